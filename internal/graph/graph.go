@@ -1,0 +1,176 @@
+// Package graph builds and inspects the graphs that the stages work on.
+package graph
+
+import (
+	"math"
+	"sort"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// Graph is the stream's graph: each edge once, under its lower end.
+type Graph = format.Graph
+
+// An Edge joins U and V, in either order, with weight W.
+type Edge struct {
+	U, V int32
+	W    float64
+}
+
+func allocate(n int, ground bool, edges int) *Graph {
+	g := &Graph{N: n, Ground: ground, Start: memory.Make[int](n + 1), To: memory.Make[int32](edges), Weight: memory.Make[float64](edges)}
+	g.Start[n] = edges
+	return g
+}
+
+// Weights describes a graph's weights.
+type Weights struct {
+	// Least and Most are the extreme magnitudes; +Inf and 0 without edges.
+	Least, Most float64
+	// Crossed says that some weight is negative.
+	Crossed bool
+}
+
+// Survey describes g's weights.
+func Survey(g *Graph) Weights {
+	const sign = 1 << 63
+	all := Weights{Least: math.Inf(1)}
+	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) Weights {
+		least, most, signs := uint64(math.MaxInt64), uint64(0), uint64(0)
+		for _, w := range g.Weight[lo:hi] {
+			bits := math.Float64bits(w)
+			least, most, signs = min(least, bits&^sign), max(most, bits&^sign), signs|bits
+		}
+		return Weights{math.Float64frombits(least), math.Float64frombits(most), signs&sign != 0}
+	}) {
+		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Crossed || part.Crossed}
+	}
+	return all
+}
+
+// Reweighted returns g with edge k weighing weight[k], and without the edges for which that is zero.
+func Reweighted(g *Graph, weight []float64) *Graph {
+	offsets := parallel.Map(g.N, func(lo, hi int) (kept int) {
+		for _, w := range weight[g.Start[lo]:g.Start[hi]] {
+			if w != 0 {
+				kept++
+			}
+		}
+		return kept
+	})
+	h := allocate(g.N, g.Ground, parallel.Offsets(offsets))
+	parallel.Range(g.N, func(lo, hi int) {
+		at := offsets[lo/parallel.Grain]
+		for u := lo; u < hi; u++ {
+			h.Start[u] = at
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				if weight[k] != 0 {
+					h.To[at], h.Weight[at] = g.To[k], weight[k]
+					at++
+				}
+			}
+		}
+	})
+	return h
+}
+
+// WithGround returns g with a ground, to which each free vertex u is joined by a further excess[u] ≥ 0.
+func WithGround(g *Graph, excess []float64) *Graph {
+	free := g.Free()
+	needsEdge := func(u int) bool {
+		last := g.Start[u+1] - 1
+		return excess[u] != 0 && (last < g.Start[u] || int(g.To[last]) != free)
+	}
+	offsets := parallel.Map(free, func(lo, hi int) int {
+		edges := g.Start[hi] - g.Start[lo]
+		for u := lo; u < hi; u++ {
+			if needsEdge(u) {
+				edges++
+			}
+		}
+		return edges
+	})
+	h := allocate(free+1, true, parallel.Offsets(offsets))
+	h.Start[free] = h.Edges()
+	parallel.Range(free, func(lo, hi int) {
+		at := offsets[lo/parallel.Grain]
+		for u := lo; u < hi; u++ {
+			h.Start[u] = at
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				h.To[at], h.Weight[at] = g.To[k], g.Weight[k]
+				at++
+			}
+			if needsEdge(u) {
+				h.To[at], h.Weight[at] = int32(free), excess[u]
+				at++
+			} else if excess[u] != 0 {
+				h.Weight[at-1] += excess[u]
+			}
+		}
+	})
+	return h
+}
+
+// Collect returns the edges that emit appends for spans of g's vertices, ready for FromEdges.
+// It expects up to one for each edge of g.
+func Collect(g *Graph, emit func(edges []Edge, lo, hi int) []Edge) [][]Edge {
+	cuts := Balanced(g.Start)
+	lists, room := make([][]Edge, len(cuts)-1), memory.Make[Edge](g.Edges())
+	parallel.For(len(lists), func(block int) {
+		lo, hi := cuts[block], cuts[block+1]
+		lists[block] = emit(room[g.Start[lo]:g.Start[lo]:g.Start[hi]], lo, hi)
+	})
+	return lists
+}
+
+// Balanced cuts rows, given by their offsets, into spans of about equal work.
+// Span i runs from cuts[i] to cuts[i+1].
+func Balanced(start []int) (cuts []int) {
+	const leastWork, mostSpans = 1 << 14, 256
+	rows := len(start) - 1
+	work := start[rows] + rows
+	spans := max(1, min(mostSpans, work/leastWork))
+	cuts = make([]int, spans+1)
+	for i := 1; i <= spans; i++ {
+		cuts[i] = sort.Search(rows, func(u int) bool { return start[u]+u >= work*i/spans })
+	}
+	return cuts
+}
+
+// DoubleCover returns the graph that follows g in a format.Cover with the given swaps.
+func DoubleCover(g *Graph, swapped []bool) *Graph {
+	free := int32(g.Free())
+	copies := func(v int32) (plus, minus int32) {
+		switch {
+		case v == free:
+			return 2 * free, 2 * free
+		case swapped != nil && swapped[v]:
+			return v + free, v
+		}
+		return v, v + free
+	}
+	return FromEdges(g.N+int(free), g.Ground, Collect(g, func(edges []Edge, lo, hi int) []Edge {
+		for u := lo; u < hi; u++ {
+			uPlus, uMinus := copies(int32(u))
+			to, weight := g.Row(u)
+			for k, v := range to {
+				vPlus, vMinus := copies(v)
+				if weight[k] < 0 {
+					vPlus, vMinus = vMinus, vPlus
+				}
+				edges = append(edges, Edge{uPlus, vPlus, math.Abs(weight[k])}, Edge{uMinus, vMinus, math.Abs(weight[k])})
+			}
+		}
+		return edges
+	})...)
+}
+
+// Unfold appends the double cover of c's last graph if that has crossed edges,
+// so that the last graph is a plain Laplacian.
+func Unfold(c *format.Chain) {
+	if g := c.Last().Graph; Survey(g).Crossed {
+		c.Append(&format.Cover{}, DoubleCover(g, nil))
+	}
+}

@@ -1,0 +1,111 @@
+// Package parallel runs fixed blocks of work on a pool of threads. Callers cut
+// their work by the input alone and combine the blocks' results in order, so the
+// outcome is the same at any thread count.
+package parallel
+
+import (
+	"runtime"
+	"sync/atomic"
+)
+
+var current atomic.Pointer[pool]
+
+// SetThreads sets how many threads loops use; zero means every processor.
+// It must not be called during a loop.
+func SetThreads(threads int) {
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	if old := current.Swap(newPool(threads)); old != nil {
+		old.retired.Store(true)
+		old.wakeHelpers()
+	}
+}
+
+func currentPool() *pool {
+	if current.Load() == nil {
+		if p := newPool(runtime.GOMAXPROCS(0)); !current.CompareAndSwap(nil, p) {
+			p.retired.Store(true)
+			p.wakeHelpers()
+		}
+	}
+	return current.Load()
+}
+
+// Threads returns how many threads loops use.
+func Threads() int { return len(currentPool().shares) }
+
+// A Task is the body of a loop. No two of its blocks run at once with the same
+// worker, which is below Threads.
+type Task interface{ Do(worker, block int) }
+
+// Run does blocks 0 to blocks-1 of task, and allocates nothing. A loop that starts
+// during another one runs on its caller alone.
+func Run(blocks int, task Task) {
+	if p := currentPool(); blocks > 1 && len(p.shares) > 1 && p.owner.TryLock() {
+		defer p.owner.Unlock()
+		p.run(blocks, task)
+		return
+	}
+	for block := range blocks {
+		task.Do(0, block)
+	}
+}
+
+type taskFunc func(worker, block int)
+
+func (f taskFunc) Do(worker, block int) { f(worker, block) }
+
+// For calls body for each block from 0 to blocks-1.
+func For(blocks int, body func(block int)) {
+	Run(blocks, taskFunc(func(_, block int) { body(block) }))
+}
+
+// ForWith is For with a scratch value, zero at first, that each thread reuses.
+func ForWith[S any](blocks int, body func(scratch *S, block int)) {
+	scratch := make([]*S, Threads())
+	Run(blocks, taskFunc(func(worker, block int) {
+		if scratch[worker] == nil {
+			scratch[worker] = new(S)
+		}
+		body(scratch[worker], block)
+	}))
+}
+
+// Grain is the length of the spans that Range and Map make.
+const Grain = 1 << 13
+
+// Blocks returns how many spans of the given size cover n items.
+func Blocks(n, size int) int { return (n + size - 1) / size }
+
+// Span returns the bounds of one of those spans.
+func Span(n, size, block int) (lo, hi int) { return block * size, min(n, (block+1)*size) }
+
+// Range calls body for spans that cover 0 to n-1.
+func Range(n int, body func(lo, hi int)) {
+	For(Blocks(n, Grain), func(block int) { body(Span(n, Grain, block)) })
+}
+
+// Map is Range with each span's result, in order.
+func Map[R any](n int, body func(lo, hi int) R) []R {
+	results := make([]R, Blocks(n, Grain))
+	For(len(results), func(block int) { results[block] = body(Span(n, Grain, block)) })
+	return results
+}
+
+// Sum adds up the results of Map in order.
+func Sum[R int | float64](n int, body func(lo, hi int) R) (total R) {
+	for _, part := range Map(n, body) {
+		total += part
+	}
+	return total
+}
+
+// Offsets replaces each count by the sum of those before it, and returns the total.
+func Offsets(counts []int) (total int) {
+	for i, count := range counts {
+		counts[i] = total
+		total += count
+	}
+	return total
+}
