@@ -1,0 +1,46 @@
+package gen
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/random"
+)
+
+// Load returns a right-hand side in the range of g's matrix, with a Gaussian source
+// at every free vertex.
+func Load(g *graph.Graph, seed uint64) []float64 {
+	r, b := random.New(seed, 4), make([]float64, g.Free())
+	for v := range b {
+		b[v] = r.NormFloat64()
+	}
+	component, sign, count := nullVectors(g)
+	sum, size := make([]float64, count), make([]float64, count)
+	for v, c := range component {
+		sum[c] += sign[v] * b[v]
+		size[c] += math.Abs(sign[v])
+	}
+	for v, c := range component {
+		if sign[v] != 0 {
+			b[v] -= sign[v] * sum[c] / size[c]
+		}
+	}
+	return b
+}
+
+// nullVectors gives each free vertex its component, below count, and its entry in that
+// component's null vector: ±1, or 0 if there is none. A component is singular if its
+// two sheets in the double cover are apart.
+func nullVectors(g *graph.Graph) (component []int32, sign []float64, count int) {
+	n := g.Free()
+	sheet, count := graph.Components(graph.DoubleCover(g, nil))
+	component, sign = make([]int32, n), make([]float64, n)
+	for v := range n {
+		plus, minus := sheet[v], sheet[n+v]
+		component[v] = min(plus, minus)
+		if plus != minus {
+			sign[v] = math.Copysign(1, float64(minus-plus))
+		}
+	}
+	return component, sign, count
+}
