@@ -1,0 +1,115 @@
+// Package cli is the layer that every command sits on. It gives them the same
+// flags, help, messages, exit statuses and output files, loads their input, and
+// runs the outside programs that stand in for a stage.
+package cli
+
+import (
+	"io"
+	"os"
+	"runtime"
+
+	ucli "github.com/urfave/cli/v2"
+
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// Many is a Command.MaxOperands without a limit.
+const Many = -1
+
+// A Command defines one program. Its help, manual page and completions all come from here.
+type Command struct {
+	Name string
+	// Summary is a phrase in lower case.
+	Summary string
+	// Operands is for the usage line, and is "[FILE]" if empty.
+	Operands string
+	// MaxOperands is 1 if zero.
+	MaxOperands int
+	// Description has a blank line between paragraphs. Indented ones are shown verbatim.
+	Description string
+	// Examples run in order, in a directory that holds a system A.mtx and b.txt.
+	Examples []Example
+	// Exits adds to, or rewords, the statuses that all commands have.
+	Exits []Exit
+	// SeeAlso names related commands.
+	SeeAlso []string
+	// Flags are the command's own. Backquotes in a flag's Usage name its value.
+	Flags []ucli.Flag
+	// Reads adds the reading flags.
+	Reads bool
+	// Stage adds the reading flags and --to.
+	Stage bool
+	// Reply, if not empty, adds the flags that swap the stage for an outside
+	// program, and says what that must print.
+	Reply string
+	// Serves makes the outside program a solver that stays open, so there is no --use.
+	Serves bool
+	Run    func(*Context) error
+}
+
+// An Example is a shell command and what it does.
+type Example struct{ Does, Line string }
+
+// An Exit is an exit status and what it means.
+type Exit struct {
+	Status  int
+	Meaning string
+}
+
+func (cmd *Command) reads() bool { return cmd.Reads || cmd.Stage }
+
+// Main runs cmd on the process's arguments, and exits.
+func Main(cmd *Command) {
+	c := newContext(cmd)
+	c.watchSignals()
+	c.exit(guarded(func() error { return c.dispatch(os.Args[1:]) }))
+}
+
+func (c *Context) dispatch(args []string) error {
+	cmd := c.command
+	if os.Getenv(describeVariable) != "" {
+		return cmd.manual().writeJSON(os.Stdout)
+	}
+	if len(args) == 0 && isTerminal(os.Stdin) {
+		_ = cmd.manual().writeUsage(os.Stderr)
+		return &exitError{status: exitUsage}
+	}
+	flags := cmd.allFlags()
+	args, err := canonicalArguments(flags, args)
+	if err != nil {
+		return err
+	}
+	app := &ucli.App{
+		Name: cmd.Name, Flags: flags, Compiled: c.started,
+		HideHelp: true, HideHelpCommand: true, HideVersion: true, Writer: io.Discard,
+		OnUsageError:   func(_ *ucli.Context, err error, _ bool) error { return Usagef("%v", err) },
+		ExitErrHandler: func(*ucli.Context, error) {},
+		Action: func(parsed *ucli.Context) error {
+			c.Context = parsed
+			return c.run()
+		},
+	}
+	return app.Run(append([]string{cmd.Name}, args...))
+}
+
+func (c *Context) run() error {
+	switch {
+	case c.Bool(helpFlag):
+		return c.command.manual().writeHelp(os.Stdout)
+	case c.Bool("version"):
+		_, err := io.WriteString(os.Stdout, c.command.Name+" (sddkit) "+Version()+"\n")
+		return err
+	}
+	if err := c.checkCommonFlags(); err != nil {
+		return err
+	}
+	if threads := c.Int("threads"); threads > 0 {
+		runtime.GOMAXPROCS(min(threads, runtime.GOMAXPROCS(0)))
+		parallel.SetThreads(threads)
+	}
+	c.quiet, c.verbose = c.Bool("quiet"), c.Bool("verbose")
+	if !c.quiet {
+		c.console.showProgress()
+	}
+	return c.publish(c.command.Run(c))
+}

@@ -1,0 +1,188 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+// partialSuffix marks a result that is not as accurate as was asked.
+const partialSuffix = ".partial"
+
+// An output is a destination that is being written.
+type output struct {
+	// name is what messages call it.
+	name string
+	file *os.File
+	// draft is nil for a pipe, a device or standard output, which are written in place.
+	draft *draft
+	// final says that the file is right even if the results are inaccurate.
+	final bool
+}
+
+func (o *output) Write(data []byte) (int, error) {
+	n, err := o.file.Write(data)
+	return n, o.explain(err)
+}
+
+func (o *output) explain(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, syscall.EPIPE):
+		return errClosedPipe
+	case errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT):
+		return fmt.Errorf("%w; make room, or write elsewhere", fileError(o.name, err))
+	}
+	return fileError(o.name, err)
+}
+
+func (c *Context) outputPath() string {
+	if !c.IsSet("output") {
+		return standardStream
+	}
+	return c.String("output")
+}
+
+// OutputFormat returns --to, or else the extension of -o if that is among known, or else fallback.
+func (c *Context) OutputFormat(fallback string, known ...string) string {
+	if c.IsSet("to") {
+		return c.String("to")
+	}
+	if extension := extensionOf(c.outputPath()); slices.Contains(known, extension) {
+		return extension
+	}
+	return fallback
+}
+
+func extensionOf(path string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+}
+
+// RefuseTerminal returns a usage error if the output, which is binary, would go to a terminal.
+func (c *Context) RefuseTerminal(what string) error {
+	if isStdout(c.outputPath()) && isTerminal(os.Stdout) {
+		return Usagef("%s is binary, and will not be written to a terminal; use -o FILE or a pipe", what)
+	}
+	return nil
+}
+
+func isStdout(path string) bool { return path == standardStream || path == "/dev/stdout" }
+
+// CheckOutputs refuses, before any work is done, destinations that cannot be written
+// or are one and the same. It looks at -o, --stats and the named flags.
+func (c *Context) CheckOutputs(flags ...string) error {
+	taken := map[string]string{}
+	for _, flag := range append([]string{"output", "stats"}, flags...) {
+		path := c.String(flag)
+		if flag == "output" {
+			path = c.outputPath()
+		}
+		place := standardStream
+		if path == "" || writtenInPlace(path) && !isStdout(path) {
+			continue
+		} else if !isStdout(path) {
+			place = followLinks(path)
+			if err := checkWritable(place); err != nil {
+				return fileError(path, err)
+			}
+		}
+		if other, clash := taken[place]; clash {
+			return Usagef("--%s and --%s would write to the same place; give each a file of its own", other, flag)
+		}
+		taken[place] = flag
+	}
+	return nil
+}
+
+// Output calls write with the command's main output: -o, or standard output. It is not buffered.
+func (c *Context) Output(write func(io.Writer) error) error {
+	return c.WriteFile(c.outputPath(), write)
+}
+
+// WriteFile calls write with an unbuffered file, which takes the given name only
+// once the command has succeeded.
+func (c *Context) WriteFile(path string, write func(io.Writer) error) error {
+	out, err := c.openOutput(path)
+	if err != nil {
+		return err
+	}
+	if out.draft == nil {
+		c.console.rest()
+	}
+	return write(out)
+}
+
+func (c *Context) openOutput(path string) (*output, error) {
+	out := &output{name: path}
+	var err error
+	switch {
+	case isStdout(path):
+		out.name, out.file = "standard output", os.Stdout
+		widenPipe(os.Stdout)
+	case path == "/dev/stderr":
+		out.file = os.Stderr
+	case writtenInPlace(path):
+		out.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	default:
+		_, err = c.cleanups.add(func() (undo func(), err error) {
+			if out.draft, err = newDraft(followLinks(path)); err != nil {
+				return nil, err
+			}
+			out.file = out.draft.file
+			return out.draft.discard, nil
+		})
+	}
+	if err != nil {
+		return nil, out.explain(err)
+	}
+	c.outputs = append(c.outputs, out)
+	return out, nil
+}
+
+// writtenInPlace reports whether path is a device, a pipe or an open descriptor, which no file can replace.
+func writtenInPlace(path string) bool {
+	if path == "/dev/stderr" || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/") {
+		return true
+	}
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
+// publish ends a run whose outcome is err: it writes --stats, and gives the files their names.
+func (c *Context) publish(outcome error) error {
+	inaccurate := statusOf(outcome) == exitInaccurate
+	if outcome != nil && !inaccurate {
+		return outcome
+	}
+	if c.WantsStats() {
+		if err := c.WriteFile(c.String("stats"), c.stats.write); err != nil {
+			return err
+		}
+		c.outputs[len(c.outputs)-1].final = true
+	}
+	c.cleanups.Lock()
+	defer c.cleanups.Unlock()
+	files := slices.DeleteFunc(c.outputs, func(out *output) bool { return out.draft == nil })
+	for _, out := range files {
+		if err := out.draft.close(); err != nil {
+			return out.explain(err)
+		}
+	}
+	for _, out := range files {
+		path := followLinks(out.name)
+		if inaccurate && !out.final {
+			path += partialSuffix
+			outcome = fmt.Errorf("%w; wrote %s", outcome, out.name+partialSuffix)
+		}
+		if err := out.draft.rename(path); err != nil {
+			return out.explain(err)
+		}
+	}
+	return outcome
+}
