@@ -33,6 +33,15 @@ type Weights struct {
 	Crossed bool
 }
 
+// Unit returns a power of four in the middle of the weights' range, by which
+// they can be scaled without rounding.
+func (w Weights) Unit() float64 {
+	if w.Most == 0 {
+		return 1
+	}
+	return math.Ldexp(1, max(-1000, min(1000, (math.Ilogb(w.Least)+math.Ilogb(w.Most))/4*2)))
+}
+
 // Survey describes g's weights.
 func Survey(g *Graph) Weights {
 	const sign = 1 << 63

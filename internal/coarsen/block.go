@@ -1,0 +1,194 @@
+package coarsen
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/tune"
+)
+
+var (
+	passes     = int(tune.F("passes", 2))
+	loosest    = tune.F("loosest", 8)
+	loosest3   = tune.F("loosest3", 3.5)
+	hostFactor = tune.F("host", 0.5)
+	greed      = tune.F("greed", 2)
+	carry      = tune.F("carry", 0)
+)
+
+const (
+	// groundShare is the share of its volume that holds a vertex at zero.
+	groundShare = 0.6
+	// A vertex whose volume is over diffuse times its heaviest edge has no good partner.
+	diffuse = 12
+	// cohesion is the share of its volume that keeps a vertex in a neighbourhood.
+	cohesion = 0.2
+
+	none = -1
+)
+
+// A member is a vertex of a block. The fields after next count for a group's leader only.
+type member[T graph.Real] struct {
+	// next is the following member of the group, or none.
+	next, last int32
+	volume     T
+	looseness  T
+	// merged is the last pass in which the group grew.
+	merged int32
+}
+
+// A block groups the vertices lo to lo+len(members)-1 among themselves.
+type block[T graph.Real] struct {
+	arcs    *graph.Rows[T]
+	lo      int
+	members []member[T]
+	// leader is each vertex's group, or len(members) for one held at zero.
+	leader  []int32
+	flipped []bool
+
+	// link holds the weight from one group to each of those in linked, and is otherwise zero.
+	link    []T
+	linked  []int32
+	diffuse []int32
+}
+
+// group sets c.Group[lo:hi] to numbers from zero, or none, and returns the number of groups.
+func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int) int {
+	b.arcs, b.lo, b.leader, b.flipped = arcs, lo, c.Group[lo:hi], nil
+	if c.Flipped != nil {
+		b.flipped = c.Flipped[lo:hi]
+	}
+	b.start()
+	for _, root := range b.diffuse {
+		b.takeNeighbourhood(root)
+	}
+	for pass := range passes {
+		if pass < 2 {
+			b.pair(int32(pass+1), T(loosest))
+		} else {
+			b.pair(int32(pass+1), T(loosest3))
+		}
+	}
+	return b.number()
+}
+
+func abs[T graph.Real](x T) T { return T(math.Abs(float64(x))) }
+
+// start makes each vertex a group of its own.
+func (b *block[T]) start() {
+	b.members, b.link, b.diffuse = memory.Resize(b.members, len(b.leader)), memory.Resize(b.link, len(b.leader)+1), b.diffuse[:0]
+	clear(b.link)
+	for i := range int32(len(b.leader)) {
+		row := b.arcs.Row(b.lo + int(i))
+		var volume, heaviest, ground float64
+		for _, a := range row {
+			w := math.Abs(float64(a.W))
+			volume += w
+			heaviest = math.Float64frombits(max(math.Float64bits(heaviest), math.Float64bits(w)))
+		}
+		if len(row) > 0 && int(row[len(row)-1].To) == b.arcs.Len() {
+			ground = float64(row[len(row)-1].W)
+		}
+		b.leader[i], b.members[i] = i, member[T]{next: none, last: i, volume: T(volume)}
+		if ground >= groundShare*volume {
+			b.leader[i] = int32(len(b.leader))
+		} else if volume > diffuse*heaviest {
+			b.diffuse = append(b.diffuse, i)
+		}
+	}
+}
+
+// gatherLinks fills link and linked for a group. A negative link asks for a flip.
+func (b *block[T]) gatherLinks(group int32) {
+	leader, link, linked, count := b.leader, b.link, b.linked[:cap(b.linked)], 0
+	for i := group; i != none; i = b.members[i].next {
+		row := b.arcs.Row(b.lo + int(i))
+		if count+len(row) > len(linked) {
+			linked = append(linked[:count], make([]int32, 2*len(row)+count)...)
+		}
+		for _, a := range row {
+			j := int(a.To) - b.lo
+			if uint(j) >= uint(len(leader)) {
+				continue
+			}
+			if b.flipped != nil && b.flipped[i] != b.flipped[j] {
+				a.W = -a.W
+			}
+			linked[count] = leader[j]
+			link[leader[j]] += a.W
+			count++
+		}
+	}
+	b.linked, link[group], link[len(leader)] = linked[:count], 0, 0
+}
+
+// pair lets each group that has not grown in this pass merge with its best neighbour: another
+// such group, or failing that one that has grown and to which it is firmly tied.
+func (b *block[T]) pair(pass int32, loosest T) {
+	const tie = 0.999 // Among equals the first wins, which keeps regular meshes regular.
+	members := b.members
+	for i := range int32(len(members)) {
+		self := &members[i]
+		if b.leader[i] != i || self.merged == pass {
+			continue
+		}
+		b.gatherLinks(i)
+		partner, host := int32(none), int32(none)
+		pairing, joining := loosest, loosest*T(hostFactor)
+		var partnerLink, hostLink T
+		for _, j := range b.linked {
+			link := b.link[j]
+			if link == 0 {
+				continue
+			}
+			b.link[j] = 0
+			other := &members[j]
+			if other.merged == pass {
+				if looseness := self.volume/abs(link) + T(carry)*max(self.looseness, other.looseness); looseness < joining*tie {
+					host, joining, hostLink = j, looseness, link
+				}
+			} else if looseness := self.volume/abs(link)*(other.volume/(self.volume+other.volume)) + T(carry)*max(self.looseness, other.looseness); looseness < pairing*tie {
+				partner, pairing, partnerLink = j, looseness, link
+			}
+		}
+		if partner != none && (host == none || pairing < T(greed)*joining) {
+			b.merge(i, partner, partnerLink < 0, pass)
+			self.looseness = max(pairing, self.looseness, members[partner].looseness)
+		} else if host != none {
+			b.merge(host, i, hostLink < 0, pass)
+			members[host].looseness = max(joining, self.looseness, members[host].looseness)
+		}
+	}
+}
+
+// merge moves the members of group from into group to.
+func (b *block[T]) merge(to, from int32, flip bool, pass int32) {
+	members := b.members
+	for i := from; i != none; i = members[i].next {
+		if b.leader[i] = to; flip {
+			b.flipped[i] = !b.flipped[i]
+		}
+	}
+	group := &members[to]
+	members[group.last].next, group.last = from, members[from].last
+	group.volume += members[from].volume
+	group.merged = pass
+}
+
+// number replaces leaders by consecutive numbers.
+func (b *block[T]) number() (groups int) {
+	for i, leader := range b.leader {
+		if int(leader) == i {
+			b.members[i].last = int32(groups)
+			groups++
+		}
+	}
+	for i, leader := range b.leader {
+		if b.leader[i] = none; int(leader) < len(b.members) {
+			b.leader[i] = b.members[leader].last
+		}
+	}
+	return groups
+}

@@ -1,0 +1,126 @@
+// Package coarsen contracts a graph by merging small, well-connected groups of
+// vertices (Koutis and Miller's Steiner graphs; Napov and Notay's aggregation).
+//
+// A smoother must remove whatever varies inside a group. It does so quickly when
+// the group's volume is small beside the weight that holds it together, and that
+// ratio is called the group's looseness here.
+package coarsen
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// Coarsen chooses groups, and returns them with the contracted graph.
+func Coarsen(g *graph.Graph) (*format.Contraction, *graph.Graph) {
+	weights := graph.Survey(g)
+	var c *format.Contraction
+	var groups int
+	if weights.Most/weights.Least < 0x1p100 {
+		c, groups = Group(graph.Adjacency[float32](g, g.Free(), 1/weights.Unit()), weights.Crossed)
+	} else {
+		c, groups = Group(graph.Adjacency[float64](g, g.Free(), 1/weights.Unit()), weights.Crossed)
+	}
+	return c, Contract(g, c, groups)
+}
+
+// Group chooses the groups of a graph's free vertices, and returns how many there are.
+// An isolated or well grounded vertex needs no group, and is held at zero.
+func Group[T graph.Real](arcs *graph.Rows[T], crossed bool) (c *format.Contraction, groups int) {
+	n := arcs.Len()
+	c = &format.Contraction{Group: memory.Make[int32](n)}
+	if crossed {
+		c.Flipped = memory.Make[bool](n)
+	}
+	size := blockSize(arcs)
+	offsets := make([]int, parallel.Blocks(n, size))
+	parallel.ForWith(len(offsets), func(b *block[T], i int) {
+		lo, hi := parallel.Span(n, size, i)
+		offsets[i] = b.group(arcs, c, lo, hi)
+	})
+	groups = parallel.Offsets(offsets)
+	parallel.For(len(offsets), func(i int) {
+		lo, hi := parallel.Span(n, size, i)
+		for v := lo; v < hi; v++ {
+			if c.Group[v] += int32(offsets[i]); int(c.Group[v]) < offsets[i] {
+				c.Group[v] = int32(groups)
+			}
+		}
+	})
+	return c, groups
+}
+
+// blockSize returns the smallest size of block that few edges leave, since no group spans two blocks.
+func blockSize[T graph.Real](arcs *graph.Rows[T]) int {
+	const samples, leastWork, mostLeaving = 512, 1 << 15, 0.04
+	n := arcs.Len()
+	size := max(1024, n*leastWork/(len(arcs.Arcs)+1)&^1023)
+	for ; size < n; size *= 2 {
+		leaving := 0.0
+		for i := range samples {
+			v, far, all := i*(n/samples), 0.0, math.SmallestNonzeroFloat64
+			row := arcs.Row(v)
+			for _, a := range row[:min(len(row), 256)] {
+				if int(a.To) < n {
+					far += math.Abs(float64(a.W)) * min(1, math.Abs(float64(int(a.To)-v))/float64(size))
+					all += math.Abs(float64(a.W))
+				}
+			}
+			leaving += far / all
+		}
+		if leaving < mostLeaving*samples {
+			break
+		}
+	}
+	return size
+}
+
+// Contract returns the graph on the given number of groups. It has a ground if g has
+// one or needs one: for crossed edges, or for edges to a vertex that is held at zero.
+func Contract(g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
+	free, zero := int32(g.Free()), int32(groups)
+	var arena memory.Arena
+	cuts := graph.Balanced(g.Start)
+	lists, grounded := make([][]graph.Edge, len(cuts)-1), make([]bool, len(cuts)-1)
+	parallel.ForWith(len(lists), func(scratch *[]graph.Edge, i int) {
+		edges := memory.Resize(*scratch, g.Start[cuts[i+1]]-g.Start[cuts[i]]+1)
+		size, anyGround := 0, false
+		for u := cuts[i]; u < min(cuts[i+1], int(free)); u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				e := graph.Edge{U: c.Group[u], V: zero, W: g.Weight[k]}
+				if v := g.To[k]; v != free {
+					if e.V = c.Group[v]; c.Flipped != nil && c.Flipped[u] != c.Flipped[v] {
+						e.W = -e.W
+					}
+				}
+				if e.W < 0 || max(e.U, e.V) == zero {
+					e, anyGround = uncrossGround(e, zero), true
+				}
+				if edges[size] = e; e.U != e.V {
+					size++
+				}
+			}
+		}
+		*scratch, lists[i], grounded[i] = edges, memory.Clone(&arena, edges[:size]), anyGround
+	})
+	if g.Ground || slices.Contains(grounded, true) {
+		return graph.FromEdges(groups+1, true, lists...)
+	}
+	return graph.FromEdges(groups, false, lists...)
+}
+
+// uncrossGround rewrites a crossed edge to the ground, or a crossed loop, as a plain edge to the ground.
+func uncrossGround(e graph.Edge, ground int32) graph.Edge {
+	switch {
+	case max(e.U, e.V) == ground:
+		e.W = math.Abs(e.W)
+	case e.U == e.V:
+		e.V, e.W = ground, -4*e.W
+	}
+	return e
+}

@@ -1,0 +1,63 @@
+package coarsen
+
+import "github.com/sddkit/sddkit/internal/graph"
+
+// single returns v's index in the block, and whether it is there and still a group of one.
+func (b *block[T]) single(v int32) (int32, bool) {
+	i := v - int32(b.lo)
+	return i, uint(i) < uint(len(b.leader)) && b.leader[i] == i && b.members[i].next == none
+}
+
+// takeNeighbourhood merges root with those of its ungrouped neighbours that are well tied
+// to the others. That suits dense parts of a graph, where no single edge holds a pair together.
+func (b *block[T]) takeNeighbourhood(root int32) {
+	if _, ok := b.single(root + int32(b.lo)); !ok {
+		return
+	}
+	// While this runs, link holds the sign of each candidate.
+	b.linked, b.link[root] = b.linked[:0], 1
+	var within T
+	for _, a := range b.arcs.Row(b.lo + int(root)) {
+		if i, ok := b.single(a.To); ok {
+			b.linked, b.link[i] = append(b.linked, i), sign(a.W)
+			within += abs(a.W)
+		}
+	}
+	if 2*within > b.members[root].volume {
+		b.takeCohesive(root)
+	}
+	for _, i := range b.linked {
+		b.link[i] = 0
+	}
+	b.link[root] = 0
+}
+
+func sign[T graph.Real](w T) T {
+	if w < 0 {
+		return -1
+	}
+	return 1
+}
+
+// takeCohesive gives up early where most candidates fail, as they all do in an expander.
+func (b *block[T]) takeCohesive(root int32) {
+	const patience = 3
+	lead := patience
+	for _, i := range b.linked {
+		var within T
+		for _, a := range b.arcs.Row(b.lo + int(i)) {
+			if j := int(a.To) - b.lo; uint(j) < uint(len(b.leader)) {
+				within += a.W * b.link[j]
+			}
+		}
+		if within*b.link[i] >= cohesion*b.members[i].volume {
+			b.merge(root, i, b.link[i] < 0, passesOfNeighbourhood)
+			lead++
+		} else if lead--; lead == 0 {
+			return
+		}
+	}
+}
+
+// passesOfNeighbourhood counts a neighbourhood as grown in the first pass, so that it can take in stragglers.
+const passesOfNeighbourhood = 1

@@ -1,0 +1,80 @@
+package graph
+
+import (
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// Inverse returns each vertex's position in order, a permutation. It has one more
+// entry, for the ground, which stays last.
+func Inverse(order []int32) []int32 {
+	position := memory.Make[int32](len(order) + 1)
+	position[len(order)] = int32(len(order))
+	parallel.Range(len(order), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			position[order[k]] = int32(k)
+		}
+	})
+	return position
+}
+
+// BreadthFirst returns the free vertices in an order that keeps neighbours close.
+func BreadthFirst[T Real](arcs *Rows[T]) []int32 {
+	const chunk = 128
+	n := arcs.Len()
+	order, seen := memory.Make[int32](n)[:0], make([]uint64, n/64+1)
+	seen[n/64] = 1 << (n % 64)
+	isNew := func(v int32) bool { return seen[v>>6]>>(v&63)&1 == 0 }
+	visit := func(v int32) {
+		if isNew(v) {
+			seen[v>>6] |= 1 << (v & 63)
+			order = append(order, v)
+		}
+	}
+	// Reading the rows misses the cache, so threads do that; one then drops the repeats.
+	var front []int32
+	var found [][]int32
+	expand := func(block int) {
+		lo, hi := parallel.Span(len(front), chunk, block)
+		var rows [chunk][]Arc[T]
+		for i, u := range front[lo:hi] {
+			rows[i] = arcs.Row(int(u))
+		}
+		next := found[block][:0]
+		for _, row := range rows[:hi-lo] {
+			for _, a := range row {
+				if next = append(next, a.To); !isNew(a.To) {
+					next = next[:len(next)-1]
+				}
+			}
+		}
+		found[block] = next
+	}
+	for root, head := int32(0), 0; len(order) < n; root++ {
+		for visit(root); head < len(order); {
+			front, head = order[head:], len(order)
+			blocks := parallel.Blocks(len(front), chunk)
+			found = append(found, make([][]int32, max(0, blocks-len(found)))...)
+			parallel.For(blocks, expand)
+			for _, next := range found[:blocks] {
+				for _, v := range next {
+					visit(v)
+				}
+			}
+		}
+	}
+	return order
+}
+
+// Renumbered returns g with its free vertices in the given order.
+func Renumbered(g *Graph, order []int32) *Graph {
+	position := Inverse(order)
+	return FromEdges(g.N, g.Ground, Collect(g, func(edges []Edge, lo, hi int) []Edge {
+		for u := lo; u < hi; u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				edges = append(edges, Edge{position[u], position[g.To[k]], g.Weight[k]})
+			}
+		}
+		return edges
+	})...)
+}

@@ -1,0 +1,42 @@
+package memory
+
+import (
+	"sync"
+	"unsafe"
+)
+
+// An Arena packs many arrays of one lifetime into huge pages. Its zero value is
+// ready, and threads may share it.
+type Arena struct {
+	lock sync.Mutex
+	free []uint64
+	size int
+}
+
+// Clone returns a copy of s, aligned to a cache line, for a T without pointers.
+func Clone[T any](a *Arena, s []T) []T {
+	if len(s) == 0 {
+		return nil
+	}
+	const line = 64
+	lines := (len(s)*int(unsafe.Sizeof(s[0])) + line - 1) / line
+	clone := unsafe.Slice((*T)(unsafe.Pointer(&a.take(lines * line / 8)[0])), len(s))
+	copy(clone, s)
+	return clone
+}
+
+// take grows by doubling up to a few huge pages, so a small arena stays small.
+func (a *Arena) take(words int) []uint64 {
+	a.lock.Lock()
+	defer a.lock.Unlock()
+	if len(a.free) < words {
+		a.size = min(max(4*a.size, 4*words), 2*hugePage/8)
+		if 4*words > a.size {
+			return Make[uint64](words)
+		}
+		a.free = Make[uint64](a.size)
+	}
+	taken := a.free[:words]
+	a.free = a.free[words:]
+	return taken
+}
