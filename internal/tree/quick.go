@@ -1,0 +1,372 @@
+package tree
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// Quick returns a rooted spanning forest at the cost of a few passes over g. It is the heaviest
+// when only exponents are compared. Its weights are g's rounded towards zero to 21 bits, so it
+// stays below g as a quadratic form. The ground is a root, and crossed edges keep their sign.
+//
+// This is Borůvka's algorithm. Ties go to clusters of high rank, which therefore grow fast:
+// even weights take few rounds and give shallow trees.
+func Quick(g *graph.Graph) *Rooted {
+	f := &boruvka{g: g, cuts: graph.Balanced(g.Start), up: memory.Make[uint64](g.N)}
+	f.merge(f.hookVertices())
+	for f.bid(); slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 }); f.bid() {
+		f.merge(f.hookClusters())
+	}
+	return f.rooted()
+}
+
+type boruvka struct {
+	g    *graph.Graph
+	cuts []int
+	// up is each vertex's packed arc to its parent, or 0 at the root of a cluster.
+	up []uint64
+	// cluster numbers each vertex's cluster. The ground's is 0, and never hooks.
+	cluster []int32
+	// links holds, for each span of cuts, the edges that may still join two clusters.
+	links [][]link
+	// best is each cluster's highest bid.
+	best []uint64
+}
+
+// A link is an edge with the upper half of its weight's bits.
+type link struct {
+	u, v   int32
+	weight uint32
+}
+
+// A packed arc is, from the top: its weight's exponent, a flag for leading to a higher
+// vertex, that vertex, and the weight's sign and leading 20 bits. The greatest is the best.
+const (
+	fineBits   = 20
+	fineMask   = 1<<fineBits - 1
+	headShift  = fineBits + 1
+	upward     = 1 << (headShift + 31)
+	classShift = headShift + 32
+)
+
+func upperHalf(w float64) uint32 { return uint32(math.Float64bits(w) >> 32) }
+
+func classOf(weight uint32) uint64 { return uint64(weight>>fineBits) << classShift }
+
+func pack(head int32, weight uint32) uint64 {
+	return classOf(weight) | uint64(head)<<headShift | uint64(weight>>31<<fineBits|weight&fineMask)
+}
+
+func headOf(arc uint64) int32 { return int32(arc >> headShift & math.MaxInt32) }
+
+func weightOf(arc uint64) uint32 {
+	return uint32(arc>>fineBits<<31) | uint32(arc>>classShift)<<fineBits | uint32(arc&fineMask)
+}
+
+// raise makes *best at least bid.
+func raise(best *uint64, bid uint64) {
+	for old := atomic.LoadUint64(best); bid > old && !atomic.CompareAndSwapUint64(best, old, bid); {
+		old = atomic.LoadUint64(best)
+	}
+}
+
+// hookVertices is the first round, and returns the vertex that each one hooks to.
+func (f *boruvka) hookVertices() (next []int32) {
+	g, up, free := f.g, f.up, f.g.Free()
+	parallel.For(len(f.cuts)-1, func(span int) { f.chooseUpward(f.cuts[span], f.cuts[span+1]) })
+	if g.Ground {
+		up[free] = math.MaxUint64
+	}
+	parallel.For(len(f.cuts)-1, func(span int) { f.offerDownward(f.cuts[span], f.cuts[span+1]) })
+	clear(up[free:])
+	next = memory.Make[int32](g.N)
+	parallel.Range(g.N, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			head, own := headOf(up[v]), int32(v)
+			back := up[head]
+			if up[v] == 0 || back&upward != 0 && headOf(back) == own {
+				head = own
+			}
+			next[v] = head
+		}
+	})
+	parallel.Range(g.N, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			arc := up[v]
+			if int(next[v]) == v {
+				arc = 0
+			}
+			up[v] = arc
+		}
+	})
+	return next
+}
+
+// chooseUpward gives each vertex its best edge to a higher one. Breaking ties by a hash of the
+// head makes neighbouring paths on a mesh meet, where they would otherwise run side by side.
+func (f *boruvka) chooseUpward(lo, hi int) {
+	ground := int32(f.g.Free())
+	for u := lo; u < hi; u++ {
+		to, weight := f.g.Row(u)
+		if len(to) == 0 {
+			continue
+		}
+		best := uint64(0)
+		for k, v := range to {
+			best = max(best, classOf(upperHalf(weight[k]))|rankOf(ground-v)<<32|uint64(k))
+		}
+		f.up[u] = pack(to[uint32(best)], upperHalf(weight[uint32(best)])) | upward
+	}
+}
+
+// rankOf hashes x to 20 bits, which are all set for 0.
+func rankOf(x int32) uint64 {
+	const multiplier = 0x9e3779b97f4a7c15
+	return ^(uint64(x) * uint64(x) * multiplier) >> 44
+}
+
+func (f *boruvka) offerDownward(lo, hi int) {
+	up := f.up
+	for u := lo; u < hi; u++ {
+		to, weight := f.g.Row(u)
+		for k, v := range to {
+			raise(&up[v], pack(int32(u), upperHalf(weight[k])))
+		}
+	}
+}
+
+// merge numbers the clusters that result when each old one joins next.
+func (f *boruvka) merge(next []int32) {
+	grounded := 0
+	if f.cluster == nil {
+		grounded = len(next) - 1
+	}
+	if !f.g.Ground {
+		grounded = -1
+	}
+	number, count := numberRoots(next, grounded)
+	if f.cluster == nil {
+		f.cluster = number
+	} else {
+		parallel.Range(f.g.N, func(lo, hi int) {
+			cluster := f.cluster[lo:hi]
+			for v, c := range cluster {
+				cluster[v] = number[c]
+			}
+		})
+	}
+	f.best = memory.Resize(f.best, count)
+	clear(f.best)
+}
+
+// numberRoots consumes a forest of pointers, whose roots point to themselves. It gives each
+// member its root's number: 0 for the root first, and from 1 for the others.
+func numberRoots(next []int32, first int) (number []int32, count int) {
+	other := memory.Make[int32](len(next))
+	offsets := parallel.Map(len(next), func(lo, hi int) (roots int) {
+		for v := lo; v < hi; v++ {
+			if int(next[v]) == v {
+				roots++
+			}
+		}
+		return roots
+	})
+	count = parallel.Offsets(offsets) + 1
+	shortenAscents(next)
+	for moved := 1; moved != 0; next, other = other, next {
+		moved = parallel.Sum(len(next), func(lo, hi int) int { return leap(other, next, lo, hi) })
+	}
+	parallel.Range(len(next), func(lo, hi int) {
+		at := int32(offsets[lo/parallel.Grain] + 1)
+		for v := lo; v < hi; v++ {
+			if other[v] = at; int(next[v]) == v {
+				at++
+			}
+		}
+	})
+	if first >= 0 {
+		other[first] = 0
+	}
+	parallel.Range(len(next), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			next[v] = other[next[v]]
+		}
+	})
+	return next, count
+}
+
+// shortenAscents collapses runs of rising pointers, within a few large spans.
+func shortenAscents(next []int32) {
+	size := max(parallel.Grain, parallel.Blocks(len(next), 16))
+	parallel.For(parallel.Blocks(len(next), size), func(block int) {
+		lo, hi := parallel.Span(len(next), size, block)
+		for v := hi - 1; v >= lo; v-- {
+			via := int(next[v])
+			if uint(via-lo) >= uint(hi-lo) {
+				via = v
+			}
+			next[v] = next[via]
+		}
+	})
+}
+
+// leap follows four pointers from each member of a span, and returns 0 if all end at roots.
+func leap(to, from []int32, lo, hi int) int {
+	moved := int32(0)
+	for v := lo; v < hi; v++ {
+		near := from[from[from[v]]]
+		to[v] = from[near]
+		moved |= to[v] ^ near
+	}
+	return int(min(moved, 1))
+}
+
+// A bid is an exponent, a rank and, in this many bits, the complement of a link's span and place.
+const (
+	placeBits = 31
+	spanBits  = 8
+	rankBits  = classShift - placeBits - spanBits
+)
+
+// bid drops the links inside clusters, and offers the others to both their ends.
+func (f *boruvka) bid() {
+	first := f.links == nil
+	if first {
+		f.links = make([][]link, len(f.cuts)-1)
+	}
+	parallel.ForWith(len(f.links), func(scratch *[]link, span int) {
+		if first {
+			f.links[span] = slices.Clone(f.crossing(scratch, f.cuts[span], f.cuts[span+1]))
+		} else {
+			f.links[span] = f.stillCrossing(f.links[span])
+		}
+		f.offer(span)
+	})
+}
+
+func (f *boruvka) crossing(scratch *[]link, lo, hi int) []link {
+	*scratch = memory.Resize(*scratch, f.g.Start[hi]-f.g.Start[lo])
+	links, cluster, kept := *scratch, f.cluster, 0
+	for u := lo; u < hi; u++ {
+		to, weight := f.g.Row(u)
+		own := cluster[u]
+		for k, v := range to {
+			links[kept] = link{int32(u), v, upperHalf(weight[k])}
+			kept += differ(own, cluster[v])
+		}
+	}
+	return links[:kept]
+}
+
+func (f *boruvka) stillCrossing(links []link) []link {
+	cluster, kept := f.cluster, 0
+	for _, l := range links {
+		links[kept] = l
+		kept += differ(cluster[l.u], cluster[l.v])
+	}
+	return links[:kept]
+}
+
+// differ is 1 if a != b, and else 0, without a branch.
+func differ(a, b int32) int { return int(uint32(-(a ^ b)) >> 31) }
+
+func (f *boruvka) offer(span int) {
+	cluster, best := f.cluster, f.best
+	shift := max(0, bits.Len(uint(2*len(best)))-rankBits) & 31
+	for place, l := range f.links[span] {
+		a, b := cluster[l.u], cluster[l.v]
+		order := uint64(uint32(a+b)>>shift)<<(spanBits+placeBits) | uint64(span)<<placeBits | uint64(place)
+		bid := classOf(l.weight) | ^order&(1<<classShift-1)
+		raise(&best[a], bid)
+		raise(&best[b], bid)
+	}
+}
+
+// hookClusters hangs each cluster from its best link, and returns the cluster at the other end.
+func (f *boruvka) hookClusters() (next []int32) {
+	next = memory.Make[int32](len(f.best))
+	parallel.For(parallel.Blocks(len(next), hookGrain), func(block int) {
+		lo, hi := parallel.Span(len(next), hookGrain, block)
+		var chosen [hookGrain]link
+		f.choose(chosen[:hi-lo], next, int32(lo))
+		for i, l := range chosen[:hi-lo] {
+			if int(next[lo+i]) != lo+i {
+				f.hang(l)
+			}
+		}
+	})
+	return next
+}
+
+const hookGrain = 256
+
+// choose looks up the best links of the clusters from first on, and directs them outwards. Of two
+// clusters that choose one link, the lower stays. The loops are apart so that cache misses overlap.
+func (f *boruvka) choose(chosen []link, next []int32, first int32) {
+	bids, cluster := f.best[first:][:len(chosen)], f.cluster
+	for i, bid := range bids {
+		if bid != 0 {
+			chosen[i] = f.links[^bid>>placeBits&(1<<spanBits-1)][^bid&(1<<placeBits-1)]
+		}
+	}
+	for i, l := range chosen {
+		c := first + int32(i)
+		swap := (l.u ^ l.v) & -int32(differ(cluster[l.u], c))
+		chosen[i].u, chosen[i].v = l.u^swap, l.v^swap
+		next[c] = cluster[l.v^swap]
+	}
+	for i, bid := range bids {
+		c := first + int32(i)
+		if other := next[c]; bid == 0 || c == 0 || f.best[other] == bid && c < other {
+			next[c] = c
+		}
+	}
+}
+
+// hang makes l.u the root of its cluster, and l.v its parent.
+func (f *boruvka) hang(l link) {
+	for v, arc := l.u, pack(l.v, l.weight)|upward; ; {
+		old := f.up[v]
+		if f.up[v] = arc; old == 0 {
+			return
+		}
+		v, arc = headOf(old), pack(v, weightOf(old))|upward
+	}
+}
+
+// rooted lists the vertices by peeling off leaves.
+func (f *boruvka) rooted() *Rooted {
+	up, children := f.up, f.cluster
+	clear(children)
+	for v, arc := range up {
+		if arc == 0 {
+			children[v]++
+		} else {
+			children[headOf(arc)]++
+		}
+	}
+	n := len(up)
+	r := &Rooted{memory.Make[int32](n + 1), memory.Make[int32](n), memory.Make[float64](n)}
+	order, queued, done := r.Order, 0, 0
+	for scanned := 0; scanned < n; {
+		for end := min(n, scanned+1024); scanned < end; scanned++ {
+			order[queued] = int32(scanned)
+			queued += 1 - differ(children[scanned], 0)
+		}
+		for ; done < queued; done++ {
+			arc := up[order[done]]
+			parent := headOf(arc)
+			r.Parent[done], r.Weight[done] = parent, math.Float64frombits(uint64(weightOf(arc))<<32)
+			children[parent]--
+			order[queued] = parent
+			queued += (1 - differ(children[parent], 0)) & int(uint32(parent-int32(scanned))>>31)
+		}
+	}
+	return &Rooted{order[:done], r.Parent[:done], r.Weight[:done]}
+}
