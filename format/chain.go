@@ -8,6 +8,8 @@ type Chain struct {
 	Levels []Level
 	// Plan is nil until the chain is finished.
 	Plan *Plan
+	// History lists the commands that made the chain, oldest first.
+	History []Provenance
 }
 
 // A Level is one graph of a chain.

@@ -6,7 +6,10 @@ package format
 //
 // Steps index free vertices only. One past the last free vertex stands for a
 // value held at zero: the ground, where there is one.
-type Step interface{ step() }
+type Step interface {
+	section() *section
+	check(g, next *Graph) error
+}
 
 // A Sparsification says that the next graph H has the vertices, the ground and
 // the components of this graph G, and approximates it.
@@ -58,9 +61,3 @@ type Cover struct {
 	// Swapped marks the vertices whose plus copy is n+v. It is nil if none is.
 	Swapped []bool
 }
-
-func (*Sparsification) step() {}
-func (*Elimination) step()    {}
-func (*Contraction) step()    {}
-func (*Renumbering) step()    {}
-func (*Cover) step()          {}

@@ -1,0 +1,211 @@
+package format
+
+import (
+	"bytes"
+	"math/bits"
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// The tags of blocks, which name their codings. All but tagFlat keep an array of small
+// residues as byte planes: the first byte of each, then the second, and so on.
+const (
+	tagFlat       = "flat" // The values as they are.
+	tagXor        = "xors" // Each value xor the first.
+	tagDifference = "diff" // Each value minus the one before, with the sign in the lowest bit.
+	tagTable      = "tabl" // Each value's place in a table.
+)
+
+type word interface{ uint8 | uint32 | uint64 }
+
+// An encoder is one thread's room for coding blocks.
+type encoder struct {
+	residues [blockValues]uint64
+	table    valueTable
+	body     []byte
+	// dense is the number of planes, at the end of body, that are worth compressing.
+	dense  int
+	planes [8][blockValues]byte
+	zstd   *zstd.Encoder
+}
+
+var encoders = sync.Pool{New: func() any { return new(encoder) }}
+
+// encode makes r the record of a block of values. Its data is either values or in room.
+func (e *encoder) encode(r *record, room *[]byte, c entry, values []byte, how Packing) {
+	tag := e.code(c, values, how)
+	if tag == tagFlat {
+		r.seal(tag, values)
+		return
+	}
+	r.seal(tag, e.body)
+	n := len(values) / c.width
+	r.stored -= e.dense * n
+	r.data = append((*room)[:0], e.body[:r.stored]...)
+	for rest := e.body[r.stored:]; len(rest) > 0; rest = rest[n:] {
+		r.data = e.compressor().EncodeAll(rest[:n], r.data)
+	}
+	if r.packed = len(r.data) - r.stored; len(r.data) >= r.size {
+		r.data, r.stored, r.packed = append(r.data[:0], e.body...), r.size, 0
+	}
+	*room = r.data
+}
+
+// code chooses a coding and, unless that is flat, leaves the block's body in e.body.
+func (e *encoder) code(c entry, values []byte, how Packing) (tag string) {
+	const leastWorthCoding = 32
+	n := len(values) / c.width
+	e.body, e.dense = append(e.body[:0], values[:c.width]...), 0
+	switch {
+	case len(values) < leastWorthCoding:
+		return tagFlat
+	case bytes.Equal(values[c.width:], values[:len(values)-c.width]):
+		e.body = append(e.body, 0)
+		return tagXor
+	case how == Stored:
+		return tagFlat
+	case c.width == 1:
+		residues := view[uint8](e.residues[:])[:n]
+		appendPlanes(e, residues, xorWithFirst(residues, values))
+		e.dense = 1
+		return tagXor
+	case c.width == 4:
+		residues := view[uint32](e.residues[:])[:n]
+		appendPlanes(e, residues, differences(residues, view[uint32](values)))
+		return tagDifference
+	case c.kind == kindFloat:
+		return e.codeFloats(view[uint64](values))
+	}
+	return e.planesOrFlat(tagDifference, n, differences(e.residues[:n], view[uint64](values)))
+}
+
+func (e *encoder) codeFloats(values []uint64) (tag string) {
+	places := view[uint32](e.residues[:])[:len(values)]
+	if distinct := e.table.index(places, values); distinct != nil {
+		e.body = append(little.AppendUint16(e.body[:0], uint16(len(distinct))), view[byte](distinct)...)
+		appendPlanes(e, places, 1<<bits.Len(uint(len(distinct)-1))-1)
+		return tagTable
+	}
+	return e.planesOrFlat(tagXor, len(values), xorWithFirst(e.residues[:len(values)], values))
+}
+
+// planesOrFlat leaves 8-byte values flat unless some planes vanish. Random mantissas
+// do not compress, and their exponents do not repay the time.
+func (e *encoder) planesOrFlat(tag string, n int, used uint64) string {
+	const mostPlanes = 6
+	if 8-bytes.Count(little.AppendUint64(make([]byte, 0, 8), used), []byte{0}) > mostPlanes {
+		return tagFlat
+	}
+	appendPlanes(e, e.residues[:n], used)
+	return tag
+}
+
+// xorWithFirst fills residues, and returns the bits that any of them has.
+func xorWithFirst[T word](residues, values []T) (used T) {
+	first, residues := values[0], residues[:len(values)]
+	for i, v := range values {
+		residues[i] = v ^ first
+		used |= v ^ first
+	}
+	return used
+}
+
+// differences fills residues, and returns the bits that any of them has.
+func differences[T word](residues, values []T) (used T) {
+	signShift := bits.Len64(uint64(^T(0))) - 1
+	before, residues := values[0], residues[:len(values)]
+	for i, v := range values {
+		d := v - before
+		d = d<<1 ^ -(d >> signShift)
+		residues[i], before = d, v
+		used |= d
+	}
+	return used
+}
+
+// appendPlanes adds the planes that have used bits to e.body, the repetitive ones last.
+func appendPlanes[T word](e *encoder, residues []T, used T) {
+	var noisy, repetitive []byte
+	for p := range byte(8) {
+		if byte(uint64(used)>>(8*p)) == 0 {
+			continue
+		}
+		plane := e.planes[p][:len(residues)]
+		extractPlane(plane, residues, p)
+		if repeats(plane) {
+			repetitive = append(repetitive, p)
+		} else {
+			noisy = append(noisy, p)
+		}
+	}
+	order := append(noisy, repetitive...)
+	e.body, e.dense = append(append(e.body, byte(len(order))), order...), len(repetitive)
+	for _, p := range order {
+		e.body = append(e.body, e.planes[p][:len(residues)]...)
+	}
+}
+
+// repeats guesses from a sample whether a plane is mostly long repeats. On those zstd
+// runs at gigabytes a second; on the rest it gains little, and is slower than a pipe.
+func repeats(plane []byte) bool {
+	const sample, hashBits = 256, 9
+	if len(plane) < 2*sample {
+		return true
+	}
+	var seen [1 << hashBits]uint64
+	hits, middle := 0, plane[len(plane)/2-sample/2:]
+	for i := range sample {
+		run := little.Uint64(middle[i:])
+		slot := &seen[hash(run, hashBits)]
+		if *slot == run {
+			hits++
+		}
+		*slot = run
+	}
+	return hits > sample*3/4
+}
+
+func hash(v uint64, bits int) uint64 { return (v ^ v>>32) * 0x9e3779b97f4a7c15 >> (64 - bits) }
+
+func (e *encoder) compressor() *zstd.Encoder {
+	if e.zstd == nil {
+		e.zstd, _ = zstd.NewWriter(nil, // The options are valid.
+			zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
+			zstd.WithWindowSize(2*blockValues), zstd.WithAllLitEntropyCompression(true))
+	}
+	return e.zstd
+}
+
+// A valueTable finds the distinct values of a block.
+type valueTable struct {
+	// slots is a hash table of places in distinct, plus one.
+	slots    [1 << tableBits]uint16
+	distinct [blockValues/2 + 1]uint64
+}
+
+const tableBits = 15
+
+// index returns the distinct values, and fills in each value's place among them.
+// It gives up, with nil, if there are too many to save much.
+func (t *valueTable) index(places []uint32, values []uint64) []uint64 {
+	const trial = 512 // It takes a few repeats among so many values to go on.
+	clear(t.slots[:])
+	count := 0
+	for i, v := range values {
+		slot := hash(v, tableBits)
+		for t.slots[slot] != 0 && t.distinct[t.slots[slot]-1] != v {
+			slot = (slot + 1) % (1 << tableBits)
+		}
+		if t.slots[slot] == 0 {
+			if count == len(values)/2 || count == trial && i < trial+trial/64 {
+				return nil
+			}
+			t.distinct[count] = v
+			count++
+			t.slots[slot] = uint16(count)
+		}
+		places[i] = uint32(t.slots[slot] - 1)
+	}
+	return t.distinct[:count]
+}

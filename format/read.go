@@ -1,0 +1,245 @@
+package format
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// Read reads and validates a whole stream, up to the end of r. It is fastest where r
+// is also an [io.ReaderAt] and an [io.Seeker], as a regular file is.
+func Read(r io.Reader) (*Chain, error) { return new(reader).readChain(r) }
+
+// A reader builds a chain from the sections of a stream, checking each as it comes.
+type reader struct {
+	source
+	keep Keep
+	// The section in hand.
+	tag     string
+	entries []entry
+	// allocated counts the bytes of all columns so far.
+	allocated int
+
+	chain   Chain
+	checker checker
+	// step waits for the graph that it leads to.
+	step Step
+}
+
+func (r *reader) readChain(from io.Reader) (*Chain, error) {
+	if err := r.open(from); err != nil {
+		return nil, err
+	}
+	for r.tag != tagEnd {
+		if err := r.readHeader(); err != nil {
+			return nil, err
+		}
+		if err := r.addSection(); err != nil {
+			return nil, err
+		}
+	}
+	if rest, err := r.peek(1); err != nil {
+		return nil, err
+	} else if len(rest) > 0 {
+		return nil, fmt.Errorf("%w: there is more after its end mark; to add graphs up, give them all to lapcat", ErrCorrupt)
+	}
+	return &r.chain, nil
+}
+
+func (r *reader) readHeader() error {
+	body, err := r.nextBody()
+	if err != nil {
+		return err
+	}
+	entries, ok := parseEntries(body.data)
+	if !ok {
+		return corruptf("record %d is no header of a section", body.ordinal)
+	}
+	r.tag, r.entries = body.tag, entries
+	return nil
+}
+
+// nextBody returns a record whose data is its verified body.
+func (r *reader) nextBody() (record, error) {
+	defer r.release()
+	next, err := r.next()
+	if err != nil {
+		return next, err
+	}
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+	next.data, err = d.load(&r.source, &next, make([]byte, next.size))
+	return next, err
+}
+
+// addSection reads the section in hand into the chain, if it may come at this point.
+func (r *reader) addSection() error {
+	c, step := &r.chain, newStep(r.tag)
+	started := len(c.Levels) > 0
+	settled := started && r.step == nil
+	switch {
+	case r.tag == tagProblem && c.Problem == nil:
+		c.Problem = new(Problem)
+		return r.readSection(problemSection(c.Problem))
+	case r.tag == tagBoundary && !started && c.Problem != nil && c.Problem.Boundary == nil:
+		c.Problem.Boundary = &Boundary{Edges: new(Graph)}
+		return r.readSection(boundarySection(c.Problem.Boundary))
+	case r.tag == tagGraph && c.Problem != nil && !settled:
+		return r.addGraph()
+	case step != nil && settled:
+		r.step = step
+		return r.readSection(step.section())
+	case settled && slices.Contains([]string{tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
+		return r.addToLevel()
+	case step != nil || slices.Contains([]string{tagProblem, tagBoundary, tagGraph, tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
+		return corruptf("a %s section is out of place", r.tag)
+	case mayPassOn(r.tag):
+		return r.readSection(newSection(r.tag))
+	}
+	return needsLaterRelease("it has a section of the unknown type %q", r.tag)
+}
+
+func (r *reader) addGraph() error {
+	c, g := &r.chain, new(Graph)
+	if err := r.readSection(graphSection(g)); err != nil {
+		return err
+	}
+	if r.step == nil {
+		c.Levels = []Level{{Graph: g}}
+		return asCorrupt(r.checker.first(c.Problem, g))
+	}
+	if err := r.checker.next(r.step, g); err != nil {
+		return asCorrupt(err)
+	}
+	c.Append(r.step, g)
+	r.step = nil
+	if r.keep == KeepLast {
+		c.Levels[len(c.Levels)-2].lighten()
+	}
+	return nil
+}
+
+// lighten drops what only a solver needs.
+func (l *Level) lighten() {
+	l.Graph, l.Tree = &Graph{N: l.Graph.N, Ground: l.Graph.Ground}, nil
+	if e, ok := l.Step.(*Elimination); ok {
+		e.Start, e.To, e.Share = nil, nil, nil
+	}
+}
+
+// addToLevel reads a section that may follow any graph.
+func (r *reader) addToLevel() error {
+	switch c := &r.chain; r.tag {
+	case tagTree:
+		c.Last().Tree, c.Plan = new(Tree), nil
+		if err := r.readSection(treeSection(c.Last().Tree)); err != nil {
+			return err
+		}
+		return asCorrupt(r.checker.tree(c.Last().Tree))
+	case tagPlan:
+		c.Plan = new(Plan)
+		if err := r.readSection(planSection(c.Plan)); err != nil {
+			return err
+		}
+		return asCorrupt(r.checker.plan(c.Plan))
+	case tagProvenance:
+		var p Provenance
+		err := r.readSection(provenanceSection(&p))
+		c.Record(p)
+		return err
+	}
+	return r.readSection(newSection(tagEnd))
+}
+
+func asCorrupt(err error) error {
+	if err != nil {
+		return corruptf("%v", err)
+	}
+	return nil
+}
+
+// readSection fills the columns of s that the section in hand has, and skips its others.
+func (r *reader) readSection(s *section) error {
+	seen := make([]bool, len(s.columns))
+	for _, e := range r.entries {
+		var err error
+		switch i := slices.IndexFunc(s.columns, func(c column) bool { return c.name == e.name }); {
+		case i < 0:
+			err = r.skipColumn(e)
+		case seen[i] || e.kind != s.columns[i].kind || e.width != s.columns[i].width:
+			err = corruptf("the column %q of a %s section is repeated or of the wrong type", e.name, s.tag)
+		default:
+			seen[i], err = true, r.readColumn(e, s.columns[i].resize)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, fits := range s.afterRead {
+		if !fits() {
+			return corruptf("the columns of a %s section do not fit together", s.tag)
+		}
+	}
+	return nil
+}
+
+func (r *reader) skipColumn(e entry) error {
+	for range e.blocks() {
+		if _, err := r.nextBody(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// batchBlocks is how many blocks go through a pipe between parallel loops.
+const batchBlocks = 32
+
+// readColumn allocates only once a file is seen to hold every block, or a sixteenth
+// of them has come through a pipe.
+func (r *reader) readColumn(e entry, resize func(count int) []byte) error {
+	if r.allocated += e.count * e.width; r.allocated > memory.Total() {
+		return fmt.Errorf("%w: it needs more than this machine's %d MiB of memory", ErrUnsupported, memory.Total()>>20)
+	}
+	batch := e.blocks()
+	if r.file == nil {
+		batch = max(batchBlocks, batch/16)
+	}
+	var data []byte
+	for first := 0; first < e.blocks(); first, batch = first+batch, batchBlocks {
+		blocks, err := r.nextRecords(min(batch, e.blocks()-first))
+		if err != nil {
+			return err
+		}
+		if first == 0 {
+			if data = resize(e.count); len(data) != e.count*e.width {
+				return corruptf("the column %q has more than one value", e.name)
+			}
+		}
+		errs := make([]error, len(blocks))
+		parallel.For(len(blocks), func(i int) {
+			d := decoders.Get().(*decoder)
+			defer decoders.Put(d)
+			errs[i] = d.decode(&r.source, &blocks[i], e, e.block(data, first+i))
+		})
+		r.release()
+		if err := firstError(errs...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *reader) nextRecords(count int) (records []record, err error) {
+	for range count {
+		next, err := r.next()
+		if err != nil {
+			return nil, err
+		}
+		records = append(records, next)
+	}
+	return records, nil
+}

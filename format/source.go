@@ -1,0 +1,203 @@
+package format
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// A source cuts a stream into records.
+type source struct {
+	// A file is read by position, and its records' data is left there until it is
+	// fetched, on any thread. Anything else is read from pipe, in order.
+	file *io.SectionReader
+	pipe *bufio.Reader
+	// bare says that the layout comes without zstd frames.
+	bare    bool
+	records uint64
+	// rooms hold the data of the records read from pipe since the last release.
+	rooms [][]byte
+	inUse int
+	// passOn, if set, is given every record but the end mark.
+	passOn func(*record) error
+}
+
+// open reads the signature.
+func (s *source) open(r io.Reader) error {
+	if s.passOn == nil {
+		s.file = restOfFile(r)
+	}
+	if s.file == nil {
+		growPipe(r)
+		s.pipe = bufio.NewReader(r)
+	}
+	head, err := s.peek(SniffLen)
+	if err != nil {
+		return err
+	}
+	switch {
+	case startsLike(head, signatureFrame+magic):
+		return s.readSignature(len(signatureFrame))
+	case bytes.HasPrefix(head, []byte(zstdMagic)):
+		s.decompress()
+	}
+	s.bare = true
+	return s.readSignature(0)
+}
+
+// startsLike reports whether the shorter of the two starts the other.
+func startsLike(head []byte, want string) bool {
+	n := min(len(head), len(want))
+	return string(head[:n]) == want[:n]
+}
+
+// restOfFile returns what is left of r if that can be read by position, or nil.
+func restOfFile(r io.Reader) *io.SectionReader {
+	file, ok := r.(interface {
+		io.ReaderAt
+		io.Seeker
+	})
+	if !ok {
+		return nil
+	}
+	start, err := file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return nil
+	}
+	end, err := file.Seek(0, io.SeekEnd)
+	if err != nil || end <= start {
+		return nil
+	}
+	return io.NewSectionReader(file, start, end-start)
+}
+
+// decompress prepares for a layout that another program has compressed in its own way.
+func (s *source) decompress() {
+	const widestWindow = 128 << 20 // As for zstd -d.
+	var compressed io.Reader = s.pipe
+	if s.file != nil {
+		compressed = s.file
+	}
+	layout, _ := zstd.NewReader(compressed, // The options are valid, and start no goroutine.
+		zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(widestWindow))
+	s.file, s.pipe = nil, bufio.NewReader(zstdErrors{layout})
+}
+
+// zstdErrors reports a decompressor's complaints as corruption.
+type zstdErrors struct{ io.Reader }
+
+func (z zstdErrors) Read(p []byte) (int, error) {
+	n, err := z.Reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+		err = corruptf("zstd: %v", err)
+	}
+	return n, err
+}
+
+func (s *source) readSignature(frame int) error {
+	signature := make([]byte, frame+signatureSize)
+	if err := s.read(signature); err != nil {
+		return err
+	}
+	if string(signature[frame:frame+len(magic)]) != magic {
+		return fmt.Errorf("%w: it does not start as a stream does; sdd2lap makes one from a matrix or a graph", ErrCorrupt)
+	}
+	if v := little.Uint32(signature[frame+len(magic):]); v != version {
+		return needsLaterRelease("it is in format version %d", v)
+	}
+	return nil
+}
+
+// peek returns the next n bytes, or as many as there are.
+func (s *source) peek(n int) (next []byte, err error) {
+	if s.file != nil {
+		next = make([]byte, n)
+		n, err = s.file.ReadAt(next, s.position())
+		next = next[:n]
+	} else {
+		next, err = s.pipe.Peek(n)
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return next, orTruncated(err)
+}
+
+func (s *source) position() int64 {
+	at, _ := s.file.Seek(0, io.SeekCurrent) // A SectionReader only counts.
+	return at
+}
+
+func (s *source) read(dst []byte) (err error) {
+	if s.file != nil {
+		_, err = io.ReadFull(s.file, dst)
+	} else {
+		_, err = io.ReadFull(s.pipe, dst)
+	}
+	return orTruncated(err)
+}
+
+func orTruncated(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return ErrTruncated
+	}
+	return err
+}
+
+// next returns a record whose data is all there, and is valid until release.
+func (s *source) next() (record, error) {
+	r := record{ordinal: s.records}
+	s.records++
+	prelude, parse := make([]byte, preludeSize), r.parsePrelude
+	if s.bare {
+		prelude, parse = prelude[:headSize], r.parseHead
+	}
+	if err := s.read(prelude); err != nil {
+		return r, err
+	}
+	if !parse(prelude) {
+		return r, corruptf("the head of record %d is damaged", r.ordinal)
+	}
+	if s.file != nil {
+		r.offset = s.position()
+		if end, _ := s.file.Seek(int64(r.stored+r.packed), io.SeekCurrent); end > s.file.Size() {
+			return r, ErrTruncated
+		}
+		return r, nil
+	}
+	r.data = s.room(r.stored + r.packed)
+	if err := s.read(r.data); err != nil || s.passOn == nil || r.tag == tagEnd {
+		return r, err
+	}
+	return r, s.passOn(&r)
+}
+
+func (s *source) room(size int) []byte {
+	if s.inUse == len(s.rooms) {
+		s.rooms = append(s.rooms, nil)
+	}
+	room := &s.rooms[s.inUse]
+	s.inUse++
+	if cap(*room) < size {
+		*room = make([]byte, max(size, min(2*size, maxBody)))
+	}
+	return (*room)[:size]
+}
+
+func (s *source) release() { s.inUse = 0 }
+
+// fetch fills dst from r's data, starting at an offset. It may run on any thread.
+func (s *source) fetch(dst []byte, r *record, offset int) error {
+	if s.file == nil || len(dst) == 0 {
+		copy(dst, r.data[min(offset, len(r.data)):])
+		return nil
+	}
+	if n, err := s.file.ReadAt(dst, r.offset+int64(offset)); n < len(dst) {
+		return orTruncated(err)
+	}
+	return nil
+}

@@ -1,0 +1,160 @@
+package format
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+func checkGraph(g *Graph) (crossed bool, err error) {
+	switch {
+	case g == nil:
+		return false, errors.New("it is missing")
+	case g.N < 0 || g.N > MaxVertices || g.Free() < 0:
+		return false, errors.New("its number of vertices is out of range")
+	case len(g.Start) != g.N+1 || len(g.Weight) != len(g.To) || !areOffsets(g.Start, len(g.To)):
+		return false, errors.New("its rows do not divide its edges")
+	case !everySpan(g.N, g.rowsAscend):
+		return false, errors.New("a row's neighbours are out of range or out of order")
+	}
+	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) weightFaults { return scanWeights(g.Weight[lo:hi]) }) {
+		if part.unusable {
+			return false, errors.New("a weight is zero or not finite")
+		}
+		crossed = crossed || part.negative
+	}
+	if crossed && g.Ground && !everySpan(g.Edges(), g.groundIsUncrossed) {
+		return false, errors.New("an edge to the ground is crossed")
+	}
+	return crossed, nil
+}
+
+// everySpan reports whether ok holds on spans that cover 0 to n-1.
+func everySpan(n int, ok func(lo, hi int) bool) bool {
+	return !slices.Contains(parallel.Map(n, ok), false)
+}
+
+// areOffsets reports whether start rises from 0 to total.
+func areOffsets(start []int, total int) bool {
+	return start[0] == 0 && start[len(start)-1] == total && everySpan(len(start)-1, func(lo, hi int) bool {
+		signs, before := 0, start[lo]
+		for _, s := range start[lo+1 : hi+1] {
+			signs |= s | (s - before)
+			before = s
+		}
+		return signs >= 0
+	})
+}
+
+// rowsAscend checks rows without a loop over each, whose end would be mispredicted:
+// they ascend if the list of all their neighbours fails to only where a row starts.
+func (g *Graph) rowsAscend(lo, hi int) bool {
+	start := g.Start[lo : hi+1]
+	to := g.To[start[0]:start[hi-lo]]
+	falls, inRange := scanIndices(to, g.N)
+	if len(to) == 0 || !inRange {
+		return inRange
+	}
+	faults, at := 0, 0
+	for i, end := range start[1:] {
+		end -= start[0]
+		first, before := int(to[min(at, len(to)-1)]), int(to[max(at-1, 0)])
+		hasEdges := isBelow(at, end)
+		faults |= hasEdges &^ isBelow(lo+i, first)
+		falls -= hasEdges &^ isBelow(before, first)
+		at = end
+	}
+	return faults == 0 && falls == 0
+}
+
+// isBelow is 1 if a < b, and 0 otherwise.
+func isBelow(a, b int) int { return int(uint(a-b) >> 63) }
+
+// scanIndices counts the indices that do not exceed the one before, the first among
+// them, and reports whether all are from 0 to n-1.
+func scanIndices(indices []int32, n int) (falls int, inRange bool) {
+	signs, rises, before := 0, 0, n
+	for _, index := range indices {
+		v := int(index)
+		signs |= v | (n - 1 - v)
+		rises += isBelow(before, v)
+		before = v
+	}
+	return len(indices) - rises, signs >= 0
+}
+
+type weightFaults struct{ unusable, negative bool }
+
+func scanWeights(weights []float64) weightFaults {
+	const sign, infinity = 1 << 63, 0x7ff << 52
+	var signs, outside uint64
+	for _, w := range weights {
+		bits := math.Float64bits(w)
+		signs |= bits
+		bits &^= sign
+		outside |= (bits - 1) | (infinity - 1 - bits)
+	}
+	return weightFaults{outside&sign != 0, signs&sign != 0}
+}
+
+func (g *Graph) groundIsUncrossed(lo, hi int) bool {
+	signs, weight, free := uint64(0), view[uint64](g.Weight[lo:hi]), g.Free()
+	for k, v := range g.To[lo:hi] {
+		signs |= weight[k] &^ uint64(int(v)-free)
+	}
+	return signs>>63 == 0
+}
+
+func (t *Tree) check(g *Graph) error {
+	if len(t.Member) != g.Edges() {
+		return errors.New("it is for a graph with another number of edges")
+	}
+	forest, acyclic := partitionBy(g, t.Member)
+	return firstError(require(acyclic, "it has a cycle"), require(forest.encloses(g), "it does not span its graph"))
+}
+
+// A partition gives each vertex the least vertex of its part.
+type partition []int32
+
+// partitionBy returns the components of g's chosen edges, or of all if chosen is nil.
+func partitionBy(g *Graph, chosen []bool) (p partition, acyclic bool) {
+	p, acyclic = make(partition, g.N), true
+	for v := range p {
+		p[v] = int32(v)
+	}
+	for u := range g.N {
+		for k := g.Start[u]; k < g.Start[u+1]; k++ {
+			if chosen == nil || chosen[k] {
+				a, b := p.root(int32(u)), p.root(g.To[k])
+				p[max(a, b)], acyclic = min(a, b), acyclic && a != b
+			}
+		}
+	}
+	for v := range p {
+		p[v] = p[p[v]]
+	}
+	return p, acyclic
+}
+
+func (p partition) root(v int32) int32 {
+	for p[v] != v {
+		p[v] = p[p[v]]
+		v = p[v]
+	}
+	return v
+}
+
+// encloses reports whether no edge of g joins two parts.
+func (p partition) encloses(g *Graph) bool {
+	return everySpan(g.N, func(lo, hi int) bool {
+		var differences int32
+		for u := lo; u < hi; u++ {
+			for _, v := range g.To[g.Start[u]:g.Start[u+1]] {
+				differences |= p[u] ^ p[v]
+			}
+		}
+		return differences == 0
+	})
+}

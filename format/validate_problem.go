@@ -1,0 +1,136 @@
+package format
+
+import (
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"math"
+	"math/bits"
+	"slices"
+	"sync/atomic"
+)
+
+func (p *Problem) check(g *Graph, crossed bool) error {
+	free := g.Free()
+	switch {
+	case p.Boundary == nil && p.Unknowns != free:
+		return errors.New("its unknowns are not the graph's free vertices")
+	case !isNilOr(p.Numbers, p.Unknowns) || !isNilOr(p.Labels, p.Unknowns) || len(p.Numbers) > 0 && len(p.Labels) > 0:
+		return errors.New("its unknowns do not have one label each")
+	case !ascends(p.Numbers) || !areDistinct(p.Labels):
+		return errors.New("its labels are repeated or out of order")
+	case !isNilOr(p.Flipped, free) || !isNilOr(p.Shortfall, free) || !isNilOr(p.Component, free):
+		return errors.New("its signs, shortfalls or components are for another number of vertices")
+	case !areWithin(p.Shortfall, 0):
+		return errors.New("a shortfall is negative or not finite")
+	case p.Singular < 0 || p.Singular > free || !p.hasSingularComponents(g, crossed):
+		return errors.New("its singular components are not the graph's")
+	case p.Boundary != nil:
+		return p.Boundary.check(p.Unknowns, free)
+	}
+	return nil
+}
+
+// hasSingularComponents leaves out that each is connected, which would cost as much as reading.
+func (p *Problem) hasSingularComponents(g *Graph, crossed bool) bool {
+	if p.Component == nil {
+		return p.Singular == 0 || p.Singular == 1 && !crossed &&
+			!(g.Ground && slices.Contains(g.To, int32(g.Free()))) &&
+			!slices.ContainsFunc(p.Shortfall, func(s float64) bool { return s != 0 })
+	}
+	return areIndices(p.Component, -1, p.Singular) && hasEach(p.Component, p.Singular) && everySpan(g.Free(), func(lo, hi int) bool {
+		for u := lo; u < hi; u++ {
+			if !p.fitsComponent(g, u) {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+func (p *Problem) fitsComponent(g *Graph, u int) bool {
+	own := p.Component[u]
+	to, weight := g.Row(u)
+	for k, v := range to {
+		other := int32(-1)
+		if int(v) < len(p.Component) {
+			other = p.Component[v]
+		}
+		if other != own || own >= 0 && weight[k] < 0 {
+			return false
+		}
+	}
+	return own < 0 || p.Shortfall == nil || p.Shortfall[u] == 0
+}
+
+func (b *Boundary) check(unknowns, free int) error {
+	if _, err := checkGraph(b.Edges); err != nil {
+		return fmt.Errorf("its boundary's graph: %w", err)
+	}
+	misfit := func(column []float64) bool { return len(column) != len(b.Fixed) || !areWithin(column, -math.MaxFloat64) }
+	switch {
+	case !b.Edges.Ground || b.Edges.Free() != unknowns || len(b.Vertex) != unknowns:
+		return errors.New("its boundary is for another number of unknowns")
+	case !appearInOrder(b.Vertex, free):
+		return errors.New("its unknowns do not become the free vertices in their order")
+	case len(b.Shorts)%2 != 0 || !areIndices(b.Shorts, 0, unknowns+1) || !b.shortsShareVertices():
+		return errors.New("the ends of a short are not one vertex")
+	case !areIndices(b.Fixed, 0, unknowns) || !ascends(b.Fixed) || slices.ContainsFunc(b.Fixed, func(u int32) bool { return b.Vertex[u] >= 0 }):
+		return errors.New("its fixed unknowns are out of range, out of order or not held")
+	case (len(b.Values) == 0) != (len(b.Fixed) == 0) || slices.ContainsFunc(b.Values, misfit):
+		return errors.New("its fixed unknowns do not have one finite value each")
+	}
+	return nil
+}
+
+func (b *Boundary) shortsShareVertices() bool {
+	vertex := func(unknown int32) int32 {
+		if int(unknown) == len(b.Vertex) {
+			return -1
+		}
+		return b.Vertex[unknown]
+	}
+	for ends := range slices.Chunk(b.Shorts, 2) {
+		if vertex(ends[0]) != vertex(ends[1]) {
+			return false
+		}
+	}
+	return true
+}
+
+// appearInOrder reports whether 0 to n-1 first appear in that order, among nothing else but -1.
+func appearInOrder(vertices []int32, n int) bool {
+	next := 0
+	for _, v := range vertices {
+		if v < -1 || int(v) > next {
+			return false
+		}
+		next = max(next, int(v)+1)
+	}
+	return next == n
+}
+
+func ascends[T int32 | int64](values []T) bool {
+	for i := 1; i < len(values); i++ {
+		if values[i] <= values[i-1] {
+			return false
+		}
+	}
+	return true
+}
+
+// areDistinct enters the labels in a hash table that all threads share.
+func areDistinct(labels []string) bool {
+	slots, seed := make([]atomic.Int32, 2<<bits.Len(uint(len(labels)))), maphash.MakeSeed()
+	mask := uint64(len(slots) - 1)
+	return everySpan(len(labels), func(lo, hi int) bool {
+		for i := lo; i < hi; i++ {
+			for slot := maphash.String(seed, labels[i]); !slots[slot&mask].CompareAndSwap(0, int32(i+1)); slot++ {
+				if labels[slots[slot&mask].Load()-1] == labels[i] {
+					return false
+				}
+			}
+		}
+		return true
+	})
+}
