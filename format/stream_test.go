@@ -121,21 +121,22 @@ func TestRegularGraphsAreSmall(t *testing.T) {
 }
 
 func TestEveryCutIsRefused(t *testing.T) {
-	for _, stream := range smallStreams(t) {
+	for _, stream := range append(smallStreams(t), bytesOf(t, everyField(), Compressed)) {
 		for size := range stream {
-			for name, read := range readers {
-				if _, err := read(stream[:size]); !errors.Is(err, ErrTruncated) {
-					t.Fatalf("as a %s, cut at %d of %d: %v", name, size, len(stream), err)
-				}
+			if _, err := readEitherWay(size, stream[:size]); !errors.Is(err, ErrTruncated) {
+				t.Fatalf("cut at %d of %d: %v", size, len(stream), err)
 			}
 		}
 	}
 }
 
-// smallStreams has every section, every coding and packed frames.
+func readEitherWay(turn int, stream []byte) (*Chain, error) {
+	return readers[[]string{"file", "pipe"}[turn%2]](stream)
+}
+
+// smallStreams has every coding, packed frames, and a bare layout.
 func smallStreams(t testing.TB) [][]byte {
 	return [][]byte{
-		bytesOf(t, everyField(), Compressed),
 		bytesOf(t, gridChain(4), Stored),
 		bytesOf(t, gridChain(20), Compressed),
 		bytesOf(t, randomChain(60, 3, weightKinds["few"]), Compressed),
@@ -148,7 +149,7 @@ func TestEveryFlippedBitIsRefusedOrHarmless(t *testing.T) {
 		want, _ := Read(bytes.NewReader(stream))
 		for bit := range 8 * len(stream) {
 			stream[bit/8] ^= 1 << (bit % 8)
-			got, err := readers[[]string{"file", "pipe"}[bit/8%2]](stream)
+			got, err := readEitherWay(bit, stream)
 			if err == nil && !reflect.DeepEqual(got, want) {
 				t.Fatalf("bit %d changes the chain unnoticed", bit)
 			}

@@ -67,7 +67,9 @@ func (b *Boundary) check(unknowns, free int) error {
 	if _, err := checkGraph(b.Edges); err != nil {
 		return fmt.Errorf("its boundary's graph: %w", err)
 	}
-	misfit := func(column []float64) bool { return len(column) != len(b.Fixed) || !areWithin(column, -math.MaxFloat64) }
+	misfit := func(column []float64) bool {
+		return len(column) != len(b.Fixed) || !areWithin(column, -math.MaxFloat64)
+	}
 	switch {
 	case !b.Edges.Ground || b.Edges.Free() != unknowns || len(b.Vertex) != unknowns:
 		return errors.New("its boundary is for another number of unknowns")
