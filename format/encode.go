@@ -154,16 +154,19 @@ func repeats(plane []byte) bool {
 		return true
 	}
 	var seen [1 << hashBits]uint64
-	hits, middle := 0, plane[len(plane)/2-sample/2:]
+	distinct, middle := 0, plane[len(plane)/2-sample/2:]
 	for i := range sample {
 		run := little.Uint64(middle[i:])
-		slot := &seen[hash(run, hashBits)]
-		if *slot == run {
-			hits++
+		slot := hash(run, hashBits)
+		for seen[slot] != 0 && seen[slot] != run {
+			slot = (slot + 1) % (1 << hashBits)
 		}
-		*slot = run
+		if seen[slot] != run {
+			seen[slot] = run
+			distinct++
+		}
 	}
-	return hits > sample*3/4
+	return distinct < sample/4
 }
 
 func hash(v uint64, bits int) uint64 { return (v ^ v>>32) * 0x9e3779b97f4a7c15 >> (64 - bits) }

@@ -2,7 +2,6 @@ package format
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -19,13 +18,14 @@ func checkGraph(g *Graph) (crossed bool, err error) {
 	case !everySpan(g.N, g.rowsAscend):
 		return false, errors.New("a row's neighbours are out of range or out of order")
 	}
-	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) weightFaults { return scanWeights(g.Weight[lo:hi]) }) {
-		if part.unusable {
-			return false, errors.New("a weight is zero or not finite")
-		}
-		crossed = crossed || part.negative
+	var found findings
+	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) findings { return scanWeights(g.Weight[lo:hi]) }) {
+		found |= part
 	}
-	if crossed && g.Ground && !everySpan(g.Edges(), g.groundIsUncrossed) {
+	if found&(zeroWeight|nonFiniteWeight) != 0 {
+		return false, errors.New("a weight is zero or not finite")
+	}
+	if crossed = found&negativeWeight != 0; crossed && g.Ground && !everySpan(g.Edges(), g.groundIsUncrossed) {
 		return false, errors.New("an edge to the ground is crossed")
 	}
 	return crossed, nil
@@ -53,11 +53,11 @@ func areOffsets(start []int, total int) bool {
 func (g *Graph) rowsAscend(lo, hi int) bool {
 	start := g.Start[lo : hi+1]
 	to := g.To[start[0]:start[hi-lo]]
-	falls, inRange := scanIndices(to, g.N)
+	rises, inRange := scanIndices(to, g.N)
 	if len(to) == 0 || !inRange {
 		return inRange
 	}
-	faults, at := 0, 0
+	falls, faults, at := len(to)-rises, 0, 0
 	for i, end := range start[1:] {
 		end -= start[0]
 		first, before := int(to[min(at, len(to)-1)]), int(to[max(at-1, 0)])
@@ -67,36 +67,6 @@ func (g *Graph) rowsAscend(lo, hi int) bool {
 		at = end
 	}
 	return faults == 0 && falls == 0
-}
-
-// isBelow is 1 if a < b, and 0 otherwise.
-func isBelow(a, b int) int { return int(uint(a-b) >> 63) }
-
-// scanIndices counts the indices that do not exceed the one before, the first among
-// them, and reports whether all are from 0 to n-1.
-func scanIndices(indices []int32, n int) (falls int, inRange bool) {
-	signs, rises, before := 0, 0, n
-	for _, index := range indices {
-		v := int(index)
-		signs |= v | (n - 1 - v)
-		rises += isBelow(before, v)
-		before = v
-	}
-	return len(indices) - rises, signs >= 0
-}
-
-type weightFaults struct{ unusable, negative bool }
-
-func scanWeights(weights []float64) weightFaults {
-	const sign, infinity = 1 << 63, 0x7ff << 52
-	var signs, outside uint64
-	for _, w := range weights {
-		bits := math.Float64bits(w)
-		signs |= bits
-		bits &^= sign
-		outside |= (bits - 1) | (infinity - 1 - bits)
-	}
-	return weightFaults{outside&sign != 0, signs&sign != 0}
 }
 
 func (g *Graph) groundIsUncrossed(lo, hi int) bool {

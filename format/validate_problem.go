@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
-	"math"
 	"math/bits"
 	"slices"
 	"sync/atomic"
@@ -21,7 +20,7 @@ func (p *Problem) check(g *Graph, crossed bool) error {
 		return errors.New("its labels are repeated or out of order")
 	case !isNilOr(p.Flipped, free) || !isNilOr(p.Shortfall, free) || !isNilOr(p.Component, free):
 		return errors.New("its signs, shortfalls or components are for another number of vertices")
-	case !areWithin(p.Shortfall, 0):
+	case !areMagnitudes(p.Shortfall):
 		return errors.New("a shortfall is negative or not finite")
 	case p.Singular < 0 || p.Singular > free || !p.hasSingularComponents(g, crossed):
 		return errors.New("its singular components are not the graph's")
@@ -38,7 +37,7 @@ func (p *Problem) hasSingularComponents(g *Graph, crossed bool) bool {
 			!(g.Ground && slices.Contains(g.To, int32(g.Free()))) &&
 			!slices.ContainsFunc(p.Shortfall, func(s float64) bool { return s != 0 })
 	}
-	return areIndices(p.Component, -1, p.Singular) && hasEach(p.Component, p.Singular) && everySpan(g.Free(), func(lo, hi int) bool {
+	return hasEach(p.Component, p.Singular) && everySpan(g.Free(), func(lo, hi int) bool {
 		for u := lo; u < hi; u++ {
 			if !p.fitsComponent(g, u) {
 				return false
@@ -68,16 +67,16 @@ func (b *Boundary) check(unknowns, free int) error {
 		return fmt.Errorf("its boundary's graph: %w", err)
 	}
 	misfit := func(column []float64) bool {
-		return len(column) != len(b.Fixed) || !areWithin(column, -math.MaxFloat64)
+		return len(column) != len(b.Fixed) || !areFinite(column)
 	}
 	switch {
 	case !b.Edges.Ground || b.Edges.Free() != unknowns || len(b.Vertex) != unknowns:
 		return errors.New("its boundary is for another number of unknowns")
 	case !appearInOrder(b.Vertex, free):
 		return errors.New("its unknowns do not become the free vertices in their order")
-	case len(b.Shorts)%2 != 0 || !areIndices(b.Shorts, 0, unknowns+1) || !b.shortsShareVertices():
+	case len(b.Shorts)%2 != 0 || !areIndices(b.Shorts, unknowns+1) || !b.shortsShareVertices():
 		return errors.New("the ends of a short are not one vertex")
-	case !areIndices(b.Fixed, 0, unknowns) || !ascends(b.Fixed) || slices.ContainsFunc(b.Fixed, func(u int32) bool { return b.Vertex[u] >= 0 }):
+	case !areIndices(b.Fixed, unknowns) || !ascends(b.Fixed) || slices.ContainsFunc(b.Fixed, func(u int32) bool { return b.Vertex[u] >= 0 }):
 		return errors.New("its fixed unknowns are out of range, out of order or not held")
 	case (len(b.Values) == 0) != (len(b.Fixed) == 0) || slices.ContainsFunc(b.Values, misfit):
 		return errors.New("its fixed unknowns do not have one finite value each")

@@ -2,7 +2,6 @@ package format
 
 import (
 	"errors"
-	"math"
 	"slices"
 )
 
@@ -28,8 +27,8 @@ func (e *Elimination) check(g, next *Graph) error {
 	}
 	return firstError(
 		require(isPermutation(e.Order, free), "an elimination's order is no permutation"),
-		require(areWithin(e.Pivot, 0) && areWithin(e.Share, -math.MaxFloat64), "a pivot is negative, or a pivot or a share is not finite"),
-		require(areIndices(e.To, 0, free) && everySpan(eliminated, e.looksAhead), "an eliminated vertex has a neighbour out of range"),
+		require(areMagnitudes(e.Pivot) && areFinite(e.Share), "a pivot is negative, or a pivot or a share is not finite"),
+		require(areIndices(e.To, free) && everySpan(eliminated, e.looksAhead), "an eliminated vertex has a neighbour out of range"),
 	)
 }
 
@@ -46,7 +45,7 @@ func (e *Elimination) looksAhead(lo, hi int) bool {
 func (c *Contraction) check(g, next *Graph) error {
 	return firstError(
 		require(len(c.Group) == g.Free() && isNilOr(c.Flipped, g.Free()), "a contraction is for another number of vertices"),
-		require(next.Free() <= g.Free() && areIndices(c.Group, 0, next.Free()+1), "a contraction's groups are not the next graph's vertices"),
+		require(next.Free() <= g.Free() && areIndices(c.Group, next.Free()+1), "a contraction's groups are not the next graph's vertices"),
 	)
 }
 
@@ -64,37 +63,35 @@ func (c *Cover) check(g, next *Graph) error {
 	)
 }
 
-// areIndices reports whether every index is at least least, and below limit.
-func areIndices(indices []int32, least, limit int) bool {
+// areIndices reports whether every index is from 0 to n-1.
+func areIndices(indices []int32, n int) bool {
 	return everySpan(len(indices), func(lo, hi int) bool {
-		signs := 0
-		for _, v := range indices[lo:hi] {
-			signs |= (int(v) - least) | (limit - 1 - int(v))
-		}
-		return signs >= 0
+		_, inRange := scanIndices(indices[lo:hi], n)
+		return inRange
 	})
 }
 
-// areWithin reports whether every value is finite and at least least.
-func areWithin(values []float64, least float64) bool {
+func areFinite(values []float64) bool {
+	return everySpan(len(values), func(lo, hi int) bool { return scanWeights(values[lo:hi])&nonFiniteWeight == 0 })
+}
+
+func areMagnitudes(values []float64) bool {
 	return everySpan(len(values), func(lo, hi int) bool {
-		for _, x := range values[lo:hi] {
-			if !(x >= least && x <= math.MaxFloat64) {
-				return false
-			}
-		}
-		return true
+		return scanWeights(values[lo:hi])&(nonFiniteWeight|negativeWeight) == 0
 	})
 }
 
 func isPermutation(order []int32, n int) bool {
-	return len(order) == n && areIndices(order, 0, n) && hasEach(order, n)
+	return len(order) == n && hasEach(order, n)
 }
 
-// hasEach reports whether each of 0 to n-1 is among the indices, which may also be -1.
+// hasEach reports whether the indices are each of 0 to n-1, and nothing else but -1.
 func hasEach(indices []int32, n int) bool {
 	seen := make([]bool, n+1)
 	for _, v := range indices {
+		if uint(int(v)+1) >= uint(len(seen)) {
+			return false
+		}
 		seen[int(v)+1] = true
 	}
 	return !slices.Contains(seen[1:], false)
