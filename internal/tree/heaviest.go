@@ -1,37 +1,104 @@
 package tree
 
 import (
-	"cmp"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
 )
 
-// Heaviest returns a spanning forest of greatest weight. Crossed edges count by their magnitude.
+// Heaviest returns a spanning forest of greatest weight, by Borůvka's algorithm. Crossed edges
+// count by their magnitude. Each round breaks ties anew, which keeps the clusters compact.
 func Heaviest(g *graph.Graph) *format.Tree {
-	type candidate struct {
-		u, v   int32
-		weight float64
-		edge   int
-	}
-	candidates := memory.Make[candidate](g.Edges())
+	h := &heaviest{weight: g.Weight, member: memory.Make[bool](g.Edges())}
+	all := memory.Make[candidate](g.Edges())
 	forEachRow(g, func(u int32, lo, hi int) {
 		for k := lo; k < hi; k++ {
-			candidates[k] = candidate{u, g.To[k], math.Abs(g.Weight[k]), k}
+			all[k] = candidate{u, g.To[k], k}
 		}
 	})
-	slices.SortFunc(candidates, func(a, b candidate) int {
-		if a.weight != b.weight {
-			return cmp.Compare(b.weight, a.weight)
-		}
-		return a.edge - b.edge
-	})
-	member, sets := memory.Make[bool](g.Edges()), graph.NewSets(g.N)
-	for _, c := range candidates {
-		member[c.edge] = sets.Join(c.u, c.v)
+	h.spans = slices.Collect(slices.Chunk(all, parallel.Grain))
+	for clusters := g.N; len(h.spans) > 0; h.round++ {
+		var number []int32
+		number, clusters = numberRoots(h.hook(h.choose(clusters)), -1)
+		h.renumber(number)
 	}
-	return &format.Tree{Member: member}
+	return &format.Tree{Member: h.member}
+}
+
+// A candidate is an edge between two clusters.
+type candidate struct {
+	a, b int32
+	edge int
+}
+
+type heaviest struct {
+	weight []float64
+	member []bool
+	spans  [][]candidate
+	round  uint64
+}
+
+// beats is the round's total order on edges.
+func (h *heaviest) beats(edge, other int) bool {
+	if a, b := math.Abs(h.weight[edge]), math.Abs(h.weight[other]); a != b {
+		return a > b
+	}
+	salt := random.Mix(h.round)
+	return random.Mix(uint64(edge)+salt) > random.Mix(uint64(other)+salt)
+}
+
+// choose returns one more than each cluster's best edge, or 0 if it has none.
+func (h *heaviest) choose(clusters int) []int64 {
+	best := memory.Make[int64](clusters)
+	offer := func(best *int64, edge int) {
+		for {
+			old := atomic.LoadInt64(best)
+			if old != 0 && !h.beats(edge, int(old-1)) || atomic.CompareAndSwapInt64(best, old, int64(edge+1)) {
+				return
+			}
+		}
+	}
+	parallel.For(len(h.spans), func(span int) {
+		for _, c := range h.spans[span] {
+			offer(&best[c.a], c.edge)
+			offer(&best[c.b], c.edge)
+		}
+	})
+	return best
+}
+
+// hook takes the best edges into the forest, and returns the cluster that each one joins.
+func (h *heaviest) hook(best []int64) (next []int32) {
+	next = graph.NewSets(len(best))
+	parallel.For(len(h.spans), func(span int) {
+		for _, c := range h.spans[span] {
+			switch int64(c.edge + 1) {
+			case best[c.a]:
+				next[c.a], h.member[c.edge] = c.b, true
+			case best[c.b]:
+				next[c.b], h.member[c.edge] = c.a, true
+			}
+		}
+	})
+	return next
+}
+
+// renumber moves the candidates to the new clusters, and drops those inside one.
+func (h *heaviest) renumber(number []int32) {
+	parallel.For(len(h.spans), func(span int) {
+		candidates, kept := h.spans[span], 0
+		for _, c := range candidates {
+			c.a, c.b = number[c.a], number[c.b]
+			candidates[kept] = c
+			kept += differ(c.a, c.b)
+		}
+		h.spans[span] = candidates[:kept]
+	})
+	h.spans = slices.DeleteFunc(h.spans, func(span []candidate) bool { return len(span) == 0 })
 }

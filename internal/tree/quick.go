@@ -45,8 +45,8 @@ type link struct {
 	weight uint32
 }
 
-// A packed arc is, from the top: its weight's exponent, a flag for leading to a higher
-// vertex, that vertex, and the weight's sign and leading 20 bits. The greatest is the best.
+// A packed arc is, from the top: its weight's class (the exponent), a flag for leading to a higher
+// vertex, its head, and the weight's sign and leading fineBits. The greatest is the best.
 const (
 	fineBits   = 20
 	fineMask   = 1<<fineBits - 1
@@ -165,72 +165,10 @@ func (f *boruvka) merge(next []int32) {
 	clear(f.best)
 }
 
-// numberRoots consumes a forest of pointers, whose roots point to themselves. It gives each
-// member its root's number: 0 for the root first, and from 1 for the others.
-func numberRoots(next []int32, first int) (number []int32, count int) {
-	other := memory.Make[int32](len(next))
-	offsets := parallel.Map(len(next), func(lo, hi int) (roots int) {
-		for v := lo; v < hi; v++ {
-			if int(next[v]) == v {
-				roots++
-			}
-		}
-		return roots
-	})
-	count = parallel.Offsets(offsets) + 1
-	shortenAscents(next)
-	for moved := 1; moved != 0; next, other = other, next {
-		moved = parallel.Sum(len(next), func(lo, hi int) int { return leap(other, next, lo, hi) })
-	}
-	parallel.Range(len(next), func(lo, hi int) {
-		at := int32(offsets[lo/parallel.Grain] + 1)
-		for v := lo; v < hi; v++ {
-			if other[v] = at; int(next[v]) == v {
-				at++
-			}
-		}
-	})
-	if first >= 0 {
-		other[first] = 0
-	}
-	parallel.Range(len(next), func(lo, hi int) {
-		for v := lo; v < hi; v++ {
-			next[v] = other[next[v]]
-		}
-	})
-	return next, count
-}
-
-// shortenAscents collapses runs of rising pointers, within a few large spans.
-func shortenAscents(next []int32) {
-	size := max(parallel.Grain, parallel.Blocks(len(next), 16))
-	parallel.For(parallel.Blocks(len(next), size), func(block int) {
-		lo, hi := parallel.Span(len(next), size, block)
-		for v := hi - 1; v >= lo; v-- {
-			via := int(next[v])
-			if uint(via-lo) >= uint(hi-lo) {
-				via = v
-			}
-			next[v] = next[via]
-		}
-	})
-}
-
-// leap follows four pointers from each member of a span, and returns 0 if all end at roots.
-func leap(to, from []int32, lo, hi int) int {
-	moved := int32(0)
-	for v := lo; v < hi; v++ {
-		near := from[from[from[v]]]
-		to[v] = from[near]
-		moved |= to[v] ^ near
-	}
-	return int(min(moved, 1))
-}
-
-// A bid is an exponent, a rank and, in this many bits, the complement of a link's span and place.
+// A bid is a link's class, then the complement of its rank, span and place in this many bits.
 const (
 	placeBits = 31
-	spanBits  = 8
+	spanBits  = 10
 	rankBits  = classShift - placeBits - spanBits
 )
 
