@@ -36,17 +36,17 @@ func (s *source) open(r io.Reader) error {
 		s.pipe = bufio.NewReader(r)
 	}
 	head, err := s.peek(SniffLen)
+	if bytes.HasPrefix(head, []byte(zstdMagic)) && !startsLike(head, signatureFrame+magic) {
+		s.decompress()
+		head, err = s.peek(SniffLen)
+	}
 	if err != nil {
 		return err
 	}
-	switch {
-	case startsLike(head, signatureFrame+magic):
-		return s.readSignature(len(signatureFrame))
-	case bytes.HasPrefix(head, []byte(zstdMagic)):
-		s.decompress()
+	if s.bare = !startsLike(head, signatureFrame+magic); s.bare {
+		return s.readSignature(0)
 	}
-	s.bare = true
-	return s.readSignature(0)
+	return s.readSignature(len(signatureFrame))
 }
 
 // startsLike reports whether the shorter of the two starts the other.
@@ -75,7 +75,7 @@ func restOfFile(r io.Reader) *io.SectionReader {
 	return io.NewSectionReader(file, start, end-start)
 }
 
-// decompress prepares for a layout that another program has compressed in its own way.
+// decompress prepares for a stream or a layout that another program has compressed.
 func (s *source) decompress() {
 	const widestWindow = 128 << 20 // As for zstd -d.
 	var compressed io.Reader = s.pipe

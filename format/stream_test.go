@@ -77,6 +77,9 @@ func TestRoundTrip(t *testing.T) {
 				mustRead(t, stream, c)
 				mustRead(t, layout, c)
 				mustRead(t, recompressor.EncodeAll(layout, nil), c)
+				if how == Compressed {
+					mustRead(t, recompressor.EncodeAll(stream, nil), c)
+				}
 			})
 		}
 	}

@@ -34,7 +34,7 @@ func (p *Problem) check(g *Graph, crossed bool) error {
 func (p *Problem) hasSingularComponents(g *Graph, crossed bool) bool {
 	if p.Component == nil {
 		return p.Singular == 0 || p.Singular == 1 && !crossed &&
-			!(g.Ground && slices.Contains(g.To, int32(g.Free()))) &&
+			(!g.Ground || !slices.Contains(g.To, int32(g.Free()))) &&
 			!slices.ContainsFunc(p.Shortfall, func(s float64) bool { return s != 0 })
 	}
 	return hasEach(p.Component, p.Singular) && everySpan(g.Free(), func(lo, hi int) bool {
