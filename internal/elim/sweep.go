@@ -22,10 +22,10 @@ func (b *block) eliminate() {
 	}
 	left, candidates := len(b.waiting), b.waiting
 	for limit := min(2, b.limit); left > 0; {
-		removed := b.sweepOver(candidates, limit)
+		removed, deferred := b.sweepOver(candidates, limit)
 		left -= removed
 		switch {
-		case limit < b.limit && removed*8 <= left:
+		case limit < b.limit && (removed+deferred)*8 <= left:
 			limit = min(b.limit, limit+1+limit/5)
 		case removed == 0:
 			return
@@ -39,28 +39,33 @@ func (b *block) eliminate() {
 	}
 }
 
-func (b *block) sweepOver(candidates []int32, limit int) (removed int) {
+// sweepOver defers the vertices that lose a neighbour during the sweep.
+func (b *block) sweepOver(candidates []int32, limit int) (removed, deferred int) {
 	b.sweep++
 	b.changed = b.changed[:0]
 	for _, i := range candidates {
-		if n := &b.nodes[i]; int(n.degree) <= limit && n.touched != b.sweep && b.try(int(i), limit) {
+		if n := &b.nodes[i]; int(n.degree) > limit {
+			continue
+		} else if n.touched == b.sweep {
+			deferred++
+		} else if b.try(int(i), limit) {
 			removed++
 		}
 	}
 	b.factor.endSweep()
-	return removed
+	return removed, deferred
 }
 
 // try eliminates node i unless it has more than limit neighbours.
 func (b *block) try(i, limit int) bool {
 	if b.Sample {
-		for _, a := range b.list(i) {
-			if j, listed := b.listed(a.To); listed && int(b.nodes[i].degree) <= limit {
-				b.nodes[j].degree--
-			}
-		}
 		if int(b.nodes[i].degree) > limit {
 			return false
+		}
+		for _, a := range b.list(i) {
+			if j, listed := b.listed(a.To); listed {
+				b.nodes[j].degree--
+			}
 		}
 	}
 	list := b.tidy(i)

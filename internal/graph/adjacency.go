@@ -105,7 +105,7 @@ func (t *transposition[T]) sortForeign() (sizes []int) {
 			sizes[span] += t.start[hi] - t.start[lo]
 		}
 	})
-	t.foreignStart = interleave(cursors, spans)
+	t.foreignStart = parallel.Interleave(cursors, spans)
 	t.foreign = memory.Make[entry[T]](t.foreignStart[spans])
 	parallel.For(spans, func(span int) {
 		sizes[span] += t.foreignStart[span+1] - t.foreignStart[span]

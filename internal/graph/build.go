@@ -51,20 +51,6 @@ func bucketShift(n, edges int) uint {
 	return uint(bits.Len(uint(n / max(1, min(mostBuckets, edges/edgesPerBucket)))))
 }
 
-// interleave turns counts[piece*buckets+bucket] into the offsets at which each piece
-// writes to each bucket, and returns the buckets' own offsets.
-func interleave(counts []int, buckets int) (start []int) {
-	start = make([]int, buckets+1)
-	total := 0
-	for b := range buckets {
-		for i := b; i < len(counts); i += buckets {
-			counts[i], total = total, total+counts[i]
-		}
-		start[b+1] = total
-	}
-	return start
-}
-
 func bucketByLowerEnd(n int, lists [][]Edge) *buckets {
 	total := 0
 	for _, list := range lists {
@@ -83,7 +69,7 @@ func bucketByLowerEnd(n int, lists [][]Edge) *buckets {
 			counts[min(e.U, e.V)>>shift]++
 		}
 	})
-	start, edges := interleave(cursors, count), memory.Make[Edge](total)
+	start, edges := parallel.Interleave(cursors, count), memory.Make[Edge](total)
 	parallel.For(len(pieces), func(p int) {
 		at := cursors[p*count:][:count]
 		for _, e := range pieces[p] {

@@ -109,3 +109,17 @@ func Offsets(counts []int) (total int) {
 	}
 	return total
 }
+
+// Interleave turns counts[piece*buckets+bucket] into the offsets at which each piece
+// writes to each bucket, and returns the buckets' own offsets.
+func Interleave(counts []int, buckets int) (start []int) {
+	start = make([]int, buckets+1)
+	total := 0
+	for b := range buckets {
+		for i := b; i < len(counts); i += buckets {
+			counts[i], total = total, total+counts[i]
+		}
+		start[b+1] = total
+	}
+	return start
+}

@@ -1,0 +1,98 @@
+package solve
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// A factor substitutes forward, solves the remaining graph, and substitutes back.
+type factor[T kernel.Real] struct {
+	machine          *kernel.Machine[T]
+	n, eliminated    int
+	lower, upper     *kernel.Triangle[T]
+	inverse          []T
+	next             callee[T]
+	work             kernel.Vectors[T]
+	in, out          []int32
+	toNext, fromNext []int32
+}
+
+// NewFactor returns the operator of an elimination whose weights are multiplied by scale,
+// for vectors in the given layout. next is not called if no free vertex remains.
+func NewFactor[T kernel.Real](m *kernel.Machine[T], e *format.Elimination, scale float64, layout Layout, next Node[T]) Node[T] {
+	n, eliminated := len(e.Order), len(e.Pivot)
+	f := &factor[T]{machine: m, n: n, eliminated: eliminated, next: callee[T]{Node: next}, inverse: memory.Make[T](kernel.Length(n))}
+	f.in = indices(n, func(k int) int { return layout.Index(int(e.Order[k])) })
+	f.out = graph.Inverse(f.in)[:n]
+	f.toNext = indices(next.N, func(i int) int { return eliminated + next.Vertex(i) })
+	f.fromNext = indices(next.N, next.Index)
+	parallel.Range(eliminated, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			if e.Pivot[k] > 0 {
+				f.inverse[k] = T(1 / (e.Pivot[k] * scale))
+			}
+		}
+	})
+	f.lower, f.upper = triangles[T](e)
+	return Node[T]{f, layout, n}
+}
+
+func triangles[T kernel.Real](e *format.Elimination) (lower, upper *kernel.Triangle[T]) {
+	n, stages := len(e.Order), stagesOf(e)
+	upper = kernel.NewTriangle(kernel.Source[T]{
+		Rows: len(e.Pivot), Columns: n, Entries: len(e.To),
+		Row: func(k int, room []graph.Arc[T]) []graph.Arc[T] {
+			for i := e.Start[k]; i < e.Start[k+1]; i++ {
+				room = append(room, graph.Arc[T]{To: e.To[i], W: T(e.Share[i])})
+			}
+			return room
+		},
+	}, stages, true)
+	columns := graph.Transpose[T](e.Start, e.To, e.Share, n, 1)
+	lower = kernel.NewTriangle(kernel.Source[T]{
+		Rows: n, Columns: n, Entries: len(e.To),
+		Row: func(k int, _ []graph.Arc[T]) []graph.Arc[T] { return columns.Row(k) },
+	}, append(stages, n), false)
+	return lower, upper
+}
+
+// stagesOf cuts the eliminated vertices into the longest runs that have no two neighbours.
+func stagesOf(e *format.Elimination) []int {
+	nearest := indices(len(e.Pivot), func(k int) int {
+		least := int32(math.MaxInt32)
+		for _, to := range e.To[e.Start[k]:e.Start[k+1]] {
+			least = min(least, to)
+		}
+		return int(least)
+	})
+	var stages []int
+	end := int32(0)
+	for k, least := range nearest {
+		if int32(k) == end {
+			stages, end = append(stages, k), least
+		}
+		end = min(end, least)
+	}
+	return append(stages, len(e.Pivot))
+}
+
+func (f *factor[T]) Apply(z, r kernel.Vectors[T]) {
+	m := f.machine
+	work := m.Grow(&f.work, f.n, len(r))
+	in, out := f.next.vectors(m, len(r))
+	m.Pick(work, 0, r, f.in)
+	m.Substitute(work, f.lower)
+	m.Pick(in, 0, work, f.toNext)
+	m.Scale(work, work, f.inverse, 1)
+	if f.next.N > 0 {
+		f.next.Apply(out, in)
+		m.Pick(work, f.eliminated, out, f.fromNext)
+	}
+	m.Substitute(work, f.upper)
+	m.Pick(z, 0, work, f.out)
+}

@@ -1,0 +1,162 @@
+// Package solve has the iterations, conjugate gradients and Chebyshev's, the operators
+// that a chain's levels become, and the proof of a solution's error.
+package solve
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// MaxWidth is the most vectors that an operator takes at once.
+const MaxWidth = 4
+
+// An Operator sets z to about A⁺r, and leaves r as it is.
+type Operator[T kernel.Real] interface {
+	Apply(z, r kernel.Vectors[T])
+}
+
+// perVector holds a number for each vector of a block.
+type perVector [MaxWidth]float64
+
+func same(x float64) (all perVector) {
+	for j := range all {
+		all[j] = x
+	}
+	return all
+}
+
+// A Layout is the order in which vectors hold a graph's free vertices.
+// The zero Layout is the graph's own order.
+type Layout struct{ order, position []int32 }
+
+// NewLayout returns the layout with the given order, or the graph's own for nil.
+func NewLayout(order []int32) Layout {
+	if order == nil {
+		return Layout{}
+	}
+	return Layout{order, graph.Inverse(order)}
+}
+
+// Vertex returns the vertex at index i.
+func (l *Layout) Vertex(i int) int {
+	if l.order == nil {
+		return i
+	}
+	return int(l.order[i])
+}
+
+// Index returns where vertex v is. The ground stays last.
+func (l *Layout) Index(v int) int {
+	if l.order == nil {
+		return v
+	}
+	return int(l.position[v])
+}
+
+// Before returns the same layout, in the numbers that the vertices had before they were put in order.
+func (l *Layout) Before(order []int32) Layout {
+	return NewLayout(indices(len(order), func(i int) int { return int(order[l.Vertex(i)]) }))
+}
+
+func indices(n int, at func(i int) int) []int32 {
+	index := memory.Make[int32](n)
+	parallel.Range(n, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			index[i] = int32(at(i))
+		}
+	})
+	return index
+}
+
+// A Laplacian is a graph laid out for products.
+type Laplacian[T kernel.Real] struct {
+	Layout
+	// N is the number of free vertices.
+	N      int
+	matrix *kernel.Matrix[T]
+	// inverse is the diagonal's, and zero for an isolated vertex.
+	inverse []T
+}
+
+// NewLaplacian lays out the adjacency of a graph's free vertices.
+func NewLaplacian[T kernel.Real](arcs *graph.Rows[T]) *Laplacian[T] {
+	n := arcs.Len()
+	a := &Laplacian[T]{Layout: NewLayout(kernel.SliceOrder(arcs.Start)), N: n, inverse: memory.Make[T](kernel.Length(n))}
+	row := func(i int, room []graph.Arc[T]) []graph.Arc[T] {
+		row, degree := arcs.Row(a.Vertex(i)), 0.0
+		for _, arc := range row {
+			degree += math.Abs(float64(arc.W))
+		}
+		if degree > 0 {
+			a.inverse[i] = T(1 / degree)
+		}
+		if a.order == nil {
+			return row
+		}
+		for _, arc := range row {
+			room = append(room, graph.Arc[T]{To: a.position[arc.To], W: arc.W})
+		}
+		return room
+	}
+	a.matrix = kernel.NewMatrix(kernel.Source[T]{Rows: n, Columns: n, Entries: len(arcs.Arcs), Row: row})
+	return a
+}
+
+// Entries returns the work of one product.
+func (a *Laplacian[T]) Entries() int { return a.matrix.Entries + a.N }
+
+// Jacobi divides by the diagonal, which is all that a well-connected graph needs.
+type Jacobi[T kernel.Real] struct {
+	Machine *kernel.Machine[T]
+	A       *Laplacian[T]
+}
+
+// Apply implements Operator.
+func (s Jacobi[T]) Apply(z, r kernel.Vectors[T]) { s.Machine.Scale(z, r, s.A.inverse, 1) }
+
+// A Node is an operator on a graph, with the layout of the vectors that it takes.
+type Node[T kernel.Real] struct {
+	Operator[T]
+	Layout
+	// N is the number of free vertices.
+	N int
+}
+
+// callee holds the vectors through which one operator calls another.
+type callee[T kernel.Real] struct {
+	Node[T]
+	in, out kernel.Vectors[T]
+}
+
+func (c *callee[T]) vectors(m *kernel.Machine[T], width int) (in, out kernel.Vectors[T]) {
+	return m.Grow(&c.in, c.N, width), m.Grow(&c.out, c.N, width)
+}
+
+type permuted[T kernel.Real] struct {
+	machine     *kernel.Machine[T]
+	next        callee[T]
+	there, back []int32
+}
+
+// InLayout returns node's operator for vectors in the given layout.
+func InLayout[T kernel.Real](m *kernel.Machine[T], node Node[T], layout Layout) Operator[T] {
+	if len(node.order) == len(layout.order) && (len(node.order) == 0 || &node.order[0] == &layout.order[0]) {
+		return node.Operator
+	}
+	return &permuted[T]{
+		machine: m, next: callee[T]{Node: node},
+		there: indices(node.N, func(i int) int { return layout.Index(node.Vertex(i)) }),
+		back:  indices(node.N, func(i int) int { return node.Index(layout.Vertex(i)) }),
+	}
+}
+
+func (p *permuted[T]) Apply(z, r kernel.Vectors[T]) {
+	in, out := p.next.vectors(p.machine, len(r))
+	p.machine.Pick(in, 0, r, p.there)
+	p.next.Apply(out, in)
+	p.machine.Pick(z, 0, out, p.back)
+}

@@ -1,0 +1,83 @@
+package solve
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/tree"
+)
+
+// A Prover bounds the error of a solution from its residual r. A spanning forest T of the
+// graph, with weights no larger than the graph's, has T ⪯ A. So the error's energy rᵀA⁺r is
+// at most rᵀT⁺r: the sum over T's edges of f²/w, where f is the total of r beyond the edge.
+type Prover struct {
+	forest *tree.Rooted
+	free   int
+	// copies is 2 if the forest spans the double cover, and otherwise 1.
+	copies int
+	sums   []Sum
+}
+
+// NewProver chooses a forest for g.
+func NewProver(g *graph.Graph, crossed bool) *Prover {
+	p := &Prover{free: g.Free(), copies: 1}
+	if crossed {
+		g, p.copies = graph.DoubleCover(g, nil), 2
+	}
+	p.forest, p.sums = tree.Quick(g), memory.Make[Sum](g.N)
+	return p
+}
+
+// Residual returns the place for Checker.Check to put the residual.
+func (p *Prover) Residual() []Sum { return p.sums[:p.free] }
+
+// Bound consumes the residual of an x with the given energy xᵀAx. It returns a bound on
+// ‖x - A⁺b‖_A / ‖A⁺b‖_A, or +Inf.
+func (p *Prover) Bound(energy float64) float64 {
+	// The margin covers the rounding of the two long sums of positive terms.
+	const margin = 1 + 1e-6
+	if p.copies == 2 {
+		parallel.Range(p.free, func(lo, hi int) {
+			for v := lo; v < hi; v++ {
+				p.sums[p.free+v] = p.sums[v].negated()
+			}
+		})
+	}
+	flow := p.route() / float64(p.copies)
+	// Rounding a current is as if its weight had changed by two roundoffs.
+	norm := math.Sqrt(energy) / margin
+	beta := (math.Sqrt(flow) + 4*roundoff*norm) * margin
+	if !(beta < norm && norm < math.MaxFloat64) || !p.balanced() {
+		return math.Inf(1)
+	}
+	return beta / (norm - beta)
+}
+
+// route sends the residual to the roots, and returns an upper bound on the energy of that flow.
+func (p *Prover) route() (energy float64) {
+	sums, parent, weight := p.sums, p.forest.Parent, p.forest.Weight
+	for k, v := range p.forest.Order {
+		below := sums[v]
+		sums[parent[k]].AddSum(below)
+		sums[v] = Sum{}
+		if f := math.Abs(below.Value()) + 2*roundoff*below.slack; f != 0 {
+			energy += f * (f / weight[k])
+		}
+	}
+	return energy
+}
+
+// balanced reports whether nothing is left at any root but the ground. Otherwise
+// the system is singular where its description says it is not, and b is out of range.
+func (p *Prover) balanced() bool {
+	return parallel.Sum(p.copies*p.free, func(lo, hi int) (faults int) {
+		for _, s := range p.sums[lo:hi] {
+			if !(math.Abs(s.Value()) <= 2*roundoff*s.slack) {
+				faults++
+			}
+		}
+		return faults
+	}) == 0
+}
