@@ -34,7 +34,7 @@ func NewProver(g *graph.Graph, crossed bool) *Prover {
 func (p *Prover) Residual() []Sum { return p.sums[:p.free] }
 
 // Bound consumes the residual of an x with the given energy xᵀAx. It returns a bound on
-// ‖x - A⁺b‖_A / ‖A⁺b‖_A, or +Inf.
+// ‖x - A⁺b‖_A / ‖x‖_A, or +Inf.
 func (p *Prover) Bound(energy float64) float64 {
 	// The margin covers the rounding of the two long sums of positive terms.
 	const margin = 1 + 1e-6
@@ -49,10 +49,10 @@ func (p *Prover) Bound(energy float64) float64 {
 	// Rounding a current is as if its weight had changed by two roundoffs.
 	norm := math.Sqrt(energy) / margin
 	beta := (math.Sqrt(flow) + 4*roundoff*norm) * margin
-	if !(beta < norm && norm < math.MaxFloat64) || !p.balanced() {
+	if !(beta < math.MaxFloat64 && norm > 0) || !p.balanced() {
 		return math.Inf(1)
 	}
-	return beta / (norm - beta)
+	return beta / norm
 }
 
 // route sends the residual to the roots, and returns an upper bound on the energy of that flow.

@@ -1,0 +1,152 @@
+package chain
+
+import (
+	"os"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/coarsen"
+	"github.com/sddkit/sddkit/internal/elim"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/tune"
+)
+
+// An autoPolicy picks, for each level, whichever kind of step the graph's signs say will pay.
+type autoPolicy[T graph.Real] struct {
+	Options
+	chain *format.Chain
+	shop  *workshop[T]
+	// iterating says that an inexact step lies above the last graph.
+	iterating bool
+	done      bool
+}
+
+func finishAuto[T graph.Real](c *format.Chain, o Options, shop *workshop[T]) {
+	p := &autoPolicy[T]{Options: o, chain: c, shop: shop}
+	for _, level := range c.Levels[:len(c.Levels)-1] {
+		p.iterating = p.iterating || !isExact(level.Step)
+	}
+	plan := os.Getenv("T_plan")
+	for i := 0; !p.done && !p.isSmall(c.Last().Graph); i++ {
+		g := c.Last().Graph
+		if plan == "" {
+			p.step(g)
+			continue
+		}
+		switch plan[min(i, len(plan)-1)] {
+		case 'c':
+			p.contract(g)
+		case 'e':
+			p.eliminateAll(g)
+		case 'd':
+			p.prune(g)
+		case 'r':
+			p.renumber(g)
+		case 'j':
+			p.smooth(g)
+		case 'a':
+			p.step(g)
+		}
+	}
+	shop.release()
+	c.Plan = planSteps(c)
+}
+
+// isSmall also wants few edges of a graph that is only part of a preconditioner, since its
+// factor may be used many times in each iteration.
+func (p *autoPolicy[T]) isSmall(g *graph.Graph) bool {
+	return isDirect(g) && (!p.iterating || g.Edges() <= 1500)
+}
+
+func (p *autoPolicy[T]) step(g *graph.Graph) {
+	if isDirect(g) {
+		p.contract(g)
+		return
+	}
+	arcs := p.shop.adjacency(g)
+	signs := readSigns(arcs, p.seed())
+	switch {
+	case signs.lowDegree > tune.F("low", 0.3):
+		p.prune(g)
+	case signs.expanding:
+		p.smooth(g)
+	case signs.scattered && !p.iterating && !p.justRenumbered():
+		p.renumber(g)
+	default:
+		p.contract(g)
+	}
+}
+
+func (p *autoPolicy[T]) seed() uint64 { return random.Derive(p.Seed, len(p.chain.Levels)) }
+
+func (p *autoPolicy[T]) justRenumbered() bool {
+	for _, level := range p.chain.Levels {
+		if _, ok := level.Step.(*format.Renumbering); ok {
+			return true
+		}
+	}
+	return false
+}
+
+func (p *autoPolicy[T]) smooth(g *graph.Graph) {
+	p.shop.willIterate(g)
+	p.done = true
+}
+
+func (p *autoPolicy[T]) renumber(g *graph.Graph) {
+	order := graph.BreadthFirst(p.shop.adjacency(g))
+	p.shop.release()
+	p.extend(p.chain, &format.Renumbering{Order: order}, graph.Renumbered(g, order))
+}
+
+// prune eliminates, exactly, the vertices that leave no more edges than they take.
+func (p *autoPolicy[T]) prune(g *graph.Graph) {
+	p.shop.release()
+	step, next := elim.Eliminate(g, elim.Options{MaxDegree: int(tune.F("deg", 2)), Hasty: true, Seed: p.seed()})
+	p.extend(p.chain, step, next)
+	if stalled := next.N*20 > g.N*19; stalled {
+		p.eliminateAll(next)
+	}
+}
+
+func (p *autoPolicy[T]) eliminateAll(g *graph.Graph) {
+	if !p.iterating {
+		p.shop.willIterate(g)
+	}
+	p.shop.release()
+	step, next := elim.Eliminate(g, elim.Options{MaxDegree: elim.AnyDegree, Sample: true, Seed: p.seed()})
+	p.extend(p.chain, step, next)
+	p.done = true
+}
+
+func (p *autoPolicy[T]) contract(g *graph.Graph) {
+	step, groups := coarsen.Group(p.shop.adjacency(g), graph.Survey(g).Crossed)
+	if stalled := groups*10 > g.Free()*7; stalled {
+		p.eliminateAll(g)
+		return
+	}
+	p.shop.willIterate(g)
+	p.iterating = true
+	p.extend(p.chain, step, coarsen.Contract(g, step, groups))
+}
+
+// planSteps gives two inner steps to each graph that has only a rough preconditioner,
+// wherever the work of one application still shrinks from level to level.
+func planSteps(c *format.Chain) *format.Plan {
+	shrink := tune.F("shrink", 0.75)
+	plan := &format.Plan{Method: "auto", Levels: make([]format.Iteration, len(c.Levels))}
+	visits, budget := 1.0, 0.0
+	for i, level := range c.Levels {
+		plan.Levels[i].Steps = 1
+		work := float64(level.Graph.Edges() + level.Graph.N)
+		switch level.Step.(type) {
+		case *format.Contraction, *format.Sparsification:
+			if budget *= shrink; budget == 0 {
+				budget = work
+			} else if 2*visits*work <= budget {
+				plan.Levels[i].Steps, visits = 2, 2*visits
+			}
+		}
+	}
+	return plan
+}

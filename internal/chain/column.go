@@ -1,0 +1,231 @@
+package chain
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/solve"
+)
+
+type state int
+
+const (
+	running state = iota
+	// stuck columns need a stronger chain.
+	stuck
+	finished
+)
+
+// A column is one right-hand side on its way through Solve.
+type column struct {
+	solver *Solver
+	goal   *Goal
+	slot
+	load *solve.Load
+	// x is the best solution so far, times load.Scale. It trades places with the slot's trial, and ends in result.
+	x, result []float64
+	best      quality
+	// norm is b's, as the checker measures it.
+	norm float64
+	zero bool
+
+	engine    *engine
+	strongest bool
+	run       solve.Run
+	state     state
+	// strikes counts the rounds with this engine that gained little.
+	strikes int
+}
+
+func (s *Solver) newColumn(index int, x, b []float64, goal *Goal) *column {
+	c := &column{solver: s, goal: goal, slot: *s.slots[index%solve.MaxWidth], load: s.checker.NewLoad(b), x: x, result: x, zero: !goal.Warm}
+	c.run = solve.Run{Slot: index % solve.MaxWidth, MaxIterations: goal.MaxIter}
+	if goal.MaxIter == 0 {
+		c.run.MaxIterations = math.MaxInt
+	}
+	if goal.OnIteration != nil {
+		c.run.OnIteration = func(iteration int, residual float64) { goal.OnIteration(index, iteration, residual/c.norm) }
+	}
+	if goal.Warm {
+		scale(x, x, c.load.Scale)
+		c.settle(x)
+	}
+	return c
+}
+
+func scale(to, from []float64, factor float64) {
+	parallel.Range(len(to), func(lo, hi int) {
+		for v, x := range from[lo:hi] {
+			to[lo+v] = x * factor
+		}
+	})
+}
+
+// settle gives x least norm, and rounds it as finish will, so that what is checked is what is returned.
+func (c *column) settle(x []float64) {
+	c.solver.null.Project(x)
+	if extreme := math.Abs(math.Log2(c.load.Scale*c.solver.checker.Root())) > 300; extreme {
+		scale(x, x, 1/c.load.Scale)
+		scale(x, x, c.load.Scale)
+	}
+}
+
+func (c *column) begin(e *engine, strongest bool) {
+	c.engine, c.strongest, c.state, c.strikes = e, strongest, running, 0
+	c.run.Restart()
+	c.run.Depth, c.run.Patience = e.depth, e.patience
+	c.norm = c.solver.checker.Check(c.load, nil, c.residual, &e.Layout, nil).Residual
+	if !c.zero {
+		c.best = c.check(c.x, c.goal.Eps > 0)
+		c.zero = c.norm == 0 || !(c.best.residual < math.MaxFloat64)
+		if c.zero {
+			c.check(nil, false)
+		}
+	}
+	if c.zero {
+		c.best = quality{1, math.Inf(1)}
+	}
+	if c.norm == 0 {
+		c.best = quality{}
+	}
+	if c.norm == 0 || (!c.zero && !c.goal.isOpen() && c.goal.isMet(c.best)) {
+		c.state = finished
+	}
+}
+
+// check leaves x's residual in the slot.
+func (c *column) check(x []float64, prove bool) quality {
+	s := c.solver
+	var exact []solve.Sum
+	if prove = prove && s.shortfall == nil; prove {
+		if s.prover == nil {
+			s.prover = solve.NewProver(s.graph, s.weights.Crossed)
+		}
+		exact = s.prover.Residual()
+	}
+	reading := s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact)
+	q := quality{reading.Residual / c.norm, math.Inf(1)}
+	if prove {
+		q.error = s.prover.Bound(reading.Energy)
+	}
+	return q
+}
+
+// aim sets how far the next round should go: to the goal, but always a clear step.
+func (c *column) aim() {
+	// Until there is a proof to go by, expect it to overstate the error by this much.
+	const overstatement = 10
+	least := 0.4
+	if c.strikes > 0 {
+		least = 0.02
+	}
+	c.run.Residual, c.run.Reduction = math.Inf(1), 1
+	if c.goal.isOpen() {
+		c.run.Residual = 0
+	}
+	if c.goal.Tol > 0 && c.best.residual > c.goal.Tol {
+		c.run.Residual = c.norm * min(0.95*c.goal.Tol, least*c.best.residual)
+	}
+	if c.goal.Eps > 0 && !(c.best.bound() <= c.goal.Eps) {
+		c.run.Reduction = min(least, 0.6*c.goal.Eps/min(c.best.error, overstatement))
+	}
+}
+
+// correct sets trial to x plus the correction.
+func (c *column) correct() {
+	factor, layout := 1/c.solver.checker.Root(), &c.engine.Layout
+	parallel.Range(len(c.x), func(lo, hi int) {
+		if c.zero {
+			clear(c.trial[lo:hi])
+		} else {
+			copy(c.trial[lo:hi], c.x[lo:hi])
+		}
+		for v := lo; v < hi; v++ {
+			c.trial[v] += c.correction[layout.Index(v)] * factor
+		}
+	})
+	c.settle(c.trial)
+}
+
+// isAtFloor reports whether trial differs from x only in the last digits, so that float64 can do no better.
+func (c *column) isAtFloor() bool {
+	largest, change := 0.0, 0.0
+	for v, x := range c.x {
+		largest, change = max(largest, math.Abs(x)), max(change, math.Abs(x-c.trial[v]))
+	}
+	return !c.zero && change <= 1e-14*largest
+}
+
+// judge keeps a round's correction if it helps, and decides what comes next.
+func (c *column) judge() {
+	c.correct()
+	if c.engine.outer == nil {
+		c.run.Iterations++
+	}
+	spent := c.run.Iterations >= c.run.MaxIterations
+	if spent && c.goal.isOpen() && !c.goal.Prove && c.run.Outcome == solve.Reached {
+		c.x, c.trial, c.zero, c.best.residual, c.state = c.trial, c.x, false, math.NaN(), finished
+		return
+	}
+	q := c.check(c.trial, c.goal.Eps > 0)
+	if c.engine.outer == nil && c.run.OnIteration != nil {
+		c.run.OnIteration(c.run.Iterations, q.residual*c.norm)
+	}
+	gain := c.goal.gap(c.best) / c.goal.gap(q)
+	met := !c.goal.isOpen() && c.goal.isMet(q)
+	gainedLittle := !met && !(gain > 1.5)
+	atFloor := gainedLittle && c.run.Outcome != solve.Slow && c.isAtFloor()
+	kept := met || gain > 1 || (spent && c.zero && q.residual < math.MaxFloat64)
+	if kept {
+		c.x, c.trial, c.zero, c.best = c.trial, c.x, false, q
+	}
+	if gainedLittle {
+		c.strikes++
+	}
+	c.state = c.next(spent, met, atFloor)
+	if c.state == running && !kept {
+		c.run.Restart()
+		c.run.Depth = math.Sqrt(c.run.Depth)
+		c.check(c.solution(), false)
+	}
+}
+
+func (c *column) next(spent, met, atFloor bool) state {
+	// A small system's direct solution is refined until every entry is right, the faint ones too.
+	const polishing = 3
+	switch {
+	case met && !spent && c.engine.outer == nil && c.solver.graph.N <= DirectSize && c.run.Iterations < polishing && c.best.residual > 0:
+		return running
+	case spent || met || (atFloor && c.strikes > 1):
+		return finished
+	case !c.goal.isOpen() && c.goal.isMet(c.best) && !c.zero:
+		return finished
+	case c.strongest && c.strikes > 3:
+		return finished
+	case !c.strongest && (c.strikes > 1 || c.run.Outcome == solve.Slow):
+		return stuck
+	}
+	return running
+}
+
+// solution returns x, or nil for zero.
+func (c *column) solution() []float64 {
+	if c.zero {
+		return nil
+	}
+	return c.x
+}
+
+func (c *column) finish() Report {
+	if c.zero {
+		clear(c.x)
+	} else if c.goal.Prove && c.goal.Eps == 0 {
+		c.best = c.check(c.x, true)
+	}
+	scale(c.result, c.x, 1/c.load.Scale)
+	report := Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
+	if c.solver.shortfall != nil {
+		report.ErrorBound = math.Inf(1)
+	}
+	return report
+}

@@ -1,0 +1,75 @@
+package chain
+
+import (
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/solve"
+)
+
+// An engine is a chain made ready to correct a solution from its residual. The chain's
+// leading exact steps are taken once, in float64, round an iteration on the graph that they leave.
+type engine struct {
+	solve.Node[float64]
+	// outer is nil if every step is exact.
+	outer solve.Outer
+	// depth and patience are for a solve.Run.
+	depth, patience float64
+	work            func() int64
+}
+
+// Iterations that eight digits may take before a stronger chain would be quicker, or is needed.
+const (
+	smootherPatience  = 300
+	autoPatience      = 100
+	requestedPatience = 100000
+	strongestPatience = 5000
+)
+
+func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
+	levels, exact := b.chain.Levels, kernel.NewMachine[float64]()
+	e := &engine{depth: solve.Resolution[T](), patience: autoPatience, work: func() int64 { return exact.Work + b.machine.Work }}
+	core := 0
+	for s.shortfall == nil && isExact(levels[core].Step) {
+		core++
+	}
+	if g := levels[core].Graph; s.shortfall == nil && levels[core].Step == nil && b.outside == nil && isDirect(g) {
+		direct := &builder[float64]{workshop: &workshop[float64]{unit: b.unit}, machine: exact}
+		e.Node = direct.last(g, solve.Layout{})
+	} else {
+		b.linear = chebyshev
+		system := b.system(core)
+		e.outer = newOuter(s, b, system, core)
+		e.Node = solve.Node[float64]{Operator: e.outer, Layout: system.A.Layout, N: system.A.N}
+	}
+	for level := core - 1; level >= 0; level-- {
+		e.Node = around(exact, levels[level].Step, b.unit, solve.Layout{}, e.Node)
+	}
+	switch {
+	case b.chain.Plan.Method != "auto" || b.outside != nil || chebyshev:
+		e.patience = requestedPatience
+	case levels[core].Step == nil:
+		e.patience = smootherPatience
+	}
+	return e
+}
+
+func newOuter[T graph.Real](s *Solver, b *builder[T], system solve.System[T], level int) solve.Outer {
+	if s.shortfall != nil {
+		system.Shortfall = make([]T, kernel.Length(system.A.N))
+		for v, shortfall := range s.shortfall {
+			system.Shortfall[system.A.Index(v)] = T(shortfall / b.unit)
+		}
+	} else if double, ok := any(system).(solve.System[float64]); ok && b.linear {
+		return solve.NewOuterChebyshev(double, b.interval(system, level, requestedPatience))
+	}
+	return solve.NewOuterCG(system)
+}
+
+func newBuilder[T graph.Real](s *Solver, c *format.Chain, shop *workshop[T]) *builder[T] {
+	b := &builder[T]{workshop: shop, chain: c, machine: kernel.NewMachine[T](), seed: s.options.Seed}
+	if c == s.chain {
+		b.outside = s.outside
+	}
+	return b
+}

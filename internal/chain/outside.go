@@ -1,0 +1,69 @@
+package chain
+
+import (
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/solve"
+)
+
+// An outsideSolver is somebody else's solver of a chain's last graph.
+type outsideSolver struct {
+	solve func(x, b []float64) error
+	null  *solve.NullSpace
+	unit  float64
+	x, b  []float64
+	// err is the first failure, after which every answer is zero.
+	err error
+}
+
+func newOutsideSolver(g *graph.Graph, unit float64, solver func(x, b []float64) error) *outsideSolver {
+	return &outsideSolver{solve: solver, null: nullSpaceOf(g), unit: unit, x: make([]float64, g.Free()), b: make([]float64, g.Free())}
+}
+
+type outsideOperator[T graph.Real] struct{ *outsideSolver }
+
+func (o outsideOperator[T]) Apply(z, r kernel.Vectors[T]) {
+	for j := range r {
+		for v := range o.b {
+			o.b[v] = float64(r[j][v])
+		}
+		o.null.Project(o.b)
+		if o.err == nil {
+			o.err = o.solve(o.x, o.b)
+		}
+		if o.err != nil {
+			clear(o.x)
+		}
+		for v, x := range o.x {
+			z[j][v] = T(x * o.unit)
+		}
+	}
+}
+
+// nullSpaceOf finds the components that have neither a ground nor a crossed edge.
+func nullSpaceOf(g *graph.Graph) *solve.NullSpace {
+	component, count := graph.Components(g)
+	number := make([]int32, count)
+	if g.Ground {
+		number[component[g.N-1]] = -1
+	}
+	for k, w := range g.Weight {
+		if w < 0 {
+			number[component[g.To[k]]] = -1
+		}
+	}
+	null := &solve.NullSpace{}
+	for c := range number {
+		if number[c] == 0 {
+			number[c] = int32(null.Count)
+			null.Count++
+		}
+	}
+	if null.Count > 0 && count > 1 {
+		null.Component = component[:g.Free()]
+		for v, c := range null.Component {
+			null.Component[v] = number[c]
+		}
+	}
+	return null
+}

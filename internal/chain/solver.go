@@ -1,0 +1,170 @@
+package chain
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/solve"
+)
+
+// A Solver solves the first graph of a chain. It is not for use by several goroutines at once.
+type Solver struct {
+	options   Options
+	chain     *format.Chain
+	graph     *graph.Graph
+	weights   graph.Weights
+	shortfall []float64
+	null      *solve.NullSpace
+	outside   *outsideSolver
+
+	// Whatever follows is made when it is first needed.
+	engines map[engineKey]*engine
+	checker *solve.Checker
+	prover  *solve.Prover
+	linear  *linearOperator
+	slots   []*slot
+}
+
+type engineKey struct{ strongest, chebyshev bool }
+
+// NewSolver prepares to solve c's first graph, and finishes c if it has no plan.
+func NewSolver(c *format.Chain, o Options) (*Solver, error) {
+	g := c.Levels[0].Graph
+	s := &Solver{
+		options: o, chain: c, graph: g, weights: graph.Survey(g), shortfall: c.Problem.Shortfall,
+		null: &solve.NullSpace{Count: c.Problem.Singular, Component: c.Problem.Component}, engines: map[engineKey]*engine{},
+	}
+	if o.Precond != nil {
+		if err := s.borrow(o.Precond); err != nil {
+			return nil, err
+		}
+	}
+	if o.Last != nil {
+		s.outside = newOutsideSolver(s.chain.Last().Graph, s.weights.Unit(), o.Last)
+		if s.chain.Plan == nil {
+			s.chain.Plan = planSteps(s.chain)
+		}
+	}
+	if fitsSingle(s.weights) {
+		return s, prepare[float32](s)
+	}
+	return s, prepare[float64](s)
+}
+
+// ForGraph returns a solver of g, with a chain of its own.
+func ForGraph(g *graph.Graph, seed uint64) (*Solver, error) {
+	null := nullSpaceOf(g)
+	problem := &format.Problem{Unknowns: g.Free(), Singular: null.Count, Component: null.Component}
+	return NewSolver(&format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}, Options{Seed: seed})
+}
+
+// borrow puts another chain below the first graph, as if its first graph were a sparsifier.
+func (s *Solver) borrow(other *format.Chain) error {
+	if other.Levels[0].Graph.Free() != s.graph.Free() {
+		return errors.New("the preconditioner's chain was built for other vertices")
+	}
+	if other.Plan == nil && s.options.Last == nil {
+		if err := Finish(other, s.options); err != nil {
+			return err
+		}
+	}
+	s.chain = &format.Chain{Levels: slices.Concat([]format.Level{{Graph: s.graph, Step: &format.Sparsification{}}}, other.Levels)}
+	if other.Plan != nil {
+		s.chain.Plan = &format.Plan{Method: other.Plan.Method, Levels: slices.Concat([]format.Iteration{{}, {}}, other.Plan.Levels[1:])}
+	}
+	return nil
+}
+
+// prepare finishes the chain, and makes the engine that a solve uses unless told otherwise.
+func prepare[T graph.Real](s *Solver) error {
+	shop := newWorkshop[T](s.weights, true)
+	if s.chain.Plan == nil {
+		if err := finish(s.chain, s.options, shop); err != nil {
+			return err
+		}
+	}
+	if s.chain.Plan.Method == "auto" && !s.chain.Plan.Levels[0].Chebyshev && s.shortfall == nil && s.outside == nil {
+		s.engines[engineKey{}] = newEngine(s, newBuilder(s, s.chain, shop), false)
+	} else {
+		s.engine(engineKey{chebyshev: s.chain.Plan.Levels[0].Chebyshev})
+	}
+	return nil
+}
+
+// engine returns one that prepare has made, or makes one in float64.
+func (s *Solver) engine(key engineKey) *engine {
+	if s.engines[key] == nil {
+		c, shop := s.chain, newWorkshop[float64](s.weights, true)
+		if key.strongest {
+			c = s.strongestChain(shop)
+		}
+		if s.engines[key] = newEngine(s, newBuilder(s, c, shop), key.chebyshev); key.strongest {
+			s.engines[key].patience = strongestPatience
+		}
+	}
+	return s.engines[key]
+}
+
+// strongestChain is sampled elimination alone, which is dear to build but suits any graph.
+func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
+	if s.options.OnFallback != nil {
+		s.options.OnFallback()
+	}
+	c := &format.Chain{Levels: []format.Level{{Graph: s.graph}}}
+	if !isDirect(s.graph) {
+		policy := &autoPolicy[float64]{Options: Options{Seed: s.options.Seed + 1}, chain: c, shop: shop}
+		policy.eliminateAll(s.graph)
+	}
+	c.Plan = planSteps(c)
+	return c
+}
+
+// Levels returns the number of graphs in the chain.
+func (s *Solver) Levels() int { return len(s.chain.Levels) }
+
+// Work returns the number of matrix entries that have been used so far.
+func (s *Solver) Work() (entries int64) {
+	for _, e := range s.engines {
+		entries += e.work()
+	}
+	if s.linear != nil {
+		entries += s.linear.machine.Work
+	}
+	return entries
+}
+
+type linearOperator struct {
+	solve.Operator[float64]
+	machine *kernel.Machine[float64]
+	in, out kernel.Vectors[float64]
+}
+
+// Apply sets z to the preconditioner of r: a fixed, linear and symmetric operator.
+func (s *Solver) Apply(z, r []float64) error {
+	if s.linear == nil {
+		b := newBuilder(s, s.chain, newWorkshop[float64](s.weights, true))
+		b.linear = true
+		s.linear = &linearOperator{Operator: solve.InLayout(b.machine, b.preconditioner(0, solve.Layout{}), solve.Layout{}), machine: b.machine}
+	}
+	l, n, scale := s.linear, s.graph.Free(), 1/s.weights.Unit()
+	in, out := l.machine.Grow(&l.in, n, 1), l.machine.Grow(&l.out, n, 1)
+	l.machine.Scrub()
+	copy(in[0], r)
+	s.null.Project(in[0][:n])
+	l.Apply(out, in)
+	for v := range z {
+		z[v] = out[0][v] * scale
+	}
+	s.null.Project(z)
+	return s.outsideError()
+}
+
+func (s *Solver) outsideError() error {
+	if s.outside == nil {
+		return nil
+	}
+	return s.outside.err
+}
