@@ -1,0 +1,88 @@
+# make           build the commands into bin/
+# make test      run the tests
+# make install   install under PREFIX (and DESTDIR); make uninstall undoes it
+# make man       regenerate the pages of section 1 and the completions
+# make lint      run the linters, and check that those files are not stale
+# make cover     measure statement coverage, the binaries' included
+# make dist      write a tarball for each of PLATFORMS, and a .deb for Linux, to dist/
+
+GO ?= go
+PREFIX ?= /usr/local
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+RELEASE_FLAGS ?= -trimpath
+GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+NFPM ?= $(GO) run github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
+LEAST_COVERAGE = 90
+
+COMMANDS = $(sort $(notdir $(wildcard cmd/*)))
+BIN = bin
+ROOT = $(DESTDIR)$(PREFIX)
+BASH_DIR = $(ROOT)/share/bash-completion/completions
+FISH_DIR = $(ROOT)/share/fish/vendor_completions.d
+ZSH_DIR = $(ROOT)/share/zsh/site-functions
+
+# The scripts whose first line names the given interpreter.
+scripts_of = $(shell find .ci packaging scripts -type f -exec awk 'FNR == 1 && /^.!.*$(1)/ { print FILENAME }' {} +)
+
+.PHONY: build test install uninstall man lint cover dist clean
+
+build:
+	$(GO) build -o bin/ ./cmd/...
+
+test:
+	@.ci/missing-tools
+	$(GO) test ./...
+
+# It builds only what is out of date, so that `make && sudo make install` needs no Go as root.
+install: $(addprefix $(BIN)/,$(COMMANDS))
+	install -d "$(ROOT)/bin" "$(BASH_DIR)" "$(FISH_DIR)" "$(ZSH_DIR)" "$(ROOT)/share/doc/sddkit/docs" "$(ROOT)/share/sddkit"
+	install -m 755 $^ "$(ROOT)/bin"
+	for section in 1 5 7; do \
+		install -d "$(ROOT)/share/man/man$$section" && \
+		install -m 644 man/*.$$section "$(ROOT)/share/man/man$$section" || exit; \
+	done
+	for command in $(COMMANDS); do \
+		install -m 644 completions/sddkit.bash "$(BASH_DIR)/$$command" && \
+		install -m 644 completions/sddkit.fish "$(FISH_DIR)/$$command.fish" || exit; \
+	done
+	install -m 644 completions/_sddkit "$(ZSH_DIR)"
+	install -m 644 README.md "$(ROOT)/share/doc/sddkit"
+	cp -R docs/. "$(ROOT)/share/doc/sddkit/docs"
+	cp -R scripts/. "$(ROOT)/share/sddkit"
+
+$(addprefix bin/,$(COMMANDS)): go.mod $(shell find cmd format internal -name '*.go' -o -name '*.s')
+	$(GO) build -o bin/ ./cmd/...
+	touch $(addprefix bin/,$(COMMANDS))
+
+uninstall:
+	for command in $(COMMANDS); do \
+		rm -f "$(ROOT)/bin/$$command" "$(ROOT)/share/man/man1/$$command.1" "$(BASH_DIR)/$$command" "$(FISH_DIR)/$$command.fish"; \
+	done
+	rm -f "$(ROOT)/share/man/man5/sddkit.5" "$(ROOT)/share/man/man7/sddkit.7" "$(ZSH_DIR)/_sddkit"
+	rm -rf "$(ROOT)/share/doc/sddkit" "$(ROOT)/share/sddkit"
+
+man: build
+	$(GO) run ./man/generate . $(addprefix bin/,$(COMMANDS))
+
+lint: build
+	$(GO) run ./man/generate dist/fresh $(addprefix bin/,$(COMMANDS))
+	cd dist/fresh && for file in */*; do \
+		cmp -s $$file ../../$$file || { echo "$$file is stale: run make man"; exit 1; }; \
+	done
+	mandoc -T lint man/*.[157]
+	shellcheck -x completions/sddkit.bash $(call scripts_of,sh)
+	mypy --strict --ignore-missing-imports --scripts-are-modules $(call scripts_of,python)
+	$(GO) vet ./...
+	$(GOLANGCI_LINT) run
+
+cover:
+	rm -rf dist/cover && mkdir -p dist/cover
+	SDDKIT_COVERDIR="$(CURDIR)/dist/cover" $(GO) test -coverpkg=./... ./... -args -test.gocoverdir="$(CURDIR)/dist/cover"
+	$(GO) tool covdata textfmt -i dist/cover -o dist/cover.out
+	$(GO) tool cover -func dist/cover.out | awk '{ last = $$3 } END { print "coverage:", last; exit last + 0 < $(LEAST_COVERAGE) }'
+
+dist: build
+	GO="$(GO)" MAKE="$(MAKE)" NFPM="$(NFPM)" RELEASE_FLAGS="$(RELEASE_FLAGS)" packaging/dist $(PLATFORMS)
+
+clean:
+	rm -rf bin dist e2e/.bin
