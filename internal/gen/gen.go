@@ -33,19 +33,19 @@ type Kind struct {
 
 var families = []Kind{
 	{"aniso3", "3-D mesh with fixed faces, 1000 times weaker along one axis", anisotropicCube},
-	{"checker3", "3-D mesh with fixed faces, in blocks whose weights differ by 1e7", checkeredCube},
+	{"checker3", "3-D mesh with fixed faces, in blocks of weight 1 and 1e7", checkeredCube},
 	{"expander", "three random cycles through every vertex", expander},
 	{"grid2", "2-D mesh with unit weights", unitSquare},
-	{"image", "pixels of a noisy picture, joined by likeness, a few of them grounded", segmentation},
-	{"ipm", "2-D mesh with shortcuts and 12 decades of weight, as late in an interior-point method", interiorPoint},
+	{"image", "pixels of a noisy picture joined by likeness, a few grounded", segmentation},
+	{"ipm", "interior-point step: 2-D mesh, shortcuts, 12 decades of weight", interiorPoint},
 	{"knn", "random points in a slab, each joined to its 8 nearest", nearestNeighbours},
 	{"poisson3", "3-D mesh with fixed faces and unit weights", poissonCube},
 	{"road", "sparse planar network with uneven lengths and many islands", roads},
 	{"rough2", "2-D mesh with 6 decades of weight", roughSquare},
 	{"rough3", "3-D mesh with 6 decades of weight", roughCube},
-	{"signed3", "3-D mesh with positive entries that no change of signs removes", frustratedCube},
+	{"signed3", "3-D mesh with positive entries that no sign change removes", frustratedCube},
 	{"social", "communities grown by preferential attachment", communities},
-	{"star", "cliques round one centre, with about 3 edges for each unit of size", starOfCliques},
+	{"star", "cliques round one centre, with about 3 times SIZE edges", starOfCliques},
 }
 
 var shapes = []Kind{
@@ -93,6 +93,15 @@ func (k Kind) Make(n int, o Options) (*graph.Graph, [][2]float64) {
 	roughen(g, o.Decades, random.New(o.Seed, 2))
 	cross(g, o.Crossed, random.New(o.Seed, 3))
 	return g, s.places
+}
+
+// Edges estimates how many edges Make gives.
+func (k Kind) Edges(n, pieces int) float64 {
+	const usualDegree = 6
+	if k.Name == "clique" {
+		return float64(n) * float64(n/pieces) / 2
+	}
+	return float64(n) * usualDegree / 2
 }
 
 // New makes a graph of the named kind, which must exist.

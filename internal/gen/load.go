@@ -4,28 +4,35 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
 // Load returns a right-hand side in the range of g's matrix, with a Gaussian source
 // at every free vertex.
-func Load(g *graph.Graph, seed uint64) []float64 {
-	r, b := random.New(seed, 4), make([]float64, g.Free())
-	for v := range b {
-		b[v] = r.NormFloat64()
-	}
+func Load(g *graph.Graph, seed uint64) []float64 { return Loads(g, seed)[0] }
+
+// Loads returns a Load for each seed.
+func Loads(g *graph.Graph, seeds ...uint64) [][]float64 {
 	component, sign, count := nullVectors(g)
-	sum, size := make([]float64, count), make([]float64, count)
-	for v, c := range component {
-		sum[c] += sign[v] * b[v]
-		size[c] += math.Abs(sign[v])
-	}
-	for v, c := range component {
-		if sign[v] != 0 {
-			b[v] -= sign[v] * sum[c] / size[c]
+	loads := make([][]float64, len(seeds))
+	parallel.For(len(seeds), func(j int) {
+		r, b := random.New(seeds[j], 4), memory.Make[float64](g.Free())
+		sum, size := make([]float64, count), make([]float64, count)
+		for v, c := range component {
+			b[v] = r.NormFloat64()
+			sum[c] += sign[v] * b[v]
+			size[c] += math.Abs(sign[v])
 		}
-	}
-	return b
+		for v, c := range component {
+			if sign[v] != 0 {
+				b[v] -= sign[v] * sum[c] / size[c]
+			}
+		}
+		loads[j] = b
+	})
+	return loads
 }
 
 // nullVectors gives each free vertex its component, below count, and its entry in that

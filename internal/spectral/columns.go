@@ -1,0 +1,97 @@
+package spectral
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// strip is the number of rows worked on at once, so that a block's columns meet in cache.
+const strip = 512
+
+// products returns the inner product of each column of a, one to a row, with each of b.
+func products(a, b [][]float64) [][]float64 {
+	total := newColumns(len(a), len(b))
+	if len(a) == 0 || len(b) == 0 {
+		return total
+	}
+	for _, part := range parallel.Map(len(a[0]), func(lo, hi int) []float64 {
+		sums := make([]float64, len(a)*len(b))
+		for ; lo < hi; lo += strip {
+			end := min(hi, lo+strip)
+			for i, x := range a {
+				for j, y := range b {
+					sums[i*len(b)+j] += floats.Dot(x[lo:end], y[lo:end])
+				}
+			}
+		}
+		return sums
+	}) {
+		for i, row := range total {
+			floats.Add(row, part[i*len(b):][:len(b)])
+		}
+	}
+	return total
+}
+
+func dot(x, y []float64) float64 { return products([][]float64{x}, [][]float64{y})[0][0] }
+
+func norm(x []float64) float64 { return math.Sqrt(dot(x, x)) }
+
+// combine sets each column of y, which may be one of the basis, to the sum of the basis
+// under the matching row of weights.
+func combine(y, basis, weights [][]float64) {
+	n := len(basis[0])
+	parallel.ForWith(parallel.Blocks(n, parallel.Grain), func(sums *[]float64, block int) {
+		*sums = memory.Resize(*sums, len(y)*strip)
+		for lo, hi := parallel.Span(n, parallel.Grain, block); lo < hi; lo += strip {
+			end := min(hi, lo+strip)
+			clear(*sums)
+			for i := range y {
+				addStrip((*sums)[i*strip:][:end-lo], basis, weights[i], lo)
+			}
+			for i, column := range y {
+				copy(column[lo:end], (*sums)[i*strip:])
+			}
+		}
+	})
+}
+
+// addStrip adds to y the weighted sum of the basis's rows from lo.
+func addStrip(y []float64, basis [][]float64, weights []float64, lo int) {
+	for j, weight := range weights {
+		floats.AddScaled(y, weight, basis[j][lo:][:len(y)])
+	}
+}
+
+// removeSpan takes from the columns their parts along an orthonormal basis, and returns the parts' lengths.
+func removeSpan(columns, basis [][]float64) (removed []float64) {
+	weights := products(columns, basis)
+	for _, row := range weights {
+		floats.Scale(-1, row)
+		removed = append(removed, floats.Norm(row, 2))
+	}
+	parallel.Range(len(columns[0]), func(lo, hi int) {
+		for ; lo < hi; lo += strip {
+			for i, column := range columns {
+				addStrip(column[lo:min(hi, lo+strip)], basis, weights[i], lo)
+			}
+		}
+	})
+	return removed
+}
+
+func multiplyEntries(product, x, y []float64) {
+	parallel.Range(len(x), func(lo, hi int) { floats.MulTo(product[lo:hi], x[lo:hi], y[lo:hi]) })
+}
+
+func addScaled(y []float64, factor float64, x []float64) {
+	parallel.Range(len(x), func(lo, hi int) { floats.AddScaled(y[lo:hi], factor, x[lo:hi]) })
+}
+
+func scale(x []float64, factor float64) {
+	parallel.Range(len(x), func(lo, hi int) { floats.Scale(factor, x[lo:hi]) })
+}

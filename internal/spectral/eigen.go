@@ -1,0 +1,240 @@
+package spectral
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
+)
+
+// EigenOptions say which eigenpairs to find, and how well.
+type EigenOptions struct {
+	Count int
+	// Normalized scales the matrix to a unit diagonal.
+	Normalized bool
+	// Eps is the goal for each pair's Error.
+	Eps float64
+	// MaxIter is at least 1.
+	MaxIter int
+	Seed    uint64
+	// OnIteration, unless nil, hears the largest estimated error after each iteration.
+	OnIteration func(iteration int, worst float64)
+}
+
+// An Eigenpair is an eigenvalue λ of a matrix A, and a unit vector x over the free vertices.
+type Eigenpair struct {
+	Value  float64
+	Vector []float64
+	// Residual is ‖Ax − λx‖₂.
+	Residual float64
+	// Error bounds ‖x − λA⁺x‖ / ‖x‖ in A's norm. Some eigenvalue is that near to λ, relatively.
+	Error float64
+}
+
+// A Spectrum is the lowest part of one above the null space, in ascending order.
+type Spectrum struct {
+	Pairs      []Eigenpair
+	Iterations int
+	op         *operator
+}
+
+// Lowest finds the lowest eigenpairs of c's matrix that are above its null space. It is a block
+// Davidson iteration preconditioned by the chain, whose restarts keep the last step's vectors
+// as LOBPCG does (Stathopoulos's GD+k). The block has a random start for each pair, so an
+// eigenvalue is found as often as it is repeated. It stops short of Eps where it cannot improve.
+func Lowest(c *format.Chain, o EigenOptions) (*Spectrum, error) {
+	if rank := c.Levels[0].Graph.Free() - c.Problem.Singular; o.Count > rank {
+		return nil, fmt.Errorf("the matrix has %d eigenvalues above its null space, not %d", rank, o.Count)
+	}
+	op, err := newOperator(c, o.Normalized, o.Seed)
+	if err != nil {
+		return nil, err
+	}
+	d := &davidson{EigenOptions: o, subspace: subspace{op: op}, pairs: make([]Eigenpair, o.Count)}
+	d.start()
+	if err := d.iterate(); err != nil {
+		return nil, err
+	}
+	vectors := d.basis[:o.Count]
+	combine(vectors, d.basis, d.weights[:o.Count])
+	for j := range d.pairs {
+		pair := &d.pairs[j]
+		pair.Vector, pair.Value, pair.Residual = vectors[j], pair.Value*op.unit, pair.Residual*op.unit
+		op.trimNoise(pair, o.Eps)
+	}
+	slices.SortStableFunc(d.pairs, func(a, b Eigenpair) int { return cmp.Compare(a.Value, b.Value) })
+	return &Spectrum{d.pairs, d.iterations, op}, nil
+}
+
+type davidson struct {
+	EigenOptions
+	subspace
+	// pairs have no vectors until the end.
+	pairs      []Eigenpair
+	iterations int
+	// careful says that corrections come from proved solves, not from a few steps of one.
+	careful bool
+	// previous holds the weights of the vectors that the last iteration corrected.
+	previous [][]float64
+}
+
+func (d *davidson) start() {
+	for round := 0; len(d.basis) < d.Count; round++ {
+		columns := d.borrow(d.Count - len(d.basis))
+		parallel.For(len(columns), func(j int) {
+			source := random.NewSource(d.Seed, round, j)
+			for v := range columns[j] {
+				columns[j][v] = source.Float64() - 0.5
+			}
+		})
+		d.extend(columns)
+	}
+}
+
+// iterate runs cheaply until the estimates are met or stall, and carefully from then on. It
+// ends with a careful look at every pair.
+func (d *davidson) iterate() error {
+	const cheapPatience, carefulPatience, margin = 30, 8, 0.6
+	watch, active := newWatch(d.Count), d.everyPair()
+	for ending := false; ; {
+		corrections, err := d.correct(active)
+		if err != nil {
+			return err
+		}
+		d.iterations++
+		if d.OnIteration != nil {
+			d.OnIteration(d.iterations, d.worst())
+		}
+		if d.careful && len(active) == d.Count && (ending || d.worst() <= d.Eps) {
+			return nil
+		}
+		d.advance(active, corrections)
+		goal, patience := d.Eps*margin, cheapPatience
+		if d.careful {
+			patience = carefulPatience
+		}
+		active = slices.DeleteFunc(active, func(j int) bool { return d.pairs[j].Error <= goal })
+		stalled := watch.idle(d.pairs) > patience
+		if ending = d.iterations+1 >= d.MaxIter || stalled && d.careful; ending || stalled || len(active) == 0 {
+			if !d.careful {
+				d.careful, watch = true, newWatch(d.Count)
+			}
+			active, d.previous = d.everyPair(), nil
+		}
+	}
+}
+
+func (d *davidson) everyPair() []int {
+	all := make([]int, d.Count)
+	for j := range all {
+		all[j] = j
+	}
+	return all
+}
+
+func (d *davidson) worst() (worst float64) {
+	for _, pair := range d.pairs {
+		worst = max(worst, pair.Error)
+	}
+	return worst
+}
+
+func (d *davidson) weightsOf(active []int) (weights [][]float64) {
+	for _, j := range active {
+		weights = append(weights, d.weights[j])
+	}
+	return weights
+}
+
+// correct measures the active pairs, and returns their preconditioned residuals as borrowed columns.
+func (d *davidson) correct(active []int) ([][]float64, error) {
+	x, r := d.borrow(len(active)), d.borrow(len(active))
+	defer d.giveBack(r...)
+	combine(x, d.basis, d.weightsOf(active))
+	for i, j := range active {
+		d.op.multiply(r[i], x[i])
+		d.pairs[j].Value = dot(x[i], r[i])
+		addScaled(r[i], -d.pairs[j].Value, x[i])
+	}
+	goal := chain.Goal{MaxIter: CheapSteps}
+	if d.careful {
+		goal = goalFor(d.op.problem, 0.25)
+	}
+	reports, err := d.op.divide(x, r, goal)
+	if err != nil {
+		return nil, err
+	}
+	for i, j := range active {
+		pair, sums := &d.pairs[j], products(r[i:i+1], [][]float64{r[i], x[i]})[0]
+		pair.Residual, pair.Error = math.Sqrt(sums[0]), math.Sqrt(math.Abs(sums[1]/pair.Value))
+		if d.careful && pair.Residual > 0 {
+			// A solve within β has rᵀz ≥ (1−β)·rᵀA⁺r.
+			pair.Error /= math.Sqrt(max(0, 1-errorOf(d.op.problem, reports[i])))
+		}
+		if math.IsNaN(pair.Error) {
+			pair.Error = math.Inf(1)
+		}
+	}
+	return x, nil
+}
+
+var CheapSteps, Guard, Room = 1, 2, 6
+
+// advance adds the corrections to the subspace, having made room for them.
+func (d *davidson) advance(active []int, corrections [][]float64) {
+	lowest := d.Count + Guard + d.Count/4
+	if len(d.basis)+len(corrections) > lowest+d.Count+max(Room, 2*d.Count) {
+		d.restart(lowest, d.previous)
+	}
+	d.previous = d.weightsOf(active)
+	if !d.extend(corrections) {
+		d.restart(len(d.basis), nil)
+		d.previous = nil
+	}
+}
+
+// A watch tells slow progress from none. In a cluster of eigenvalues the errors may rise
+// for a long time while the values fall.
+type watch struct {
+	values, errors []float64
+	since          int
+}
+
+func newWatch(count int) *watch {
+	return &watch{values: slices.Repeat([]float64{math.Inf(1)}, count), errors: slices.Repeat([]float64{math.Inf(1)}, count)}
+}
+
+// idle returns for how many calls no value or error has fallen by more than noise.
+func (w *watch) idle(pairs []Eigenpair) int {
+	w.since++
+	for j, pair := range pairs {
+		if pair.Value < w.values[j]*(1-1e-13) {
+			w.values[j], w.since = pair.Value, 0
+		}
+		if pair.Error < w.errors[j]*0.9 {
+			w.errors[j], w.since = pair.Error, 0
+		}
+	}
+	return w.since
+}
+
+// trimNoise makes zeros of leading entries that the error allowed cannot tell from zero, so
+// that noise does not decide a vector's sign.
+func (op *operator) trimNoise(pair *Eigenpair, eps float64) {
+	// A change δ has an energy of at most 2·Σ diagonal·δ².
+	energy, spare := 0.0, max(0, eps-pair.Error)
+	for v, x := range pair.Vector {
+		change := x * op.scale[v] * op.rootOfDiagonal(v)
+		more := energy + 2*change*change/(pair.Value/op.unit)
+		if !(more <= spare*spare) {
+			break
+		}
+		pair.Vector[v], energy = 0, more
+	}
+	pair.Error += math.Sqrt(energy)
+}

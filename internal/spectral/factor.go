@@ -1,0 +1,187 @@
+package spectral
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/elim"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// A factor is the exact elimination of every vertex of a graph, in which the ground
+// counts as a vertex like any other.
+type factor struct {
+	// Elimination has no Order: position is its inverse.
+	format.Elimination
+	position []int32
+}
+
+// factorize eliminates in stages of rising degree, and returns nil as soon as the next stage
+// looks like passing the budget. Networks that are nearly planar or nearly trees get through.
+func factorize(g *graph.Graph, budget float64) *factor {
+	rest := &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
+	var stages []*format.Elimination
+	for degree := 4; rest.N > 0; degree *= 2 {
+		n := float64(rest.N)
+		filling := rest.Edges() > 2*g.Edges()
+		if n*n*n/6 > budget && (filling || n*float64(degree*degree)/8 > budget) {
+			return nil
+		}
+		var stage *format.Elimination
+		stage, rest = elim.Eliminate(rest, elim.Options{MaxDegree: degree})
+		for k := range stage.Pivot {
+			neighbours := float64(stage.Start[k+1] - stage.Start[k])
+			budget -= neighbours * neighbours / 2
+		}
+		stages = append(stages, stage)
+	}
+	return joinStages(stages, g.N)
+}
+
+// joinStages numbers all the stages' positions as one elimination's.
+func joinStages(stages []*format.Elimination, n int) *factor {
+	entries := 0
+	for _, stage := range stages {
+		entries += len(stage.To)
+	}
+	f := &factor{Elimination: format.Elimination{
+		Pivot: memory.Make[float64](n), Start: memory.Make[int](n + 1),
+		To: memory.Make[int32](entries), Share: memory.Make[float64](entries),
+	}}
+	f.Start[n] = entries
+	for s := len(stages) - 1; s >= 0; s-- {
+		stage, later := stages[s], f.position
+		first, eliminated := n-len(stage.Order), len(stage.Pivot)
+		overall := func(position int32) int32 {
+			if int(position) < eliminated {
+				return int32(first) + position
+			}
+			return later[int(position)-eliminated]
+		}
+		entries -= len(stage.To)
+		copy(f.Pivot[first:], stage.Pivot)
+		copy(f.Share[entries:], stage.Share)
+		for k := range eliminated {
+			f.Start[first+k] = entries + stage.Start[k]
+		}
+		for k, position := range stage.To {
+			f.To[entries+k] = overall(position)
+		}
+		f.position = memory.Make[int32](len(stage.Order))
+		for position, v := range stage.Order {
+			f.position[v] = overall(int32(position))
+		}
+	}
+	return f
+}
+
+func (f *factor) column(k int32) (to []int32, share []float64) {
+	return f.To[f.Start[k]:f.Start[k+1]], f.Share[f.Start[k]:f.Start[k+1]]
+}
+
+// rounding estimates the relative error of the factor's numbers, none of which comes from a subtraction.
+func (f *factor) rounding() float64 { return 0x1p-53 * float64(8+bits.Len(uint(len(f.To)))) }
+
+// A trail is where a unit current goes from one vertex, as each vertex in turn passes what it
+// holds to its neighbours. Trails are points in a space whose squared distances are resistances.
+type trail []footprint
+
+type footprint struct {
+	position int32
+	// height is the current there, over the square root of the pivot.
+	height float64
+}
+
+// A tracker is one thread's scratch space for following trails.
+type tracker struct {
+	current []float64
+	reached []uint64
+	trails  [2]trail
+}
+
+// follow appends v's trail to t.
+func (s *tracker) follow(t trail, f *factor, v int32) trail {
+	if s.current == nil {
+		s.current, s.reached = memory.Make[float64](len(f.Pivot)), make([]uint64, len(f.Pivot)/64+1)
+	}
+	current, reached, start := s.current, s.reached, f.position[v]
+	current[start], reached[start/64] = 1, 1<<(start%64)
+	for word := int(start / 64); word < len(reached); word++ {
+		for reached[word] != 0 {
+			k := int32(word*64 + bits.TrailingZeros64(reached[word]))
+			reached[word] &= reached[word] - 1
+			held := current[k]
+			current[k] = 0
+			to, share := f.column(k)
+			for i, next := range to {
+				current[next] += held * share[i]
+				reached[next>>6] |= 1 << (next & 63)
+			}
+			if len(to) > 0 {
+				t = append(t, footprint{k, held / math.Sqrt(f.Pivot[k])})
+			}
+		}
+	}
+	return t
+}
+
+// apart returns the squared distance between two trails, and its relative error if
+// their heights have the given one.
+func apart(a, b trail, rounding float64) (distance, bound float64) {
+	sensitivity := 0.0
+	for len(a) > 0 || len(b) > 0 {
+		var x, y float64
+		switch {
+		case len(b) == 0 || len(a) > 0 && a[0].position < b[0].position:
+			x, a = a[0].height, a[1:]
+		case len(a) == 0 || b[0].position < a[0].position:
+			y, b = b[0].height, b[1:]
+		default:
+			x, y, a, b = a[0].height, b[0].height, a[1:], b[1:]
+		}
+		distance += (x - y) * (x - y)
+		sensitivity += (2*math.Abs(x-y) + rounding*(x+y)) * (x + y)
+	}
+	return distance, rounding * sensitivity / distance
+}
+
+// between sets the pairs' resistances, and returns their relative errors.
+func (f *factor) between(pairs []*graph.Edge, ends *ends) (bounds []float64) {
+	const pairsPerBlock = 64
+	bounds = make([]float64, len(pairs))
+	known := f.trailsOf(ends.vertices)
+	parallel.ForWith(parallel.Blocks(len(pairs), pairsPerBlock), func(s *tracker, block int) {
+		lo, hi := parallel.Span(len(pairs), pairsPerBlock, block)
+		for k := lo; k < hi; k++ {
+			var both [2]trail
+			for side, v := range [2]int32{pairs[k].U, pairs[k].V} {
+				if i := ends.index(v); i < len(known) {
+					both[side] = known[i]
+				} else {
+					s.trails[side] = s.follow(s.trails[side][:0], f, v)
+					both[side] = s.trails[side]
+				}
+			}
+			pairs[k].W, bounds[k] = apart(both[0], both[1], f.rounding())
+		}
+	})
+	return bounds
+}
+
+// trailsOf returns the trails of as many leading vertices as fit in a modest amount of memory.
+func (f *factor) trailsOf(vertices []int32) (trails []trail) {
+	const mostFootprints, batch = 1 << 24, 256
+	for footprints := 0; footprints < mostFootprints && len(trails) < len(vertices); {
+		next := vertices[len(trails):min(len(vertices), len(trails)+batch)]
+		found := make([]trail, len(next))
+		parallel.ForWith(len(next), func(s *tracker, i int) { found[i] = s.follow(nil, f, next[i]) })
+		for _, t := range found {
+			footprints += len(t)
+		}
+		trails = append(trails, found...)
+	}
+	return trails
+}

@@ -1,0 +1,165 @@
+package spectral
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+)
+
+// The ways in which a Network finds resistances.
+const (
+	ByElimination = "elimination"
+	BySolves      = "solves"
+	ByProjection  = "projection"
+)
+
+// A Network answers one question about the effective resistances of a chain's first
+// graph, which is not Signed. It takes whichever way looks cheapest.
+type Network struct {
+	Chain *format.Chain
+	// Eps is the relative error allowed in each resistance.
+	Eps  float64
+	Seed uint64
+	// OnProgress, unless nil, hears how many solves are done.
+	OnProgress func(done, total int)
+
+	// Method, Solves and ErrorBound say how the answer was found, and how good it is.
+	Method     string
+	Solves     int
+	ErrorBound float64
+
+	graph  *graph.Graph
+	solver *chain.Solver
+}
+
+// Pairs sets each pair's W to the resistance between its ends, which is +Inf across
+// components. An end is a free vertex, or one past them for the ground.
+func (net *Network) Pairs(pairs []graph.Edge) error {
+	net.graph = net.Chain.Levels[0].Graph
+	open := net.settleTrivial(pairs)
+	ends := numberEnds(open, net.graph.N)
+	return net.exactly(open, ends, net.factorWithin(min(len(open), len(ends.vertices))))
+}
+
+// Separately is Pairs, except that no pair's value depends on the others in any bit.
+func (net *Network) Separately(pairs []graph.Edge) error {
+	const typicalPairs = 32
+	net.graph = net.Chain.Levels[0].Graph
+	open := net.settleTrivial(pairs)
+	if f := net.factorWithin(typicalPairs); f != nil {
+		return net.exactly(open, numberEnds(open, net.graph.N), f)
+	}
+	net.Method = BySolves
+	return net.solveEach(open)
+}
+
+// Edges returns the graph's edges, in order, with the resistance across each as its W.
+func (net *Network) Edges() (pairs []graph.Edge, err error) {
+	g := net.Chain.Levels[0].Graph
+	net.graph, pairs = g, memory.Make[graph.Edge](g.Edges())
+	for u := range g.N {
+		for k := g.Start[u]; k < g.Start[u+1]; k++ {
+			pairs[k] = graph.Edge{U: int32(u), V: g.To[k]}
+		}
+	}
+	var values []float64
+	sketch := sketchWithin(g, net.Eps, net.Seed)
+	if f := net.factorWithin(min(sketch.Projections, g.N)); f != nil {
+		net.Method, net.ErrorBound, values = ByElimination, f.rounding(), f.acrossEdges(g)
+	} else if sketch.Projections < g.N && net.Chain.Problem.Shortfall == nil {
+		values, err = net.project(sketch)
+	} else {
+		open := net.settleTrivial(pairs)
+		return pairs, net.exactly(open, numberEnds(open, g.N), nil)
+	}
+	for k, value := range values {
+		pairs[k].W = value
+	}
+	return pairs, err
+}
+
+func (net *Network) project(sketch Sketch) ([]float64, error) {
+	if err := net.prepareSolver(); err != nil {
+		return nil, err
+	}
+	values, worst, err := sketch.run(net.graph, net.solver, net.OnProgress)
+	net.Method, net.Solves, net.ErrorBound = ByProjection, sketch.Projections, net.Eps*max(1, worst/sketch.Tol)
+	return values, err
+}
+
+// settleTrivial answers for a vertex with itself and for pairs across components, and returns the others.
+func (net *Network) settleTrivial(pairs []graph.Edge) (open []*graph.Edge) {
+	component, _ := graph.Components(net.graph)
+	for k := range pairs {
+		switch pair := &pairs[k]; {
+		case pair.U == pair.V:
+			pair.W = 0
+		case int(max(pair.U, pair.V)) == net.graph.N || component[pair.U] != component[pair.V]:
+			pair.W = math.Inf(1)
+		default:
+			open = append(open, pair)
+		}
+	}
+	return open
+}
+
+// factorWithin returns the graph's exact factor if that costs less than so many solves, or else nil.
+func (net *Network) factorWithin(solves int) *factor {
+	// The unit is one update of a fill edge.
+	const perEntrySolved, negligible = 2, 1e6
+	if net.Chain.Problem.Shortfall != nil {
+		return nil
+	}
+	return factorize(net.graph, negligible+perEntrySolved*float64(solves)*float64(net.graph.N+net.graph.Edges()))
+}
+
+// exactly uses f unless it is nil, and else a solve for each end or for each pair, whichever
+// are fewer. A pair for which too much cancels gets a solve of its own.
+func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) (err error) {
+	net.Method = BySolves
+	var bounds []float64
+	switch {
+	case f != nil:
+		net.Method, bounds = ByElimination, f.between(pairs, ends)
+	case len(ends.vertices) > len(pairs):
+		return net.solveEach(pairs)
+	default:
+		if bounds, err = net.solveFromEnds(pairs, ends); err != nil {
+			return err
+		}
+	}
+	var doubtful []*graph.Edge
+	for k, bound := range bounds {
+		if bound <= net.Eps {
+			net.ErrorBound = max(net.ErrorBound, bound)
+		} else {
+			doubtful = append(doubtful, pairs[k])
+		}
+	}
+	return net.solveEach(doubtful)
+}
+
+// ends numbers the distinct vertices of a list of pairs.
+type ends struct {
+	vertices []int32
+	// number is one more than each vertex's index among them, or zero.
+	number []int32
+}
+
+func numberEnds(pairs []*graph.Edge, n int) *ends {
+	e := &ends{number: memory.Make[int32](n)}
+	for _, pair := range pairs {
+		for _, v := range [2]int32{pair.U, pair.V} {
+			if e.number[v] == 0 {
+				e.vertices = append(e.vertices, v)
+				e.number[v] = int32(len(e.vertices))
+			}
+		}
+	}
+	return e
+}
+
+func (e *ends) index(v int32) int { return int(e.number[v]) - 1 }

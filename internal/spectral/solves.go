@@ -1,0 +1,107 @@
+package spectral
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+func (net *Network) prepareSolver() (err error) {
+	if net.solver == nil {
+		net.solver, err = chain.NewSolver(net.Chain, chain.Options{Seed: net.Seed})
+	}
+	return err
+}
+
+// drive sends a unit current from U to V of each pair in turn, and gives use the
+// potentials, the ground's included, with their relative error.
+func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []float64, bound float64)) error {
+	if len(pairs) == 0 {
+		return nil
+	} else if err := net.prepareSolver(); err != nil {
+		return err
+	}
+	g, p, width := net.graph, net.Chain.Problem, min(blockWidth, len(pairs))
+	x, b := newColumns(width, g.N), newColumns(width, g.N)
+	for done := 0; done < len(pairs); done += width {
+		width = min(width, len(pairs)-done)
+		for j, pair := range pairs[done:][:width] {
+			b[j][pair.U], b[j][pair.V] = 1, -1
+		}
+		reports, err := net.solver.Solve(freeParts(x[:width], g), freeParts(b[:width], g), goalFor(p, eps))
+		if err != nil {
+			return err
+		}
+		for j, pair := range pairs[done:][:width] {
+			b[j][pair.U], b[j][pair.V] = 0, 0
+			use(done+j, x[j], errorOf(p, reports[j]))
+		}
+		if net.Solves += width; net.OnProgress != nil {
+			net.OnProgress(done+width, len(pairs))
+		}
+	}
+	return nil
+}
+
+// solveEach takes a solve for each pair. Twice the drop less the energy falls short of
+// the resistance by just the energy of x's error, so half the digits suffice.
+func (net *Network) solveEach(pairs []*graph.Edge) error {
+	const margin = 30
+	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) {
+		pair := pairs[k]
+		pair.W = 2*(x[pair.U]-x[pair.V]) - net.energy(x)
+		net.ErrorBound = max(net.ErrorBound, bound*bound)
+	})
+}
+
+func (net *Network) energy(x []float64) float64 {
+	g, shortfall := net.graph, net.Chain.Problem.Shortfall
+	return parallel.Sum(g.Free(), func(lo, hi int) (sum float64) {
+		for u := lo; u < hi; u++ {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				drop := x[u] - x[v]
+				sum += weight[k] * drop * drop
+			}
+			if shortfall != nil {
+				sum -= shortfall[u] * x[u] * x[u]
+			}
+		}
+		return sum
+	})
+}
+
+// solveFromEnds drives a current from each end to the first one in its component, and
+// finds the pairs by superposition. It returns each pair's relative error.
+func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends) (bounds []float64, err error) {
+	// Ends may be this much farther from the first than from each other, in square roots.
+	const reach = 30
+	touching := make([][]*graph.Edge, len(ends.vertices))
+	linked := graph.NewSets(len(ends.vertices))
+	for _, pair := range pairs {
+		u, v := ends.index(pair.U), ends.index(pair.V)
+		pair.W, touching[u], touching[v] = 0, append(touching[u], pair), append(touching[v], pair)
+		linked.Join(int32(u), int32(v))
+	}
+	var drives []*graph.Edge
+	for i, v := range ends.vertices {
+		if first := ends.vertices[linked.Find(int32(i))]; first != v {
+			drives = append(drives, &graph.Edge{U: v, V: first})
+		}
+	}
+	slack := make([]float64, len(ends.vertices))
+	err = net.drive(drives, net.Eps/(2*reach), func(k int, x []float64, bound float64) {
+		u, first := drives[k].U, drives[k].V
+		slack[ends.index(u)] = bound * math.Sqrt(x[u]-x[first])
+		for _, pair := range touching[ends.index(u)] {
+			pair.W += x[u] - x[pair.U^pair.V^u]
+		}
+	})
+	bounds = make([]float64, len(pairs))
+	for k, pair := range pairs {
+		bounds[k] = (slack[ends.index(pair.U)] + slack[ends.index(pair.V)]) / math.Sqrt(pair.W)
+	}
+	return bounds, err
+}

@@ -1,0 +1,44 @@
+// Package spectral computes what needs a solver: effective resistances, the lowest
+// eigenvectors, and the cuts that they reveal.
+package spectral
+
+import (
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+)
+
+// blockWidth is how many columns go to the solver at once where the number is free.
+const blockWidth = 8
+
+// Signed reports whether c's matrix has a positive entry off its diagonal, so that it
+// is no network of resistors.
+func Signed(c *format.Chain) bool {
+	return c.Problem.Flipped != nil || graph.Survey(c.Levels[0].Graph).Crossed
+}
+
+// goalFor asks for a proved relative error of eps. A matrix that is not dominant has no
+// proofs, and gets a residual well below eps instead.
+func goalFor(p *format.Problem, eps float64) chain.Goal {
+	if p.Shortfall != nil {
+		return chain.Goal{Tol: eps / 100}
+	}
+	return chain.Goal{Eps: eps}
+}
+
+// errorOf returns what a solve for goalFor(p, eps) reached, on the scale of eps.
+func errorOf(p *format.Problem, report chain.Report) float64 {
+	if p.Shortfall != nil {
+		return report.Residual * 100
+	}
+	return report.ErrorBound
+}
+
+func newColumns(count, n int) [][]float64 {
+	columns := make([][]float64, count)
+	for j := range columns {
+		columns[j] = memory.Make[float64](n)
+	}
+	return columns
+}
