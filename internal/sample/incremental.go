@@ -1,41 +1,56 @@
 package sample
 
 import (
+	"math"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/tree"
 )
 
 // Incremental is the paper's IncrementalSparsify: it scales the tree up by kappa ≥ 1, samples by
 // stretch, and doubles the result, which then lies between g and 3·kappa·g with probability 1-ξ.
-func Incremental(g *graph.Graph, t *format.Tree, stretches []float64, kappa float64, o Options) (Result, error) {
-	scaled, importance := *g, memory.Make[float64](g.Edges())
-	scaled.Weight = memory.Make[float64](g.Edges())
+func Incremental(g *graph.Graph, t *format.Tree, stretches []float64, kappa float64, o Options) (Sparsifier, error) {
+	doubled, err := ScaleTree(g, t, 2*kappa, 2)
+	if err != nil || math.IsInf(3*kappa, 0) {
+		return Sparsifier{}, ErrOverflow
+	}
+	importance := memory.Make[float64](g.Edges())
 	parallel.Range(g.Edges(), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			if t.Member[k] {
-				scaled.Weight[k], importance[k] = 2*kappa*g.Weight[k], 1
-			} else {
-				scaled.Weight[k], importance[k] = 2*g.Weight[k], stretches[k]/kappa
+			if importance[k] = 1; !t.Member[k] {
+				importance[k] = stretches[k] / kappa
 			}
 		}
 	})
 	o.Failure /= 2
-	return Sample(&scaled, importance, o)
+	h, err := Sample(doubled, importance, o)
+	h.Claim = format.Sparsification{Lower: 1, Upper: 3 * kappa, Kappa: kappa}
+	return h, err
 }
 
-// IncrementalStep is the claim that Incremental makes for its result.
-func IncrementalStep(kappa float64) *format.Sparsification {
-	return &format.Sparsification{Lower: 1, Upper: 3 * kappa, Kappa: kappa}
+// ScaleTree returns g with t's weights multiplied by one factor, and the others by another.
+func ScaleTree(g *graph.Graph, t *format.Tree, onTree, offTree float64) (*graph.Graph, error) {
+	scaled := *g
+	scaled.Weight = memory.Make[float64](g.Edges())
+	parallel.Range(g.Edges(), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			if scaled.Weight[k] = offTree * g.Weight[k]; t.Member[k] {
+				scaled.Weight[k] = onTree * g.Weight[k]
+			}
+		}
+	})
+	return &scaled, checkFinite(&scaled)
 }
 
-// IncrementalWithin is Incremental with a kappa, which it returns, just high enough to keep at
-// most offTreeEdges more edges than the tree has.
-func IncrementalWithin(g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges int, o Options) (Result, float64, error) {
-	const growth = 1.25
-	treeEdges, offTreeStretch := TreeEdges(t), 0.0
+// IncrementalWithin is Incremental with a kappa just high enough to keep at most offTreeEdges
+// more edges than the tree has.
+func IncrementalWithin(g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges int, o Options) (Sparsifier, error) {
+	const growth = 1.1
+	treeEdges, offTreeStretch := tree.Size(t), 0.0
 	for k, s := range stretches {
 		if !t.Member[k] {
 			offTreeStretch += s
@@ -47,19 +62,8 @@ func IncrementalWithin(g *graph.Graph, t *format.Tree, stretches []float64, offT
 	}
 	for ; ; kappa *= growth {
 		o.Seed = random.Derive(o.Seed)
-		result, err := Incremental(g, t, stretches, kappa, o)
-		if err != nil || result.Graph.Edges() <= treeEdges+offTreeEdges {
-			return result, kappa, err
+		if h, err := Incremental(g, t, stretches, kappa, o); err != nil || h.Graph.Edges() <= treeEdges+offTreeEdges {
+			return h, err
 		}
 	}
-}
-
-// TreeEdges returns the number of edges in t.
-func TreeEdges(t *format.Tree) (count int) {
-	for _, member := range t.Member {
-		if member {
-			count++
-		}
-	}
-	return count
 }

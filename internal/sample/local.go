@@ -27,7 +27,7 @@ func Local(g *graph.Graph, seed uint64) *graph.Graph {
 	})
 	inside := graph.Reweighted(g, weight)
 	t := tree.Cluster(inside)
-	thin := Subgraph(inside, t, tree.Stretches(inside, t), int(share*float64(inside.Edges()-TreeEdges(t))), seed)
+	thin := Subgraph(inside, t, tree.Stretches(inside, t), int(share*float64(inside.Edges()-tree.Size(t))), seed)
 	kept := graph.Collect(thin, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		for u := lo; u < hi; u++ {
 			for k := thin.Start[u]; k < thin.Start[u+1]; k++ {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -37,10 +38,11 @@ func (o Options) drawsPerUnit(t float64) float64 {
 	return o.Oversample * logOf(t) * math.Log(1/o.Failure)
 }
 
-// A Result is a sampled graph, which has the components of the original.
-type Result struct {
+// A Sparsifier is a sampled graph, which has the components of the original.
+type Sparsifier struct {
 	Graph *graph.Graph
-	// Draws is the number of edges drawn, repeats included.
+	Claim format.Sparsification
+	// Draws is the number of draws with replacement.
 	Draws int64
 }
 
@@ -57,13 +59,13 @@ var (
 // resistance, the result is between g/2 and 3g/2 with probability 1-ξ.
 //
 // A sample that cuts a component is drawn again. The time depends on the edges and not on q.
-func Sample(g *graph.Graph, importance []float64, o Options) (Result, error) {
+func Sample(g *graph.Graph, importance []float64, o Options) (Sparsifier, error) {
 	const mostDraws, attempts = 1 << 62, 32
 	totals := parallel.Map(g.Edges(), func(lo, hi int) float64 { return sum(importance[lo:hi]) })
 	t := sum(totals)
 	q := math.Ceil(t * o.drawsPerUnit(t))
 	if !(q <= mostDraws) {
-		return Result{}, fmt.Errorf("%w: %.3g, where the limit is %.3g", ErrTooManyDraws, q, float64(mostDraws))
+		return Sparsifier{}, fmt.Errorf("%w: %.3g, where the limit is %.3g", ErrTooManyDraws, q, float64(mostDraws))
 	}
 	_, components := graph.Components(g)
 	weight := memory.Make[float64](g.Edges())
@@ -78,14 +80,21 @@ func Sample(g *graph.Graph, importance []float64, o Options) (Result, error) {
 			}
 		})
 		h := graph.Reweighted(g, weight)
-		if math.IsInf(graph.Survey(h).Most, 0) {
-			return Result{}, ErrOverflow
+		if err := checkFinite(h); err != nil {
+			return Sparsifier{}, err
 		}
 		if _, pieces := graph.Components(h); pieces == components {
-			return Result{h, int64(q)}, nil
+			return Sparsifier{Graph: h, Draws: int64(q)}, nil
 		}
 	}
-	return Result{}, ErrDisconnected
+	return Sparsifier{}, ErrDisconnected
+}
+
+func checkFinite(g *graph.Graph) error {
+	if math.IsInf(graph.Survey(g).Most, 0) {
+		return ErrOverflow
+	}
+	return nil
 }
 
 func sum(values []float64) (total float64) {

@@ -39,6 +39,9 @@ func Subgraph(g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges 
 	return graph.Reweighted(g, priority)
 }
 
+// SubgraphClaim is what holds for any subgraph.
+func SubgraphClaim() format.Sparsification { return format.Sparsification{Upper: 1} }
+
 // cutOff returns the least of the count greatest values, none of them negative, and how
 // many of those equal it.
 func cutOff(values []float64, count int) (least float64, ties int) {

@@ -10,6 +10,16 @@ import (
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
+// Size returns the number of edges in t.
+func Size(t *format.Tree) (edges int) {
+	for _, member := range t.Member {
+		if member {
+			edges++
+		}
+	}
+	return edges
+}
+
 // Rooted is a forest whose edges point to a root in each component.
 type Rooted struct {
 	// Order lists every vertex but the roots, children before parents.

@@ -11,7 +11,7 @@ import (
 
 // Stretches returns, for each edge of g, its weight times the resistance of the path in t
 // between its ends: 1 for t's own edges, and at most math.MaxFloat64. Resistances are only
-// ever added, so each result is accurate however widely the weights range.
+// ever added, so each result is accurate while the weights span less than 600 decades.
 func Stretches(g *graph.Graph, t *format.Tree) []float64 {
 	unit := middleWeight(g)
 	paths, stretches := newLadder(g.N, Root(g, t), unit), memory.Make[float64](g.Edges())

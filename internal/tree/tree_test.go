@@ -1,0 +1,218 @@
+package tree
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/big"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+var methods = map[string]func(*graph.Graph) *format.Tree{
+	"cluster":  Cluster,
+	"heaviest": Heaviest,
+	"star":     func(g *graph.Graph) *format.Tree { return Star(g, 1) },
+	"quick":    func(g *graph.Graph) *format.Tree { return membersOf(g, Quick(g)) },
+}
+
+func membersOf(g *graph.Graph, r *Rooted) *format.Tree {
+	edges := make([]ends, len(r.Order))
+	for i, v := range r.Order {
+		edges[i] = endsOf(v, r.Parent[i])
+	}
+	return fromEnds(g, edges)
+}
+
+func edgesOf(g *graph.Graph) (edges []graph.Edge) {
+	for u := range g.N {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			edges = append(edges, graph.Edge{U: int32(u), V: v, W: weight[k]})
+		}
+	}
+	return edges
+}
+
+// geometricPath has the weights ratio, ratio², and so on.
+func geometricPath(n int, ratio float64) *graph.Graph {
+	g := gen.Path(n)
+	for k := range g.Weight {
+		g.Weight[k] = math.Pow(ratio, float64(k-n/2))
+	}
+	return g
+}
+
+func awkwardGraphs() []*graph.Graph {
+	graphs := []*graph.Graph{
+		graph.FromEdges(0, false), graph.FromEdges(1, true), graph.FromEdges(5, false),
+		gen.Path(2), gen.Path(300), gen.Cycle(300), gen.Hub(300), gen.Clique(20), geometricPath(1000, 2), geometricPath(1000, 0.5),
+	}
+	for seed := range 60 {
+		o := gen.Options{Seed: uint64(seed), Decades: []float64{0, 3, 18, 500}[seed%4], Grounded: []float64{0, 0.02, 1}[seed%3], Pieces: seed % 5}
+		graphs = append(graphs, gen.Chimera(10+5*seed, o))
+	}
+	return graphs
+}
+
+func checkSpans(t *testing.T, name string, g *graph.Graph, forest *format.Tree) {
+	t.Helper()
+	sets := graph.NewSets(g.N)
+	for k, e := range edgesOf(g) {
+		if forest.Member[k] && !sets.Join(e.U, e.V) {
+			t.Fatalf("%s: edge %v closes a cycle", name, e)
+		}
+	}
+	if _, components := graph.Components(g); Size(forest) != g.N-components {
+		t.Fatalf("%s: %d edges for %d vertices in %d components", name, Size(forest), g.N, components)
+	}
+}
+
+func TestEveryMethodSpans(t *testing.T) {
+	widest := graph.FromEdges(3, false, []graph.Edge{{U: 0, V: 1, W: 5e-324}, {U: 1, V: 2, W: 1.7e308}, {U: 0, V: 2, W: 1e-320}})
+	for i, g := range append(awkwardGraphs(), widest) {
+		for name, method := range methods {
+			checkSpans(t, fmt.Sprint(name, " on graph ", i), g, method(g))
+		}
+	}
+}
+
+func TestSameForestAtAnyThreadCount(t *testing.T) {
+	defer parallel.SetThreads(0)
+	for _, g := range []*graph.Graph{gen.New("grid2", 60000, gen.Options{}), gen.New("ipm", 30000, gen.Options{Grounded: 0.01})} {
+		for name, method := range methods {
+			parallel.SetThreads(1)
+			serial := method(g)
+			parallel.SetThreads(5)
+			if !reflect.DeepEqual(serial, method(g)) {
+				t.Errorf("%s depends on the threads", name)
+			}
+			checkSpans(t, name, g, serial)
+		}
+	}
+}
+
+// kruskal returns the ascending keys of the edges of a forest that is the heaviest by key.
+func kruskal(g *graph.Graph, key func(float64) float64) (keys []float64) {
+	edges, sets := edgesOf(g), graph.NewSets(g.N)
+	slices.SortFunc(edges, func(a, b graph.Edge) int { return cmp.Compare(key(b.W), key(a.W)) })
+	for _, e := range edges {
+		if sets.Join(e.U, e.V) {
+			keys = append(keys, key(e.W))
+		}
+	}
+	slices.Reverse(keys)
+	return keys
+}
+
+func TestHeaviestAndQuickAgreeWithKruskal(t *testing.T) {
+	exponent := func(w float64) float64 { return max(math.Logb(w), -1023) }
+	for i, g := range append(awkwardGraphs(), gen.Chimera(500, gen.Options{Crossed: 0.3, Decades: 1e-12})) {
+		for name, key := range map[string]func(float64) float64{"heaviest": math.Abs, "quick": exponent} {
+			var keys []float64
+			for k, member := range methods[name](g).Member {
+				if member {
+					keys = append(keys, key(g.Weight[k]))
+				}
+			}
+			if slices.Sort(keys); !slices.Equal(keys, kruskal(g, key)) {
+				t.Errorf("%s is not the heaviest on graph %d", name, i)
+			}
+		}
+	}
+}
+
+func TestRootedListsChildrenFirstWithTheirWeights(t *testing.T) {
+	for i, g := range append(awkwardGraphs(), gen.Chimera(3000, gen.Options{Crossed: 0.3, Decades: 4})) {
+		for name, r := range map[string]*Rooted{"Root": Root(g, Heaviest(g)), "Quick": Quick(g)} {
+			done := make([]bool, g.N)
+			for j, v := range r.Order {
+				if done[v] || done[r.Parent[j]] || int(v) == g.Free() {
+					t.Fatalf("%s on graph %d lists vertex %d out of turn", name, i, v)
+				}
+				done[v] = true
+				to, weight := g.Row(int(min(v, r.Parent[j])))
+				w := weight[slices.Index(to, max(v, r.Parent[j]))]
+				if ratio := r.Weight[j] / w; ratio > 1 || ratio < 1-1e-6 && math.Abs(w) > 1e-307 || name == "Root" && ratio != 1 {
+					t.Fatalf("%s on graph %d has the weight %g for %g", name, i, r.Weight[j], w)
+				}
+			}
+			checkSpans(t, name, g, membersOf(g, r))
+		}
+	}
+}
+
+// slowStretch walks up from both ends, and adds up in a precision and a range that lose nothing.
+func slowStretch(r *Rooted, position []int, e graph.Edge) float64 {
+	sum := new(big.Float).SetPrec(100)
+	for u, v := e.U, e.V; u != v; u = r.Parent[position[u]] {
+		if position[v] < position[u] {
+			u, v = v, u
+		}
+		sum.Add(sum, new(big.Float).Quo(big.NewFloat(e.W), big.NewFloat(r.Weight[position[u]])))
+	}
+	stretch, _ := sum.Float64()
+	return min(stretch, math.MaxFloat64)
+}
+
+func TestStretchesAreAccurateOverWideRanges(t *testing.T) {
+	for i, g := range awkwardGraphs() {
+		even := *g
+		even.Weight = slices.Repeat([]float64{1}, g.Edges())
+		for _, forest := range []*format.Tree{Cluster(g), Heaviest(&even)} {
+			r, position := Root(g, forest), slices.Repeat([]int{g.N}, g.N)
+			for j, v := range r.Order {
+				position[v] = j
+			}
+			stretches := Stretches(g, forest)
+			for k, e := range edgesOf(g) {
+				if want := slowStretch(r, position, e); !(math.Abs(stretches[k]-want) <= 1e-13*want+1e-307) {
+					t.Fatalf("graph %d: edge %v has the stretch %g, want %g", i, e, stretches[k], want)
+				}
+			}
+		}
+	}
+}
+
+func TestAverageStretchIsLow(t *testing.T) {
+	for family, most := range map[string]float64{"grid2": 17, "rough2": 1.1, "road": 6.5, "knn": 4.7, "social": 2.5, "expander": 12} {
+		g := gen.New(family, 10000, gen.Options{Seed: 1})
+		if got := Average(Stretches(g, Cluster(g))); got > most {
+			t.Errorf("Cluster's stretch on %s is %g, want at most %g", family, got, most)
+		}
+		if got := Average(Stretches(g, Star(g, 1))); got > 2*most {
+			t.Errorf("Star's stretch on %s is %g, want at most %g", family, got, 2*most)
+		}
+	}
+}
+
+// A shortest-path tree of a mesh, where the decomposition starts, has a stretch that grows as √n.
+func TestStarStretchGrowsSlowlyOnMeshes(t *testing.T) {
+	small, large := gen.New("grid2", 1000, gen.Options{}), gen.New("grid2", 100000, gen.Options{})
+	if a, b := Average(Stretches(small, Star(small, 1))), Average(Stretches(large, Star(large, 1))); b > 2.5*a {
+		t.Errorf("the stretch grows from %g to %g", a, b)
+	}
+}
+
+func BenchmarkForests(b *testing.B) {
+	for _, family := range []string{"grid2", "rough2", "expander"} {
+		g := gen.New(family, 1e6, gen.Options{})
+		forest := Cluster(g)
+		for name, run := range map[string]func(){
+			"cluster": func() { Cluster(g) }, "heaviest": func() { Heaviest(g) }, "star": func() { Star(g, 1) },
+			"quick": func() { Quick(g) }, "stretches": func() { Stretches(g, forest) },
+		} {
+			b.Run(family+"/"+name, func(b *testing.B) {
+				for b.Loop() {
+					run()
+				}
+			})
+		}
+	}
+}
