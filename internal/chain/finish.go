@@ -42,6 +42,10 @@ func finish[T graph.Real](c *format.Chain, o Options, shop *workshop[T]) error {
 	case "", "auto":
 		finishAuto(c, o, shop)
 		return nil
+	case "kmp":
+		return finishKMP(c, o)
+	case "paper":
+		return finishPaper(c, o)
 	}
 	return fmt.Errorf("there is no method %q: use auto, kmp or paper", o.Method)
 }
