@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -24,7 +25,7 @@ func products(a, b [][]float64) [][]float64 {
 			end := min(hi, lo+strip)
 			for i, x := range a {
 				for j, y := range b {
-					sums[i*len(b)+j] += floats.Dot(x[lo:end], y[lo:end])
+					sums[i*len(b)+j] += kernel.Dot(x[lo:end], y[lo:end])
 				}
 			}
 		}
@@ -63,7 +64,7 @@ func combine(y, basis, weights [][]float64) {
 // addStrip adds to y the weighted sum of the basis's rows from lo.
 func addStrip(y []float64, basis [][]float64, weights []float64, lo int) {
 	for j, weight := range weights {
-		floats.AddScaled(y, weight, basis[j][lo:][:len(y)])
+		kernel.AddScaled(y, weight, basis[j][lo:][:len(y)])
 	}
 }
 
@@ -89,7 +90,7 @@ func multiplyEntries(product, x, y []float64) {
 }
 
 func addScaled(y []float64, factor float64, x []float64) {
-	parallel.Range(len(x), func(lo, hi int) { floats.AddScaled(y[lo:hi], factor, x[lo:hi]) })
+	parallel.Range(len(x), func(lo, hi int) { kernel.AddScaled(y[lo:hi], factor, x[lo:hi]) })
 }
 
 func scale(x []float64, factor float64) {

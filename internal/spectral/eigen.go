@@ -71,6 +71,9 @@ func Lowest(c *format.Chain, o EigenOptions) (*Spectrum, error) {
 	return &Spectrum{d.pairs, d.iterations, op}, nil
 }
 
+// cheapSteps of the solver make a correction. More save few iterations, and fewer cost many.
+const cheapSteps = 3
+
 type davidson struct {
 	EigenOptions
 	subspace
@@ -101,7 +104,8 @@ func (d *davidson) start() {
 func (d *davidson) iterate() error {
 	const cheapPatience, carefulPatience, margin = 30, 8, 0.6
 	watch, active := newWatch(d.Count), d.everyPair()
-	for ending := false; ; {
+	d.careful = d.MaxIter == 1
+	for ending := d.careful; ; {
 		corrections, err := d.correct(active)
 		if err != nil {
 			return err
@@ -161,7 +165,7 @@ func (d *davidson) correct(active []int) ([][]float64, error) {
 		d.pairs[j].Value = dot(x[i], r[i])
 		addScaled(r[i], -d.pairs[j].Value, x[i])
 	}
-	goal := chain.Goal{MaxIter: CheapSteps}
+	goal := chain.Goal{MaxIter: cheapSteps}
 	if d.careful {
 		goal = goalFor(d.op.problem, 0.25)
 	}
@@ -183,12 +187,12 @@ func (d *davidson) correct(active []int) ([][]float64, error) {
 	return x, nil
 }
 
-var CheapSteps, Guard, Room = 1, 2, 6
-
 // advance adds the corrections to the subspace, having made room for them.
 func (d *davidson) advance(active []int, corrections [][]float64) {
-	lowest := d.Count + Guard + d.Count/4
-	if len(d.basis)+len(corrections) > lowest+d.Count+max(Room, 2*d.Count) {
+	// A few Ritz vectors beyond those wanted keep the next eigenvalue from slowing the last.
+	const leastRoom = 4
+	lowest := d.Count + 1 + d.Count/4
+	if len(d.basis)+len(corrections) > lowest+d.Count+max(leastRoom, 2*d.Count) {
 		d.restart(lowest, d.previous)
 	}
 	d.previous = d.weightsOf(active)

@@ -19,15 +19,13 @@ type factor struct {
 	position []int32
 }
 
-// factorize eliminates in stages of rising degree, and returns nil as soon as the next stage
-// looks like passing the budget. Networks that are nearly planar or nearly trees get through.
+// factorize eliminates in stages of rising degree, and returns nil as soon as the updates
+// to come look like passing the budget. Networks that are nearly planar or nearly trees get through.
 func factorize(g *graph.Graph, budget float64) *factor {
 	rest := &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
 	var stages []*format.Elimination
 	for degree := 4; rest.N > 0; degree *= 2 {
-		n := float64(rest.N)
-		filling := rest.Edges() > 2*g.Edges()
-		if n*n*n/6 > budget && (filling || n*float64(degree*degree)/8 > budget) {
+		if workLeft(rest, rest.Edges() > g.Edges()) > budget {
 			return nil
 		}
 		var stage *format.Elimination
@@ -39,6 +37,17 @@ func factorize(g *graph.Graph, budget float64) *factor {
 		stages = append(stages, stage)
 	}
 	return joinStages(stages, g.N)
+}
+
+// workLeft guesses how many updates of fill edges it takes to eliminate g. Each vertex goes at
+// the mean degree or more, and at far more if the edges have been growing in number.
+func workLeft(g *graph.Graph, filling bool) float64 {
+	n, growth := float64(g.N), 3.0
+	if filling {
+		growth = 30
+	}
+	degree := 2 * float64(g.Edges()) / n
+	return min(n*n*n/6, growth*n*degree*degree/2)
 }
 
 // joinStages numbers all the stages' positions as one elimination's.

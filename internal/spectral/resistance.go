@@ -108,12 +108,12 @@ func (net *Network) settleTrivial(pairs []graph.Edge) (open []*graph.Edge) {
 
 // factorWithin returns the graph's exact factor if that costs less than so many solves, or else nil.
 func (net *Network) factorWithin(solves int) *factor {
-	// The unit is one update of a fill edge.
-	const perEntrySolved, negligible = 2, 1e6
+	// The unit is one update of a fill edge. The cap on solves bounds the factor's memory.
+	const perEntrySolved, negligible, mostSolves = 1.5, 1e6, 2000
 	if net.Chain.Problem.Shortfall != nil {
 		return nil
 	}
-	return factorize(net.graph, negligible+perEntrySolved*float64(solves)*float64(net.graph.N+net.graph.Edges()))
+	return factorize(net.graph, negligible+perEntrySolved*float64(min(solves, mostSolves))*float64(net.graph.N+net.graph.Edges()))
 }
 
 // exactly uses f unless it is nil, and else a solve for each end or for each pair, whichever

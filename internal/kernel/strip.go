@@ -1,0 +1,16 @@
+package kernel
+
+// The routines here are for callers that cut their own work: they take any length, and use one thread.
+
+// Dot returns the inner product of u and v.
+func Dot(u, v []float64) float64 {
+	whole := len(u) &^ (Lanes - 1)
+	return available[0].double.dot(u[:whole], v[:whole]) + dotGo(u[whole:], v[whole:])
+}
+
+// AddScaled adds a·u to y.
+func AddScaled(y []float64, a float64, u []float64) {
+	whole := len(y) &^ (Lanes - 1)
+	available[0].double.accumulate(y[:whole], u[:whole], a)
+	accumulateGo(y[whole:], u[whole:], a)
+}
