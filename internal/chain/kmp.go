@@ -1,6 +1,9 @@
 package chain
 
 import (
+	"fmt"
+	"math"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/random"
@@ -10,11 +13,11 @@ import (
 
 const (
 	// kmpShare is the most edges off the tree that a round keeps, as a share of all edges.
-	kmpShare = 0.1
+	kmpShare = 0.05
 	// kmpDegree is the highest degree that is eliminated.
-	kmpDegree = 4
+	kmpDegree = 5
 	// kmpWork is what all the steps on a graph may cost, as a share of one step on the graph above.
-	kmpWork = 0.7
+	kmpWork = 0.8
 	// kmpMostSteps is where more steps no longer help.
 	kmpMostSteps = 12
 )
@@ -40,19 +43,25 @@ func finishKMP(c *format.Chain, o Options) error {
 
 // kmpSparsifier scales the tree up if kappa is not 0, and then keeps no more edges than the
 // stretch that remains.
-func kmpSparsifier(level *format.Level, kappa float64, seed uint64) (sample.Sparsifier, error) {
+func kmpSparsifier(level *format.Level, kappa float64, seed uint64) (h sample.Sparsifier, err error) {
 	g, t := level.Graph, level.Tree
-	stretches, offTree := tree.Stretches(g, t), kmpShare*float64(g.Edges())
-	if kappa == 0 {
-		return sample.Sparsifier{Graph: sample.Subgraph(g, t, stretches, int(offTree), seed), Claim: sample.SubgraphClaim()}, nil
+	stretches, share := tree.Stretches(g, t), kmpShare
+	if h.Claim = sample.SubgraphClaim(); kappa != 0 {
+		if g, err = sample.ScaleTree(g, t, kappa, 1); err != nil {
+			return h, fmt.Errorf("with --kappa %g, %w; lower it, or leave it out", kappa, err)
+		}
+		share, h.Claim = min(share, tree.Average(stretches)/kappa), format.Sparsification{Upper: kappa, Kappa: kappa}
 	}
-	scaled, err := sample.ScaleTree(g, t, kappa, 1)
-	if err != nil {
-		return sample.Sparsifier{}, err
+	offTree := int(share * float64(g.Edges()))
+	for k, v := range g.To {
+		// An edge to the ground is no obstacle to elimination, so all of them are kept.
+		if int(v) == g.Free() && !t.Member[k] {
+			stretches[k] = math.Inf(1)
+			offTree++
+		}
 	}
-	offTree = min(offTree, tree.Average(stretches)*float64(g.Edges())/kappa)
-	h := sample.Subgraph(scaled, t, stretches, int(offTree), seed)
-	return sample.Sparsifier{Graph: h, Claim: format.Sparsification{Upper: kappa, Kappa: kappa}}, nil
+	h.Graph = sample.Subgraph(g, t, stretches, offTree, seed)
+	return h, nil
 }
 
 // kmpPlan iterates on each sparsified graph but the first, which the outer iteration takes.

@@ -1,0 +1,221 @@
+package chain
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/dense"
+	"github.com/sddkit/sddkit/internal/elim"
+	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/sample"
+	"github.com/sddkit/sddkit/internal/tree"
+)
+
+func bareChain(g *graph.Graph) *format.Chain {
+	null := nullSpaceOf(g)
+	problem := &format.Problem{Unknowns: g.Free(), Singular: null.Count, Component: null.Component}
+	return &format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}
+}
+
+// solveThrough finishes c, and checks a solve against a known solution.
+func solveThrough(t *testing.T, c *format.Chain, o Options, eps float64) Report {
+	t.Helper()
+	g, source := c.Levels[0].Graph, random.New(1)
+	exact, x, b := make([]float64, g.N), make([]float64, g.Free()), make([]float64, g.N)
+	for v := range x {
+		exact[v] = source.NormFloat64()
+	}
+	for u := range g.N {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			flow := math.Abs(weight[k])*exact[u] - weight[k]*exact[v]
+			b[u], b[v] = b[u]+flow, b[v]-math.Copysign(1, weight[k])*flow
+		}
+	}
+	o.OnFallback = func() { t.Error("the solver gave the chain up") }
+	solver, err := NewSolver(c, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	reports, err := solver.Solve([][]float64{x}, [][]float64{b[:g.Free()]}, Goal{Eps: eps})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if actual, r := dense.Error(g, x, exact[:g.Free()]), reports[0]; actual > r.ErrorBound+1e-11 || r.ErrorBound > eps {
+		t.Errorf("the error is %g, and its bound %g, for eps = %g", actual, r.ErrorBound, eps)
+	}
+	return reports[0]
+}
+
+func TestKMPSolvesEveryFamily(t *testing.T) {
+	for i, family := range gen.Families() {
+		t.Run(family, func(t *testing.T) {
+			c := bareChain(gen.New(family, 6000, gen.Options{Seed: 1}))
+			if r := solveThrough(t, c, Options{Method: "kmp"}, []float64{1e-2, 1e-6, 1e-10}[i%3]); r.Iterations > 250 {
+				t.Errorf("%d iterations", r.Iterations)
+			}
+		})
+	}
+}
+
+func TestPoliciesSolveChimeras(t *testing.T) {
+	for seed := range uint64(12) {
+		o := gen.Options{Seed: seed, Decades: float64(seed % 3 * 4), Crossed: float64(seed%2) / 10, Grounded: float64(seed%4) / 3, Pieces: int(seed % 5)}
+		solveThrough(t, bareChain(gen.Chimera(150, o)), Options{Method: "paper", Seed: seed}, 1e-4)
+		solveThrough(t, bareChain(gen.Chimera(900, o)), Options{Method: "kmp", Kappa: float64(seed % 3 * 100), Seed: seed}, 1e-6)
+	}
+}
+
+func TestPaperChainsAreGoodAndSolve(t *testing.T) {
+	for _, family := range gen.Families() {
+		t.Run(family, func(t *testing.T) {
+			c := bareChain(gen.New(family, 300, gen.Options{Seed: 1}))
+			solveThrough(t, c, Options{Method: "paper"}, 1e-6)
+			if good, reason := Goodness(c); !good || !c.Plan.Levels[0].Chebyshev {
+				t.Errorf("the chain is not the paper's: %s", reason)
+			}
+		})
+	}
+}
+
+func TestPaperRecursesUnderAFixedKappa(t *testing.T) {
+	const kappa = 600
+	c := bareChain(gen.New("rough2", 2500, gen.Options{Seed: 1}))
+	solveThrough(t, c, Options{Method: "paper", Kappa: kappa}, 1e-6)
+	if len(c.Levels) < 5 {
+		t.Fatalf("the chain has %d levels, want two rounds or more", len(c.Levels))
+	}
+	want := format.Iteration{Steps: 57, Chebyshev: true, Lower: (1 - 2*math.Exp(-2)) / (3 * kappa), Upper: 1 + 2*math.Exp(-2)}
+	for i := 0; i < len(c.Levels)-1; i += 2 {
+		got := c.Plan.Levels[i]
+		if got.Steps != want.Steps || !got.Chebyshev || math.Abs(got.Lower/want.Lower-1)+math.Abs(got.Upper/want.Upper-1) > 1e-12 {
+			t.Errorf("level %d iterates by %+v, want %+v", i, got, want)
+		}
+	}
+	if good, reason := Goodness(c); good || !strings.Contains(reason, "shrink") {
+		t.Errorf("the chain fails the shrink test, but the verdict is %q", reason)
+	}
+}
+
+// After k steps on an interval, the error along an eigenvector of the preconditioned matrix
+// with the eigenvalue λ is T_k((u+l-2λ)/(u-l)) / T_k((u+l)/(u-l)).
+func TestInnerChebyshevMatchesItsClosedForm(t *testing.T) {
+	const lower, upper = 0.02, 1.1
+	g := gen.New("poisson3", 64, gen.Options{Decades: 1})
+	forest := tree.Heaviest(g)
+	h := sample.Subgraph(g, forest, tree.Stretches(g, forest), 20, 1)
+	var iteration mat.Dense
+	iteration.Mul(dense.Pseudoinverse(h), dense.Laplacian(g))
+	scaled, _ := sample.ScaleTree(h, tree.Heaviest(h), 30, 30)
+	var eigen mat.Eigen
+	var vectors mat.CDense
+	eigen.Factorize(&iteration, mat.EigenRight)
+	eigen.VectorsTo(&vectors)
+	chebyshev := func(k int, x float64) float64 {
+		if x > 1 {
+			return math.Cosh(float64(k) * math.Acosh(x))
+		}
+		return math.Cos(float64(k) * math.Acos(x))
+	}
+	for _, steps := range []int{1, 2, 5, 12} {
+		c := bareChain(g)
+		c.Append(&format.Sparsification{}, g)
+		c.Append(&format.Sparsification{}, scaled)
+		c.Plan = plainPlan(c, "paper")
+		c.Plan.Levels[1] = format.Iteration{Steps: steps, Chebyshev: true, Lower: lower, Upper: upper}
+		solver, err := NewSolver(c, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for j, value := range eigen.Values(nil) {
+			x, z := make([]float64, g.Free()), make([]float64, g.Free())
+			for v := range x {
+				x[v] = real(vectors.At(v, j))
+			}
+			if err := solver.Apply(z, dense.Multiply(dense.Laplacian(g), x)); err != nil {
+				t.Fatal(err)
+			}
+			left := chebyshev(steps, (upper+lower-2*real(value)/30)/(upper-lower)) / chebyshev(steps, (upper+lower)/(upper-lower))
+			for v := range x {
+				if !(math.Abs(x[v]-z[v]-left*x[v]) < 1e-9) {
+					t.Fatalf("%d steps leave %g of eigenvector %d, want %g", steps, 1-z[v]/x[v], j, left)
+				}
+			}
+		}
+	}
+}
+
+func TestGreedyEliminationLeavesASmallSchurComplement(t *testing.T) {
+	for seed := range uint64(40) {
+		g, j := gen.New("expander", 80, gen.Options{Seed: seed, Decades: 2}), 2+int(seed)
+		forest := tree.Star(g, seed)
+		h := sample.Subgraph(g, forest, tree.Stretches(g, forest), j, seed)
+		factor, rest := elim.Eliminate(h, elim.Options{MaxDegree: 2})
+		if rest.N > 2*j-2 || rest.Edges() > 3*j-3 {
+			t.Errorf("%d edges off the tree leave %d vertices and %d edges", j, rest.N, rest.Edges())
+		}
+		if rest.N == 0 {
+			continue
+		}
+		gone, a, ordered := len(factor.Pivot), dense.Laplacian(h), mat.NewDense(h.N, h.N, nil)
+		ordered.Apply(func(u, v int, _ float64) float64 { return a.At(int(factor.Order[u]), int(factor.Order[v])) }, ordered)
+		var solved, schur mat.Dense
+		if err := solved.Solve(ordered.Slice(0, gone, 0, gone), ordered.Slice(0, gone, gone, h.N)); err != nil {
+			t.Fatal(err)
+		}
+		schur.Mul(ordered.Slice(gone, h.N, 0, gone), &solved)
+		if schur.Sub(ordered.Slice(gone, h.N, gone, h.N), &schur); !mat.EqualApprox(&schur, dense.Laplacian(rest), 1e-10) {
+			t.Errorf("seed %d: the remaining graph is not the Schur complement", seed)
+		}
+	}
+}
+
+func TestPaperFinishesLevelsOfUnstatedQuality(t *testing.T) {
+	g := gen.New("rough2", 400, gen.Options{Seed: 1})
+	forest := tree.Cluster(g)
+	c := bareChain(g)
+	c.Append(&format.Sparsification{Upper: 1}, sample.Subgraph(g, forest, tree.Stretches(g, forest), 100, 1))
+	solveThrough(t, c, Options{Method: "paper"}, 1e-6)
+	if good, reason := Goodness(c); good || !strings.Contains(reason, "level 0 is not sparsified") || c.Plan.Levels[0].Lower != 0 {
+		t.Errorf("the verdict is %q, and the outer iteration %+v", reason, c.Plan.Levels[0])
+	}
+}
+
+func TestGoodnessNamesWhatIsMissing(t *testing.T) {
+	g := gen.New("grid2", 400, gen.Options{})
+	c := bareChain(g)
+	for _, want := range []string{"the last graph has 400 vertices", "level 1 is not followed by exact elimination"} {
+		if good, reason := Goodness(c); good || !strings.Contains(reason, want) {
+			t.Errorf("the verdict is %q, want %q", reason, want)
+		}
+		c.Append(&format.Sparsification{Lower: 1, Upper: 1}, g)
+	}
+}
+
+func TestUnsuitableKappaIsRefused(t *testing.T) {
+	for want, o := range map[string]Options{
+		"keeps all its":           {Method: "paper", Kappa: 1},
+		"shrink so slowly":        {Method: "paper", Kappa: 300},
+		"fails on level 0":        {Method: "paper", Kappa: 1e308},
+		"float64; lower it, or l": {Method: "kmp", Kappa: 1e308},
+	} {
+		if err := Finish(bareChain(gen.New("expander", 1000, gen.Options{Decades: 1})), o); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%+v: error %v, want %q", o, err, want)
+		}
+	}
+}
+
+func BenchmarkKMP(b *testing.B) {
+	g := gen.New("grid2", 1e5, gen.Options{})
+	x, load := [][]float64{make([]float64, g.N)}, [][]float64{gen.Load(g, 1)}
+	for b.Loop() {
+		solver, _ := NewSolver(bareChain(g), Options{Method: "kmp"})
+		_, _ = solver.Solve(x, load, Goal{Eps: 1e-8})
+	}
+}
