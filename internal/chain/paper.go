@@ -92,7 +92,7 @@ func shrinksEnough(g, next *graph.Graph, condition float64) bool {
 
 // checkRecursion refuses a fixed kappa under which the step counts multiply beyond all use.
 func checkRecursion(c *format.Chain, kappa float64) error {
-	const mostEdgeVisits = 1e11
+	mostEdgeVisits := 1e9 + 1e3*float64(c.Levels[0].Graph.Edges())
 	visits, work := 1.0, 0.0
 	for i, iteration := range paperPlan(c).Levels[1:] {
 		visits *= float64(iteration.Steps)

@@ -1,0 +1,86 @@
+package spectral
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/solve"
+)
+
+// Bounds estimates, from within, the extremes of xᵀHx / xᵀGx for two graphs with the same
+// vertices and components and no crossed edges. Both are 1 if there are no edges.
+func Bounds(h, g *graph.Graph, seed uint64) (least, most float64, err error) {
+	if g.Edges() == 0 {
+		return 1, 1, nil
+	}
+	if most, err = greatestRatio(h, g, seed); err != nil {
+		return 0, 0, err
+	}
+	// Lanczos is quick to find a greatest eigenvalue, and slow to find one near zero.
+	inverse, err := greatestRatio(g, h, seed)
+	return 1 / inverse, most, err
+}
+
+// greatestRatio runs Lanczos on G⁺H in G's inner product, until the estimate settles. It keeps
+// the vectors q as potentials, and their images Gq as currents.
+func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
+	const mostSteps, window, settled, accuracy = 100, 5, 2e-4, 1e-6
+	solver, err := chain.ForGraph(g, seed)
+	if err != nil {
+		return 0, err
+	}
+	vectors := newColumns(3, g.N)
+	q, current, before := vectors[0], vectors[1], vectors[2]
+	driveEdges(current, g, random.NewSource(seed))
+	var diagonal, offDiagonal, estimates []float64
+	for step := range mostSteps {
+		if _, err := solver.Solve(freeParts([][]float64{q}, g), freeParts([][]float64{current}, g), chain.Goal{Eps: accuracy}); err != nil {
+			return 0, err
+		}
+		beta := math.Sqrt(edgeEnergy(g, q))
+		if step > 0 && !(beta > accuracy*estimates[step-1]) {
+			break
+		}
+		scale(q, 1/beta)
+		scale(current, 1/beta)
+		diagonal, offDiagonal = append(diagonal, edgeEnergy(h, q)), append(offDiagonal, beta)
+		_, estimate := solve.Extremes(diagonal, offDiagonal[1:])
+		if estimates = append(estimates, estimate); step >= 2*window && estimate <= estimates[step-window]*(1+settled) {
+			break
+		}
+		scale(before, -beta)
+		addScaled(before, -diagonal[step], current)
+		addCurrents(before, h, q)
+		current, before = before, current
+	}
+	return estimates[len(estimates)-1], nil
+}
+
+// edgeEnergy returns xᵀGx.
+func edgeEnergy(g *graph.Graph, x []float64) float64 {
+	return parallel.Sum(g.N, func(lo, hi int) (sum float64) {
+		for u := lo; u < hi; u++ {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				drop := x[u] - x[v]
+				sum += weight[k] * drop * drop
+			}
+		}
+		return sum
+	})
+}
+
+// addCurrents adds Gx to y.
+func addCurrents(y []float64, g *graph.Graph, x []float64) {
+	for u := range g.N {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			flow := weight[k] * (x[u] - x[v])
+			y[u] += flow
+			y[v] -= flow
+		}
+	}
+}

@@ -1,0 +1,81 @@
+package spectral
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/sample"
+	"github.com/sddkit/sddkit/internal/tree"
+)
+
+// Sparsify is Spielman and Srivastava's sparsifier. It samples g, which has no crossed edges, by
+// weight times effective resistance, and the result is within 1±eps of g with probability 1-ξ.
+func Sparsify(g *graph.Graph, eps float64, o sample.Options) (sample.Sparsifier, error) {
+	importance, err := leverages(g, random.Derive(o.Seed, -1))
+	if err != nil {
+		return sample.Sparsifier{}, err
+	}
+	o.Oversample /= 4 * eps * eps
+	h, err := sample.Sample(g, importance, o)
+	h.Claim.Lower, h.Claim.Upper = 1-eps, 1+eps
+	return h, err
+}
+
+// Ultrasparsify returns a spanning forest and at most offTreeEdges more edges: the incremental
+// sparsifier of a spectral one.
+func Ultrasparsify(g *graph.Graph, offTreeEdges int, o sample.Options) (sample.Sparsifier, error) {
+	const eps = 0.5
+	o.Failure /= 2
+	first, err := Sparsify(g, eps, o)
+	if err != nil {
+		return first, err
+	}
+	o.Seed = random.Derive(o.Seed, -2)
+	t := tree.Star(first.Graph, o.Seed)
+	h, err := sample.IncrementalWithin(first.Graph, t, tree.Stretches(first.Graph, t), offTreeEdges, o)
+	h.Draws += first.Draws
+	h.Claim.Lower, h.Claim.Upper = h.Claim.Lower*(1-eps), h.Claim.Upper*(1+eps)
+	return h, err
+}
+
+// leverages estimates each edge's weight times its effective resistance. Sampling suffers from a
+// low estimate and not from a high one. So the edges of a heavy tree, among them every bridge, get
+// the upper bound 1, and no edge gets less than its share of the degree at its lighter end.
+func leverages(g *graph.Graph, seed uint64) ([]float64, error) {
+	if g.Edges() == 0 {
+		return nil, nil
+	}
+	n := float64(g.N)
+	// A solution's energy is about n, so that this error cannot hide any one edge's part of it.
+	estimates, err := EdgeResistances(g, Sketch{Projections: max(blockWidth, int(2*math.Log(n))), Tol: 0.25 / math.Sqrt(n), Seed: seed})
+	if err != nil {
+		return nil, err
+	}
+	heavy, degree := tree.Heaviest(g), degrees(g)
+	parallel.Range(g.N, func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				leverage := max(g.Weight[k]*estimates[k], g.Weight[k]/min(degree[u], degree[g.To[k]]))
+				if estimates[k] = 1; leverage < 1 && !heavy.Member[k] {
+					estimates[k] = leverage
+				}
+			}
+		}
+	})
+	return estimates, nil
+}
+
+func degrees(g *graph.Graph) []float64 {
+	degree := memory.Make[float64](g.N)
+	for u := range g.N {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			degree[u] += weight[k]
+			degree[v] += weight[k]
+		}
+	}
+	return degree
+}

@@ -1,0 +1,92 @@
+package spectral
+
+import (
+	"math"
+	"testing"
+
+	"github.com/sddkit/sddkit/internal/dense"
+	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/sample"
+	"github.com/sddkit/sddkit/internal/tree"
+)
+
+// barbell joins two cliques by a few light edges, which a sparsifier must not lose.
+func barbell(size int32) *graph.Graph {
+	edges := []graph.Edge{{U: 0, V: size, W: 1e-3}, {U: 1, V: size + 1, W: 1e-3}, {U: 2, V: size + 2, W: 1e-3}}
+	source := gen.New("clique", int(size), gen.Options{Decades: 4})
+	for u := range size {
+		to, weight := source.Row(int(u))
+		for k, v := range to {
+			edges = append(edges, graph.Edge{U: u, V: v, W: weight[k]}, graph.Edge{U: size + u, V: size + v, W: weight[k]})
+		}
+	}
+	return graph.FromEdges(2*int(size), false, edges)
+}
+
+func denseBounds(h, g *graph.Graph) (least, most float64) {
+	values := dense.Generalized(h, g)
+	return values[0], values[len(values)-1]
+}
+
+func TestSpectralSparsifierKeepsItsBounds(t *testing.T) {
+	const seeds = 25
+	for eps, g := range map[float64]*graph.Graph{0.5: gen.New("clique", 120, gen.Options{Decades: 4, Grounded: 0.1}), 0.7: barbell(70)} {
+		failures := 0.0
+		for seed := range uint64(seeds) {
+			h, err := Sparsify(g, eps, sample.PaperOptions(g.N, seed))
+			if err != nil || 3*h.Graph.Edges() > 2*g.Edges() {
+				t.Fatalf("error %v, with %d of %d edges kept", err, h.Graph.Edges(), g.Edges())
+			}
+			if least, most := denseBounds(h.Graph, g); least < 1-eps || most > 1+eps {
+				failures++
+			}
+		}
+		if failures > seeds*sample.PaperOptions(g.N, 0).Failure {
+			t.Errorf("%g of %d sparsifiers are not within %g", failures, seeds, eps)
+		}
+	}
+}
+
+func TestUltrasparsifierKeepsItsBudgetAndBounds(t *testing.T) {
+	g := gen.New("clique", 120, gen.Options{Decades: 2})
+	for _, offTree := range []int{0, 12, 120} {
+		h, err := Ultrasparsify(g, offTree, sample.PaperOptions(g.N, 1))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if least, most := denseBounds(h.Graph, g); h.Graph.Edges() > g.N-1+offTree || least < h.Claim.Lower || most > h.Claim.Upper {
+			t.Errorf("%d edges for %d off the tree, between %g and %g where the claim is %+v", h.Graph.Edges(), offTree, least, most, h.Claim)
+		}
+	}
+}
+
+func TestBoundsMatchDenseEigenvalues(t *testing.T) {
+	for seed := range uint64(16) {
+		g := gen.Chimera(20+10*int(seed), gen.Options{Seed: seed, Decades: float64(seed % 5), Pieces: int(seed % 3), Grounded: float64(seed%2) / 10})
+		forest := tree.Cluster(g)
+		stretches := tree.Stretches(g, forest)
+		scaled, _ := sample.Incremental(g, forest, stretches, 300, sample.PaperOptions(g.N, seed))
+		for _, h := range []*graph.Graph{g, scaled.Graph, sample.Subgraph(g, forest, stretches, 10, seed)} {
+			least, most, err := Bounds(h, g, seed)
+			if wantLeast, wantMost := denseBounds(h, g); err != nil || !(math.Abs(least/wantLeast-1) < 0.01 && math.Abs(most/wantMost-1) < 0.01) {
+				t.Errorf("seed %d: bounds %g and %g with error %v, want %g and %g", seed, least, most, err, wantLeast, wantMost)
+			}
+		}
+	}
+}
+
+func TestSparsifyingNoEdges(t *testing.T) {
+	g := graph.FromEdges(3, false)
+	h, err := Ultrasparsify(g, 1, sample.PaperOptions(g.N, 1))
+	if least, most, _ := Bounds(h.Graph, g, 1); err != nil || h.Graph.N != 3 || least != 1 || most != 1 {
+		t.Errorf("error %v, and bounds %g and %g", err, least, most)
+	}
+}
+
+func BenchmarkSparsify(b *testing.B) {
+	g := gen.New("star", 1e6, gen.Options{})
+	for b.Loop() {
+		_, _ = Sparsify(g, 0.5, sample.PaperOptions(g.N, 1))
+	}
+}
