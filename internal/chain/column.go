@@ -3,6 +3,7 @@ package chain
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/solve"
 )
@@ -74,7 +75,7 @@ func (c *column) begin(e *engine, strongest bool) {
 	c.engine, c.strongest, c.state, c.strikes = e, strongest, running, 0
 	c.run.Restart()
 	c.run.Depth, c.run.Patience = e.depth, e.patience
-	c.norm = c.solver.checker.Check(c.load, nil, c.residual, &e.Layout, nil).Residual
+	c.norm = c.read(nil, nil).Residual
 	if !c.zero {
 		c.best = c.check(c.x, c.goal.Eps > 0)
 		c.zero = c.norm == 0 || !(c.best.residual < math.MaxFloat64)
@@ -93,7 +94,18 @@ func (c *column) begin(e *engine, strongest bool) {
 	}
 }
 
-// check leaves x's residual in the slot.
+// read leaves x's residual in the slot. It adds up in exact if that is given, and otherwise
+// in two words only where one would lose the currents of faint edges.
+func (c *column) read(x []float64, exact []solve.Sum) solve.Reading {
+	s := c.solver
+	if exact == nil && (!fitsSingle(s.weights) || c.engine.outer == nil) {
+		s.sums = memory.Resize(s.sums, len(c.x))
+		exact = s.sums
+	}
+	return s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact, c.correction)
+}
+
+// check is read with a verdict.
 func (c *column) check(x []float64, prove bool) quality {
 	s := c.solver
 	var exact []solve.Sum
@@ -103,7 +115,7 @@ func (c *column) check(x []float64, prove bool) quality {
 		}
 		exact = s.prover.Residual()
 	}
-	reading := s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact)
+	reading := c.read(x, exact)
 	q := quality{reading.Residual / c.norm, math.Inf(1)}
 	if prove {
 		q.error = s.prover.Bound(reading.Energy)

@@ -57,7 +57,7 @@ func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
 		s.checker = solve.NewChecker(s.graph, s.shortfall, s.null, s.weights.Unit())
 	}
 	for n := s.graph.Free(); len(s.slots) < min(len(b), solve.MaxWidth); {
-		s.slots = append(s.slots, &slot{memory.Make[float64](kernel.Length(n)), memory.Make[float64](kernel.Length(n)), memory.Make[float64](n)})
+		s.slots = append(s.slots, &slot{kernel.NewVector[float64](n), kernel.NewVector[float64](n), memory.Raw[float64](n)})
 	}
 	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
 	reports := make([]Report, 0, len(b))

@@ -58,7 +58,7 @@ func readSigns[T graph.Real](arcs *graph.Rows[T], seed uint64) (s signs) {
 // share of the ball's volume that left it at any time.
 func conductance[T graph.Real](arcs *graph.Rows[T], centre int32) (least float64) {
 	const strong = 0.25
-	size, budget := min(256, arcs.Len()/4), 1<<14
+	size, budget := min(256, arcs.Len()/4), max(1<<12, min(1<<16, len(arcs.Arcs)/32))
 	inside := map[int32]bool{centre: false}
 	least = 1
 	volume, cut := 0.0, 0.0

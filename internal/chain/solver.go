@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/solve"
 )
 
@@ -26,6 +27,7 @@ type Solver struct {
 	prover  *solve.Prover
 	linear  *linearOperator
 	slots   []*slot
+	sums    []solve.Sum
 }
 
 type engineKey struct{ strongest, chebyshev bool }
@@ -48,6 +50,7 @@ func NewSolver(c *format.Chain, o Options) (*Solver, error) {
 			s.chain.Plan = planSteps(s.chain)
 		}
 	}
+	defer memory.Reclaim(g.Edges())
 	if fitsSingle(s.weights) {
 		return s, prepare[float32](s)
 	}

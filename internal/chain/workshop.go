@@ -2,6 +2,7 @@ package chain
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/solve"
 )
 
@@ -23,13 +24,20 @@ func newWorkshop[T graph.Real](first graph.Weights, solving bool) *workshop[T] {
 
 func (w *workshop[T]) adjacency(g *graph.Graph) *graph.Rows[T] {
 	if w.latest != g {
-		w.release()
+		w.latest, w.arcs = nil, nil
+		memory.Reclaim(g.Edges())
 		w.latest, w.arcs = g, graph.Adjacency[T](g, g.Free(), 1/w.unit)
 	}
 	return w.arcs
 }
 
-func (w *workshop[T]) release() { w.latest, w.arcs = nil, nil }
+// release drops the adjacency, and collects it with whatever else a step has left.
+func (w *workshop[T]) release() {
+	if g := w.latest; g != nil {
+		w.latest, w.arcs = nil, nil
+		memory.Reclaim(g.Edges())
+	}
+}
 
 func (w *workshop[T]) laplacian(g *graph.Graph) *solve.Laplacian[T] {
 	if w.laplacians[g] == nil {

@@ -15,7 +15,8 @@ var (
 	loosest3   = tune.F("loosest3", 3.5)
 	hostFactor = tune.F("host", 0.5)
 	greed      = tune.F("greed", 2)
-	carry      = tune.F("carry", 0)
+	tie        = tune.F("tie", 0.999)
+	slack      = tune.F("slack", 0.6)
 )
 
 const (
@@ -34,7 +35,8 @@ type member[T graph.Real] struct {
 	// next is the following member of the group, or none.
 	next, last int32
 	volume     T
-	looseness  T
+	// tightest is a lone vertex's volume over its heaviest edge.
+	tightest T
 	// merged is the last pass in which the group grew.
 	merged int32
 }
@@ -91,7 +93,7 @@ func (b *block[T]) start() {
 		if len(row) > 0 && int(row[len(row)-1].To) == b.arcs.Len() {
 			ground = float64(row[len(row)-1].W)
 		}
-		b.leader[i], b.members[i] = i, member[T]{next: none, last: i, volume: T(volume)}
+		b.leader[i], b.members[i] = i, member[T]{next: none, last: i, volume: T(volume), tightest: T(volume / heaviest)}
 		if ground >= groundShare*volume {
 			b.leader[i] = int32(len(b.leader))
 		} else if volume > diffuse*heaviest {
@@ -127,7 +129,6 @@ func (b *block[T]) gatherLinks(group int32) {
 // pair lets each group that has not grown in this pass merge with its best neighbour: another
 // such group, or failing that one that has grown and to which it is firmly tied.
 func (b *block[T]) pair(pass int32, loosest T) {
-	const tie = 0.999 // Among equals the first wins, which keeps regular meshes regular.
 	members := b.members
 	for i := range int32(len(members)) {
 		self := &members[i]
@@ -137,6 +138,10 @@ func (b *block[T]) pair(pass int32, loosest T) {
 		b.gatherLinks(i)
 		partner, host := int32(none), int32(none)
 		pairing, joining := loosest, loosest*T(hostFactor)
+		if self.next == none {
+			pairing = max(pairing, T(slack)*min(self.tightest, diffuse))
+		}
+		pairing, joining = pairing/T(tie), joining/T(tie)
 		var partnerLink, hostLink T
 		for _, j := range b.linked {
 			link := b.link[j]
@@ -146,19 +151,17 @@ func (b *block[T]) pair(pass int32, loosest T) {
 			b.link[j] = 0
 			other := &members[j]
 			if other.merged == pass {
-				if looseness := self.volume/abs(link) + T(carry)*max(self.looseness, other.looseness); looseness < joining*tie {
+				if looseness := self.volume / abs(link); looseness < joining*T(tie) {
 					host, joining, hostLink = j, looseness, link
 				}
-			} else if looseness := self.volume/abs(link)*(other.volume/(self.volume+other.volume)) + T(carry)*max(self.looseness, other.looseness); looseness < pairing*tie {
+			} else if looseness := self.volume / abs(link) * (other.volume / (self.volume + other.volume)); looseness < pairing*T(tie) {
 				partner, pairing, partnerLink = j, looseness, link
 			}
 		}
 		if partner != none && (host == none || pairing < T(greed)*joining) {
 			b.merge(i, partner, partnerLink < 0, pass)
-			self.looseness = max(pairing, self.looseness, members[partner].looseness)
 		} else if host != none {
 			b.merge(host, i, hostLink < 0, pass)
-			members[host].looseness = max(joining, self.looseness, members[host].looseness)
 		}
 	}
 }

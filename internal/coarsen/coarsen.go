@@ -33,51 +33,24 @@ func Coarsen(g *graph.Graph) (*format.Contraction, *graph.Graph) {
 // An isolated or well grounded vertex needs no group, and is held at zero.
 func Group[T graph.Real](arcs *graph.Rows[T], crossed bool) (c *format.Contraction, groups int) {
 	n := arcs.Len()
-	c = &format.Contraction{Group: memory.Make[int32](n)}
+	c = &format.Contraction{Group: memory.Raw[int32](n)}
 	if crossed {
 		c.Flipped = memory.Make[bool](n)
 	}
-	size := blockSize(arcs)
-	offsets := make([]int, parallel.Blocks(n, size))
+	cuts := blockCuts(arcs)
+	offsets := make([]int, len(cuts)-1)
 	parallel.ForWith(len(offsets), func(b *block[T], i int) {
-		lo, hi := parallel.Span(n, size, i)
-		offsets[i] = b.group(arcs, c, lo, hi)
+		offsets[i] = b.group(arcs, c, cuts[i], cuts[i+1])
 	})
 	groups = parallel.Offsets(offsets)
 	parallel.For(len(offsets), func(i int) {
-		lo, hi := parallel.Span(n, size, i)
-		for v := lo; v < hi; v++ {
+		for v := cuts[i]; v < cuts[i+1]; v++ {
 			if c.Group[v] += int32(offsets[i]); int(c.Group[v]) < offsets[i] {
 				c.Group[v] = int32(groups)
 			}
 		}
 	})
 	return c, groups
-}
-
-// blockSize returns the smallest size of block that few edges leave, since no group spans two blocks.
-func blockSize[T graph.Real](arcs *graph.Rows[T]) int {
-	const samples, leastWork, mostLeaving = 512, 1 << 15, 0.04
-	n := arcs.Len()
-	size := max(1024, n*leastWork/(len(arcs.Arcs)+1)&^1023)
-	for ; size < n; size *= 2 {
-		leaving := 0.0
-		for i := range samples {
-			v, far, all := i*(n/samples), 0.0, math.SmallestNonzeroFloat64
-			row := arcs.Row(v)
-			for _, a := range row[:min(len(row), 256)] {
-				if int(a.To) < n {
-					far += math.Abs(float64(a.W)) * min(1, math.Abs(float64(int(a.To)-v))/float64(size))
-					all += math.Abs(float64(a.W))
-				}
-			}
-			leaving += far / all
-		}
-		if leaving < mostLeaving*samples {
-			break
-		}
-	}
-	return size
 }
 
 // Contract returns the graph on the given number of groups. It has a ground if g has

@@ -150,7 +150,7 @@ func (b *block) makeRoom(i int) {
 	list, start := b.list(i), len(b.arena)
 	n.room = int32(min(2*int(n.room), math.MaxInt32))
 	if end := start + int(n.room); end > cap(b.arena) {
-		b.arena = append(memory.Make[arc](2 * end)[:0], b.arena...)
+		b.arena = append(memory.Raw[arc](2 * end)[:0], b.arena...)
 	}
 	b.arena, n.start = b.arena[:start+int(n.room)], start
 	copy(b.arena[start:], list)

@@ -68,8 +68,8 @@ func interleave(phases [][]*columns) (all []*columns, count, entries int) {
 func assemble(phases [][]*columns, remaining []int32, vertices int, sampled bool) *format.Elimination {
 	blocks, count, entries := interleave(phases)
 	f := &format.Elimination{
-		Order: memory.Make[int32](vertices), Pivot: memory.Make[float64](count), Start: memory.Make[int](count + 1),
-		To: memory.Make[int32](entries), Share: memory.Make[float64](entries), Sampled: sampled,
+		Order: memory.Raw[int32](vertices), Pivot: memory.Raw[float64](count), Start: memory.Raw[int](count + 1),
+		To: memory.Raw[int32](entries), Share: memory.Raw[float64](entries), Sampled: sampled,
 	}
 	f.Start[count] = entries
 	copy(f.Order[count:], remaining)

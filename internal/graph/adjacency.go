@@ -67,7 +67,7 @@ func transpose[T Real](start []int, to []int32, weight []float64, n int, scale f
 	t := &transposition[T]{start: start, to: to, weight: weight, scale: scale, symmetric: symmetric, n: n}
 	t.shift = bucketShift(max(n, len(start)), len(to)/4) & 31
 	offsets := t.sortForeign()
-	rows := &Rows[T]{Start: memory.Make[int](n + 1), Arcs: memory.Make[Arc[T]](parallel.Offsets(offsets))}
+	rows := &Rows[T]{Start: memory.Raw[int](n + 1), Arcs: memory.Raw[Arc[T]](parallel.Offsets(offsets))}
 	rows.Start[n] = len(rows.Arcs)
 	parallel.ForWith(parallel.Blocks(n, 1<<t.shift), func(cursor *[]int, span int) {
 		lo, hi := parallel.Span(n, 1<<t.shift, span)
@@ -106,7 +106,7 @@ func (t *transposition[T]) sortForeign() (sizes []int) {
 		}
 	})
 	t.foreignStart = parallel.Interleave(cursors, spans)
-	t.foreign = memory.Make[entry[T]](t.foreignStart[spans])
+	t.foreign = memory.Raw[entry[T]](t.foreignStart[spans])
 	parallel.For(spans, func(span int) {
 		sizes[span] += t.foreignStart[span+1] - t.foreignStart[span]
 		t.sendForeign(span, cursors[span*spans:][:spans])

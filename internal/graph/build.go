@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -69,7 +68,7 @@ func bucketByLowerEnd(n int, lists [][]Edge) *buckets {
 			counts[min(e.U, e.V)>>shift]++
 		}
 	})
-	start, edges := parallel.Interleave(cursors, count), memory.Make[Edge](total)
+	start, edges := parallel.Interleave(cursors, count), memory.Raw[Edge](total)
 	parallel.For(len(pieces), func(p int) {
 		at := cursors[p*count:][:count]
 		for _, e := range pieces[p] {
@@ -95,7 +94,7 @@ func (m *merger) merge(edges []Edge, lo, hi int) (kept int, cancelled []Edge) {
 	for _, end := range m.end {
 		row := m.sorted[begin:end]
 		begin = end
-		sortRow(row)
+		sortRow(row, edges[kept:])
 		for i := 0; i < len(row); {
 			e := row[i]
 			for i++; i < len(row) && row[i].V == e.V; i++ {
@@ -127,13 +126,31 @@ func (m *merger) groupByRow(edges []Edge, lo, hi int) {
 	}
 }
 
-// sortRow sorts by V, stably.
-func sortRow(row []Edge) {
-	const short = 48
-	if len(row) > short {
-		slices.SortStableFunc(row, func(a, b Edge) int { return cmp.Compare(a.V, b.V) })
+// sortRow sorts by V, stably, in spare space of the same length. Long rows are
+// often nearly in order, which merging exploits.
+func sortRow(row, spare []Edge) {
+	const short = 24
+	if len(row) <= short {
+		insertionSort(row)
 		return
 	}
+	half := len(row) / 2
+	sortRow(row[:half], spare)
+	sortRow(row[half:], spare)
+	if row[half-1].V <= row[half].V {
+		return
+	}
+	left, right := append(spare[:0], row[:half]...), row[half:]
+	for k := 0; len(left) > 0; k++ {
+		if len(right) > 0 && right[0].V < left[0].V {
+			row[k], right = right[0], right[1:]
+		} else {
+			row[k], left = left[0], left[1:]
+		}
+	}
+}
+
+func insertionSort(row []Edge) {
 	for i := 1; i < len(row); i++ {
 		e, j := row[i], i
 		for ; j > 0 && row[j-1].V > e.V; j-- {
@@ -146,6 +163,7 @@ func sortRow(row []Edge) {
 // fillRows writes the sorted edges of the vertices lo to hi-1 into g, from edge at.
 func fillRows(g *Graph, lo, hi, at int, edges []Edge) {
 	start, to, weight := g.Start[lo:hi], g.To[at:][:len(edges)], g.Weight[at:][:len(edges)]
+	clear(start)
 	for k, e := range edges {
 		start[int(e.U)-lo]++
 		to[k], weight[k] = e.V, e.W

@@ -19,8 +19,9 @@ type Edge struct {
 	W    float64
 }
 
+// allocate leaves the rows to be filled in.
 func allocate(n int, ground bool, edges int) *Graph {
-	g := &Graph{N: n, Ground: ground, Start: memory.Make[int](n + 1), To: memory.Make[int32](edges), Weight: memory.Make[float64](edges)}
+	g := &Graph{N: n, Ground: ground, Start: memory.Raw[int](n + 1), To: memory.Raw[int32](edges), Weight: memory.Raw[float64](edges)}
 	g.Start[n] = edges
 	return g
 }
@@ -126,7 +127,7 @@ func WithGround(g *Graph, excess []float64) *Graph {
 // It expects up to one for each edge of g.
 func Collect(g *Graph, emit func(edges []Edge, lo, hi int) []Edge) [][]Edge {
 	cuts := Balanced(g.Start)
-	lists, room := make([][]Edge, len(cuts)-1), memory.Make[Edge](g.Edges())
+	lists, room := make([][]Edge, len(cuts)-1), memory.Raw[Edge](g.Edges())
 	parallel.For(len(lists), func(block int) {
 		lo, hi := cuts[block], cuts[block+1]
 		lists[block] = emit(room[g.Start[lo]:g.Start[lo]:g.Start[hi]], lo, hi)

@@ -8,7 +8,7 @@ import (
 // Inverse returns each vertex's position in order, a permutation. It has one more
 // entry, for the ground, which stays last.
 func Inverse(order []int32) []int32 {
-	position := memory.Make[int32](len(order) + 1)
+	position := memory.Raw[int32](len(order) + 1)
 	position[len(order)] = int32(len(order))
 	parallel.Range(len(order), func(lo, hi int) {
 		for k := lo; k < hi; k++ {

@@ -57,10 +57,17 @@ type operands[T Real] struct {
 // NewMachine returns a machine with this processor's fastest routines.
 func NewMachine[T Real]() *Machine[T] { return &Machine[T]{routines: routinesOf[T](&available[0])} }
 
+// NewVector returns a vector whose n values are yet to be written.
+func NewVector[T Real](n int) []T {
+	vector := memory.Raw[T](Length(n))
+	clear(vector[n:])
+	return vector
+}
+
 // Grow returns v with at least width vectors of n values, cut to that width.
 func (m *Machine[T]) Grow(v *Vectors[T], n, width int) Vectors[T] {
 	for len(*v) < width {
-		vector := memory.Make[T](Length(n))
+		vector := NewVector[T](n)
 		*v, m.pads = append(*v, vector), append(m.pads, vector[n:])
 	}
 	return (*v)[:width]

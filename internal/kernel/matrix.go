@@ -8,11 +8,12 @@ import (
 
 // A Matrix is a sparse matrix laid out for the routines, in slices of Lanes rows.
 //
-// A slice is a few columns of one entry a row, padded with zeros. Its code is a
-// header (its kind, the number of uniform columns, the number of varying ones), then
-// each column's indices: Lanes of them, or in a banded slice only the first, since the
-// others follow on. A uniform column stores one weight, a varying one Lanes. The
-// entries of rows that are much longer than their slice's others go to a tail.
+// A slice is a few columns of one entry a row, padded with zeros. Its code is a header,
+// then each column's indices, counted from the header's base. A far slice has Lanes
+// of them, a near slice has them in 16 bits, and a banded slice has only the first,
+// since the others follow on. A uniform column stores one weight and a varying one Lanes;
+// the ground's column is a varying one without indices. The entries of a row that is
+// much longer than the slice's others go to a tail.
 type Matrix[T Real] struct {
 	blocks []block[T]
 	// rows and columns are the least lengths of the vectors on either side.
@@ -21,11 +22,20 @@ type Matrix[T Real] struct {
 	Entries int
 }
 
+// The kinds of slice.
 const (
-	indexedSlice = 0
-	bandedSlice  = 1
-	headerLen    = 3
+	bandedSlice = iota
+	nearSlice
+	farSlice
 )
+
+// A header is the slice's kind and its numbers of uniform, varying and ground columns,
+// in 16 bits each, then its base.
+const headerLen = 3
+
+func pack(low, high int) int32 { return int32(low) | int32(high)<<16 }
+func low(pair int32) int       { return int(uint16(pair)) }
+func high(pair int32) int      { return int(uint32(pair) >> 16) }
 
 // A block is the rows lo to hi-1, which one thread works on.
 type block[T Real] struct {
@@ -49,7 +59,7 @@ func padded(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
 // A Source describes a matrix to lay out.
 type Source[T Real] struct {
 	Rows int
-	// Columns is also the index of a value that is always zero.
+	// Columns is also the index of the ground, whose entry must come last in its row.
 	Columns int
 	// Entries is about how many there are.
 	Entries int
@@ -87,7 +97,7 @@ func (m *Matrix[T]) layOut(s Source[T], styleOf func(block int) style) {
 	entries := make([]int, len(m.blocks))
 	parallel.ForWith(len(m.blocks), func(w *sliceWriter[T], i int) {
 		b := &m.blocks[i]
-		w.block = block[T]{code: w.code[:0], weight: w.weight[:0], tails: w.tails[:0], arcs: w.arcs[:0]}
+		w.reset()
 		for first := b.lo; first < b.hi; first += Lanes {
 			entries[i] += w.read(s, first)
 			w.write(styleOf(i))

@@ -22,7 +22,7 @@ func SliceOrder(start []int) []int32 {
 	if count*4 <= len(wasteful) {
 		return nil
 	}
-	order := memory.Make[int32](n)
+	order := memory.Raw[int32](n)
 	parallel.For(len(wasteful), func(i int) {
 		lo, hi := parallel.Span(n, window, i)
 		key := func(v int) int {

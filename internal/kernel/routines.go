@@ -58,28 +58,38 @@ type sliceReader[T Real] struct {
 	code   []int32
 	weight []T
 	x      []T
+
+	repeated, fetched [Lanes]T
 }
 
 // next calls visit with the weights and the values of x for each column of the next slice.
 func (r *sliceReader[T]) next(visit func(w, x *[Lanes]T)) {
-	banded, uniform, varying := r.code[0] == bandedSlice, int(r.code[1]), int(r.code[2])
+	kind, uniform, varying, grounded := low(r.code[0]), high(r.code[0]), low(r.code[1]), high(r.code[1])
+	base := r.x[r.code[2]:]
 	r.code = r.code[headerLen:]
-	var repeated, gathered [Lanes]T
-	for column := range uniform + varying {
-		w, x := &repeated, &gathered
+	for column := range uniform + varying + grounded {
+		w, x := &r.repeated, &r.fetched
 		if column < uniform {
-			for lane := range repeated {
-				repeated[lane] = r.weight[0]
+			for lane := range w {
+				w[lane] = r.weight[0]
 			}
 			r.weight = r.weight[1:]
 		} else {
 			w, r.weight = (*[Lanes]T)(r.weight), r.weight[Lanes:]
 		}
-		if banded {
-			x, r.code = (*[Lanes]T)(r.x[r.code[0]:]), r.code[1:]
-		} else {
+		switch {
+		case column == uniform+varying:
+			clear(x[:])
+		case kind == bandedSlice:
+			x, r.code = (*[Lanes]T)(base[r.code[0]:]), r.code[1:]
+		case kind == nearSlice:
+			for k, pair := range r.code[:Lanes/2] {
+				x[2*k], x[2*k+1] = base[low(pair)], base[high(pair)]
+			}
+			r.code = r.code[Lanes/2:]
+		default:
 			for lane, i := range r.code[:Lanes] {
-				gathered[lane] = r.x[i]
+				x[lane] = base[i]
 			}
 			r.code = r.code[Lanes:]
 		}
@@ -96,7 +106,7 @@ func flowOf[T Real](w, own, other T) T {
 }
 
 func flowGo[T Real](code []int32, weight, x, y, own, b, scale []T, omega T) {
-	reader := sliceReader[T]{code, weight, x}
+	reader := sliceReader[T]{code: code, weight: weight, x: x}
 	for row := 0; row < len(y); row += Lanes {
 		var t [Lanes]T
 		self := (*[Lanes]T)(own[row:])
@@ -119,7 +129,7 @@ func flowGo[T Real](code []int32, weight, x, y, own, b, scale []T, omega T) {
 }
 
 func gatherGo[T Real](code []int32, weight, x, y, b []T) {
-	reader := sliceReader[T]{code, weight, x}
+	reader := sliceReader[T]{code: code, weight: weight, x: x}
 	for row := 0; row < len(y); row += Lanes {
 		var t [Lanes]T
 		if len(b) > 0 {

@@ -3,16 +3,20 @@
 
 #define PER (WIDTH/SIZE)
 
-// A column's values of x go to V1 by BAND or INDEXED, and its weights to V2 by UNIFORM or VARYING.
+// A column's values of x go to V1 by BAND, NEAR or FAR, and its weights to V2 by UNIFORM or VARYING.
 // SI walks the code, DI the weights; R14 is the first lane of the register.
 #define BAND MOVL (SI), CX; ADDQ R14, CX; VMOVUPS (DX)(CX*SIZE), V1; ADDQ $4, SI
-#define INDEXED FETCH; ADDQ $64, SI
+#define NEARINDEX(lane) MOVWLZX (2*lane)(SI)(R14*2), CX
+#define FARINDEX(lane) MOVL (4*lane)(SI)(R14*4), CX
+#define NEAR FETCH(NEARINDEX); ADDQ $32, SI
+#define FAR FETCH(FARINDEX); ADDQ $64, SI
+#define GROUND VXORPS X1, X1, X1
 #define UNIFORM BROADCAST (DI), V2; ADDQ $SIZE, DI
 #define VARYING VMOVUPS (DI)(R14*SIZE), V2; ADDQ $(16*SIZE), DI
 
 // COLUMNS does as many columns as the slice's header (R12) says at offset count.
 #define COLUMNS(count, values, weights, term, loop, done) \
-	MOVL count(R12), BX; \
+	MOVWLZX count(R12), BX; \
 	TESTL BX, BX; \
 	JZ done; \
 loop: \
@@ -27,18 +31,27 @@ done:
 #define SLICE(term) \
 	LEAQ 12(R12), SI; \
 	MOVQ R13, DI; \
-	CMPL (R12), $0; \
-	JEQ indexed; \
-	COLUMNS(4, BAND, UNIFORM, term, loop1, done1); \
-	COLUMNS(8, BAND, VARYING, term, loop2, done2); \
-	JMP summed; \
-indexed: \
-	COLUMNS(4, INDEXED, UNIFORM, term, loop3, done3); \
-	COLUMNS(8, INDEXED, VARYING, term, loop4, done4); \
-summed:
+	MOVL 8(R12), CX; \
+	LEAQ (DX)(CX*SIZE), R15; \
+	CMPW (R12), $1; \
+	JEQ near; \
+	JGT far; \
+	COLUMNS(2, BAND, UNIFORM, term, loop1, done1); \
+	COLUMNS(4, BAND, VARYING, term, loop2, done2); \
+	JMP grounded; \
+near: \
+	COLUMNS(2, NEAR, UNIFORM, term, loop3, done3); \
+	COLUMNS(4, NEAR, VARYING, term, loop4, done4); \
+	JMP grounded; \
+far: \
+	COLUMNS(2, FAR, UNIFORM, term, loop5, done5); \
+	COLUMNS(4, FAR, VARYING, term, loop6, done6); \
+grounded: \
+	COLUMNS(6, GROUND, VARYING, term, loop7, done7)
 
 // ENTER and ADVANCE surround the loop over rows, which AX counts.
 #define ENTER \
+	MASKS; \
 	MOVQ code_base+0(FP), R12; \
 	MOVQ weight_base+24(FP), R13; \
 	MOVQ x_base+48(FP), DX; \

@@ -1,34 +1,52 @@
 package kernel
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
+const mostColumns = math.MaxUint16
+
 // A sliceWriter appends slices to a block.
 type sliceWriter[T Real] struct {
 	block[T]
-	first int
-	zero  int32
-	rows  [Lanes][]graph.Arc[T]
-	room  []graph.Arc[T]
-	// bands holds, for each band, its index in lane 0; the ground's band is last.
-	bands []int32
+
+	// The slice starts at row first. Its rows and entries leave out the ground's.
+	first, entries, columns int
+	rows                    [Lanes][]graph.Arc[T]
+	ground                  [Lanes]T
+	grounded                bool
+	room                    []graph.Arc[T]
+
+	// bands holds each band's index in lane 0. They are not looked for during a pause.
+	bands           []int32
+	pause, failures int
 	// indices and weights hold the slice's columns.
 	indices [][Lanes]int32
 	weights [][Lanes]T
 }
 
+func (w *sliceWriter[T]) reset() {
+	w.block = block[T]{code: w.code[:0], weight: w.weight[:0], tails: w.tails[:0], arcs: w.arcs[:0]}
+	w.bands, w.pause, w.failures = w.bands[:0], 0, 0
+}
+
 // read fetches the rows of a slice, and returns how many entries they have.
 func (w *sliceWriter[T]) read(s Source[T], first int) (entries int) {
-	w.first, w.zero = first, int32(s.Columns)
+	w.first, w.entries, w.columns, w.ground, w.grounded = first, 0, s.Columns, [Lanes]T{}, false
 	for lane := range w.rows {
-		if w.rows[lane] = nil; first+lane < s.Rows {
-			w.rows[lane] = s.Row(first+lane, w.room[min(entries, len(w.room)):][:0])
-			entries += len(w.rows[lane])
+		var row []graph.Arc[T]
+		if first+lane < s.Rows {
+			row = s.Row(first+lane, w.room[min(entries, len(w.room)):][:0])
 		}
+		entries += len(row)
+		if last := len(row) - 1; last >= 0 && int(row[last].To) == s.Columns {
+			row, w.ground[lane], w.grounded = row[:last], row[last].W, true
+		}
+		w.rows[lane], w.entries = row, w.entries+len(row)
 	}
 	if entries > len(w.room) {
 		w.room = make([]graph.Arc[T], 2*entries)
@@ -40,57 +58,59 @@ func (w *sliceWriter[T]) write(style style) {
 	switch {
 	case style == tailsOnly:
 		w.writeTails(0)
-	case style == anySlices && w.findBands():
-		w.writeColumns(bandedSlice, 1)
+	case style == anySlices && w.tryBands():
+		w.writeColumns(bandedSlice, 0)
 	default:
-		width := w.width()
-		w.fillIndexed(width)
-		w.writeColumns(indexedSlice, Lanes)
-		w.writeTails(width)
+		width, longest := w.width()
+		if lo, hi := w.fillIndexed(width); hi-lo <= math.MaxUint16 {
+			w.writeColumns(nearSlice, lo)
+		} else {
+			w.writeColumns(farSlice, 0)
+		}
+		if longest > width {
+			w.writeTails(width)
+		}
 	}
 }
 
+// tryBands looks less and less often in a block that shows no bands.
+func (w *sliceWriter[T]) tryBands() bool {
+	if w.pause > 0 {
+		w.pause--
+		return false
+	}
+	if w.findBands() {
+		w.failures = 0
+		return true
+	}
+	w.bands, w.failures, w.pause = w.bands[:0], w.failures+1, max(0, w.failures-2)*4
+	return false
+}
+
 // findBands fills the columns as bands, unless that takes too many. A band costs
-// a fraction of an indexed column, so it pays even when it is half empty.
+// a fraction of an indexed column, so it pays even when it is a third empty.
 func (w *sliceWriter[T]) findBands() bool {
-	entries := 0
-	for _, row := range &w.rows {
-		entries += len(row)
-	}
-	most := 2*entries/Lanes + 1
 	// Neighbouring slices of a mesh have the same bands, moved on by Lanes.
-	for k, band := range w.bands {
-		if band != w.zero {
-			w.bands[k] += Lanes
-		}
+	for k := range w.bands {
+		w.bands[k] += Lanes
 	}
-	if len(w.bands) > 0 && len(w.bands)*Lanes <= entries+Lanes/2 && w.fillBands() {
+	if last := len(w.bands) - 1; last >= 0 && last*Lanes < w.entries && int(w.bands[last]) < w.columns && w.fillBands() {
 		return true
 	}
 	w.bands = w.bands[:0]
+	most := min(mostColumns, 3*w.entries/(2*Lanes)+1)
 	for lane, row := range &w.rows {
-		if !w.addBands(row, int32(lane), most) {
-			w.bands = w.bands[:0]
+		if len(row) > most || !w.addBands(row, int32(lane), most) {
 			return false
 		}
 	}
 	return w.fillBands()
 }
 
-func (w *sliceWriter[T]) bandOf(to, lane int32) int32 {
-	if to == w.zero {
-		return to
-	}
-	return to - lane
-}
-
 func (w *sliceWriter[T]) addBands(row []graph.Arc[T], lane int32, most int) bool {
-	if len(row) > most {
-		return false
-	}
 	k := 0
 	for _, a := range row {
-		band := w.bandOf(a.To, lane)
+		band := a.To - lane
 		for k < len(w.bands) && w.bands[k] < band {
 			k++
 		}
@@ -108,82 +128,102 @@ func (w *sliceWriter[T]) addBands(row []graph.Arc[T], lane int32, most int) bool
 // fillBands reports whether every entry lies on one of w.bands.
 func (w *sliceWriter[T]) fillBands() bool {
 	bands := w.bands
-	if len(bands) > 0 && slices.Max(bands) > w.zero {
-		return false
-	}
-	w.indices, w.weights = memory.Resize(w.indices, len(bands)), memory.Resize(w.weights, len(bands))
-	weights := w.weights
+	w.weights = memory.Resize(w.weights, len(bands))
+	weights := w.weights[:len(bands)]
 	clear(weights)
-	for lane, row := range &w.rows {
+	for lane := range Lanes {
 		k := 0
-		for _, a := range row {
-			for band := w.bandOf(a.To, int32(lane)); k < len(bands) && bands[k] != band; {
+		for _, a := range w.rows[lane] {
+			for k < len(bands) && bands[k] != a.To-int32(lane) {
 				k++
 			}
-			if k == len(bands) {
+			if k >= len(bands) {
 				return false
 			}
 			weights[k][lane] = a.W
 			k++
 		}
 	}
-	for k, band := range bands {
-		w.indices[k][0] = band
-	}
 	return true
 }
 
-// width returns the number of indexed columns. Each costs about as much as
-// leastFilled entries of a tail, so emptier ones are left to the tails.
-func (w *sliceWriter[T]) width() int {
+// width returns the number of indexed columns, and the longest row's length. A column costs
+// about as much as leastFilled entries of a tail, so emptier ones are left to the tails.
+func (w *sliceWriter[T]) width() (width, longest int) {
 	const leastFilled = 4
-	var longest [leastFilled]int
-	for _, row := range &w.rows {
-		length := len(row)
-		for k, other := range longest {
-			longest[k], length = max(other, length), min(other, length)
-		}
+	var lengths [Lanes]int
+	for lane := range lengths {
+		lengths[lane] = len(w.rows[lane])
+		longest = max(longest, lengths[lane])
 	}
-	// A tail also costs something to start.
-	if longest[0] <= longest[leastFilled-1]+1 {
-		return longest[0]
+	// A tail also costs something to start, so a little padding is always better.
+	if longest*Lanes <= w.entries+2*Lanes {
+		return min(longest, mostColumns), longest
 	}
-	return longest[leastFilled-1]
+	slices.Sort(lengths[:])
+	return min(lengths[Lanes-leastFilled]+1, longest, mostColumns), longest
 }
 
-func (w *sliceWriter[T]) fillIndexed(width int) {
+// fillIndexed returns the least and the greatest index. Padding repeats an index of the slice.
+func (w *sliceWriter[T]) fillIndexed(width int) (lo, hi int32) {
 	w.indices, w.weights = memory.Resize(w.indices, width), memory.Resize(w.weights, width)
-	indices, weights := w.indices, w.weights
-	var zeros [Lanes]int32
-	for lane := range zeros {
-		zeros[lane] = w.zero
-	}
-	for k := range indices {
-		indices[k], weights[k] = zeros, [Lanes]T{}
-	}
-	for lane, row := range &w.rows {
-		for k, a := range row[:min(width, len(row))] {
-			indices[k][lane], weights[k][lane] = a.To, a.W
+	indices, weights := w.indices[:width], w.weights[:width]
+	for _, row := range &w.rows {
+		if len(row) > 0 {
+			lo = row[0].To
+			break
 		}
 	}
+	hi = lo
+	for lane := range Lanes {
+		row := w.rows[lane]
+		for k := range indices {
+			a := graph.Arc[T]{To: lo}
+			if k < len(row) {
+				a = row[k]
+			}
+			indices[k][lane], weights[k][lane], lo, hi = a.To, a.W, min(lo, a.To), max(hi, a.To)
+		}
+	}
+	return lo, hi
 }
 
-// writeColumns appends the columns, the uniform ones first, each with the given number of indices.
-func (w *sliceWriter[T]) writeColumns(kind int32, indices int) {
-	header := len(w.code)
-	w.code = append(w.code, kind, 0, 0)
+// writeColumns appends the header and the columns, the uniform ones first.
+func (w *sliceWriter[T]) writeColumns(kind int, base int32) {
+	header, uniform, grounded := len(w.code), 0, 0
+	w.code = append(w.code, 0, 0, base)
 	for k := range w.weights {
-		if weights := &w.weights[k]; isUniform(weights) {
-			w.code, w.weight = append(w.code, w.indices[k][:indices]...), append(w.weight, weights[0])
-			w.code[header+1]++
-			w.indices[k][0] = -1
+		if isUniform(&w.weights[k]) {
+			w.writeIndices(kind, k, base)
+			w.weight = append(w.weight, w.weights[k][0])
+			uniform++
 		}
 	}
-	for k := range w.weights {
-		if w.indices[k][0] >= 0 {
-			w.code, w.weight = append(w.code, w.indices[k][:indices]...), append(w.weight, w.weights[k][:]...)
-			w.code[header+2]++
+	for k := 0; k < len(w.weights) && uniform < len(w.weights); k++ {
+		if uniform == 0 || !isUniform(&w.weights[k]) {
+			w.writeIndices(kind, k, base)
+			w.weight = append(w.weight, w.weights[k][:]...)
 		}
+	}
+	if w.grounded {
+		w.weight, grounded = append(w.weight, w.ground[:]...), 1
+	}
+	w.code[header], w.code[header+1] = pack(kind, uniform), pack(len(w.weights)-uniform, grounded)
+}
+
+func (w *sliceWriter[T]) writeIndices(kind, column int, base int32) {
+	switch kind {
+	case bandedSlice:
+		w.code = append(w.code, w.bands[column])
+	case nearSlice:
+		var pairs [Lanes / 2]int32
+		indices := &w.indices[column]
+		for k := range pairs {
+			pairs[k] = pack(int(indices[2*k]-base), int(indices[2*k+1]-base))
+		}
+		w.code = append(w.code, pairs[:]...)
+	default:
+		w.code = append(w.code, w.indices[column][:]...)
 	}
 }
 

@@ -32,9 +32,9 @@ func (a *Arena) take(words int) []uint64 {
 	if len(a.free) < words {
 		a.size = min(max(4*a.size, 4*words), 2*hugePage/8)
 		if 4*words > a.size {
-			return Make[uint64](words)
+			return Raw[uint64](words)
 		}
-		a.free = Make[uint64](a.size)
+		a.free = Raw[uint64](a.size)
 	}
 	taken := a.free[:words]
 	a.free = a.free[words:]

@@ -2,15 +2,38 @@
 // than most passes over it, so they ask for huge pages.
 package memory
 
-import "unsafe"
+import (
+	"runtime"
+	"strings"
+	"unsafe"
+)
 
 const hugePage = 2 << 20
 
 // Make is make([]T, n), for a T without pointers.
-func Make[T any](n int) []T {
-	s := make([]T, n)
-	if n > 0 {
-		if size := n * int(unsafe.Sizeof(s[0])); size >= hugePage {
+func Make[T any](n int) []T { return advised(make([]T, n)) }
+
+// Raw is Make without the zeros, for an array that is written in full before it is read.
+// The runtime would clear reused memory on one thread.
+func Raw[T any](n int) []T {
+	var zero T
+	size := n * int(unsafe.Sizeof(zero))
+	if size < leastRaw {
+		return make([]T, n)
+	}
+	// A Builder is the one allocation that the standard library leaves uncleared.
+	var b strings.Builder
+	b.Grow(size)
+	b.WriteByte(0)
+	return advised(unsafe.Slice((*T)(unsafe.Pointer(unsafe.StringData(b.String()))), n))
+}
+
+// leastRaw is large enough for an allocation to start on a page.
+const leastRaw = 64 << 10
+
+func advised[T any](s []T) []T {
+	if len(s) > 0 {
+		if size := len(s) * int(unsafe.Sizeof(s[0])); size >= hugePage {
 			preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
 		}
 	}
@@ -20,7 +43,16 @@ func Make[T any](n int) []T {
 // Resize returns s with length n and unspecified contents, reallocated only if it is too small.
 func Resize[T any](s []T, n int) []T {
 	if cap(s) < n {
-		return Make[T](n + n/8)[:n]
+		return Raw[T](n + n/8)[:n]
 	}
 	return s[:n]
+}
+
+// Reclaim lets the next arrays reuse the memory of some that were just dropped, with about
+// this many elements. The collector by itself would run only after the heap had grown.
+func Reclaim(elements int) {
+	const worthCollecting = 1 << 19
+	if elements >= worthCollecting {
+		runtime.GC()
+	}
 }

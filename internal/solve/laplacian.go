@@ -63,7 +63,7 @@ func (l *Layout) Before(order []int32) Layout {
 }
 
 func indices(n int, at func(i int) int) []int32 {
-	index := memory.Make[int32](n)
+	index := memory.Raw[int32](n)
 	parallel.Range(n, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			index[i] = int32(at(i))
@@ -85,13 +85,13 @@ type Laplacian[T kernel.Real] struct {
 // NewLaplacian lays out the adjacency of a graph's free vertices.
 func NewLaplacian[T kernel.Real](arcs *graph.Rows[T]) *Laplacian[T] {
 	n := arcs.Len()
-	a := &Laplacian[T]{Layout: NewLayout(kernel.SliceOrder(arcs.Start)), N: n, inverse: memory.Make[T](kernel.Length(n))}
+	a := &Laplacian[T]{Layout: NewLayout(kernel.SliceOrder(arcs.Start)), N: n, inverse: kernel.NewVector[T](n)}
 	row := func(i int, room []graph.Arc[T]) []graph.Arc[T] {
 		row, degree := arcs.Row(a.Vertex(i)), 0.0
 		for _, arc := range row {
 			degree += math.Abs(float64(arc.W))
 		}
-		if degree > 0 {
+		if a.inverse[i] = 0; degree > 0 {
 			a.inverse[i] = T(1 / degree)
 		}
 		if a.order == nil {

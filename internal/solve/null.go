@@ -8,8 +8,6 @@ type NullSpace struct {
 	Count int
 	// Component is each free vertex's component, or -1. It is nil if there is none, or one holds them all.
 	Component []int32
-
-	sizes []float64
 }
 
 // Of returns v's component, or -1.
@@ -26,22 +24,20 @@ type partial struct {
 	sum             Sum
 }
 
-// Means returns minus the mean of scale·x on each component.
-func (s *NullSpace) Means(x []float64, scale float64) []Sum {
+// means returns minus the mean of scale·x on each component.
+func (s *NullSpace) means(x []float64, scale float64) []Sum {
 	if s.Count == 0 {
 		return nil
 	}
-	means := make([]Sum, s.Count)
-	s.sizes = append(s.sizes[:0], make([]float64, s.Count)...)
+	means, sizes := make([]Sum, s.Count), make([]int32, s.Count)
 	for _, parts := range parallel.Map(len(x), func(lo, hi int) []partial { return s.totals(x, scale, lo, hi) }) {
 		for _, part := range parts {
-			means[part.component].AddSum(part.sum)
-			s.sizes[part.component] += float64(part.size)
+			means[part.component] = means[part.component].plusSum(part.sum)
+			sizes[part.component] += int32(part.size)
 		}
 	}
 	for c := range means {
-		mean := means[c].over(max(1, s.sizes[c]))
-		means[c] = mean.negated()
+		means[c] = means[c].over(float64(max(1, sizes[c]))).negated()
 	}
 	return means
 }
@@ -49,39 +45,44 @@ func (s *NullSpace) Means(x []float64, scale float64) []Sum {
 // totals keeps one total for the component in the middle of the span, which is
 // likely the largest, and one for each run of any other.
 func (s *NullSpace) totals(x []float64, scale float64, lo, hi int) (parts []partial) {
-	main := partial{component: s.Of((lo + hi) / 2)}
+	main, size, sum := s.Of((lo+hi)/2), 0, Sum{}
 	for v := lo; v < hi; v++ {
-		c := s.Of(v)
-		if c < 0 {
-			continue
+		c, value := s.Of(v), float64(x[v]*scale)
+		switch last := len(parts) - 1; {
+		case c < 0:
+		case c == main:
+			size, sum = size+1, sum.plus(value)
+		case last >= 0 && parts[last].component == c:
+			parts[last] = partial{c, parts[last].size + 1, parts[last].sum.plus(value)}
+		default:
+			parts = append(parts, partial{c, 1, Sum{hi: value}})
 		}
-		part := &main
-		if c != main.component {
-			if len(parts) == 0 || parts[len(parts)-1].component != c {
-				parts = append(parts, partial{component: c})
-			}
-			part = &parts[len(parts)-1]
-		}
-		part.size++
-		part.sum.Add(x[v] * scale)
 	}
-	if main.size > 0 {
-		parts = append(parts, main)
+	if size > 0 {
+		parts = append(parts, partial{main, size, sum})
 	}
 	return parts
 }
 
-// Project makes x orthogonal to the null space.
-func (s *NullSpace) Project(x []float64) {
-	means := s.Means(x, 1)
-	if means == nil {
-		return
-	}
-	parallel.Range(len(x), func(lo, hi int) {
-		for v := lo; v < hi; v++ {
-			if c := s.Of(v); c >= 0 {
-				x[v] += means[c].Value()
+// shift adds its component's value to each entry of x, the first of which is vertex first's.
+func (s *NullSpace) shift(x []float64, first int, values []Sum) {
+	if s.Count > 0 && s.Component == nil {
+		value := values[0].value()
+		for i := range x {
+			x[i] += value
+		}
+	} else if s.Count > 0 {
+		for i, c := range s.Component[first:][:len(x)] {
+			if c >= 0 {
+				x[i] += values[c].value()
 			}
 		}
-	})
+	}
+}
+
+// Project makes x orthogonal to the null space.
+func (s *NullSpace) Project(x []float64) {
+	if means := s.means(x, 1); means != nil {
+		parallel.Range(len(x), func(lo, hi int) { s.shift(x[lo:hi], lo, means) })
+	}
 }

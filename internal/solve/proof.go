@@ -60,9 +60,9 @@ func (p *Prover) route() (energy float64) {
 	sums, parent, weight := p.sums, p.forest.Parent, p.forest.Weight
 	for k, v := range p.forest.Order {
 		below := sums[v]
-		sums[parent[k]].AddSum(below)
+		sums[parent[k]] = sums[parent[k]].plusSum(below)
 		sums[v] = Sum{}
-		if f := math.Abs(below.Value()) + 2*roundoff*below.slack; f != 0 {
+		if f := math.Abs(below.value()) + 2*roundoff*below.slack; f != 0 {
 			energy += f * (f / weight[k])
 		}
 	}
@@ -74,7 +74,7 @@ func (p *Prover) route() (energy float64) {
 func (p *Prover) balanced() bool {
 	return parallel.Sum(p.copies*p.free, func(lo, hi int) (faults int) {
 		for _, s := range p.sums[lo:hi] {
-			if !(math.Abs(s.Value()) <= 2*roundoff*s.slack) {
+			if !(math.Abs(s.value()) <= 2*roundoff*s.slack) {
 				faults++
 			}
 		}

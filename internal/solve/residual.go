@@ -10,7 +10,7 @@ import (
 )
 
 // A Checker computes true residuals from a system's own weights. Each edge's current is
-// rounded once and used at both its ends, and the currents add up in two words, so that
+// rounded once and used at both its ends. Where the currents also add up in two words,
 // the residual is exactly that of slightly different weights, however widely they vary.
 type Checker struct {
 	graph     *graph.Graph
@@ -73,7 +73,7 @@ func (c *Checker) NewLoad(b []float64) *Load {
 	if largest != 0 {
 		load.Scale = math.Ldexp(1, max(-1022, min(1022, math.Ilogb(c.root)-math.Ilogb(math.Float64frombits(largest)))))
 	}
-	load.means = c.null.Means(b, load.Scale)
+	load.means = c.null.means(b, load.Scale)
 	return load
 }
 
@@ -86,30 +86,36 @@ type Reading struct {
 }
 
 // Check sets r, in the given layout, to the residual of x over the root of the typical weight.
-// A nil x is zero. It also fills exact, unless that is nil, with the residual itself.
-func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum) (total Reading) {
-	if x != nil {
-		c.post(x)
+// A nil x is zero. It adds up in exact, in two words, unless that is nil; otherwise it
+// overwrites spare. Only with exact does it find the energy.
+func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum, spare []float64) (total Reading) {
+	if x != nil && c.mail == nil {
+		c.address, c.mail = memory.Raw[int32](c.inbox[c.spans]), memory.Raw[float64](c.inbox[c.spans])
 	}
 	parts := make([]Reading, c.spans)
-	parallel.ForWith(c.spans, func(scratch *[]Sum, span int) {
-		lo, hi := parallel.Span(c.graph.Free(), 1<<c.shift, span)
-		var sums []Sum
+	parallel.ForWith(c.spans, func(s *spanCheck, span int) {
+		s.Checker, s.x = c, x
+		s.lo, s.hi = parallel.Span(c.graph.Free(), 1<<c.shift, span)
 		if exact != nil {
-			sums = exact[lo:hi]
+			parts[span].Energy = s.addExactly(exact[s.lo:s.hi], load)
 		} else {
-			*scratch = memory.Resize(*scratch, hi-lo)
-			sums = *scratch
+			s.add(spare[s.lo:s.hi], load)
 		}
-		c.start(sums, load, lo)
+	})
+	parallel.For(c.spans, func(span int) {
+		lo, hi := parallel.Span(c.graph.Free(), 1<<c.shift, span)
 		if x != nil {
-			c.deliver(sums, span)
-			parts[span].Energy = c.addCurrents(sums, x, lo)
+			c.deliver(span, exact, spare)
 		}
 		squares, scale := 0.0, 1/c.root
-		for i := range sums {
-			value := sums[i].Value() * scale
-			r[layout.Index(lo+i)], squares = value, squares+value*value
+		for v := lo; v < hi; v++ {
+			var value float64
+			if exact != nil {
+				value = exact[v].value() * scale
+			} else {
+				value = spare[v] * scale
+			}
+			r[layout.Index(v)], squares = value, squares+value*value
 		}
 		parts[span].Residual = squares
 	})
@@ -123,20 +129,47 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum)
 // Root returns the factor by which Check divides residuals.
 func (c *Checker) Root() float64 { return c.root }
 
-func (c *Checker) start(sums []Sum, load *Load, lo int) {
-	for i, b := range load.b[lo : lo+len(sums)] {
-		if component := c.null.Of(lo + i); component >= 0 {
-			sum := load.means[component]
-			sum.Add(b * load.Scale)
-			sums[i] = sum
+func (c *Checker) deliver(span int, exact []Sum, sums []float64) {
+	mail := c.mail[c.inbox[span]:c.inbox[span+1]]
+	for k, v := range c.address[c.inbox[span]:c.inbox[span+1]] {
+		if exact != nil {
+			exact[v] = exact[v].plus(mail[k])
 		} else {
-			sums[i] = Sum{hi: b * load.Scale}
+			sums[v] += mail[k]
 		}
 	}
 }
 
-// current returns what an edge of weight w carries away from its end at xu, and into its end at xv.
-// The conversions keep a compiler from fusing the product with a later sum.
+// A spanCheck adds up the currents of the edges that are listed under the vertices lo to hi-1.
+type spanCheck struct {
+	*Checker
+	lo, hi int
+	x      []float64
+
+	start  []int
+	to     []int32
+	weight []float64
+	// far holds x at each edge's far end, from edge start[0].
+	far     []float64
+	cursors []int
+}
+
+// fetch reads x in a loop of its own, in which many cache misses can overlap.
+func (s *spanCheck) fetch() {
+	g := s.graph
+	s.start = g.Start[s.lo : s.hi+1]
+	s.to, s.weight = g.To[g.Start[s.lo]:g.Start[s.hi]], g.Weight[g.Start[s.lo]:g.Start[s.hi]]
+	s.far, s.cursors = memory.Resize(s.far, len(s.to)), append(s.cursors[:0], s.postbox[(s.lo>>s.shift)*s.spans:][:s.spans]...)
+	far, x := s.far[:len(s.to)], s.x
+	for k, v := range s.to {
+		if far[k] = 0; uint(v) < uint(len(x)) {
+			far[k] = x[v]
+		}
+	}
+}
+
+// current returns what an edge of weight w carries away from its end at xu and into its end at xv,
+// and the drop across it. The conversions keep a compiler from fusing the product with a later sum.
 func current(w, xu, xv float64) (out, in, drop float64) {
 	if w < 0 {
 		out = float64(-w * (xu + xv))
@@ -146,56 +179,69 @@ func current(w, xu, xv float64) (out, in, drop float64) {
 	return out, out, xu - xv
 }
 
-func (c *Checker) post(x []float64) {
-	if c.mail == nil {
-		c.address, c.mail = memory.Make[int32](c.inbox[c.spans]), memory.Make[float64](c.inbox[c.spans])
-	}
-	start, to, weight, free := c.graph.Start, c.graph.To, c.graph.Weight, c.graph.Free()
-	address, mail, shift := c.address, c.mail, c.shift&63
-	parallel.ForWith(c.spans, func(cursors *[]int, span int) {
-		*cursors = append((*cursors)[:0], c.postbox[span*c.spans:][:c.spans]...)
-		at := *cursors
-		lo, hi := parallel.Span(free, 1<<shift, span)
-		for u := lo; u < hi; u++ {
-			for k := start[u+1] - 1; k >= start[u] && int(to[k]) >= hi; k-- {
-				if v := to[k]; int(v) < free {
-					_, in, _ := current(weight[k], x[u], x[v])
-					address[at[v>>shift]], mail[at[v>>shift]] = v, in
-					at[v>>shift]++
-				}
-			}
-		}
-	})
-}
-
-func (c *Checker) deliver(sums []Sum, span int) {
-	lo, mail := int32(span<<c.shift), c.mail[c.inbox[span]:c.inbox[span+1]]
-	for k, v := range c.address[c.inbox[span]:c.inbox[span+1]] {
-		sums[v-lo].Add(mail[k])
+func (s *spanCheck) post(v int32, in float64) {
+	if int(v) < len(s.x) {
+		at := &s.cursors[v>>(s.shift&31)]
+		s.address[*at], s.mail[*at] = v, in
+		*at++
 	}
 }
 
-// addCurrents adds the currents of the edges listed under a span's vertices, and returns their energy.
-func (c *Checker) addCurrents(sums []Sum, x []float64, lo int) (energy float64) {
-	start, to, weight := c.graph.Start[lo:], c.graph.To, c.graph.Weight
-	for i := range sums {
-		xu, own, rowEnergy := x[lo+i], sums[i], 0.0
-		for k := start[i]; k < start[i+1]; k++ {
-			v, xv := int(to[k]), 0.0
-			if v < len(x) {
-				xv = x[v]
-			}
-			out, in, drop := current(weight[k], xu, xv)
-			own.Add(-out)
-			rowEnergy += out * drop
-			if v-lo < len(sums) {
-				sums[v-lo].Add(in)
+func (s *spanCheck) add(sums []float64, load *Load) {
+	for i, b := range load.b[s.lo:s.hi] {
+		sums[i] = b * load.Scale
+	}
+	s.null.shift(sums, s.lo, load.means)
+	if s.x == nil {
+		return
+	}
+	s.fetch()
+	to, weight, far, k := s.to, s.weight[:len(s.to)], s.far[:len(s.to)], 0
+	for i, xu := range s.x[s.lo:s.hi] {
+		own := sums[i]
+		for end := s.start[i+1] - s.start[0]; k < end; k++ {
+			out, in, _ := current(weight[k], xu, far[k])
+			own -= out
+			if j := int(to[k]) - s.lo; uint(j) < uint(len(sums)) {
+				sums[j] += in
+			} else {
+				s.post(to[k], in)
 			}
 		}
-		if c.shortfall != nil {
-			own.Add(float64(c.shortfall[lo+i] * xu))
+		if sums[i] = own; s.shortfall != nil {
+			sums[i] += s.shortfall[s.lo+i] * xu
 		}
-		sums[i], energy = own, energy+rowEnergy
+	}
+}
+
+// addExactly is add in two words, and returns the edges' energy.
+func (s *spanCheck) addExactly(sums []Sum, load *Load) (energy float64) {
+	for i, b := range load.b[s.lo:s.hi] {
+		var sum Sum
+		if component := s.null.Of(s.lo + i); component >= 0 {
+			sum = load.means[component]
+		}
+		sums[i] = sum.plus(float64(b * load.Scale))
+	}
+	if s.x == nil {
+		return 0
+	}
+	s.fetch()
+	to, weight, far, k := s.to, s.weight[:len(s.to)], s.far[:len(s.to)], 0
+	for i, xu := range s.x[s.lo:s.hi] {
+		own := sums[i]
+		for end := s.start[i+1] - s.start[0]; k < end; k++ {
+			out, in, drop := current(weight[k], xu, far[k])
+			own, energy = own.plus(-out), energy+out*drop
+			if j := int(to[k]) - s.lo; uint(j) < uint(len(sums)) {
+				sums[j] = sums[j].plus(in)
+			} else {
+				s.post(to[k], in)
+			}
+		}
+		if sums[i] = own; s.shortfall != nil {
+			sums[i] = own.plus(s.shortfall[s.lo+i] * xu)
+		}
 	}
 	return energy
 }

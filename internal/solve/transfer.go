@@ -20,7 +20,7 @@ type transfer[T kernel.Real] struct {
 
 // newTransfer takes P by rows, which all have the same number of entries. An index of next.N is no entry.
 func newTransfer[T kernel.Real](m *kernel.Machine[T], rows int, to []int32, weight []float64, gain float64, next Node[T]) *transfer[T] {
-	each, start := len(to)/max(1, rows), memory.Make[int](rows+1)
+	each, start := len(to)/max(1, rows), memory.Raw[int](rows+1)
 	parallel.Range(rows+1, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			start[i] = i * each
@@ -65,7 +65,7 @@ func signOf(flipped []bool, v int) float64 {
 // NewCover returns the operator that solves the double cover for (r, -r), and halves the difference.
 func NewCover[T kernel.Real](m *kernel.Machine[T], c *format.Cover, layout Layout, next Node[T]) Node[T] {
 	n := next.N / 2
-	to, weight := memory.Make[int32](2*n), memory.Make[float64](2*n)
+	to, weight := memory.Raw[int32](2*n), memory.Raw[float64](2*n)
 	parallel.Range(n, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			v := layout.Vertex(i)
@@ -87,14 +87,14 @@ type cycle[T kernel.Real] struct {
 
 // NewCycle returns the operator of a contraction, in a's layout.
 func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Contraction, depth int, next Node[T]) Node[T] {
-	to, weight := memory.Make[int32](a.N), memory.Make[float64](a.N)
+	to, weight := memory.Raw[int32](a.N), memory.Raw[float64](a.N)
 	parallel.Range(a.N, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			v := a.Vertex(i)
 			to[i], weight[i] = int32(next.Index(int(c.Group[v]))), signOf(c.Flipped, v)
 		}
 	})
-	degree := tune.F("nu", 2)
+	degree := tune.F("nu", 1)
 	if depth > 0 {
 		degree = tune.F("nuc", degree)
 	}
@@ -105,7 +105,7 @@ func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Co
 // part of the spectrum of D⁻¹A, which never exceeds 2.
 func smoothingSteps[T kernel.Real](degree int) []T {
 	const upper = 2.0
-	lower := upper / tune.F("alpha", 6)
+	lower := upper / tune.F("alpha", 3)
 	omegas := make([]T, degree)
 	for k := range omegas {
 		omegas[k] = T(2 / (upper + lower - (upper-lower)*math.Cos(math.Pi*(float64(k)+0.5)/float64(degree))))
