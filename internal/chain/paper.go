@@ -34,12 +34,6 @@ func finishPaper(c *format.Chain, o Options) error {
 		if err != nil {
 			return fmt.Errorf("the paper's method fails on level %d: %w; try --method kmp or auto", len(c.Levels)-1, err)
 		}
-		if g := level.Graph; r.rest.Edges() == g.Edges() && r.rest.N == g.N {
-			if g.N <= DirectSize {
-				break
-			}
-			return kappaTooLow(o.Kappa, fmt.Sprintf("level %d keeps all its %d edges", len(c.Levels)-1, g.Edges()))
-		}
 		r.appendTo(c, o)
 		if err := checkRecursion(c, o.Kappa); err != nil {
 			return err
@@ -99,13 +93,9 @@ func checkRecursion(c *format.Chain, kappa float64) error {
 		work += visits * float64(c.Levels[i+1].Graph.Edges())
 	}
 	if kappa != 0 && work > mostEdgeVisits {
-		return kappaTooLow(kappa, fmt.Sprintf("the levels shrink so slowly that each iteration would visit over %.1g edges", work))
+		return fmt.Errorf("with --kappa %g the levels shrink so slowly that each iteration would visit over %.1g edges; raise it, or leave it out", kappa, work)
 	}
 	return nil
-}
-
-func kappaTooLow(kappa float64, because string) error {
-	return fmt.Errorf("with --kappa %g, %s; raise it, or leave it out", kappa, because)
 }
 
 // paperPlan iterates on each graph that is sparsified within a stated K. The first of them leaves

@@ -200,12 +200,11 @@ func TestGoodnessNamesWhatIsMissing(t *testing.T) {
 
 func TestUnsuitableKappaIsRefused(t *testing.T) {
 	for want, o := range map[string]Options{
-		"keeps all its":           {Method: "paper", Kappa: 1},
-		"shrink so slowly":        {Method: "paper", Kappa: 120},
+		"shrink so slowly":        {Method: "paper", Kappa: 1},
 		"fails on level 0":        {Method: "paper", Kappa: 1e308},
 		"float64; lower it, or l": {Method: "kmp", Kappa: 1e308},
 	} {
-		if err := Finish(bareChain(gen.New("expander", 8000, gen.Options{Decades: 1})), o); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Finish(bareChain(gen.New("expander", 1000, gen.Options{Decades: 1})), o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: error %v, want %q", o, err, want)
 		}
 	}

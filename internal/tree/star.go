@@ -31,9 +31,9 @@ func Star(g *graph.Graph, seed uint64) *format.Tree {
 		h.longest = slices.Min(q.shortestRoutes(bandWidth))
 		pieces, components := h.components(random.Derive(seed, band))
 		h.decompose(pieces)
-		for _, s := range h.sites {
-			if s.via != (ends{}) {
-				chosen = append(chosen, s.via)
+		for v := range h.sites {
+			if via := h.sites[v].via; via != (ends{}) {
+				chosen = append(chosen, via)
 			}
 		}
 		q = q.contract(&components)
