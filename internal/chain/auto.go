@@ -133,7 +133,7 @@ func (p *autoPolicy[T]) contract(g *graph.Graph) {
 // planSteps gives two inner steps to each graph that has only a rough preconditioner,
 // wherever the work of one application still shrinks from level to level.
 func planSteps(c *format.Chain) *format.Plan {
-	shrink := tune.F("shrink", 0.75)
+	const shrink = 0.72
 	plan := &format.Plan{Method: "auto", Levels: make([]format.Iteration, len(c.Levels))}
 	visits, budget := 1.0, 0.0
 	for i, level := range c.Levels {

@@ -21,7 +21,8 @@ type builder[T graph.Real] struct {
 	linear bool
 	// outside, if not nil, solves the last graph.
 	outside *outsideSolver
-	depth   int
+	// contracted says that a contraction lies above the level in hand.
+	contracted bool
 }
 
 // solver returns the operator that solves a level's graph for the level above.
@@ -73,10 +74,13 @@ func (b *builder[T]) preconditioner(level int, wanted solve.Layout) solve.Node[T
 	case *format.Sparsification:
 		return b.solver(level + 1)
 	case *format.Contraction:
-		b.depth++
-		next := b.solver(level + 1)
-		b.depth--
-		return solve.NewCycle(b.machine, b.laplacian(g), step, b.depth, next)
+		// The first graph is visited once, and a second sweep there saves visits to all the others.
+		sweeps := 1
+		if !b.contracted {
+			sweeps, b.contracted = 2, true
+		}
+		a := b.laplacian(g)
+		return solve.NewCycle(b.machine, a, step, sweeps, b.solver(level+1))
 	case *format.Cover:
 		return solve.NewCover(b.machine, step, wanted, b.solver(level+1))
 	default:

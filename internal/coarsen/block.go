@@ -6,20 +6,16 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/tune"
-)
-
-var (
-	passes     = int(tune.F("passes", 2))
-	loosest    = tune.F("loosest", 8)
-	loosest3   = tune.F("loosest3", 3.5)
-	hostFactor = tune.F("host", 0.5)
-	greed      = tune.F("greed", 2)
-	tie        = tune.F("tie", 0.999)
-	slack      = tune.F("slack", 0.6)
 )
 
 const (
+	// Two passes of pairing make groups of about four.
+	passes = 2
+	// loosest is the looseness that any merge may have. A vertex with many equal edges cannot
+	// do as well, and may go up to slack times its volume over its heaviest edge.
+	loosest, slack, loosestOfAll = 3.3, 1.1, 8.8
+	// The first candidate wins unless a later one is this much tighter, which keeps meshes regular.
+	preference = 0.5
 	// groundShare is the share of its volume that holds a vertex at zero.
 	groundShare = 0.6
 	// A vertex whose volume is over diffuse times its heaviest edge has no good partner.
@@ -35,8 +31,8 @@ type member[T graph.Real] struct {
 	// next is the following member of the group, or none.
 	next, last int32
 	volume     T
-	// tightest is a lone vertex's volume over its heaviest edge.
-	tightest T
+	// limit is the looseness that a pairing may have.
+	limit T
 	// merged is the last pass in which the group grew.
 	merged int32
 }
@@ -67,11 +63,7 @@ func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int)
 		b.takeNeighbourhood(root)
 	}
 	for pass := range passes {
-		if pass < 2 {
-			b.pair(int32(pass+1), T(loosest))
-		} else {
-			b.pair(int32(pass+1), T(loosest3))
-		}
+		b.pair(int32(pass + 1))
 	}
 	return b.number()
 }
@@ -93,11 +85,13 @@ func (b *block[T]) start() {
 		if len(row) > 0 && int(row[len(row)-1].To) == b.arcs.Len() {
 			ground = float64(row[len(row)-1].W)
 		}
-		b.leader[i], b.members[i] = i, member[T]{next: none, last: i, volume: T(volume), tightest: T(volume / heaviest)}
+		b.leader[i], b.members[i] = i, member[T]{next: none, last: i, volume: T(volume), limit: T(loosest)}
 		if ground >= groundShare*volume {
 			b.leader[i] = int32(len(b.leader))
 		} else if volume > diffuse*heaviest {
-			b.diffuse = append(b.diffuse, i)
+			b.diffuse, b.members[i].limit = append(b.diffuse, i), loosestOfAll
+		} else if slack*volume > loosest*heaviest {
+			b.members[i].limit = T(min(loosestOfAll, slack*volume/heaviest))
 		}
 	}
 }
@@ -126,44 +120,48 @@ func (b *block[T]) gatherLinks(group int32) {
 	b.linked, link[group], link[len(leader)] = linked[:count], 0, 0
 }
 
-// pair lets each group that has not grown in this pass merge with its best neighbour: another
-// such group, or failing that one that has grown and to which it is firmly tied.
-func (b *block[T]) pair(pass int32, loosest T) {
-	members := b.members
-	for i := range int32(len(members)) {
-		self := &members[i]
-		if b.leader[i] != i || self.merged == pass {
+// pair lets each group that has not grown in this pass merge with its best neighbour:
+// a partner that has not grown either, or a host that has.
+func (b *block[T]) pair(pass int32) {
+	for i := range int32(len(b.members)) {
+		if b.leader[i] != i || b.members[i].merged == pass {
 			continue
 		}
 		b.gatherLinks(i)
-		partner, host := int32(none), int32(none)
-		pairing, joining := loosest, loosest*T(hostFactor)
-		if self.next == none {
-			pairing = max(pairing, T(slack)*min(self.tightest, diffuse))
-		}
-		pairing, joining = pairing/T(tie), joining/T(tie)
-		var partnerLink, hostLink T
-		for _, j := range b.linked {
-			link := b.link[j]
-			if link == 0 {
-				continue
-			}
-			b.link[j] = 0
-			other := &members[j]
-			if other.merged == pass {
-				if looseness := self.volume / abs(link); looseness < joining*T(tie) {
-					host, joining, hostLink = j, looseness, link
-				}
-			} else if looseness := self.volume / abs(link) * (other.volume / (self.volume + other.volume)); looseness < pairing*T(tie) {
-				partner, pairing, partnerLink = j, looseness, link
-			}
-		}
-		if partner != none && (host == none || pairing < T(greed)*joining) {
-			b.merge(i, partner, partnerLink < 0, pass)
-		} else if host != none {
-			b.merge(host, i, hostLink < 0, pass)
+		switch partner, host := b.choose(&b.members[i], pass); {
+		case partner.group != none && (host.group == none || partner.looseness < host.looseness):
+			b.merge(i, partner.group, partner.link < 0, pass)
+		case host.group != none:
+			b.merge(host.group, i, host.link < 0, pass)
 		}
 	}
+}
+
+type candidate[T graph.Real] struct {
+	group           int32
+	link, looseness T
+}
+
+// choose consumes the links of a group. A host may be of any size, so it counts as infinite.
+func (b *block[T]) choose(self *member[T], pass int32) (partner, host candidate[T]) {
+	partner, host = candidate[T]{none, 0, self.limit / preference}, candidate[T]{none, 0, loosest / preference}
+	links, members, volume := b.link, b.members, self.volume
+	for _, j := range b.linked {
+		link := links[j]
+		links[j] = 0
+		if link == 0 {
+			continue
+		}
+		strength, other := preference*abs(link), &members[j]
+		if other.merged == pass {
+			if volume < host.looseness*strength {
+				host = candidate[T]{j, link, volume / abs(link)}
+			}
+		} else if both := volume * (other.volume / (volume + other.volume)); both < partner.looseness*strength {
+			partner = candidate[T]{j, link, both / abs(link)}
+		}
+	}
+	return partner, host
 }
 
 // merge moves the members of group from into group to.

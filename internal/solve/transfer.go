@@ -8,7 +8,6 @@ import (
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/tune"
 )
 
 // A transfer is P·Z·Pᵀ times a constant, for a solver Z of another graph.
@@ -85,8 +84,8 @@ type cycle[T kernel.Real] struct {
 	spare  kernel.Vectors[T]
 }
 
-// NewCycle returns the operator of a contraction, in a's layout.
-func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Contraction, depth int, next Node[T]) Node[T] {
+// NewCycle returns the operator of a contraction, in a's layout, with some sweeps on either side.
+func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Contraction, sweeps int, next Node[T]) Node[T] {
 	to, weight := memory.Raw[int32](a.N), memory.Raw[float64](a.N)
 	parallel.Range(a.N, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
@@ -94,18 +93,13 @@ func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Co
 			to[i], weight[i] = int32(next.Index(int(c.Group[v]))), signOf(c.Flipped, v)
 		}
 	})
-	degree := tune.F("nu", 1)
-	if depth > 0 {
-		degree = tune.F("nuc", degree)
-	}
-	return Node[T]{&cycle[T]{a: a, transfer: newTransfer(m, a.N, to, weight, tune.F("gain", 1), next), omegas: smoothingSteps[T](int(degree))}, a.Layout, a.N}
+	return Node[T]{&cycle[T]{a: a, transfer: newTransfer(m, a.N, to, weight, 1, next), omegas: smoothingSteps[T](sweeps)}, a.Layout, a.N}
 }
 
 // smoothingSteps returns the reciprocal roots of the Chebyshev polynomial that damps the upper
 // part of the spectrum of D⁻¹A, which never exceeds 2.
 func smoothingSteps[T kernel.Real](degree int) []T {
-	const upper = 2.0
-	lower := upper / tune.F("alpha", 3)
+	const lower, upper = 0.5, 2.0
 	omegas := make([]T, degree)
 	for k := range omegas {
 		omegas[k] = T(2 / (upper + lower - (upper-lower)*math.Cos(math.Pi*(float64(k)+0.5)/float64(degree))))
