@@ -1,0 +1,107 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+// streamError names the input in an error that came from it, and not from an output that it was relayed to.
+func streamError(name string, err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok && pathError.Op == "read" ||
+		errors.Is(err, format.ErrTruncated) || errors.Is(err, format.ErrCorrupt) || errors.Is(err, format.ErrUnsupported) {
+		return fileError(name, err)
+	}
+	return err
+}
+
+func contradiction(name, flag, how string) error {
+	return Usagef("%s: --%s contradicts this stream, which was made %s; give reading flags to the command that reads the original file", name, flag, how)
+}
+
+// checkStreamFlags refuses a flag with which a stream's text would have been read otherwise.
+func (c *Context) checkStreamFlags(was format.Reading, name string) error {
+	switch asked := c.readingOptions(); {
+	case asked.From != "" && exchange.CanonicalFormat(asked.From) != was.From:
+		return contradiction(name, "from", "from another format")
+	case asked.Columns != "" && asked.Columns != was.Columns:
+		return contradiction(name, "columns", "without those columns")
+	case asked.Mirrors != "" && was.Mirrors != "" && asked.Mirrors != was.Mirrors:
+		return contradiction(name, "mirrors", "with --mirrors "+was.Mirrors)
+	case asked.Graph && !was.Graph:
+		return contradiction(name, "graph", "from a matrix")
+	case asked.Resistances && !was.Resistances:
+		return contradiction(name, "resistances", "from conductances")
+	}
+	return nil
+}
+
+// checkBoundaryFlags refuses a --ground or a set to --fix that is not a stream's own. It gives p the new values.
+func (c *Context) checkBoundaryFlags(p *format.Problem, name string) error {
+	names := exchange.UnknownNames(p)
+	if c.IsSet("ground") {
+		if p.Reading.Ground == 0 {
+			return contradiction(name, "ground", "without it")
+		}
+		ground, err := c.readGround(names, c.Bool("resistances"))
+		if err != nil {
+			return err
+		} else if ground.Digest() != p.Reading.Ground {
+			return contradiction(name, "ground", "with other edges to the ground")
+		}
+	}
+	if !c.IsSet("fix") {
+		return nil
+	}
+	if p.Boundary == nil || len(p.Boundary.Fixed) == 0 {
+		return contradiction(name, "fix", "with nothing fixed")
+	}
+	fixed, values, err := c.readFixed(names)
+	switch {
+	case err != nil:
+		return err
+	case !slices.Equal(fixed, p.Boundary.Fixed):
+		return contradiction(name, "fix", "with "+describeDifference(p.Boundary.Fixed, fixed, names))
+	case c.command.Stage && !slices.EqualFunc(values, p.Boundary.Values, slices.Equal):
+		return contradiction(name, "fix", "with other values (rpcheb takes new ones)")
+	}
+	if err := reduce.CheckValues(p, values, names); err != nil {
+		return fmt.Errorf("%s: %w", DisplayName(c.String("fix")), err)
+	}
+	p.Boundary.Values = values
+	return nil
+}
+
+// describeDifference names an unknown that only one of two ascending lists has.
+func describeDifference(stored, given []int32, names *exchange.Names) string {
+	for len(stored) > 0 && len(given) > 0 && stored[0] == given[0] {
+		stored, given = stored[1:], given[1:]
+	}
+	if len(given) == 0 || len(stored) > 0 && stored[0] < given[0] {
+		return names.Name(int(stored[0])) + " fixed too"
+	}
+	return names.Name(int(given[0])) + " free"
+}
+
+// LoadCompanion reads a second system beside the command's own. A stream is taken as it
+// is, whatever the reading flags, and its seed is not adopted; text is read as they say.
+func (c *Context) LoadCompanion(path string) (*format.Chain, error) {
+	source, err := c.openSource(path)
+	if err != nil {
+		return nil, err
+	}
+	if stream := source.Stream(); stream != nil {
+		chain, err := format.Read(stream)
+		return chain, streamError(DisplayName(path), err)
+	}
+	listing, err := exchange.Read(source, c.readingOptions())
+	if err != nil {
+		return nil, err
+	}
+	return c.reduce(listing.System(c.readingOptions()), DisplayName(path))
+}

@@ -1,0 +1,277 @@
+package exchange
+
+import (
+	"bytes"
+	"cmp"
+	"hash/maphash"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// appendWhole appends the plain digits of a label that is a whole number, such as 10,
+// 10.0 or 1.0e+01. One with a plus sign or a leading zero is text.
+func appendWhole(dst, label []byte) (whole []byte, ok bool) {
+	const mostExponent = 40
+	unsigned, negative := bytes.CutPrefix(label, []byte("-"))
+	if len(unsigned) == 0 || !isDigit(unsigned[0]) || len(unsigned) > 1 && unsigned[0] == '0' && isDigit(unsigned[1]) {
+		return nil, false
+	}
+	mantissa, exponent := unsigned, 0
+	if at := bytes.IndexAny(unsigned, "eE"); at >= 0 {
+		var err error
+		if exponent, err = strconv.Atoi(string(unsigned[at+1:])); err != nil || exponent > mostExponent || exponent < -mostExponent {
+			return nil, false
+		}
+		mantissa = unsigned[:at]
+	}
+	integer, fraction, _ := bytes.Cut(mantissa, []byte("."))
+	if !allDigits(integer) || len(fraction) > 0 && !allDigits(fraction) {
+		return nil, false
+	}
+	var room [48]byte
+	digits := append(append(room[:0], integer...), fraction...)
+	point := max(0, len(integer)+exponent)
+	for len(digits) < point {
+		digits = append(digits, '0')
+	}
+	if len(bytes.TrimLeft(digits[point:], "0")) > 0 {
+		return nil, false
+	}
+	if digits = bytes.TrimLeft(digits[:point], "0"); len(digits) == 0 {
+		return append(dst, '0'), true
+	} else if negative {
+		dst = append(dst, '-')
+	}
+	return append(dst, digits...), true
+}
+
+// parsePlain returns the value of up to 18 digits without a leading zero.
+func parsePlain(label []byte) (number int64, ok bool) {
+	if len(label) == 0 || len(label) > 18 || label[0] == '0' && len(label) > 1 {
+		return 0, false
+	}
+	for _, c := range label {
+		if !isDigit(c) {
+			return 0, false
+		}
+		number = 10*number + int64(c-'0')
+	}
+	return number, true
+}
+
+// parseWhole returns the value of a label that is a whole number of 64 bits.
+func parseWhole(label []byte) (int64, bool) {
+	if number, ok := parsePlain(label); ok {
+		return number, true
+	}
+	var room [24]byte
+	whole, ok := appendWhole(room[:0], label)
+	if !ok {
+		return 0, false
+	}
+	number, err := strconv.ParseInt(string(whole), 10, 64)
+	return number, err == nil
+}
+
+// A labelTable gives labels provisional numbers, from any thread. A plain number below
+// plainLimit stands for itself, and any other label gets a negative one.
+type labelTable struct {
+	seed   maphash.Seed
+	count  atomic.Int32
+	shards [64]struct {
+		sync.Mutex
+		ids map[string]int32
+		_   [48]byte // One shard to a cache line.
+	}
+}
+
+const plainLimit = 1 << 31
+
+func newLabelTable() *labelTable { return &labelTable{seed: maphash.MakeSeed()} }
+
+func (t *labelTable) id(label []byte) int32 {
+	if number, ok := parsePlain(label); ok && number < plainLimit {
+		return int32(number)
+	}
+	shard := &t.shards[maphash.Bytes(t.seed, label)%uint64(len(t.shards))]
+	shard.Lock()
+	defer shard.Unlock()
+	id, known := shard.ids[string(label)]
+	if !known {
+		if shard.ids == nil {
+			shard.ids = map[string]int32{}
+		}
+		id = -t.count.Add(1)
+		shard.ids[string(label)] = id
+	}
+	return id
+}
+
+// texts returns the label of each negative number id, at ^id.
+func (t *labelTable) texts() []string {
+	texts := make([]string, t.count.Load())
+	parallel.For(len(t.shards), func(i int) {
+		for label, id := range t.shards[i].ids {
+			texts[^id] = label
+		}
+	})
+	return texts
+}
+
+// number replaces the provisional numbers in arcs by vertices, and returns a problem with
+// their labels. The order is ascending if all are whole numbers, else that of first appearance.
+func (t *labelTable) number(arcs *arcList) *format.Problem {
+	least, most := arcs.extremes()
+	// A table by number is worth its memory unless the numbers are sparse.
+	dense := int(most) < 8*arcs.count+1024
+	if least >= 0 && dense {
+		return numberDense(arcs, max(0, int(most)+1))
+	}
+	texts := t.texts()
+	ids := numberByAppearance(arcs, len(texts), max(0, int(most)+1)*oneIf(dense))
+	labels := make([]string, len(ids))
+	parallel.Range(len(ids), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			if id := ids[v]; id < 0 {
+				labels[v] = texts[^id]
+			} else {
+				labels[v] = strconv.Itoa(int(id))
+			}
+		}
+	})
+	if slices.ContainsFunc(labels, func(label string) bool { return !isWhole(label) }) {
+		return &format.Problem{Unknowns: len(labels), Labels: labels}
+	}
+	return numberAscending(arcs, labels)
+}
+
+func isWhole(label string) bool {
+	var room [24]byte
+	_, ok := appendWhole(room[:0], []byte(label))
+	return ok
+}
+
+// numberDense numbers arcs whose ends are plain numbers below limit.
+func numberDense(arcs *arcList, limit int) *format.Problem {
+	vertex := memory.Make[int32](limit)
+	parallel.For(len(arcs.lists), func(i int) {
+		for _, a := range arcs.lists[i] {
+			for _, end := range [2]*int32{&vertex[a.U], &vertex[a.V]} {
+				if atomic.LoadInt32(end) == 0 {
+					atomic.StoreInt32(end, 1)
+				}
+			}
+		}
+	})
+	numbers := memory.Make[int64](parallel.Sum(limit, func(lo, hi int) (used int) {
+		for _, mark := range vertex[lo:hi] {
+			used += int(mark)
+		}
+		return used
+	}))[:0]
+	for number, mark := range vertex {
+		if mark != 0 {
+			vertex[number], numbers = int32(len(numbers)), append(numbers, int64(number))
+		}
+	}
+	arcs.renumber(vertex)
+	return &format.Problem{Unknowns: len(numbers), Numbers: numbers}
+}
+
+// numberByAppearance returns each vertex's provisional number. Those from -texts up to
+// dense are looked up in a table, and larger ones in a map.
+func numberByAppearance(arcs *arcList, texts, dense int) (ids []int32) {
+	table, sparse := memory.Make[int32](texts+dense), map[int32]int32{}
+	vertexOf := func(id int32) int32 {
+		var seen int32
+		inTable := int(id) < dense
+		if inTable {
+			seen = table[int(id)+texts]
+		} else {
+			seen = sparse[id]
+		}
+		if seen == 0 {
+			ids = append(ids, id)
+			if seen = int32(len(ids)); inTable {
+				table[int(id)+texts] = seen
+			} else {
+				sparse[id] = seen
+			}
+		}
+		return seen - 1
+	}
+	for _, list := range arcs.lists {
+		for k := range list {
+			list[k].U = vertexOf(list[k].U)
+			list[k].V = vertexOf(list[k].V)
+		}
+	}
+	return ids
+}
+
+// numberAscending sorts vertices whose labels are whole numbers, and merges those of one value.
+func numberAscending(arcs *arcList, labels []string) *format.Problem {
+	numbers, narrow := make([]int64, len(labels)), true
+	for v, label := range labels {
+		number, fits := parseWhole([]byte(label))
+		numbers[v], narrow = number, narrow && fits
+	}
+	p := &format.Problem{}
+	if narrow {
+		p.Numbers = sortVertices(arcs, numbers, cmp.Compare[int64])
+	} else {
+		for v, label := range labels {
+			whole, _ := appendWhole(nil, []byte(label))
+			labels[v] = string(whole)
+		}
+		p.Labels = sortVertices(arcs, labels, compareWhole)
+	}
+	p.Unknowns = len(p.Numbers) + len(p.Labels)
+	return p
+}
+
+// sortVertices renumbers arcs by their ends' keys, and returns the distinct keys in order.
+func sortVertices[K comparable](arcs *arcList, keys []K, compare func(a, b K) int) (distinct []K) {
+	type keyed struct {
+		key    K
+		vertex int32
+	}
+	sorted, vertex := make([]keyed, len(keys)), make([]int32, len(keys))
+	for v, key := range keys {
+		sorted[v] = keyed{key, int32(v)}
+	}
+	slices.SortFunc(sorted, func(a, b keyed) int { return compare(a.key, b.key) })
+	for i, k := range sorted {
+		if i == 0 || k.key != sorted[i-1].key {
+			distinct = append(distinct, k.key)
+		}
+		vertex[k.vertex] = int32(len(distinct) - 1)
+	}
+	arcs.renumber(vertex)
+	return distinct
+}
+
+// compareWhole orders the results of appendWhole by value.
+func compareWhole(a, b string) int {
+	if a[0] == '-' && b[0] == '-' {
+		a, b = b, a
+	} else if a[0] == '-' || b[0] == '-' {
+		return cmp.Compare(a[0], b[0])
+	}
+	return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
+}
+
+func (l *arcList) renumber(vertex []int32) {
+	parallel.For(len(l.lists), func(i int) {
+		for k, a := range l.lists[i] {
+			l.lists[i][k] = arc{U: vertex[a.U], V: vertex[a.V], W: a.W}
+		}
+	})
+}

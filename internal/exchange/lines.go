@@ -1,0 +1,314 @@
+package exchange
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+const (
+	// LongestLine is the most bytes that a line of text may have.
+	LongestLine = 64 << 20
+	// headSize is how much of a file shows its format and its dialect.
+	headSize = 64 << 10
+	// padding follows each chunk, so that scanners can load words without looking for its end.
+	padding = 64
+)
+
+// chunkSize is a variable so that tests can cut small files into many chunks.
+var chunkSize = 512 << 10
+
+var errLongLine = fmt.Errorf("a line is longer than the limit of %d MiB; check that this is the right file", LongestLine>>20)
+
+// cutLine splits off a line, which ends in LF, in CR, or in any CRs and an LF.
+func cutLine(text []byte) (line, rest []byte) {
+	for i, c := range text {
+		if c <= '\r' && (c == '\n' || c == '\r') {
+			if end := i + lineBreak(text[i:]); end > i {
+				return text[:i], text[end:]
+			}
+		}
+	}
+	return text, nil
+}
+
+// lineBreak returns the length of the line break with which text starts, or zero.
+func lineBreak(text []byte) int {
+	switch {
+	case bytes.HasPrefix(text, []byte("\r\n")):
+		return 2
+	case bytes.HasPrefix(text, []byte("\r\r\n")):
+		return 3
+	case text[0] == '\n' || text[0] == '\r':
+		return 1
+	}
+	return 0
+}
+
+// wholeLines returns the length of the lines in text that are surely complete.
+func wholeLines(text []byte) int {
+	if end := bytes.LastIndexByte(text, '\n'); end >= 0 {
+		return end + 1
+	}
+	return bytes.LastIndexByte(text[:max(0, len(text)-2)], '\r') + 1
+}
+
+// trim drops the blanks round a line, and the marks that editors and cat leave at its start.
+func trim(line []byte) []byte {
+	if len(line) > 0 && line[0] == byteOrderMark[0] {
+		line = bytes.TrimPrefix(line, []byte(byteOrderMark))
+	}
+	for len(line) > 0 && line[0] <= ' ' {
+		line = line[1:]
+	}
+	for len(line) > 0 && line[len(line)-1] <= ' ' {
+		line = line[:len(line)-1]
+	}
+	return line
+}
+
+// isBlank also holds for the separators that a spreadsheet saves for an empty row.
+func isBlank(line []byte) bool {
+	for _, c := range trim(line) {
+		if c > ' ' && c != ',' && c != ';' {
+			return false
+		}
+	}
+	return true
+}
+
+func isComment(line []byte) bool {
+	line = trim(line)
+	return len(line) > 0 && (line[0] == '#' || line[0] == '%')
+}
+
+// A row is a line near the start of a source that is not blank.
+type row struct {
+	line int
+	text []byte
+	// end is the offset in the head of the next line.
+	end int
+}
+
+// A head is the start of a source. It stays valid when part of the source is consumed.
+type head struct {
+	// all has the comments too.
+	all, rows []row
+	// whole says that the source has nothing more.
+	whole bool
+	// skipped is how many of its bytes the source has consumed.
+	skipped int
+}
+
+// head looks at the first headSize bytes, or as many more as hold a few rows.
+func (s *Source) head() (*head, error) {
+	const fewRows = 3
+	for size := headSize; ; size = min(4*size, LongestLine) {
+		if err := s.fill(size); err != nil {
+			return nil, err
+		}
+		text := s.buffer[:min(size, len(s.buffer))]
+		h := &head{whole: s.ended && len(text) == len(s.buffer)}
+		if err := s.refuseBinary(text); err != nil {
+			return nil, err
+		}
+		if !h.whole {
+			text = text[:wholeLines(text)]
+		}
+		h.split(text, s.line)
+		switch {
+		case h.whole || len(h.rows) >= fewRows || size == LongestLine && len(h.rows) > 0:
+			return h, nil
+		case size == LongestLine && len(text) < LongestLine/2:
+			return nil, s.errorf(s.line+bytes.Count(text, []byte("\n"))+1, "%w", errLongLine)
+		case size == LongestLine:
+			return nil, s.errorf(0, "its first %d MiB hold no data; check that this is the right file", LongestLine>>20)
+		}
+	}
+}
+
+func (h *head) split(text []byte, line int) {
+	const mostComments = 1 << 12
+	for rest := text; len(rest) > 0 && len(h.rows) < headSize; {
+		var r row
+		r.text, rest = cutLine(rest)
+		line++
+		r.line, r.end = line, len(text)-len(rest)
+		if isComment(r.text) {
+			if len(h.all)-len(h.rows) < mostComments {
+				h.all = append(h.all, r)
+			}
+		} else if !isBlank(r.text) {
+			h.all, h.rows = append(h.all, r), append(h.rows, r)
+		}
+	}
+	h.whole = h.whole && len(h.rows) < headSize
+}
+
+// skip consumes s up to and including r, a row of h.
+func (s *Source) skip(h *head, r row) {
+	s.buffer, s.line, h.skipped = s.buffer[r.end-h.skipped:], r.line, r.end
+	after := func(rows []row) []row {
+		for len(rows) > 0 && rows[0].line <= r.line {
+			rows = rows[1:]
+		}
+		return rows
+	}
+	h.all, h.rows = after(h.all), after(h.rows)
+}
+
+// A chunk is a run of whole lines that one thread parses.
+type chunk struct {
+	// text ends in a line break, and has padding beyond its length.
+	text []byte
+	// lines counts those parsed so far. The line before the first has the number base,
+	// which is known by the time of commit.
+	lines, base int
+	// marks says which line each item came from.
+	marks []mark
+}
+
+// A mark says that an item is on a line, and that those after it are on the lines that follow.
+type mark struct{ item, line int }
+
+// markLine notes that the next line may hold the given item.
+func (c *chunk) markLine(item int) {
+	if last := len(c.marks) - 1; last >= 0 && c.marks[last].item == item {
+		c.marks = c.marks[:last]
+	}
+	c.marks = append(c.marks, mark{item, c.lines + 1})
+}
+
+func (c *chunk) lineOf(item int) int {
+	line := item + 1
+	for _, m := range c.marks {
+		if m.item <= item {
+			line = m.line + item - m.item
+		}
+	}
+	return c.base + line
+}
+
+// A chunkParser is one thread's part in reading a source.
+type chunkParser interface {
+	// parse counts c.lines as it goes. An error belongs to the last line counted.
+	parse(c *chunk) error
+	// commit and finish are a runner's. Commit sees what was parsed before any error.
+	commit(c *chunk) error
+	finish()
+}
+
+// parseChunks consumes the rest of s.
+func (s *Source) parseChunks(newParser func() chunkParser) error {
+	cutter := &cutter{source: s}
+	return runRelay(func() runner { return &chunkRunner{cutter: cutter, parser: newParser()} })
+}
+
+// A cutter cuts a source into chunks, at places that depend on its bytes alone.
+type cutter struct {
+	source *Source
+	// partial is the start of a line that the last chunk left over.
+	partial []byte
+	done    bool
+}
+
+// next reuses buffer.
+func (c *cutter) next(buffer []byte) ([]byte, error) {
+	s := c.source
+	buffer = append(buffer[:0], c.partial...)
+	for more := chunkSize; ; more = min(len(buffer), LongestLine+1-len(buffer)) {
+		if s.ended {
+			more = min(more, len(s.buffer)+1)
+		}
+		have := len(buffer)
+		buffer = slices.Grow(buffer, more+1+padding)
+		n, err := s.take(buffer[have : have+more])
+		buffer = buffer[:have+n]
+		if c.done = err != nil || n < more; c.done {
+			buffer = append(buffer, '\n')
+			clear(buffer[len(buffer):][:padding])
+			return buffer, err
+		}
+		if end := wholeLines(buffer); end > 0 {
+			c.partial = append(c.partial[:0], buffer[end:]...)
+			clear(buffer[end:][:padding])
+			return buffer[:end], nil
+		}
+		if c.done = len(buffer) > LongestLine; c.done {
+			return nil, errLongLine
+		}
+	}
+}
+
+type chunkRunner struct {
+	cutter *cutter
+	parser chunkParser
+	chunk  chunk
+	// unread is why there is no chunk, and unparsed why it was not parsed to its end.
+	unread, unparsed error
+}
+
+func (r *chunkRunner) take() bool {
+	if r.cutter.done {
+		return false
+	}
+	r.chunk.text, r.unread = r.cutter.next(r.chunk.text)
+	return true
+}
+
+func (r *chunkRunner) work() {
+	if r.unread == nil {
+		r.chunk.lines, r.chunk.marks = 0, nil
+		r.unparsed = r.parser.parse(&r.chunk)
+	}
+}
+
+func (r *chunkRunner) commit() error {
+	s := r.cutter.source
+	if errors.Is(r.unread, errLongLine) {
+		return s.errorf(s.line+1, "%w", r.unread)
+	} else if r.unread != nil {
+		return r.unread
+	}
+	r.chunk.base = s.line
+	s.line += r.chunk.lines
+	if err := r.parser.commit(&r.chunk); err != nil || r.unparsed == nil {
+		return err
+	}
+	return s.errorf(s.line, "%w", r.unparsed)
+}
+
+func (r *chunkRunner) finish() { r.parser.finish() }
+
+// alternate parses c with scan for as long as that goes, and hands each line at which
+// it stops to parseLine. Scan gets the padded text and an offset; it counts lines, one
+// an item, and returns the offset at which it stopped. Items returns how many there are.
+func (c *chunk) alternate(scan func(text []byte, at, end int) int, parseLine func(line []byte) error, items func() int) error {
+	end := len(c.text)
+	for at := 0; at < end; {
+		before := items()
+		if scan != nil {
+			at = scan(c.text[:end+padding], at, end)
+			c.lines += items() - before
+			if before = items(); at == end {
+				break
+			}
+		}
+		line, rest := cutLine(c.text[at:])
+		at = end - len(rest)
+		c.lines++
+		if bytes.IndexByte(line, 0) >= 0 {
+			return errors.New("the line holds a zero byte; the file is damaged, or is not text")
+		}
+		if !isBlank(line) {
+			if err := parseLine(line); err != nil {
+				return err
+			}
+		}
+		if items() != before+1 {
+			c.markLine(items())
+		}
+	}
+	return nil
+}

@@ -1,0 +1,352 @@
+package exchange
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+// labelNames are what headers call a column of labels.
+const labelNames = "label node vertex id name index row nodeid unknown bus"
+
+// A labelledTable is a file of lines "label value...".
+type labelledTable struct {
+	source *Source
+	names  *Names
+	dialect
+	// width is the number of values on each line, and line the first that has them.
+	width, line int
+}
+
+// openTable consumes any title and header.
+func openTable(s *Source, h *head, names *Names, decimal string) (*labelledTable, error) {
+	t := &labelledTable{source: s, names: names}
+	rows := slices.DeleteFunc(slices.Clone(h.all), func(r row) bool {
+		return isComment(r.text) && !slices.ContainsFunc([]byte{'\t', ',', ';', blanks}, func(separator byte) bool { return t.startsWithLabel(r.text, separator) })
+	})
+	if len(rows) == 0 {
+		return nil, s.errEmpty()
+	}
+	t.dialect = sniffDialect(rows, 2, func(fields [][]byte) bool {
+		return names.has(t.label(fields[0])) && allNumeric(withoutComment(fields[1:]))
+	})
+	first := 0
+	for i, r := range rows[:min(len(rows)-1, mostTitleRows)] {
+		fields := t.fieldsOf(r)
+		if len(fields) == 0 {
+			continue
+		}
+		known, valued := names.has(t.label(fields[0])), slices.ContainsFunc(fields[1:], looksNumeric)
+		if known && (valued || findColumn(fields[1:], weightNames) < 0) {
+			break
+		} else if len(fields[0]) == 0 || !valued && !looksNumeric(fields[0]) {
+			first = i + 1
+		}
+	}
+	if first > 0 {
+		s.skip(h, rows[first-1])
+	}
+	t.line, t.width = rows[first].line, len(withoutComment(from(1)(t.fieldsOf(rows[first]))))
+	if t.width == 0 {
+		return nil, s.errorf(t.line, `the line %s is not "label value": for an edge list, each value follows its vertex's label; .npy and Matrix Market need none, and go in vertex order`, quoted(trim(rows[first].text)))
+	}
+	t.dialect = t.withDecimal(decimal, rows[first:], from(1))
+	return t, nil
+}
+
+func (t *labelledTable) startsWithLabel(line []byte, separator byte) bool {
+	field, _ := cutPlain(trim(line), separator)
+	return t.names.has(field)
+}
+
+// each calls visit for every line in order. Its error is given the line's number.
+func (t *labelledTable) each(visit func(v int32, values []float64) error) error {
+	return t.source.parseChunks(func() chunkParser { return &labelledParser{table: t, splitter: t.splitter(), visit: visit} })
+}
+
+// A labelledParser is one thread's part in reading a labelledTable.
+type labelledParser struct {
+	table *labelledTable
+	*splitter
+	visit    func(v int32, values []float64) error
+	vertices []int32
+	values   []float64
+}
+
+func (p *labelledParser) parse(c *chunk) error {
+	p.vertices, p.values = p.vertices[:0], p.values[:0]
+	return c.alternate(nil, p.parseLine, func() int { return len(p.vertices) })
+}
+
+func (p *labelledParser) parseLine(line []byte) error {
+	t := p.table
+	if isComment(line) && !t.startsWithLabel(line, t.separator) {
+		return nil
+	}
+	fields, err := p.split(line)
+	if err != nil || len(fields) == 0 {
+		return err
+	}
+	v, err := t.names.lookUp(p.label(fields[0]))
+	if err != nil {
+		return err
+	}
+	if p.values, err = p.appendNumbers(p.values, withoutComment(fields[1:]), t.width); err == nil {
+		p.vertices = append(p.vertices, v)
+	}
+	return err
+}
+
+func (p *labelledParser) commit(c *chunk) error {
+	width := p.table.width
+	for i, v := range p.vertices {
+		if err := p.visit(v, p.values[i*width:][:width]); err != nil {
+			return p.table.source.errorf(c.lineOf(i), "%w", err)
+		}
+	}
+	return nil
+}
+
+func (p *labelledParser) finish() {}
+
+// lookUp is find with an error.
+func (n *Names) lookUp(label []byte) (int32, error) {
+	v, found := n.find(label)
+	switch {
+	case found:
+		return v, nil
+	case n.findThing(label) >= 0:
+		return 0, fmt.Errorf("%s is no longer a vertex of this graph: it is fixed, or has been eliminated; lapcat --to labels lists those that are", quoted(label))
+	case !n.Labelled():
+		return 0, fmt.Errorf("unknown vertex %s: they are numbered from %d to %d", quoted(label), n.first, n.thingNumber(n.count-1+oneIf(n.grounded)))
+	}
+	return 0, fmt.Errorf("unknown label %s: the graph has no such vertex; lapcat --to labels lists those that it has", quoted(label))
+}
+
+func (v *Vectors) readLabelled(names *Names) ([][]float64, error) {
+	t, err := openTable(v.source, v.head, names, v.options.Decimal)
+	if err != nil {
+		return nil, err
+	}
+	columns, err := v.source.allocate(t.line, names.Len(), t.width)
+	if err != nil {
+		return nil, err
+	}
+	return columns, t.each(func(u int32, values []float64) error {
+		if int(u) == names.Len() {
+			return errors.New("the ground takes no value; remove its line")
+		}
+		for j, x := range values {
+			if columns[j][u] += x; !isFinite(columns[j][u]) {
+				return errors.New("the values for this label add up to more than float64 holds; scale them down")
+			}
+		}
+		return nil
+	})
+}
+
+func openList(s *Source, names *Names, o *Options) (*labelledTable, error) {
+	h, err := s.head()
+	if err != nil {
+		return nil, err
+	}
+	return openTable(s, h, names, o.Decimal)
+}
+
+// ReadFixed reads lines "label value...", and returns a format.Boundary's Fixed and Values.
+func ReadFixed(s *Source, names *Names, o *Options) (fixed []int32, values [][]float64, err error) {
+	t, err := openList(s, names, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	rows := map[int32][]float64{}
+	err = t.each(func(u int32, row []float64) error {
+		earlier, seen := rows[u]
+		if !seen {
+			rows[u], fixed = slices.Clone(row), append(fixed, u)
+		} else if !slices.Equal(earlier, row) {
+			return fmt.Errorf("conflicting values: %s is fixed at %s here, and at %s on an earlier line; keep one", names.Name(int(u)), AppendRow(nil, row), AppendRow(nil, earlier))
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	slices.Sort(fixed)
+	if values, err = s.allocate(t.line, len(fixed), t.width); err == nil {
+		for i, u := range fixed {
+			scatterRows(values, i, rows[u])
+		}
+	}
+	return fixed, values, err
+}
+
+// A Ground is a list of edges to the ground.
+type Ground struct {
+	conductance []float64
+	shorted     []int32
+}
+
+// ReadGround reads lines "label weight". With o.Resistances the weights are lengths, and zero is a short.
+func ReadGround(s *Source, names *Names, o *Options) (*Ground, error) {
+	t, err := openList(s, names, o)
+	if err != nil {
+		return nil, err
+	} else if t.width != 1 {
+		return nil, s.errorf(t.line, `the line has %d values, where --ground takes "label weight"`, t.width)
+	}
+	g := &Ground{conductance: memory.Make[float64](names.Len())}
+	err = t.each(func(u int32, values []float64) error {
+		switch w := values[0]; {
+		case w < 0:
+			return fmt.Errorf("the weight %g is negative, and one to the ground cannot be; correct it", w)
+		case !o.Resistances:
+			g.conductance[u] += w
+		case w > 0:
+			g.conductance[u] += 1 / w
+		default:
+			g.shorted = append(g.shorted, u)
+		}
+		if !isFinite(g.conductance[u]) {
+			return errors.New("the conductance to the ground is more than float64 holds; hold the vertex at 0 with --fix")
+		}
+		return nil
+	})
+	slices.Sort(g.shorted)
+	g.shorted = slices.Compact(g.shorted)
+	return g, err
+}
+
+// AddTo grounds a system.
+func (g *Ground) AddTo(s *reduce.System) {
+	s.Ground, s.Problem.Reading.Ground = g.conductance, g.Digest()
+	for _, u := range g.shorted {
+		s.Shorts = append(s.Shorts, u, int32(s.Problem.Unknowns))
+	}
+}
+
+// Digest tells lists of different meaning apart, and is not zero.
+func (g *Ground) Digest() uint64 {
+	hash, entry := fnv.New64a(), make([]byte, 0, 12)
+	add := func(u int, w float64) {
+		_, _ = hash.Write(binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(entry, uint32(u)), math.Float64bits(w)))
+	}
+	for u, w := range g.conductance {
+		if w != 0 {
+			add(u, w)
+		}
+	}
+	for _, u := range g.shorted {
+		add(int(u), 0)
+	}
+	return cmp.Or(hash.Sum64(), 1)
+}
+
+// ReadVertices reads a list of names, one a line, and returns their vertices in its order.
+func ReadVertices(r io.Reader, name string, names *Names) ([]int32, error) {
+	s, h, err := openText(r, name)
+	if err != nil {
+		return nil, err
+	}
+	d := sniffDialect(h.rows, 1, func(fields [][]byte) bool { return names.has(dialect{}.label(fields[0])) })
+	for _, r := range h.rows[:min(len(h.rows), mostTitleRows)] {
+		fields := d.fieldsOf(r)
+		if names.has(trim(r.text)) || len(fields) > 0 && names.has(fields[0]) {
+			break
+		} else if len(fields) == 1 && findColumn(fields, labelNames) == 0 {
+			s.skip(h, r)
+			break
+		}
+	}
+	var vertices []int32
+	err = s.parseChunks(func() chunkParser { return &vertexParser{names: names, splitter: d.splitter(), all: &vertices} })
+	if err == nil && len(vertices) == 0 {
+		err = s.errorf(0, "the list is empty; give one label a line")
+	}
+	return vertices, err
+}
+
+func openText(r io.Reader, name string) (*Source, *head, error) {
+	s, err := Open(r, name)
+	if err != nil {
+		return nil, nil, err
+	}
+	h, err := s.head()
+	return s, h, err
+}
+
+// A vertexParser is one thread's part in ReadVertices.
+type vertexParser struct {
+	names *Names
+	*splitter
+	vertices []int32
+	all      *[]int32
+}
+
+func (p *vertexParser) parse(c *chunk) error {
+	p.vertices = p.vertices[:0]
+	return c.alternate(nil, p.parseLine, func() int { return 0 })
+}
+
+// parseLine takes the whole line for a label if it is one, and otherwise each of its fields.
+func (p *vertexParser) parseLine(line []byte) error {
+	whole := p.label(trim(line))
+	v, unknown := p.names.lookUp(whole)
+	if unknown == nil {
+		p.vertices = append(p.vertices, v)
+		return nil
+	} else if isComment(line) {
+		return nil
+	}
+	fields, err := p.split(line)
+	for i, field := range fields {
+		v, err := p.names.lookUp(dialect{separator: ','}.label(field))
+		switch {
+		case err == nil:
+			p.vertices = append(p.vertices, v)
+		case i > 0 && isComment(field):
+			return nil
+		case i == 0 && len(fields) > 1:
+			return unknown
+		default:
+			return err
+		}
+	}
+	return err
+}
+
+func (p *vertexParser) commit(*chunk) error {
+	*p.all = append(*p.all, p.vertices...)
+	return nil
+}
+
+func (p *vertexParser) finish() {}
+
+// ReadPairs reads lines "u v". Further columns are ignored.
+func ReadPairs(r io.Reader, name string, names *Names) ([][2]int32, error) {
+	s, h, err := openText(r, name)
+	if err != nil {
+		return nil, err
+	}
+	arcs, err := readNamedArcs(s, h, names, false)
+	if err != nil {
+		return nil, err
+	} else if arcs.count == 0 {
+		return nil, s.errorf(0, "the list is empty; give two labels a line")
+	}
+	pairs := make([][2]int32, 0, arcs.count)
+	for _, list := range arcs.lists {
+		for _, a := range list {
+			pairs = append(pairs, [2]int32{a.U, a.V})
+		}
+	}
+	return pairs, nil
+}

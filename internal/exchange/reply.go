@@ -1,0 +1,148 @@
+package exchange
+
+import (
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// A Reply is a graph that an outside program printed on the vertices that it was given.
+type Reply struct {
+	// Edges has each edge once, in ascending order, with a positive weight.
+	Edges  []graph.Edge
+	source *Source
+	listed *arcList
+}
+
+// Where names the file and the line at which an edge is first listed.
+func (r *Reply) Where(k int) string {
+	_, line, _ := r.listed.find(func(a arc) bool { return key(a) == key(r.Edges[k]) })
+	return r.source.where(line)
+}
+
+// ReadReply reads an edge list in the given names, or Matrix Market in their order: either
+// triangle or both, of either sign. Mirrored edges count as they do in any other input.
+func ReadReply(r io.Reader, name string, names *Names) (*Reply, error) {
+	s, h, err := openText(r, name)
+	if err != nil {
+		return nil, err
+	}
+	n, o := names.Len()+oneIf(names.grounded), &Options{Log: silence{}}
+	reply := &Reply{source: s}
+	if _, found := marketBanner(h); found {
+		o.Mirrors = mirrorsOnce
+		reply.listed, err = readMarketReply(s, h, n, o)
+	} else {
+		reply.listed, err = readNamedArcs(s, h, names, true)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if a, line, found := reply.listed.find(func(a arc) bool { return a.W < 0 }); found {
+		return nil, s.errorf(line, "the edge (%s, %s) has the negative weight %g, and a graph's cannot be", names.Name(int(a.U)), names.Name(int(a.V)), a.W)
+	}
+	l := &Listing{problem: &format.Problem{Unknowns: n}, arcs: make([][]arc, len(reply.listed.lists))}
+	var arena memory.Arena
+	parallel.For(len(l.arcs), func(i int) { l.arcs[i] = memory.Clone(&arena, reply.listed.lists[i]) })
+	reply.Edges = edgesOf(l.settleMirrors(o))
+	if k := slices.IndexFunc(reply.Edges, func(e graph.Edge) bool { return math.IsInf(e.W, 0) }); k >= 0 {
+		return nil, s.errorf(0, "the weights of one edge add up to more than float64 holds")
+	}
+	return reply, nil
+}
+
+func edgesOf(g *graph.Graph) []graph.Edge {
+	edges := memory.Make[graph.Edge](g.Edges())
+	parallel.Range(g.N, func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				edges[k] = graph.Edge{U: int32(u), V: g.To[k], W: g.Weight[k]}
+			}
+		}
+	})
+	return edges
+}
+
+// readMarketReply returns the entries with the sign that makes those off the diagonal positive.
+func readMarketReply(s *Source, h *head, n int, o *Options) (*arcList, error) {
+	m, err := readMarketHeader(s, h, "")
+	if err != nil {
+		return nil, err
+	} else if m.rows != n || m.columns != n {
+		return nil, s.errorf(m.line, "the matrix is %d by %d, but the graph has %d vertices", m.rows, m.columns, n)
+	}
+	arcs, _, err := m.readEntries(s, nil, o)
+	if err != nil {
+		return nil, err
+	}
+	first, _, _ := arcs.find(func(a arc) bool { return a.U != a.V && a.W != 0 })
+	if a, line, found := arcs.find(func(a arc) bool { return a.U != a.V && a.W != 0 && (a.W < 0) != (first.W < 0) }); found {
+		return nil, s.errorf(line, "entry (%d, %d) is %g, but an earlier one is %g; off the diagonal, all must have one sign", a.U+1, a.V+1, a.W, first.W)
+	}
+	arcs.update(func(a *arc) { a.W = math.Abs(a.W) })
+	return arcs, nil
+}
+
+// readNamedArcs reads an edge list whose labels must be among names.
+func readNamedArcs(s *Source, h *head, names *Names, weighted bool) (*arcList, error) {
+	layout, err := readLayout(s, h, &Options{Log: silence{}}, names)
+	if err != nil {
+		return nil, err
+	}
+	if !weighted {
+		layout.weight = -1
+	}
+	labels := newLabelTable()
+	arcs, err := layout.readArcs(s, labels)
+	if err != nil {
+		return nil, err
+	}
+	texts := labels.texts()
+	label := func(dst []byte, id int32) []byte {
+		if id < 0 {
+			return append(dst, texts[^id]...)
+		}
+		return strconv.AppendInt(dst, int64(id), 10)
+	}
+	resolve := func(id int32) (int32, bool) {
+		if id >= 0 && names.labels == nil {
+			if v, found := names.vertexOf(names.thingNumbered(int64(id))); found {
+				return v, true
+			}
+		}
+		var room [32]byte
+		return names.find(label(room[:0], id))
+	}
+	if a, line, found := arcs.resolve(resolve); found {
+		_, err := names.lookUp(label(nil, a))
+		return nil, s.errorf(line, "%w", err)
+	}
+	return arcs, nil
+}
+
+// resolve replaces each end of an arc by its vertex. It reports the first that has none, and its line.
+func (l *arcList) resolve(vertex func(id int32) (int32, bool)) (id int32, line int, found bool) {
+	ids, lines := make([]int32, len(l.lists)), make([]int, len(l.lists))
+	parallel.For(len(l.lists), func(i int) {
+		for k := range l.lists[i] {
+			for _, end := range [2]*int32{&l.lists[i][k].U, &l.lists[i][k].V} {
+				v, known := vertex(*end)
+				if !known {
+					ids[i], lines[i] = *end, l.places[i].lineOf(k)
+					return
+				}
+				*end = v
+			}
+		}
+	})
+	if i := slices.IndexFunc(lines, func(line int) bool { return line > 0 }); i >= 0 {
+		return ids[i], lines[i], true
+	}
+	return 0, 0, false
+}

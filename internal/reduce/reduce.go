@@ -1,0 +1,166 @@
+// Package reduce turns a user's system into the first graph of a chain, and carries
+// vectors between the two.
+package reduce
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// A System is a symmetric matrix or a graph as it was read. Reduce consumes it.
+type System struct {
+	// Problem has the size, the labels and the reading flags; Reduce fills in the rest.
+	Problem *format.Problem
+	// Graph has the negatives of the entries off the diagonal. It may have a ground
+	// only if Diagonal is nil.
+	Graph *graph.Graph
+	// Diagonal is nil for a graph, which stands for its Laplacian.
+	Diagonal []float64
+	// Rounding bounds the error with which a matrix's entries were printed.
+	Rounding Rounding
+	// Compensate allows any shortfall of the diagonal.
+	Compensate bool
+	// Ground is each unknown's further conductance to the ground, or nil.
+	Ground []float64
+	// Shorts, Fixed and Values are as in a format.Boundary.
+	Shorts, Fixed []int32
+	Values        [][]float64
+}
+
+// Rounding says that an entry a is off by at most the larger of Relative·|a| and Absolute.
+type Rounding struct{ Relative, Absolute float64 }
+
+// A Log takes messages for the user.
+type Log interface {
+	Notice(format string, args ...any)
+	Warn(format string, args ...any)
+}
+
+// A Namer names unknowns in messages.
+type Namer interface{ Name(unknown int) string }
+
+var errOverflow = errors.New("the weights at one vertex add up to more than float64 holds (1.8e308); scale them down")
+
+// Reduce returns the chain whose only graph stands for s.
+func Reduce(s *System, names Namer, log Log) (*format.Chain, error) {
+	p := s.Problem
+	g, excess := withoutGround(s.Graph)
+	var parts *components
+	if s.Diagonal != nil {
+		var err error
+		if excess, parts, err = s.judge(names, log); err != nil {
+			return nil, err
+		}
+	}
+	excess = addExcess(excess, s.Ground)
+	if len(s.Shorts)+len(s.Fixed) > 0 {
+		p.Boundary = s.boundary(g, excess)
+		if err := CheckValues(p, s.Values, names); err != nil {
+			return nil, err
+		}
+		g, excess = applyBoundary(p.Boundary, g, excess)
+		parts = nil
+	}
+	if parts == nil {
+		parts = findComponents(g, nil)
+	}
+	if err := parts.checkDefinite(p, excess, names); err != nil {
+		return nil, err
+	}
+	chain, err := finish(p, g, excess, parts)
+	if err == nil && len(s.Fixed) > 0 {
+		warnOfFloating(p, names, log)
+	}
+	return chain, err
+}
+
+// Bare returns the chain whose only graph stands for the matrix of g, which it consumes.
+func Bare(g *graph.Graph) (*format.Chain, error) {
+	g, excess := withoutGround(g)
+	return finish(&format.Problem{Unknowns: g.N}, g, excess, findComponents(g, nil))
+}
+
+// finish flips g's signs, grounds it, and describes the result in p. The excess is signed, or nil.
+func finish(p *format.Problem, g *graph.Graph, excess []float64, parts *components) (*format.Chain, error) {
+	p.Flipped = parts.flipped
+	flipEdges(g, p.Flipped)
+	p.Component, p.Singular = parts.singular(excess)
+	p.Shortfall = takeShortfall(excess)
+	if slices.ContainsFunc(excess, nonZero) {
+		g = graph.WithGround(g, excess)
+	}
+	if overflows(g) {
+		return nil, errOverflow
+	}
+	return &format.Chain{Problem: p, Levels: []format.Level{{Graph: g}}}, nil
+}
+
+func nonZero(x float64) bool  { return x != 0 }
+func negative(x float64) bool { return x < 0 }
+
+// withoutGround undoes graph.WithGround. The excess is nil if g has no ground.
+func withoutGround(g *graph.Graph) (*graph.Graph, []float64) {
+	if !g.Ground {
+		return g, nil
+	}
+	free := g.Free()
+	excess, weight := memory.Make[float64](free), slices.Clone(g.Weight)
+	parallel.Range(free, func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			if last := g.Start[u+1] - 1; last >= g.Start[u] && int(g.To[last]) == free {
+				excess[u], weight[last] = weight[last], 0
+			}
+		}
+	})
+	h := graph.Reweighted(g, weight)
+	h.N, h.Ground, h.Start = free, false, h.Start[:free+1]
+	return h, excess
+}
+
+// addExcess returns the sum of two vectors, of which either may be nil, in the place of one.
+func addExcess(sum, more []float64) []float64 {
+	if sum == nil {
+		return more
+	}
+	for u, w := range more {
+		sum[u] += w
+	}
+	return sum
+}
+
+// takeShortfall moves the negative part of excess to a vector of its own, which is nil if there is none.
+func takeShortfall(excess []float64) []float64 {
+	if !slices.ContainsFunc(excess, negative) {
+		return nil
+	}
+	shortfall := memory.Make[float64](len(excess))
+	for u, e := range excess {
+		if e < 0 {
+			shortfall[u], excess[u] = -e, 0
+		}
+	}
+	return shortfall
+}
+
+// overflows reports whether a weighted degree of g is not finite.
+func overflows(g *graph.Graph) bool {
+	if graph.Survey(g).Most*float64(g.N) < math.MaxFloat64 {
+		return false
+	}
+	return slices.ContainsFunc(subtractDegrees(g, nil), func(r remainder) bool { return !(r.high >= -math.MaxFloat64) })
+}
+
+// negate changes the sign of each element in place.
+func negate(x []float64) {
+	parallel.Range(len(x), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			x[i] = -x[i]
+		}
+	})
+}
