@@ -21,7 +21,7 @@ const (
 // A console is standard error: messages, and on a terminal one line of progress below them.
 type console struct {
 	name string
-	// activity describes the work in hand. It is nil, or returns "", while there is none.
+	// activity describes the work in hand. It is nil, or returns "", while there is nothing to draw.
 	activity atomic.Pointer[func() string]
 	mu       sync.Mutex
 	drawn    bool
@@ -53,7 +53,21 @@ func meter(what string, done, total int) string {
 
 func (c *console) track(activity func() string) { c.activity.Store(&activity) }
 
-// rest takes the progress off the screen until there is new work.
+// trackWaiting is track for time spent on a pipe. It is drawn once only, so that in a
+// pipeline the stage that is at work has the line.
+func (c *console) trackWaiting(text string) {
+	var shown atomic.Bool
+	c.track(func() string {
+		if shown.Swap(true) {
+			return ""
+		}
+		return text
+	})
+}
+
+// EndProgress takes the progress off the screen until there is new work.
+func (c *Context) EndProgress() { c.console.rest() }
+
 func (c *console) rest() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -81,7 +95,6 @@ func (c *console) draw(elapsed time.Duration) {
 		text = (*activity)()
 	}
 	if text == "" {
-		c.print("")
 		return
 	}
 	line := []rune(fmt.Sprintf("%s: %.0fs: %s", c.name, elapsed.Seconds(), text))

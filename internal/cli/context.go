@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"sync/atomic"
 	"time"
@@ -21,6 +22,8 @@ type Context struct {
 	quiet, verbose bool
 	streamSeed     *uint64
 	stdinTaken     atomic.Bool
+	largestInput   atomic.Int64
+	levelsShown    int
 	console        console
 	stats          stats
 	outputs        []*output
@@ -96,11 +99,49 @@ func (c *Context) Open(path string) (*os.File, error) {
 	} else if err != nil {
 		return nil, fileError(path, err)
 	}
-	if info, err := file.Stat(); err == nil && info.IsDir() {
-		_ = file.Close()
-		return nil, fmt.Errorf("%s: is a directory; name a file in it", path)
+	return file, c.beginReading(file, path)
+}
+
+// beginReading refuses a directory, and shows progress through the largest input so far.
+func (c *Context) beginReading(file *os.File, name string) error {
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return fileError(name, err)
+	case info.IsDir():
+		return fmt.Errorf("%s: is a directory; name a file in it", name)
+	case !info.Mode().IsRegular():
+		c.console.trackWaiting("reading " + name)
+	case info.Size() > c.largestInput.Load():
+		c.largestInput.Store(info.Size())
+		c.console.track(func() string {
+			if offset, _ := file.Seek(0, io.SeekCurrent); offset > 0 && offset < info.Size() {
+				return meter("reading "+name, int(offset), int(info.Size()))
+			}
+			return "reading " + name
+		})
 	}
-	return file, nil
+	return nil
+}
+
+// ReadAhead starts to read a file beside the main input, and returns a function that
+// waits for the result. The pipeline that feeds that input may be writing the
+// file, so one that is missing or has changed by then is read only then.
+func ReadAhead[T any](path string, read func(path string) (T, error)) func() (T, error) {
+	before, err := os.Stat(path)
+	if path == standardStream || err == nil && !before.Mode().IsRegular() {
+		return Background(func() (T, error) { return read(path) })
+	} else if err != nil {
+		return func() (T, error) { return read(path) }
+	}
+	wait := Background(func() (T, error) { return read(path) })
+	return func() (T, error) {
+		result, err := wait()
+		if after, statErr := os.Stat(path); statErr != nil || !os.SameFile(before, after) || before.Size() != after.Size() || !before.ModTime().Equal(after.ModTime()) {
+			return read(path)
+		}
+		return result, err
+	}
 }
 
 func (c *Context) openStdin() (*os.File, error) {
@@ -110,7 +151,7 @@ func (c *Context) openStdin() (*os.File, error) {
 	if isTerminal(os.Stdin) {
 		return nil, Usagef("no input: name a FILE, or pipe one in")
 	}
-	return os.Stdin, nil
+	return os.Stdin, c.beginReading(os.Stdin, DisplayName(standardStream))
 }
 
 // fileError names a file once, as the user did, and without the system call.

@@ -127,6 +127,7 @@ func (c *Context) exit(err error) {
 	default:
 		c.console.close(err.Error())
 	}
+	_ = os.Stdout.Close() // The next stage need not wait while this one's memory is freed.
 	os.Exit(status)
 }
 

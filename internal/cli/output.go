@@ -60,17 +60,23 @@ func (c *Context) OutputFormat(fallback string, known ...string) string {
 	return fallback
 }
 
+// extensionOf returns the extension that names a file's format, under any that names its compression.
 func extensionOf(path string) string {
+	if compressorFor(path) != nil {
+		path = strings.TrimSuffix(path, filepath.Ext(path))
+	}
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }
 
 // RefuseTerminal returns a usage error if the output, which is binary, would go to a terminal.
 func (c *Context) RefuseTerminal(what string) error {
-	if isStdout(c.outputPath()) && isTerminal(os.Stdout) {
+	if c.goesToTerminal() {
 		return Usagef("%s is binary, and will not be written to a terminal; use -o FILE or a pipe", what)
 	}
 	return nil
 }
+
+func (c *Context) goesToTerminal() bool { return isStdout(c.outputPath()) && isTerminal(os.Stdout) }
 
 func isStdout(path string) bool { return path == standardStream || path == "/dev/stdout" }
 
@@ -106,7 +112,7 @@ func (c *Context) Output(write func(io.Writer) error) error {
 }
 
 // WriteFile calls write with an unbuffered file, which takes the given name only
-// once the command has succeeded.
+// once the command has succeeded. A name that ends in .gz, .zst or .xz compresses it.
 func (c *Context) WriteFile(path string, write func(io.Writer) error) error {
 	out, err := c.openOutput(path)
 	if err != nil {
@@ -115,7 +121,18 @@ func (c *Context) WriteFile(path string, write func(io.Writer) error) error {
 	if out.draft == nil {
 		c.console.rest()
 	}
-	return write(out)
+	compressor := compressorFor(path)
+	if compressor == nil {
+		return write(out)
+	}
+	compressed, err := compressor(out)
+	if err != nil {
+		return fileError(path, err)
+	}
+	if err := write(compressed); err != nil {
+		return err
+	}
+	return compressed.Close()
 }
 
 func (c *Context) openOutput(path string) (*output, error) {

@@ -1,0 +1,81 @@
+// Command buildchain appends the remaining levels of a preconditioning chain.
+package main
+
+import (
+	"fmt"
+
+	ucli "github.com/urfave/cli/v2"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/cli"
+)
+
+const description = `
+Appends ever smaller graphs until the last is easy to solve, and says how often
+each is to be visited. Levels that earlier stages made are kept. The chain does
+not depend on the right-hand side or the accuracy, so a stored one serves any
+number of solves.
+
+The policy auto picks for each level whichever of contraction, elimination and
+sparsification suits it. The policy kmp uses only the paper's kinds of level, a
+tree, a sample and an elimination, with tuned constants. The policy paper
+follows the paper to the letter, and is for study.
+
+With --level, a shell pipeline of stages makes the levels. It is given the chain
+so far, again and again, until the last graph is small enough to solve directly.
+A round must leave fewer vertices, or as many and fewer edges.`
+
+func main() {
+	cli.Main(&cli.Command{
+		Name:        "buildchain",
+		Summary:     "append the remaining levels of a preconditioning chain",
+		Description: description,
+		Examples: []cli.Example{
+			{Does: "Build once, and solve from the stored chain:", Line: "buildchain A.mtx -o A.chain && rpcheb A.chain -b b.txt -o x.txt"},
+			{Does: "See the levels that the tuned form of the paper's method makes:", Line: "buildchain A.mtx --method kmp | lapinfo"},
+			{Does: "Make every level with your own pipeline:", Line: "buildchain A.mtx --level 'greedyelim | coarsen' | rpcheb -b b.txt > x.txt"},
+		},
+		SeeAlso: []string{"lstree", "sparsify", "greedyelim", "coarsen", "rpcheb", "lapinfo"},
+		Flags:   append(cli.PolicyFlags(), &ucli.StringFlag{Name: "level", Usage: "make the levels by running the shell's `PIPELINE` of stages once for each"}),
+		Stage:   true,
+		Run:     run,
+	})
+}
+
+func run(c *cli.Context) error {
+	if err := c.Excludes("level", "method", "kappa"); err != nil {
+		return err
+	}
+	policy, err := c.Policy()
+	if err != nil {
+		return err
+	}
+	return c.RunChainStage(func(levels *format.Chain) error {
+		c.WarnIfFinished(levels)
+		if c.IsSet("level") {
+			if err := runRounds(c, levels); err != nil {
+				return err
+			}
+		}
+		if levels.Plan != nil {
+			return nil
+		}
+		return chain.Finish(levels, chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: c.Seed(), OnLevel: func(int) { c.ShowLevels(levels) }})
+	})
+}
+
+// runRounds runs --level until the last graph can be solved directly, or the pipeline finishes the chain.
+func runRounds(c *cli.Context, levels *format.Chain) error {
+	const mostRounds = 100
+	for round := 0; levels.Plan == nil && levels.Last().Graph.N > chain.DirectSize && levels.Last().Graph.Edges() > 0; round++ {
+		if round == mostRounds {
+			return fmt.Errorf("--level shrinks the graph too slowly: %d rounds leave %d vertices; add a stage that does more, such as coarsen", round, levels.Last().Graph.N)
+		}
+		if err := c.AppendRound(levels, "level"); err != nil {
+			return err
+		}
+		c.ShowLevels(levels)
+	}
+	return nil
+}

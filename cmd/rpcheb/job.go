@@ -1,0 +1,226 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/memory"
+)
+
+// A job is one run: a system, its solver, and how the solves went.
+type job struct {
+	*cli.Context
+	system, precond *format.Chain
+	edges           int
+	accuracy        accuracy
+	solver          *chain.Solver
+	server          *cli.Server
+
+	tally tally
+	// history is the first solve's residual after each iteration.
+	history                        []float64
+	started                        time.Time
+	readTime, setupTime, solveTime time.Duration
+}
+
+func newJob(c *cli.Context) *job { return &job{Context: c, started: time.Now(), history: []float64{}} }
+
+// solveFile solves for the columns of -b.
+func (j *job) solveFile() error {
+	loads, err := j.readLoads()
+	if err != nil {
+		return err
+	}
+	var x [][]float64
+	if j.IsSet("x0") {
+		if x, err = loads.Guess(j.String("x0")); err != nil {
+			return err
+		}
+		j.accuracy.Warm = true
+	}
+	if err := j.prepare(); err != nil {
+		return err
+	}
+	for _, b := range loads.B[len(x):] {
+		x = append(x, memory.Make[float64](len(b)))
+	}
+	if _, err := j.solve(x, loads.B); err != nil {
+		return err
+	}
+	if err := j.finish(); err != nil {
+		return err
+	}
+	j.Progress("writing the solution")
+	if err := loads.Write(x, j.String("currents")); err != nil {
+		return err
+	}
+	return j.tally.verdict(j.Context)
+}
+
+// readLoads reads the system, and meanwhile its right-hand sides.
+func (j *job) readLoads() (*cli.Loads, error) {
+	rightSides := func() (*exchange.Vectors, error) { return nil, nil }
+	if j.IsSet("rhs") {
+		rightSides = cli.ReadAhead(j.String("rhs"), j.ReadVectors)
+	}
+	if err := j.readSystem(); err != nil {
+		return nil, err
+	}
+	if boundary := j.system.Problem.Boundary; !j.IsSet("rhs") && (boundary == nil || len(boundary.Fixed) == 0) {
+		return nil, cli.Usagef("no right-hand side: give one with -b FILE, or -b - for standard input, or hold some unknowns with --fix FILE")
+	}
+	b, err := rightSides()
+	if err != nil {
+		return nil, err
+	}
+	return j.NewLoads(j.system, b, j.loadOptions())
+}
+
+func (j *job) loadOptions() cli.LoadOptions {
+	return cli.LoadOptions{Project: j.Bool("project") || j.Bool("apply"), Linear: j.Bool("apply")}
+}
+
+func (j *job) readSystem() (err error) {
+	if j.system, err = j.Load(j.Operand()); err != nil {
+		return err
+	}
+	j.edges = j.system.Levels[0].Graph.Edges()
+	if j.accuracy, err = askedAccuracy(j.Context, j.system.Problem); err != nil || !j.IsSet("precond") {
+		return err
+	}
+	if j.precond, err = j.LoadCompanion(j.String("precond")); err != nil {
+		return err
+	}
+	if err := checkSameVertices(j.system, j.precond); err != nil {
+		return fmt.Errorf("%s: %w; --precond needs a chain built for the same vertices, so run buildchain again", cli.DisplayName(j.String("precond")), err)
+	}
+	return nil
+}
+
+// checkSameVertices refuses another chain whose levels cannot precondition the system.
+func checkSameVertices(system, other *format.Chain) error {
+	p, q := system.Problem, other.Problem
+	switch {
+	case p.Unknowns != q.Unknowns:
+		return fmt.Errorf("it has %d unknowns, and the system %d", q.Unknowns, p.Unknowns)
+	case len(p.Labels)+len(p.Numbers) > 0 && len(q.Labels)+len(q.Numbers) > 0 && (!slices.Equal(p.Labels, q.Labels) || !slices.Equal(p.Numbers, q.Numbers)):
+		return errors.New("its labels differ from the system's, or first appear in another order")
+	case !slices.Equal(freeVertices(p), freeVertices(q)):
+		return errors.New("other unknowns are fixed or shorted in it than in the system")
+	case q.Singular > 0 && (p.Singular != q.Singular || !slices.Equal(p.Component, q.Component)):
+		return errors.New("its components, or which of them are grounded, differ from the system's")
+	}
+	return nil
+}
+
+func freeVertices(p *format.Problem) []int32 {
+	if p.Boundary == nil {
+		return nil
+	}
+	return p.Boundary.Vertex
+}
+
+// prepare makes the solver, once everything has been read.
+func (j *job) prepare() error {
+	j.readTime = time.Since(j.started)
+	policy, err := j.Policy()
+	if err != nil {
+		return err
+	}
+	levels := j.system
+	if j.precond != nil {
+		levels = j.precond
+	}
+	options := chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: j.Seed(), Precond: j.precond, OnLevel: func(int) { j.ShowLevels(levels) }}
+	if j.Swapped() {
+		if j.server, err = j.StartServer(levels); err != nil {
+			return err
+		}
+		options.Last = j.server.Solve
+	}
+	j.WarnIfFinished(levels)
+	j.ShowLevels(levels)
+	j.solver, err = chain.NewSolver(j.system, options)
+	j.setupTime = time.Since(j.started) - j.readTime
+	return j.explain(err)
+}
+
+// solve solves for each column of b, or with --apply preconditions it, which gives no reports.
+func (j *job) solve(x, b [][]float64) ([]chain.Report, error) {
+	defer func(began time.Time) { j.solveTime += time.Since(began) }(time.Now())
+	if j.Bool("apply") {
+		for k := range b {
+			j.Meter("applying the preconditioner", k, len(b))
+			if err := j.solver.Apply(x[k], b[k]); err != nil {
+				return nil, j.explain(err)
+			}
+			j.tally.add(j.accuracy, chain.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), Met: true})
+		}
+		return nil, nil
+	}
+	goal := j.accuracy.Goal
+	goal.OnIteration = func(column, iteration int, residual float64) {
+		if column == 0 && j.tally.solves == 0 {
+			j.history = append(j.history, residual)
+		}
+		if len(b) == 1 {
+			j.Progress("solving: iteration %d, residual %.1e", iteration, residual)
+		} else {
+			j.Progress("solving column %d of %d: iteration %d, residual %.1e", column+1, len(b), iteration, residual)
+		}
+	}
+	reports, err := j.solver.Solve(x, b, goal)
+	if err != nil {
+		return nil, j.explain(err)
+	}
+	for _, report := range reports {
+		j.tally.add(j.accuracy, report)
+	}
+	return reports, nil
+}
+
+func (j *job) explain(err error) error {
+	if errors.Is(err, chain.ErrIndefinite) {
+		return fmt.Errorf("%s: %w; only a definite or a diagonally dominant matrix can be solved", cli.DisplayName(j.Operand()), err)
+	}
+	return err
+}
+
+// finish ends the --via command, and records the run's figures.
+func (j *job) finish() error {
+	worst := j.tally.worst
+	j.Stat("n", j.system.Problem.Unknowns)
+	j.Stat("edges", j.edges)
+	j.Stat("levels", j.solver.Levels())
+	j.Stat("columns", j.tally.solves)
+	j.Stat("iterations", worst.Iterations)
+	j.Stat("residual", worst.Residual)
+	j.Stat("error_bound", worst.ErrorBound)
+	j.Stat("read_s", j.readTime.Seconds())
+	j.Stat("setup_s", j.setupTime.Seconds())
+	j.Stat("solve_s", j.solveTime.Seconds())
+	j.Stat("work", j.solver.Work())
+	j.Stat("history", j.history)
+	j.Verbose("read in %.3f s, set up in %.3f s, solved in %.3f s", j.readTime.Seconds(), j.setupTime.Seconds(), j.solveTime.Seconds())
+	if !j.Bool("apply") {
+		j.Verbose("%s, residual %.2g%s", count(worst.Iterations, "iteration"), worst.Residual, boundPhrase(worst.ErrorBound))
+	}
+	if j.server != nil {
+		return j.server.Close()
+	}
+	return nil
+}
+
+func boundPhrase(bound float64) string {
+	if math.IsInf(bound, 1) {
+		return ""
+	}
+	return fmt.Sprintf(", error at most %.2g", roundUp(bound))
+}

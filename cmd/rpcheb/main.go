@@ -1,0 +1,104 @@
+// Command rpcheb solves an SDD or Laplacian system, and proves the error of its answer.
+package main
+
+import (
+	ucli "github.com/urfave/cli/v2"
+
+	"github.com/sddkit/sddkit/internal/cli"
+)
+
+const description = `
+Solves Ax = b and prints x, in the form of b. FILE is a matrix, a graph, or a
+stream from any other stage; rpcheb builds whatever levels it lacks. Each column
+of b is a right-hand side. A singular system gets the solution of least norm.
+
+For a matrix, b has a row for each unknown, as text, Matrix Market or .npy. For
+an edge list, each line has a label and its values, and a label left out is zero.
+
+With --eps E, the error in the norm that A defines is proved to be at most E
+times the solution's. With --tol T, the residual is at most T times b, in the
+2-norm. Each one given must hold. With neither, rpcheb aims for --eps 1e-8; where
+64 bits cannot hold x that well, it says what was proved, and succeeds if that
+is 1e-4 or better. A matrix that is not diagonally dominant has no proof, and
+its default is --tol 1e-8.
+
+With --each, another program keeps the solver open. It sends a line with one
+number for each unknown, in vertex order, and gets back a line with the solution,
+or "error: " and the cause. With --via, rpcheb is that other program: CMD solves
+the last graph's Laplacian, with any ground as its last vertex, and no more
+levels are built.`
+
+func flags() []ucli.Flag {
+	return append([]ucli.Flag{
+		&ucli.StringFlag{Name: "rhs", Aliases: []string{"b"}, Usage: "read the right-hand sides from `FILE`; optional with --fix"},
+		&ucli.Float64Flag{Name: "eps", Usage: "prove a relative error of at most `E`, in the A-norm", DefaultText: "1e-8, without --tol"},
+		&ucli.Float64Flag{Name: "tol", Usage: "reach a relative residual of at most `T`"},
+		&ucli.IntFlag{Name: "max-iter", Usage: "stop after `N` iterations", DefaultText: "when x no longer improves"},
+		&ucli.StringFlag{Name: "x0", Usage: "start from the guess in `FILE`, which has the form of x"},
+		&ucli.BoolFlag{Name: "project", Usage: "accept a b outside the range of a singular matrix, and solve in least squares"},
+		cli.Choice("outer", "run `METHOD` outermost; a paper chain has chebyshev by default, and others cg", "", "cg", "chebyshev"),
+		&ucli.StringFlag{Name: "currents", Usage: "write each edge's two ends and its current to `FILE`"},
+		&ucli.StringFlag{Name: "precond", Usage: "use the levels of the chain in `FILE`, built for other weights on the same vertices"},
+		&ucli.BoolFlag{Name: "each", Usage: "answer each line of standard input, a right-hand side, with a line that holds its solution"},
+		&ucli.BoolFlag{Name: "apply", Usage: "apply the preconditioner once, as a fixed linear operator, in place of solving"},
+	}, cli.PolicyFlags()...)
+}
+
+func main() {
+	cli.Main(&cli.Command{
+		Name:        "rpcheb",
+		Summary:     "solve an SDD or Laplacian system, with a proved error",
+		Description: description,
+		Examples: []cli.Example{
+			{Does: "Solve a system:", Line: "rpcheb A.mtx -b b.txt > x.txt"},
+			{Does: "Send one ampere from a to c through an edge list:", Line: `printf 'a b 2\nb c 4\n' > wires.txt` + "\n" + `printf 'a 1\nc -1\n' | rpcheb wires.txt -b -`},
+			{Does: "Build once, then solve to a residual and keep the figures:", Line: "buildchain A.mtx -o A.chain\nrpcheb A.chain -b b.txt --tol 1e-6 -o x.npy --stats run.json"},
+			{Does: "Solve one line at a time:", Line: "echo 1 0 -1 | rpcheb --each wires.txt"},
+		},
+		Exits:   []cli.Exit{{Status: 3, Meaning: "The accuracy was not reached. The best x goes to standard output, or with -o FILE to FILE.partial."}},
+		SeeAlso: []string{"sdd2lap", "buildchain", "lapinfo", "effres", "fiedler"},
+		Flags:   flags(),
+		Reads:   true,
+		Reply:   "a solution for each line that it reads, as --each does",
+		Serves:  true,
+		Run:     run,
+	})
+}
+
+func run(c *cli.Context) error {
+	if err := checkFlags(c); err != nil {
+		return err
+	}
+	j := newJob(c)
+	if c.Bool("each") {
+		return j.answerLines()
+	}
+	return j.solveFile()
+}
+
+func checkFlags(c *cli.Context) error {
+	for _, conflict := range [][]string{
+		{"each", "rhs", "x0", "currents"},
+		{"apply", "eps", "tol", "max-iter", "x0", "outer", "currents"},
+		{"via", "precond", "method", "kappa"},
+	} {
+		if err := c.Excludes(conflict[0], conflict[1:]...); err != nil {
+			return err
+		}
+	}
+	for _, name := range []string{"eps", "tol"} {
+		if value := c.Float64(name); c.IsSet(name) && (value <= 0 || value >= 1) {
+			return cli.Usagef("--%s must lie between 0 and 1, as 1e-8 does, not at %g", name, value)
+		}
+	}
+	if c.IsSet("max-iter") && c.Int("max-iter") < 1 {
+		return cli.Usagef("--max-iter must be at least 1, not %d", c.Int("max-iter"))
+	}
+	if c.Bool("each") && c.Operand() == "-" {
+		return cli.Usagef("--each reads right-hand sides from standard input, so name the matrix or chain as FILE")
+	}
+	if _, err := c.Policy(); err != nil {
+		return err
+	}
+	return c.CheckOutputs("currents")
+}

@@ -1,0 +1,166 @@
+package cli
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/graph"
+)
+
+// FailedLine starts the reply to a right-hand side that could not be solved.
+const FailedLine = "error: "
+
+// A Server is the --via command of a solver. It is given a Laplacian, and then
+// prints a line with a solution for each line with a right-hand side.
+type Server struct {
+	c       *Context
+	process *process
+	replies *bufio.Scanner
+	graph   *graph.Graph
+	// component is each vertex's, and size each component's number of vertices.
+	component []int32
+	size      []int
+	vector    []float64
+	request   []byte
+	answered  int
+}
+
+// StartServer makes the chain's last graph a plain Laplacian, and starts the --via command on it.
+func (c *Context) StartServer(chain *format.Chain) (s *Server, err error) {
+	graph.Unfold(chain)
+	g, line, form := chain.Last().Graph, c.String("via"), c.String("via-format")
+	if strings.Contains(line, placeholder) {
+		// Numbers, unlike labels, tell the program where each vertex is in a line.
+		write := func(w io.Writer) error { return exchange.WriteGraph(w, form, g, exchange.Numbered(g.N), nil) }
+		if line, err = c.fillPlaceholder(line, form, write); err != nil {
+			return nil, err
+		}
+	}
+	component, count := graph.Components(g)
+	s = &Server{c: c, graph: g, component: component, size: make([]int, count), vector: make([]float64, g.N)}
+	for _, k := range component {
+		s.size[k]++
+	}
+	if s.process, err = c.startProcess("via", line); err != nil {
+		return nil, err
+	}
+	s.replies = LineScanner(s.process, g.N)
+	return s, nil
+}
+
+// LineScanner splits r into lines that each have room for so many numbers, in any sensible form.
+func LineScanner(r io.Reader, numbers int) *bufio.Scanner {
+	const allowance, perNumber = 1 << 20, 128
+	lines := bufio.NewScanner(r)
+	lines.Buffer(nil, allowance+perNumber*numbers)
+	return lines
+}
+
+// Solve sets x to the program's solution for b. Both are over the graph's free vertices.
+func (s *Server) Solve(x, b []float64) error {
+	if s.graph.Edges() == 0 {
+		clear(x)
+		return nil
+	}
+	s.balance(b)
+	s.request = append(exchange.AppendRow(s.request[:0], s.vector), '\n')
+	if err := s.exchange(); err != nil {
+		return s.process.blame(fmt.Errorf("--via reply:%d: %w", s.answered+1, err))
+	}
+	s.answered++
+	s.anchor(x)
+	return nil
+}
+
+// balance sets s.vector to b in the Laplacian's range. The ground takes what
+// flows into its component, and the other components lose their means.
+func (s *Server) balance(b []float64) {
+	clear(s.vector[copy(s.vector, b):])
+	for range 2 { // The second pass removes the rounding of the first.
+		sum := s.sums()
+		if ground := s.graph.N - 1; s.graph.Ground {
+			s.vector[ground] -= sum[s.component[ground]]
+			sum[s.component[ground]] = 0
+		}
+		for v, k := range s.component {
+			s.vector[v] -= sum[k] / float64(s.size[k])
+		}
+	}
+}
+
+// anchor sets x to s.vector, shifted so that the ground and the other components' means are zero.
+func (s *Server) anchor(x []float64) {
+	shift := s.sums()
+	for k := range shift {
+		shift[k] /= float64(s.size[k])
+	}
+	if ground := s.graph.N - 1; s.graph.Ground {
+		shift[s.component[ground]] = s.vector[ground]
+	}
+	for v := range x {
+		x[v] = s.vector[v] - shift[s.component[v]]
+	}
+}
+
+func (s *Server) sums() []float64 {
+	sum := make([]float64, len(s.size))
+	for v, k := range s.component {
+		sum[k] += s.vector[v]
+	}
+	return sum
+}
+
+// exchange sends s.request while it reads the reply into s.vector, since the program may print as it reads.
+func (s *Server) exchange() error {
+	const patience = 10 * time.Second
+	if s.answered == 0 {
+		defer time.AfterFunc(patience, func() {
+			s.c.Notice("still waiting for the %s, which must answer each line at once, and flush", s.process.name)
+		}).Stop()
+	}
+	_ = s.process.stdin.SetWriteDeadline(time.Time{})
+	sent := Background(func() (int, error) { return s.process.stdin.Write(s.request) })
+	if err := s.receive(); err != nil {
+		return err
+	}
+	_ = s.process.stdin.SetWriteDeadline(time.Now().Add(patience))
+	if _, err := sent(); err != nil {
+		return errors.New("the program answered without reading the whole right-hand side")
+	}
+	return nil
+}
+
+func (s *Server) receive() error {
+	rule := fmt.Sprintf("each line must be answered by one of %d numbers", s.graph.N)
+	if !s.replies.Scan() {
+		if errors.Is(s.replies.Err(), bufio.ErrTooLong) {
+			return errors.New("the line is too long; " + rule)
+		}
+		return errors.New("the program printed no solution; " + rule)
+	}
+	if cause, failed := bytes.CutPrefix(s.replies.Bytes(), []byte(FailedLine)); failed {
+		return fmt.Errorf("the program could not solve it: %.500s", cause)
+	}
+	if err := exchange.ParseRow(s.vector, s.replies.Bytes()); err != nil {
+		return fmt.Errorf("%w; %s", err, rule)
+	}
+	return nil
+}
+
+// Close tells the program that there is no more to solve, and reports its failure if it
+// then fails. One that lingers is stopped, since its work is done.
+func (s *Server) Close() error {
+	defer s.process.stop()
+	_ = s.process.stdin.Close()
+	if !s.process.exitsWithin(2 * grace) {
+		return nil
+	}
+	return s.process.failure()
+}
