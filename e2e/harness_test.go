@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"syscall"
@@ -43,8 +44,18 @@ var binaries = sync.OnceValues(func() (string, error) {
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building the commands: %w\n%s", err, output)
 	}
-	return dir, dependOnSources()
+	return dir, errors.Join(linkPython(dir), dependOnSources())
 })
+
+// linkPython makes the chosen interpreter the python3 that scripts find first.
+func linkPython(dir string) error {
+	if python() == "python3" {
+		return nil
+	}
+	wrapper := filepath.Join(dir, "python3")
+	draft := fmt.Sprintf("%s.%d", wrapper, os.Getpid())
+	return errors.Join(os.WriteFile(draft, []byte("#!/bin/sh\nexec '"+python()+"' \"$@\"\n"), 0o777), os.Rename(draft, wrapper))
+}
 
 // dependOnSources looks at every source file, which tells go test not to reuse a
 // cached result once one has changed.
@@ -183,6 +194,16 @@ func (s *shell) run(line string) string {
 		s.t.Fatalf("%s\nexit %d: %s", line, r.status, r.stderr)
 	}
 	return r.stdout
+}
+
+// fails runs a line that must exit with the given status, and a message that matches pattern.
+func (s *shell) fails(line string, status int, pattern string) result {
+	s.t.Helper()
+	r := s.try(line)
+	if r.status != status || !regexp.MustCompile(pattern).MatchString(r.stderr) {
+		s.t.Errorf("%s\ngot exit %d and %q\nwant exit %d and /%s/", line, r.status, r.stderr, status, pattern)
+	}
+	return r
 }
 
 func (s *shell) path(name string) string { return filepath.Join(s.dir, name) }

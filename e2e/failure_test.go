@@ -1,0 +1,81 @@
+package e2e
+
+import (
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// writers are command lines that print more than a pipe holds, given a system of 4e4 unknowns.
+var writers = []string{"sdd2lap A.mtx -u", "lstree A.mtx -u", "sparsify A.mtx -u", "greedyelim A.mtx --to mtx", "coarsen A.mtx -u", "buildchain A.mtx -u", "rpcheb A.mtx -b b.txt --currents /dev/fd/1", "lapcat A.mtx --to mtx", "lapgen rough2 4e4 -u"}
+
+func TestAFullDiskOrAClosedPipeLeavesNothingBehind(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.run("lapgen rough2 4e4 --rhs b.txt -o A.lap; mv A.lap A.mtx; echo kept > old")
+	for _, line := range writers {
+		name, _, _ := strings.Cut(line, " ")
+		if _, err := os.Stat("/dev/full"); err == nil {
+			s.fails(line+" --stats s.json > /dev/full", 1, "^"+name+": standard output: no space left on device; make room[^\n]*\n$")
+		}
+		s.fails("ulimit -f 100; "+line+" -o old", 1, "^"+name+": old: file too large\n$")
+		s.fails(line+" --stats s.json | head -c 1", 128+int(syscall.SIGPIPE), "^$")
+	}
+	if s.read("old") != "kept\n" {
+		t.Error("a failed write has damaged the earlier file")
+	}
+	s.holdsOnly("A.mtx", "b.txt", "old")
+}
+
+func TestADeadStageFailsEveryLaterOne(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.makeSystem("rough2 3000")
+	for _, upstream := range []string{"sdd2lap missing.mtx", "sdd2lap A.mtx | head -c 9000", "lstree A.mtx --via 'kill -9 $PPID'", "sparsify A.mtx --via false", "head -n 500 A.mtx"} {
+		r := s.try("set +e; { " + upstream + `; } 2>/dev/null | greedyelim | buildchain | rpcheb -b b.txt -o x.txt; echo "${PIPESTATUS[@]:1}"`)
+		lines := strings.Split(strings.TrimSpace(r.stderr), "\n")
+		if r.stdout != "1 1 1\n" || len(lines) != 3 || strings.Count(r.stderr, ": standard input") != 3 {
+			t.Errorf("after %s the statuses are %sand the messages\n%s", upstream, r.stdout, r.stderr)
+		}
+	}
+	s.holdsOnly("A.mtx", "b.txt")
+}
+
+func TestASignalLeavesNoFileAndNoProcess(t *testing.T) {
+	t.Parallel()
+	const sleeper = `sleep 600 & echo $$ $! > ids; wait`
+	for name, test := range map[string]struct {
+		signal syscall.Signal
+		line   string
+	}{
+		"SIGINT":        {syscall.SIGINT, `lstree A.mtx --via '` + sleeper + `; cat {}'`},
+		"SIGTERM":       {syscall.SIGTERM, `rpcheb A.mtx -b b.txt --via '` + sleeper + `; cat {}'`},
+		"SIGHUP":        {syscall.SIGHUP, `sparsify A.mtx --via 'trap "" TERM; ` + sleeper + `'`},
+		"SIGINT nested": {syscall.SIGINT, `buildchain A.mtx --level "lstree | coarsen --via '` + strings.ReplaceAll(sleeper, "$", `\$`) + `; cat {}'"`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := newShell(t)
+			s.makeSystem("grid2 2000")
+			process, wait := s.start("exec " + test.line + " -o out --stats s.json")
+			s.awaitFile("ids")
+			if err := process.Signal(test.signal); err != nil {
+				t.Fatal(err)
+			}
+			want := strings.Fields(test.line)[0] + ": stopped by " + strings.Fields(name)[0] + "\n"
+			if r := wait(); r.status != 128+int(test.signal) || !strings.HasSuffix(r.stderr, want) {
+				t.Errorf("exit %d and %q, want death by the signal and %q", r.status, r.stderr, want)
+			}
+			s.awaitEnd("ids")
+			s.holdsOnly("A.mtx", "b.txt")
+		})
+	}
+}
+
+func TestAnIgnoredSignalStaysIgnored(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.makeSystem("grid2 100")
+	s.solves(`trap '' HUP; sparsify A.mtx --via 'kill -HUP $PPID; cat' | rpcheb -b b.txt`)
+}
