@@ -48,6 +48,7 @@ func main() {
 	cli.Main(&cli.Command{
 		Name:        "rpcheb",
 		Summary:     "solve an SDD or Laplacian system, with a proved error",
+		Operands:    "[-b FILE] [FILE]",
 		Description: description,
 		Examples: []cli.Example{
 			{Does: "Solve a system:", Line: "rpcheb A.mtx -b b.txt > x.txt"},
