@@ -139,6 +139,7 @@ func (j *job) prepare() error {
 		levels = j.precond
 	}
 	options := chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: j.Seed(), Precond: j.precond, OnLevel: func(int) { j.ShowLevels(levels) }}
+	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || j.Swapped() || j.IsSet("precond") || policy.Method != "auto")
 	if j.Swapped() {
 		if j.server, err = j.StartServer(levels); err != nil {
 			return err
@@ -150,6 +151,19 @@ func (j *job) prepare() error {
 	j.solver, err = chain.NewSolver(j.system, options)
 	j.setupTime = time.Since(j.started) - j.readTime
 	return j.explain(err)
+}
+
+// fallbackReporter returns the function that announces a change to a stronger chain.
+// A user who chose the levels must know that they did not do the work.
+func (j *job) fallbackReporter(usersChoice bool) func() {
+	say := j.Verbose
+	if usersChoice {
+		say = j.Notice
+	}
+	return func() {
+		say("these levels converge poorly; going on with a stronger chain, built by sampled elimination")
+		j.Progress("building a stronger chain")
+	}
 }
 
 // solve solves for each column of b, or with --apply preconditions it, which gives no reports.
