@@ -9,17 +9,16 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 )
 
-// streamForm is the output format that is not text.
-const streamForm = "stream"
+// StreamForm is the output format that is not text.
+const StreamForm = "stream"
 
 // formOfExtension adds the other usual extensions to the text formats' own names.
-var formOfExtension = map[string]string{"txt": "edges", "tsv": "edges", "graph": "metis", "gv": "dot"}
+var formOfExtension = map[string]string{"lap": StreamForm, "chain": StreamForm, "txt": "edges", "tsv": "edges", "graph": "metis", "gv": "dot"}
 
-// graphForm returns the format that --to or the extension of -o asks for.
-func (c *Context) graphForm() string {
-	fallback, ok := formOfExtension[extensionOf(c.outputPath())]
-	if !ok {
-		fallback = streamForm
+// GraphForm returns the format that --to or the extension of -o asks for, or else fallback.
+func (c *Context) GraphForm(fallback string) string {
+	if form, ok := formOfExtension[extensionOf(c.outputPath())]; ok {
+		fallback = form
 	}
 	return c.OutputFormat(fallback, exchange.GraphForms...)
 }
@@ -37,7 +36,7 @@ func (c *Context) RunChainStage(work func(*format.Chain) error) error {
 }
 
 func (c *Context) runStage(keep format.Keep, work func(*format.Chain) error) error {
-	if form := c.graphForm(); form != streamForm {
+	if form := c.GraphForm(StreamForm); form != StreamForm {
 		return c.printStage(form, work)
 	}
 	return c.writeStream(func(stream *format.Writer) (*format.Chain, error) {
@@ -113,14 +112,15 @@ func (c *Context) ShowLevels(chain *format.Chain) {
 		i := c.levelsShown
 		g, origin := chain.Levels[i].Graph, "the system"
 		if i > 0 {
-			origin = "by " + stepName(chain.Levels[i-1].Step)
+			origin = "by " + StepName(chain.Levels[i-1].Step)
 		}
 		c.Verbose("level %d: %d vertices, %d edges (%s)", i, g.N, g.Edges(), origin)
 		c.Progress("working on level %d, of %d vertices and %d edges", i, g.N, g.Edges())
 	}
 }
 
-func stepName(step format.Step) string {
+// StepName returns what messages and tables call a kind of step.
+func StepName(step format.Step) string {
 	switch step.(type) {
 	case *format.Sparsification:
 		return "sparsification"
@@ -137,7 +137,7 @@ func stepName(step format.Step) string {
 // WriteChain writes a whole chain as a stream, or its last graph in the format that
 // --to or the extension of -o asks for.
 func (c *Context) WriteChain(chain *format.Chain) error {
-	if form := c.graphForm(); form != streamForm {
+	if form := c.GraphForm(StreamForm); form != StreamForm {
 		graph.Unfold(chain)
 		return c.printGraph(form, chain, chain.Last().Graph)
 	}
