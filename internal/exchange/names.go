@@ -47,6 +47,9 @@ func UnknownNames(p *format.Problem) *Names {
 	return n
 }
 
+// AcceptGround makes Find know the ground.
+func (n *Names) AcceptGround() { n.grounded = true }
+
 // VertexNames returns the names of the vertices of one of c's graphs. A vertex that merges
 // shorted unknowns has the name of the first. From a contraction on, vertices are numbered.
 func VertexNames(c *format.Chain, level int) *Names {

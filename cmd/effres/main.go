@@ -1,0 +1,185 @@
+// Effres prints effective resistances.
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	ucli "github.com/urfave/cli/v2"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/spectral"
+)
+
+const exactEps, projectedEps = 1e-9, 0.3
+
+func main() {
+	cli.Main(&cli.Command{
+		Name:    "effres",
+		Summary: "print effective resistances",
+		Description: `Prints the effective resistance between pairs of vertices as "u v value", separated by tabs: ` +
+			`the voltage that drives a unit current from one to the other. It is inf across components. ` +
+			`A matrix's excess, --ground and --fix all lead to the ground, which is a vertex like any other, named (ground) or by the next number.
+
+Where elimination makes little fill, as in roads, grids of moderate size and near-trees, every value is exact but for rounding. ` +
+			`Elsewhere k vertices or k pairs cost at most k solves, as a block, and one more for a pair whose superposition would lose too many digits. ` +
+			`--all-edges then takes about 4 ln(200m)/eps² solves of random currents, which put all m edges within eps for 99 seeds in 100.
+
+With a chain from buildchain, the value of one of --pairs never depends on the other pairs, so the list can be cut into pieces.
+
+--stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s. ` +
+			`For --all-edges it also has weighted_sum, of weight times resistance, which in theory is the number of vertices less the number of components.`,
+		Examples: []cli.Example{
+			{Does: "Find the resistance between two vertices", Line: "echo 1 1000 | effres A.mtx --pairs -"},
+			{Does: "Find it between every two of five", Line: "seq 1 200 1000 | effres A.mtx --among -"},
+			{Does: "List the edges that matter most", Line: "effres A.mtx --all-edges --eps 0.1 | sort -k3gr | sed -n 1,4p"},
+		},
+		Exits:   []cli.Exit{{Status: 3, Meaning: "some value is not within --eps"}},
+		SeeAlso: []string{"rpcheb", "greedyelim", "sparsify"},
+		Reads:   true,
+		Flags: []ucli.Flag{
+			&ucli.StringFlag{Name: "pairs", Usage: "answer for the two vertices on each line of `FILE`"},
+			&ucli.StringFlag{Name: "among", Usage: "answer for every two of the vertices in `FILE`, one a line"},
+			&ucli.BoolFlag{Name: "all-edges", Usage: "answer for the ends of every edge"},
+			&ucli.Float64Flag{Name: "eps", Usage: "allow each value a relative error of `E`", DefaultText: "1e-9, or 0.3 with --all-edges"},
+		},
+		Run: run,
+	})
+}
+
+func run(c *cli.Context) error {
+	eps, err := checkFlags(c)
+	if err != nil {
+		return err
+	}
+	started := time.Now()
+	chain, err := c.Load(c.Operand())
+	if err != nil {
+		return err
+	} else if spectral.Signed(chain) {
+		return fmt.Errorf("%s: positive entries off the diagonal are not resistors; if they are a graph's weights, say --graph", cli.DisplayName(c.Operand()))
+	}
+	c.Stat("n", chain.Problem.Unknowns)
+	c.Stat("edges", chain.Levels[0].Graph.Edges())
+	c.Stat("read_s", time.Since(started).Seconds())
+	started = time.Now()
+	c.Progress("eliminating")
+	net := &spectral.Network{Chain: chain, Eps: eps, Seed: c.Seed(), OnProgress: func(done, total int) { c.Meter("solving", done, total) }}
+	answer := answerPairs
+	if c.Bool("all-edges") {
+		answer = answerEdges
+	}
+	pairs, names, err := answer(c, net)
+	if err != nil {
+		return err
+	}
+	c.Verbose("%d pairs by %s, with %d solves", len(pairs), net.Method, net.Solves)
+	c.Stat("solve_s", time.Since(started).Seconds())
+	c.Stat("pairs", len(pairs))
+	c.Stat("method", net.Method)
+	c.Stat("solves", net.Solves)
+	c.Stat("error_bound", net.ErrorBound)
+	if err := c.Output(func(w io.Writer) error { return exchange.WritePairs(w, names, pairs) }); err != nil {
+		return err
+	}
+	return c.JudgeError(net.ErrorBound, eps, "raise --eps")
+}
+
+func checkFlags(c *cli.Context) (eps float64, err error) {
+	if err := c.Exclusive("pairs", "among", "all-edges"); err != nil {
+		return 0, err
+	}
+	switch eps = c.Float64("eps"); {
+	case !c.IsSet("pairs") && !c.IsSet("among") && !c.Bool("all-edges"):
+		return 0, cli.Usagef("say between which vertices: --pairs FILE, --among FILE or --all-edges")
+	case !c.IsSet("eps") && c.Bool("all-edges"):
+		return projectedEps, nil
+	case !c.IsSet("eps"):
+		return exactEps, nil
+	case eps > 0 && eps < 1:
+		return eps, nil
+	}
+	return 0, cli.Usagef("--eps must be above 0 and below 1, not %v", eps)
+}
+
+func answerEdges(c *cli.Context, net *spectral.Network) ([]graph.Edge, *exchange.Names, error) {
+	g, names := net.Chain.Levels[0].Graph, exchange.VertexNames(net.Chain, 0)
+	pairs, err := net.Edges()
+	sum := 0.0
+	for k, pair := range pairs {
+		sum += g.Weight[k] * pair.W
+	}
+	c.Stat("weighted_sum", sum)
+	return pairs, names, err
+}
+
+func answerPairs(c *cli.Context, net *spectral.Network) ([]graph.Edge, *exchange.Names, error) {
+	chain, names := net.Chain, exchange.UnknownNames(net.Chain.Problem)
+	if chain.Levels[0].Graph.Ground {
+		names.AcceptGround()
+	}
+	read, find := c.ReadPairs, net.Pairs
+	path := c.String("pairs")
+	if c.IsSet("among") {
+		path, read = c.String("among"), func(path string, names *exchange.Names) ([][2]int32, error) { return readAmong(c, path, names) }
+	} else if chain.Plan != nil {
+		find = net.Separately
+	}
+	asked, err := read(path, names)
+	if err != nil {
+		return nil, nil, err
+	}
+	pairs := make([]graph.Edge, len(asked))
+	for k, ends := range asked {
+		pairs[k] = graph.Edge{U: vertexOf(chain, ends[0]), V: vertexOf(chain, ends[1])}
+	}
+	err = find(pairs)
+	for k, ends := range asked {
+		pairs[k].U, pairs[k].V = ends[0], ends[1]
+	}
+	return pairs, names, err
+}
+
+// vertexOf returns an unknown's vertex in the first graph. A held one is the ground.
+func vertexOf(chain *format.Chain, unknown int32) int32 {
+	if int(unknown) < chain.Problem.Unknowns {
+		if v := reduce.Vertex(chain.Problem, unknown); v >= 0 {
+			return v
+		}
+	}
+	return int32(chain.Levels[0].Graph.Free())
+}
+
+// readAmong returns every two of a file's distinct vertices, in the file's order.
+func readAmong(c *cli.Context, path string, names *exchange.Names) ([][2]int32, error) {
+	const bytesPerPair = 64
+	vertices, err := c.ReadVertices(path, names)
+	if err != nil {
+		return nil, err
+	}
+	seen := map[int32]bool{}
+	vertices = slices.DeleteFunc(vertices, func(v int32) (repeated bool) {
+		repeated, seen[v] = seen[v], true
+		return repeated
+	})
+	count := len(vertices) * (len(vertices) - 1) / 2
+	if count == 0 {
+		return nil, fmt.Errorf("%s: has only one vertex; --among needs two or more, one a line", cli.DisplayName(path))
+	} else if float64(count)*bytesPerPair > float64(memory.Total()) {
+		return nil, fmt.Errorf("%s: its %d pairs would not fit in memory; list fewer vertices, or use --pairs", cli.DisplayName(path), count)
+	}
+	pairs := make([][2]int32, 0, count)
+	for i, u := range vertices {
+		for _, v := range vertices[i+1:] {
+			pairs = append(pairs, [2]int32{u, v})
+		}
+	}
+	return pairs, nil
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/plot"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
+	k, err := chooseLevel(c, chain)
+	if err != nil {
+		return nil, err
+	}
+	level := chain.Levels[k]
+	d := &plot.Drawing{Graph: level.Graph, Name: exchange.VertexNames(chain, k).Name}
+	if chain.Plan == nil || c.IsSet("level") {
+		if d.Tree = level.Tree; sparsifies(level) {
+			d.Sparsifier = chain.Levels[k+1].Graph
+		}
+	}
+	if c.IsSet("vector") {
+		columns, err := readColumns(c, chain, c.String("vector"), c.Int("column"))
+		if err != nil {
+			return nil, err
+		}
+		d.Values = plot.Carry(chain, k, columns[c.Int("column")-1], 0)
+	}
+	places, err := findPlaces(c, chain)
+	if err != nil {
+		return nil, err
+	}
+	d.Places = places.Carried(chain, k)
+	return d.Figure(), nil
+}
+
+func sparsifies(level format.Level) bool {
+	_, ok := level.Step.(*format.Sparsification)
+	return ok
+}
+
+func chooseLevel(c *cli.Context, chain *format.Chain) (int, error) {
+	switch last := len(chain.Levels) - 1; {
+	case c.IsSet("level") && (c.Int("level") < 0 || c.Int("level") > last):
+		return 0, fmt.Errorf("%s: has the levels 0 to %d, and no level %d", cli.DisplayName(c.Operand()), last, c.Int("level"))
+	case c.IsSet("level") || chain.Plan != nil:
+		return c.Int("level"), nil
+	case last > 0 && sparsifies(chain.Levels[last-1]) && chain.Last().Tree == nil:
+		return last - 1, nil
+	default:
+		return last, nil
+	}
+}
+
+func findPlaces(c *cli.Context, chain *format.Chain) (plot.Places, error) {
+	if !c.IsSet("coordinates") {
+		c.Progress("laying out")
+		return plot.Layout(chain.Levels[0].Graph, c.Seed())
+	}
+	columns, err := readColumns(c, chain, c.String("coordinates"), 2)
+	if err != nil {
+		return plot.Places{}, err
+	} else if len(columns) > 2 {
+		c.Notice("%s has %d columns of values; x and y are the first two", cli.DisplayName(c.String("coordinates")), len(columns))
+	}
+	return plot.Places{columns[0], columns[1]}, nil
+}
+
+// readColumns returns at least so many columns over the first graph's free vertices.
+func readColumns(c *cli.Context, chain *format.Chain, path string, least int) ([][]float64, error) {
+	vectors, err := c.ReadVectors(path)
+	if err != nil {
+		return nil, err
+	}
+	columns, err := vectors.Bind(exchange.UnknownNames(chain.Problem))
+	if err != nil {
+		return nil, err
+	} else if len(columns) < least {
+		return nil, fmt.Errorf("%s: has no column %d of values, only %d", cli.DisplayName(path), least, len(columns))
+	}
+	for j, column := range columns {
+		columns[j] = make([]float64, chain.Levels[0].Graph.Free())
+		for unknown, value := range column {
+			if v := reduce.Vertex(chain.Problem, int32(unknown)); v >= 0 {
+				columns[j][v] = value
+			}
+		}
+	}
+	return columns, nil
+}

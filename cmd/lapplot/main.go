@@ -1,0 +1,145 @@
+// Lapplot draws a graph, its tree or sparsifier, a vector on it, a chain or a convergence history.
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	ucli "github.com/urfave/cli/v2"
+
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/plot"
+)
+
+func main() {
+	cli.Main(&cli.Command{
+		Name:        "lapplot",
+		Summary:     "draw a graph, its tree or sparsifier, a vector, a chain or a convergence history",
+		Operands:    "[FILE]...",
+		MaxOperands: cli.Many,
+		Description: `Draws what the last stage of a pipeline made: a graph, with its tree and its sparsifier where it has them. ` +
+			`Of a finished chain it draws the first graph. A tree's edge is the wider, the more evenly it splits the tree. ` +
+			`The ground and its edges are left out, and a double cover is drawn as two sheets side by side.
+
+Without --coordinates each component is laid out by its two lowest eigenvectors, whatever its weights. ` +
+			`The files of --coordinates and --vector are read like a right-hand side: a row for each unknown, which starts with its label if the graph has labels. ` +
+			`Up to 120 vertices are labelled. Above 40,000 vertices and edges, an SVG file holds the lines as one embedded image.
+
+With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.`,
+		Examples: []cli.Example{
+			{Does: "Draw a low-stretch tree", Line: "lapgen grid2 2500 --coordinates xy.txt | lstree | lapplot --coordinates xy.txt -o tree.png"},
+			{Does: "Colour a graph by a solution", Line: "rpcheb A.mtx -b b.txt --stats run.json | lapplot A.mtx --vector - -o x.svg"},
+			{Does: "Show how that solution converged", Line: "lapplot --history run.json -o history.svg"},
+			{Does: "Show how a chain shrinks", Line: "buildchain A.mtx | lapplot --chain -o levels.svg"},
+		},
+		SeeAlso: []string{"lapinfo", "lapgen", "fiedler"},
+		Reads:   true,
+		Flags: []ucli.Flag{
+			&ucli.StringFlag{Name: "coordinates", Usage: "read each unknown's x and y from `FILE`"},
+			&ucli.StringFlag{Name: "vector", Usage: "colour the vertices by the values in `FILE`"},
+			&ucli.IntFlag{Name: "column", Value: 1, Usage: "take column `K` of --vector"},
+			&ucli.IntFlag{Name: "level", Usage: "draw the graph of level `K`, counting from 0", DefaultText: "the last stage's"},
+			&ucli.BoolFlag{Name: "chain", Usage: "chart the sizes of the levels"},
+			&ucli.BoolFlag{Name: "history", Usage: "chart the residuals in rpcheb's --stats files"},
+			&ucli.StringFlag{Name: "title", Usage: "put `TEXT` above the picture"},
+			&ucli.IntFlag{Name: "width", Value: 1200, Usage: "make the picture `N` pixels wide"},
+			cli.Choice("to", "write the picture in `FORMAT`", "svg", "svg", "png"),
+		},
+		Run: run,
+	})
+}
+
+func run(c *cli.Context) error {
+	form := c.OutputFormat("svg", "svg", "png")
+	if err := checkFlags(c, form); err != nil {
+		return err
+	}
+	figure, err := chooseFigure(c)
+	if err != nil {
+		return err
+	}
+	if c.IsSet("title") {
+		figure.Title = c.String("title")
+	}
+	c.Progress("drawing")
+	return c.Output(func(w io.Writer) error { return figure.Write(w, form, c.Int("width")) })
+}
+
+func checkFlags(c *cli.Context, form string) error {
+	const narrowest, widest = 100, 10000
+	for _, chart := range []string{"chain", "history"} {
+		if err := c.Excludes(chart, "coordinates", "vector", "level"); err != nil {
+			return err
+		}
+	}
+	switch other := c.OutputFormat("", "pdf", "jpg", "jpeg", "eps", "gif", "tiff"); {
+	case other != "" && other != form:
+		return cli.Usagef("pictures are SVG or PNG, not %s; end the name in .svg or .png", other)
+	case c.Int("width") < narrowest || c.Int("width") > widest:
+		return cli.Usagef("--width must be from %d to %d pixels, not %d", narrowest, widest, c.Int("width"))
+	case c.Int("column") < 1 || c.IsSet("column") && !c.IsSet("vector"):
+		return cli.Usagef("--column needs --vector FILE, and counts from 1")
+	case len(c.Operands()) > 1 && !c.Bool("history"):
+		return cli.Usagef("only --history takes several files; lapcat adds graphs up")
+	case form == "png":
+		if err := c.RefuseTerminal("a PNG picture"); err != nil {
+			return err
+		}
+	}
+	return c.Exclusive("chain", "history")
+}
+
+func chooseFigure(c *cli.Context) (*plot.Figure, error) {
+	if c.Bool("history") {
+		return historyFigure(c)
+	}
+	chain, err := c.Load(c.Operand())
+	if err != nil {
+		return nil, err
+	} else if c.Bool("chain") {
+		return plot.Levels(chain), nil
+	}
+	return graphFigure(c, chain)
+}
+
+func historyFigure(c *cli.Context) (*plot.Figure, error) {
+	paths := c.Operands()
+	if len(paths) == 0 {
+		paths = []string{c.Operand()}
+	}
+	var histories []plot.History
+	for _, path := range paths {
+		residuals, err := readHistory(c, path)
+		if err != nil {
+			return nil, err
+		}
+		name := cli.DisplayName(path)
+		histories = append(histories, plot.History{Name: strings.TrimSuffix(name, filepath.Ext(name)), Residuals: residuals})
+	}
+	return plot.Convergence(histories), nil
+}
+
+func readHistory(c *cli.Context, path string) ([]float64, error) {
+	const largest = 1 << 28
+	file, err := c.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	var stats struct{ History []*float64 }
+	if err := json.NewDecoder(io.LimitReader(file, largest)).Decode(&stats); err != nil || stats.History == nil {
+		return nil, fmt.Errorf("%s: has no history; give the file that rpcheb --stats wrote", cli.DisplayName(path))
+	}
+	// A residual that overflowed is null, and ends the curve.
+	if end := slices.Index(stats.History, nil); end >= 0 {
+		stats.History = stats.History[:end]
+	}
+	residuals := make([]float64, len(stats.History))
+	for i, residual := range stats.History {
+		residuals[i] = *residual
+	}
+	return residuals, nil
+}

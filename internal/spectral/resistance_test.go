@@ -1,0 +1,223 @@
+package spectral
+
+import (
+	"math"
+	"math/big"
+	"reflect"
+	"testing"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/dense"
+	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func chainOf(g *graph.Graph) *format.Chain { return must(reduce.Bare(g)) }
+
+func networkOf(g *graph.Graph, eps float64) *Network {
+	return &Network{Chain: chainOf(g), Eps: eps, Seed: 1, graph: g}
+}
+
+func allPairs(n int) (pairs []graph.Edge) {
+	for u := range int32(n) {
+		for v := range u + 1 {
+			pairs = append(pairs, graph.Edge{U: u, V: v})
+		}
+	}
+	return pairs
+}
+
+func checkPairs(t *testing.T, pairs []graph.Edge, want func(u, v int32) float64, eps float64) {
+	t.Helper()
+	for _, pair := range pairs {
+		if exact := want(pair.U, pair.V); pair.W != exact && !(math.Abs(pair.W/exact-1) <= eps) {
+			t.Fatalf("R(%d,%d) = %v, want %v within %g", pair.U, pair.V, pair.W, exact, eps)
+		}
+	}
+}
+
+// exactResistances inverts a connected graph's matrix, less its last vertex, in 400 bits.
+func exactResistances(g *graph.Graph) func(u, v int32) float64 {
+	number := func(x float64) *big.Float { return big.NewFloat(x).SetPrec(400) }
+	a := make([][]*big.Float, g.N)
+	for u := range a {
+		for range g.N {
+			a[u] = append(a[u], number(0))
+		}
+	}
+	for u := range g.N {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			a[u][v], a[v][u] = number(-weight[k]), number(-weight[k])
+			a[u][u].Add(a[u][u], number(weight[k]))
+			a[v][v].Add(a[v][v], number(weight[k]))
+		}
+	}
+	last := g.N - 1
+	for k := range last {
+		pivot := a[k][k]
+		a[k][k] = number(1)
+		for j := range last {
+			a[k][j].Quo(a[k][j], pivot)
+		}
+		for i := range last {
+			if factor := a[i][k]; i != k {
+				a[i][k] = number(0)
+				for j := range last {
+					a[i][j].Sub(a[i][j], number(0).Mul(factor, a[k][j]))
+				}
+			}
+		}
+		a[k][last], a[last][k] = number(0), number(0)
+	}
+	a[last][last] = number(0)
+	return func(u, v int32) float64 {
+		r, _ := number(0).Add(number(0).Sub(a[u][u], a[u][v]), number(0).Sub(a[v][v], a[v][u])).Float64()
+		return r
+	}
+}
+
+func denseResistances(g *graph.Graph) func(u, v int32) float64 {
+	inverse := dense.Pseudoinverse(g)
+	component, _ := graph.Components(g)
+	return func(u, v int32) float64 {
+		if component[u] != component[v] {
+			return math.Inf(1)
+		}
+		return dense.Resistance(inverse, int(u), int(v))
+	}
+}
+
+func TestEveryMethodKeepsItsDigitsUnderWildWeights(t *testing.T) {
+	for seed := range uint64(24) {
+		g := gen.Chimera(20+int(seed), gen.Options{Seed: seed, Decades: float64(seed % 4 * 8), Grounded: float64(seed%3) / 10})
+		want := exactResistances(g)
+		for _, f := range []*factor{factorize(g, math.Inf(1)), nil} {
+			net, pairs := networkOf(g, 1e-9), allPairs(g.N)
+			open := net.settleTrivial(pairs)
+			if err := net.exactly(open, numberEnds(open, g.N), f); err != nil || net.ErrorBound > net.Eps {
+				t.Fatalf("seed %d by %s: bound %v, error %v", seed, net.Method, net.ErrorBound, err)
+			}
+			checkPairs(t, pairs, want, 1e-9)
+		}
+		checkPairs(t, must(networkOf(g, 0.1).Edges()), want, 1e-13)
+	}
+}
+
+func TestPairsInAndAcrossComponents(t *testing.T) {
+	for seed := range uint64(12) {
+		g := gen.Chimera(90, gen.Options{Seed: seed, Decades: 2, Pieces: 4, Grounded: float64(seed%2) / 50})
+		pairs := allPairs(g.N)
+		if err := networkOf(g, 1e-9).Pairs(pairs); err != nil {
+			t.Fatal(err)
+		}
+		checkPairs(t, pairs, denseResistances(g), 1e-9)
+	}
+}
+
+func TestSolvesAgreeWithEliminationAndAreFew(t *testing.T) {
+	const vertices = 12
+	g := gen.New("expander", 700, gen.Options{Seed: 1, Decades: 1})
+	f, net, pairs := factorize(g, math.Inf(1)), networkOf(g, 1e-9), allPairs(vertices)
+	if err := net.Pairs(pairs); err != nil || net.Method != BySolves || net.Solves != vertices-1 {
+		t.Fatalf("%d solves by %s, error %v", net.Solves, net.Method, err)
+	}
+	checkPairs(t, pairs, func(u, v int32) float64 {
+		distance, _ := apart(new(tracker).follow(nil, f, u), new(tracker).follow(nil, f, v), 0)
+		return distance
+	}, 1e-9)
+}
+
+func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
+	for name, method := range map[string]string{"expander": BySolves, "road": ByElimination} {
+		g := gen.New(name, 2500, gen.Options{Seed: 1})
+		whole, pieces, net := allPairs(7), allPairs(7), networkOf(g, 1e-9)
+		for _, err := range []error{net.Separately(whole), networkOf(g, 1e-9).Separately(pieces[:5]), networkOf(g, 1e-9).Separately(pieces[5:])} {
+			if err != nil || net.Method != method {
+				t.Fatalf("%s by %s: %v", name, net.Method, err)
+			}
+		}
+		if !reflect.DeepEqual(whole, pieces) {
+			t.Errorf("%s: %v at once, but %v in pieces", name, whole, pieces)
+		}
+	}
+}
+
+func TestProjectionIsWithinEpsOfDenseResistances(t *testing.T) {
+	for seed, eps := range []float64{0.15, 0.3, 0.5, 0.9} {
+		g := gen.Chimera(420, gen.Options{Seed: uint64(seed), Decades: 3, Pieces: 1 + seed, Grounded: float64(seed%2) / 300})
+		net, want := networkOf(g, eps), denseResistances(g)
+		sketch := sketchWithin(g, eps, uint64(seed))
+		values, sum := must(net.project(sketch)), 0.0
+		for u := range g.N {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				checkPairs(t, []graph.Edge{{U: int32(u), V: g.To[k], W: values[k]}}, want, eps)
+				sum += g.Weight[k] * values[k]
+			}
+		}
+		_, components := graph.Components(g)
+		if rank := float64(g.N - components); math.Abs(sum-rank) > 4*math.Sqrt(2*rank/float64(sketch.Projections)) || net.ErrorBound > eps {
+			t.Errorf("eps %v: the weighted sum is %v, want %v; bound %v", eps, sum, rank, net.ErrorBound)
+		}
+	}
+}
+
+func TestFewProjectionsAreUnbiased(t *testing.T) {
+	const n = 60
+	sum := 0.0
+	values := must(EdgeResistances(gen.Clique(n), Sketch{Projections: 11, Tol: 0.01, Seed: 1}))
+	for _, value := range values {
+		sum += value
+	}
+	if math.Abs(sum-(n-1)) > 4*math.Sqrt(2*n/11.0) {
+		t.Errorf("the resistances add up to %v, want %v", sum, n-1)
+	}
+}
+
+// A shortfall rules out elimination and projection.
+func TestEdgesOfAMatrixThatIsNotDominant(t *testing.T) {
+	g := gen.New("grid2", 49, gen.Options{Grounded: 1})
+	net, r := networkOf(g, 1e-8), random.New(1)
+	weight := append([]float64(nil), g.Weight...)
+	net.Chain.Problem.Shortfall = make([]float64, g.Free())
+	for v := range g.Free() {
+		net.Chain.Problem.Shortfall[v] = r.Float64() / 2
+		weight[g.Start[v+1]-1] -= net.Chain.Problem.Shortfall[v]
+	}
+	want := denseResistances(graph.Reweighted(g, weight))
+	checkPairs(t, must(net.Edges()), want, 1e-8)
+	pair := []graph.Edge{{U: 3, V: 40}}
+	if err := net.Pairs(pair); err != nil {
+		t.Fatal(err)
+	}
+	checkPairs(t, pair, want, 1e-8)
+}
+
+func BenchmarkAmong(b *testing.B) {
+	g := gen.New("road", 250_000, gen.Options{Seed: 1})
+	for b.Loop() {
+		pairs := allPairs(200)
+		for k := range pairs {
+			pairs[k].U, pairs[k].V = pairs[k].U*1201, pairs[k].V*1201
+		}
+		if err := networkOf(g, 1e-9).Pairs(pairs); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+func BenchmarkEdgeResistances(b *testing.B) {
+	g := gen.New("knn", 100_000, gen.Options{Seed: 1})
+	for b.Loop() {
+		must(EdgeResistances(g, Sketch{Projections: 16, Tol: 0.1}))
+	}
+}
