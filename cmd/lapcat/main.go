@@ -1,0 +1,134 @@
+// Command lapcat converts graphs between the stream and text, and adds them up.
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	ucli "github.com/urfave/cli/v2"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/tree"
+)
+
+const description = `
+Prints a chain's last graph, or the graph of any matrix or graph file. The format
+is edges unless --to, the extension of -o, or -u chooses another:
+
+  edges    u, v and the conductance, separated by tabs
+  csv      the same with commas, under a header
+  mtx      the Laplacian, as the lower triangle in Matrix Market
+  metis    with the weights scaled to positive whole numbers
+  dot      for Graphviz
+  labels   each vertex's name, in the order that mtx and metis use
+  stream   also chosen by -u, and by the extensions .lap and .chain
+
+Text shows a plain Laplacian. Signs have been flipped or the graph doubled to
+remove a matrix's positive entries, and any ground is the last vertex. Vertices
+keep the user's numbers or labels as long as they are the user's vertices.
+
+A stream keeps the whole chain, so lapcat can compress one or store it plain.
+With --level it holds that graph alone, as a system of its own.
+
+Several operands add up: vertices with one label are one vertex, and the weights
+of their edges are summed.`
+
+func main() {
+	cli.Main(&cli.Command{
+		Name:        "lapcat",
+		Summary:     "convert graphs between the stream and text, and add them up",
+		Operands:    "[FILE...]",
+		MaxOperands: cli.Many,
+		Description: description,
+		Examples: []cli.Example{
+			{Does: "Store a matrix as a stream, and print its edges:", Line: "lapcat A.mtx -o A.lap\nlapcat A.lap > edges.txt"},
+			{Does: "Save the second graph of a chain as a matrix:", Line: "buildchain A.lap | lapcat --level 1 -o coarse.mtx"},
+			{Does: "List the edges by their stretch over a tree:", Line: "lstree A.lap | lapcat --stretch | sort -k4gr > stretch.txt"},
+			{Does: "Add an edge to a graph:", Line: "echo 1 100 2.5 | lapcat A.lap - -o more.lap"},
+		},
+		SeeAlso: []string{"lapinfo", "sdd2lap"},
+		Flags: []ucli.Flag{
+			cli.Choice("to", "write in `FORMAT`", "", append(slices.Clone(exchange.GraphForms), cli.StreamForm)...),
+			&ucli.IntFlag{Name: "level", Usage: "take graph `K` of a chain, in which 0 is the system's own", DefaultText: "the last"},
+			&ucli.BoolFlag{Name: "stretch", Usage: "add each edge's stretch, and 1 or 0 for an edge of the tree; a graph without a tree is given one"},
+		},
+		Reads: true,
+		Run:   run,
+	})
+}
+
+func run(c *cli.Context) error {
+	form := c.GraphForm("edges")
+	if c.Bool("uncompressed") {
+		form = c.GraphForm(cli.StreamForm)
+	}
+	if c.Int("level") < 0 {
+		return cli.Usagef("--level counts from 0; leave it out for the last level")
+	}
+	if c.Bool("stretch") && !slices.Contains([]string{"edges", "csv", "dot"}, form) {
+		return cli.Usagef("--stretch needs the format edges, csv or dot, not %s", form)
+	}
+	chain, err := load(c, form == cli.StreamForm)
+	if err != nil {
+		return err
+	}
+	c.Stat("vertices", chain.Last().Graph.N)
+	c.Stat("edges", chain.Last().Graph.Edges())
+	if form == cli.StreamForm {
+		return c.WriteChain(chain)
+	}
+	graph.Unfold(chain)
+	var columns *exchange.TreeColumns
+	if c.Bool("stretch") {
+		columns = treeColumns(chain.Last())
+	}
+	return c.Output(func(w io.Writer) error {
+		return exchange.WriteGraph(w, form, chain.Last().Graph, cli.LastNames(chain), columns)
+	})
+}
+
+// load returns a chain that ends with the wanted graph. With alone, a chosen level comes without those above it.
+func load(c *cli.Context, alone bool) (chain *format.Chain, err error) {
+	level, picked := c.Int("level"), false
+	pick := func(chain *format.Chain) (int, error) {
+		picked = true
+		if last := len(chain.Levels) - 1; !c.IsSet("level") {
+			return last, nil
+		} else if level > last {
+			return 0, fmt.Errorf("there is no level %d: the levels are 0 to %d, as lapinfo shows", level, last)
+		}
+		return level, nil
+	}
+	if c.NArg() > 1 || alone && level > 0 {
+		paths := c.Operands()
+		if len(paths) == 0 {
+			paths = []string{c.Operand()}
+		}
+		if chain, err = c.LoadSum(paths, pick); err == nil && level > 0 && !picked {
+			err = fmt.Errorf("there is no level %d: only a stream has levels above 0", level)
+		}
+		return chain, err
+	}
+	if chain, err = c.Load(c.Operand()); err != nil || !c.IsSet("level") {
+		return chain, err
+	}
+	if _, err := pick(chain); err != nil {
+		return nil, fmt.Errorf("%s: %w", cli.DisplayName(c.Operand()), err)
+	}
+	chain.Levels, chain.Plan = chain.Levels[:level+1], nil
+	chain.Last().Step = nil
+	chain.History = slices.DeleteFunc(chain.History, func(p format.Provenance) bool { return p.Level > level })
+	return chain, nil
+}
+
+func treeColumns(level *format.Level) *exchange.TreeColumns {
+	t := level.Tree
+	if t == nil {
+		t = tree.Cluster(level.Graph)
+	}
+	return &exchange.TreeColumns{Stretch: tree.Stretches(level.Graph, t), Member: t.Member}
+}

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/random"
+)
+
+// check tests what is too dear for every reader to test.
+func check(c *format.Chain) error {
+	if err := c.Validate(); err != nil {
+		return err
+	}
+	if found := singularComponents(c.Problem, c.Levels[0].Graph); found != c.Problem.Singular {
+		return fmt.Errorf("the problem claims %d singular components, but its graph has %d", c.Problem.Singular, found)
+	}
+	for i, level := range c.Levels[:len(c.Levels)-1] {
+		if !keepsEnergy(level.Graph, level.Step, c.Levels[i+1].Graph) {
+			return fmt.Errorf("level %d is not the %s of level %d", i+1, cli.StepName(level.Step), i)
+		}
+	}
+	return nil
+}
+
+func singularComponents(p *format.Problem, g *graph.Graph) int {
+	component, count := freeComponents(g)
+	regular := make([]bool, count)
+	for u, own := range component {
+		definite := p.Shortfall != nil && p.Shortfall[u] != 0
+		to, weight := g.Row(u)
+		for k, v := range to {
+			definite = definite || weight[k] < 0 || int(v) == g.Free()
+		}
+		if definite && !regular[own] {
+			regular[own] = true
+			count--
+		}
+	}
+	return count
+}
+
+// keepsEnergy tests a step on one random vector y of the next graph H. An exact step
+// maps it to a vector x of G for which xᵀGx = yᵀHy, or half of that for a cover.
+func keepsEnergy(g *graph.Graph, step format.Step, next *graph.Graph) bool {
+	const tolerance = 1e-6
+	x, y, factor := make([]float64, g.Free()+1), probe(next.Free()), 1.0
+	switch step := step.(type) {
+	case *format.Sparsification:
+		return true
+	case *format.Elimination:
+		if step.Sampled {
+			return true
+		}
+		substitute(x, step, y)
+	case *format.Contraction:
+		for v, group := range step.Group {
+			x[v] = signOf(step.Flipped, v) * y[group]
+		}
+	case *format.Renumbering:
+		for place, v := range step.Order {
+			x[v] = y[place]
+		}
+	case *format.Cover:
+		factor = 2
+		for v := range g.Free() {
+			x[v], y[g.Free()+v] = signOf(step.Swapped, v)*y[v], -y[v]
+		}
+	}
+	// Rounding x by δ adds about δ² times the weights to its energy, however small that is.
+	unit := max(graph.Survey(g).Most, math.SmallestNonzeroFloat64)
+	ours, theirs := factor*energy(g, x, unit), energy(next, y, unit)
+	return math.Abs(ours-theirs) <= tolerance*ours+1e-20*float64(g.Edges())
+}
+
+// probe returns n random values, and then the ground's zero.
+func probe(n int) []float64 {
+	values, source := make([]float64, n+1), random.New(1)
+	for i := range n {
+		values[i] = source.NormFloat64()
+	}
+	return values
+}
+
+func signOf(flipped []bool, v int) float64 {
+	if flipped != nil && flipped[v] {
+		return -1
+	}
+	return 1
+}
+
+// substitute gives the remaining vertices the values y, and the eliminated ones those of least energy.
+func substitute(x []float64, e *format.Elimination, y []float64) {
+	byPlace := append(make([]float64, len(e.Pivot)), y...)
+	for k := len(e.Pivot) - 1; k >= 0; k-- {
+		for j := e.Start[k]; j < e.Start[k+1]; j++ {
+			byPlace[k] += e.Share[j] * byPlace[e.To[j]]
+		}
+	}
+	for place, v := range e.Order {
+		x[v] = byPlace[place]
+	}
+}
+
+// energy returns xᵀGx, in the given unit of weight.
+func energy(g *graph.Graph, x []float64, unit float64) (sum float64) {
+	for u := range g.Free() {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			drop := x[u] - math.Copysign(1, weight[k])*x[v]
+			sum += math.Abs(weight[k]) / unit * drop * drop
+		}
+	}
+	return sum
+}

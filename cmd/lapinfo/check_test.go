@@ -1,0 +1,51 @@
+package main
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/coarsen"
+	"github.com/sddkit/sddkit/internal/elim"
+	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/random"
+)
+
+func chainOf(g *graph.Graph) *format.Chain {
+	p := &format.Problem{Unknowns: g.Free()}
+	return &format.Chain{Problem: p, Levels: []format.Level{{Graph: g}}}
+}
+
+func TestCheckFindsAWrongWeightAfterEachExactStep(t *testing.T) {
+	for name, step := range map[string]func(g *graph.Graph) (format.Step, *graph.Graph){
+		"elimination": func(g *graph.Graph) (format.Step, *graph.Graph) { return elim.Eliminate(g, elim.Options{MaxDegree: 4}) },
+		"contraction": func(g *graph.Graph) (format.Step, *graph.Graph) { return coarsen.Coarsen(g) },
+		"cover":       func(g *graph.Graph) (format.Step, *graph.Graph) { return &format.Cover{}, graph.DoubleCover(g, nil) },
+		"renumbering": func(g *graph.Graph) (format.Step, *graph.Graph) {
+			var order []int32
+			for _, v := range random.New(1).Perm(g.Free()) {
+				order = append(order, int32(v))
+			}
+			return &format.Renumbering{Order: order}, graph.Renumbered(g, order)
+		},
+	} {
+		c := chainOf(gen.New("poisson3", 216, gen.Options{Crossed: 0.2}))
+		c.Append(step(c.Last().Graph))
+		if err := check(c); err != nil {
+			t.Errorf("a right %s: %v", name, err)
+		}
+		c.Last().Graph.Weight[3] *= 2
+		if err := check(c); err == nil || !strings.Contains(err.Error(), name) {
+			t.Errorf("a wrong %s: %v", name, err)
+		}
+	}
+}
+
+func TestCheckCountsSingularComponents(t *testing.T) {
+	c := chainOf(graph.FromEdges(4, false, []graph.Edge{{U: 0, V: 1, W: 1}, {U: 2, V: 3, W: 1}}))
+	c.Problem.Singular = 1
+	if err := check(c); err == nil || !strings.Contains(err.Error(), "its graph has 2") {
+		t.Errorf("two components passed for one: %v", err)
+	}
+}
