@@ -123,7 +123,9 @@ func takeSizeLine(s *Source, arcs *arcList, line int, o *Options) *format.Proble
 	base := min(least, 1)
 	numbered := least >= 0 && most-base < n
 	if !numbered {
-		if distinct := rest.distinctEnds(); distinct > int(n) || distinct < int(n) && most >= 0 {
+		// Among a few numbers, the count can agree by chance.
+		const few = 8
+		if distinct := rest.distinctEnds(); distinct > int(n) || most >= 0 && (distinct < int(n) || m < few) {
 			return nil
 		}
 	}

@@ -77,7 +77,7 @@ func readLayout(s *Source, h *head, o *Options, names *Names) (*layout, error) {
 		if names != nil {
 			return names.has(fields[0]) && names.has(fields[1])
 		}
-		return len(fields) > 2 && (looksNumeric(fields[2]) || bytes.HasPrefix(fields[2], []byte("{")))
+		return len(fields) > 2 && isWeight(fields[2])
 	})
 	f := &headerFinder{layout: l, source: s, log: o, head: h, names: names}
 	for _, r := range h.rows {
@@ -100,6 +100,9 @@ func readLayout(s *Source, h *head, o *Options, names *Names) (*layout, error) {
 	})
 	return l, nil
 }
+
+// isWeight also holds for the start of the dictionary that NetworkX writes in a weight's place.
+func isWeight(field []byte) bool { return looksNumeric(field) || bytes.HasPrefix(field, []byte("{")) }
 
 // startsWithLabel reports whether a line that looks like a comment is an edge.
 func (l *layout) startsWithLabel(line []byte) bool {
@@ -181,7 +184,7 @@ func (f *headerFinder) findHeader() bool {
 		if len(fields) >= 2 && f.names != nil && f.names.has(fields[0]) && f.names.has(fields[1]) {
 			return false
 		}
-		if !slices.ContainsFunc(fields, looksNumeric) && f.recognise(i) {
+		if !slices.ContainsFunc(fields, isWeight) && f.recognise(i) {
 			line := f.head.rows[i].line
 			f.header = fields
 			f.take(i)
@@ -252,7 +255,7 @@ func (f *headerFinder) numbersBelow(i, source, target int) bool {
 
 func (f *headerFinder) isTitleOverNumbers(i int) bool {
 	fields := f.rows[i]
-	return len(fields) > 0 && !slices.ContainsFunc(fields[:min(3, len(fields))], looksNumeric) && f.numbersBelow(i, 0, 1)
+	return len(fields) > 0 && !slices.ContainsFunc(fields[:min(3, len(fields))], isWeight) && f.numbersBelow(i, 0, 1)
 }
 
 // recurs reports whether a field of row i is a label of some other row.

@@ -226,7 +226,9 @@ func (c *cutter) next(buffer []byte) ([]byte, error) {
 		n, err := s.take(buffer[have : have+more])
 		buffer = buffer[:have+n]
 		if c.done = err != nil || n < more; c.done {
-			buffer = append(buffer, '\n')
+			if !bytes.HasSuffix(buffer, []byte("\n")) && len(buffer) > 0 {
+				buffer = append(buffer, '\n')
+			}
 			clear(buffer[len(buffer):][:padding])
 			return buffer, err
 		}
