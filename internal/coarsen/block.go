@@ -14,8 +14,6 @@ const (
 	// loosest is the looseness that any merge may have. A vertex with many equal edges cannot
 	// do as well, and may go up to slack times its volume over its heaviest edge.
 	loosest, slack, loosestOfAll = 3.3, 1.1, 8.8
-	// The first candidate wins unless a later one is this much tighter, which keeps meshes regular.
-	preference = 0.5
 	// groundShare is the share of its volume that holds a vertex at zero.
 	groundShare = 0.6
 	// A vertex whose volume is over diffuse times its heaviest edge has no good partner.
@@ -99,6 +97,7 @@ func (b *block[T]) start() {
 // gatherLinks fills link and linked for a group. A negative link asks for a flip.
 func (b *block[T]) gatherLinks(group int32) {
 	leader, link, linked, count := b.leader, b.link, b.linked[:cap(b.linked)], 0
+	link[group], link[len(leader)] = 1, 1 // These two count as listed already.
 	for i := group; i != none; i = b.members[i].next {
 		row := b.arcs.Row(b.lo + int(i))
 		if count+len(row) > len(linked) {
@@ -112,56 +111,62 @@ func (b *block[T]) gatherLinks(group int32) {
 			if b.flipped != nil && b.flipped[i] != b.flipped[j] {
 				a.W = -a.W
 			}
-			linked[count] = leader[j]
-			link[leader[j]] += a.W
-			count++
+			other := leader[j]
+			before := link[other]
+			linked[count], link[other] = other, before+a.W
+			count += isZero(before)
 		}
 	}
 	b.linked, link[group], link[len(leader)] = linked[:count], 0, 0
 }
 
+// isZero returns 1 or 0 without a branch, which could not be predicted.
+func isZero[T graph.Real](x T) int { return int((math.Float64bits(float64(x))<<1>>1 - 1) >> 63) }
+
 // pair lets each group that has not grown in this pass merge with its best neighbour:
 // a partner that has not grown either, or a host that has.
 func (b *block[T]) pair(pass int32) {
 	for i := range int32(len(b.members)) {
-		if b.leader[i] != i || b.members[i].merged == pass {
+		if b.leader[i] != i || b.members[i].merged >= pass {
 			continue
 		}
 		b.gatherLinks(i)
-		switch partner, host := b.choose(&b.members[i], pass); {
-		case partner.group != none && (host.group == none || partner.looseness < host.looseness):
-			b.merge(i, partner.group, partner.link < 0, pass)
-		case host.group != none:
-			b.merge(host.group, i, host.link < 0, pass)
+		if other, isHost := b.choose(&b.members[i], pass); isHost {
+			b.merge(other, i, b.link[other] < 0, pass)
+		} else if other != none {
+			b.merge(i, other, b.link[other] < 0, pass)
+		}
+		for _, j := range b.linked {
+			b.link[j] = 0
 		}
 	}
 }
 
-type candidate[T graph.Real] struct {
-	group           int32
-	link, looseness T
-}
-
-// choose consumes the links of a group. A host may be of any size, so it counts as infinite.
-func (b *block[T]) choose(self *member[T], pass int32) (partner, host candidate[T]) {
-	partner, host = candidate[T]{none, 0, self.limit / preference}, candidate[T]{none, 0, loosest / preference}
-	links, members, volume := b.link, b.members, self.volume
+// choose compares looseness by its bits, which needs no branches. A host may be of
+// any size, so its volume counts as infinite.
+func (b *block[T]) choose(self *member[T], pass int32) (other int32, isHost bool) {
+	const twice = 1 << 52
+	partner, host, volume := int32(none), int32(none), float64(self.volume)
+	pairing, joining := math.Float64bits(float64(self.limit)), math.Float64bits(loosest)
+	links, members := b.link, b.members
 	for _, j := range b.linked {
-		link := links[j]
-		links[j] = 0
-		if link == 0 {
-			continue
+		alone := volume / math.Abs(float64(links[j]))
+		asHost := math.Float64bits(alone)
+		asPartner := math.Float64bits(alone * float64(members[j].volume/(self.volume+members[j].volume)))
+		isNew := uint64(int64(members[j].merged-pass) >> 63)
+		asHost, asPartner = asHost|isNew, asPartner|^isNew
+		// A later candidate must be twice as tight as the first, which keeps meshes regular.
+		if asHost < joining {
+			host, joining = j, asHost-twice
 		}
-		strength, other := preference*abs(link), &members[j]
-		if other.merged == pass {
-			if volume < host.looseness*strength {
-				host = candidate[T]{j, link, volume / abs(link)}
-			}
-		} else if both := volume * (other.volume / (volume + other.volume)); both < partner.looseness*strength {
-			partner = candidate[T]{j, link, both / abs(link)}
+		if asPartner < pairing {
+			partner, pairing = j, asPartner-twice
 		}
 	}
-	return partner, host
+	if host != none && (partner == none || joining <= pairing) {
+		return host, true
+	}
+	return partner, false
 }
 
 // merge moves the members of group from into group to.
@@ -175,7 +180,7 @@ func (b *block[T]) merge(to, from int32, flip bool, pass int32) {
 	group := &members[to]
 	members[group.last].next, group.last = from, members[from].last
 	group.volume += members[from].volume
-	group.merged = pass
+	group.merged = max(group.merged, pass)
 }
 
 // number replaces leaders by consecutive numbers.

@@ -10,6 +10,7 @@ func (b *block[T]) single(v int32) (int32, bool) {
 
 // takeNeighbourhood merges root with those of its ungrouped neighbours that are well tied
 // to the others. That suits dense parts of a graph, where no single edge holds a pair together.
+// The group is then large enough, and only takes in stragglers.
 func (b *block[T]) takeNeighbourhood(root int32) {
 	if _, ok := b.single(root + int32(b.lo)); !ok {
 		return
@@ -51,13 +52,10 @@ func (b *block[T]) takeCohesive(root int32) {
 			}
 		}
 		if within*b.link[i] >= cohesion*b.members[i].volume {
-			b.merge(root, i, b.link[i] < 0, passesOfNeighbourhood)
+			b.merge(root, i, b.link[i] < 0, passes)
 			lead++
 		} else if lead--; lead == 0 {
 			return
 		}
 	}
 }
-
-// passesOfNeighbourhood counts a neighbourhood as grown in the first pass, so that it can take in stragglers.
-const passesOfNeighbourhood = 1

@@ -25,13 +25,17 @@ type Checker struct {
 	spans   int
 	postbox []int
 	inbox   []int
-	address []int32
-	mail    []float64
+	mail    []letter
+}
+
+type letter struct {
+	to      int32
+	current float64
 }
 
 // NewChecker takes a graph, what its diagonal falls short by or nil, and its typical weight.
 func NewChecker(g *graph.Graph, shortfall []float64, null *NullSpace, unit float64) *Checker {
-	const edgesPerSpan, mostSpans = 1 << 15, 512
+	const edgesPerSpan, mostSpans = 1 << 16, 256
 	c := &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit)}
 	free := g.Free()
 	c.shift = uint(bits.Len(uint(free / max(1, min(mostSpans, (g.Edges()+free)/edgesPerSpan)))))
@@ -90,7 +94,7 @@ type Reading struct {
 // overwrites spare. Only with exact does it find the energy.
 func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum, spare []float64) (total Reading) {
 	if x != nil && c.mail == nil {
-		c.address, c.mail = memory.Raw[int32](c.inbox[c.spans]), memory.Raw[float64](c.inbox[c.spans])
+		c.mail = memory.Raw[letter](c.inbox[c.spans])
 	}
 	parts := make([]Reading, c.spans)
 	parallel.ForWith(c.spans, func(s *spanCheck, span int) {
@@ -130,12 +134,11 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 func (c *Checker) Root() float64 { return c.root }
 
 func (c *Checker) deliver(span int, exact []Sum, sums []float64) {
-	mail := c.mail[c.inbox[span]:c.inbox[span+1]]
-	for k, v := range c.address[c.inbox[span]:c.inbox[span+1]] {
+	for _, l := range c.mail[c.inbox[span]:c.inbox[span+1]] {
 		if exact != nil {
-			exact[v] = exact[v].plus(mail[k])
+			exact[l.to] = exact[l.to].plus(l.current)
 		} else {
-			sums[v] += mail[k]
+			sums[l.to] += l.current
 		}
 	}
 }
@@ -182,7 +185,7 @@ func current(w, xu, xv float64) (out, in, drop float64) {
 func (s *spanCheck) post(v int32, in float64) {
 	if int(v) < len(s.x) {
 		at := &s.cursors[v>>(s.shift&31)]
-		s.address[*at], s.mail[*at] = v, in
+		s.mail[*at] = letter{v, in}
 		*at++
 	}
 }
