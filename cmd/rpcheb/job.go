@@ -139,6 +139,7 @@ func (j *job) prepare() error {
 		levels = j.precond
 	}
 	options := chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: j.Seed(), Precond: j.precond, OnLevel: func(int) { j.ShowLevels(levels) }}
+	options.Lean = !j.Bool("apply") && !j.IsSet("outer")
 	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || j.Swapped() || j.IsSet("precond") || policy.Method != "auto")
 	if j.Swapped() {
 		if j.server, err = j.StartServer(levels); err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/internal/coarsen"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/tune"
 )
@@ -125,9 +126,13 @@ func (p *autoPolicy[T]) contract(g *graph.Graph) {
 		p.eliminateAll(g)
 		return
 	}
+	p.extend(p.chain, step, coarsen.Contract(g, step, groups))
+	if p.Lean && p.shop.solving && g != p.chain.Levels[0].Graph {
+		g.Start, g.Weight = nil, nil // The adjacency has all that the solver needs.
+	}
+	memory.Reclaim(g.Edges())
 	p.shop.willIterate(g)
 	p.iterating = true
-	p.extend(p.chain, step, coarsen.Contract(g, step, groups))
 }
 
 // planSteps gives two inner steps to each graph that has only a rough preconditioner,

@@ -22,6 +22,9 @@ type Options struct {
 	OnLevel func(level int)
 	// OnFallback, if not nil, is called when a solver starts to build a stronger chain.
 	OnFallback func()
+	// Lean lets a solver empty the chain's levels as it goes. It must then be used only
+	// for Solve, with the plan's own outer iteration.
+	Lean bool
 	// Last, if not nil, solves the last graph, and no levels are added.
 	Last func(x, b []float64) error
 	// Precond, if not nil, is a chain for other weights on the same vertices, whose levels are used.

@@ -50,7 +50,6 @@ func NewSolver(c *format.Chain, o Options) (*Solver, error) {
 			s.chain.Plan = planSteps(s.chain)
 		}
 	}
-	defer memory.Reclaim(g.Edges())
 	if fitsSingle(s.weights) {
 		return s, prepare[float32](s)
 	}
@@ -83,17 +82,22 @@ func (s *Solver) borrow(other *format.Chain) error {
 
 // prepare finishes the chain, and makes the engine that a solve uses unless told otherwise.
 func prepare[T graph.Real](s *Solver) error {
-	shop := newWorkshop[T](s.weights, true)
+	// Only conjugate gradients on a dominant matrix, under the auto policy, may work in float32.
+	shop := newWorkshop[T](s.weights, s.shortfall == nil && s.outside == nil)
 	if s.chain.Plan == nil {
 		if err := finish(s.chain, s.options, shop); err != nil {
 			return err
 		}
 	}
-	if s.chain.Plan.Method == "auto" && !s.chain.Plan.Levels[0].Chebyshev && s.shortfall == nil && s.outside == nil {
+	if s.chain.Plan.Method == "auto" && !s.chain.Plan.Levels[0].Chebyshev && shop.solving {
 		s.engines[engineKey{}] = newEngine(s, newBuilder(s, s.chain, shop), false)
 	} else {
 		s.engine(engineKey{chebyshev: s.chain.Plan.Levels[0].Chebyshev})
 	}
+	if s.options.Lean {
+		s.emptyLevels()
+	}
+	memory.Reclaim(s.graph.Edges())
 	return nil
 }
 
@@ -123,6 +127,16 @@ func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
 	}
 	c.Plan = planSteps(c)
 	return c
+}
+
+// emptyLevels frees everything in the chain but the first graph.
+func (s *Solver) emptyLevels() {
+	for i := range s.chain.Levels {
+		level := &s.chain.Levels[i]
+		if level.Step, level.Tree = nil, nil; level.Graph != s.graph {
+			*level.Graph = graph.Graph{N: level.Graph.N, Ground: level.Graph.Ground}
+		}
+	}
 }
 
 // Levels returns the number of graphs in the chain.

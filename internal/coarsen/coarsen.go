@@ -8,7 +8,7 @@ package coarsen
 
 import (
 	"math"
-	"slices"
+	"sync/atomic"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
@@ -56,18 +56,17 @@ func Group[T graph.Real](arcs *graph.Rows[T], crossed bool) (c *format.Contracti
 // Contract returns the graph on the given number of groups. It has a ground if g has
 // one or needs one: for crossed edges, or for edges to a vertex that is held at zero.
 func Contract(g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
-	free, zero := int32(g.Free()), int32(groups)
-	var arena memory.Arena
-	cuts := graph.Balanced(g.Start)
-	lists, grounded := make([][]graph.Edge, len(cuts)-1), make([]bool, len(cuts)-1)
-	parallel.ForWith(len(lists), func(scratch *[]graph.Edge, i int) {
-		edges := memory.Resize(*scratch, g.Start[cuts[i+1]]-g.Start[cuts[i]]+1)
+	free, zero, group, flipped := g.Free(), int32(groups), c.Group, c.Flipped
+	var grounded atomic.Bool
+	h := graph.Rewritten(g, groups+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+		edges = edges[:cap(edges)]
 		size, anyGround := 0, false
-		for u := cuts[i]; u < min(cuts[i+1], int(free)); u++ {
-			for k := g.Start[u]; k < g.Start[u+1]; k++ {
-				e := graph.Edge{U: c.Group[u], V: zero, W: g.Weight[k]}
-				if v := g.To[k]; v != free {
-					if e.V = c.Group[v]; c.Flipped != nil && c.Flipped[u] != c.Flipped[v] {
+		for u := lo; u < min(hi, free); u++ {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				e := graph.Edge{U: group[u], V: zero, W: weight[k]}
+				if int(v) != free {
+					if e.V = group[v]; flipped != nil && flipped[u] != flipped[v] {
 						e.W = -e.W
 					}
 				}
@@ -79,12 +78,15 @@ func Contract(g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
 				}
 			}
 		}
-		*scratch, lists[i], grounded[i] = edges, memory.Clone(&arena, edges[:size]), anyGround
+		if anyGround {
+			grounded.Store(true)
+		}
+		return edges[:size]
 	})
-	if g.Ground || slices.Contains(grounded, true) {
-		return graph.FromEdges(groups+1, true, lists...)
+	if !g.Ground && !grounded.Load() {
+		h.N, h.Ground, h.Start = groups, false, h.Start[:groups+1]
 	}
-	return graph.FromEdges(groups, false, lists...)
+	return h
 }
 
 // uncrossGround rewrites a crossed edge to the ground, or a crossed loop, as a plain edge to the ground.

@@ -126,8 +126,15 @@ func (p *phase) run(alone bool, shift int) ([]*columns, *graph.Graph) {
 		b.eliminate()
 		factor[i], edges[i] = b.factor.stored(&pool, p.original), memory.Clone(&pool, b.remainingEdges())
 	})
-	p.arcs = nil
+	memory.Reclaim(p.dropArcs())
 	return factor, p.remainder(edges)
+}
+
+// dropArcs returns how many there were.
+func (p *phase) dropArcs() int {
+	count := len(p.arcs.Arcs)
+	p.arcs = nil
+	return count
 }
 
 // ranks orders the vertices by degree, then at random. The last rank is for those that cannot go.

@@ -43,7 +43,7 @@ func Transpose[T Real](start []int, to []int32, weight []float64, n int, scale f
 }
 
 // A transposition fills spans of columns independently. Entries in a span's own rows are
-// read in place; the others are first sorted by span, which keeps all writes in cache.
+// read in place, and the others arrive through an exchange, column first.
 type transposition[T Real] struct {
 	start  []int
 	to     []int32
@@ -52,87 +52,72 @@ type transposition[T Real] struct {
 	// symmetric appends row u to column u.
 	symmetric bool
 
-	n            int
-	shift        uint
-	foreign      []entry[T]
-	foreignStart []int
+	n       int
+	foreign *Exchange[T]
 }
 
-type entry[T Real] struct {
-	row, column int32
-	w           T
+// A spanFiller is one thread's state while it fills the columns from first.
+type spanFiller[T Real] struct {
+	first, filed int
+	cursor       []int
+	foreign      []Entry[T]
 }
 
 func transpose[T Real](start []int, to []int32, weight []float64, n int, scale float64, symmetric bool) *Rows[T] {
-	t := &transposition[T]{start: start, to: to, weight: weight, scale: scale, symmetric: symmetric, n: n}
-	t.shift = bucketShift(max(n, len(start)), len(to)/4) & 31
-	offsets := t.sortForeign()
+	const entriesPerSpan = 1 << 14
+	spans := NewSpans(max(n, len(start)-1), len(to), entriesPerSpan)
+	t := &transposition[T]{start, to, weight, scale, symmetric, n, NewExchange[T](spans, spans.Count())}
+	offsets := make([]int, spans.Count())
+	parallel.ForWith(len(offsets), func(box *Outbox[T], span int) { offsets[span] = t.sendForeign(box, span) })
+	parallel.For(len(offsets), func(span int) { offsets[span] += t.foreign.Size(span) })
 	rows := &Rows[T]{Start: memory.Raw[int](n + 1), Arcs: memory.Raw[Arc[T]](parallel.Offsets(offsets))}
 	rows.Start[n] = len(rows.Arcs)
-	parallel.ForWith(parallel.Blocks(n, 1<<t.shift), func(cursor *[]int, span int) {
-		lo, hi := parallel.Span(n, 1<<t.shift, span)
-		*cursor = memory.Resize(*cursor, hi-lo)
-		t.place(rows, *cursor, span, offsets[span])
-		t.fill(rows, *cursor, span)
+	spans.N = n
+	parallel.ForWith(spans.Count(), func(f *spanFiller[T], span int) {
+		lo, hi := spans.Bounds(span)
+		f.first, f.filed, f.cursor, f.foreign = lo, 0, memory.Resize(f.cursor, hi-lo), t.foreign.Gather(f.foreign, span)
+		t.place(rows, f, span, offsets[span])
+		t.fill(rows.Arcs, f, span)
 	})
 	return rows
 }
 
 // ownRows returns the rows that have the same numbers as a span's columns.
 func (t *transposition[T]) ownRows(span int) (lo, hi int) {
-	rows := len(t.start) - 1
-	return min(rows, span<<t.shift), min(rows, (span+1)<<t.shift)
+	lo, hi = t.foreign.Bounds(span)
+	return min(lo, len(t.start)-1), min(hi, len(t.start)-1)
 }
 
-// sortForeign returns the number of arcs that each span will have.
-func (t *transposition[T]) sortForeign() (sizes []int) {
-	shift, n := t.shift&31, int32(t.n)
-	spans := parallel.Blocks(max(t.n, len(t.start)-1), 1<<shift)
-	cursors, sizes := make([]int, spans*spans), make([]int, spans)
-	parallel.For(spans, func(span int) {
-		lo, hi := t.ownRows(span)
-		counts, own := cursors[span*spans:][:spans], 0
-		for _, v := range t.to[t.start[lo]:t.start[hi]] {
-			if v >= n {
+// sendForeign returns the number of arcs that a span gets from its own rows.
+func (t *transposition[T]) sendForeign(box *Outbox[T], span int) (own int) {
+	shift, n, start, to, weight, scale := t.foreign.Shift&31, int32(t.n), t.start, t.to, t.weight, t.scale
+	lo, hi := t.ownRows(span)
+	entries := memory.Resize(box.Entries, start[hi]-start[lo])[:0]
+	for u := lo; u < hi; u++ {
+		for k := start[u]; k < start[u+1]; k++ {
+			if v := to[k]; v >= n {
 				continue
 			} else if int(v>>shift) == span {
 				own++
 			} else {
-				counts[v>>shift]++
-			}
-		}
-		if sizes[span] = own; t.symmetric {
-			sizes[span] += t.start[hi] - t.start[lo]
-		}
-	})
-	t.foreignStart = parallel.Interleave(cursors, spans)
-	t.foreign = memory.Raw[entry[T]](t.foreignStart[spans])
-	parallel.For(spans, func(span int) {
-		sizes[span] += t.foreignStart[span+1] - t.foreignStart[span]
-		t.sendForeign(span, cursors[span*spans:][:spans])
-	})
-	return sizes
-}
-
-func (t *transposition[T]) sendForeign(span int, at []int) {
-	shift, n, start, to, foreign := t.shift&31, int32(t.n), t.start, t.to, t.foreign
-	lo, hi := t.ownRows(span)
-	for u := lo; u < hi; u++ {
-		for k := start[u]; k < start[u+1]; k++ {
-			if v := to[k]; int(v>>shift) != span && v < n {
-				foreign[at[v>>shift]] = entry[T]{int32(u), v, T(t.weight[k] * t.scale)}
-				at[v>>shift]++
+				entries = append(entries, Entry[T]{v, int32(u), T(weight[k] * scale)})
 			}
 		}
 	}
+	box.Entries = entries
+	t.foreign.Send(span, box)
+	if t.symmetric {
+		own += start[hi] - start[lo]
+	}
+	return own
 }
 
 // place sets the offsets of a span's columns, and a cursor at each.
-func (t *transposition[T]) place(rows *Rows[T], cursor []int, span, at int) {
-	first := span << t.shift
+func (t *transposition[T]) place(rows *Rows[T], f *spanFiller[T], span, at int) {
+	first, cursor := f.first, f.cursor
 	clear(cursor)
-	for _, e := range t.foreign[t.foreignStart[span]:t.foreignStart[span+1]] {
-		cursor[int(e.column)-first]++
+	for _, e := range f.foreign {
+		cursor[int(e.U)-first]++
 	}
 	lo, hi := t.ownRows(span)
 	for _, v := range t.to[t.start[lo]:t.start[hi]] {
@@ -148,35 +133,39 @@ func (t *transposition[T]) place(rows *Rows[T], cursor []int, span, at int) {
 	}
 }
 
-func (t *transposition[T]) fill(rows *Rows[T], cursor []int, span int) {
-	first, arcs, start, to, weight := span<<t.shift, rows.Arcs, t.start, t.to, t.weight
-	foreign := t.foreign[t.foreignStart[span]:t.foreignStart[span+1]]
+func (t *transposition[T]) fill(arcs []Arc[T], f *spanFiller[T], span int) {
+	first, cursor, start, scale, symmetric := f.first, f.cursor, t.start, t.scale, t.symmetric
 	lo, hi := t.ownRows(span)
-	foreign = receive(arcs, cursor, first, foreign, lo)
+	f.receive(arcs, lo)
 	for u := lo; u < hi; u++ {
-		for k := start[u]; k < start[u+1]; k++ {
-			w := T(weight[k] * t.scale)
-			if i := int(to[k]) - first; uint(i) < uint(len(cursor)) {
+		to := t.to[start[u]:start[u+1]]
+		weight := t.weight[start[u]:][:len(to)]
+		var upper []Arc[T]
+		if symmetric {
+			upper = arcs[cursor[u-first]:][:len(to)]
+		}
+		for k, v := range to {
+			w := T(weight[k] * scale)
+			if i := int(v) - first; uint(i) < uint(len(cursor)) {
 				arcs[cursor[i]] = Arc[T]{int32(u), w}
 				cursor[i]++
 			}
-			if t.symmetric {
-				arcs[cursor[u-first]+k-start[u]] = Arc[T]{to[k], w}
+			if k < len(upper) {
+				upper[k] = Arc[T]{v, w}
 			}
 		}
 	}
-	receive(arcs, cursor, first, foreign, len(start))
+	f.receive(arcs, len(start))
 }
 
-// receive files the leading entries whose row is below limit, and returns the others.
-func receive[T Real](arcs []Arc[T], cursor []int, first int, entries []entry[T], limit int) []entry[T] {
-	for k, e := range entries {
-		if int(e.row) >= limit {
-			return entries[k:]
-		}
-		i := int(e.column) - first
-		arcs[cursor[i]] = Arc[T]{e.row, e.w}
+// receive files the foreign entries whose row is below limit.
+func (f *spanFiller[T]) receive(arcs []Arc[T], limit int) {
+	first, cursor, foreign, k := f.first, f.cursor, f.foreign, f.filed
+	for ; k < len(foreign) && int(foreign[k].V) < limit; k++ {
+		e := foreign[k]
+		i := int(e.U) - first
+		arcs[cursor[i]] = Arc[T]{e.V, e.W}
 		cursor[i]++
 	}
-	return nil
+	f.filed = k
 }

@@ -2,7 +2,6 @@ package graph
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/memory"
@@ -10,80 +9,63 @@ import (
 )
 
 // FromEdges returns the graph on n vertices, the last a ground if so stated, with
-// the edges of all the lists, which it may overwrite. Loops and zero weights are
+// the edges of all the lists. Loops and zero weights are
 // dropped, and parallel edges add up in the order given. Where a crossed edge cancels
 // a plain one, a graph with a ground keeps the diagonal by joining both ends to it.
 func FromEdges(n int, ground bool, lists ...[]Edge) *Graph {
-	buckets := bucketByLowerEnd(n, lists)
-	offsets := make([]int, buckets.count())
-	cancelled := make([][]Edge, len(offsets))
-	parallel.ForWith(len(offsets), func(m *merger, b int) {
-		lo, hi := parallel.Span(n, 1<<buckets.shift, b)
-		offsets[b], cancelled[b] = m.merge(buckets.bucket(b), lo, hi)
-	})
-	kept := slices.Clone(offsets)
-	g := allocate(n, ground, parallel.Offsets(offsets))
-	parallel.For(len(offsets), func(b int) {
-		lo, hi := parallel.Span(n, 1<<buckets.shift, b)
-		fillRows(g, lo, hi, offsets[b], buckets.bucket(b)[:kept[b]])
-	})
-	if ground {
-		return groundCancelled(g, slices.Concat(cancelled...))
-	}
-	return g
-}
-
-// buckets holds edges grouped by U>>shift, so that each group can be worked on in cache.
-type buckets struct {
-	shift uint
-	start []int
-	edges []Edge
-}
-
-func (b *buckets) count() int          { return len(b.start) - 1 }
-func (b *buckets) bucket(i int) []Edge { return b.edges[b.start[i]:b.start[i+1]] }
-
-// bucketShift picks spans of vertices that hold some thousands of edges each, and are
-// few enough for one thread to write to all of them at once.
-func bucketShift(n, edges int) uint {
-	const edgesPerBucket, mostBuckets = 1 << 14, 1 << 10
-	return uint(bits.Len(uint(n / max(1, min(mostBuckets, edges/edgesPerBucket)))))
-}
-
-func bucketByLowerEnd(n int, lists [][]Edge) *buckets {
 	total := 0
 	for _, list := range lists {
 		total += len(list)
 	}
 	var pieces [][]Edge
 	for _, list := range lists {
-		pieces = slices.AppendSeq(pieces, slices.Chunk(list, max(1<<15, total/256)))
+		pieces = slices.AppendSeq(pieces, slices.Chunk(list, max(1<<14, total/1024)))
 	}
-	shift := bucketShift(n, total) & 31
-	count := parallel.Blocks(n, 1<<shift)
-	cursors := make([]int, len(pieces)*count)
-	parallel.For(len(pieces), func(p int) {
-		counts := cursors[p*count:][:count]
-		for _, e := range pieces[p] {
-			counts[min(e.U, e.V)>>shift]++
-		}
-	})
-	start, edges := parallel.Interleave(cursors, count), memory.Raw[Edge](total)
-	parallel.For(len(pieces), func(p int) {
-		at := cursors[p*count:][:count]
-		for _, e := range pieces[p] {
-			u, v := min(e.U, e.V), max(e.U, e.V)
-			edges[at[u>>shift]] = Edge{u, v, e.W}
-			at[u>>shift]++
-		}
-	})
-	return &buckets{shift, start, edges}
+	return build(n, ground, total, len(pieces), func(edges []Edge, piece int) []Edge { return append(edges, pieces[piece]...) })
 }
 
-// A merger is one thread's scratch space for sorting buckets.
+// Rewritten is FromEdges on the edges that emit appends for spans of g's vertices.
+// It gives emit room for one more edge than the span has.
+func Rewritten(g *Graph, n int, ground bool, emit func(edges []Edge, lo, hi int) []Edge) *Graph {
+	cuts := Balanced(g.Start)
+	return build(n, ground, g.Edges()/2, len(cuts)-1, func(edges []Edge, i int) []Edge {
+		return emit(memory.Resize(edges, g.Start[cuts[i+1]]-g.Start[cuts[i]]+1)[:0], cuts[i], cuts[i+1])
+	})
+}
+
+func build(n int, ground bool, expected, pieces int, emit func(edges []Edge, piece int) []Edge) *Graph {
+	const edgesPerSpan = 1 << 13
+	x := NewExchange[float64](NewSpans(n, expected, edgesPerSpan), pieces)
+	parallel.ForWith(pieces, func(box *Outbox[float64], piece int) {
+		box.Entries = emit(box.Entries, piece)
+		for k, e := range box.Entries {
+			box.Entries[k].U, box.Entries[k].V = min(e.U, e.V), max(e.U, e.V)
+		}
+		x.Send(piece, box)
+	})
+	kept, cancelled := make([]int, x.Count()), make([][]Edge, x.Count())
+	parallel.ForWith(len(kept), func(m *merger, span int) {
+		lo, hi := x.Bounds(span)
+		m.edges = x.Gather(m.edges, span)
+		kept[span], cancelled[span] = m.merge(m.edges, lo, hi)
+		// The merged edges wait in the exchange's space until the graph's size is known.
+		for piece, left := 0, m.edges[:kept[span]]; len(left) > 0; piece++ {
+			left = left[copy(x.received(piece, span), left):]
+		}
+	})
+	offsets := slices.Clone(kept)
+	g := allocate(n, ground, parallel.Offsets(offsets))
+	parallel.For(len(kept), func(span int) { fillRows(g, x, span, offsets[span], kept[span]) })
+	if ground {
+		return groundCancelled(g, slices.Concat(cancelled...))
+	}
+	return g
+}
+
+// A merger is one thread's scratch space for sorting spans.
 type merger struct {
-	end    []int
-	sorted []Edge
+	end           []int
+	edges, sorted []Edge
 }
 
 // merge sorts the edges, whose lower ends are in [lo, hi), and adds up parallel ones in
@@ -160,13 +142,19 @@ func insertionSort(row []Edge) {
 	}
 }
 
-// fillRows writes the sorted edges of the vertices lo to hi-1 into g, from edge at.
-func fillRows(g *Graph, lo, hi, at int, edges []Edge) {
-	start, to, weight := g.Start[lo:hi], g.To[at:][:len(edges)], g.Weight[at:][:len(edges)]
+// fillRows writes the first count edges of a span, which are sorted, into g from edge at.
+func fillRows(g *Graph, x *Exchange[float64], span, at, count int) {
+	lo, hi := x.Bounds(span)
+	start, to, weight := g.Start[lo:hi], g.To[at:][:count], g.Weight[at:][:count]
 	clear(start)
-	for k, e := range edges {
-		start[int(e.U)-lo]++
-		to[k], weight[k] = e.V, e.W
+	for piece := 0; len(to) > 0; piece++ {
+		edges := x.received(piece, span)
+		edges = edges[:min(len(edges), len(to))]
+		for k, e := range edges {
+			start[int(e.U)-lo]++
+			to[k], weight[k] = e.V, e.W
+		}
+		to, weight = to[len(edges):], weight[len(edges):]
 	}
 	for u, count := range start {
 		start[u], at = at, at+count

@@ -14,10 +14,7 @@ import (
 type Graph = format.Graph
 
 // An Edge joins U and V, in either order, with weight W.
-type Edge struct {
-	U, V int32
-	W    float64
-}
+type Edge = Entry[float64]
 
 // allocate leaves the rows to be filled in.
 func allocate(n int, ground bool, edges int) *Graph {
@@ -123,18 +120,6 @@ func WithGround(g *Graph, excess []float64) *Graph {
 	return h
 }
 
-// Collect returns the edges that emit appends for spans of g's vertices, ready for FromEdges.
-// It expects up to one for each edge of g.
-func Collect(g *Graph, emit func(edges []Edge, lo, hi int) []Edge) [][]Edge {
-	cuts := Balanced(g.Start)
-	lists, room := make([][]Edge, len(cuts)-1), memory.Raw[Edge](g.Edges())
-	parallel.For(len(lists), func(block int) {
-		lo, hi := cuts[block], cuts[block+1]
-		lists[block] = emit(room[g.Start[lo]:g.Start[lo]:g.Start[hi]], lo, hi)
-	})
-	return lists
-}
-
 // Balanced cuts rows, given by their offsets, into spans of about equal work.
 // Span i runs from cuts[i] to cuts[i+1].
 func Balanced(start []int) (cuts []int) {
@@ -161,7 +146,7 @@ func DoubleCover(g *Graph, swapped []bool) *Graph {
 		}
 		return v, v + free
 	}
-	return FromEdges(g.N+int(free), g.Ground, Collect(g, func(edges []Edge, lo, hi int) []Edge {
+	return Rewritten(g, g.N+int(free), g.Ground, func(edges []Edge, lo, hi int) []Edge {
 		for u := lo; u < hi; u++ {
 			uPlus, uMinus := copies(int32(u))
 			to, weight := g.Row(u)
@@ -174,7 +159,7 @@ func DoubleCover(g *Graph, swapped []bool) *Graph {
 			}
 		}
 		return edges
-	})...)
+	})
 }
 
 // Unfold appends the double cover of c's last graph if that has crossed edges,

@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"slices"
+
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -24,9 +26,8 @@ func BreadthFirst[T Real](arcs *Rows[T]) []int32 {
 	n := arcs.Len()
 	order, seen := memory.Make[int32](n)[:0], make([]uint64, n/64+1)
 	seen[n/64] = 1 << (n % 64)
-	isNew := func(v int32) bool { return seen[v>>6]>>(v&63)&1 == 0 }
 	visit := func(v int32) {
-		if isNew(v) {
+		if seen[v>>6]>>(v&63)&1 == 0 {
 			seen[v>>6] |= 1 << (v & 63)
 			order = append(order, v)
 		}
@@ -40,13 +41,21 @@ func BreadthFirst[T Real](arcs *Rows[T]) []int32 {
 		for i, u := range front[lo:hi] {
 			rows[i] = arcs.Row(int(u))
 		}
-		next := found[block][:0]
-		for _, row := range rows[:hi-lo] {
-			for _, a := range row {
-				if next = append(next, a.To); !isNew(a.To) {
-					next = next[:len(next)-1]
-				}
+		next := append(found[block][:0], 0)
+		for _, row := range rows[:hi-lo] { // Touching every row first lets the misses overlap.
+			if len(row) > 0 {
+				next[0] += row[0].To + row[len(row)/2].To + row[len(row)-1].To
 			}
+		}
+		next = next[:0]
+		for _, row := range rows[:hi-lo] {
+			size := len(next)
+			next = slices.Grow(next, len(row))[:size+len(row)]
+			for _, a := range row {
+				next[size] = a.To
+				size += int(^seen[a.To>>6] >> (a.To & 63) & 1)
+			}
+			next = next[:size]
 		}
 		found[block] = next
 	}
@@ -69,12 +78,12 @@ func BreadthFirst[T Real](arcs *Rows[T]) []int32 {
 // Renumbered returns g with its free vertices in the given order.
 func Renumbered(g *Graph, order []int32) *Graph {
 	position := Inverse(order)
-	return FromEdges(g.N, g.Ground, Collect(g, func(edges []Edge, lo, hi int) []Edge {
+	return Rewritten(g, g.N, g.Ground, func(edges []Edge, lo, hi int) []Edge {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
 				edges = append(edges, Edge{position[u], position[g.To[k]], g.Weight[k]})
 			}
 		}
 		return edges
-	})...)
+	})
 }

@@ -63,7 +63,16 @@ func For(blocks int, body func(block int)) {
 
 // ForWith is For with a scratch value, zero at first, that each thread reuses.
 func ForWith[S any](blocks int, body func(scratch *S, block int)) {
-	scratch := make([]*S, Threads())
+	ForUsing(new(Scratch[S]), blocks, body)
+}
+
+// Scratch holds a value for each thread, from one loop to the next.
+type Scratch[S any] []*S
+
+// ForUsing is ForWith on scratch values that are kept.
+func ForUsing[S any](kept *Scratch[S], blocks int, body func(scratch *S, block int)) {
+	*kept = append(*kept, make([]*S, max(0, Threads()-len(*kept)))...)
+	scratch := *kept
 	Run(blocks, taskFunc(func(worker, block int) {
 		if scratch[worker] == nil {
 			scratch[worker] = new(S)
@@ -108,18 +117,4 @@ func Offsets(counts []int) (total int) {
 		total += count
 	}
 	return total
-}
-
-// Interleave turns counts[piece*buckets+bucket] into the offsets at which each piece
-// writes to each bucket, and returns the buckets' own offsets.
-func Interleave(counts []int, buckets int) (start []int) {
-	start = make([]int, buckets+1)
-	total := 0
-	for b := range buckets {
-		for i := b; i < len(counts); i += buckets {
-			counts[i], total = total, total+counts[i]
-		}
-		start[b+1] = total
-	}
-	return start
 }

@@ -91,7 +91,7 @@ func (s *System) boundary(g *graph.Graph, excess []float64) *format.Boundary {
 // applyBoundary returns the graph and the signed excess on b's free vertices.
 func applyBoundary(b *format.Boundary, g *graph.Graph, excess []float64) (*graph.Graph, []float64) {
 	ground := slices.Max(b.Vertex) + 1
-	merged, mergedExcess := withoutGround(graph.FromEdges(int(ground)+1, true, graph.Collect(g, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+	merged, mergedExcess := withoutGround(graph.Rewritten(g, int(ground)+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
 			for k, v := range to {
@@ -108,7 +108,7 @@ func applyBoundary(b *format.Boundary, g *graph.Graph, excess []float64) (*graph
 			}
 		}
 		return edges
-	})...))
+	}))
 	for u, e := range excess {
 		if v := b.Vertex[u]; v != held {
 			mergedExcess[v] += e

@@ -3,6 +3,7 @@ package sample
 import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -13,30 +14,31 @@ func Local(g *graph.Graph, seed uint64) *graph.Graph {
 	share := 1 / logOf(float64(g.N))
 	ball := growBalls(g, share)
 	weight := memory.Make[float64](g.Edges())
-	between := graph.Collect(g, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+	parallel.Range(g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
 				if ball[u] == ball[g.To[k]] {
 					weight[k] = g.Weight[k]
-				} else {
-					edges = append(edges, graph.Edge{U: int32(u), V: g.To[k], W: g.Weight[k]})
 				}
 			}
 		}
-		return edges
 	})
 	inside := graph.Reweighted(g, weight)
 	t := tree.Cluster(inside)
 	thin := Subgraph(inside, t, tree.Stretches(inside, t), int(share*float64(inside.Edges()-tree.Size(t))), seed)
-	kept := graph.Collect(thin, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+	return graph.Rewritten(g, g.N, g.Ground, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		for u := lo; u < hi; u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				if ball[u] != ball[g.To[k]] {
+					edges = append(edges, graph.Edge{U: int32(u), V: g.To[k], W: g.Weight[k]})
+				}
+			}
 			for k := thin.Start[u]; k < thin.Start[u+1]; k++ {
 				edges = append(edges, graph.Edge{U: int32(u), V: thin.To[k], W: thin.Weight[k]})
 			}
 		}
 		return edges
 	})
-	return graph.FromEdges(g.N, g.Ground, append(between, kept...)...)
 }
 
 // growBalls numbers each vertex's ball from 1. A ball grows, among the vertices that have none,

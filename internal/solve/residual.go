@@ -2,7 +2,6 @@ package solve
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -19,39 +18,19 @@ type Checker struct {
 	// root is the square root of a typical weight, and a power of two.
 	root float64
 
-	// Each thread adds up a span of 1<<shift vertices. A current that leaves its span goes
-	// through mail, where one from span i to span j is filed from postbox[i*spans+j].
-	shift   uint
-	spans   int
-	postbox []int
-	inbox   []int
-	mail    []letter
-}
-
-type letter struct {
-	to      int32
-	current float64
+	// Each thread adds up a span of vertices, and mails the currents that leave it. Taking
+	// a wave of spans at a time keeps the mail small.
+	mail    *graph.Exchange[float64]
+	wave    int
+	scratch parallel.Scratch[spanCheck]
 }
 
 // NewChecker takes a graph, what its diagonal falls short by or nil, and its typical weight.
 func NewChecker(g *graph.Graph, shortfall []float64, null *NullSpace, unit float64) *Checker {
-	const edgesPerSpan, mostSpans = 1 << 16, 256
-	c := &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit)}
-	free := g.Free()
-	c.shift = uint(bits.Len(uint(free / max(1, min(mostSpans, (g.Edges()+free)/edgesPerSpan)))))
-	c.spans = parallel.Blocks(free, 1<<c.shift)
-	c.postbox = make([]int, c.spans*c.spans)
-	parallel.For(c.spans, func(span int) {
-		lo, hi := parallel.Span(free, 1<<c.shift, span)
-		counts := c.postbox[span*c.spans:]
-		for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
-			if int(v) >= hi && int(v) < free {
-				counts[v>>(c.shift&63)]++
-			}
-		}
-	})
-	c.inbox = parallel.Interleave(c.postbox, c.spans)
-	return c
+	const workPerSpan, leastWave, mostWaves = 1 << 14, 64, 8
+	spans := graph.NewSpans(g.Free(), g.Edges()+g.Free(), workPerSpan)
+	wave := min(spans.Count(), max(leastWave, spans.Count()/mostWaves))
+	return &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit), mail: graph.NewExchange[float64](spans, wave), wave: wave}
 }
 
 // A Load is a right-hand side, scaled so that energies are near 1, and projected on the range.
@@ -93,24 +72,24 @@ type Reading struct {
 // A nil x is zero. It adds up in exact, in two words, unless that is nil; otherwise it
 // overwrites spare. Only with exact does it find the energy.
 func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum, spare []float64) (total Reading) {
-	if x != nil && c.mail == nil {
-		c.mail = memory.Raw[letter](c.inbox[c.spans])
+	parts := make([]Reading, c.mail.Count())
+	// Mail goes only to later spans, so the last wave is first.
+	for first := len(parts) - c.wave; first > -c.wave; first -= c.wave {
+		parallel.ForUsing(&c.scratch, c.wave, func(s *spanCheck, source int) {
+			if span := first + source; span >= 0 {
+				s.Checker, s.x = c, x
+				if s.lo, s.hi = c.mail.Bounds(span); exact != nil {
+					parts[span].Energy = s.addExactly(exact[s.lo:s.hi], load)
+				} else {
+					s.add(spare[s.lo:s.hi], load)
+				}
+			}
+			c.mail.Send(source, &s.box)
+		})
+		parallel.ForUsing(&c.scratch, len(parts)-max(0, first), func(s *spanCheck, i int) { s.deliver(c.mail, max(0, first)+i, exact, spare) })
 	}
-	parts := make([]Reading, c.spans)
-	parallel.ForWith(c.spans, func(s *spanCheck, span int) {
-		s.Checker, s.x = c, x
-		s.lo, s.hi = parallel.Span(c.graph.Free(), 1<<c.shift, span)
-		if exact != nil {
-			parts[span].Energy = s.addExactly(exact[s.lo:s.hi], load)
-		} else {
-			s.add(spare[s.lo:s.hi], load)
-		}
-	})
-	parallel.For(c.spans, func(span int) {
-		lo, hi := parallel.Span(c.graph.Free(), 1<<c.shift, span)
-		if x != nil {
-			c.deliver(span, exact, spare)
-		}
+	parallel.For(len(parts), func(span int) {
+		lo, hi := c.mail.Bounds(span)
 		squares, scale := 0.0, 1/c.root
 		for v := lo; v < hi; v++ {
 			var value float64
@@ -133,12 +112,13 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 // Root returns the factor by which Check divides residuals.
 func (c *Checker) Root() float64 { return c.root }
 
-func (c *Checker) deliver(span int, exact []Sum, sums []float64) {
-	for _, l := range c.mail[c.inbox[span]:c.inbox[span+1]] {
+func (s *spanCheck) deliver(mail *graph.Exchange[float64], span int, exact []Sum, sums []float64) {
+	s.inbox = mail.Gather(s.inbox, span)
+	for _, e := range s.inbox {
 		if exact != nil {
-			exact[l.to] = exact[l.to].plus(l.current)
+			exact[e.U] = exact[e.U].plus(e.W)
 		} else {
-			sums[l.to] += l.current
+			sums[e.U] += e.W
 		}
 	}
 }
@@ -153,8 +133,9 @@ type spanCheck struct {
 	to     []int32
 	weight []float64
 	// far holds x at each edge's far end, from edge start[0].
-	far     []float64
-	cursors []int
+	far   []float64
+	box   graph.Outbox[float64]
+	inbox []graph.Edge
 }
 
 // fetch reads x in a loop of its own, in which many cache misses can overlap.
@@ -162,7 +143,7 @@ func (s *spanCheck) fetch() {
 	g := s.graph
 	s.start = g.Start[s.lo : s.hi+1]
 	s.to, s.weight = g.To[g.Start[s.lo]:g.Start[s.hi]], g.Weight[g.Start[s.lo]:g.Start[s.hi]]
-	s.far, s.cursors = memory.Resize(s.far, len(s.to)), append(s.cursors[:0], s.postbox[(s.lo>>s.shift)*s.spans:][:s.spans]...)
+	s.far = memory.Resize(s.far, len(s.to))
 	far, x := s.far[:len(s.to)], s.x
 	for k, v := range s.to {
 		if far[k] = 0; uint(v) < uint(len(x)) {
@@ -184,9 +165,7 @@ func current(w, xu, xv float64) (out, in, drop float64) {
 
 func (s *spanCheck) post(v int32, in float64) {
 	if int(v) < len(s.x) {
-		at := &s.cursors[v>>(s.shift&31)]
-		s.mail[*at] = letter{v, in}
-		*at++
+		s.box.Entries = append(s.box.Entries, graph.Edge{U: v, W: in})
 	}
 }
 
