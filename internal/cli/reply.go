@@ -12,27 +12,30 @@ import (
 	"strconv"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 )
 
 // TreeReply returns the spanning forest of the chain's last graph that --via or --use gives.
 func (c *Context) TreeReply(chain *format.Chain) (*format.Tree, error) {
-	q, reply, err := ask(c, chain, (*question).readEdges)
+	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(r, false) })
 	if err != nil {
 		return nil, err
 	}
 	member, joined := make([]bool, q.Edges()), graph.NewSets(q.N)
-	for i, edge := range reply.Edges {
-		u, v := min(edge.U, edge.V), max(edge.U, edge.V)
+	for u := range int32(q.N) {
 		neighbours, _ := q.Row(int(u))
-		k, found := slices.BinarySearch(neighbours, v)
-		if k += q.Start[u]; !found {
-			return nil, fmt.Errorf("%s: %s is not in the graph; a tree must keep to the graph's own edges", reply.Where(i), q.edgeName(edge.U, edge.V))
+		listed, _ := reply.Graph.Row(int(u))
+		for _, v := range listed {
+			k, found := slices.BinarySearch(neighbours, v)
+			if !found {
+				return nil, fmt.Errorf("%s: %s is not in the graph; a tree must keep to the graph's own edges", reply.Where(u, v), q.edgeName(u, v))
+			}
+			if !joined.Join(u, v) {
+				return nil, fmt.Errorf("%s: %s closes a cycle; a tree has none", reply.Where(u, v), q.edgeName(u, v))
+			}
+			member[q.Start[u]+k] = true
 		}
-		if !member[k] && !joined.Join(u, v) {
-			return nil, fmt.Errorf("%s: %s closes a cycle; a tree has none", reply.Where(i), q.edgeName(edge.U, edge.V))
-		}
-		member[k] = true
 	}
 	component, _ := joined.Number()
 	return &format.Tree{Member: member}, q.checkSpanning(component)
@@ -41,22 +44,21 @@ func (c *Context) TreeReply(chain *format.Chain) (*format.Tree, error) {
 // SparsifierReply returns the graph that --via or --use gives for the chain's last.
 // It has the same vertices, ground and components.
 func (c *Context) SparsifierReply(chain *format.Chain) (*graph.Graph, error) {
-	q, reply, err := ask(c, chain, (*question).readEdges)
+	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(r, true) })
 	if err != nil {
 		return nil, err
 	}
 	component, _ := graph.Components(q.Graph)
-	for i, edge := range reply.Edges {
-		if component[edge.U] != component[edge.V] {
-			return nil, fmt.Errorf("%s: %s joins two components of the graph; the reply must have the same components", reply.Where(i), q.edgeName(edge.U, edge.V))
+	for u := range int32(q.N) {
+		listed, _ := reply.Graph.Row(int(u))
+		for _, v := range listed {
+			if component[u] != component[v] {
+				return nil, fmt.Errorf("%s: %s joins two components of the graph; the reply must have the same components", reply.Where(u, v), q.edgeName(u, v))
+			}
 		}
 	}
-	h := graph.FromEdges(q.N, q.Ground, reply.Edges)
-	if math.IsInf(graph.Survey(h).Most, 1) {
-		return nil, fmt.Errorf("%s: the weights of a repeated edge add up to more than a float64 holds", q.source)
-	}
-	component, _ = graph.Components(h)
-	return h, q.checkSpanning(component)
+	component, _ = graph.Components(reply.Graph)
+	return reply.Graph, q.checkSpanning(component)
 }
 
 // checkSpanning refuses a reply whose components, as given, part the ends of one of the graph's edges.

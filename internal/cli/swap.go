@@ -92,14 +92,11 @@ func (b *boundedReader) Read(buffer []byte) (int, error) {
 	return n, err
 }
 
-// readEdges parses a reply that is a graph. An empty one has no edges.
-func (q *question) readEdges(r io.Reader) (*exchange.Reply, error) {
+// readEdges parses a reply that is a graph, with its weights or without.
+func (q *question) readEdges(r io.Reader, weighted bool) (*exchange.Reply, error) {
 	buffered := bufio.NewReader(r)
-	if _, err := buffered.Peek(1); errors.Is(err, io.EOF) {
-		if q.Edges() > 0 {
-			return nil, fmt.Errorf("%s: is empty; it must be an edge list or a Matrix Market file", q.source)
-		}
-		return &exchange.Reply{}, nil
+	if _, err := buffered.Peek(1); errors.Is(err, io.EOF) && q.Edges() > 0 {
+		return nil, fmt.Errorf("%s: is empty; it must be an edge list or a Matrix Market file", q.source)
 	}
-	return exchange.ReadReply(buffered, q.source, q.names)
+	return exchange.ReadReply(buffered, q.source, q.names, weighted)
 }

@@ -56,8 +56,8 @@ func checkLabelsReadBack(t *testing.T, c *format.Chain) {
 	}
 	for _, form := range []string{"edges", "csv"} {
 		text := printed(t, c, form)
-		reply, err := ReadReply(strings.NewReader(text), "reply", VertexNames(c, 0))
-		if want := edgesOf(c.Levels[0].Graph); err != nil || !slices.Equal(reply.Edges, want) {
+		reply, err := ReadReply(strings.NewReader(text), "reply", VertexNames(c, 0), true)
+		if want := edgesOf(c.Levels[0].Graph); err != nil || !slices.Equal(edgesOf(reply.Graph), want) {
 			t.Fatalf("%q does not read back: %v", text, err)
 		}
 	}
@@ -145,9 +145,9 @@ func readAllLists(t *testing.T, text string, names *Names) (all string) {
 	for _, pair := range pairs {
 		note(pair, err, pair[:]...)
 	}
-	if reply, err := ReadReply(strings.NewReader(text), "reply", names); err == nil {
-		for k, e := range reply.Edges {
-			note(reply.Where(k), nil, e.U, e.V)
+	if reply, err := ReadReply(strings.NewReader(text), "reply", names, true); err == nil {
+		for _, e := range edgesOf(reply.Graph) {
+			note(reply.Where(e.U, e.V), nil, e.U, e.V)
 		}
 	}
 	if s, err := Open(strings.NewReader(text), "fix"); err == nil {

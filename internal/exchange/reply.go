@@ -14,21 +14,22 @@ import (
 
 // A Reply is a graph that an outside program printed on the vertices that it was given.
 type Reply struct {
-	// Edges has each edge once, in ascending order, with a positive weight.
-	Edges  []graph.Edge
+	// Graph has the vertices and the ground that were given, and positive weights.
+	Graph  *graph.Graph
 	source *Source
 	listed *arcList
 }
 
 // Where names the file and the line at which an edge is first listed.
-func (r *Reply) Where(k int) string {
-	_, line, _ := r.listed.find(func(a arc) bool { return key(a) == key(r.Edges[k]) })
+func (r *Reply) Where(u, v int32) string {
+	_, line, _ := r.listed.find(func(a arc) bool { return key(a) == key(arc{U: u, V: v}) })
 	return r.source.where(line)
 }
 
-// ReadReply reads an edge list in the given names, or Matrix Market in their order: either
-// triangle or both, of either sign. Mirrored edges count as they do in any other input.
-func ReadReply(r io.Reader, name string, names *Names) (*Reply, error) {
+// ReadReply reads an edge list in the given names, or Matrix Market in their order: either triangle
+// or both, of either sign. Mirrored edges count as they do in any other input. Unless weighted is
+// set, the values are ignored, but for the zeros of a matrix.
+func ReadReply(r io.Reader, name string, names *Names, weighted bool) (*Reply, error) {
 	s, h, err := openText(r, name)
 	if err != nil {
 		return nil, err
@@ -37,9 +38,9 @@ func ReadReply(r io.Reader, name string, names *Names) (*Reply, error) {
 	reply := &Reply{source: s}
 	if _, found := marketBanner(h); found {
 		o.Mirrors = mirrorsOnce
-		reply.listed, err = readMarketReply(s, h, n, o)
+		reply.listed, err = readMarketReply(s, h, n, weighted, o)
 	} else {
-		reply.listed, err = readNamedArcs(s, h, names, true)
+		reply.listed, err = readNamedArcs(s, h, names, weighted)
 	}
 	if err != nil {
 		return nil, err
@@ -50,9 +51,9 @@ func ReadReply(r io.Reader, name string, names *Names) (*Reply, error) {
 	l := &Listing{problem: &format.Problem{Unknowns: n}, arcs: make([][]arc, len(reply.listed.lists))}
 	var arena memory.Arena
 	parallel.For(len(l.arcs), func(i int) { l.arcs[i] = memory.Clone(&arena, reply.listed.lists[i]) })
-	reply.Edges = edgesOf(l.settleMirrors(o))
-	if k := slices.IndexFunc(reply.Edges, func(e graph.Edge) bool { return math.IsInf(e.W, 0) }); k >= 0 {
-		return nil, s.errorf(0, "the weights of one edge add up to more than float64 holds")
+	reply.Graph = l.settleMirrors(o)
+	if reply.Graph.Ground = names.grounded; !isFinite(graph.Survey(reply.Graph).Most) {
+		return nil, s.errorf(0, "the weights of a repeated edge add up to more than a float64 holds")
 	}
 	return reply, nil
 }
@@ -70,7 +71,7 @@ func edgesOf(g *graph.Graph) []graph.Edge {
 }
 
 // readMarketReply returns the entries with the sign that makes those off the diagonal positive.
-func readMarketReply(s *Source, h *head, n int, o *Options) (*arcList, error) {
+func readMarketReply(s *Source, h *head, n int, weighted bool, o *Options) (*arcList, error) {
 	m, err := readMarketHeader(s, h, "")
 	if err != nil {
 		return nil, err
@@ -82,7 +83,7 @@ func readMarketReply(s *Source, h *head, n int, o *Options) (*arcList, error) {
 		return nil, err
 	}
 	first, _, _ := arcs.find(func(a arc) bool { return a.U != a.V && a.W != 0 })
-	if a, line, found := arcs.find(func(a arc) bool { return a.U != a.V && a.W != 0 && (a.W < 0) != (first.W < 0) }); found {
+	if a, line, found := arcs.find(func(a arc) bool { return a.U != a.V && a.W != 0 && (a.W < 0) != (first.W < 0) }); found && weighted {
 		return nil, s.errorf(line, "entry (%d, %d) is %g, but an earlier one is %g; off the diagonal, all must have one sign", a.U+1, a.V+1, a.W, first.W)
 	}
 	arcs.update(func(a *arc) { a.W = math.Abs(a.W) })

@@ -130,13 +130,17 @@ func (s *Source) read(p []byte) (n int, err error) {
 		if n += got; errors.Is(err, io.EOF) {
 			s.ended = true
 		} else if err != nil {
-			if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-				err = pathError.Err
-			}
-			return n, s.errorf(0, "%w", err)
+			return n, s.readError(err)
 		}
 	}
 	return n, nil
+}
+
+func (s *Source) readError(err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	return s.errorf(0, "%w", err)
 }
 
 // take consumes bytes into p, and fills it unless the source ends.

@@ -13,86 +13,106 @@ import (
 
 // components describes a graph without its ground.
 type components struct {
-	// of is each vertex's component. They are numbered in the order of their first vertices.
-	of []int32
+	// nodes has, in each link, the vertex's component in place of its parent.
+	nodes signedSets
 	// frustrated marks the components whose crossed edges no change of signs removes.
 	frustrated []bool
 	// flipped marks the vertices whose change of sign removes all the others. It may be nil.
 	flipped []bool
 }
 
-// signedSets is a union-find forest. Each entry is twice the parent, plus one if the
-// vertex's sign is opposite to the parent's. The least member is each set's root.
-type signedSets []uint32
+// A node is a vertex of a union-find forest, in which the least member is each set's root.
+type node struct {
+	// link is twice the parent, plus one if the vertex's sign is opposite to the parent's.
+	link uint32
+	// lower counts the vertex's neighbours below it.
+	lower int32
+}
 
-// find returns v's entry as if its parent were the root.
+type signedSets []node
+
+// find returns v's link as if its parent were the root.
 func (s signedSets) find(v uint32) uint32 {
 	sign := uint32(0)
-	for entry := s[v]; entry>>1 != v; entry = s[v] {
-		entry = s[entry>>1] ^ entry&1
-		s[v] = entry
-		v, sign = entry>>1, sign^entry&1
+	for link := s[v].link; link>>1 != v; link = s[v].link {
+		link = s[link>>1].link ^ link&1
+		s[v].link = link
+		v, sign = link>>1, sign^link&1
 	}
 	return v<<1 | sign
 }
 
-// findComponents also counts each vertex's edges into degree, unless that is nil.
-func findComponents(g *graph.Graph, degree []int32) *components {
-	sets, clashes := signedSets(memory.Make[uint32](g.N)), make([]bool, g.N)
+func findComponents(g *graph.Graph) *components {
+	const rowsInCache = 256
+	sets, clashes := signedSets(memory.Make[node](g.N)), make([]bool, g.N)
 	for v := range sets {
-		sets[v] = uint32(v) << 1
+		sets[v].link = uint32(v) << 1
 	}
-	for u := range g.N {
-		to, weight := g.Row(u)
-		own := sets.find(uint32(u))
-		for k, v := range to {
-			crossed := uint32(math.Float64bits(weight[k]) >> 63)
-			if sets[v]^crossed == own {
-				continue
-			}
-			switch other := sets.find(uint32(v)) ^ crossed; {
-			case other>>1 > own>>1:
-				sets[other>>1] = own ^ other&1
-			case other>>1 < own>>1:
-				sets[own>>1], own = other^own&1, other
-			case other != own:
-				clashes[u] = true
-			}
+	for block := range parallel.Blocks(g.N, rowsInCache) {
+		lo, hi := parallel.Span(g.N, rowsInCache, block)
+		// Counting has no branches, so it fetches many nodes at once for the joins that follow.
+		for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
+			sets[v].lower++
 		}
-	}
-	if degree != nil {
-		for _, v := range g.To {
-			degree[v]++
+		for u := lo; u < hi; u++ {
+			clashes[u] = sets.joinRow(g, u)
 		}
 	}
 	return sets.number(clashes)
 }
 
-// number consumes s. A clash at any vertex makes its component frustrated.
-func (s signedSets) number(clashes []bool) *components {
-	parts, signs := &components{of: memory.Make[int32](len(s))}, uint32(0)
-	for v, entry := range s {
-		if int(entry>>1) == v {
-			s[v] = uint32(len(parts.frustrated)) << 1
-			parts.frustrated = append(parts.frustrated, false)
-		} else {
-			s[v] = s[entry>>1] ^ entry&1
+// joinRow joins u to its neighbours above it, and reports whether an edge's sign clashed with those before.
+func (s signedSets) joinRow(g *graph.Graph, u int) (clash bool) {
+	to, weight := g.Row(u)
+	own := s.find(uint32(u))
+	for k, v := range to {
+		crossed := uint32(math.Float64bits(weight[k]) >> 63)
+		if s[v].link^crossed == own {
+			continue
 		}
-		parts.of[v], signs = int32(s[v]>>1), signs|s[v]
-		if clashes[v] {
-			parts.frustrated[s[v]>>1] = true
+		switch other := s.find(uint32(v)) ^ crossed; {
+		case other>>1 > own>>1:
+			s[other>>1].link = own ^ other&1
+		case other>>1 < own>>1:
+			s[own>>1].link, own = other^own&1, other
+		case other != own:
+			clash = true
 		}
 	}
-	if signs&1 != 0 {
+	return clash
+}
+
+// number consumes s. A clash at any vertex makes its component frustrated.
+func (s signedSets) number(clashes []bool) *components {
+	parts, signs := &components{nodes: s}, uint32(0)
+	for v, n := range s {
+		link := uint32(len(parts.frustrated)) << 1
+		if int(n.link>>1) == v {
+			parts.frustrated = append(parts.frustrated, false)
+		} else {
+			link = s[n.link>>1].link ^ n.link&1
+		}
+		if s[v].link, signs = link, signs|link; clashes[v] {
+			parts.frustrated[link>>1] = true
+		}
+	}
+	if signs&1 != 0 && slices.Contains(parts.frustrated, false) {
 		flipped := clashes
-		for v, entry := range s {
-			flipped[v] = !parts.frustrated[entry>>1] && entry&1 != 0
+		for v, n := range s {
+			flipped[v] = !parts.frustrated[n.link>>1] && n.link&1 != 0
 		}
 		if slices.Contains(flipped, true) {
 			parts.flipped = flipped
 		}
 	}
 	return parts
+}
+
+// of returns a vertex's component. They are numbered in the order of their first vertices.
+func (c *components) of(v int) int { return int(c.nodes[v].link >> 1) }
+
+func (c *components) degree(g *graph.Graph, v int) float64 {
+	return float64(int(c.nodes[v].lower) + g.Start[v+1] - g.Start[v])
 }
 
 func (c *components) count() int { return len(c.frustrated) }
@@ -102,7 +122,7 @@ func (c *components) singular(excess []float64) (component []int32, count int) {
 	regular := slices.Clone(c.frustrated)
 	for v, e := range excess {
 		if e != 0 {
-			regular[c.of[v]] = true
+			regular[c.of(v)] = true
 		}
 	}
 	number := make([]int32, len(regular))
@@ -115,10 +135,11 @@ func (c *components) singular(excess []float64) (component []int32, count int) {
 	if count == 0 || len(number) == 1 {
 		return nil, count
 	}
-	for v, i := range c.of {
-		c.of[v] = number[i]
+	component = memory.Make[int32](len(c.nodes))
+	for v := range component {
+		component[v] = number[c.of(v)]
 	}
-	return c.of, count
+	return component, count
 }
 
 // checkDefinite refuses a component with a shortfall on which the vector of signs has no energy.
@@ -128,10 +149,10 @@ func (c *components) checkDefinite(p *format.Problem, excess []float64, names Na
 	}
 	energy := make([]float64, c.count())
 	for v, e := range excess {
-		energy[c.of[v]] += e
+		energy[c.of(v)] += e
 	}
 	for v, e := range excess {
-		if i := c.of[v]; e < 0 && energy[i] <= 0 && !c.frustrated[i] {
+		if i := c.of(v); e < 0 && energy[i] <= 0 && !c.frustrated[i] {
 			return fmt.Errorf("the matrix is indefinite: in the component of row %s the diagonal falls short by more than it exceeds, and by more than printing explains; "+
 				"check the diagonal, or if a Laplacian is meant, give its edges alone", names.Name(firstUnknown(p, v)))
 		}

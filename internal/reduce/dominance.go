@@ -23,22 +23,22 @@ func (r remainder) minus(w float64) remainder {
 	return remainder{high, r.low + ((r.high - (high + taken)) + (taken - w))}
 }
 
-// subtractDegrees returns the diagonal, or zero if that is nil, less g's weighted degrees.
-func subtractDegrees(g *graph.Graph, diagonal []float64) []remainder {
-	rows := memory.Make[remainder](g.N)
-	for u, d := range diagonal {
-		rows[u].high = d
+// lowerSums returns minus the sum of the magnitudes of each vertex's edges to lower ones.
+func lowerSums(g *graph.Graph) []remainder {
+	sums, weight := memory.Make[remainder](g.N), g.Weight[:len(g.To)]
+	for k, v := range g.To {
+		sums[v] = sums[v].minus(math.Abs(weight[k]))
 	}
-	for u := range rows {
-		to, weight := g.Row(u)
-		own := rows[u]
-		for k, v := range to {
-			w := math.Abs(weight[k])
-			own, rows[v] = own.minus(w), rows[v].minus(w)
-		}
-		rows[u] = own
+	return sums
+}
+
+// rowExcess returns a diagonal entry less the weighted degree of u, given its lower sum.
+func rowExcess(g *graph.Graph, u int, diagonal float64, sum remainder) float64 {
+	sum = sum.minus(-diagonal)
+	for _, w := range g.Weight[g.Start[u]:g.Start[u+1]] {
+		sum = sum.minus(math.Abs(w))
 	}
-	return rows
+	return sum.high + sum.low
 }
 
 // judge makes the diagonal positive if it can, and returns each row's signed excess.
@@ -47,21 +47,19 @@ func (s *System) judge(names Namer, log Log) (excess []float64, parts *component
 	if err := s.makeDiagonalPositive(names, log); err != nil {
 		return nil, nil, err
 	}
-	var rows []remainder
-	degree := memory.Make[int32](g.N)
+	var sums []remainder
 	parallel.For(2, func(task int) {
 		if task == 0 {
-			rows = subtractDegrees(g, s.Diagonal)
+			sums = lowerSums(g)
 		} else {
-			parts = findComponents(g, degree)
+			parts = findComponents(g)
 		}
 	})
 	excess = memory.Make[float64](g.N)
 	short := parallel.Sum(g.N, func(lo, hi int) (short int) {
 		for u := lo; u < hi; u++ {
-			degree[u] += int32(g.Start[u+1] - g.Start[u])
-			e := rows[u].high + rows[u].low
-			if noise := float64(degree[u]) * 0x1p-52 * (s.Diagonal[u] - e); !(math.Abs(e) <= noise) {
+			e := rowExcess(g, u, s.Diagonal[u], sums[u])
+			if noise := parts.degree(g, u) * 0x1p-52 * (s.Diagonal[u] - e); !(math.Abs(e) <= noise) {
 				if excess[u] = e; !(e > 0) {
 					short++
 				}
@@ -70,7 +68,7 @@ func (s *System) judge(names Namer, log Log) (excess []float64, parts *component
 		return short
 	})
 	if short > 0 {
-		err = s.judgeShortfall(excess, degree, parts, names, log)
+		err = s.judgeShortfall(excess, parts, names, log)
 	}
 	return excess, parts, err
 }
@@ -92,23 +90,23 @@ func (s *System) makeDiagonalPositive(names Namer, log Log) error {
 }
 
 // judgeShortfall refuses a large shortfall, and clears the excess of components that are Laplacians but for printing.
-func (s *System) judgeShortfall(excess []float64, degree []int32, parts *components, names Namer, log Log) error {
+func (s *System) judgeShortfall(excess []float64, parts *components, names Namer, log Log) error {
 	if slices.ContainsFunc(excess, func(e float64) bool { return math.IsNaN(e) || math.IsInf(e, 0) }) {
 		return errOverflow
 	}
 	if err := s.checkWorstRow(excess, names); err != nil {
 		return err
 	}
-	short, real := make([]bool, parts.count()), make([]bool, parts.count())
+	short, genuine := make([]bool, parts.count()), make([]bool, parts.count())
 	for u, e := range excess {
-		printing := max(2*s.Rounding.Relative*s.Diagonal[u], s.Rounding.Absolute*float64(degree[u]+1))
-		i := parts.of[u]
+		printing := max(2*s.Rounding.Relative*s.Diagonal[u], s.Rounding.Absolute*(parts.degree(s.Graph, u)+1))
+		i := parts.of(u)
 		short[i] = short[i] || e < 0
-		real[i] = real[i] || math.Abs(e) > printing || -e > mostShortfall*s.Diagonal[u]
+		genuine[i] = genuine[i] || math.Abs(e) > printing || -e > mostShortfall*s.Diagonal[u]
 	}
 	mended := 0
-	for u, i := range parts.of {
-		if short[i] && !real[i] {
+	for u := range excess {
+		if i := parts.of(u); short[i] && !genuine[i] {
 			excess[u] = 0
 			mended++
 		}

@@ -68,7 +68,7 @@ func Reduce(s *System, names Namer, log Log) (*format.Chain, error) {
 		parts = nil
 	}
 	if parts == nil {
-		parts = findComponents(g, nil)
+		parts = findComponents(g)
 	}
 	if err := parts.checkDefinite(p, excess, names); err != nil {
 		return nil, err
@@ -83,7 +83,7 @@ func Reduce(s *System, names Namer, log Log) (*format.Chain, error) {
 // Bare returns the chain whose only graph stands for the matrix of g, which it consumes.
 func Bare(g *graph.Graph) (*format.Chain, error) {
 	g, excess := withoutGround(g)
-	return finish(&format.Problem{Unknowns: g.N}, g, excess, findComponents(g, nil))
+	return finish(&format.Problem{Unknowns: g.N}, g, excess, findComponents(g))
 }
 
 // finish flips g's signs, grounds it, and describes the result in p. The excess is signed, or nil.
@@ -153,7 +153,12 @@ func overflows(g *graph.Graph) bool {
 	if graph.Survey(g).Most*float64(g.N) < math.MaxFloat64 {
 		return false
 	}
-	return slices.ContainsFunc(subtractDegrees(g, nil), func(r remainder) bool { return !(r.high >= -math.MaxFloat64) })
+	for u, sum := range lowerSums(g) {
+		if !(rowExcess(g, u, 0, sum) >= -math.MaxFloat64) {
+			return true
+		}
+	}
+	return false
 }
 
 // negate changes the sign of each element in place.
