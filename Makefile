@@ -9,7 +9,7 @@
 GO ?= go
 PREFIX ?= /usr/local
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
-RELEASE_FLAGS ?= -trimpath
+RELEASE_FLAGS ?= -trimpath -buildvcs=auto
 GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 NFPM ?= $(GO) run github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
 LEAST_COVERAGE = 90
@@ -81,7 +81,7 @@ cover:
 	$(GO) tool covdata textfmt -i dist/cover -o dist/cover.out
 	$(GO) tool cover -func dist/cover.out | awk '{ last = $$3 } END { print "coverage:", last; exit last + 0 < $(LEAST_COVERAGE) }'
 
-dist: build
+dist:
 	GO="$(GO)" MAKE="$(MAKE)" NFPM="$(NFPM)" RELEASE_FLAGS="$(RELEASE_FLAGS)" packaging/dist $(PLATFORMS)
 
 clean:

@@ -24,6 +24,8 @@ type encoder struct {
 	residues [blockValues]uint64
 	table    valueTable
 	body     []byte
+	// thorough says that the column is so short that any saving repays the time.
+	thorough bool
 	// dense is the number of planes, at the end of body, that are worth compressing.
 	dense  int
 	planes [8][blockValues]byte
@@ -54,9 +56,9 @@ func (e *encoder) encode(r *record, room *[]byte, c entry, values []byte, how Pa
 
 // code chooses a coding and, unless that is flat, leaves the block's body in e.body.
 func (e *encoder) code(c entry, values []byte, how Packing) (tag string) {
-	const leastWorthCoding = 32
+	const leastWorthCoding, shortColumn = 32, 1 << 17
 	n := len(values) / c.width
-	e.body, e.dense = append(e.body[:0], values[:c.width]...), 0
+	e.body, e.dense, e.thorough = append(e.body[:0], values[:c.width]...), 0, c.count <= shortColumn
 	switch {
 	case len(values) < leastWorthCoding:
 		return tagFlat
@@ -87,18 +89,27 @@ func (e *encoder) codeFloats(values []uint64) (tag string) {
 		appendPlanes(e, places, 1<<bits.Len(uint(len(distinct)-1))-1)
 		return tagTable
 	}
-	return e.planesOrFlat(tagXor, len(values), xorWithFirst(e.residues[:len(values)], values))
+	const sample = 64
+	if !e.thorough && tooManyPlanes(xorWithFirst(e.residues[:], values[:min(sample, len(values))])) {
+		return tagFlat
+	}
+	return e.planesOrFlat(tagXor, len(values), xorWithFirst(e.residues[:], values))
 }
 
-// planesOrFlat leaves 8-byte values flat unless some planes vanish. Random mantissas
-// do not compress, and their exponents do not repay the time.
 func (e *encoder) planesOrFlat(tag string, n int, used uint64) string {
-	const mostPlanes = 6
-	if 8-bytes.Count(little.AppendUint64(make([]byte, 0, 8), used), []byte{0}) > mostPlanes {
+	const base, order = 8, 1 + 8
+	if allFit := base+order+8*n <= maxBody; tooManyPlanes(used) && (!e.thorough || !allFit) {
 		return tagFlat
 	}
 	appendPlanes(e, e.residues[:n], used)
 	return tag
+}
+
+// tooManyPlanes reports whether 8-byte values are better left flat. Random mantissas do
+// not compress, and their exponents do not repay the time.
+func tooManyPlanes(used uint64) bool {
+	const fewestVanished = 2
+	return bytes.Count(little.AppendUint64(make([]byte, 0, 8), used), []byte{0}) < fewestVanished
 }
 
 // xorWithFirst fills residues, and returns the bits that any of them has.
@@ -133,7 +144,7 @@ func appendPlanes[T word](e *encoder, residues []T, used T) {
 		}
 		plane := e.planes[p][:len(residues)]
 		extractPlane(plane, residues, p)
-		if repeats(plane) {
+		if e.thorough || repeats(plane) {
 			repetitive = append(repetitive, p)
 		} else {
 			noisy = append(noisy, p)

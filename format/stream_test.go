@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -82,6 +83,17 @@ func TestRoundTrip(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+func TestColumnsAroundTheSizeOfABlock(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for n := blockValues - 4; n <= blockValues+1; n++ {
+		c := chainOf(graphOf(n, false))
+		for range n {
+			c.Problem.Shortfall = append(c.Problem.Shortfall, random.ExpFloat64())
+		}
+		mustRead(t, bytesOf(t, c, Compressed), c)
 	}
 }
 

@@ -39,7 +39,7 @@ func page(m cli.Manual) string {
 		t.prose(exit.Meaning)
 	}
 	t.examples(m.Examples)
-	t.line(".SH SEE ALSO")
+	t.line(".SH SEE ALSO\n.nh")
 	for _, name := range slices.Sorted(slices.Values(m.SeeAlso)) {
 		t.line(".BR %s (1),", name)
 	}
@@ -71,14 +71,14 @@ func (t *text) flags(group cli.FlagGroup) {
 			heading += ` \fI` + escape(flag.Value) + `\fR`
 		}
 		t.line(".TP\n%s", heading)
-		explanation := strings.ToUpper(flag.Usage[:1]) + flag.Usage[1:]
-		if flag.Choices != nil {
-			explanation += ": `" + strings.Join(flag.Choices, "`, `") + "`"
+		explanation := strings.ToUpper(flag.Usage[:1]) + flag.Usage[1:] + "."
+		if last := len(flag.Choices) - 1; last > 0 {
+			explanation += fmt.Sprintf(" %s is `%s` or `%s`.", flag.Value, strings.Join(flag.Choices[:last], "`, `"), flag.Choices[last])
 		}
 		if flag.Default != "" {
-			explanation += " (default: " + flag.Default + ")"
+			explanation += " Default: " + flag.Default + "."
 		}
-		t.prose(explanation + ".")
+		t.prose(explanation)
 	}
 }
 
