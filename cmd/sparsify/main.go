@@ -4,6 +4,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	ucli "github.com/urfave/cli/v2"
 
@@ -38,7 +39,8 @@ keeps its edges unless K is in the thousands. A sample that cuts a component is
 drawn again.
 
 With --stats, lambda_min and lambda_max are the extremes of x'Hx / x'Gx. They
-are estimated from within, at the cost of some dozens of solves.
+are estimated from within, at the cost of some dozens of solves, and are null if
+the weights range too widely for those.
 
 With --via or --use, the reply is H. It must have G's components, and may have
 any edges and weights otherwise.`
@@ -141,6 +143,10 @@ func reportStats(c *cli.Context, g *graph.Graph, h sample.Sparsifier, seed uint6
 	}
 	c.Progress("measuring the extreme eigenvalues")
 	least, most, err := spectral.Bounds(h.Graph, g, seed)
+	if errors.Is(err, spectral.ErrUnresolved) {
+		c.Warn("lambda_min and lambda_max are null, since %v", err)
+		least, most, err = math.NaN(), math.NaN(), nil
+	}
 	c.Stat("lambda_min", least)
 	c.Stat("lambda_max", most)
 	return err

@@ -12,9 +12,13 @@ import (
 
 // Bounds estimates, from within, the extremes of xᵀHx / xᵀGx for two graphs with the same
 // vertices and components and no crossed edges. Both are 1 if there are no edges.
+// The error may be ErrUnresolved.
 func Bounds(h, g *graph.Graph, seed uint64) (least, most float64, err error) {
 	if g.Edges() == 0 {
 		return 1, 1, nil
+	}
+	if weights := graph.Survey(g); weights.Least < resolution*weights.Most {
+		return 0, 0, ErrUnresolved
 	}
 	if most, err = greatestRatio(h, g, seed); err != nil {
 		return 0, 0, err
@@ -27,7 +31,8 @@ func Bounds(h, g *graph.Graph, seed uint64) (least, most float64, err error) {
 // greatestRatio runs Lanczos on G⁺H in G's inner product, until the estimate settles. It keeps
 // the vectors q as potentials, and their images Gq as currents.
 func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
-	const mostSteps, window, settled, accuracy = 100, 5, 2e-4, 1e-6
+	const mostSteps, window, settled = 100, 5, 2e-4
+	const accuracy, leastAccuracy = 1e-6, 1e-3
 	solver, err := chain.ForGraph(g, seed)
 	if err != nil {
 		return 0, err
@@ -37,15 +42,21 @@ func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
 	driveEdges(current, g, random.NewSource(seed))
 	var diagonal, offDiagonal, estimates []float64
 	for step := range mostSteps {
-		if _, err := solver.Solve(freeParts([][]float64{q}, g), freeParts([][]float64{current}, g), chain.Goal{Eps: accuracy}); err != nil {
+		reports, err := solver.Solve(freeParts([][]float64{q}, g), freeParts([][]float64{current}, g), chain.Goal{Eps: accuracy})
+		if err != nil {
 			return 0, err
 		}
 		beta := math.Sqrt(edgeEnergy(g, q))
-		if step > 0 && !(beta > accuracy*estimates[step-1]) {
+		if step > 0 && !(beta > settled*estimates[step-1]) {
 			break
 		}
+		if reports[0].ErrorBound > leastAccuracy {
+			return 0, ErrUnresolved
+		}
+		// Taking the currents from q again keeps rounding from building up outside G's range.
 		scale(q, 1/beta)
-		scale(current, 1/beta)
+		clear(current)
+		addCurrents(current, g, q)
 		diagonal, offDiagonal = append(diagonal, edgeEnergy(h, q)), append(offDiagonal, beta)
 		_, estimate := solve.Extremes(diagonal, offDiagonal[1:])
 		if estimates = append(estimates, estimate); step >= 2*window && estimate <= estimates[step-window]*(1+settled) {

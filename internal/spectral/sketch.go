@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"errors"
 	"math"
 
 	"github.com/sddkit/sddkit/internal/chain"
@@ -21,13 +22,19 @@ type Sketch struct {
 	Seed uint64
 }
 
+// ErrUnresolved says that solves fell short of the accuracy that a result needs.
+var ErrUnresolved = errors.New("the weights range too widely for solves in float64")
+
 // EdgeResistances returns an estimate for each edge of g, which has no crossed edges.
 func EdgeResistances(g *graph.Graph, s Sketch) ([]float64, error) {
 	solver, err := chain.ForGraph(g, s.Seed)
 	if err != nil {
 		return nil, err
 	}
-	estimates, _, err := s.run(g, solver, nil)
+	estimates, worst, err := s.run(g, solver, nil)
+	if err == nil && worst > s.Tol {
+		return nil, ErrUnresolved
+	}
 	return estimates, err
 }
 

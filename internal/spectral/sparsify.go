@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"errors"
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
@@ -41,31 +42,44 @@ func Ultrasparsify(g *graph.Graph, offTreeEdges int, o sample.Options) (sample.S
 	return h, err
 }
 
+// resolution is the least ratio of two weights whose random currents, which are their square
+// roots, can meet at a vertex in float64 and keep a few digits.
+const resolution = 1e-24
+
 // leverages estimates each edge's weight times its effective resistance. Sampling suffers from a
 // low estimate and not from a high one. So the edges of a heavy tree, among them every bridge, get
-// the upper bound 1, and no edge gets less than its share of the degree at its lighter end.
+// the upper bound 1, and no edge gets less than its share of the degree at its lighter end. Where
+// float64 cannot resolve an edge's current, its stretch stands in, which is an upper bound too.
 func leverages(g *graph.Graph, seed uint64) ([]float64, error) {
 	if g.Edges() == 0 {
 		return nil, nil
 	}
-	n := float64(g.N)
+	n, heavy, weights := float64(g.N), tree.Heaviest(g), graph.Survey(g)
 	// A solution's energy is about n, so that this error cannot hide any one edge's part of it.
 	estimates, err := EdgeResistances(g, Sketch{Projections: max(blockWidth, int(2*math.Log(n))), Tol: 0.25 / math.Sqrt(n), Seed: seed})
-	if err != nil {
+	faint := resolution * weights.Most
+	if errors.Is(err, ErrUnresolved) {
+		faint = math.Inf(1)
+	} else if err != nil {
 		return nil, err
 	}
-	heavy, degree := tree.Heaviest(g), degrees(g)
+	leverage, degree := estimates, degrees(g)
+	if weights.Least < faint {
+		leverage = tree.Stretches(g, heavy)
+	}
 	parallel.Range(g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
-				leverage := max(g.Weight[k]*estimates[k], g.Weight[k]/min(degree[u], degree[g.To[k]]))
-				if estimates[k] = 1; leverage < 1 && !heavy.Member[k] {
-					estimates[k] = leverage
+				if w := g.Weight[k]; w >= faint {
+					leverage[k] = max(w*estimates[k], w/min(degree[u], degree[g.To[k]]))
+				}
+				if heavy.Member[k] || !(leverage[k] < 1) {
+					leverage[k] = 1
 				}
 			}
 		}
 	})
-	return estimates, nil
+	return leverage, nil
 }
 
 func degrees(g *graph.Graph) []float64 {

@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"errors"
 	"math"
 	"testing"
 
@@ -71,6 +72,40 @@ func TestBoundsMatchDenseEigenvalues(t *testing.T) {
 			least, most, err := Bounds(h, g, seed)
 			if wantLeast, wantMost := denseBounds(h, g); err != nil || !(math.Abs(least/wantLeast-1) < 0.01 && math.Abs(most/wantMost-1) < 0.01) {
 				t.Errorf("seed %d: bounds %g and %g with error %v, want %g and %g", seed, least, most, err, wantLeast, wantMost)
+			}
+		}
+	}
+}
+
+func TestBoundsAreRightOrRefusedOnWildWeights(t *testing.T) {
+	for _, decades := range []float64{18, 60, 400} {
+		g := gen.New("expander", 500, gen.Options{Decades: decades})
+		forest := tree.Heaviest(g)
+		stretches := tree.Stretches(g, forest)
+		least, most, err := Bounds(sample.Subgraph(g, forest, stretches, 0, 1), g, 1)
+		if decades > 18 && errors.Is(err, ErrUnresolved) {
+			continue
+		}
+		// A tree is below its graph, and no further than its total stretch.
+		if err != nil || math.Abs(most-1) > 0.01 || least*tree.Average(stretches)*float64(g.Edges()) < 1 {
+			t.Errorf("%g decades: bounds %g and %g, with error %v", decades, least, most, err)
+		}
+	}
+}
+
+func TestLeveragesOfFaintEdgesAreNotLost(t *testing.T) {
+	for _, faint := range []float64{1e-12, 1e-28, 1e-200} {
+		g := barbell(20)
+		var across []int
+		for k, w := range g.Weight {
+			if g.Weight[k] = 1; w == 1e-3 {
+				g.Weight[k], across = faint, append(across, k)
+			}
+		}
+		leverage, err := leverages(g, 1)
+		for _, k := range across {
+			if err != nil || leverage[k] < 0.05 {
+				t.Errorf("one of three edges of weight %g across a cut has the leverage %g, with error %v", faint, leverage[k], err)
 			}
 		}
 	}
