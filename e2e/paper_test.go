@@ -17,7 +17,7 @@ func (s *shell) figure(key string) float64 {
 
 func TestThePaperRunsAsSixPrograms(t *testing.T) {
 	s := newShell(t)
-	s.makeSystem("signed3 500")
+	s.makeSystem("signed3 216")
 	s.solves("sdd2lap --cover A.mtx | lstree --method star | sparsify --kappa 5000 | greedyelim | buildchain --method paper | rpcheb --outer chebyshev -b b.txt")
 }
 
