@@ -34,7 +34,7 @@ type splitter struct {
 
 func (d dialect) splitter() *splitter { return &splitter{dialect: d, floatScanner: newFloatScanner()} }
 
-var errOpenQuote = errors.New(`a quotation mark is not closed on its line; write a field that starts with one in quotes, and double its own`)
+var errOpenQuote = errors.New(`a quotation mark is not closed on its line; close it, or remove the line break from the field, or if the mark is part of a label, put that in quotes and double the mark`)
 
 // split returns a line's fields without blanks round them, quotes, or empty ones at the
 // end. They are valid until the next call.
@@ -77,6 +77,8 @@ func cutField(line []byte, separator byte) (field, rest []byte, err error) {
 		}
 		if junk, rest := cutPlain(after, separator); len(junk) == 0 {
 			return field, rest, nil
+		} else if bytes.IndexByte(field, '\n') >= 0 {
+			return nil, nil, errOpenQuote
 		}
 	}
 	field, rest = cutPlain(line, separator)
@@ -107,7 +109,10 @@ func cutQuoted(line []byte) (field, rest []byte, closed bool) {
 		if field = line[1:at]; doubled {
 			field = bytes.ReplaceAll(field, []byte(`""`), []byte(`"`))
 		}
-		return field, line[at+1:], true
+		if bytes.IndexByte(field, foldedBreak) >= 0 {
+			field = bytes.ReplaceAll(field, []byte{foldedBreak}, []byte("\n"))
+		}
+		return trim(field), line[at+1:], true
 	}
 	return nil, nil, false
 }

@@ -114,6 +114,11 @@ func (s *Source) head() (*head, error) {
 		if !h.whole {
 			text = text[:wholeLines(text)]
 		}
+		if !s.folding && hasBrokenField(text) {
+			s.folding = true
+			s.filter(&folder{r: s.rest()})
+			return s.head()
+		}
 		h.split(text, s.line)
 		switch {
 		case h.whole || len(h.rows) >= fewRows || size == LongestLine && len(h.rows) > 0:

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/sddkit/sddkit/format"
 )
 
@@ -247,6 +249,12 @@ func (n *Names) findThing(label []byte) int {
 	if !found && n.whole {
 		whole, _ := appendWhole(nil, label)
 		t, found = n.byLabel[string(whole)]
+	}
+	// Systems differ in how they store an accented letter.
+	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
+		if !found {
+			t, found = n.byLabel[form.String(string(label))]
+		}
 	}
 	if !found {
 		return -1

@@ -59,6 +59,8 @@ func (d dialect) respell(dst, field []byte) ([]byte, error) {
 			dst = append(dst, 'e')
 		case bytes.HasPrefix(rest, []byte("−")):
 			dst, rest = append(dst, '-'), rest[len("−")-1:]
+		case groupingSpace(dst, rest) > 0:
+			rest = rest[groupingSpace(dst, rest)-1:]
 		case c == group:
 			return nil, fmt.Errorf("%s is not a number if the decimal mark is %q; --decimal point or --decimal comma says which it is", quoted(field), mark)
 		default:
@@ -66,6 +68,16 @@ func (d dialect) respell(dst, field []byte) ([]byte, error) {
 		}
 	}
 	return dst, nil
+}
+
+// groupingSpace returns the length of a no-break space or an apostrophe that starts rest and separates thousands, or 0.
+func groupingSpace(before, rest []byte) int {
+	for _, space := range []string{"\u00a0", "\u202f", "\xa0", "'"} {
+		if after, found := bytes.CutPrefix(rest, []byte(space)); found && groupsThousands(before, after) {
+			return len(space)
+		}
+	}
+	return 0
 }
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
@@ -142,7 +154,7 @@ func looksNumeric(field []byte) bool {
 	}
 	field = bytes.TrimPrefix(field, []byte("−"))
 	first := bytes.TrimLeft(field, "+-.,")
-	return len(first) > 0 && isDigit(first[0]) && field[len(field)-1] != ',' && len(bytes.Trim(field, "+-.,0123456789eEdD")) == 0
+	return len(first) > 0 && isDigit(first[0]) && field[len(field)-1] != ',' && len(bytes.Trim(field, "+-.,0123456789eEdD'\u00a0\u202f")) == 0
 }
 
 func allNumeric(fields [][]byte) bool {

@@ -31,6 +31,8 @@ type Source struct {
 	size      int64
 	expansion *expansion
 	stream    bool
+	// folding says that r is a folder.
+	folding bool
 }
 
 // memoryLimit is a variable so that tests can lower it.

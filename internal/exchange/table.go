@@ -1,11 +1,16 @@
 package exchange
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // A numberReader reads the rest of a source as rows of numbers, one for each of its columns.
 type numberReader struct {
 	source  *Source
 	dialect dialect
+	// picks, if not nil, are the fields that hold the columns.
+	picks []int
 	// columns has room for the most rows that there may be.
 	columns [][]float64
 	// tooMany returns the error for the line of one more.
@@ -34,7 +39,7 @@ func (p *numberParser) rows() int { return len(p.values) / len(p.reader.columns)
 func (p *numberParser) parse(c *chunk) error {
 	p.values = p.values[:0]
 	scan := p.scanLines
-	if p.decimal == decimalComma {
+	if p.decimal == decimalComma || p.reader.picks != nil {
 		scan = nil
 	}
 	return c.alternate(scan, p.parseLine, p.rows)
@@ -75,9 +80,45 @@ func (p *numberParser) parseLine(line []byte) error {
 	}
 	fields, err := p.split(line)
 	if err == nil {
-		p.values, err = p.appendNumbers(p.values, withoutComment(fields), len(p.reader.columns))
+		p.values, err = p.appendNumbers(p.values, pick(withoutComment(fields), p.reader.picks), len(p.reader.columns))
 	}
 	return err
+}
+
+// valueColumns returns the columns under a header that have a number in any of rows, so
+// that one of remarks is left out. It returns nil if that is all of them, or none.
+func (d dialect) valueColumns(header [][]byte, rows []row) (picks []int) {
+	numeric := make([]bool, len(header))
+	for _, r := range rows {
+		fields := d.fieldsOf(r)
+		if len(fields) > len(header) {
+			return nil
+		}
+		for j, field := range fields {
+			numeric[j] = numeric[j] || looksNumeric(field)
+		}
+	}
+	for j := range numeric {
+		if numeric[j] {
+			picks = append(picks, j)
+		}
+	}
+	if len(picks) == len(header) {
+		return nil
+	}
+	return picks
+}
+
+// pick returns the fields in the given columns, as far as there are any, or all if picks is nil.
+func pick(fields [][]byte, picks []int) [][]byte {
+	if picks == nil {
+		return fields
+	}
+	count, _ := slices.BinarySearch(picks, len(fields))
+	for i, j := range picks[:count] {
+		fields[i] = fields[j]
+	}
+	return fields[:count]
 }
 
 // appendNumbers appends the values of exactly width fields, or nothing.

@@ -182,7 +182,11 @@ func (v *Vectors) readRows(n int) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	first := withoutComment(d.fieldsOf(h.rows[0]))
+	picks := d.valueColumns(header, h.rows)
+	if header = pick(header, picks); picks != nil {
+		v.options.Log.Notice("%s: the columns that hold no numbers are ignored", s.name)
+	}
+	first := pick(withoutComment(d.fieldsOf(h.rows[0])), picks)
 	width, rows := max(1, len(first)), n
 	lying := h.whole && len(h.rows) == 1 && width == n
 	if lying {
@@ -192,7 +196,7 @@ func (v *Vectors) readRows(n int) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &numberReader{source: s, dialect: d, columns: columns, tooMany: func(line int) error {
+	r := &numberReader{source: s, dialect: d, picks: picks, columns: columns, tooMany: func(line int) error {
 		return s.errorf(line, "it has more rows than the system's %d unknowns; give one row for each", n)
 	}}
 	switch err := r.read(); {
@@ -232,7 +236,7 @@ func (v *Vectors) rowDialect() (d dialect, header [][]byte, err error) {
 	d = sniffDialect(h.rows, 1, allNumeric)
 	for skipped := 0; skipped < mostTitleRows && len(h.rows) > 1; skipped++ {
 		fields := withoutComment(d.fieldsOf(h.rows[0]))
-		if allNumeric(fields) || len(fields) > 0 && looksNumeric(fields[0]) && len(fields) == len(d.fieldsOf(h.rows[len(h.rows)-1])) {
+		if len(fields) > 0 && len(fields[0]) > 0 && slices.ContainsFunc(fields, looksNumeric) && (allNumeric(fields) || len(fields) == len(d.fieldsOf(h.rows[len(h.rows)-1]))) {
 			break
 		}
 		header = fields

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/fnv"
-	"io"
 	"math"
 	"slices"
 
@@ -24,6 +23,9 @@ type labelledTable struct {
 	dialect
 	// width is the number of values on each line, and line the first that has them.
 	width, line int
+	// labelAt is the column of labels. Picks is nil if that is the first, and all others hold values.
+	labelAt int
+	picks   []int
 }
 
 // openTable consumes any title and header.
@@ -38,28 +40,54 @@ func openTable(s *Source, h *head, names *Names, decimal string) (*labelledTable
 	t.dialect = sniffDialect(rows, 2, func(fields [][]byte) bool {
 		return names.has(t.label(fields[0])) && allNumeric(withoutComment(fields[1:]))
 	})
-	first := 0
+	first := t.firstValues(rows)
+	if first > 0 {
+		s.skip(h, rows[first-1])
+		t.pickColumns(t.fieldsOf(rows[first-1]), rows[first:])
+	}
+	t.line, t.width = rows[first].line, len(t.values(t.fieldsOf(rows[first])))
+	if t.width == 0 {
+		return nil, s.errorf(t.line, `the line %s is not "label value": for an edge list, each value follows its vertex's label; .npy and Matrix Market need none, and go in vertex order`, quoted(trim(rows[first].text)))
+	}
+	t.dialect = t.withDecimal(decimal, rows[first:], t.values)
+	return t, nil
+}
+
+// firstValues returns the first row below any title and header.
+func (t *labelledTable) firstValues(rows []row) (first int) {
 	for i, r := range rows[:min(len(rows)-1, mostTitleRows)] {
 		fields := t.fieldsOf(r)
 		if len(fields) == 0 {
 			continue
 		}
-		known, valued := names.has(t.label(fields[0])), slices.ContainsFunc(fields[1:], looksNumeric)
+		known, valued := t.names.has(t.label(fields[0])), slices.ContainsFunc(fields[1:], looksNumeric)
 		if known && (valued || findColumn(fields[1:], weightNames) < 0) {
 			break
-		} else if len(fields[0]) == 0 || !valued && !looksNumeric(fields[0]) {
+		} else if len(fields[0]) == 0 && first == 0 || !valued && !looksNumeric(fields[0]) && len(fields[0]) > 0 {
 			first = i + 1
 		}
 	}
-	if first > 0 {
-		s.skip(h, rows[first-1])
+	return first
+}
+
+// pickColumns lets a header put the labels in any column, and name others that hold no numbers.
+func (t *labelledTable) pickColumns(header [][]byte, rows []row) {
+	t.labelAt = max(0, findColumn(header, labelNames))
+	picks := t.valueColumns(header, rows)
+	if picks == nil && t.labelAt > 0 {
+		for j := range header {
+			picks = append(picks, j)
+		}
 	}
-	t.line, t.width = rows[first].line, len(withoutComment(from(1)(t.fieldsOf(rows[first]))))
-	if t.width == 0 {
-		return nil, s.errorf(t.line, `the line %s is not "label value": for an edge list, each value follows its vertex's label; .npy and Matrix Market need none, and go in vertex order`, quoted(trim(rows[first].text)))
+	t.picks = slices.DeleteFunc(picks, func(j int) bool { return j == t.labelAt || len(header[j]) == 0 })
+}
+
+// values consumes a line's fields.
+func (t *labelledTable) values(fields [][]byte) [][]byte {
+	if t.picks == nil {
+		return withoutComment(from(1)(fields))
 	}
-	t.dialect = t.withDecimal(decimal, rows[first:], from(1))
-	return t, nil
+	return pick(fields, t.picks)
 }
 
 func (t *labelledTable) startsWithLabel(line []byte, separator byte) bool {
@@ -95,11 +123,14 @@ func (p *labelledParser) parseLine(line []byte) error {
 	if err != nil || len(fields) == 0 {
 		return err
 	}
-	v, err := t.names.lookUp(p.label(fields[0]))
+	if len(fields) <= t.labelAt {
+		return fmt.Errorf("the line %s has no label", quoted(trim(line)))
+	}
+	v, err := t.names.lookUp(p.label(fields[t.labelAt]))
 	if err != nil {
 		return err
 	}
-	if p.values, err = p.appendNumbers(p.values, withoutComment(fields[1:]), t.width); err == nil {
+	if p.values, err = p.appendNumbers(p.values, t.values(fields), t.width); err == nil {
 		p.vertices = append(p.vertices, v)
 	}
 	return err
@@ -248,105 +279,4 @@ func (g *Ground) Digest() uint64 {
 		add(int(u), 0)
 	}
 	return cmp.Or(hash.Sum64(), 1)
-}
-
-// ReadVertices reads a list of names, one a line, and returns their vertices in its order.
-func ReadVertices(r io.Reader, name string, names *Names) ([]int32, error) {
-	s, h, err := openText(r, name)
-	if err != nil {
-		return nil, err
-	}
-	d := sniffDialect(h.rows, 1, func(fields [][]byte) bool { return names.has(dialect{}.label(fields[0])) })
-	for _, r := range h.rows[:min(len(h.rows), mostTitleRows)] {
-		fields := d.fieldsOf(r)
-		if names.has(trim(r.text)) || len(fields) > 0 && names.has(fields[0]) {
-			break
-		} else if len(fields) == 1 && findColumn(fields, labelNames) == 0 {
-			s.skip(h, r)
-			break
-		}
-	}
-	var vertices []int32
-	err = s.parseChunks(func() chunkParser { return &vertexParser{names: names, splitter: d.splitter(), all: &vertices} })
-	if err == nil && len(vertices) == 0 {
-		err = s.errorf(0, "the list is empty; give one label a line")
-	}
-	return vertices, err
-}
-
-func openText(r io.Reader, name string) (*Source, *head, error) {
-	s, err := Open(r, name)
-	if err != nil {
-		return nil, nil, err
-	}
-	h, err := s.head()
-	return s, h, err
-}
-
-// A vertexParser is one thread's part in ReadVertices.
-type vertexParser struct {
-	names *Names
-	*splitter
-	vertices []int32
-	all      *[]int32
-}
-
-func (p *vertexParser) parse(c *chunk) error {
-	p.vertices = p.vertices[:0]
-	return c.alternate(nil, p.parseLine, func() int { return 0 })
-}
-
-// parseLine takes the whole line for a label if it is one, and otherwise each of its fields.
-func (p *vertexParser) parseLine(line []byte) error {
-	whole := p.label(trim(line))
-	v, unknown := p.names.lookUp(whole)
-	if unknown == nil {
-		p.vertices = append(p.vertices, v)
-		return nil
-	} else if isComment(line) {
-		return nil
-	}
-	fields, err := p.split(line)
-	for i, field := range fields {
-		v, err := p.names.lookUp(dialect{separator: ','}.label(field))
-		switch {
-		case err == nil:
-			p.vertices = append(p.vertices, v)
-		case i > 0 && isComment(field):
-			return nil
-		case i == 0 && len(fields) > 1:
-			return unknown
-		default:
-			return err
-		}
-	}
-	return err
-}
-
-func (p *vertexParser) commit(*chunk) error {
-	*p.all = append(*p.all, p.vertices...)
-	return nil
-}
-
-func (p *vertexParser) finish() {}
-
-// ReadPairs reads lines "u v". Further columns are ignored.
-func ReadPairs(r io.Reader, name string, names *Names) ([][2]int32, error) {
-	s, h, err := openText(r, name)
-	if err != nil {
-		return nil, err
-	}
-	arcs, err := readNamedArcs(s, h, names, false)
-	if err != nil {
-		return nil, err
-	} else if arcs.count == 0 {
-		return nil, s.errorf(0, "the list is empty; give two labels a line")
-	}
-	pairs := make([][2]int32, 0, arcs.count)
-	for _, list := range arcs.lists {
-		for _, a := range list {
-			pairs = append(pairs, [2]int32{a.U, a.V})
-		}
-	}
-	return pairs, nil
 }
