@@ -90,7 +90,7 @@ func entryOf[T value](name string, count int) entry {
 // list is the column of a slice.
 func list[T value](name string, values *[]T) column {
 	return column{entryOf[T](name, len(*values)), view[byte](*values), func(count int) []byte {
-		*values = memory.Make[T](count)
+		*values = memory.Raw[T](count)
 		return view[byte](*values)
 	}}
 }

@@ -39,11 +39,11 @@ func page(m cli.Manual) string {
 		t.prose(exit.Meaning)
 	}
 	t.examples(m.Examples)
-	t.line(".SH SEE ALSO\n.nh")
+	t.line(".SH SEE ALSO")
 	for _, name := range slices.Sorted(slices.Values(m.SeeAlso)) {
-		t.line(".BR %s (1),", name)
+		t.line(`.BR \%%%s (1),`, name)
 	}
-	t.line(".BR sddkit (5),\n.BR sddkit (7)")
+	t.line("%s\n%s", `.BR \%sddkit (5),`, `.BR \%sddkit (7)`)
 	return t.String()
 }
 
