@@ -82,6 +82,9 @@ type davidson struct {
 	iterations int
 	// careful says that corrections come from proved solves, not from a few steps of one.
 	careful bool
+	// ending says that the next iteration is the last.
+	ending bool
+	watch  *watch
 	// previous holds the weights of the vectors that the last iteration corrected.
 	previous [][]float64
 }
@@ -102,35 +105,40 @@ func (d *davidson) start() {
 // iterate runs cheaply until the estimates are met or stall, and carefully from then on. It
 // ends with a careful look at every pair.
 func (d *davidson) iterate() error {
-	const cheapPatience, carefulPatience, margin = 30, 8, 0.6
-	watch, active := newWatch(d.Count), d.everyPair()
-	d.careful = d.MaxIter == 1
-	for ending := d.careful; ; {
+	d.watch, d.careful, d.ending = newWatch(d.Count), d.MaxIter == 1, d.MaxIter == 1
+	for active := d.everyPair(); ; active = d.choose(active) {
 		corrections, err := d.correct(active)
 		if err != nil {
 			return err
 		}
-		d.iterations++
-		if d.OnIteration != nil {
+		if d.iterations++; d.OnIteration != nil {
 			d.OnIteration(d.iterations, d.worst())
 		}
-		if d.careful && len(active) == d.Count && (ending || d.worst() <= d.Eps) {
+		if d.careful && len(active) == d.Count && (d.ending || d.worst() <= d.Eps) {
 			return nil
 		}
 		d.advance(active, corrections)
-		goal, patience := d.Eps*margin, cheapPatience
-		if d.careful {
-			patience = carefulPatience
-		}
-		active = slices.DeleteFunc(active, func(j int) bool { return d.pairs[j].Error <= goal })
-		stalled := watch.idle(d.pairs) > patience
-		if ending = d.iterations+1 >= d.MaxIter || stalled && d.careful; ending || stalled || len(active) == 0 {
-			if !d.careful {
-				d.careful, watch = true, newWatch(d.Count)
-			}
-			active, d.previous = d.everyPair(), nil
-		}
 	}
+}
+
+// choose returns the pairs to correct next. A pair rests once its last correction should have
+// brought it to the goal, at the rate of the one before.
+func (d *davidson) choose(active []int) []int {
+	const cheapPatience, carefulPatience, margin = 30, 8, 0.4
+	active = slices.DeleteFunc(active, func(j int) bool {
+		now, before := d.pairs[j].Error, d.watch.errors[j]
+		return now <= margin*d.Eps || before < math.Inf(1) && now*now/before <= margin*d.Eps
+	})
+	idle := d.watch.idle(d.pairs)
+	d.ending = d.iterations+1 >= d.MaxIter || d.careful && idle > carefulPatience
+	if len(active) > 0 && !d.ending && idle <= cheapPatience {
+		return active
+	}
+	if !d.careful {
+		d.careful, d.watch = true, newWatch(d.Count)
+	}
+	d.previous = nil
+	return d.everyPair()
 }
 
 func (d *davidson) everyPair() []int {
@@ -233,7 +241,7 @@ func (op *operator) trimNoise(pair *Eigenpair, eps float64) {
 	// A change δ has an energy of at most 2·Σ diagonal·δ².
 	energy, spare := 0.0, max(0, eps-pair.Error)
 	for v, x := range pair.Vector {
-		change := x * op.scale[v] * op.rootOfDiagonal(v)
+		change := x * op.scale[v] * op.rootDiagonal[v]
 		more := energy + 2*change*change/(pair.Value/op.unit)
 		if !(more <= spare*spare) {
 			break

@@ -2,12 +2,15 @@ package spectral
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/solve"
 )
 
 // An operator is SAS for a chain's matrix A and a diagonal S. For the normalized matrix S is
@@ -15,38 +18,35 @@ import (
 type operator struct {
 	problem *format.Problem
 	solver  *chain.Solver
-	rows    *graph.Rows[float64]
-	cuts    []int
+	matrix  *solve.Laplacian[float64]
+	machine *kernel.Machine[float64]
+	// rootDiagonal is the square root of A's diagonal, or 1 where that is zero.
+	rootDiagonal []float64
 	// scale is S, and root its inverse.
 	scale, root []float64
 	// unit turns the operator's eigenvalues into those asked for.
 	unit float64
 	// null holds the unit null vector of each singular component, on that component.
 	null []float64
-	// potential is scratch space, with a last entry of zero for the ground.
-	potential []float64
+	// potential and current are scratch space, in the matrix's layout.
+	potential, current kernel.Vectors[float64]
 }
 
 func newOperator(c *format.Chain, normalized bool, seed uint64) (*operator, error) {
 	g := c.Levels[0].Graph
-	n := g.Free()
+	n, rows := g.Free(), graph.Adjacency[float64](g, g.Free(), 1)
 	op := &operator{
-		problem: c.Problem, rows: graph.Adjacency[float64](g, n, 1), unit: 1,
-		scale: memory.Make[float64](n), root: memory.Make[float64](n), potential: memory.Make[float64](n + 1),
+		problem: c.Problem, matrix: solve.NewLaplacian(rows), machine: kernel.NewMachine[float64](),
+		rootDiagonal: rootDiagonal(rows, c.Problem.Shortfall), scale: memory.Make[float64](n),
 	}
-	op.cuts = graph.Balanced(op.rows.Start)
-	rootOf := op.rootOfDiagonal
-	if !normalized {
+	if op.root, op.unit = op.rootDiagonal, 1; !normalized {
 		weights := graph.Survey(g)
 		typical := math.Ldexp(1, (math.Ilogb(weights.Least)+math.Ilogb(weights.Most))/4)
-		rootOf, op.unit = func(int) float64 { return typical }, typical*typical
+		op.root, op.unit = slices.Repeat([]float64{typical}, n), typical*typical
 	}
-	parallel.Range(n, func(lo, hi int) {
-		for v := lo; v < hi; v++ {
-			op.root[v] = rootOf(v)
-			op.scale[v] = 1 / op.root[v]
-		}
-	})
+	for v, root := range op.root {
+		op.scale[v] = 1 / root
+	}
 	op.findNull()
 	var err error
 	op.solver, err = chain.NewSolver(c, chain.Options{Seed: seed})
@@ -55,18 +55,23 @@ func newOperator(c *format.Chain, normalized bool, seed uint64) (*operator, erro
 
 func (op *operator) size() int { return len(op.root) }
 
-func (op *operator) rootOfDiagonal(v int) float64 {
-	diagonal := 0.0
-	for _, arc := range op.rows.Row(v) {
-		diagonal += math.Abs(arc.W)
-	}
-	if op.problem.Shortfall != nil {
-		diagonal -= op.problem.Shortfall[v]
-	}
-	if diagonal <= 0 {
-		return 1
-	}
-	return math.Sqrt(diagonal)
+func rootDiagonal(rows *graph.Rows[float64], shortfall []float64) []float64 {
+	root := memory.Make[float64](rows.Len())
+	parallel.Range(len(root), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			diagonal := 0.0
+			for _, arc := range rows.Row(v) {
+				diagonal += math.Abs(arc.W)
+			}
+			if shortfall != nil {
+				diagonal -= shortfall[v]
+			}
+			if root[v] = 1; diagonal > 0 {
+				root[v] = math.Sqrt(diagonal)
+			}
+		}
+	})
+	return root
 }
 
 // component returns v's singular component, or -1.
@@ -121,22 +126,20 @@ func (op *operator) deflate(columns [][]float64) {
 
 // multiply sets y to the operator times x. It adds up flows, which loses nothing to a smooth x.
 func (op *operator) multiply(y, x []float64) {
-	potential, shortfall := op.potential, op.problem.Shortfall
-	multiplyEntries(potential[:len(x)], x, op.scale)
-	parallel.For(len(op.cuts)-1, func(span int) {
-		for u := op.cuts[span]; u < op.cuts[span+1]; u++ {
-			here, sum := potential[u], 0.0
-			for _, arc := range op.rows.Row(u) {
-				if arc.W > 0 {
-					sum += arc.W * (here - potential[arc.To])
-				} else {
-					sum -= arc.W * (here + potential[arc.To])
-				}
+	layout, scale, shortfall := &op.matrix.Layout, op.scale, op.problem.Shortfall
+	potential, current := op.machine.Grow(&op.potential, len(x), 1)[0], op.machine.Grow(&op.current, len(x), 1)[0]
+	parallel.Range(len(x), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			potential[layout.Index(v)] = x[v] * scale[v]
+		}
+	})
+	op.matrix.Multiply(op.machine, op.current, op.potential)
+	parallel.Range(len(x), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			i := layout.Index(v)
+			if y[v] = current[i] * scale[v]; shortfall != nil {
+				y[v] -= shortfall[v] * potential[i] * scale[v]
 			}
-			if shortfall != nil {
-				sum -= shortfall[u] * here
-			}
-			y[u] = sum * op.scale[u]
 		}
 	})
 }
