@@ -18,7 +18,7 @@ import (
 	"github.com/sddkit/sddkit/internal/spectral"
 )
 
-const exactEps, projectedEps = 1e-9, 0.3
+const exactEps, projectedEps = 1e-8, 0.3
 
 func main() {
 	cli.Main(&cli.Command{
@@ -29,7 +29,7 @@ func main() {
 			`A matrix's excess, --ground and --fix all lead to the ground, which is a vertex like any other, named (ground) or by the next number.
 
 Where elimination makes little fill, as in roads, grids of moderate size and near-trees, every value is exact but for rounding. ` +
-			`Elsewhere k vertices or k pairs cost at most k solves, as a block, and one more for a pair whose superposition would lose too many digits. ` +
+			`Elsewhere k vertices or k pairs cost at most k solves, as a block, and a few more only where wild weights make their superposition lose too many digits. ` +
 			`--all-edges then takes about 4 ln(200m)/eps² solves of random currents, which put all m edges within eps for 99 seeds in 100.
 
 With a chain from buildchain, the value of one of --pairs never depends on the other pairs, so the list can be cut into pieces.
@@ -48,7 +48,7 @@ With a chain from buildchain, the value of one of --pairs never depends on the o
 			&ucli.StringFlag{Name: "pairs", Usage: "answer for the two vertices on each line of `FILE`"},
 			&ucli.StringFlag{Name: "among", Usage: "answer for every two of the vertices in `FILE`, one a line"},
 			&ucli.BoolFlag{Name: "all-edges", Usage: "answer for the ends of every edge"},
-			&ucli.Float64Flag{Name: "eps", Usage: "allow each value a relative error of `E`", DefaultText: "1e-9, or 0.3 with --all-edges"},
+			&ucli.Float64Flag{Name: "eps", Usage: "allow each value a relative error of `E`", DefaultText: "1e-8, or 0.3 with --all-edges"},
 		},
 		Run: run,
 	})

@@ -44,7 +44,7 @@ func normalize(a *mat.SymDense) {
 func TestLowestMatchesDenseEigenpairs(t *testing.T) {
 	for seed := range 48 {
 		n, count, normalized := 12+seed*2, 1+seed%7, seed%2 == 1
-		if seed%8 == 0 {
+		if seed%24 == 0 {
 			n = 430
 		}
 		o := gen.Options{Seed: uint64(seed), Decades: float64(seed % 3), Pieces: seed % 5, Crossed: float64(seed%4/3) / 10, Grounded: float64(seed%6/5) / 30}

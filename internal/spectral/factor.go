@@ -25,8 +25,11 @@ func factorize(g *graph.Graph, budget float64) *factor {
 	rest := &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
 	var stages []*format.Elimination
 	for degree := 4; rest.N > 0; degree *= 2 {
-		if workLeft(rest, rest.Edges() > g.Edges()) > budget {
+		if workLeft(rest, rest.Edges() > g.Edges()+g.Edges()/10) > budget {
 			return nil
+		} else if fitsTable(rest) {
+			stages = append(stages, eliminateInTable(rest))
+			break
 		}
 		var stage *format.Elimination
 		stage, rest = elim.Eliminate(rest, elim.Options{MaxDegree: degree})
@@ -47,7 +50,11 @@ func workLeft(g *graph.Graph, filling bool) float64 {
 		growth = 30
 	}
 	degree := 2 * float64(g.Edges()) / n
-	return min(n*n*n/6, growth*n*degree*degree/2)
+	updates := min(n*n*n/6, growth*n*degree*degree/2)
+	if fitsTable(g) {
+		return updates / tableSpeed
+	}
+	return updates
 }
 
 // joinStages numbers all the stages' positions as one elimination's.
@@ -92,7 +99,7 @@ func (f *factor) column(k int32) (to []int32, share []float64) {
 }
 
 // rounding estimates the relative error of the factor's numbers, none of which comes from a subtraction.
-func (f *factor) rounding() float64 { return 0x1p-53 * float64(8+bits.Len(uint(len(f.To)))) }
+func (f *factor) rounding() float64 { return 0x1p-53 * (16 + math.Sqrt(float64(len(f.To)))) }
 
 // A trail is where a unit current goes from one vertex, as each vertex in turn passes what it
 // holds to its neighbours. Trails are points in a space whose squared distances are resistances.

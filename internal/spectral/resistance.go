@@ -117,21 +117,25 @@ func (net *Network) factorWithin(solves int) *factor {
 }
 
 // exactly uses f unless it is nil, and else a solve for each end or for each pair, whichever
-// are fewer. A pair for which too much cancels gets a solve of its own.
-func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) (err error) {
-	net.Method = BySolves
-	var bounds []float64
-	switch {
-	case f != nil:
-		net.Method, bounds = ByElimination, f.between(pairs, ends)
-	case len(ends.vertices) > len(pairs):
-		return net.solveEach(pairs)
-	default:
-		if bounds, err = net.solveFromEnds(pairs, ends); err != nil {
+// are fewer. Pairs for which too much cancels are tried again, apart from the others.
+func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) error {
+	if net.Method = BySolves; f != nil {
+		net.Method, pairs = ByElimination, net.doubtful(pairs, f.between(pairs, ends))
+		ends = numberEnds(pairs, net.graph.N)
+	}
+	for gaining := true; gaining && len(pairs) > 0 && len(ends.vertices) <= len(pairs); {
+		bounds, err := net.solveFromEnds(pairs, ends)
+		if err != nil {
 			return err
 		}
+		pairs = net.doubtful(pairs, bounds)
+		gaining, ends = len(bounds)-len(pairs) >= len(ends.vertices), numberEnds(pairs, net.graph.N)
 	}
-	var doubtful []*graph.Edge
+	return net.solveEach(pairs)
+}
+
+// doubtful returns the pairs whose errors may exceed Eps, and accepts the others.
+func (net *Network) doubtful(pairs []*graph.Edge, bounds []float64) (doubtful []*graph.Edge) {
 	for k, bound := range bounds {
 		if bound <= net.Eps {
 			net.ErrorBound = max(net.ErrorBound, bound)
@@ -139,7 +143,7 @@ func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) (err err
 			doubtful = append(doubtful, pairs[k])
 		}
 	}
-	return net.solveEach(doubtful)
+	return doubtful
 }
 
 // ends numbers the distinct vertices of a list of pairs.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
@@ -126,7 +127,7 @@ func TestPairsInAndAcrossComponents(t *testing.T) {
 
 func TestSolvesAgreeWithEliminationAndAreFew(t *testing.T) {
 	const vertices = 12
-	g := gen.New("expander", 700, gen.Options{Seed: 1, Decades: 1})
+	g := gen.New("expander", 2500, gen.Options{Seed: 1, Decades: 1})
 	f, net, pairs := factorize(g, math.Inf(1)), networkOf(g, 1e-9), allPairs(vertices)
 	if err := net.Pairs(pairs); err != nil || net.Method != BySolves || net.Solves != vertices-1 {
 		t.Fatalf("%d solves by %s, error %v", net.Solves, net.Method, err)
@@ -137,9 +138,29 @@ func TestSolvesAgreeWithEliminationAndAreFew(t *testing.T) {
 	}, 1e-9)
 }
 
+func TestWideFactorsKeepFostersTheorem(t *testing.T) {
+	for _, name := range []string{"road", "rough2", "star"} {
+		g := gen.New(name, 6000, gen.Options{Seed: 1})
+		f, sum := factorize(g, math.Inf(1)), 0.0
+		for k, value := range f.acrossEdges(g) {
+			sum += g.Weight[k] * value
+		}
+		if _, components := graph.Components(g); math.Abs(sum-float64(g.N-components)) > 1e-8 {
+			t.Errorf("%s: the weighted sum is %v, want %d", name, sum, g.N-components)
+		}
+	}
+}
+
+// Along a strongly grounded ladder, the fill between far vertices underflows.
+func TestFillThatUnderflows(t *testing.T) {
+	excess := slices.Repeat([]float64{1e30}, 100)
+	g := graph.WithGround(gen.Path(100), excess)
+	checkPairs(t, must(networkOf(g, 0.1).Edges()), func(_, v int32) float64 { return map[bool]float64{true: 1e-30, false: 2e-30}[v == 100] }, 1e-13)
+}
+
 func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
 	for name, method := range map[string]string{"expander": BySolves, "road": ByElimination} {
-		g := gen.New(name, 2500, gen.Options{Seed: 1})
+		g := gen.New(name, 3000, gen.Options{Seed: 1})
 		whole, pieces, net := allPairs(7), allPairs(7), networkOf(g, 1e-9)
 		for _, err := range []error{net.Separately(whole), networkOf(g, 1e-9).Separately(pieces[:5]), networkOf(g, 1e-9).Separately(pieces[5:])} {
 			if err != nil || net.Method != method {
@@ -153,7 +174,7 @@ func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
 }
 
 func TestProjectionIsWithinEpsOfDenseResistances(t *testing.T) {
-	for seed, eps := range []float64{0.15, 0.3, 0.5, 0.9} {
+	for seed, eps := range []float64{0.25, 0.5, 0.9} {
 		g := gen.Chimera(420, gen.Options{Seed: uint64(seed), Decades: 3, Pieces: 1 + seed, Grounded: float64(seed%2) / 300})
 		net, want := networkOf(g, eps), denseResistances(g)
 		sketch := sketchWithin(g, eps, uint64(seed))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -48,11 +49,11 @@ func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []
 // solveEach takes a solve for each pair. Twice the drop less the energy falls short of
 // the resistance by just the energy of x's error, so half the digits suffice.
 func (net *Network) solveEach(pairs []*graph.Edge) error {
-	const margin = 30
+	const margin, rounding = 30, 0x1p-48
 	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) {
 		pair := pairs[k]
 		pair.W = 2*(x[pair.U]-x[pair.V]) - net.energy(x)
-		net.ErrorBound = max(net.ErrorBound, bound*bound)
+		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
 	})
 }
 
@@ -73,28 +74,21 @@ func (net *Network) energy(x []float64) float64 {
 	})
 }
 
-// solveFromEnds drives a current from each end to the first one in its component, and
+// solveFromEnds drives a current from each end to one that is a hub for its component, and
 // finds the pairs by superposition. It returns each pair's relative error.
 func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends) (bounds []float64, err error) {
-	// Ends may be this much farther from the first than from each other, in square roots.
-	const reach = 30
+	// Ends may be this much farther from the hub than from each other, in square roots.
+	const reach = 50
 	touching := make([][]*graph.Edge, len(ends.vertices))
-	linked := graph.NewSets(len(ends.vertices))
 	for _, pair := range pairs {
 		u, v := ends.index(pair.U), ends.index(pair.V)
 		pair.W, touching[u], touching[v] = 0, append(touching[u], pair), append(touching[v], pair)
-		linked.Join(int32(u), int32(v))
 	}
-	var drives []*graph.Edge
-	for i, v := range ends.vertices {
-		if first := ends.vertices[linked.Find(int32(i))]; first != v {
-			drives = append(drives, &graph.Edge{U: v, V: first})
-		}
-	}
+	drives := net.spokes(pairs, ends)
 	slack := make([]float64, len(ends.vertices))
 	err = net.drive(drives, net.Eps/(2*reach), func(k int, x []float64, bound float64) {
-		u, first := drives[k].U, drives[k].V
-		slack[ends.index(u)] = bound * math.Sqrt(x[u]-x[first])
+		u, hub := drives[k].U, drives[k].V
+		slack[ends.index(u)] = bound * math.Sqrt(x[u]-x[hub])
 		for _, pair := range touching[ends.index(u)] {
 			pair.W += x[u] - x[pair.U^pair.V^u]
 		}
@@ -104,4 +98,34 @@ func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends) (bounds []flo
 		bounds[k] = (slack[ends.index(pair.U)] + slack[ends.index(pair.V)]) / math.Sqrt(pair.W)
 	}
 	return bounds, err
+}
+
+// spokes joins each end to the hub of all those that the pairs link it to. The hub is the
+// end of greatest weighted degree, since a faintly attached one is far from everything.
+func (net *Network) spokes(pairs []*graph.Edge, ends *ends) (spokes []*graph.Edge) {
+	g, linked := net.graph, graph.NewSets(len(ends.vertices))
+	for _, pair := range pairs {
+		linked.Join(int32(ends.index(pair.U)), int32(ends.index(pair.V)))
+	}
+	degree := memory.Make[float64](g.N)
+	for u := range g.N {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			degree[u] += weight[k]
+			degree[v] += weight[k]
+		}
+	}
+	group, _ := linked.Number()
+	hubs := map[int32]int32{}
+	for i, v := range ends.vertices {
+		if hub, found := hubs[group[i]]; !found || degree[v] > degree[hub] {
+			hubs[group[i]] = v
+		}
+	}
+	for i, v := range ends.vertices {
+		if hub := hubs[group[i]]; hub != v {
+			spokes = append(spokes, &graph.Edge{U: v, V: hub})
+		}
+	}
+	return spokes
 }
