@@ -17,6 +17,9 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 	}
 	level := chain.Levels[k]
 	d := &plot.Drawing{Graph: level.Graph, Name: exchange.VertexNames(chain, k).Name}
+	if k == 0 {
+		d.Graph = reduce.Unflipped(chain)
+	}
 	if chain.Plan == nil || c.IsSet("level") {
 		if d.Tree = level.Tree; sparsifies(level) {
 			d.Sparsifier = chain.Levels[k+1].Graph

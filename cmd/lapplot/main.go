@@ -23,7 +23,7 @@ func main() {
 		MaxOperands: cli.Many,
 		Description: `Draws what the last stage of a pipeline made: a graph, with its tree and its sparsifier where it has them. ` +
 			`Of a finished chain it draws the first graph. A tree's edge is the wider, the more evenly it splits the tree. ` +
-			`The ground and its edges are left out, and a double cover is drawn as two sheets side by side.
+			`Positive entries of a matrix are red. The ground and its edges are left out, and a double cover is drawn as two sheets side by side.
 
 Without --coordinates each component is laid out by its two lowest eigenvectors, whatever its weights. ` +
 			`The files of --coordinates and --vector are read like a right-hand side: a row for each unknown, which starts with its label if the graph has labels. ` +

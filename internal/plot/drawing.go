@@ -121,15 +121,15 @@ func (s *scene) draw(c draw.Canvas, density float64) {
 
 // choosePen makes the lines cover a fair share of the page, and returns their total length.
 func (s *scene) choosePen(c draw.Canvas) (length float64) {
-	const widest = 1.6
 	for e := range freeEdges(s.Graph) {
 		length += distance(s.points[e.u], s.points[e.v])
 	}
-	share := 0.3
+	share, widest := 0.3, 1.6
 	if s.Values != nil && !s.highlights() && len(s.points) > mostDotted {
-		share = 3
+		// Colours read best when the lines of a mesh merge.
+		share, widest = 3, 1.5*s.span/math.Sqrt(float64(len(s.points)))
 	}
-	s.pen = min(widest*max(1, share), share*float64(c.Size().X*c.Size().Y)/length)
+	s.pen = min(widest, share*float64(c.Size().X*c.Size().Y)/length)
 	return length
 }
 

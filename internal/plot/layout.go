@@ -52,7 +52,7 @@ func skeleton(g *graph.Graph, members, number []int32) *graph.Graph {
 }
 
 func layOutComponent(g *graph.Graph, seed uint64) (Places, error) {
-	const mostInRing, mostRelaxed = 5, 600
+	const mostInRing, mostRelaxed = 5, 1500
 	places := Places{make([]float64, g.N), make([]float64, g.N)}
 	if g.N <= mostInRing {
 		for v := range g.N {
@@ -60,7 +60,7 @@ func layOutComponent(g *graph.Graph, seed uint64) (Places, error) {
 		}
 	} else {
 		c := &format.Chain{Problem: &format.Problem{Unknowns: g.N, Singular: 1}, Levels: []format.Level{{Graph: g}}}
-		spectrum, err := spectral.Lowest(c, spectral.EigenOptions{Count: 2, Normalized: true, Eps: 1e-3, MaxIter: 60, Seed: seed})
+		spectrum, err := spectral.Lowest(c, spectral.EigenOptions{Count: 2, Normalized: true, Eps: 1e-3, MaxIter: 24, Seed: seed})
 		if err != nil {
 			return places, err
 		}
