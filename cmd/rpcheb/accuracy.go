@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -28,7 +27,7 @@ func askedAccuracy(c *cli.Context, problem *format.Problem) (accuracy, error) {
 	a := accuracy{Goal: chain.Goal{Eps: c.Float64("eps"), Tol: c.Float64("tol"), MaxIter: c.Int("max-iter"), Outer: c.String("outer"), Prove: c.WantsStats()}}
 	switch provable := problem.Shortfall == nil; {
 	case a.Eps > 0 && !provable:
-		return a, errors.New("--eps cannot be proved, since the matrix is not diagonally dominant; use --tol")
+		return a, cli.Usagef("--eps cannot be proved, since the matrix is not diagonally dominant; use --tol")
 	case a.Eps > 0 || a.Tol > 0 || c.Bool("apply"):
 	case provable:
 		a.Eps, a.lenient = defaultAccuracy, true
