@@ -12,9 +12,9 @@ import (
 func TestPowerGridHasItsPublishedVoltagesWhereverThePipelineIsCut(t *testing.T) {
 	t.Parallel()
 	s := newShell(t)
-	s.needs("shared")
+	s.needs("shared", "zstd")
 	const answers = `"$SHARED"/corpus/answers/ibmpg1-`
-	want := s.numbersIn(s.run("gzip -dcf " + answers + "x.mtx*"))
+	want := s.numbersIn(s.run("zstd -dc " + answers + "x.mtx.zst"))
 	stages := []string{"cat " + answers + "A.mtx*", "sdd2lap", "lstree", "sparsify", "greedyelim", "buildchain"}
 	for cut := 1; cut <= len(stages); cut++ {
 		line := strings.Join(stages[:cut], " | ") + " | rpcheb -b " + answers + "b.mtx*"

@@ -27,6 +27,7 @@ type Context struct {
 	console        console
 	stats          stats
 	outputs        []*output
+	outputFlags    []string
 	cleanups       cleanups
 }
 

@@ -83,6 +83,7 @@ func isStdout(path string) bool { return path == standardStream || path == "/dev
 // CheckOutputs refuses, before any work is done, destinations that cannot be written
 // or are one and the same. It looks at -o, --stats and the named flags.
 func (c *Context) CheckOutputs(flags ...string) error {
+	c.outputFlags = flags
 	taken := map[string]string{}
 	for _, flag := range append([]string{"output", "stats"}, flags...) {
 		path := c.String(flag)

@@ -167,15 +167,19 @@ func (c *Context) writeStream(produce func(*format.Writer) (*format.Chain, error
 	})
 }
 
-// provenance lists the flags that were given and affect the result. It leaves out files' names.
+// provenance lists the flags that were given and affect the result, and operands
+// that are not files. It leaves out files' names.
 func (c *Context) provenance() format.Provenance {
 	p := format.Provenance{Command: c.command.Name, Version: Version(), Seed: c.Seed()}
+	if !c.command.reads() {
+		p.Flags = c.Operands()
+	}
 	groups := c.command.flagGroups()
 	for _, group := range groups[:len(groups)-1] {
 		for _, flag := range group.flags {
 			name := flag.Names()[0]
 			switch value := describeFlag(flag).Value; {
-			case !c.IsSet(name):
+			case !c.IsSet(name) || name == "to" || slices.Contains(c.outputFlags, name):
 			case value == "" || value == "FILE":
 				p.Flags = append(p.Flags, dashed(name))
 			default:
