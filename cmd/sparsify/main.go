@@ -31,12 +31,12 @@ edges. Below, G <= H means that x'Gx <= x'Hx for every x. Choose one way:
   --local     the edges between balls of low diameter, and in each ball a
               tree and a share 1/ln n of the rest: H <= G
 
---edges and --kappa use the tree that lstree chose, or else make one. The bounds
+--edges, --kappa and --via use the tree that lstree chose, or make one. The bounds
 of --kappa, --spectral and --ultra may fail with a chance of 1/(4 ln n), and more
-often with a lower --oversample. These three draw about 4 t ln t ln ln n edges
-with replacement, for some t of at least n, so a graph that is sparse already
-keeps its edges unless K is in the thousands. A sample that cuts a component is
-drawn again.
+often with a lower --oversample. These three draw a hundred or more edges for
+each vertex, with replacement, so a graph that is sparse already keeps its edges
+under --spectral, and under a --kappa below some hundreds. A sample that cuts a
+component is drawn again.
 
 With --stats, lambda_min and lambda_max are the extremes of x'Hx / x'Gx. They
 are estimated from within, at the cost of some dozens of solves, and are null if
@@ -107,7 +107,7 @@ func sparsify(c *cli.Context, chain *format.Chain, budget edgeBudget, seed uint6
 	case c.Bool("local"):
 		return sample.Sparsifier{Graph: sample.Local(g, seed), Claim: sample.SubgraphClaim()}, nil
 	}
-	if level.Tree == nil {
+	if level.Tree == nil && !c.IsSet("use") {
 		level.Tree = tree.Cluster(g)
 	}
 	if c.Swapped() {

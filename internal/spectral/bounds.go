@@ -5,7 +5,6 @@ import (
 
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/solve"
 )
@@ -46,7 +45,7 @@ func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		beta := math.Sqrt(edgeEnergy(g, q))
+		beta := math.Sqrt(energy(g, nil, q))
 		if step > 0 && !(beta > settled*estimates[step-1]) {
 			break
 		}
@@ -57,7 +56,7 @@ func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
 		scale(q, 1/beta)
 		clear(current)
 		addCurrents(current, g, q)
-		diagonal, offDiagonal = append(diagonal, edgeEnergy(h, q)), append(offDiagonal, beta)
+		diagonal, offDiagonal = append(diagonal, energy(h, nil, q)), append(offDiagonal, beta)
 		_, estimate := solve.Extremes(diagonal, offDiagonal[1:])
 		if estimates = append(estimates, estimate); step >= 2*window && estimate <= estimates[step-window]*(1+settled) {
 			break
@@ -68,20 +67,6 @@ func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
 		current, before = before, current
 	}
 	return estimates[len(estimates)-1], nil
-}
-
-// edgeEnergy returns xᵀGx.
-func edgeEnergy(g *graph.Graph, x []float64) float64 {
-	return parallel.Sum(g.N, func(lo, hi int) (sum float64) {
-		for u := lo; u < hi; u++ {
-			to, weight := g.Row(u)
-			for k, v := range to {
-				drop := x[u] - x[v]
-				sum += weight[k] * drop * drop
-			}
-		}
-		return sum
-	})
 }
 
 // addCurrents adds Gx to y.

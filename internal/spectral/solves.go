@@ -52,13 +52,13 @@ func (net *Network) solveEach(pairs []*graph.Edge) error {
 	const margin, rounding = 30, 0x1p-48
 	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) {
 		pair := pairs[k]
-		pair.W = 2*(x[pair.U]-x[pair.V]) - net.energy(x)
+		pair.W = 2*(x[pair.U]-x[pair.V]) - energy(net.graph, net.Chain.Problem.Shortfall, x)
 		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
 	})
 }
 
-func (net *Network) energy(x []float64) float64 {
-	g, shortfall := net.graph, net.Chain.Problem.Shortfall
+// energy returns xᵀAx for g's matrix, less any shortfall on its diagonal.
+func energy(g *graph.Graph, shortfall, x []float64) float64 {
 	return parallel.Sum(g.Free(), func(lo, hi int) (sum float64) {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
