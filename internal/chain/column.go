@@ -102,6 +102,9 @@ func (c *column) read(x []float64, exact []solve.Sum) solve.Reading {
 		s.sums = memory.Resize(s.sums, len(c.x))
 		exact = s.sums
 	}
+	if exact == nil && c.engine.shortcut != nil {
+		return c.engine.shortcut.Check(s.checker, c.load, x, c.residual, c.correction)
+	}
 	return s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact, c.correction)
 }
 

@@ -13,6 +13,8 @@ type engine struct {
 	solve.Node[float64]
 	// outer is nil if every step is exact.
 	outer solve.Outer
+	// shortcut is nil unless the iteration's own matrix can check a solution.
+	shortcut *solve.Shortcut
 	// depth and patience are for a solve.Run.
 	depth, patience float64
 	work            func() int64
@@ -20,7 +22,7 @@ type engine struct {
 
 // Iterations that eight digits may take before a stronger chain would be quicker, or is needed.
 const (
-	smootherPatience  = 300
+	smootherPatience  = 150
 	autoPatience      = 100
 	requestedPatience = 100000
 	strongestPatience = 5000
@@ -39,6 +41,9 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 	} else {
 		b.linear = chebyshev
 		system := b.system(core)
+		if core == 0 && s.weights.Short && s.shortfall == nil {
+			e.shortcut = solve.NewShortcut(system.A)
+		}
 		e.outer = newOuter(s, b, system, core)
 		e.Node = solve.Node[float64]{Operator: e.outer, Layout: system.A.Layout, N: system.A.N}
 	}

@@ -108,6 +108,5 @@ func (b *builder[T]) last(g *graph.Graph, wanted solve.Layout) solve.Node[T] {
 		factor, _ := elim.Eliminate(g, elim.Options{MaxDegree: elim.AnyDegree})
 		return solve.NewFactor(b.machine, factor, 1/b.unit, wanted, solve.Node[T]{})
 	}
-	a := b.laplacian(g)
-	return solve.Node[T]{Operator: solve.Jacobi[T]{Machine: b.machine, A: a}, Layout: a.Layout, N: a.N}
+	return solve.NewSmoother(b.machine, b.laplacian(g))
 }

@@ -27,6 +27,7 @@ func (w *workshop[T]) adjacency(g *graph.Graph) *graph.Rows[T] {
 		w.latest, w.arcs = nil, nil
 		memory.Reclaim(g.Edges())
 		w.latest, w.arcs = g, graph.Adjacency[T](g, g.Free(), 1/w.unit)
+		memory.Reclaim(g.Edges())
 	}
 	return w.arcs
 }

@@ -29,6 +29,8 @@ type Weights struct {
 	Least, Most float64
 	// Crossed says that some weight is negative.
 	Crossed bool
+	// Short says that every weight has the few digits of a float32, as whole numbers do.
+	Short bool
 }
 
 // Unit returns a power of four in the middle of the weights' range, by which
@@ -42,17 +44,17 @@ func (w Weights) Unit() float64 {
 
 // Survey describes g's weights.
 func Survey(g *Graph) Weights {
-	const sign = 1 << 63
-	all := Weights{Least: math.Inf(1)}
+	const sign, lowDigits = 1 << 63, 1<<29 - 1
+	all := Weights{Least: math.Inf(1), Short: true}
 	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) Weights {
-		least, most, signs := uint64(math.MaxInt64), uint64(0), uint64(0)
+		least, most, union := uint64(math.MaxInt64), uint64(0), uint64(0)
 		for _, w := range g.Weight[lo:hi] {
 			bits := math.Float64bits(w)
-			least, most, signs = min(least, bits&^sign), max(most, bits&^sign), signs|bits
+			least, most, union = min(least, bits&^sign), max(most, bits&^sign), union|bits
 		}
-		return Weights{math.Float64frombits(least), math.Float64frombits(most), signs&sign != 0}
+		return Weights{math.Float64frombits(least), math.Float64frombits(most), union&sign != 0, union&lowDigits == 0}
 	}) {
-		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Crossed || part.Crossed}
+		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Crossed || part.Crossed, all.Short && part.Short}
 	}
 	return all
 }

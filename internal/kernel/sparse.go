@@ -23,7 +23,7 @@ func (m *Machine[T]) productBlock(i, j int) {
 	sums[0], sums[1] = m.dot(own, m.y[j][b.lo:b.hi]), m.dot(own, m.q[j][b.lo:b.hi])
 }
 
-// Residual sets y = b - Ax.
+// Residual sets y = b - Ax. b may be y.
 func (m *Machine[T]) Residual(y Vectors[T], a *Matrix[T], x, b Vectors[T]) {
 	m.operands = operands[T]{op: flow, y: y, x: x, b: b}
 	m.runSparse(a)

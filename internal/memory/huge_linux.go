@@ -1,14 +1,47 @@
 package memory
 
 import (
+	"sync/atomic"
 	"syscall"
+	"time"
 	"unsafe"
+
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// preferHugePages advises on every huge page that b overlaps, since the heap's
-// neighbouring arrays share the first and the last.
+// A huge page is usually ready in a fifth of the time that its small pages would take. But
+// a virtual machine may have given its free ones back to its host, and a fragmented system must
+// compact memory first. Small pages are then quicker, so a few slow faults end the preference.
+const (
+	slowFault      = time.Millisecond
+	mostSlowFaults = 2
+)
+
+var slowFaults atomic.Int32
+
+// preferHugePages touches b, whose contents are zero or of no use. Its advice covers every huge
+// page that b overlaps, since the heap's neighbouring arrays share the first and the last.
 func preferHugePages(b []byte) {
+	if slowFaults.Load() >= mostSlowFaults {
+		return
+	}
 	start := uintptr(unsafe.Pointer(&b[0]))
 	lo, hi := start&^(hugePage-1), (start+uintptr(len(b))+hugePage-1)&^(hugePage-1)
-	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, lo, hi-lo, syscall.MADV_HUGEPAGE) // Only advice.
+	advise(lo, hi, syscall.MADV_HUGEPAGE)
+	parallel.For(int(hi-lo)/hugePage, func(page int) {
+		if slowFaults.Load() < mostSlowFaults {
+			began := time.Now()
+			b[max(0, page*hugePage-int(start-lo))] = 0
+			if time.Since(began) > slowFault {
+				slowFaults.Add(1)
+			}
+		}
+	})
+	if slowFaults.Load() >= mostSlowFaults {
+		advise(lo, hi, syscall.MADV_NOHUGEPAGE)
+	}
+}
+
+func advise(lo, hi, advice uintptr) {
+	_, _, _ = syscall.RawSyscall(syscall.SYS_MADVISE, lo, hi-lo, advice) // A refusal only costs time.
 }

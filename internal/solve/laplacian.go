@@ -106,18 +106,6 @@ func NewLaplacian[T kernel.Real](arcs *graph.Rows[T]) *Laplacian[T] {
 	return a
 }
 
-// Entries returns the work of one product.
-func (a *Laplacian[T]) Entries() int { return a.matrix.Entries + a.N }
-
-// Jacobi divides by the diagonal, which is all that a well-connected graph needs.
-type Jacobi[T kernel.Real] struct {
-	Machine *kernel.Machine[T]
-	A       *Laplacian[T]
-}
-
-// Apply implements Operator.
-func (s Jacobi[T]) Apply(z, r kernel.Vectors[T]) { s.Machine.Scale(z, r, s.A.inverse, 1) }
-
 // A Node is an operator on a graph, with the layout of the vectors that it takes.
 type Node[T kernel.Real] struct {
 	Operator[T]

@@ -1,8 +1,6 @@
 package solve
 
 import (
-	"math"
-
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
@@ -73,57 +71,4 @@ func NewCover[T kernel.Real](m *kernel.Machine[T], c *format.Cover, layout Layou
 		}
 	})
 	return Node[T]{newTransfer(m, n, to, weight, 0.5, next), layout, n}
-}
-
-// A cycle smooths, corrects from the contracted graph, and smooths again.
-type cycle[T kernel.Real] struct {
-	a        *Laplacian[T]
-	transfer *transfer[T]
-	// omegas are the lengths of the smoother's Jacobi steps.
-	omegas []T
-	spare  kernel.Vectors[T]
-}
-
-// NewCycle returns the operator of a contraction, in a's layout, with some sweeps on either side.
-func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Contraction, sweeps int, next Node[T]) Node[T] {
-	memory.Reclaim(a.N)
-	defer memory.Reclaim(a.N)
-	to, weight := memory.Raw[int32](a.N), memory.Raw[float64](a.N)
-	parallel.Range(a.N, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			v := a.Vertex(i)
-			to[i], weight[i] = int32(next.Index(int(c.Group[v]))), signOf(c.Flipped, v)
-		}
-	})
-	return Node[T]{&cycle[T]{a: a, transfer: newTransfer(m, a.N, to, weight, 1, next), omegas: smoothingSteps[T](sweeps)}, a.Layout, a.N}
-}
-
-// smoothingSteps returns the reciprocal roots of the Chebyshev polynomial that damps the upper
-// part of the spectrum of D⁻¹A, which never exceeds 2.
-func smoothingSteps[T kernel.Real](degree int) []T {
-	const lower, upper = 0.5, 2.0
-	omegas := make([]T, degree)
-	for k := range omegas {
-		omegas[k] = T(2 / (upper + lower - (upper-lower)*math.Cos(math.Pi*(float64(k)+0.5)/float64(degree))))
-	}
-	return omegas
-}
-
-func (c *cycle[T]) Apply(z, r kernel.Vectors[T]) {
-	m, a := c.transfer.machine, c.a
-	// An odd number of swaps follows, so the last step writes to z.
-	x, y := m.Grow(&c.spare, a.N, len(r)), z
-	m.Scale(x, r, a.inverse, c.omegas[0])
-	for _, omega := range c.omegas[1:] {
-		m.Relax(y, a.matrix, x, r, a.inverse, omega)
-		x, y = y, x
-	}
-	if c.transfer.next.N > 0 {
-		m.Residual(y, a.matrix, x, r)
-		c.transfer.add(x, x, y)
-	}
-	for _, omega := range c.omegas {
-		m.Relax(y, a.matrix, x, r, a.inverse, omega)
-		x, y = y, x
-	}
 }
