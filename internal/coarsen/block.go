@@ -97,7 +97,7 @@ func (b *block[T]) start() {
 // gatherLinks fills link and linked for a group. A negative link asks for a flip.
 func (b *block[T]) gatherLinks(group int32) {
 	leader, link, linked, count := b.leader, b.link, b.linked[:cap(b.linked)], 0
-	link[group], link[len(leader)] = 1, 1 // These two count as listed already.
+	link[group], link[len(leader)] = T(math.Inf(1)), T(math.Inf(1)) // These two count as listed already.
 	for i := group; i != none; i = b.members[i].next {
 		row := b.arcs.Row(b.lo + int(i))
 		if count+len(row) > len(linked) {

@@ -1,0 +1,338 @@
+package chain
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/dense"
+	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/tree"
+)
+
+func bare(t testing.TB, g *graph.Graph) *format.Chain {
+	t.Helper()
+	c, err := reduce.Bare(g)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func solverOf(t testing.TB, c *format.Chain, o Options) *Solver {
+	t.Helper()
+	s, err := NewSolver(c, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func solveOne(t testing.TB, s *Solver, b []float64, goal Goal) ([]float64, Report) {
+	t.Helper()
+	x := make([]float64, len(b))
+	reports, err := s.Solve([][]float64{x}, [][]float64{b}, goal)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return x, reports[0]
+}
+
+func gaussian(n int, seed uint64) []float64 {
+	x, source := make([]float64, n), random.New(seed)
+	for v := range x {
+		x[v] = source.NormFloat64()
+	}
+	return x
+}
+
+// product returns Ax, edge by edge.
+func product(g *graph.Graph, x []float64) []float64 {
+	x, y := append(slices.Clone(x), 0), make([]float64, len(x)+1)
+	for u := range g.Free() {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			sign := math.Copysign(1, weight[k])
+			current := math.Abs(weight[k]) * (x[u] - sign*x[v])
+			y[u], y[v] = y[u]+current, y[v]-sign*current
+		}
+	}
+	return y[:g.Free()]
+}
+
+func variety(seed uint64, decades float64) gen.Options {
+	return gen.Options{Seed: seed, Decades: decades, Crossed: 0.2 * float64(seed%2), Grounded: 0.05 * float64(seed/2%2), Pieces: 1 + 2*int(seed/4%2)}
+}
+
+func TestBoundIsAlwaysTrue(t *testing.T) {
+	proved, cases := 0, 0
+	for seed := range uint64(320) {
+		n := 3 + int(seed%40)
+		if seed%27 == 0 {
+			n = DirectSize + 30
+		}
+		c := bare(t, gen.Chimera(n, variety(seed, []float64{18, 18, 9}[seed%3])))
+		g := c.Levels[0].Graph
+		if g.Edges() > 4*n && n > DirectSize {
+			continue
+		}
+		b := gaussian(n, seed)
+		if seed%5 < 2 { // Such a load is huge on heavy edges and tiny on faint ones.
+			b = product(g, b)
+		}
+		exact, s := bigSolve(g, b), solverOf(t, c, Options{Seed: seed})
+		for _, goal := range []Goal{{Eps: 1e-2}, {Eps: 1e-6}, {Eps: 1e-10}, {Eps: 1e-17}, {MaxIter: 1, Prove: true}} {
+			x, report := solveOne(t, s, b, goal)
+			if actual := bigError(g, x, exact); !(actual <= report.ErrorBound) || (goal.Eps > 0 && report.Met != (report.ErrorBound <= goal.Eps)) {
+				t.Errorf("seed %d, %+v: the error is %g, but the report is %+v", seed, goal, actual, report)
+			}
+			if goal.Eps == 1e-6 {
+				if cases++; report.Met {
+					proved++
+				}
+			}
+		}
+	}
+	if proved < cases*97/100 {
+		t.Errorf("only %d of %d systems were proved to 1e-6", proved, cases)
+	}
+}
+
+func TestSmallSystemsAreRightInEveryEntry(t *testing.T) {
+	for seed := range uint64(60) {
+		c := bare(t, gen.Chimera(12, variety(seed, 12)))
+		g := c.Levels[0].Graph
+		b := product(g, gaussian(12, seed))
+		x, _ := solveOne(t, solverOf(t, c, Options{}), b, Goal{Eps: 1e-2})
+		for v, exact := range bigSolve(g, b) {
+			if want, _ := exact.Float64(); math.Abs(x[v]-want) > 1e-9 {
+				t.Errorf("seed %d: x[%d] = %v, not %v", seed, v, x[v], want)
+			}
+		}
+	}
+}
+
+func TestAutoSolvesEveryFamily(t *testing.T) {
+	for _, family := range gen.Families() {
+		c := bare(t, gen.New(family, 10000, gen.Options{Seed: 1}))
+		g := c.Levels[0].Graph
+		want := gaussian(g.Free(), 2)
+		s := solverOf(t, c, Options{OnFallback: func() { t.Errorf("%s: the chain was too weak", family) }})
+		if err := c.Validate(); err != nil {
+			t.Errorf("%s: %v", family, err)
+		}
+		for _, goal := range []Goal{{Eps: 1e-2}, {Eps: 1e-6}, {Eps: 1e-10}, {Eps: 1e-6, Outer: "chebyshev"}} {
+			x, report := solveOne(t, s, product(g, want), goal)
+			if actual := dense.Error(g, x, want); !report.Met || actual > report.ErrorBound+1e-11 || report.ErrorBound > goal.Eps {
+				t.Errorf("%s, %+v: the error is %g, and the report %+v", family, goal, actual, report)
+			}
+		}
+	}
+}
+
+func TestChimerasAreSolved(t *testing.T) {
+	for seed := range uint64(64) {
+		c := bare(t, gen.Chimera(100<<(seed%7), variety(seed, float64(seed/8%2*6))))
+		g := c.Levels[0].Graph
+		want := gaussian(g.Free(), seed)
+		b := product(g, want)
+		x, report := solveOne(t, solverOf(t, c, Options{Seed: seed, Lean: true}), b, Goal{Eps: 1e-8, Tol: 1e-8})
+		residual := distance(product(g, x), b) / distance(b, make([]float64, len(b)))
+		if actual := dense.Error(g, x, want); !report.Met || actual > 1e-8 || math.Abs(residual-report.Residual) > 1e-14 {
+			t.Errorf("seed %d: error %g, residual %g, report %+v", seed, actual, residual, report)
+		}
+	}
+}
+
+func distance(x, y []float64) (sum float64) {
+	for v := range x {
+		sum += (x[v] - y[v]) * (x[v] - y[v])
+	}
+	return math.Sqrt(sum)
+}
+
+func TestBytesDependOnNeitherThreadsNorNeighboursNorStorage(t *testing.T) {
+	defer parallel.SetThreads(0)
+	for _, family := range []string{"road", "knn", "signed3", "expander"} {
+		g := gen.New(family, 70000, gen.Options{Seed: 3})
+		b := [][]float64{gen.Load(g, 1), make([]float64, g.Free()), gen.Load(g, 2), gen.Load(g, 3), gen.Load(g, 4)}
+		goal := Goal{Eps: 1e-6}
+		parallel.SetThreads(1)
+		alone := solverOf(t, bare(t, g), Options{Lean: true})
+		third, _ := solveOne(t, alone, b[2], goal)
+		fifth, _ := solveOne(t, alone, b[4], goal)
+
+		parallel.SetThreads(8)
+		c, x := bare(t, g), make([][]float64, len(b))
+		for j := range x {
+			x[j] = gaussian(g.Free(), 9)
+		}
+		if err := Finish(c, Options{}); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := solverOf(t, c, Options{}).Solve(x, b, goal); err != nil {
+			t.Fatal(err)
+		}
+		if !slices.Equal(x[2], third) || !slices.Equal(x[4], fifth) || !slices.Equal(x[1], b[1]) {
+			t.Errorf("%s: the solutions differ", family)
+		}
+	}
+}
+
+func TestExtremeScalesSolveAlike(t *testing.T) {
+	g := gen.New("rough2", 2000, gen.Options{Seed: 1})
+	b := gen.Load(g, 1)
+	want, _ := solveOne(t, solverOf(t, bare(t, g), Options{}), b, Goal{Eps: 1e-10})
+	for _, scales := range [][2]float64{{1e300, 1e300}, {1e-300, 1e-300}, {1e300, 1e10}, {1e-300, 1e-10}, {1, 1e300}} {
+		weight, load := slices.Clone(g.Weight), slices.Clone(b)
+		scale(weight, weight, scales[0])
+		scale(load, load, scales[1])
+		x, report := solveOne(t, solverOf(t, bare(t, graph.Reweighted(g, weight)), Options{}), load, Goal{Eps: 1e-9})
+		scale(x, x, scales[0]/scales[1])
+		if actual := dense.Error(g, x, want); !report.Met || actual > 2e-9 {
+			t.Errorf("%v: error %g, report %+v", scales, actual, report)
+		}
+	}
+}
+
+func TestSolutionBeyondFloat64IsNotMet(t *testing.T) {
+	for _, scales := range [][2]float64{{1e300, 1e-300}, {1e-300, 1e300}, {1e-30, 1e290}, {1e30, 1e-290}} {
+		g := graph.Reweighted(gen.Path(3), []float64{scales[0], scales[0]})
+		x, report := solveOne(t, solverOf(t, bare(t, g), Options{}), []float64{scales[1], 0, -scales[1]}, Goal{Eps: 1e-6})
+		if report.Met || math.IsNaN(x[0]) {
+			t.Errorf("%v: x = %v, report %+v", scales, x, report)
+		}
+	}
+}
+
+func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
+	c := bare(t, gen.New("grid2", 20000, gen.Options{}))
+	g := c.Levels[0].Graph
+	weight := slices.Clone(g.Weight)
+	for k, member := range tree.Heaviest(g).Member {
+		if !member {
+			weight[k] = 0
+		}
+	}
+	c.Append(&format.Sparsification{}, graph.Reweighted(g, weight))
+	fallbacks := 0
+	_, report := solveOne(t, solverOf(t, c, Options{OnFallback: func() { fallbacks++ }}), gen.Load(g, 1), Goal{Tol: 1e-8})
+	if fallbacks != 1 || !report.Met || report.Iterations > 120 {
+		t.Errorf("%d fallbacks, report %+v", fallbacks, report)
+	}
+}
+
+func TestChebyshevRecoversFromWrongBounds(t *testing.T) {
+	for _, bounds := range [][2]float64{{0.01, 0.02}, {0.99, 1.01}} {
+		c := bare(t, gen.New("grid2", 3000, gen.Options{}))
+		if err := Finish(c, Options{}); err != nil {
+			t.Fatal(err)
+		}
+		c.Plan.Levels[0] = format.Iteration{Chebyshev: true, Lower: bounds[0], Upper: bounds[1]}
+		s := solverOf(t, c, Options{OnFallback: func() { t.Errorf("%v: it changed chains", bounds) }})
+		if _, report := solveOne(t, s, gen.Load(c.Levels[0].Graph, 1), Goal{Eps: 1e-8}); !report.Met || report.Iterations > 300 {
+			t.Errorf("%v: %+v", bounds, report)
+		}
+	}
+}
+
+func TestLimitsAndGuesses(t *testing.T) {
+	g := gen.New("poisson3", 5000, gen.Options{})
+	s, b := solverOf(t, bare(t, g), Options{}), gen.Load(g, 1)
+	x, cut := solveOne(t, s, b, Goal{Tol: 1e-10, MaxIter: 3})
+	if cut.Met || cut.Iterations != 3 || cut.Residual > 0.1 {
+		t.Errorf("three iterations: %+v", cut)
+	}
+	_, cold := solveOne(t, s, b, Goal{Tol: 1e-10})
+	for _, most := range []int{cold.Iterations - 1, 0} {
+		warm, err := s.Solve([][]float64{x}, [][]float64{b}, Goal{Tol: 1e-10, Warm: true})
+		if err != nil || !warm[0].Met || warm[0].Iterations > most {
+			t.Errorf("from a guess: %+v, %v; from zero: %+v", warm, err, cold)
+		}
+	}
+	if _, floor := solveOne(t, s, b, Goal{Tol: 1e-20}); floor.Met || floor.Residual > 1e-14 || floor.Iterations > 100 {
+		t.Errorf("below float64's reach: %+v", floor)
+	}
+}
+
+func TestShortfall(t *testing.T) {
+	g := gen.New("poisson3", 1000, gen.Options{})
+	want := gaussian(g.Free(), 1)
+	for shortfall, wantErr := range map[float64]error{0.1: nil, 2: ErrIndefinite} {
+		c, b, x := bare(t, g), product(g, want), make([]float64, g.Free())
+		c.Problem.Shortfall = slices.Repeat([]float64{shortfall}, g.Free())
+		for v := range b {
+			b[v] -= shortfall * want[v]
+		}
+		reports, err := solverOf(t, c, Options{}).Solve([][]float64{x}, [][]float64{b}, Goal{Tol: 1e-10, Prove: true})
+		if !errors.Is(err, wantErr) || (err == nil && (distance(x, want) > 1e-7 || !math.IsInf(reports[0].ErrorBound, 1))) {
+			t.Errorf("shortfall %g: %+v, %v", shortfall, reports, err)
+		}
+	}
+}
+
+func TestApplyIsLinearAndSymmetric(t *testing.T) {
+	for _, family := range []string{"grid2", "road", "expander", "signed3"} {
+		c := bare(t, gen.New(family, 8000, gen.Options{}))
+		s, n := solverOf(t, c, Options{}), c.Levels[0].Graph.Free()
+		u, v, sum := gaussian(n, 1), gaussian(n, 2), make([]float64, n)
+		for i := range sum {
+			sum[i] = 2*u[i] - v[i]
+		}
+		images := [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
+		for k, r := range [][]float64{u, v, sum} {
+			if err := s.Apply(images[k], r); err != nil {
+				t.Fatal(err)
+			}
+		}
+		var uv, vu, uu, defect float64
+		for i := range n {
+			uv, vu, uu = uv+u[i]*images[1][i], vu+v[i]*images[0][i], uu+u[i]*images[0][i]
+			defect = max(defect, math.Abs(2*images[0][i]-images[1][i]-images[2][i]))
+		}
+		if !(uu > 0) || math.Abs(uv-vu) > 1e-10*uu || defect > 1e-9 {
+			t.Errorf("%s: uᵀMv = %g, vᵀMu = %g, uᵀMu = %g, defect %g", family, uv, vu, uu, defect)
+		}
+	}
+}
+
+func TestWrongComponentsProveNothing(t *testing.T) {
+	c := &format.Chain{Problem: &format.Problem{Unknowns: 3}, Levels: []format.Level{{Graph: gen.Path(3)}}}
+	if _, report := solveOne(t, solverOf(t, c, Options{}), []float64{1, 0, 0}, Goal{Eps: 0.5}); report.Met {
+		t.Errorf("a load outside the range was solved: %+v", report)
+	}
+}
+
+func BenchmarkSetUp(b *testing.B) {
+	benchmarkFamilies(b, func(b *testing.B, c *format.Chain) {
+		for b.Loop() {
+			solverOf(b, &format.Chain{Problem: c.Problem, Levels: []format.Level{{Graph: c.Levels[0].Graph}}}, Options{Lean: true})
+		}
+	})
+}
+
+func BenchmarkSolve(b *testing.B) {
+	benchmarkFamilies(b, func(b *testing.B, c *format.Chain) {
+		s, load := solverOf(b, c, Options{Lean: true}), gen.Load(c.Levels[0].Graph, 1)
+		for name, goal := range map[string]Goal{"tol": {Tol: 1e-8}, "eps": {Eps: 1e-8}} {
+			b.Run(name, func(b *testing.B) {
+				for b.Loop() {
+					_, report := solveOne(b, s, load, goal)
+					b.ReportMetric(float64(report.Iterations), "iterations")
+				}
+			})
+		}
+	})
+}
+
+func benchmarkFamilies(b *testing.B, run func(*testing.B, *format.Chain)) {
+	for _, family := range gen.Families() {
+		b.Run(family, func(b *testing.B) { run(b, bare(b, gen.New(family, 1e6, gen.Options{Seed: 1}))) })
+	}
+}

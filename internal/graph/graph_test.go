@@ -1,0 +1,123 @@
+package graph_test
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/dense"
+	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/random"
+)
+
+func randomEdges(n, m int) []graph.Edge {
+	edges, source := make([]graph.Edge, m), random.New(uint64(n))
+	for k := range edges { // Low vertices are hubs, and whole weights add up exactly.
+		edges[k] = graph.Edge{U: int32(source.IntN(n)), V: int32(source.IntN(1 + source.IntN(n))), W: float64(source.IntN(7) - 2)}
+	}
+	return edges
+}
+
+func TestFromEdgesAddsUpParallelEdges(t *testing.T) {
+	for _, n := range []int{1, 2, 300, 40000} {
+		edges, want := randomEdges(n, 90000), map[[2]int32]float64{}
+		for _, e := range edges {
+			want[[2]int32{min(e.U, e.V), max(e.U, e.V)}] += e.W
+		}
+		g := graph.FromEdges(n, false, edges[:7], nil, edges[7:])
+		for u := range n {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				if pair := [2]int32{int32(u), v}; weight[k] != want[pair] || weight[k] == 0 || int(v) <= u || (k > 0 && v <= to[k-1]) {
+					t.Fatalf("n = %d: edge %v weighs %v, not %v, or is out of place", n, pair, weight[k], want[pair])
+				} else {
+					delete(want, pair)
+				}
+			}
+		}
+		for pair, w := range want {
+			if w != 0 && pair[0] != pair[1] {
+				t.Fatalf("n = %d: edge %v is missing", n, pair)
+			}
+		}
+	}
+}
+
+func TestCancelledWeightGoesToTheGround(t *testing.T) {
+	g := graph.FromEdges(3, true, []graph.Edge{{U: 0, V: 1, W: 5}, {U: 1, V: 0, W: -2}})
+	if got := dense.Energy(g, []float64{3, 7}); got != 5*4*4+2*10*10 {
+		t.Errorf("the energy is %v", got)
+	}
+}
+
+func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
+	for _, n := range []int{1, 50, 30000} {
+		g := graph.FromEdges(n, true, randomEdges(n, 5*n))
+		want := make([][]graph.Arc[float64], n)
+		for u := range n {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				want[u] = append(want[u], graph.Arc[float64]{To: v, W: 2 * weight[k]})
+				want[v] = append(want[v], graph.Arc[float64]{To: int32(u), W: 2 * weight[k]})
+			}
+		}
+		rows := graph.Adjacency[float64](g, g.Free(), 2)
+		for u := range g.Free() {
+			if !slices.Equal(rows.Row(u), want[u]) {
+				t.Fatalf("n = %d: row %d is %v, not %v", n, u, rows.Row(u), want[u])
+			}
+		}
+	}
+}
+
+func TestCoverHasTwiceTheEnergy(t *testing.T) {
+	g := gen.Chimera(60, gen.Options{Seed: 1, Crossed: 0.4, Grounded: 0.2})
+	c, x, source := &format.Chain{Levels: []format.Level{{Graph: g}}}, make([]float64, 120), random.New(1)
+	for v := range 60 {
+		x[v] = source.NormFloat64()
+		x[60+v] = -x[v]
+	}
+	graph.Unfold(c)
+	if cover := c.Last().Graph; graph.Survey(cover).Crossed || math.Abs(dense.Energy(cover, x)/dense.Energy(g, x[:60])-2) > 1e-12 {
+		t.Error("the cover is wrong")
+	}
+}
+
+func TestBreadthFirstUndoesAShuffle(t *testing.T) {
+	const n = 40000
+	shuffle := make([]int32, n)
+	for i, v := range random.New(1).Perm(n) {
+		shuffle[i] = int32(v)
+	}
+	mesh := gen.New("grid2", n, gen.Options{})
+	g := graph.Renumbered(mesh, shuffle)
+	if !reflect.DeepEqual(graph.Renumbered(g, graph.Inverse(shuffle)[:n]), mesh) {
+		t.Error("renumbering there and back changed the graph")
+	}
+	h := graph.Renumbered(g, graph.BreadthFirst(graph.Adjacency[float32](g, n, 1)))
+	for u := range n {
+		if to, _ := h.Row(u); len(to) > 0 && int(to[len(to)-1])-u > 1000 {
+			t.Fatalf("%d and %d are neighbours", u, to[len(to)-1])
+		}
+	}
+}
+
+func BenchmarkForms(b *testing.B) {
+	edges := randomEdges(1e6, 3e6)
+	g := graph.FromEdges(1e6, false, edges)
+	arcs := graph.Adjacency[float32](g, g.N, 1)
+	for name, run := range map[string]func(){
+		"FromEdges":    func() { graph.FromEdges(1e6, false, edges) },
+		"Adjacency":    func() { graph.Adjacency[float32](g, g.N, 1) },
+		"BreadthFirst": func() { graph.BreadthFirst(arcs) },
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				run()
+			}
+		})
+	}
+}
