@@ -69,9 +69,9 @@ func (p *autoPolicy[T]) step(g *graph.Graph) {
 	switch {
 	case signs.lowDegree > tune.F("low", 0.3):
 		p.prune(g)
-	case signs.expanding:
+	case isExpanding(arcs, p.seed()):
 		p.smooth(g)
-	case signs.scattered && !p.iterating && !p.justRenumbered():
+	case signs.far > 0.5 && g.N > 1<<15 && !p.iterating && !p.justRenumbered():
 		p.renumber(g)
 	default:
 		p.contract(g)

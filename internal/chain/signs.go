@@ -1,29 +1,23 @@
 package chain
 
 import (
-	"fmt"
 	"math"
-	"os"
 
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
-// signs are what a small sample tells of a graph.
+// signs are what a sample of a graph's vertices tells of it.
 type signs struct {
 	// lowDegree is the share of vertices with at most two neighbours.
 	lowDegree float64
-	// scattered says that most neighbours are far apart in the numbering.
-	scattered bool
-	// expanding says that every sampled ball is well connected to the rest, or to the ground.
-	expanding bool
+	// far is the share of edges whose ends are far apart in the numbering.
+	far float64
 }
 
 func readSigns[T graph.Real](arcs *graph.Rows[T], seed uint64) (s signs) {
-	const samples, balls, cached, leastConductance = 1024, 12, 1 << 15, 0.3
+	const samples = 512
 	n, source := arcs.Len(), random.New(seed)
-	far, all := 0, 0
 	for range samples {
 		v := source.IntN(n)
 		row := arcs.Row(v)
@@ -33,34 +27,31 @@ func readSigns[T graph.Real](arcs *graph.Rows[T], seed uint64) (s signs) {
 		if len(row) <= 2 {
 			s.lowDegree += 1.0 / samples
 		}
-		if len(row) > 0 {
-			if all++; math.Abs(float64(int(row[source.IntN(len(row))].To)-v)) > float64(n)/16 {
-				far++
-			}
+		if len(row) > 0 && math.Abs(float64(int(row[source.IntN(len(row))].To)-v)) > float64(n)/16 {
+			s.far += 1.0 / samples
 		}
 	}
-	s.scattered = n > cached && 2*far > all
-	s.expanding = true
-	var phis []float64
-	for range balls {
-		phi := conductance(arcs, int32(source.IntN(n)))
-		phis = append(phis, math.Round(phi*100)/100)
-		s.expanding = s.expanding && phi > leastConductance
-	}
-	if os.Getenv("T_v") != "" {
-		fmt.Println("   signs", s, float64(far)/float64(all), phis)
-	}
-	_ = parallel.Grain
 	return s
 }
 
-// conductance grows a ball from centre, breadth first along strong edges. It returns the least
-// share of the ball's volume that left it at any time.
-func conductance[T graph.Real](arcs *graph.Rows[T], centre int32) (least float64) {
-	const strong = 0.25
+// isExpanding reports whether every sampled ball is well connected to the rest, or to the ground.
+func isExpanding[T graph.Real](arcs *graph.Rows[T], seed uint64) bool {
+	const balls = 8
+	source := random.New(seed)
+	for range balls {
+		if hasBottleneck(arcs, int32(source.IntN(arcs.Len()))) {
+			return false
+		}
+	}
+	return true
+}
+
+// hasBottleneck grows a ball from centre, breadth first along strong edges, and reports whether
+// at some size little of its volume leaves it.
+func hasBottleneck[T graph.Real](arcs *graph.Rows[T], centre int32) bool {
+	const strong, leastLeaving = 0.25, 0.3
 	size, budget := min(256, arcs.Len()/4), max(1<<12, min(1<<16, len(arcs.Arcs)/32))
-	inside := map[int32]bool{centre: false}
-	least = 1
+	inside := make(map[int32]bool, size)
 	volume, cut := 0.0, 0.0
 	for queue := []int32{centre}; len(queue) > 0 && size > 0 && budget > 0; queue, size = queue[1:], size-1 {
 		row, heaviest := arcs.Row(int(queue[0])), 0.0
@@ -78,9 +69,9 @@ func conductance[T graph.Real](arcs *graph.Rows[T], centre int32) (least float64
 				inside[a.To], queue = false, append(queue, a.To)
 			}
 		}
-		if volume > 0 {
-			least = min(least, cut/volume)
+		if cut < leastLeaving*volume {
+			return true
 		}
 	}
-	return least
+	return false
 }

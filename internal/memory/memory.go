@@ -28,12 +28,16 @@ func Raw[T any](n int) []T {
 	return advised(unsafe.Slice((*T)(unsafe.Pointer(unsafe.StringData(b.String()))), n))
 }
 
-// leastRaw is large enough for an allocation to start on a page.
-const leastRaw = 64 << 10
+const (
+	// leastRaw is large enough for an allocation to start on a page.
+	leastRaw = 64 << 10
+	// A program with one array of leastAdvised bytes has enough of them to fill huge pages.
+	leastAdvised = 128 << 10
+)
 
 func advised[T any](s []T) []T {
 	if len(s) > 0 {
-		if size := len(s) * int(unsafe.Sizeof(s[0])); size >= hugePage {
+		if size := len(s) * int(unsafe.Sizeof(s[0])); size >= leastAdvised {
 			preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
 		}
 	}
@@ -51,7 +55,7 @@ func Resize[T any](s []T, n int) []T {
 // Reclaim lets the next arrays reuse the memory of some that were just dropped, with about
 // this many elements. The collector by itself would run only after the heap had grown.
 func Reclaim(elements int) {
-	const worthCollecting = 1 << 19
+	const worthCollecting = 1 << 16
 	if elements >= worthCollecting {
 		runtime.GC()
 	}
