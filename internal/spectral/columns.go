@@ -38,9 +38,7 @@ func products(a, b [][]float64) [][]float64 {
 	return total
 }
 
-func dot(x, y []float64) float64 { return products([][]float64{x}, [][]float64{y})[0][0] }
-
-func norm(x []float64) float64 { return math.Sqrt(dot(x, x)) }
+func norm(x []float64) float64 { return math.Sqrt(products([][]float64{x}, [][]float64{x})[0][0]) }
 
 // combine sets each column of y, which may be one of the basis, to the sum of the basis
 // under the matching row of weights.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 )
@@ -48,8 +49,8 @@ type Spectrum struct {
 // as LOBPCG does (Stathopoulos's GD+k). The block has a random start for each pair, so an
 // eigenvalue is found as often as it is repeated. It stops short of Eps where it cannot improve.
 func Lowest(c *format.Chain, o EigenOptions) (*Spectrum, error) {
-	if rank := c.Levels[0].Graph.Free() - c.Problem.Singular; o.Count > rank {
-		return nil, fmt.Errorf("the matrix has %d eigenvalues above its null space, not %d", rank, o.Count)
+	if err := checkCount(c, o.Count); err != nil {
+		return nil, err
 	}
 	op, err := newOperator(c, o.Normalized, o.Seed)
 	if err != nil {
@@ -65,10 +66,24 @@ func Lowest(c *format.Chain, o EigenOptions) (*Spectrum, error) {
 	for j := range d.pairs {
 		pair := &d.pairs[j]
 		pair.Vector, pair.Value, pair.Residual = vectors[j], pair.Value*op.unit, pair.Residual*op.unit
+		scale(pair.Vector, 1/norm(pair.Vector))
 		op.trimNoise(pair, o.Eps)
 	}
 	slices.SortStableFunc(d.pairs, func(a, b Eigenpair) int { return cmp.Compare(a.Value, b.Value) })
 	return &Spectrum{d.pairs, d.iterations, op}, nil
+}
+
+func checkCount(c *format.Chain, count int) error {
+	// Each pair takes about this many columns of n numbers, and rows of the projected matrices.
+	const columnsPerPair, rowsPerPair = 7, 17
+	n := c.Levels[0].Graph.Free()
+	if rank := n - c.Problem.Singular; count > rank {
+		return fmt.Errorf("the matrix has %d eigenvalues above its null space, not %d", rank, count)
+	}
+	if need := 8 * float64(count) * float64(columnsPerPair*n+rowsPerPair*min(n, 4*count)); need > float64(memory.Total()) {
+		return fmt.Errorf("%d eigenpairs need about %.3g GB, more memory than there is; ask for fewer", count, need/1e9)
+	}
+	return nil
 }
 
 // cheapSteps of the solver make a correction. More save few iterations, and fewer cost many.
@@ -170,7 +185,8 @@ func (d *davidson) correct(active []int) ([][]float64, error) {
 	combine(x, d.basis, d.weightsOf(active))
 	for i, j := range active {
 		d.op.multiply(r[i], x[i])
-		d.pairs[j].Value = dot(x[i], r[i])
+		sums := products(x[i:i+1], [][]float64{r[i], x[i]})[0]
+		d.pairs[j].Value = sums[0] / sums[1]
 		addScaled(r[i], -d.pairs[j].Value, x[i])
 	}
 	goal := chain.Goal{MaxIter: cheapSteps}
@@ -200,7 +216,7 @@ func (d *davidson) advance(active []int, corrections [][]float64) {
 	// A few Ritz vectors beyond those wanted keep the next eigenvalue from slowing the last.
 	const leastRoom = 4
 	lowest := d.Count + 1 + d.Count/4
-	if len(d.basis)+len(corrections) > lowest+d.Count+max(leastRoom, 2*d.Count) {
+	if len(d.basis)+len(corrections) > lowest+d.Count+max(leastRoom, d.Count+min(d.Count, 2*leastRoom)) {
 		d.restart(lowest, d.previous)
 	}
 	d.previous = d.weightsOf(active)

@@ -70,6 +70,15 @@ func TestLowestMatchesDenseEigenpairs(t *testing.T) {
 	}
 }
 
+func TestManyEigenpairsUnderWildWeights(t *testing.T) {
+	g := gen.New("ipm", 144, gen.Options{Seed: 1})
+	want, _ := dense.Eigen(dense.Laplacian(g))
+	s := lowest(g, 30, false)
+	if checkValues(t, s, want[1:], 1e-5); slices.ContainsFunc(s.Pairs, func(p Eigenpair) bool { return p.Error > 1e-8 }) {
+		t.Errorf("not converged after %d iterations", s.Iterations)
+	}
+}
+
 func TestRepeatedEigenvalues(t *testing.T) {
 	wave := func(k, n float64) float64 { return 4 * math.Pow(math.Sin(math.Pi*k/n), 2) }
 	checkValues(t, lowest(gen.Clique(13), 12, false), slices.Repeat([]float64{13}, 12), 1e-13)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // diagonalize returns the eigenvalues of a small positive definite matrix in ascending
@@ -12,16 +14,13 @@ import (
 func diagonalize(matrix [][]float64) (values []float64, vectors [][]float64) {
 	const mostSweeps = 60
 	size := len(matrix)
-	a, turned := newColumns(size, size), newColumns(size, size)
-	for i := range size {
-		copy(a[i], matrix[i])
-		turned[i][i] = 1
-	}
+	a, turned := headStart(matrix)
+	negligible := 0x1p-52 * float64(size)
 	for sweep, changed := 0, true; changed && sweep < mostSweeps; sweep++ {
 		changed = false
 		for p := range size {
 			for q := p + 1; q < size; q++ {
-				if math.Abs(a[p][q]) > 0x1p-52*math.Sqrt(math.Abs(a[p][p]))*math.Sqrt(math.Abs(a[q][q])) {
+				if math.Abs(a[p][q]) > negligible*math.Sqrt(math.Abs(a[p][p]))*math.Sqrt(math.Abs(a[q][q])) {
 					annul(a, turned, p, q)
 					changed = true
 				}
@@ -37,6 +36,35 @@ func diagonalize(matrix [][]float64) (values []float64, vectors [][]float64) {
 		values, vectors = append(values, a[i][i]), append(vectors, turned[i])
 	}
 	return values, vectors
+}
+
+// headStart returns an orthonormal basis, in rows, and the matrix in it. For a large matrix
+// the basis comes from QR iteration, which leaves few rotations to do.
+func headStart(matrix [][]float64) (a, basis [][]float64) {
+	const large = 40
+	size := len(matrix)
+	a, basis = newColumns(size, size), newColumns(size, size)
+	for i := range size {
+		copy(a[i], matrix[i])
+		basis[i][i] = 1
+	}
+	var eigen mat.EigenSym
+	if size < large || !eigen.Factorize(mat.NewSymDense(size, slices.Concat(matrix...)), true) {
+		return a, basis
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	for i := range basis {
+		mat.Col(basis[i], i, &vectors)
+	}
+	combine(a, matrix, basis)
+	a = products(a, basis)
+	for i := range a {
+		for j := range i {
+			a[i][j] = a[j][i]
+		}
+	}
+	return a, basis
 }
 
 // annul makes a[p][q] zero by a rotation, which it also applies to the vectors.
