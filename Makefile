@@ -50,7 +50,7 @@ install: $(addprefix $(BIN)/,$(COMMANDS))
 	cp -R docs/. "$(ROOT)/share/doc/sddkit/docs"
 	cp -R scripts/. "$(ROOT)/share/sddkit"
 
-$(addprefix bin/,$(COMMANDS)): go.mod $(shell find cmd format internal -name '*.go' -o -name '*.s')
+$(addprefix bin/,$(COMMANDS)): go.mod $(shell find cmd format internal -name '*.go' -o -name '*.[sh]')
 	$(GO) build -o bin/ ./cmd/...
 	touch $(addprefix bin/,$(COMMANDS))
 

@@ -51,7 +51,9 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 		e.Node = around(exact, levels[level].Step, b.unit, solve.Layout{}, e.Node)
 	}
 	switch {
-	case b.chain.Plan.Method != "auto" || b.outside != nil || chebyshev:
+	case b.outside != nil:
+		e.patience = smootherPatience
+	case b.chain.Plan.Method != "auto" || chebyshev:
 		e.patience = requestedPatience
 	case levels[core].Step == nil:
 		e.patience = smootherPatience

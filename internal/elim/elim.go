@@ -16,7 +16,7 @@ import (
 	"github.com/sddkit/sddkit/internal/random"
 )
 
-// AnyDegree, as a MaxDegree, eliminates every vertex that is not kept.
+// AnyDegree is the MaxDegree that eliminates every vertex that is not kept.
 const AnyDegree = math.MaxInt32
 
 // Options says which vertices to eliminate, and how.

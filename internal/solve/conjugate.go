@@ -67,9 +67,9 @@ func (s *search[T]) orthogonalize(p, q, z kernel.Vectors[T]) {
 // conjugate takes a fixed number of steps from zero.
 type conjugate[T kernel.Real] struct {
 	search[T]
-	steps       int
-	p, q, r     kernel.Vectors[T]
-	keep, minus perVector
+	steps        int
+	p, q, r      kernel.Vectors[T]
+	zeros, minus perVector
 }
 
 // NewConjugate returns the operator that takes some steps of conjugate gradients. It is not linear.
@@ -79,14 +79,15 @@ func NewConjugate[T kernel.Real](s System[T], steps int) Operator[T] {
 
 func (c *conjugate[T]) Apply(x, b kernel.Vectors[T]) {
 	m, n, width := c.Machine, c.A.N, len(b)
-	p, q, r, soFar := m.Grow(&c.p, n, width), m.Grow(&c.q, n, width), b, x
+	p, q, r := m.Grow(&c.p, n, width), m.Grow(&c.q, n, width), b
 	c.pq = same(0)
 	for step := range c.steps {
 		c.step(p, q, r)
-		if c.keep, soFar = same(1), x; step == 0 {
-			c.keep, soFar = same(0), p
+		if step == 0 {
+			m.Combine(x, c.alpha[:], p, c.zeros[:], p)
+		} else {
+			m.Combine(x, c.alpha[:], p, c.ones[:], x)
 		}
-		m.Combine(x, c.alpha[:], p, c.keep[:], soFar)
 		if step < c.steps-1 {
 			for j, alpha := range c.alpha {
 				c.minus[j] = -alpha
