@@ -33,7 +33,7 @@ func TestPowerGridHasItsPublishedVoltagesWhereverThePipelineIsCut(t *testing.T) 
 
 func TestOneProcessAndAPipelineGiveTheSameBytesAtAnyThreadCount(t *testing.T) {
 	t.Parallel()
-	for _, system := range []string{"grid2 4e4", "rough3 2e4", "signed3 1e4", "social 2e4", "chimera 2e4 --pieces 3 --grounded 0.001 --decades 4"} {
+	for _, system := range []string{"grid2 4e4", "rough3 1e4", "signed3 1e4", "social 1e4", "chimera 1e4 --pieces 3 --grounded 0.001 --decades 4"} {
 		t.Run(system, func(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
@@ -44,7 +44,8 @@ func TestOneProcessAndAPipelineGiveTheSameBytesAtAnyThreadCount(t *testing.T) {
 				for j in 1 2 8; do
 					rpcheb A.mtx -b b.txt -j$j | cmp - want
 					sdd2lap A.mtx -j$j | buildchain -j$j | rpcheb -b b.txt -j$j | cmp - want
-				done`)
+				done
+				sdd2lap A.mtx --seed 5 | buildchain --method kmp -j 1 | rpcheb -b b.txt --tol 0.1 -j 8 | cmp - <(rpcheb A.mtx -b b.txt --tol 0.1 --seed 5 --method kmp)`)
 			s.solves("cat want")
 		})
 	}

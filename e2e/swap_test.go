@@ -120,8 +120,8 @@ func TestAnOutsideSolver(t *testing.T) {
 	s.fails("rpcheb A.mtx -b b.txt --via 'rpcheb --each {}; exit 5' -o x.txt", 1, "exit status 5")
 	s.fails("rpcheb A.mtx -b b.txt --via 'rpcheb --each {} --tol 1e-30' -o x.txt", 1, "could not solve it: accuracy")
 	s.fails("rpcheb A.mtx -b b.txt --via 'head -n 1' -o x.txt", 1, "reply:2: the program printed no solution")
-	s.fails(`rpcheb A.mtx -b b.txt --via 'while read -r line; do echo "$line" | sed "s/[^[:space:]]*/0/g"; done'`, 3, "accuracy not reached")
 	s.holdsOnly("A.mtx", "b.txt")
+	s.solves(`rpcheb A.mtx -b b.txt --via 'while read -r line; do echo "$line" | sed "s/[^[:space:]]*/0/g"; done' 2> notice; grep -q 'stronger chain' notice`)
 
 	// These lines are longer than a pipe, and cat echoes each as it arrives.
 	s.makeSystem("expander 6e4")

@@ -23,6 +23,9 @@ type dialogue struct {
 
 // answerLines is --each.
 func (j *job) answerLines() (err error) {
+	if err := j.TakeStdin(); err != nil {
+		return err
+	}
 	if err := j.readSystem(); err != nil {
 		return err
 	}

@@ -145,9 +145,17 @@ func ReadAhead[T any](path string, read func(path string) (T, error)) func() (T,
 	}
 }
 
-func (c *Context) openStdin() (*os.File, error) {
+// TakeStdin reserves standard input, which only one reader can have.
+func (c *Context) TakeStdin() error {
 	if c.stdinTaken.Swap(true) {
-		return nil, Usagef("two inputs cannot both be standard input; name a file for one of them")
+		return Usagef("two inputs cannot both be standard input; name a file for one of them")
+	}
+	return nil
+}
+
+func (c *Context) openStdin() (*os.File, error) {
+	if err := c.TakeStdin(); err != nil {
+		return nil, err
 	}
 	if isTerminal(os.Stdin) {
 		return nil, Usagef("no input: name a FILE, or pipe one in")

@@ -115,14 +115,17 @@ func (d FlagDoc) spelling() string {
 }
 
 func (d FlagDoc) explanation() string {
-	text := d.Usage
+	var notes []string
 	if d.Choices != nil {
-		text += ": " + alternatives(d.Choices)
+		notes = append(notes, alternatives(d.Choices))
 	}
 	if d.Default != "" {
-		text += " (default: " + d.Default + ")"
+		notes = append(notes, "default: "+d.Default)
 	}
-	return text
+	if notes == nil {
+		return d.Usage
+	}
+	return d.Usage + " (" + strings.Join(notes, "; ") + ")"
 }
 
 func (m *Manual) synopsis() string { return m.Name + " [flags] " + m.Operands }
