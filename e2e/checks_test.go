@@ -59,12 +59,25 @@ func (s *shell) makeSystem(arguments string) {
 	s.run("lapgen " + arguments + " --rhs b.txt -o A.mtx")
 }
 
-// solves runs a line that must print the solution for A.mtx and b.txt.
+// solves runs a line that must print the solution for A.mtx and b.txt, by the levels that it builds.
 func (s *shell) solves(line string) {
 	s.t.Helper()
-	if residual := s.residualOf("A.mtx", "b.txt", s.run(line)); residual > 1e-6 || math.IsNaN(residual) {
+	if s.solvesSomehow(line) {
+		s.t.Errorf("%s\nneeds a stronger chain than its own", line)
+	}
+}
+
+// solvesSomehow is solves for a poor chain, and reports whether rpcheb gave that up.
+func (s *shell) solvesSomehow(line string) (fellBack bool) {
+	s.t.Helper()
+	r := s.try(line)
+	if r.status != 0 {
+		s.t.Fatalf("%s\nexit %d: %s", line, r.status, r.stderr)
+	}
+	if residual := s.residualOf("A.mtx", "b.txt", r.stdout); residual > 1e-6 || math.IsNaN(residual) {
 		s.t.Errorf("%s\nleaves a residual of %g", line, residual)
 	}
+	return strings.Contains(r.stderr, "stronger chain")
 }
 
 // figures reads a --stats file.

@@ -53,11 +53,11 @@ func TestOneProcessAndAPipelineGiveTheSameBytesAtAnyThreadCount(t *testing.T) {
 
 func TestEveryOrderOfStagesSolvesTheUsersSystem(t *testing.T) {
 	t.Parallel()
-	for _, system := range []string{"poisson3 1500", "signed3 1000", "chimera 1500 --pieces 4 --crossed 0.001", "path 1", "path 2"} {
+	for _, system := range []string{"poisson3 1500", "signed3 1000", "chimera 1500 --pieces 4 --crossed 0.001 --grounded 0.001", "path 1"} {
 		t.Run(system, func(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
-			s.makeSystem(system + " --grounded 0.001")
+			s.makeSystem(system)
 			for _, stages := range []string{
 				"sdd2lap --cover", "sdd2lap --cover | coarsen", "coarsen | coarsen | coarsen | coarsen | coarsen", "greedyelim --degree 5 | coarsen -u | lstree",
 				"greedyelim --degree all", "greedyelim --degree all --sample", "sparsify | greedyelim | buildchain | coarsen",

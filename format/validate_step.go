@@ -20,7 +20,7 @@ func (s *Sparsification) check(g, next *Graph) error {
 func (e *Elimination) check(g, next *Graph) error {
 	free, eliminated := g.Free(), len(e.Pivot)
 	switch {
-	case next.Free() != free-eliminated || next.Ground != g.Ground:
+	case next.Free() != free-eliminated || g.Ground && !next.Ground:
 		return errors.New("an elimination does not leave the next graph's vertices")
 	case len(e.Start) != eliminated+1 || len(e.Share) != len(e.To) || !areOffsets(e.Start, len(e.To)):
 		return errors.New("an elimination's rows do not divide its entries")

@@ -23,7 +23,8 @@ type Server struct {
 	c       *Context
 	process *process
 	replies *bufio.Scanner
-	graph   *graph.Graph
+	// ground says that the last vertex is the ground.
+	ground bool
 	// component is each vertex's, and size each component's number of vertices.
 	component []int32
 	size      []int
@@ -44,7 +45,7 @@ func (c *Context) StartServer(chain *format.Chain) (s *Server, err error) {
 		}
 	}
 	component, count := graph.Components(g)
-	s = &Server{c: c, graph: g, component: component, size: make([]int, count), vector: make([]float64, g.N)}
+	s = &Server{c: c, ground: g.Ground, component: component, size: make([]int, count), vector: make([]float64, g.N)}
 	for _, k := range component {
 		s.size[k]++
 	}
@@ -65,7 +66,7 @@ func LineScanner(r io.Reader, numbers int) *bufio.Scanner {
 
 // Solve sets x to the program's solution for b. Both are over the graph's free vertices.
 func (s *Server) Solve(x, b []float64) error {
-	if s.graph.Edges() == 0 {
+	if edgeless := len(s.size) == len(s.vector); edgeless {
 		clear(x)
 		return nil
 	}
@@ -85,7 +86,7 @@ func (s *Server) balance(b []float64) {
 	clear(s.vector[copy(s.vector, b):])
 	for range 2 { // The second pass removes the rounding of the first.
 		sum := s.sums()
-		if ground := s.graph.N - 1; s.graph.Ground {
+		if ground := len(s.vector) - 1; s.ground {
 			s.vector[ground] -= sum[s.component[ground]]
 			sum[s.component[ground]] = 0
 		}
@@ -101,7 +102,7 @@ func (s *Server) anchor(x []float64) {
 	for k := range shift {
 		shift[k] /= float64(s.size[k])
 	}
-	if ground := s.graph.N - 1; s.graph.Ground {
+	if ground := len(s.vector) - 1; s.ground {
 		shift[s.component[ground]] = s.vector[ground]
 	}
 	for v := range x {
@@ -138,7 +139,7 @@ func (s *Server) exchange() error {
 }
 
 func (s *Server) receive() error {
-	rule := fmt.Sprintf("each line must be answered by one of %d numbers", s.graph.N)
+	rule := fmt.Sprintf("each line must be answered by one of %d numbers", len(s.vector))
 	if !s.replies.Scan() {
 		if errors.Is(s.replies.Err(), bufio.ErrTooLong) {
 			return errors.New("the line is too long; " + rule)
