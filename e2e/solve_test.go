@@ -53,7 +53,7 @@ func TestOneProcessAndAPipelineGiveTheSameBytesAtAnyThreadCount(t *testing.T) {
 
 func TestEveryOrderOfStagesSolvesTheUsersSystem(t *testing.T) {
 	t.Parallel()
-	for _, system := range []string{"poisson3 1500", "signed3 1000", "chimera 1500 --pieces 4 --crossed 0.001 --grounded 0.001", "path 1"} {
+	for _, system := range []string{"poisson3 1500", "signed3 1000", "chimera 1500 --pieces 4 --crossed 0.001 --grounded 0.001", "path 1 --grounded 1"} {
 		t.Run(system, func(t *testing.T) {
 			t.Parallel()
 			s := newShell(t)
