@@ -1,8 +1,6 @@
 package chain
 
 import (
-	"os"
-
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/coarsen"
 	"github.com/sddkit/sddkit/internal/elim"
@@ -27,27 +25,8 @@ func finishAuto[T graph.Real](c *format.Chain, o Options, shop *workshop[T]) {
 	for _, level := range c.Levels[:len(c.Levels)-1] {
 		p.iterating = p.iterating || !isExact(level.Step)
 	}
-	plan := os.Getenv("T_plan")
-	for i := 0; !p.done && !p.isSmall(c.Last().Graph); i++ {
-		g := c.Last().Graph
-		if plan == "" {
-			p.step(g)
-			continue
-		}
-		switch plan[min(i, len(plan)-1)] {
-		case 'c':
-			p.contract(g)
-		case 'e':
-			p.eliminateAll(g)
-		case 'd':
-			p.prune(g)
-		case 'r':
-			p.renumber(g)
-		case 'j':
-			p.smooth(g)
-		case 'a':
-			p.step(g)
-		}
+	for !p.done && !p.isSmall(c.Last().Graph) {
+		p.step(c.Last().Graph)
 	}
 	shop.release()
 	c.Plan = planSteps(c)

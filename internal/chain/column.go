@@ -84,10 +84,10 @@ func (c *column) begin(e *engine, strongest bool) {
 		}
 	}
 	if c.zero {
-		c.best = quality{1, math.Inf(1)}
+		c.best = quality{residual: 1, error: math.Inf(1)}
 	}
 	if c.norm == 0 {
-		c.best = quality{}
+		c.best = quality{proved: true}
 	}
 	if c.norm == 0 || (!c.zero && !c.goal.isOpen() && c.goal.isMet(c.best)) {
 		c.state = finished
@@ -119,17 +119,18 @@ func (c *column) check(x []float64, prove bool) quality {
 		exact = s.prover.Residual()
 	}
 	reading := c.read(x, exact)
-	q := quality{reading.Residual / c.norm, math.Inf(1)}
+	q := quality{residual: reading.Residual / c.norm, error: math.Inf(1), proved: prove}
 	if prove {
 		q.error = s.prover.Bound(reading.Energy)
 	}
 	return q
 }
 
+// overstatement is how far a proof is expected to overstate the error, until there has been one.
+const overstatement = 6
+
 // aim sets how far the next round should go: to the goal, but always a clear step.
 func (c *column) aim() {
-	// Until there is a proof to go by, expect it to overstate the error by this much.
-	const overstatement = 10
 	least := 0.4
 	if c.strikes > 0 {
 		least = 0.02
@@ -179,30 +180,49 @@ func (c *column) judge() {
 	}
 	spent := c.run.Iterations >= c.run.MaxIterations
 	if spent && c.goal.isOpen() && !c.goal.Prove && c.run.Outcome == solve.Reached {
-		c.x, c.trial, c.zero, c.best.residual, c.state = c.trial, c.x, false, math.NaN(), finished
+		c.keep(quality{residual: math.NaN()})
+		c.state = finished
 		return
 	}
-	q := c.check(c.trial, c.goal.Eps > 0)
-	if c.engine.outer == nil && c.run.OnIteration != nil {
-		c.run.OnIteration(c.run.Iterations, q.residual*c.norm)
-	}
+	q := c.assess()
 	gain := c.goal.gap(c.best) / c.goal.gap(q)
+	if q.proved && !c.best.proved && q.error < math.MaxFloat64 {
+		gain = math.Inf(1) // A first proof cannot be held against a guess.
+	}
 	met := !c.goal.isOpen() && c.goal.isMet(q)
-	gainedLittle := !met && !(gain > 1.5)
-	atFloor := gainedLittle && c.run.Outcome != solve.Slow && c.isAtFloor()
+	atFloor := false
+	if !met && !(gain > 1.5) {
+		c.strikes++
+		atFloor = c.run.Outcome != solve.Slow && c.isAtFloor()
+	}
 	kept := met || gain > 1 || (spent && c.zero && q.residual < math.MaxFloat64)
 	if kept {
-		c.x, c.trial, c.zero, c.best = c.trial, c.x, false, q
+		c.keep(q)
 	}
-	if gainedLittle {
-		c.strikes++
-	}
-	c.state = c.next(spent, met, atFloor)
-	if c.state == running && !kept {
+	if c.state = c.next(spent, met, atFloor); c.state == running && !kept {
 		c.run.Restart()
 		c.run.Depth = math.Sqrt(c.run.Depth)
 		c.check(c.solution(), false)
 	}
+}
+
+func (c *column) keep(q quality) { c.x, c.trial, c.zero, c.best = c.trial, c.x, false, q }
+
+// assess checks the trial solution. It saves the proof while the iteration goes well and is still short of Eps.
+func (c *column) assess() quality {
+	guess := overstatement * c.run.Reduced
+	if !c.zero {
+		guess = c.best.error * c.run.Reduced
+	}
+	early := c.engine.outer != nil && c.run.Outcome == solve.Reached && !c.best.proved && c.run.Reduced < 0.1 && guess > 2*c.goal.Eps
+	q := c.check(c.trial, c.goal.Eps > 0 && !early)
+	if !q.proved && c.goal.Eps > 0 && q.residual < math.MaxFloat64 {
+		q.error = guess
+	}
+	if c.engine.outer == nil && c.run.OnIteration != nil {
+		c.run.OnIteration(c.run.Iterations, q.residual*c.norm)
+	}
+	return q
 }
 
 func (c *column) next(spent, met, atFloor bool) state {
@@ -234,13 +254,9 @@ func (c *column) solution() []float64 {
 func (c *column) finish() Report {
 	if c.zero {
 		clear(c.x)
-	} else if c.goal.Prove && c.goal.Eps == 0 {
+	} else if (c.goal.Prove || c.goal.Eps > 0) && !c.best.proved {
 		c.best = c.check(c.x, true)
 	}
 	scale(c.result, c.x, 1/c.load.Scale)
-	report := Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
-	if c.solver.shortfall != nil {
-		report.ErrorBound = math.Inf(1)
-	}
-	return report
+	return Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
 }

@@ -2,9 +2,7 @@ package chain
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/kernel"
@@ -117,21 +115,20 @@ func (s *Solver) round(e *engine, going []*column) error {
 			return ErrIndefinite
 		}
 		c.judge()
-		if os.Getenv("T_v") != "" {
-			fmt.Println("   round", c.run.Iterations, c.run.Outcome, c.best, c.state, c.strikes)
-		}
 	}
 	return nil
 }
 
 // A quality is what a check found out about an x.
 type quality struct {
-	// residual is relative, and error is the proved bound on the error over ‖x‖_A.
+	// residual is relative to b, and error to ‖x‖_A.
 	residual, error float64
+	// proved says that error is a bound. Otherwise it is a guess of what a proof would give.
+	proved bool
 }
 
 func (q quality) bound() float64 {
-	if q.error < 1 {
+	if q.proved && q.error < 1 {
 		return q.error / (1 - q.error)
 	}
 	return math.Inf(1)

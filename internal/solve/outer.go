@@ -36,6 +36,8 @@ type Run struct {
 
 	Iterations int
 	Outcome    Outcome
+	// Reduced estimates how far the last call shrank the error's energy norm.
+	Reduced float64
 
 	curvature float64
 	interval  Interval
@@ -47,7 +49,7 @@ func (r *Run) Restart() { r.curvature, r.interval = 0, Interval{} }
 // advance counts an iteration, and reports whether it is the call's last.
 func (r *Run) advance(residual, reduction, depth float64) bool {
 	r.Iterations++
-	r.Outcome = Reached
+	r.Outcome, r.Reduced = Reached, reduction
 	if r.OnIteration != nil {
 		r.OnIteration(r.Iterations, residual)
 	}
