@@ -12,7 +12,7 @@ import (
 	"github.com/sddkit/sddkit/internal/chain"
 )
 
-const fuzzMemory = 1 << 20
+const fuzzMemory, fuzzChunk = 1 << 20, 1 << 12
 
 // fuzzReader checks that whatever a reader accepts is a valid chain, whatever the chunks,
 // that the solver runs on it, and that its labels read back as they are written.
@@ -28,8 +28,9 @@ func fuzzReader(f *testing.F, from string, seeds ...string) {
 		if from == fromEdges {
 			o.Columns = pick(5, []string{"2,1,3", "a,b"}[flags>>6&1])
 		}
+		defer withSetting(&chunkSize, fuzzChunk)()
 		c, _, err := load(text, o)
-		defer withSetting(&chunkSize, 9)()
+		chunkSize = 9
 		again, _, errAgain := load(text, o)
 		if (err == nil) != (errAgain == nil) {
 			t.Fatalf("in one chunk: %v; in many: %v", err, errAgain)
@@ -106,14 +107,16 @@ func FuzzNumPy(f *testing.F) {
 		sparse("coo", []float64{1, 2}, "row", indices(0, 1), "col", indices(1, 2)))
 }
 
-// FuzzVectors covers every reader that is given the names of the vertices.
+// FuzzVectors covers every reader that is given the names of the vertices, and numbers alone.
 func FuzzVectors(f *testing.F) {
 	for _, seed := range []string{"1\n-2.5e1\n3\n", "x;y\n1,5;2\n3;4\n5;6\n", "a 1\n#c 2\n", "label,value\n\"b b\",1\n", "1 2\n3 1 2\n", "a\n#c\n",
+		"-1.5D+03", "9007199254740993", "2.2250738585072014e-308", "1,234.5", "value,note,node\n1,\"x\ny\",a\n",
 		npy("<f4", false, "3, 2", make([]float32, 6)), "%%MatrixMarket matrix array real general\n3 1\n1\n2\n3\n", symmetricBanner + pathEntries} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		defer limitMemory(fuzzMemory)()
+		checkNumber(t, text)
 		for _, p := range []*format.Problem{{Unknowns: 3}, {Unknowns: 3, Labels: []string{"a", "b b", "#c"}}, {Unknowns: 3, Numbers: []int64{-1, 1, 3}}} {
 			names := UnknownNames(p)
 			whole := readAllLists(t, text, names)
@@ -158,19 +161,14 @@ func readAllLists(t *testing.T, text string, names *Names) (all string) {
 	return all
 }
 
-// FuzzNumber holds the scanner and the printer to strconv.
-func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"0.1", "-1.5D+03", "9007199254740993", "2.2250738585072014e-308", "1.7976931348623157e308", "1,234.5", ".5", "1e23"} {
-		f.Add(seed)
+// checkNumber holds the scanner and the printer to strconv.
+func checkNumber(t *testing.T, text string) {
+	got, err := dialect{separator: blanks}.splitter().number(append(make([]byte, 0, len(text)+padding), text...))
+	if err != nil {
+		return
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		got, err := dialect{separator: blanks}.splitter().number(append(make([]byte, 0, len(text)+padding), text...))
-		if err != nil {
-			return
-		}
-		if want, err := strconv.ParseFloat(text, 64); !isFinite(got) || err == nil && math.Float64bits(got) != math.Float64bits(want) {
-			t.Fatalf("%q reads as %v, not %v", text, got, want)
-		}
-		checkPrinted(t, got)
-	})
+	if want, err := strconv.ParseFloat(text, 64); !isFinite(got) || err == nil && math.Float64bits(got) != math.Float64bits(want) {
+		t.Fatalf("%q reads as %v, not %v", text, got, want)
+	}
+	checkPrinted(t, got)
 }
