@@ -44,6 +44,7 @@ func (s *splitter) split(line []byte) ([][]byte, error) {
 		separator = blanks
 	}
 	s.fields = s.fields[:0]
+	folded := bytes.IndexByte(line, foldedBreak) >= 0
 	for line = bytes.TrimPrefix(line, []byte(byteOrderMark)); len(line) > 0; {
 		for len(line) > 0 && (line[0] == ' ' || line[0] == '\t' && separator != '\t') {
 			line = line[1:]
@@ -51,6 +52,8 @@ func (s *splitter) split(line []byte) ([][]byte, error) {
 		field, rest, err := cutField(line, separator)
 		if err != nil {
 			return nil, err
+		} else if folded && bytes.IndexByte(field, foldedBreak) >= 0 {
+			return nil, errOpenQuote // The folder took a mark inside a label for one that opens a field.
 		}
 		s.fields, line = append(s.fields, field), rest
 	}

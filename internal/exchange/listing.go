@@ -121,7 +121,8 @@ func (c *contents) pair(u, v int32) string {
 }
 
 func (c *contents) asGraph(l *Listing, o *Options) error {
-	if a, line, found := c.arcs.find(func(a arc) bool { return a.W < 0 }); found {
+	listsEdges := c.problem.Reading.From == fromEdges // A matrix's diagonal is ignored, whatever its sign.
+	if a, line, found := c.arcs.find(func(a arc) bool { return a.W < 0 && (a.U != a.V || listsEdges) }); found {
 		return c.source.errorf(line, "the edge %s has the negative weight %g, and a graph's cannot be; correct it, or give a system with signs as a matrix with its diagonal, in Matrix Market",
 			c.pair(a.U, a.V), a.W)
 	}

@@ -191,8 +191,11 @@ func needsQuotes(label string, separator byte) bool {
 	if label == "" || label[0] <= ' ' || label[len(label)-1] <= ' ' || strings.IndexByte(`"#%,;`, label[0]) >= 0 || strings.HasPrefix(label, byteOrderMark) {
 		return true
 	}
+	// A quote after another separator could be taken to open a field.
+	separated := false
 	for i := range len(label) {
-		if c := label[i]; c < ' ' || separator == ',' && (c == ',' || c == '"' || c == ';') {
+		c := label[i]
+		if separated = separated || isSeparator(c); c < ' ' || c == '"' && separated || separator == ',' && (c == '"' || separated) {
 			return true
 		}
 	}

@@ -58,7 +58,7 @@ func TestMatrixMarket(t *testing.T) {
 		"pattern":          {text: patternBanner + "3 3 3\n1 1\n2 1\n3 2\n", want: unweighted123},
 		"adjacency":        {text: symmetricBanner + "3 3 2\n2 1 1\n3 2 2\n", want: path123},
 		"directed":         {text: generalBanner + "3 3 2\n1 2 1\n3 2 2\n", want: path123},
-		"as a graph":       {text: symmetricBanner + "3 3 3\n1 1 9\n2 1 1\n3 2 2\n", want: path123, options: Options{Graph: true}},
+		"as a graph":       {text: symmetricBanner + "3 3 3\n1 1 -9\n2 1 1\n3 2 2\n", want: path123, options: Options{Graph: true}},
 		"mirrors declared": {text: patternBanner + "3 3 3\n2 1\n2 3\n3 2\n", want: path123, options: Options{Mirrors: mirrorsSum}},
 		"resistances":      {text: symmetricBanner + "3 3 2\n2 1 4\n3 2 0\n", want: "1 2: 1-2=0.25", options: Options{Resistances: true}},
 		"no unknowns":      {text: symmetricBanner + "0 0 0\n", want: ":"},

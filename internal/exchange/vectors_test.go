@@ -113,7 +113,7 @@ func TestListsOfVertices(t *testing.T) {
 		expect(t, text, want, vertices, err)
 	}
 	for text, want := range map[string]string{
-		"from,to\n3,1,x\n2.0,2\n": "[[2 0] [1 1]]", "1 2\n\n1 4\n": "!pairs:3: .*from 1 to 3", "1\n": "!pairs:1: ", "# none\n": "!empty",
+		"from,to,why\n3,1,x\n2.0,2\n": "[[2 0] [1 1]]", "1 2\n\n1 4\n": "!pairs:3: .*from 1 to 3", "1\n": "!pairs:1: ", "# none\n": "!empty",
 	} {
 		pairs, err := ReadPairs(strings.NewReader(text), "pairs", Numbered(3))
 		expect(t, text, want, pairs, err)

@@ -32,7 +32,7 @@ func TestGraphForms(t *testing.T) {
 }
 
 func TestAnyLabelReadsBack(t *testing.T) {
-	for _, label := range []string{"a b", "a,b", "a;b", `"a"`, `a"`, "#a", "%a", "=1+1", "'=a", "-", "@a", "a\tb", "a\nb", "1 2", "007", "source", "東京", ",", "{}", "(ground)"} {
+	for _, label := range []string{"a b", "a,b", "a;b", `"a"`, `a"`, `a,"`, "#a", "%a", "=1+1", "'=a", "-", "@a", "a\tb", "a\nb", "1 2", "007", "source", "東京", ",", "{}", "(ground)"} {
 		p := &format.Problem{Unknowns: 3, Labels: []string{label, "x", label + label}}
 		c := &format.Chain{Problem: p, Levels: []format.Level{{Graph: gen.Clique(3)}}}
 		for _, form := range []string{"edges", "csv"} {
