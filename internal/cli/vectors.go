@@ -78,7 +78,8 @@ func (c *Context) NewLoads(chain *format.Chain, b *exchange.Vectors, o LoadOptio
 	p := chain.Problem
 	l := &Loads{c: c, problem: p, names: exchange.UnknownNames(p), file: b, form: "txt", values: o.fixedValues(p)}
 	l.mapping = reduce.NewMap(p, l.names)
-	name, err := DisplayName(c.Operand()), error(nil)
+	name := DisplayName(c.Operand())
+	var err error
 	if b == nil {
 		l.B = [][]float64{memory.Make[float64](p.Unknowns)}
 	} else if l.B, err = b.Bind(l.names); err != nil {

@@ -91,8 +91,7 @@ func (s *Source) attempt(read func(*Source, *head) (*contents, error)) (*content
 
 // dataLines counts the lines in the buffer that are neither blank nor comments.
 func (s *Source) dataLines() (lines int) {
-	for line, rest := []byte(nil), s.buffer; len(rest) > 0; {
-		line, rest = cutLine(rest)
+	for line := range eachLine(s.buffer) {
 		lines += oneIf(!isBlank(line) && !isComment(line))
 	}
 	return lines
@@ -133,7 +132,7 @@ const knownFormats = "give Matrix Market, an edge list, METIS, DIMACS, .npy or .
 // refuseBinary refuses the start of a file that is not text.
 func (s *Source) refuseBinary(text []byte) error {
 	const tarMagicAt = 257
-	kind := ""
+	var kind string
 	switch {
 	case s.stream:
 		kind = "an sddkit stream, where text is expected; lapcat --to prints one as text"
@@ -157,7 +156,8 @@ func (s *Source) refuseForeign(h *head, rows [][][]byte) error {
 	starts := func(prefixes ...string) bool {
 		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(first, prefix) })
 	}
-	kind, remedy := "", knownFormats
+	var kind string
+	remedy := knownFormats
 	switch {
 	case isNetlist(rows):
 		kind, remedy = "a SPICE netlist", "convert it with spice2edges"

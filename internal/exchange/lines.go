@@ -3,6 +3,7 @@ package exchange
 import (
 	"bytes"
 	"fmt"
+	"iter"
 )
 
 const (
@@ -29,6 +30,17 @@ func cutLine(text []byte) (line, rest []byte) {
 		}
 	}
 	return text, nil
+}
+
+func eachLine(text []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for len(text) > 0 {
+			var line []byte
+			if line, text = cutLine(text); !yield(line) {
+				return
+			}
+		}
+	}
 }
 
 // lineBreak returns the length of the line break with which text starts, or zero.

@@ -130,8 +130,7 @@ func (r *metisReader) read() ([]arc, error) {
 	skipsEmpty := s.dataLines() == r.n
 	r.arcs = memory.Make[arc](min(2*r.m, len(s.buffer)/2+1))[:0]
 	u := 0
-	for line, rest := []byte(nil), s.buffer; len(rest) > 0; {
-		line, rest = cutLine(rest)
+	for line := range eachLine(s.buffer) {
 		if s.line++; isComment(line) || isBlank(line) && (skipsEmpty || u == r.n) {
 			continue
 		}
