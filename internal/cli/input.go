@@ -8,6 +8,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
 
@@ -116,6 +117,8 @@ func (c *Context) reduceAlone(system *reduce.System, name string) (*format.Chain
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	*system = reduce.System{}
+	memory.Reclaim(chain.Problem.Unknowns)
 	return chain, nil
 }
 

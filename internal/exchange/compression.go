@@ -17,7 +17,7 @@ import (
 // for, plus mostRatio times its own size.
 const (
 	freeExpansion = 16 << 20
-	mostRatio     = 200
+	mostRatio     = 100
 	mostLayers    = 2
 	largestWindow = 1 << 27
 )

@@ -52,8 +52,8 @@ func (l *layout) readArcs(s *Source, labels *labelTable) (*arcList, error) {
 			return arc{}, false, err
 		}
 		a := arc{U: labels.id(u), V: labels.id(v), W: w}
-		if labels.count.Load() >= format.MaxVertices/2 {
-			return a, false, fmt.Errorf("there are more labels than the limit of %d; number the vertices instead", format.MaxVertices/2)
+		if labels.full.Load() {
+			return a, false, fmt.Errorf("there are more labels than the limit of about %d; number the vertices instead", mostLabels)
 		}
 		return a, true, nil
 	}

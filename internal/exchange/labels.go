@@ -3,11 +3,9 @@ package exchange
 import (
 	"bytes"
 	"cmp"
-	"hash/maphash"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"sync/atomic"
 
 	"github.com/sddkit/sddkit/format"
@@ -78,51 +76,6 @@ func parseWhole(label []byte) (int64, bool) {
 	}
 	number, err := strconv.ParseInt(string(whole), 10, 64)
 	return number, err == nil
-}
-
-// A labelTable gives labels provisional numbers, from any thread. A plain number below
-// plainLimit stands for itself, and any other label gets a negative one.
-type labelTable struct {
-	seed   maphash.Seed
-	count  atomic.Int32
-	shards [64]struct {
-		sync.Mutex
-		ids map[string]int32
-		_   [48]byte // One shard to a cache line.
-	}
-}
-
-const plainLimit = 1 << 31
-
-func newLabelTable() *labelTable { return &labelTable{seed: maphash.MakeSeed()} }
-
-func (t *labelTable) id(label []byte) int32 {
-	if number, ok := parsePlain(label); ok && number < plainLimit {
-		return int32(number)
-	}
-	shard := &t.shards[maphash.Bytes(t.seed, label)%uint64(len(t.shards))]
-	shard.Lock()
-	defer shard.Unlock()
-	id, known := shard.ids[string(label)]
-	if !known {
-		if shard.ids == nil {
-			shard.ids = map[string]int32{}
-		}
-		id = -t.count.Add(1)
-		shard.ids[string(label)] = id
-	}
-	return id
-}
-
-// texts returns the label of each negative number id, at ^id.
-func (t *labelTable) texts() []string {
-	texts := make([]string, t.count.Load())
-	parallel.For(len(t.shards), func(i int) {
-		for label, id := range t.shards[i].ids {
-			texts[^id] = label
-		}
-	})
-	return texts
 }
 
 // number replaces the provisional numbers in arcs by vertices, and returns a problem with

@@ -14,10 +14,10 @@ type sortedMatrix struct {
 	graph      *graph.Graph
 	diagonal   []float64
 	// edges and next say how far the graph is taken: next is the least key that may follow.
-	edges  int
-	next   int64
-	sides  int
-	broken bool
+	edges, seen int
+	next        int64
+	sides       int
+	broken      bool
 }
 
 // The triangles in which entries lie, as bits.
@@ -31,9 +31,9 @@ func key(a arc) int64 { return int64(min(a.U, a.V))<<32 | int64(uint32(max(a.U, 
 
 // A sortedRun describes the entries of one chunk.
 type sortedRun struct {
-	ascending    bool
-	first, last  int64
-	edges, sides int
+	ascending             bool
+	first, last           int64
+	entries, edges, sides int
 	// reserved says that the run's edges start at the graph's edge at, and that it starts the rows from row on.
 	reserved bool
 	at, row  int
@@ -53,7 +53,7 @@ func surveyRun(arcs []arc) sortedRun {
 		edges += oneIf(a.U != a.V) & oneIf(a.W != 0)
 		sides |= oneIf(a.U > a.V)*lowerSide | oneIf(a.U < a.V)*upperSide
 	}
-	return sortedRun{ascending: true, first: key(arcs[0]), last: last, edges: edges, sides: sides}
+	return sortedRun{ascending: true, first: key(arcs[0]), last: last, entries: len(arcs), edges: edges, sides: sides}
 }
 
 func oneIf(condition bool) int {
@@ -71,11 +71,15 @@ func (m *sortedMatrix) reserve(run *sortedRun) bool {
 	if run.ascending && run.last < 0 {
 		return true
 	}
+	// Rows take memory, so they may not run far ahead of the entries that vouch for the header.
+	const rowsAhead, rowsPerEntry = 1 << 16, 16
+	m.seen += run.entries
+	m.broken = m.broken || int(run.last>>32) > rowsAhead+rowsPerEntry*m.seen
 	if m.broken = m.broken || !run.ascending || run.first < m.next || m.sides|run.sides == lowerSide|upperSide; m.broken {
 		return false
 	}
 	if m.graph == nil {
-		m.graph = &graph.Graph{N: m.n, Start: memory.Make[int](m.n + 1), To: memory.Make[int32](m.entries), Weight: memory.Make[float64](m.entries)}
+		m.graph = &graph.Graph{N: m.n, Start: memory.Make[int](m.n + 1), To: memory.Raw[int32](m.entries), Weight: memory.Raw[float64](m.entries)}
 		m.diagonal = memory.Make[float64](m.n)
 	}
 	run.reserved, run.at, run.row = true, m.edges, m.rows()

@@ -55,17 +55,26 @@ func (s *System) judge(names Namer, log Log) (excess []float64, parts *component
 			parts = findComponents(g)
 		}
 	})
-	excess = memory.Make[float64](g.N)
 	short := parallel.Sum(g.N, func(lo, hi int) (short int) {
 		for u := lo; u < hi; u++ {
 			e := rowExcess(g, u, s.Diagonal[u], sums[u])
-			if noise := parts.degree(g, u) * 0x1p-52 * (s.Diagonal[u] - e); !(math.Abs(e) <= noise) {
-				if excess[u] = e; !(e > 0) {
-					short++
-				}
+			if noise := parts.degree(g, u) * 0x1p-52 * (s.Diagonal[u] - e); math.Abs(e) <= noise {
+				e = 0
+			}
+			if sums[u].high = e; !(e >= 0) {
+				short++
 			}
 		}
 		return short
+	})
+	// Only a shortfall needs the diagonal again.
+	if excess = s.Diagonal; short > 0 {
+		excess = memory.Make[float64](g.N)
+	}
+	parallel.Range(g.N, func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			excess[u] = sums[u].high
+		}
 	})
 	if short > 0 {
 		err = s.judgeShortfall(excess, parts, names, log)
