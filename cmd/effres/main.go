@@ -37,9 +37,9 @@ With a chain from buildchain, the value of one of --pairs never depends on the o
 --stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s. ` +
 			`For --all-edges it also has weighted_sum, of weight times resistance, which in theory is the number of vertices less the number of components.`,
 		Examples: []cli.Example{
-			{Does: "Find the resistance between two vertices", Line: "echo 1 1000 | effres A.mtx --pairs -"},
-			{Does: "Find it between every two of five", Line: "seq 1 200 1000 | effres A.mtx --among -"},
-			{Does: "List the edges that matter most", Line: "effres A.mtx --all-edges --eps 0.1 | sort -k3gr | sed -n 1,4p"},
+			{Does: "Find the resistance between two vertices:", Line: "echo 1 1000 | effres A.mtx --pairs -"},
+			{Does: "Find it between every two of five:", Line: "seq 1 200 1000 | effres A.mtx --among -"},
+			{Does: "List the edges that matter most:", Line: "effres A.mtx --all-edges --eps 0.1 | sort -k3gr | sed -n 1,4p"},
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "some value is not within --eps"}},
 		SeeAlso: []string{"rpcheb", "greedyelim", "sparsify"},

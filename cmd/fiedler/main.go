@@ -33,9 +33,9 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 
 --stats has n, edges, components, iterations, values, residuals (each |Ax − λx|), error_bound, read_s and solve_s, and conductance with --cut. -v prints each pair's residual and error.`,
 		Examples: []cli.Example{
-			{Does: "Find the algebraic connectivity", Line: "fiedler A.mtx --values"},
-			{Does: "Embed the graph in three dimensions", Line: "fiedler A.mtx -k 3 -o embedding.txt"},
-			{Does: "Split the mainland of a road network in two", Line: "lapgen road 1e3 | fiedler --largest --normalized --cut -o sides.txt"},
+			{Does: "Find the algebraic connectivity:", Line: "fiedler A.mtx --values"},
+			{Does: "Embed the graph in three dimensions:", Line: "fiedler A.mtx -k 3 -o embedding.txt"},
+			{Does: "Split the mainland of a road network in two:", Line: "lapgen road 1e3 | fiedler --largest --normalized --cut -o sides.txt"},
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "some eigenpair is not within --eps"}},
 		SeeAlso: []string{"lapplot", "rpcheb"},

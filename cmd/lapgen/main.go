@@ -33,9 +33,9 @@ The output is a stream, unless --to or the extension of -o names a text format. 
 
 --stats has n and edges.`,
 		Examples: []cli.Example{
-			{Does: "Write a matrix and a right-hand side", Line: "lapgen poisson3 1e3 --rhs load.txt -o cube.mtx"},
-			{Does: "Solve a hard random system", Line: "lapgen chimera 1e3 --seed 7 --decades 8 --crossed 0.1 --rhs load.txt | rpcheb -b load.txt -o x.txt"},
-			{Does: "Print a small graph", Line: "lapgen cycle 4 --to edges"},
+			{Does: "Write a matrix and a right-hand side:", Line: "lapgen poisson3 1e3 --rhs load.txt -o cube.mtx"},
+			{Does: "Solve a hard random system:", Line: "lapgen chimera 1e3 --seed 7 --decades 8 --crossed 0.1 --rhs load.txt | rpcheb -b load.txt -o x.txt"},
+			{Does: "Print a small graph:", Line: "lapgen cycle 4 --to edges"},
 		},
 		SeeAlso: []string{"rpcheb", "lapplot"},
 		Flags: []ucli.Flag{

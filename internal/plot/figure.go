@@ -57,7 +57,7 @@ func (f *Figure) Write(w io.Writer, form string, pixels int) error {
 	}
 	page := draw.NewCanvas(canvas, pageWidth, height)
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 	page.FillText(lettering(13, draw.XCenter, draw.YTop), vg.Point{X: pageWidth / 2, Y: height - margin}, printable(f.Title))
 	f.draw(draw.Crop(page, margin, -margin, margin, -margin-titleHeight), density)
 	_, err := canvas.WriteTo(w)
