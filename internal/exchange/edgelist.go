@@ -71,6 +71,9 @@ func (l *layout) parseEdge(s *splitter, line []byte) (u, v []byte, weight float6
 	if err != nil || len(fields) == 0 || l.header != nil && slices.EqualFunc(fields, l.header, bytes.Equal) {
 		return nil, nil, 0, err
 	}
+	if l.separator == '\t' && len(fields) > 1 && (isRowOfNumbers(fields[0]) || isRowOfNumbers(fields[1])) && isRowOfNumbers(line) {
+		fields = bytes.Fields(line) // The file mixes tabs and spaces.
+	}
 	switch need := max(l.source, l.target, l.weight*oneIf(l.demanded)) + 1; {
 	case len(fields) < need:
 		return nil, nil, 0, fmt.Errorf(`the line %s has %d of the %d columns of an edge, "u v" and any weight; if the file is not an edge list, name its format with --from`, quoted(trim(line)), len(fields), need)
@@ -81,6 +84,12 @@ func (l *layout) parseEdge(s *splitter, line []byte) (u, v []byte, weight float6
 	}
 	weight, err = l.parseWeight(s, fields, line)
 	return l.label(fields[l.source]), l.label(fields[l.target]), weight, err
+}
+
+// isRowOfNumbers reports whether text is numbers with blanks between them, and so no label.
+func isRowOfNumbers(text []byte) bool {
+	text = trim(text)
+	return len(text) > 0 && isDigit(text[0]) && bytes.ContainsAny(text, " \t") && allNumeric(bytes.Fields(text))
 }
 
 func (l *layout) parseWeight(s *splitter, fields [][]byte, line []byte) (float64, error) {

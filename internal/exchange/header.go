@@ -75,26 +75,50 @@ func (silence) Warn(string, ...any)   {}
 // findHeader looks down to the first row that is surely an edge.
 func (f *headerFinder) findHeader() bool {
 	for i, fields := range f.rows[:min(len(f.rows), mostTitleRows)] {
-		if len(fields) >= 2 && f.names != nil && f.names.has(fields[0]) && f.names.has(fields[1]) {
-			return false
+		if f.isEdge(i) {
+			break
 		}
+		line := f.head.rows[i].line
 		if !slices.ContainsFunc(fields, isWeight) && f.recognise(i) {
-			line := f.head.rows[i].line
 			f.header = fields
+			if f.couldBeEdges(i) {
+				f.options.Log.Notice("%s: read as a header, so the edges start below it; if it is one of them, add a header above it, such as \"source target\"", f.input.where(line))
+			}
 			f.take(i)
 			f.reviewWeight(line)
 			return true
 		}
 		if f.isTitleOverNumbers(i) {
-			f.options.Log.Notice("%s: %s is skipped as a title or header, since all other labels are numbers", f.input.where(f.head.rows[i].line), quoted(trim(f.head.rows[i].text)))
+			f.options.Log.Notice("%s: %s is skipped as a title or header, since all other labels are numbers", f.input.where(line), quoted(trim(f.head.rows[i].text)))
 			f.take(i)
 			return true
 		}
-		if len(fields) >= 2 && allNumeric(fields[:2]) || len(fields) > 2 && looksNumeric(fields[2]) && len(fields) == len(f.rows[len(f.rows)-1]) && f.recurs(i, 0) {
+		if len(fields) == len(f.rows[len(f.rows)-1]) && (f.recurs(i, 0) || f.recurs(i, 1)) {
 			break
 		}
 	}
 	return false
+}
+
+// isEdge reports whether row i is neither a title nor a header.
+func (f *headerFinder) isEdge(i int) bool {
+	fields := f.rows[i]
+	if len(fields) < 2 {
+		return false
+	}
+	return f.names != nil && f.names.has(fields[0]) && f.names.has(fields[1]) || allNumeric(fields[:2]) ||
+		len(fields) > 2 && isWeight(fields[2]) && len(fields) <= max(3, len(f.rows[len(f.rows)-1])) && !f.isTitleInWords(i)
+}
+
+// isTitleInWords reports whether row i, like "Road survey 2020", lies just above a header with a source.
+func (f *headerFinder) isTitleInWords(i int) bool {
+	return i == 0 && len(f.rows) > 2 && findColumn(f.rows[1], "source") >= 0 && !f.recurs(0, 0) && !f.recurs(0, 1)
+}
+
+// couldBeEdges reports whether the rows down to the header in row i might all be edges instead.
+func (f *headerFinder) couldBeEdges(i int) bool {
+	usual := findColumn(f.rows[i], "source from") >= 0
+	return (i > 0 || !usual) && !f.numbersBelow(i, 0, 1) && !slices.ContainsFunc(f.rows[:i+1], func(fields [][]byte) bool { return len(fields) != 2 })
 }
 
 // recognise picks the columns if row i has known names.
@@ -111,6 +135,9 @@ func (f *headerFinder) recognise(i int) bool {
 			return false
 		}
 		sure = f.namesPair(i, source, target)
+	}
+	if i > 0 && (i == len(f.rows)-1 || f.couldBeEdges(i) && findColumn(fields, "source") < 0) {
+		return false
 	}
 	if weight < 0 && (!sure || f.recurs(i, source) || f.recurs(i, target)) || !sure && f.hasHeaderBelow(i) {
 		return false

@@ -54,7 +54,7 @@ func (h metisHeader) admits(rows [][][]byte) bool {
 func tryMETIS(s *Source, rows [][][]byte) (*contents, error) {
 	header, ok := parseMETISHeader(rows[0])
 	rows = rows[1:]
-	if !ok || header.n < 2 && header.skipped == 0 || slices.ContainsFunc(rows, func(fields [][]byte) bool { return !allNumeric(fields) }) {
+	if !ok || len(rows) == 0 && header.m > 0 || header.n < 2 && header.skipped == 0 || slices.ContainsFunc(rows, func(fields [][]byte) bool { return !allNumeric(fields) }) {
 		return nil, nil
 	}
 	narrowest, widest := 1<<30, 0

@@ -191,6 +191,9 @@ func needsQuotes(label string, separator byte) bool {
 	if label == "" || label[0] <= ' ' || label[len(label)-1] <= ' ' || strings.IndexByte(`"#%,;`, label[0]) >= 0 || strings.HasPrefix(label, byteOrderMark) {
 		return true
 	}
+	if isDigit(label[0]) && isRowOfNumbers([]byte(label)) {
+		return true
+	}
 	// A quote after another separator could be taken to open a field.
 	separated := false
 	for i := range len(label) {
