@@ -95,7 +95,9 @@ func (c *Context) CheckOutputs(flags ...string) error {
 			continue
 		} else if !isStdout(path) {
 			place = followLinks(path)
-			if err := checkWritable(place); err != nil {
+			if strings.HasSuffix(path, "/") {
+				return fmt.Errorf("%s: names a directory; name a file in it", path)
+			} else if err := checkWritable(place); err != nil {
 				return fileError(path, err)
 			}
 		}

@@ -37,23 +37,37 @@ type Server struct {
 func (c *Context) StartServer(chain *format.Chain) (s *Server, err error) {
 	graph.Unfold(chain)
 	g, line, form := chain.Last().Graph, c.String("via"), c.String("via-format")
-	if strings.Contains(line, placeholder) {
-		// Numbers, unlike labels, tell the program where each vertex is in a line.
-		write := func(w io.Writer) error { return exchange.WriteGraph(w, form, g, exchange.Numbered(g.N), nil) }
-		if line, err = c.fillPlaceholder(line, form, write); err != nil {
-			return nil, err
-		}
-	}
 	component, count := graph.Components(g)
 	s = &Server{c: c, ground: g.Ground, component: component, size: make([]int, count), vector: make([]float64, g.N)}
 	for _, k := range component {
 		s.size[k]++
+	}
+	if strings.Contains(line, placeholder) {
+		if line, err = c.fillPlaceholder(line, form, func(w io.Writer) error { return s.writeGraph(w, form, g) }); err != nil {
+			return nil, err
+		}
 	}
 	if s.process, err = c.startProcess("via", line); err != nil {
 		return nil, err
 	}
 	s.replies = LineScanner(s.process, g.N)
 	return s, nil
+}
+
+// writeGraph tells the program where each vertex is in a line: so it uses numbers and not
+// labels, and in an edge list gives a vertex without edges a loop of weight zero.
+func (s *Server) writeGraph(w io.Writer, form string, g *graph.Graph) error {
+	names := exchange.Numbered(g.N)
+	if err := exchange.WriteGraph(w, form, g, names, nil); err != nil || form != "edges" {
+		return err
+	}
+	var loops []graph.Edge
+	for v, k := range s.component {
+		if s.size[k] == 1 {
+			loops = append(loops, graph.Edge{U: int32(v), V: int32(v)})
+		}
+	}
+	return exchange.WritePairs(w, names, loops)
 }
 
 // LineScanner splits r into lines that each have room for so many numbers, in any sensible form.
@@ -73,6 +87,7 @@ func (s *Server) Solve(x, b []float64) error {
 	s.balance(b)
 	s.request = append(exchange.AppendRow(s.request[:0], s.vector), '\n')
 	if err := s.exchange(); err != nil {
+		_ = s.process.stdin.Close()
 		return s.process.blame(fmt.Errorf("--via reply:%d: %w", s.answered+1, err))
 	}
 	s.answered++
