@@ -52,7 +52,7 @@ func TestASignalLeavesNoFileAndNoProcess(t *testing.T) {
 		"SIGINT":        {syscall.SIGINT, `lstree A.mtx --via '` + sleeper + `; cat {}'`},
 		"SIGTERM":       {syscall.SIGTERM, `rpcheb A.mtx -b b.txt --via '` + sleeper + `; cat {}'`},
 		"SIGHUP":        {syscall.SIGHUP, `sparsify A.mtx --via 'trap "" TERM; ` + sleeper + `'`},
-		"SIGINT nested": {syscall.SIGINT, `buildchain A.mtx --level "lstree | coarsen --via '` + strings.ReplaceAll(sleeper, "$", `\$`) + `; cat {}'"`},
+		"SIGINT nested": {syscall.SIGINT, `buildchain A.mtx --level "lstree | coarsen --via 'trap : TERM; ` + strings.ReplaceAll(sleeper, "$", `\$`) + `; sleep 600; cat {}'"`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -166,6 +166,9 @@ func TestEachAnswersALineBeforeItGetsTheNext(t *testing.T) {
 	if r := s.fails("paste -s b.txt | rpcheb --each A.mtx --max-iter 1", 3, "accuracy not reached"); !strings.HasPrefix(r.stdout, "error: accuracy") {
 		t.Errorf("an inaccurate line gets the reply %.80q", r.stdout)
 	}
+	if r := s.fails("paste -s b.txt | rpcheb --each A.mtx --via false", 1, "exit status 1"); !strings.HasPrefix(r.stdout, "error: ") {
+		t.Errorf("a line that the solver fails on gets the reply %.80q", r.stdout)
+	}
 	s.fails("head -c 3000000 /dev/zero | tr '\\0' 1 | rpcheb --each A.mtx", 1, "standard input:1: .*too long")
 }
 

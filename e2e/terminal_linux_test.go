@@ -72,7 +72,8 @@ func TestProgressShowsOnlyOnATerminalAndIsErased(t *testing.T) {
 	t.Parallel()
 	s := newShell(t)
 	s.makeSystem("grid2 1000")
-	const slowSolve = `rpcheb A.mtx -b b.txt -o x.txt --via 'read -r b; echo $b; read -r b; sleep 2; echo $b; cat'`
+	s.run("coarsen A.mtx -o coarse.lap")
+	const slowSolve = `rpcheb coarse.lap -b b.txt -o x.txt --via '(head -n 1; sleep 2; cat) | rpcheb --each {}'`
 	_, elsewhere := s.start(slowSolve)
 	_, screen := s.onTerminal(`(sleep 2; cat A.mtx) | sdd2lap -o A.lap | sparsify A.mtx -o B.lap --via 'sleep 2; cat' | lstree A.mtx -q -o C.lap --via 'sleep 2; lstree --to edges' | ` + slowSolve)
 	for _, want := range []string{`sdd2lap: 1s: reading standard input`, `sparsify: \ds: waiting for the --via command`, `rpcheb: \ds: solving: iteration 1, residual `, `\r\x1b\[K$`} {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -16,6 +17,14 @@ import (
 
 // grace is how long an outside program gets to do something that should take no time.
 const grace = time.Second
+
+// depthVariable counts the stages above one that is itself part of an outside command.
+const depthVariable = "SDDKIT_DEPTH"
+
+func depth() int {
+	stages, _ := strconv.Atoi(os.Getenv(depthVariable))
+	return max(0, stages)
+}
 
 // A process is an outside shell command, in a process group of its own so that
 // all that it starts can be ended with it. Its messages go to standard error.
@@ -36,10 +45,12 @@ func (c *Context) startProcess(flag, line string) (*process, error) {
 	p := &process{name: fmt.Sprintf("--%s command %q", flag, c.String(flag)), exited: make(chan struct{})}
 	cmd := exec.Command("/bin/sh", "-c", "--", line)
 	cmd.Stderr, cmd.SysProcAttr = os.Stderr, &syscall.SysProcAttr{Setpgid: true}
+	cmd.Env = append(os.Environ(), fmt.Sprintf("%s=%d", depthVariable, depth()+1))
 	if threads := c.Int("threads"); threads > 0 {
-		cmd.Env = append(os.Environ(), fmt.Sprintf("GOMAXPROCS=%d", threads))
+		cmd.Env = append(cmd.Env, fmt.Sprintf("GOMAXPROCS=%d", threads))
 	}
 	c.console.rest()
+	adoptOrphans()
 	var err error
 	if p.stop, err = c.cleanups.add(func() (func(), error) { return p.end, p.start(cmd) }); err != nil {
 		return nil, fmt.Errorf("cannot start the %s: %w", p.name, err)
@@ -75,16 +86,27 @@ func (p *process) start(cmd *exec.Cmd) error {
 }
 
 // end lets the group clean up after SIGTERM, and kills what is left after a while.
+// A nested stage waits less, so that it is done before the one above kills it.
 func (p *process) end() {
 	const poll = 2 * time.Millisecond
 	err := syscall.Kill(-p.group, syscall.SIGTERM)
-	for deadline := time.Now().Add(grace); err == nil && time.Now().Before(deadline); time.Sleep(poll) {
+	for deadline := time.Now().Add(grace >> depth()); err == nil && time.Now().Before(deadline); time.Sleep(poll) {
+		p.reapOrphans()
 		err = syscall.Kill(-p.group, 0)
 	}
 	if err == nil {
 		_ = syscall.Kill(-p.group, syscall.SIGKILL)
 	}
 	_, _ = p.stdin.Close(), p.stdout.Close()
+}
+
+// reapOrphans collects the group's dead, which would otherwise count as members. The
+// shell itself is for os/exec to collect.
+func (p *process) reapOrphans() {
+	for more := p.exitsWithin(0); more; {
+		id, _ := syscall.Wait4(-p.group, nil, syscall.WNOHANG, nil)
+		more = id > 0
+	}
 }
 
 // Read reads the reply, which ends at the latest soon after the shell does.
