@@ -7,7 +7,6 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/tune"
 )
 
 // An autoPolicy picks, for each level, whichever kind of step the graph's signs say will pay.
@@ -43,14 +42,12 @@ func (p *autoPolicy[T]) step(g *graph.Graph) {
 		p.contract(g)
 		return
 	}
-	arcs := p.shop.adjacency(g)
-	signs := readSigns(arcs, p.seed())
 	switch {
-	case signs.lowDegree > tune.F("low", 0.3):
+	case lowDegreeShare(g) > 0.2:
 		p.prune(g)
-	case isExpanding(arcs, p.seed()):
+	case isExpanding(p.shop.adjacency(g), p.seed()):
 		p.smooth(g)
-	case signs.far > 0.5 && g.N > 1<<15 && !p.iterating && !p.justRenumbered():
+	case !p.iterating && !p.isRenumbered() && isScattered(g):
 		p.renumber(g)
 	default:
 		p.contract(g)
@@ -59,7 +56,7 @@ func (p *autoPolicy[T]) step(g *graph.Graph) {
 
 func (p *autoPolicy[T]) seed() uint64 { return random.Derive(p.Seed, len(p.chain.Levels)) }
 
-func (p *autoPolicy[T]) justRenumbered() bool {
+func (p *autoPolicy[T]) isRenumbered() bool {
 	for _, level := range p.chain.Levels {
 		if _, ok := level.Step.(*format.Renumbering); ok {
 			return true
@@ -82,7 +79,7 @@ func (p *autoPolicy[T]) renumber(g *graph.Graph) {
 // prune eliminates, exactly, the vertices that leave no more edges than they take.
 func (p *autoPolicy[T]) prune(g *graph.Graph) {
 	p.shop.release()
-	step, next := elim.Eliminate(g, elim.Options{MaxDegree: int(tune.F("deg", 2)), Hasty: true, Seed: p.seed()})
+	step, next := elim.Eliminate(g, elim.Options{MaxDegree: 2, Hasty: true, Seed: p.seed()})
 	p.extend(p.chain, step, next)
 	if stalled := next.N*20 > g.N*19; stalled {
 		p.eliminateAll(next)
@@ -114,23 +111,28 @@ func (p *autoPolicy[T]) contract(g *graph.Graph) {
 	p.iterating = true
 }
 
-// planSteps gives two inner steps to each graph that has only a rough preconditioner,
-// wherever the work of one application still shrinks from level to level.
+// planSteps gives two inner steps to each graph that has only a rough preconditioner, wherever the
+// work of one application still shrinks from level to level. Errors multiply over levels
+// with one step, so the level after such a one may cost as much as the first.
 func planSteps(c *format.Chain) *format.Plan {
-	const shrink = 0.72
+	const shrink, mostSmoothing = 0.72, 4
 	plan := &format.Plan{Method: "auto", Levels: make([]format.Iteration, len(c.Levels))}
-	visits, budget := 1.0, 0.0
+	visits, first, budget, skipped := 1.0, 0.0, 0.0, false
 	for i, level := range c.Levels {
-		plan.Levels[i].Steps = 1
-		work := float64(level.Graph.Edges() + level.Graph.N)
+		steps, work := 1, float64(level.Graph.Edges()+level.Graph.N)
 		switch level.Step.(type) {
 		case *format.Contraction, *format.Sparsification:
-			if budget *= shrink; budget == 0 {
-				budget = work
-			} else if 2*visits*work <= budget {
-				plan.Levels[i].Steps, visits = 2, 2*visits
+			if budget *= shrink; first == 0 {
+				first, budget = work, work
+			} else if skipped = 2*visits*work > budget && (!skipped || 2*visits*work > first); !skipped {
+				steps = 2
+			}
+		case nil:
+			if !isDirect(level.Graph) {
+				steps = max(1, min(mostSmoothing, int(shrink*budget/(visits*work))))
 			}
 		}
+		plan.Levels[i].Steps, visits = steps, visits*float64(steps)
 	}
 	return plan
 }

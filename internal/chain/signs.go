@@ -2,36 +2,38 @@ package chain
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
-// signs are what a sample of a graph's vertices tells of it.
-type signs struct {
-	// lowDegree is the share of vertices with at most two neighbours.
-	lowDegree float64
-	// far is the share of edges whose ends are far apart in the numbering.
-	far float64
+// lowDegreeShare returns the share of free vertices with at most two neighbours.
+func lowDegreeShare(g *graph.Graph) float64 {
+	degrees := graph.Degrees(g)
+	return float64(parallel.Sum(len(degrees), func(lo, hi int) (low int) {
+		for _, degree := range degrees[lo:hi] {
+			if degree <= 2 {
+				low++
+			}
+		}
+		return low
+	})) / float64(len(degrees))
 }
 
-func readSigns[T graph.Real](arcs *graph.Rows[T], seed uint64) (s signs) {
-	const samples = 512
-	n, source := arcs.Len(), random.New(seed)
-	for range samples {
-		v := source.IntN(n)
-		row := arcs.Row(v)
-		if len(row) > 0 && int(row[len(row)-1].To) == n {
-			row = row[:len(row)-1]
-		}
-		if len(row) <= 2 {
-			s.lowDegree += 1.0 / samples
-		}
-		if len(row) > 0 && math.Abs(float64(int(row[source.IntN(len(row))].To)-v)) > float64(n)/16 {
-			s.far += 1.0 / samples
+// isScattered reports whether g is too large for the cache, and most neighbours are far apart in its numbering.
+func isScattered(g *graph.Graph) bool {
+	const cached, samples = 1 << 15, 251
+	far := 0
+	for i := range samples {
+		k := i * g.Edges() / samples
+		u, _ := slices.BinarySearch(g.Start, k+1)
+		if v := int(g.To[k]); v < g.Free() && v-u > g.N/16 {
+			far++
 		}
 	}
-	return s
+	return g.N > cached && 2*far > samples
 }
 
 // isExpanding reports whether every sampled ball is well connected to the rest, or to the ground.

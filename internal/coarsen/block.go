@@ -31,6 +31,8 @@ type member[T graph.Real] struct {
 	volume     T
 	// limit is the looseness that a pairing may have.
 	limit T
+	// expanding marks a diffuse vertex whose neighbours have few edges among them.
+	expanding bool
 	// merged is the last pass in which the group grew.
 	merged int32
 }
@@ -48,6 +50,7 @@ type block[T graph.Real] struct {
 	link    []T
 	linked  []int32
 	diffuse []int32
+	guests  []guest[T]
 }
 
 // group sets c.Group[lo:hi] to numbers from zero, or none, and returns the number of groups.
@@ -59,6 +62,9 @@ func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int)
 	b.start()
 	for _, root := range b.diffuse {
 		b.takeNeighbourhood(root)
+	}
+	for _, root := range b.diffuse {
+		b.takeBall(root)
 	}
 	for pass := range passes {
 		b.pair(int32(pass + 1))
@@ -132,7 +138,9 @@ func (b *block[T]) pair(pass int32) {
 		}
 		b.gatherLinks(i)
 		if other, isHost := b.choose(&b.members[i], pass); isHost {
-			b.merge(other, i, b.link[other] < 0, pass)
+			// A guest waits for the end of the pass, or a line of them could join through each other.
+			b.guests = append(b.guests, guest[T]{i, other, b.members[i].volume, b.link[other] < 0})
+			b.members[i].volume = T(math.NaN())
 		} else if other != none {
 			b.merge(i, other, b.link[other] < 0, pass)
 		}
@@ -140,6 +148,18 @@ func (b *block[T]) pair(pass int32) {
 			b.link[j] = 0
 		}
 	}
+	for _, g := range b.guests {
+		b.members[g.group].volume = g.volume
+		b.merge(g.host, g.group, g.flip, pass)
+	}
+	b.guests = b.guests[:0]
+}
+
+// A guest is a group that is about to join a host. Meanwhile its volume is NaN, which no one chooses.
+type guest[T graph.Real] struct {
+	group, host int32
+	volume      T
+	flip        bool
 }
 
 // choose compares looseness by its bits, which needs no branches. A host may be of

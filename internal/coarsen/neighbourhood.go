@@ -55,7 +55,44 @@ func (b *block[T]) takeCohesive(root int32) {
 			b.merge(root, i, b.link[i] < 0, passes)
 			lead++
 		} else if lead--; lead == 0 {
+			b.members[root].expanding = true
 			return
 		}
 	}
 }
+
+// takeBall grows a group from root, breadth first through expanding vertices, for as long as much
+// of its volume leaves it. A smoother needs no help inside such a group, however large it is.
+func (b *block[T]) takeBall(root int32) {
+	const leastLeaving = 0.35
+	if _, ok := b.single(root + int32(b.lo)); !ok || !b.members[root].expanding {
+		return
+	}
+	// While this runs, link holds the sign of each vertex in the queue.
+	b.linked, b.link[root] = append(b.linked[:0], root), 1
+	var inside T
+	for next := 0; next < len(b.linked) && 2*inside < (1-leastLeaving)*b.members[root].volume; next++ {
+		i := b.linked[next]
+		for _, a := range b.arcs.Row(b.lo + int(i)) {
+			j, single := b.single(a.To)
+			if uint(j) < uint(len(b.leader)) && b.leader[j] == root {
+				inside += abs(a.W)
+			} else if single && b.members[j].expanding && b.link[j] == 0 && b.isFirm(i, j, a.W) {
+				b.linked, b.link[j] = append(b.linked, j), sign(a.W)*b.link[i]
+			}
+		}
+		if i != root {
+			b.merge(root, i, b.link[i] < 0, passes)
+		}
+	}
+	for _, i := range b.linked {
+		b.link[i] = 0
+	}
+}
+
+// isFirm reports whether an edge is not much lighter than the average at either end.
+func (b *block[T]) isFirm(i, j int32, w T) bool {
+	return 4*abs(w) >= max(b.average(i), b.average(j))
+}
+
+func (b *block[T]) average(i int32) T { return b.members[i].volume / T(b.arcs.Degree(b.lo+int(i))) }

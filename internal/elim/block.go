@@ -44,36 +44,40 @@ type block struct {
 	tail             []float64
 }
 
-func (b *block) load(p *phase, lo, hi int, source random.Source) {
+// start makes an empty list for each vertex that is not frozen.
+func (b *block) start(p *phase, lo, hi int, source random.Source) {
 	b.phase, b.lo, b.random, b.sweep = p, lo, source, 0
 	b.nodes, b.frozen, b.gone = memory.Resize(b.nodes, hi-lo), p.frozen[lo:hi], p.gone[lo:hi]
-	b.edges, b.waiting = b.edges[:0], b.waiting[:0]
+	b.waiting = memory.Resize(b.waiting, hi-lo)[:0]
 	b.factor.reset()
-	b.arena = memory.Resize(b.arena, 2*(p.arcs.Start[hi]-p.arcs.Start[lo])+2*(hi-lo))
 	at := 0
-	for i := range b.nodes {
-		row, n := p.arcs.Row(lo+i), node{start: at}
-		if degree := p.degree(lo + i); degree < len(row) {
-			row, n.ground = row[:degree], row[degree].W
-		}
-		if b.frozen[i] {
-			b.keepFrozenEdges(int32(lo+i), row)
-		} else {
-			n.size, n.degree, n.room = int32(len(row)), int32(len(row)), int32(len(row)+len(row)/2+2)
-			copy(b.arena[at:], row)
-			at += int(n.room)
+	for i, degree := range p.degrees[lo:hi] {
+		if b.nodes[i] = (node{start: at}); !b.frozen[i] {
+			b.nodes[i].room = int32(degree) + int32(degree)/2 + 2
+			at += int(b.nodes[i].room)
 			b.waiting = append(b.waiting, int32(i))
 		}
-		b.nodes[i] = n
 	}
-	b.arena = b.arena[:at]
+	b.arena = memory.Resize(b.arena, at+at/2)[:at]
 }
 
-func (b *block) keepFrozenEdges(v int32, row []arc) {
-	for _, a := range row {
-		if a.To > v && b.phase.frozen[a.To] {
-			b.edges = append(b.edges, graph.Edge{U: v, V: a.To, W: a.W})
+// load fills the lists from the vertices' own rows, and from the mail in b.edges, whose U is too high by offset.
+func (b *block) load(offset int32) {
+	for _, e := range b.edges {
+		b.push(int(e.U-offset)-b.lo, arc{To: e.V, W: e.W})
+	}
+	b.edges = b.edges[:0]
+	for _, i := range b.waiting {
+		u := int32(b.lo) + i
+		to, weight := b.graph.Row(int(u))
+		for k, v := range to {
+			if int(v) == b.free {
+				b.nodes[i].ground = weight[k]
+			} else {
+				b.join(u, v, weight[k])
+			}
 		}
+		b.nodes[i].degree = b.nodes[i].size
 	}
 }
 
@@ -103,7 +107,7 @@ func (b *block) addGround(v int32, w float64) {
 	if i, ok := b.local(v); ok {
 		b.nodes[i].ground += w
 	} else {
-		b.edges = append(b.edges, graph.Edge{U: v, V: int32(b.arcs.Len()), W: w})
+		b.edges = append(b.edges, graph.Edge{U: v, V: int32(b.free), W: w})
 	}
 }
 
@@ -240,7 +244,7 @@ func (b *block) remainingEdges() []graph.Edge {
 			}
 		}
 		if n.ground != 0 {
-			b.edges = append(b.edges, graph.Edge{U: v, V: int32(b.arcs.Len()), W: n.ground})
+			b.edges = append(b.edges, graph.Edge{U: v, V: int32(b.free), W: n.ground})
 		}
 	}
 	return b.edges

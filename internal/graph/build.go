@@ -21,19 +21,20 @@ func FromEdges(n int, ground bool, lists ...[]Edge) *Graph {
 	for _, list := range lists {
 		pieces = slices.AppendSeq(pieces, slices.Chunk(list, max(1<<14, total/1024)))
 	}
-	return build(n, ground, total, len(pieces), func(edges []Edge, piece int) []Edge { return append(edges, pieces[piece]...) })
+	return Build(n, ground, total, len(pieces), func(edges []Edge, piece int) []Edge { return append(edges, pieces[piece]...) })
 }
 
 // Rewritten is FromEdges on the edges that emit appends for spans of g's vertices.
 // It gives emit room for one more edge than the span has.
 func Rewritten(g *Graph, n int, ground bool, emit func(edges []Edge, lo, hi int) []Edge) *Graph {
 	cuts := Balanced(g.Start)
-	return build(n, ground, g.Edges()/2, len(cuts)-1, func(edges []Edge, i int) []Edge {
+	return Build(n, ground, g.Edges()/2, len(cuts)-1, func(edges []Edge, i int) []Edge {
 		return emit(memory.Resize(edges, g.Start[cuts[i+1]]-g.Start[cuts[i]]+1)[:0], cuts[i], cuts[i+1])
 	})
 }
 
-func build(n int, ground bool, expected, pieces int, emit func(edges []Edge, piece int) []Edge) *Graph {
+// Build is FromEdges on the edges that emit appends for each piece, of which there are about expected in all.
+func Build(n int, ground bool, expected, pieces int, emit func(edges []Edge, piece int) []Edge) *Graph {
 	const edgesPerSpan = 1 << 13
 	x := NewExchange[float64](NewSpans(n, expected, edgesPerSpan), pieces)
 	parallel.ForWith(pieces, func(box *Outbox[float64], piece int) {
