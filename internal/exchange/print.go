@@ -75,13 +75,12 @@ func shortest(x float64) (mantissa uint64, place int) {
 	lower, middle, upper = scale.times(lower<<shift)+open, scale.times(middle<<shift), scale.times(upper<<shift)-open
 	mantissa = middle / 4
 	tens := mantissa / 10 * 10
-	if down, up := lower <= 4*tens, 4*(tens+10) <= upper; down != up {
-		return tens + 10*uint64(oneIf(up)), place
-	}
-	if down, up := lower <= 4*mantissa, 4*(mantissa+1) <= upper; down != up {
-		return mantissa + uint64(oneIf(up)), place
-	}
-	return mantissa + uint64(oneIf(middle+mantissa&1 > 4*mantissa+2)), place
+	// Of two neighbours, take the only one in the interval; failing that, the nearer. Branches would be guessed wrong.
+	down, up := uint64(oneIf(lower <= 4*mantissa)), uint64(oneIf(4*(mantissa+1) <= upper))
+	nearer := uint64(oneIf(middle+mantissa&1 > 4*mantissa+2))
+	mantissa += up&^down | nearer&^(up^down)
+	down, up = uint64(oneIf(lower <= 4*tens)), uint64(oneIf(4*(tens+10) <= upper))
+	return mantissa + (tens+10*up-mantissa)*(down^up), place
 }
 
 // times returns the top word of p·x, made odd if that is inexact.

@@ -44,7 +44,7 @@ var powersOfTen = sync.OnceValue(func() *powerTable {
 // log2Pow10 returns the floor of log₂ 10^exponent.
 func log2Pow10(exponent int) int { return exponent * 217706 >> 16 }
 
-var smallPowers = [16]uint64{1, 10, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+var smallPowers = [16]uint64{1, 10, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
 // leadingDigits returns the next eight bytes less '0', and how many of them in a row are digits.
 func leadingDigits(text []byte, at int) (word uint64, count int) {
@@ -60,21 +60,27 @@ func digitsValue(word uint64, count int) uint64 {
 	return word * (10000<<32 + 1) >> 32
 }
 
-// scanDigits appends up to 24 digits to mantissa. It returns -1 in place of the offset
+// scanDigits appends up to 23 digits to mantissa. It returns -1 in place of the offset
 // after them if there are more, or if the result would pass 19 digits.
 func scanDigits(text []byte, at int, mantissa uint64) (uint64, int) {
-	for range 3 {
-		word, count := leadingDigits(text, at)
-		high, low := bits.Mul64(mantissa, smallPowers[count&15])
-		if high != 0 || low >= 1e19 {
-			break
-		}
-		mantissa, at = low+digitsValue(word, count), at+count
-		if count < 8 {
-			return mantissa, at
-		}
+	window := (*[24]byte)(text[at:])
+	word, count := leadingDigits(window[:], 0)
+	high, low := bits.Mul64(mantissa, smallPowers[count&15])
+	if high != 0 || low >= 1e19 {
+		return 0, -1
 	}
-	return 0, -1
+	if mantissa = low + digitsValue(word, count); count < 8 {
+		return mantissa, at + count
+	}
+	// Shortest digits end on either side of the sixteenth, so no branch asks which.
+	second, secondCount := leadingDigits(window[:], 8)
+	third, thirdCount := leadingDigits(window[:], 16)
+	thirdCount &= -(secondCount >> 3)
+	high, low = bits.Mul64(mantissa, smallPowers[(secondCount+thirdCount)&15])
+	if high != 0 || low >= 1e19 || thirdCount == 8 {
+		return 0, -1
+	}
+	return low + digitsValue(second, secondCount)*smallPowers[thirdCount&15] + digitsValue(third, thirdCount), at + 8 + secondCount + thirdCount
 }
 
 // precision describes how finely a file's numbers are printed.
@@ -106,10 +112,7 @@ func newFloatScanner() floatScanner { return floatScanner{powersOfTen(), newPrec
 
 // scan returns the number at an offset and the offset after it, which is -1 if it declines.
 func (f *floatScanner) scan(text []byte, at int) (float64, int) {
-	sign := uint64(0)
-	if text[at] == '-' {
-		sign = 1
-	}
+	sign := uint64(oneIf(text[at] == '-'))
 	at += int(sign)
 	mantissa, end := uint64(text[at]-'0'), at+1
 	if mantissa > 9 || text[end]-'0' <= 9 {
