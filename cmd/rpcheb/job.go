@@ -58,7 +58,7 @@ func (j *job) solveFile() error {
 		return err
 	}
 	j.Progress("writing the solution")
-	if err := loads.Write(x, j.String("currents")); err != nil {
+	if err := loads.Write(x); err != nil {
 		return err
 	}
 	return j.tally.verdict(j.Context)

@@ -145,8 +145,8 @@ func (l *Loads) Guess(path string) ([][]float64, error) {
 }
 
 // Write consumes the solutions of B, and writes the user's to the main output, and their
-// currents to currentsPath unless that is empty. That must be the value of --currents.
-func (l *Loads) Write(x [][]float64, currentsPath string) error {
+// currents to any --currents.
+func (l *Loads) Write(x [][]float64) error {
 	for j, column := range x {
 		x[j] = l.mapping.Solution(column, l.values[j])
 	}
@@ -156,14 +156,14 @@ func (l *Loads) Write(x [][]float64, currentsPath string) error {
 		}
 		return l.file.Write(w, l.form, x, l.names)
 	})
-	if err != nil || currentsPath == "" {
+	if err != nil || l.circuit == nil {
 		return err
 	}
 	currents := make([][]float64, len(x))
 	for j := range x {
 		currents[j] = l.circuit.Currents(x[j], l.given[j])
 	}
-	return l.c.WriteFile(currentsPath, func(w io.Writer) error { return writeCurrents(w, l.names, l.circuit.Edges, currents) })
+	return l.c.WriteFile(l.c.String("currents"), func(w io.Writer) error { return writeCurrents(w, l.names, l.circuit.Edges, currents) })
 }
 
 // writeCurrents writes "u v current...", with a current for each column.
