@@ -121,6 +121,14 @@ func (q *question) sortedVertices(compare func(u, v int32) int) []int32 {
 	return order
 }
 
+// scanAnyLine is bufio.ScanLines for lines that may also end in a lone CR.
+func scanAnyLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	if end := bytes.IndexAny(data, "\r\n"); end >= 0 && end+1 < len(data) && data[end] == '\r' && data[end+1] != '\n' {
+		return end + 1, data[:end], nil
+	}
+	return bufio.ScanLines(data, atEOF)
+}
+
 // readNumbers parses a reply of one whole number a line, for each vertex in turn.
 func (q *question) readNumbers(r io.Reader, what string) ([]int64, error) {
 	rule := fmt.Sprintf("the reply must have one %s a line for each of the %d vertices", what, q.N)
@@ -128,7 +136,7 @@ func (q *question) readNumbers(r io.Reader, what string) ([]int64, error) {
 		rule += ", the ground last"
 	}
 	numbers, lines, line := make([]int64, 0, q.N), bufio.NewScanner(r), 1
-	for ; lines.Scan(); line++ {
+	for lines.Split(scanAnyLine); lines.Scan(); line++ {
 		word := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\uFEFF")))
 		if len(word) == 0 || word[0] == '#' || word[0] == '%' {
 			continue

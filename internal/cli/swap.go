@@ -36,8 +36,12 @@ func ask[R any](c *Context, chain *format.Chain, parse func(*question, io.Reader
 	}
 	q.source = DisplayName(c.String("use"))
 	file, err := c.Open(c.String("use"))
+	if err != nil {
+		return q, reply, err
+	}
+	text, err := exchange.PlainText(file, q.source)
 	if err == nil {
-		err = receive(file)
+		err = receive(text)
 	}
 	return q, reply, err
 }
