@@ -17,23 +17,30 @@ func isDIMACSComment(line []byte) bool {
 	return isComment(line) || len(line) > 0 && line[0]|0x20 == 'c'
 }
 
-// problemLine returns the first row that is not a comment, and its fields if it is "p kind n m".
+// problemLine returns the line "p kind n m", which follows the comments, and if its kind is
+// known may follow a title. Without one it returns the first row that is not a comment.
 func problemLine(h *head) (r row, kind string, size []int) {
-	at := slices.IndexFunc(h.rows, func(r row) bool { return !isDIMACSComment(r.text) })
-	if at < 0 {
-		return h.rows[0], "", nil
+	rows := slices.DeleteFunc(slices.Clone(h.rows), func(r row) bool { return isDIMACSComment(r.text) })
+	for i, r := range rows[:min(len(rows), mostTitleRows)] {
+		fields := bytes.Fields(r.text)
+		if len(fields) == 4 && bytes.EqualFold(fields[0], []byte("p")) {
+			size, _ = wholeNumbers(fields[2:])
+			if kind = strings.ToLower(string(fields[1])); i == 0 || isDIMACSKind(kind) {
+				return r, kind, size
+			}
+		}
+		if len(fields) > 3 && allNumeric(fields[2:]) {
+			break
+		}
 	}
-	fields := bytes.Fields(h.rows[at].text)
-	if len(fields) == 4 && bytes.EqualFold(fields[0], []byte("p")) {
-		size, _ = wholeNumbers(fields[2:])
-		kind = strings.ToLower(string(fields[1]))
-	}
-	return h.rows[at], kind, size
+	return append(rows, h.rows[0])[0], "", nil
 }
+
+func isDIMACSKind(kind string) bool { return slices.Contains(strings.Fields(dimacsKinds), kind) }
 
 func isDIMACS(h *head) bool {
 	r, kind, size := problemLine(h)
-	return size != nil && (slices.Contains(strings.Fields(dimacsKinds), kind) || r.line > h.rows[0].line && len(bytes.Fields(h.rows[0].text)[0]) == 1)
+	return size != nil && (isDIMACSKind(kind) || r.line > h.rows[0].line && len(bytes.Fields(h.rows[0].text)[0]) == 1)
 }
 
 // readDIMACS reads the arcs "a u v length" of shortest paths, the edges "e u v" of

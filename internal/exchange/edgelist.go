@@ -25,7 +25,8 @@ func readEdgeList(s *Source, h *head, o *Options) (*contents, error) {
 	}
 	var p *format.Problem
 	if o.From == "" && len(h.rows) > 0 && layout.header == nil && len(layout.fieldsOf(h.rows[0])) == 2 {
-		p = takeSizeLine(s, arcs, h.rows[0].line, o)
+		unlike := len(h.rows) > 2 && !slices.ContainsFunc(h.rows[1:], func(r row) bool { return len(layout.fieldsOf(r)) < 3 })
+		p = takeSizeLine(s, arcs, h.rows[0].line, unlike, o)
 	}
 	if p == nil {
 		p = labels.number(arcs)
@@ -119,11 +120,17 @@ func (l *layout) parseWeight(s *splitter, fields [][]byte, line []byte) (float64
 
 // takeSizeLine drops the first arc if it is "n m" and the others fit it. If they are
 // numbered up to n, it numbers them, and returns a problem with all n labels.
-func takeSizeLine(s *Source, arcs *arcList, line int, o *Options) *format.Problem {
+// Unlike says that all the others have a weight.
+func takeSizeLine(s *Source, arcs *arcList, line int, unlike bool, o *Options) *format.Problem {
 	first := slices.IndexFunc(arcs.lists, func(list []arc) bool { return len(list) > 0 })
 	size := &arcs.lists[first][0]
 	n, m := size.U, size.V
-	if n <= 0 || m <= 0 || int(m) != arcs.count-1 || int(n) > memoryLimit()/bytesPerVertex {
+	if n <= 0 || m <= 0 || int(n) > memoryLimit()/bytesPerVertex {
+		return nil
+	} else if int(m) != arcs.count-1 {
+		if _, most := arcs.extremes(); unlike && most == max(n, m) {
+			o.Log.Warn("%s: read as an edge; if it is the size of the graph, the file has %d edges and not %d, so may be cut short", s.where(line), arcs.count-1, m)
+		}
 		return nil
 	}
 	rest := &arcList{lists: slices.Clone(arcs.lists)}

@@ -47,7 +47,7 @@ func openTable(s *Source, h *head, names *Names, decimal string) (*labelledTable
 	}
 	t.line, t.width = rows[first].line, len(t.values(t.fieldsOf(rows[first])))
 	if t.width == 0 {
-		return nil, s.errorf(t.line, `the line %s is not "label value": for an edge list, each value follows its vertex's label; .npy and Matrix Market need none, and go in vertex order`, quoted(trim(rows[first].text)))
+		return nil, s.errorf(t.line, `the line %s is not "label value": each value follows its vertex's label or number here; only a vector in .npy or Matrix Market needs none`, quoted(trim(rows[first].text)))
 	}
 	t.dialect = t.withDecimal(decimal, rows[first:], t.values)
 	return t, nil

@@ -52,8 +52,12 @@ func (h metisHeader) admits(rows [][][]byte) bool {
 
 // tryMETIS returns nothing if s is more likely an edge list.
 func tryMETIS(s *Source, rows [][][]byte) (*contents, error) {
-	header, ok := parseMETISHeader(rows[0])
-	rows = rows[1:]
+	titles := 0
+	for titles < min(len(rows)-1, mostTitleRows) && !allNumeric(rows[titles]) {
+		titles++
+	}
+	header, ok := parseMETISHeader(rows[titles])
+	rows = rows[titles+1:]
 	if !ok || len(rows) == 0 && header.m > 0 || header.n < 2 && header.skipped == 0 || slices.ContainsFunc(rows, func(fields [][]byte) bool { return !allNumeric(fields) }) {
 		return nil, nil
 	}
@@ -69,13 +73,20 @@ func tryMETIS(s *Source, rows [][][]byte) (*contents, error) {
 	if err := s.slurp(); err != nil {
 		return nil, err
 	}
-	c, err := s.attempt(readMETIS)
+	c, err := s.attempt(func(s *Source, h *head) (*contents, error) {
+		if titles > 0 {
+			s.skip(h, h.rows[titles-1])
+		}
+		return readMETIS(s, h)
+	})
 	pairs := narrowest == 2 && widest == 2
 	switch {
-	case err == nil && pairs && !named && s.dataLines()-1 == header.m:
+	case err == nil && pairs && !named && s.dataLines()-1-titles == header.m:
 		return nil, s.errorf(0, `this can be read as METIS, or as an edge list under a line "n m"; give --from metis, or delete that line and give --from edges`)
 	case err == nil:
 		return c, nil
+	case titles > 0:
+		return nil, nil
 	case ragged || narrowest == 1 && len(rows) > header.n/2 || narrowest > 3 && len(rows) != header.m:
 		return nil, fmt.Errorf("%w; if the file is an edge list and not METIS, give --from edges", err)
 	}
