@@ -46,7 +46,7 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 			&ucli.BoolFlag{Name: "cut", Usage: "print only the best sweep cut"},
 			&ucli.BoolFlag{Name: "normalized", Usage: "scale the matrix to a unit diagonal"},
 			&ucli.BoolFlag{Name: "largest", Usage: "keep only the component with the most vertices"},
-			&ucli.Float64Flag{Name: "eps", Value: 1e-8, Usage: "allow each eigenpair a relative error of `E`"},
+			&ucli.Float64Flag{Name: "eps", Value: 1e-8, DefaultText: "1e-8", Usage: "allow each eigenpair a relative error of `E`"},
 			&ucli.IntFlag{Name: "max-iter", Value: 20000, Usage: "stop after `N` iterations"},
 		},
 		Run: run,

@@ -19,7 +19,7 @@ func main() {
 	cli.Main(&cli.Command{
 		Name:        "lapplot",
 		Summary:     "draw a graph, its tree or sparsifier, a vector, a chain or a convergence history",
-		Operands:    "[FILE]...",
+		Operands:    "[FILE...]",
 		MaxOperands: cli.Many,
 		Description: `Draws what the last stage of a pipeline made: a graph, with its tree and its sparsifier where it has them. ` +
 			`Of a finished chain it draws the first graph. A tree's edge is the wider, the more evenly it splits the tree. ` +
