@@ -164,6 +164,9 @@ func sniffDialect(rows []row, least int, fits func(fields [][]byte) bool) dialec
 // separates reports whether d's separator has a part in the fields of a row.
 func (d dialect) separates(r row, fields [][]byte) bool {
 	text := trim(r.text)
+	if len(fields) > 1 && d.separator != ',' && text[0] != '"' && bytes.Contains(fields[0], []byte(`,"`)) && bytes.Count(fields[0], []byte(`"`))%2 == 1 {
+		return false // It lies inside a quoted field of CSV.
+	}
 	return bytes.IndexByte(text, d.separator) >= 0 && (len(fields) > 1 || text[len(text)-1] == d.separator)
 }
 

@@ -38,7 +38,7 @@ func openTable(s *Source, h *head, names *Names, decimal string) (*labelledTable
 		return nil, s.errEmpty()
 	}
 	t.dialect = sniffDialect(rows, 2, func(fields [][]byte) bool {
-		return names.has(t.label(fields[0])) && allNumeric(withoutComment(fields[1:]))
+		return names.hasField(fields[0]) && allNumeric(withoutComment(fields[1:]))
 	})
 	first := t.firstValues(rows)
 	if first > 0 {

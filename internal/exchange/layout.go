@@ -75,7 +75,7 @@ func readLayout(s *Source, h *head, o *Options, names *Names) (*layout, error) {
 	l := &layout{target: 1, weight: 2}
 	l.dialect = sniffDialect(h.rows, 2, func(fields [][]byte) bool {
 		if names != nil {
-			return names.has(fields[0]) && names.has(fields[1])
+			return names.hasField(fields[0]) && names.hasField(fields[1])
 		}
 		return len(fields) > 2 && isWeight(fields[2])
 	})

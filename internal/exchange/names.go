@@ -219,6 +219,11 @@ func (n *Names) has(label []byte) bool {
 	return found
 }
 
+// hasField is has for a field of any dialect, which may be guarded or in Windows-1252.
+func (n *Names) hasField(field []byte) bool {
+	return n.has(field) || n.has(dialect{separator: ','}.label(field))
+}
+
 func (n *Names) find(label []byte) (int32, bool) {
 	if v, found := n.vertexOf(n.findThing(label)); found || !n.grounded {
 		return v, found

@@ -106,6 +106,7 @@ func TestEdgeLists(t *testing.T) {
 		"unknown header":       {text: "left right\n1 2 1\n2 3 2\n", want: path123, says: "in:1: .* title or header"},
 		"spaces among tabs":    {text: "1 2\t1\n2\t3\t1\n2\t3\t1\n", want: path123},
 		"size line, cut short": {text: "4 3\n1 2 1\n2 3 2\n", want: "1 2 3 4: 1-2=1 2-3=2 3-4=1", says: "warning: in:1: .*cut short"},
+		"semicolon in quotes":  {text: "a,\"b;c\"\n", want: "a b;c: a-b;c=1"},
 		"one edge":             {text: "7 3\n", want: "3 7: 3-7=1"},
 		"title with a number":  {text: "Road survey 2020\nsource target weight\na b 1\nb c 2\n", want: pathABC},
 		"title of two words":   {text: "Road survey\nsource target\na b\nb c\n", want: unweightedABC, says: "in:2: read as a header"},

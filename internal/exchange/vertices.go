@@ -8,7 +8,7 @@ func ReadVertices(r io.Reader, name string, names *Names) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := sniffDialect(h.rows, 1, func(fields [][]byte) bool { return names.has(dialect{}.label(fields[0])) })
+	d := sniffDialect(h.rows, 1, func(fields [][]byte) bool { return names.hasField(fields[0]) })
 	for _, r := range h.rows[:min(len(h.rows), mostTitleRows)] {
 		fields := d.fieldsOf(r)
 		if names.has(trim(r.text)) || len(fields) > 0 && names.has(fields[0]) {
