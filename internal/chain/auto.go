@@ -106,7 +106,7 @@ func (p *autoPolicy[T]) contract(g *graph.Graph) {
 	if p.Lean && p.shop.solving && g != p.chain.Levels[0].Graph {
 		g.Start, g.Weight = nil, nil // The adjacency has all that the solver needs.
 	}
-	memory.Reclaim(g.Edges())
+	memory.Reclaim()
 	p.shop.willIterate(g)
 	p.iterating = true
 }

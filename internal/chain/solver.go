@@ -97,7 +97,7 @@ func prepare[T graph.Real](s *Solver) error {
 	if s.options.Lean {
 		s.emptyLevels()
 	}
-	memory.Reclaim(s.graph.Edges())
+	memory.Reclaim()
 	return nil
 }
 

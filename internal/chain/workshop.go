@@ -24,20 +24,17 @@ func newWorkshop[T graph.Real](first graph.Weights, solving bool) *workshop[T] {
 
 func (w *workshop[T]) adjacency(g *graph.Graph) *graph.Rows[T] {
 	if w.latest != g {
-		w.latest, w.arcs = nil, nil
-		memory.Reclaim(g.Edges())
+		w.release()
 		w.latest, w.arcs = g, graph.Adjacency[T](g, g.Free(), 1/w.unit)
-		memory.Reclaim(g.Edges())
+		memory.Reclaim()
 	}
 	return w.arcs
 }
 
 // release drops the adjacency, and collects it with whatever else a step has left.
 func (w *workshop[T]) release() {
-	if g := w.latest; g != nil {
-		w.latest, w.arcs = nil, nil
-		memory.Reclaim(g.Edges())
-	}
+	w.latest, w.arcs = nil, nil
+	memory.Reclaim()
 }
 
 func (w *workshop[T]) laplacian(g *graph.Graph) *solve.Laplacian[T] {

@@ -10,6 +10,7 @@ import (
 
 	ucli "github.com/urfave/cli/v2"
 
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -60,6 +61,7 @@ func (cmd *Command) reads() bool { return cmd.Reads || cmd.Stage }
 
 // Main runs cmd on the process's arguments, and exits.
 func Main(cmd *Command) {
+	memory.DelayCollection()
 	c := newContext(cmd)
 	c.watchSignals()
 	c.exit(guarded(func() error { return c.dispatch(os.Args[1:]) }))

@@ -118,7 +118,7 @@ func (c *Context) reduceAlone(system *reduce.System, name string) (*format.Chain
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	*system = reduce.System{}
-	memory.Reclaim(chain.Problem.Unknowns)
+	memory.Reclaim()
 	return chain, nil
 }
 

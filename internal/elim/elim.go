@@ -64,7 +64,7 @@ func Eliminate(g *graph.Graph, o Options) (*format.Elimination, *graph.Graph) {
 		}
 		// A cascade that keeps crossing blocks is quicker on one thread.
 		alone = (p.free-g.Free())*200 < p.free
-		memory.Reclaim(g.Edges())
+		memory.Reclaim()
 	}
 	return assemble(phases, p.original, vertices, o.Sample), g
 }

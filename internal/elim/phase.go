@@ -101,7 +101,7 @@ func (p *phase) run(spans graph.Spans, offset int, defeats graph.Counts) ([]*col
 		b.eliminate()
 		factor[i], edges[i] = b.factor.stored(&factorArena, p.original), memory.Clone(&edgeArena, b.remainingEdges())
 	})
-	memory.Reclaim(p.graph.Edges())
+	memory.Reclaim()
 	return factor, p.remainder(edges)
 }
 

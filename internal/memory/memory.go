@@ -5,6 +5,7 @@ package memory
 import (
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -38,6 +39,7 @@ const (
 func advised[T any](s []T) []T {
 	if len(s) > 0 {
 		if size := len(s) * int(unsafe.Sizeof(s[0])); size >= leastAdvised {
+			uncollected.Add(int64(size))
 			preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
 		}
 	}
@@ -52,11 +54,21 @@ func Resize[T any](s []T, n int) []T {
 	return s[:n]
 }
 
-// Reclaim lets the next arrays reuse the memory of some that were just dropped, with about
-// this many elements. The collector by itself would run only after the heap had grown.
-func Reclaim(elements int) {
-	const worthCollecting = 1 << 16
-	if elements >= worthCollecting {
+// uncollected counts the bytes of the large arrays made since Reclaim last collected.
+var uncollected atomic.Int64
+
+// Reclaim lets the next arrays reuse the memory of those that were dropped, which the collector
+// by itself would do only after the heap had doubled. A collection costs as much as some new pages.
+func Reclaim() {
+	const worthCollecting = 20 << 20
+	if uncollected.Load() >= worthCollecting {
+		uncollected.Store(0)
 		runtime.GC()
 	}
 }
+
+var ballast []byte //nolint:unused // It counts towards the heap's size.
+
+// DelayCollection keeps the collector from running by itself while the heap is small, when its
+// pauses would be a large part of a command's time. The ballast is never touched, so it takes no memory.
+func DelayCollection() { ballast = make([]byte, 24<<20) }

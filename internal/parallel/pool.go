@@ -9,8 +9,8 @@ import (
 // A solve runs thousands of loops of some microseconds each, which is less than
 // it takes to wake a thread. So helpers poll this many times before they sleep.
 const (
-	pollsBeforeSleep = 1 << 18
-	pollsPerYield    = 1 << 12
+	pollsBeforeSleep = 1 << 21
+	pollsPerYield    = 1 << 17
 )
 
 // A share is the run of blocks that one worker starts on. Giving a worker the same

@@ -61,8 +61,8 @@ type cycle[T kernel.Real] struct {
 
 // NewCycle returns the operator of a contraction, in a's layout, with some sweeps on either side.
 func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Contraction, sweeps int, next Node[T]) Node[T] {
-	memory.Reclaim(a.N)
-	defer memory.Reclaim(a.N)
+	memory.Reclaim()
+	defer memory.Reclaim()
 	to, weight := memory.Raw[int32](a.N), memory.Raw[float64](a.N)
 	parallel.Range(a.N, func(lo, hi int) {
 		for i := lo; i < hi; i++ {

@@ -25,8 +25,8 @@ type factor[T kernel.Real] struct {
 // NewFactor returns the operator of an elimination whose weights are multiplied by scale,
 // for vectors in the given layout. next is not called if no free vertex remains.
 func NewFactor[T kernel.Real](m *kernel.Machine[T], e *format.Elimination, scale float64, layout Layout, next Node[T]) Node[T] {
-	memory.Reclaim(len(e.To))
-	defer memory.Reclaim(len(e.To))
+	memory.Reclaim()
+	defer memory.Reclaim()
 	n, eliminated := len(e.Order), len(e.Pivot)
 	f := &factor[T]{machine: m, n: n, eliminated: eliminated, next: callee[T]{Node: next}, inverse: memory.Make[T](kernel.Length(n))}
 	f.in = indices(n, func(k int) int { return layout.Index(int(e.Order[k])) })
