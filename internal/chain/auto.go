@@ -97,7 +97,7 @@ func (p *autoPolicy[T]) eliminateAll(g *graph.Graph) {
 }
 
 func (p *autoPolicy[T]) contract(g *graph.Graph) {
-	step, groups := coarsen.Group(p.shop.adjacency(g), graph.Survey(g).Crossed)
+	step, groups := coarsen.Group(p.shop.adjacency(g), p.shop.crossed && graph.Survey(g).Crossed)
 	if stalled := groups*10 > g.Free()*7; stalled {
 		p.eliminateAll(g)
 		return

@@ -10,6 +10,8 @@ import (
 // so that each is made once. All weights are divided by the first graph's unit.
 type workshop[T graph.Real] struct {
 	unit float64
+	// crossed says that the first graph has crossed edges.
+	crossed bool
 	// solving says that a solver will want the Laplacians.
 	solving    bool
 	laplacians map[*graph.Graph]*solve.Laplacian[T]
@@ -19,7 +21,7 @@ type workshop[T graph.Real] struct {
 }
 
 func newWorkshop[T graph.Real](first graph.Weights, solving bool) *workshop[T] {
-	return &workshop[T]{unit: first.Unit(), solving: solving, laplacians: map[*graph.Graph]*solve.Laplacian[T]{}}
+	return &workshop[T]{unit: first.Unit(), crossed: first.Crossed, solving: solving, laplacians: map[*graph.Graph]*solve.Laplacian[T]{}}
 }
 
 func (w *workshop[T]) adjacency(g *graph.Graph) *graph.Rows[T] {

@@ -72,7 +72,10 @@ func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int)
 	return b.number()
 }
 
-func abs[T graph.Real](x T) T { return T(math.Abs(float64(x))) }
+func abs[T graph.Real](x T) T {
+	x, _ = graph.Magnitude(x)
+	return x
+}
 
 // start makes each vertex a group of its own.
 func (b *block[T]) start() {
@@ -80,22 +83,18 @@ func (b *block[T]) start() {
 	clear(b.link)
 	for i := range int32(len(b.leader)) {
 		row := b.arcs.Row(b.lo + int(i))
-		var volume, heaviest, ground float64
-		for _, a := range row {
-			w := math.Abs(float64(a.W))
-			volume += w
-			heaviest = math.Float64frombits(max(math.Float64bits(heaviest), math.Float64bits(w)))
-		}
+		var ground T
+		volume, heaviest := graph.Weigh(row)
 		if len(row) > 0 && int(row[len(row)-1].To) == b.arcs.Len() {
-			ground = float64(row[len(row)-1].W)
+			ground = row[len(row)-1].W
 		}
-		b.leader[i], b.members[i] = i, member[T]{next: none, last: i, volume: T(volume), limit: T(loosest)}
+		b.leader[i], b.members[i] = i, member[T]{next: none, last: i, volume: volume, limit: loosest}
 		if ground >= groundShare*volume {
 			b.leader[i] = int32(len(b.leader))
 		} else if volume > diffuse*heaviest {
 			b.diffuse, b.members[i].limit = append(b.diffuse, i), loosestOfAll
 		} else if slack*volume > loosest*heaviest {
-			b.members[i].limit = T(min(loosestOfAll, slack*volume/heaviest))
+			b.members[i].limit = min(loosestOfAll, slack*volume/heaviest)
 		}
 	}
 }
@@ -127,7 +126,10 @@ func (b *block[T]) gatherLinks(group int32) {
 }
 
 // isZero returns 1 or 0 without a branch, which could not be predicted.
-func isZero[T graph.Real](x T) int { return int((math.Float64bits(float64(x))<<1>>1 - 1) >> 63) }
+func isZero[T graph.Real](x T) int {
+	_, bits := graph.Magnitude(x)
+	return int((bits - 1) >> 63)
+}
 
 // pair lets each group that has not grown in this pass merge with its best neighbour:
 // a partner that has not grown either, or a host that has.

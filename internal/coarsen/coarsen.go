@@ -63,19 +63,21 @@ func Contract(g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
 		size, anyGround := 0, false
 		for u := lo; u < min(hi, free); u++ {
 			to, weight := g.Row(u)
+			own := group[u]
 			for k, v := range to {
-				e := graph.Edge{U: group[u], V: zero, W: weight[k]}
-				if int(v) != free {
-					if e.V = group[v]; flipped != nil && flipped[u] != flipped[v] {
-						e.W = -e.W
+				other, w := zero, weight[k]
+				if uint(v) < uint(len(group)) {
+					if other = group[v]; flipped != nil && flipped[u] != flipped[v] {
+						w = -w
 					}
 				}
-				if e.W < 0 || max(e.U, e.V) == zero {
-					e, anyGround = uncrossGround(e, zero), true
+				if w < 0 || own == zero || other == zero {
+					edges[size], anyGround = uncrossGround(graph.Edge{U: own, V: other, W: w}, zero), true
+					other = edges[size].V
+				} else {
+					edges[size] = graph.Edge{U: own, V: other, W: w}
 				}
-				if edges[size] = e; e.U != e.V {
-					size++
-				}
+				size += int(uint32(-(own ^ other)) >> 31) // It counts unless it is a loop.
 			}
 		}
 		if anyGround {

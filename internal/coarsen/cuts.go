@@ -37,7 +37,7 @@ func corner[T graph.Real](arcs *graph.Rows[T], first, count int) (best int) {
 // blockSize returns the smallest size of block that little more weight leaves than leaves an
 // eighth of the graph. Where much weight leaves even that, one block holds everything.
 func blockSize[T graph.Real](arcs *graph.Rows[T]) int {
-	const leastWork, mostExtra, mostLeaving = 1 << 15, 0.04, 0.4
+	const leastWork, mostExtra, mostLeaving = 1 << 14, 0.04, 0.4
 	n := arcs.Len()
 	size := max(1024, n*leastWork/(len(arcs.Arcs)+1))
 	if 2*size > n {

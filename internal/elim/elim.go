@@ -33,10 +33,8 @@ type Options struct {
 	Seed  uint64
 }
 
-const (
-	blockShift = 15
-	blockSize  = 1 << blockShift
-)
+// A graph of up to leastShared vertices is eliminated on one thread.
+const leastShared = 1 << 14
 
 // Eliminate returns the factor and the remaining graph, whose vertices keep their order.
 // The ground always remains, and a graph with crossed edges gains one.
@@ -52,12 +50,12 @@ func Eliminate(g *graph.Graph, o Options) (*format.Elimination, *graph.Graph) {
 		if len(phases) > 0 && !p.anyEligible() {
 			break
 		}
-		alone = alone || p.free <= 2*blockSize
+		alone = alone || p.free <= leastShared
 		var factor []*columns
 		if alone {
 			factor, g = p.runAlone()
 		} else {
-			factor, g = p.runInBlocks(len(phases) % 2 * blockSize / 2)
+			factor, g = p.runInBlocks(len(phases)%2 == 1)
 		}
 		if phases = append(phases, factor); alone || o.Hasty {
 			break

@@ -98,7 +98,7 @@ func TestSamplesAreUnbiased(t *testing.T) {
 func TestBlocksAgreeAtAnyThreadCount(t *testing.T) {
 	defer parallel.SetThreads(0)
 	for i, family := range []string{"road", "tree", "social", "path"} {
-		g := gen.New(family, 3*blockSize, mixed(uint64(i)))
+		g := gen.New(family, 3*leastShared, mixed(uint64(i)))
 		for _, o := range []Options{{MaxDegree: 2}, {MaxDegree: 4, Sample: true}} {
 			parallel.SetThreads(1)
 			f, rest := Eliminate(g, o)

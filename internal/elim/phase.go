@@ -2,6 +2,7 @@ package elim
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -45,10 +46,15 @@ func (p *phase) runAlone() ([]*columns, *graph.Graph) {
 	return p.run(graph.Spans{N: max(1, p.free), Shift: 31}, 0, nil)
 }
 
-// runInBlocks moves the cuts between the blocks down by offset.
-func (p *phase) runInBlocks(offset int) ([]*columns, *graph.Graph) {
+// runInBlocks moves the cuts between the blocks by half a block if staggered.
+func (p *phase) runInBlocks(staggered bool) ([]*columns, *graph.Graph) {
+	const enoughBlocks, leastShift, mostShift = 32, 12, 15
+	shift, offset := uint(max(leastShift, min(mostShift, bits.Len(uint(p.free/enoughBlocks))))), 0
+	if staggered {
+		offset = 1 << shift / 2
+	}
 	p.limit = min(p.MaxDegree, 2+3*p.graph.Edges()/p.free, graph.MostCounted-1)
-	return p.run(graph.Spans{N: p.free + offset, Shift: blockShift}, offset, p.defeats(offset))
+	return p.run(graph.Spans{N: p.free + offset, Shift: shift}, offset, p.defeats(1<<shift, offset))
 }
 
 // ranks orders the vertices by degree, then at random. The last rank is for those that cannot go.
@@ -65,7 +71,7 @@ func (p *phase) ranks() []uint16 {
 }
 
 // defeats counts, for each vertex, the neighbours in other blocks that it does not outrank.
-func (p *phase) defeats(offset int) graph.Counts {
+func (p *phase) defeats(blockSize, offset int) graph.Counts {
 	g, rank := p.graph, p.ranks()
 	return graph.Tally(g, func(defeats graph.Counts, lo, hi int) {
 		for u := lo; u < min(hi, p.free); u++ {

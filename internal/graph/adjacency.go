@@ -1,6 +1,9 @@
 package graph
 
 import (
+	"math"
+	"unsafe"
+
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -28,6 +31,30 @@ func (r *Rows[T]) Row(u int) []Arc[T] { return r.Arcs[r.Start[u]:r.Start[u+1]] }
 
 // Degree returns the number of arcs that leave u.
 func (r *Rows[T]) Degree(u int) int { return r.Start[u+1] - r.Start[u] }
+
+// Weigh returns the sum and the greatest of the magnitudes of some arcs' weights.
+func Weigh[T Real](arcs []Arc[T]) (volume, heaviest T) {
+	// Magnitudes order as their bits do, and whole numbers compare without a branch.
+	var most uint64
+	for _, a := range arcs {
+		w, bits := Magnitude(a.W)
+		volume, most = volume+w, max(most, bits)
+	}
+	if unsafe.Sizeof(volume) == 4 {
+		return volume, T(math.Float32frombits(uint32(most)))
+	}
+	return volume, T(math.Float64frombits(most))
+}
+
+// Magnitude returns |x| and its bits, without a change of precision.
+func Magnitude[T Real](x T) (T, uint64) {
+	if unsafe.Sizeof(x) == 4 {
+		bits := math.Float32bits(float32(x)) << 1 >> 1
+		return T(math.Float32frombits(bits)), uint64(bits)
+	}
+	bits := math.Float64bits(float64(x)) << 1 >> 1
+	return T(math.Float64frombits(bits)), bits
+}
 
 // Adjacency lists, for each of the first n vertices of g, all its neighbours in
 // ascending order, with the weights times scale. n is g.N, or g.Free() to leave out

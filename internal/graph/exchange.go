@@ -37,7 +37,7 @@ type Spans struct {
 // that every pair of them can have a counter.
 func NewSpans(n, work, perSpan int) Spans {
 	const most = 1 << 10
-	return Spans{n, uint(bits.Len(uint(n / max(1, min(most, work/perSpan)))))}
+	return Spans{n, uint(bits.Len(uint(n / max(1, min(most, work/parallel.Portion(work, perSpan))))))}
 }
 
 // Count returns the number of spans.

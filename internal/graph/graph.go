@@ -125,10 +125,10 @@ func WithGround(g *Graph, excess []float64) *Graph {
 // Balanced cuts rows, given by their offsets, into spans of about equal work.
 // Span i runs from cuts[i] to cuts[i+1].
 func Balanced(start []int) (cuts []int) {
-	const leastWork, mostSpans = 1 << 14, 256
+	const workPerSpan, mostSpans = 1 << 14, 256
 	rows := len(start) - 1
 	work := start[rows] + rows
-	spans := max(1, min(mostSpans, work/leastWork))
+	spans := max(1, min(mostSpans, work/parallel.Portion(work, workPerSpan)))
 	cuts = make([]int, spans+1)
 	for i := 1; i <= spans; i++ {
 		cuts[i] = sort.Search(rows, func(u int) bool { return start[u]+u >= work*i/spans })

@@ -20,6 +20,12 @@ var shapes = map[string]func(i, n int, r *rand.Rand) []int{
 		return []int{i - 1 - r.IntN(500), i + 1 + r.IntN(9), i + 10 + r.IntN(500)}
 	},
 	"far": func(_, n int, r *rand.Rand) []int { return []int{r.IntN(n), r.IntN(n), r.IntN(n), r.IntN(2 * n), n} },
+	"dense": func(i, _ int, _ *rand.Rand) (to []int) {
+		for j := range 40 {
+			to = append(to, i/40*40+j)
+		}
+		return to
+	},
 	"hubs": func(i, n int, r *rand.Rand) (to []int) {
 		for range 1 + 200/(1+i%997) {
 			to = append(to, r.IntN(n))

@@ -13,7 +13,7 @@ type Vectors[T Real] [][]T
 const vectorBlock = 2048
 
 // leastParallel is the number of blocks below which one thread is quicker.
-const leastParallel = 3
+const leastParallel = 4
 
 // A Machine runs operations on all threads, one at a time, and without allocating.
 // Unless an operation says otherwise, its result may not be one of its operands.

@@ -103,7 +103,7 @@ func Widened[T Real](m *Matrix[T]) *Matrix[float64] {
 }
 
 func rowsPerBlock[T Real](s Source[T]) int {
-	const entriesPerBlock = 1 << 14
+	entriesPerBlock := parallel.Portion(s.Entries, 1<<14)
 	return padded(max(1, min(vectorBlock, entriesPerBlock*s.Rows/(s.Entries+1))))
 }
 

@@ -94,17 +94,49 @@ func (w *sliceWriter[T]) findBands() bool {
 	for k := range w.bands {
 		w.bands[k] += Lanes
 	}
-	if last := len(w.bands) - 1; last >= 0 && last*Lanes < w.entries && int(w.bands[last]) < w.columns && w.fillBands() {
+	if last := len(w.bands) - 1; last >= 0 && last < 2*Lanes && last*Lanes < w.entries && int(w.bands[last]) < w.columns && w.fillBands() {
 		return true
 	}
 	w.bands = w.bands[:0]
 	most := min(mostColumns, 3*w.entries/(2*Lanes)+1)
+	if w.fillDense(most) {
+		return true
+	}
 	for lane, row := range &w.rows {
 		if len(row) > most || !w.addBands(row, int32(lane), most) {
 			return false
 		}
 	}
 	return w.fillBands()
+}
+
+// fillDense takes every band from the slice's first to its last, which needs no search.
+func (w *sliceWriter[T]) fillDense(most int) bool {
+	lo, hi := int32(math.MaxInt32), int32(-1)
+	for lane, row := range &w.rows {
+		if len(row) > 0 {
+			lo, hi = min(lo, row[0].To-int32(lane)), max(hi, row[len(row)-1].To-int32(lane))
+		}
+	}
+	if most < 2*Lanes || lo < 0 || hi < lo || int(hi-lo) >= most {
+		return false
+	}
+	w.weights = memory.Resize(w.weights, int(hi-lo)+1)
+	weights := w.weights
+	clear(weights)
+	for lane := range Lanes {
+		for _, a := range w.rows[lane] {
+			k := int(a.To-lo) - lane
+			if uint(k) >= uint(len(weights)) { // The row is not in order.
+				return false
+			}
+			weights[k][lane] = a.W
+		}
+	}
+	for band := lo; band <= hi; band++ {
+		w.bands = append(w.bands, band)
+	}
+	return true
 }
 
 func (w *sliceWriter[T]) addBands(row []graph.Arc[T], lane int32, most int) bool {

@@ -32,7 +32,7 @@ func Raw[T any](n int) []T {
 const (
 	// leastRaw is large enough for an allocation to start on a page.
 	leastRaw = 64 << 10
-	// A program with one array of leastAdvised bytes has enough of them to fill huge pages.
+	// Arrays below leastAdvised are not worth a system call.
 	leastAdvised = 128 << 10
 )
 
@@ -60,7 +60,7 @@ var uncollected atomic.Int64
 // Reclaim lets the next arrays reuse the memory of those that were dropped, which the collector
 // by itself would do only after the heap had doubled. A collection costs as much as some new pages.
 func Reclaim() {
-	const worthCollecting = 20 << 20
+	const worthCollecting = 12 << 20
 	if uncollected.Load() >= worthCollecting {
 		uncollected.Store(0)
 		runtime.GC()

@@ -84,6 +84,13 @@ func ForUsing[S any](kept *Scratch[S], blocks int, body func(scratch *S, block i
 // Grain is the length of the spans that Range and Map make.
 const Grain = 1 << 13
 
+// Portion returns how much of some work one block should have: the ideal amount, or less where
+// that would leave too few blocks to balance.
+func Portion(work, ideal int) int {
+	const enough, least = 16, 1 << 11
+	return min(ideal, max(least, work/enough))
+}
+
 // Blocks returns how many spans of the given size cover n items.
 func Blocks(n, size int) int { return (n + size - 1) / size }
 

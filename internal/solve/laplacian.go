@@ -3,8 +3,6 @@
 package solve
 
 import (
-	"math"
-
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -87,12 +85,10 @@ func NewLaplacian[T kernel.Real](arcs *graph.Rows[T]) *Laplacian[T] {
 	n := arcs.Len()
 	a := &Laplacian[T]{Layout: NewLayout(kernel.SliceOrder(arcs.Start)), N: n, inverse: kernel.NewVector[T](n)}
 	row := func(i int, room []graph.Arc[T]) []graph.Arc[T] {
-		row, degree := arcs.Row(a.Vertex(i)), 0.0
-		for _, arc := range row {
-			degree += math.Abs(float64(arc.W))
-		}
+		row := arcs.Row(a.Vertex(i))
+		degree, _ := graph.Weigh(row)
 		if a.inverse[i] = 0; degree > 0 {
-			a.inverse[i] = T(1 / degree)
+			a.inverse[i] = 1 / degree
 		}
 		if a.order == nil {
 			return row
