@@ -38,9 +38,9 @@ type column struct {
 	strikes int
 }
 
-func (s *Solver) newColumn(index int, x, b []float64, goal *Goal) *column {
-	c := &column{solver: s, goal: goal, slot: *s.slots[index%solve.MaxWidth], load: s.checker.NewLoad(b), x: x, result: x, zero: !goal.Warm}
-	c.run = solve.Run{Slot: index % solve.MaxWidth, MaxIterations: goal.MaxIter}
+func (s *Solver) newColumn(index, slot int, x, b []float64, goal *Goal) *column {
+	c := &column{solver: s, goal: goal, slot: *s.slots[slot], load: s.checker.NewLoad(b), x: x, result: x, zero: !goal.Warm}
+	c.run = solve.Run{Slot: slot, MaxIterations: goal.MaxIter}
 	if goal.MaxIter == 0 {
 		c.run.MaxIterations = math.MaxInt
 	}

@@ -1,6 +1,8 @@
 package chain
 
 import (
+	"slices"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
@@ -15,6 +17,8 @@ type engine struct {
 	outer solve.Outer
 	// shortcut is nil unless the iteration's own matrix can check a solution.
 	shortcut *solve.Shortcut
+	// width is the number of columns to solve at once.
+	width int
 	// depth and patience are for a solve.Run.
 	depth, patience float64
 	work            func() int64
@@ -22,15 +26,16 @@ type engine struct {
 
 // Iterations that eight digits may take before a stronger chain would be quicker, or is needed.
 const (
-	smootherPatience  = 150
-	autoPatience      = 100
-	requestedPatience = 100000
-	strongestPatience = 5000
+	smootherPatience   = 150
+	autoPatience       = 100
+	sparsifierPatience = 400
+	requestedPatience  = 100000
+	strongestPatience  = 5000
 )
 
 func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 	levels, exact := b.chain.Levels, kernel.NewMachine[float64]()
-	e := &engine{depth: solve.Resolution[T](), patience: autoPatience, work: func() int64 { return exact.Work + b.machine.Work }}
+	e := &engine{width: solve.MaxWidth, depth: solve.Resolution[T](), work: func() int64 { return exact.Work + b.machine.Work }}
 	core := 0
 	for s.shortfall == nil && isExact(levels[core].Step) {
 		core++
@@ -44,21 +49,36 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 		if core == 0 && s.weights.Short && s.shortfall == nil {
 			e.shortcut = solve.NewShortcut(system.A)
 		}
+		// Columns gain by sharing a pass over the weights, and lose by sharing the cache.
+		if e.shortcut != nil || levels[core].Step == nil {
+			e.width = 1
+		}
 		e.outer = newOuter(s, b, system, core)
 		e.Node = solve.Node[float64]{Operator: e.outer, Layout: system.A.Layout, N: system.A.N}
 	}
 	for level := core - 1; level >= 0; level-- {
 		e.Node = around(exact, levels[level].Step, b.unit, solve.Layout{}, e.Node)
 	}
+	e.patience = patienceOf(b, core, chebyshev)
+	return e
+}
+
+func patienceOf[T graph.Real](b *builder[T], core int, chebyshev bool) float64 {
+	isSparsified := func(level format.Level) bool {
+		_, ok := level.Step.(*format.Sparsification)
+		return ok
+	}
 	switch {
 	case b.outside != nil:
-		e.patience = smootherPatience
+		return smootherPatience
 	case b.chain.Plan.Method != "auto" || chebyshev:
-		e.patience = requestedPatience
-	case levels[core].Step == nil:
-		e.patience = smootherPatience
+		return requestedPatience
+	case slices.ContainsFunc(b.chain.Levels, isSparsified): // Its user expects many cheap iterations.
+		return sparsifierPatience
+	case b.chain.Levels[core].Step == nil:
+		return smootherPatience
 	}
-	return e
+	return autoPatience
 }
 
 func newOuter[T graph.Real](s *Solver, b *builder[T], system solve.System[T], level int) solve.Outer {

@@ -54,15 +54,16 @@ func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
 	if s.checker == nil {
 		s.checker = solve.NewChecker(s.graph, s.shortfall, s.null, s.weights.Unit())
 	}
-	for n := s.graph.Free(); len(s.slots) < min(len(b), solve.MaxWidth); {
+	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
+	width := s.engine(key).width
+	for n := s.graph.Free(); len(s.slots) < min(len(b), width); {
 		s.slots = append(s.slots, &slot{kernel.NewVector[float64](n), kernel.NewVector[float64](n), memory.Raw[float64](n)})
 	}
-	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
 	reports := make([]Report, 0, len(b))
-	for first := 0; first < len(b); first += solve.MaxWidth {
+	for first := 0; first < len(b); first += width {
 		var block []*column
-		for j := first; j < min(len(b), first+solve.MaxWidth); j++ {
-			block = append(block, s.newColumn(j, x[j], b[j], &goal))
+		for j := first; j < min(len(b), first+width); j++ {
+			block = append(block, s.newColumn(j, j-first, x[j], b[j], &goal))
 		}
 		if err := s.solveBlock(block, key); err != nil {
 			return nil, err
