@@ -134,6 +134,7 @@ func (s *Solver) emptyLevels() {
 	for i := range s.chain.Levels {
 		level := &s.chain.Levels[i]
 		if level.Step, level.Tree = nil, nil; level.Graph != s.graph {
+			memory.Dropped(12*level.Graph.Edges() + 8*level.Graph.N)
 			*level.Graph = graph.Graph{N: level.Graph.N, Ground: level.Graph.Ground}
 		}
 	}

@@ -67,6 +67,9 @@ func Reclaim() {
 	}
 }
 
+// Dropped tells Reclaim of arrays that are older than its last collection, and have now been let go.
+func Dropped(bytes int) { uncollected.Add(int64(bytes)) }
+
 var ballast []byte //nolint:unused // It counts towards the heap's size.
 
 // DelayCollection keeps the collector from running by itself while the heap is small, when its

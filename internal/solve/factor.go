@@ -56,6 +56,7 @@ func triangles[T kernel.Real](e *format.Elimination) (lower, upper *kernel.Trian
 		},
 	}, stages, true)
 	columns := graph.Transpose[T](e.Start, e.To, e.Share, n, 1)
+	memory.Reclaim()
 	lower = kernel.NewTriangle(kernel.Source[T]{
 		Rows: n, Columns: n, Entries: len(e.To),
 		Row: func(k int, _ []graph.Arc[T]) []graph.Arc[T] { return columns.Row(k) },
