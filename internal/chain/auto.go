@@ -97,7 +97,11 @@ func (p *autoPolicy[T]) eliminateAll(g *graph.Graph) {
 }
 
 func (p *autoPolicy[T]) contract(g *graph.Graph) {
-	step, groups := coarsen.Group(p.shop.adjacency(g), p.shop.crossed && graph.Survey(g).Crossed)
+	crossed := p.shop.crossed
+	if g != p.chain.Levels[0].Graph { // An outside stage may have given any level crossed edges.
+		crossed = graph.Survey(g).Crossed
+	}
+	step, groups := coarsen.Group(p.shop.adjacency(g), crossed)
 	if stalled := groups*10 > g.Free()*7; stalled {
 		p.eliminateAll(g)
 		return
