@@ -9,20 +9,30 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A huge page is usually ready in a fifth of the time that its small pages would take. But a
+// A huge page is usually ready in a tenth of the time that its small pages would take. But a
 // virtual machine may have given its free ones back to its host, and a fragmented system must compact
-// memory first. One fault can then take 10 ms, so the first slow one ends the preference.
-const slowFault = time.Millisecond
+// memory first, so one fault can take 10 ms. Huge pages are preferred until they have, all told, lost mostLost.
+const (
+	smallPagesTime = 1200 * time.Microsecond
+	mostLost       = 20 * time.Millisecond
+	// A touch that is quicker than this found its page in place.
+	leastFault = 20 * time.Microsecond
+)
 
-// Only a program with an array of firstAdvised bytes runs long enough to risk that.
-const firstAdvised = 3 * hugePage
+// A program with no array of firstAdvised bytes would not fill a huge page.
+const firstAdvised = hugePage / 4
 
-var tried, slow atomic.Bool
+var (
+	tried atomic.Bool
+	lost  atomic.Int64
+)
+
+func hugePagesPay() bool { return lost.Load() < int64(mostLost) }
 
 // preferHugePages touches b, whose contents are zero or of no use. Its advice covers every huge
 // page that b overlaps, since the heap's neighbouring arrays share the first and the last.
 func preferHugePages(b []byte) {
-	if slow.Load() || (len(b) < firstAdvised && !tried.Load()) {
+	if !hugePagesPay() || (len(b) < firstAdvised && !tried.Load()) {
 		return
 	}
 	tried.Store(true)
@@ -30,12 +40,14 @@ func preferHugePages(b []byte) {
 	lo, hi := start&^(hugePage-1), (start+uintptr(len(b))+hugePage-1)&^(hugePage-1)
 	advise(lo, hi, syscall.MADV_HUGEPAGE)
 	parallel.For(int(hi-lo)/hugePage, func(page int) {
-		if began := time.Now(); !slow.Load() {
+		if began := time.Now(); hugePagesPay() {
 			b[max(0, page*hugePage-int(start-lo))] = 0
-			slow.CompareAndSwap(false, time.Since(began) > slowFault)
+			if took := time.Since(began); took > leastFault {
+				lost.Add(int64(took - smallPagesTime))
+			}
 		}
 	})
-	if slow.Load() {
+	if !hugePagesPay() {
 		advise(lo, hi, syscall.MADV_NOHUGEPAGE)
 	}
 }
