@@ -89,24 +89,18 @@ func entryOf[T value](name string, count int) entry {
 
 // list is the column of a slice.
 func list[T value](name string, values *[]T) column {
-	return column{entryOf[T](name, len(*values)), view[byte](*values), func(count int) []byte {
+	return column{entryOf[T](name, len(*values)), memory.View[byte](*values), func(count int) []byte {
 		*values = memory.Raw[T](count)
-		return view[byte](*values)
+		return memory.View[byte](*values)
 	}}
 }
 
 // single is the column of one value, and is empty if that is zero.
 func single[T value](name string, v *T) column {
-	data := view[byte](unsafe.Slice(v, 1))
+	data := memory.View[byte](unsafe.Slice(v, 1))
 	c := column{entryOf[T](name, 1), data, func(int) []byte { return data }}
 	if *v == *new(T) {
 		c.count = 0
 	}
 	return c
-}
-
-// view returns the memory of s as a slice of another type.
-func view[To, From any](s []From) []To {
-	size := len(s) * int(unsafe.Sizeof(*new(From)))
-	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), size/int(unsafe.Sizeof(*new(To))))
 }

@@ -4,6 +4,8 @@ import (
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // A decoder is one thread's room for reading records.
@@ -61,9 +63,9 @@ func expandBlock(tag string, width int, values, body []byte) bool {
 	case width == 1:
 		return expand(tag, values, body)
 	case width == 4:
-		return expand(tag, view[uint32](values), body)
+		return expand(tag, memory.View[uint32](values), body)
 	}
-	return expand(tag, view[uint64](values), body)
+	return expand(tag, memory.View[uint64](values), body)
 }
 
 // expand undoes a coding by planes. The body starts with the first value, or the table.
@@ -73,7 +75,7 @@ func expand[T word](tag string, values []T, body []byte) bool {
 		known, body = int(little.Uint16(body)), body[2:]
 	}
 	table := make([]T, known)
-	body = body[copy(view[byte](table), body):]
+	body = body[copy(memory.View[byte](table), body):]
 	if len(body) == 1 && body[0] == 0 && tag == tagXor {
 		fill(values, table[0])
 		return true

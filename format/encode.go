@@ -6,6 +6,8 @@ import (
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // The tags of blocks, which name their codings. All but tagFlat keep an array of small
@@ -68,24 +70,24 @@ func (e *encoder) code(c entry, values []byte, how Packing) (tag string) {
 	case how == Stored:
 		return tagFlat
 	case c.width == 1:
-		residues := view[uint8](e.residues[:])[:n]
+		residues := memory.View[uint8](e.residues[:])[:n]
 		appendPlanes(e, residues, xorWithFirst(residues, values))
 		e.dense = 1
 		return tagXor
 	case c.width == 4:
-		residues := view[uint32](e.residues[:])[:n]
-		appendPlanes(e, residues, differences(residues, view[uint32](values)))
+		residues := memory.View[uint32](e.residues[:])[:n]
+		appendPlanes(e, residues, differences(residues, memory.View[uint32](values)))
 		return tagDifference
 	case c.kind == kindFloat:
-		return e.codeFloats(view[uint64](values))
+		return e.codeFloats(memory.View[uint64](values))
 	}
-	return e.planesOrFlat(tagDifference, n, differences(e.residues[:n], view[uint64](values)))
+	return e.planesOrFlat(tagDifference, n, differences(e.residues[:n], memory.View[uint64](values)))
 }
 
 func (e *encoder) codeFloats(values []uint64) (tag string) {
-	places := view[uint32](e.residues[:])[:len(values)]
+	places := memory.View[uint32](e.residues[:])[:len(values)]
 	if distinct := e.table.index(places, values); distinct != nil {
-		e.body = append(little.AppendUint16(e.body[:0], uint16(len(distinct))), view[byte](distinct)...)
+		e.body = append(little.AppendUint16(e.body[:0], uint16(len(distinct))), memory.View[byte](distinct)...)
 		appendPlanes(e, places, 1<<bits.Len(uint(len(distinct)-1))-1)
 		return tagTable
 	}

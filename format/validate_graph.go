@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -70,7 +71,7 @@ func (g *Graph) rowsAscend(lo, hi int) bool {
 }
 
 func (g *Graph) groundIsUncrossed(lo, hi int) bool {
-	signs, weight, free := uint64(0), view[uint64](g.Weight[lo:hi]), g.Free()
+	signs, weight, free := uint64(0), memory.View[uint64](g.Weight[lo:hi]), g.Free()
 	for k, v := range g.To[lo:hi] {
 		signs |= weight[k] &^ uint64(int(v)-free)
 	}

@@ -8,7 +8,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unsafe"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -121,10 +120,6 @@ func (s *Source) expectEnd() error {
 	return err
 }
 
-func bytesOf(values []float64) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
-}
-
 func littleEndian() bool { return binary.NativeEndian.Uint16([]byte{1, 0}) == 1 }
 
 // readValues consumes the array's next values. Those of the machine's own type are read in place.
@@ -132,7 +127,7 @@ func (h *npyHeader) readValues(s *Source, values []float64) error {
 	if h.kind == 'S' || h.kind == 'U' {
 		return s.errorf(0, "the array holds text, where numbers are expected; save one of float64")
 	}
-	raw := bytesOf(values)[:h.size*len(values)]
+	raw := memory.View[byte](values)[:h.size*len(values)]
 	if err := s.takeAll(raw); err != nil {
 		return err
 	}
@@ -266,7 +261,7 @@ func writeNPY(w io.Writer, columns [][]float64, flat bool) error {
 		return err
 	}
 	if width == 1 {
-		_, err := w.Write(bytesOf(columns[0]))
+		_, err := w.Write(memory.View[byte](columns[0]))
 		return err
 	}
 	span := max(1, npyBlock/width)

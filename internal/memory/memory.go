@@ -75,3 +75,9 @@ var ballast []byte //nolint:unused // It counts towards the heap's size.
 // DelayCollection keeps the collector from running by itself while the heap is small, when its
 // pauses would be a large part of a command's time. The ballast is never touched, so it takes no memory.
 func DelayCollection() { ballast = make([]byte, 24<<20) }
+
+// View returns the memory of s as a slice of another type. Neither type may have pointers.
+func View[To, From any](s []From) []To {
+	size := len(s) * int(unsafe.Sizeof(*new(From)))
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), size/int(unsafe.Sizeof(*new(To))))
+}
