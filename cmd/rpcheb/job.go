@@ -11,7 +11,6 @@ import (
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
-	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // A job is one run: a system, its solver, and how the solves went.
@@ -38,7 +37,7 @@ func (j *job) solveFile() error {
 	if err != nil {
 		return err
 	}
-	var x [][]float64
+	x := loads.B
 	if j.IsSet("x0") {
 		if x, err = loads.Guess(j.String("x0")); err != nil {
 			return err
@@ -47,9 +46,6 @@ func (j *job) solveFile() error {
 	}
 	if err := j.prepare(); err != nil {
 		return err
-	}
-	for _, b := range loads.B[len(x):] {
-		x = append(x, memory.Make[float64](len(b)))
 	}
 	if _, err := j.solve(x, loads.B); err != nil {
 		return err

@@ -3,6 +3,7 @@ package chain
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/solve"
@@ -21,11 +22,10 @@ const (
 type column struct {
 	solver *Solver
 	goal   *Goal
-	slot
+	// The slot's x is the best solution so far, times load.Scale.
+	*slot
 	load *solve.Load
-	// x is the best solution so far, times load.Scale. It trades places with the slot's trial, and ends in result.
-	x, result []float64
-	best      quality
+	best quality
 	// norm is b's, as the checker measures it.
 	norm float64
 	zero bool
@@ -38,9 +38,12 @@ type column struct {
 	strikes int
 }
 
-func (s *Solver) newColumn(index, slot int, x, b []float64, goal *Goal) *column {
-	c := &column{solver: s, goal: goal, slot: *s.slots[slot], load: s.checker.NewLoad(b), x: x, result: x, zero: !goal.Warm}
-	c.run = solve.Run{Slot: slot, MaxIterations: goal.MaxIter}
+func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal) *column {
+	if slot.residual == nil {
+		slot.x, slot.residual = memory.Raw[float64](len(b)), kernel.NewVector[float64](len(b))
+	}
+	c := &column{solver: s, goal: goal, slot: slot, load: s.checker.NewLoad(b), zero: !goal.Warm}
+	c.run.MaxIterations = goal.MaxIter
 	if goal.MaxIter == 0 {
 		c.run.MaxIterations = math.MaxInt
 	}
@@ -48,11 +51,13 @@ func (s *Solver) newColumn(index, slot int, x, b []float64, goal *Goal) *column 
 		c.run.OnIteration = func(iteration int, residual float64) { goal.OnIteration(index, iteration, residual/c.norm) }
 	}
 	if goal.Warm {
-		scale(x, x, c.load.Scale)
-		c.settle(x)
+		scale(c.x, guess, c.load.Scale)
+		c.settle(c.x)
 	}
 	return c
 }
+
+func (c *column) isRunning() bool { return c.state == running }
 
 func scale(to, from []float64, factor float64) {
 	parallel.Range(len(to), func(lo, hi int) {
@@ -99,13 +104,13 @@ func (c *column) begin(e *engine, strongest bool) {
 func (c *column) read(x []float64, exact []solve.Sum) solve.Reading {
 	s := c.solver
 	if exact == nil && (!fitsSingle(s.weights) || c.engine.outer == nil) {
-		s.sums = memory.Resize(s.sums, len(c.x))
-		exact = s.sums
+		s.room.sums = memory.Resize(s.room.sums, len(c.x))
+		exact = s.room.sums
 	}
 	if exact == nil && c.engine.shortcut != nil {
-		return c.engine.shortcut.Check(s.checker, c.load, x, c.residual, c.correction)
+		return c.engine.shortcut.Check(s.checker, c.load, x, c.residual, s.room.spare)
 	}
-	return s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact, c.correction)
+	return s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact, s.room.spare)
 }
 
 // check is read with a verdict.
@@ -147,34 +152,34 @@ func (c *column) aim() {
 	}
 }
 
-// correct sets trial to x plus the correction.
-func (c *column) correct() {
-	factor, layout := 1/c.solver.checker.Root(), &c.engine.Layout
+// correct sets the trial solution to x plus a correction.
+func (c *column) correct(correction []float64) {
+	trial, factor, layout := c.solver.room.trial, 1/c.solver.checker.Root(), &c.engine.Layout
 	parallel.Range(len(c.x), func(lo, hi int) {
 		if c.zero {
-			clear(c.trial[lo:hi])
+			clear(trial[lo:hi])
 		} else {
-			copy(c.trial[lo:hi], c.x[lo:hi])
+			copy(trial[lo:hi], c.x[lo:hi])
 		}
 		for v := lo; v < hi; v++ {
-			c.trial[v] += c.correction[layout.Index(v)] * factor
+			trial[v] += correction[layout.Index(v)] * factor
 		}
 	})
-	c.settle(c.trial)
+	c.settle(trial)
 }
 
 // isAtFloor reports whether trial differs from x only in the last digits, so that float64 can do no better.
 func (c *column) isAtFloor() bool {
 	largest, change := 0.0, 0.0
 	for v, x := range c.x {
-		largest, change = max(largest, math.Abs(x)), max(change, math.Abs(x-c.trial[v]))
+		largest, change = max(largest, math.Abs(x)), max(change, math.Abs(x-c.solver.room.trial[v]))
 	}
 	return !c.zero && change <= 1e-14*largest
 }
 
 // judge keeps a round's correction if it helps, and decides what comes next.
-func (c *column) judge() {
-	c.correct()
+func (c *column) judge(correction []float64) {
+	c.correct(correction)
 	if c.engine.outer == nil {
 		c.run.Iterations++
 	}
@@ -206,7 +211,10 @@ func (c *column) judge() {
 	}
 }
 
-func (c *column) keep(q quality) { c.x, c.trial, c.zero, c.best = c.trial, c.x, false, q }
+func (c *column) keep(q quality) {
+	trial := &c.solver.room.trial
+	c.x, *trial, c.zero, c.best = *trial, c.x, false, q
+}
 
 // assess checks the trial solution. It saves the proof while the iteration goes well and is still short of Eps.
 func (c *column) assess() quality {
@@ -215,7 +223,7 @@ func (c *column) assess() quality {
 		guess = c.best.error * c.run.Reduced
 	}
 	early := c.engine.outer != nil && c.run.Outcome == solve.Reached && !c.best.proved && c.run.Reduced < 0.1 && guess > 2*c.goal.Eps
-	q := c.check(c.trial, c.goal.Eps > 0 && !early)
+	q := c.check(c.solver.room.trial, c.goal.Eps > 0 && !early)
 	if !q.proved && c.goal.Eps > 0 && q.residual < math.MaxFloat64 {
 		q.error = guess
 	}
@@ -251,12 +259,12 @@ func (c *column) solution() []float64 {
 	return c.x
 }
 
-func (c *column) finish() Report {
+func (c *column) finish(result []float64) Report {
 	if c.zero {
 		clear(c.x)
 	} else if (c.goal.Prove || c.goal.Eps > 0) && !c.best.proved {
 		c.best = c.check(c.x, true)
 	}
-	scale(c.result, c.x, 1/c.load.Scale)
+	scale(result, c.x, 1/c.load.Scale)
 	return Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
 }

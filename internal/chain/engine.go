@@ -13,12 +13,13 @@ import (
 // leading exact steps are taken once, in float64, round an iteration on the graph that they leave.
 type engine struct {
 	solve.Node[float64]
+	exact *kernel.Machine[float64]
 	// outer is nil if every step is exact.
 	outer solve.Outer
 	// shortcut is nil unless the iteration's own matrix can check a solution.
 	shortcut *solve.Shortcut
-	// width is the number of columns to solve at once.
-	width int
+	// blocks says that the engine can take a block of vectors, in place.
+	blocks bool
 	// depth and patience are for a solve.Run.
 	depth, patience float64
 	work            func() int64
@@ -35,7 +36,7 @@ const (
 
 func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 	levels, exact := b.chain.Levels, kernel.NewMachine[float64]()
-	e := &engine{width: solve.MaxWidth, depth: solve.Resolution[T](), work: func() int64 { return exact.Work + b.machine.Work }}
+	e := &engine{exact: exact, blocks: !chebyshev && b.outside == nil, depth: solve.Resolution[T](), work: func() int64 { return exact.Work + b.machine.Work }}
 	core := 0
 	for s.shortfall == nil && isExact(levels[core].Step) {
 		core++
@@ -48,10 +49,6 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 		system := b.system(core)
 		if core == 0 && s.weights.Short && s.shortfall == nil {
 			e.shortcut = solve.NewShortcut(system.A)
-		}
-		// Columns gain by sharing a pass over the weights, and lose by sharing the cache.
-		if e.shortcut != nil || levels[core].Step == nil {
-			e.width = 1
 		}
 		e.outer = newOuter(s, b, system, core)
 		e.Node = solve.Node[float64]{Operator: e.outer, Layout: system.A.Layout, N: system.A.N}

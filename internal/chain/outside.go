@@ -22,21 +22,20 @@ func newOutsideSolver(g *graph.Graph, unit float64, solver func(x, b []float64) 
 
 type outsideOperator[T graph.Real] struct{ *outsideSolver }
 
+// Apply takes one vector.
 func (o outsideOperator[T]) Apply(z, r kernel.Vectors[T]) {
-	for j := range r {
-		for v := range o.b {
-			o.b[v] = float64(r[j][v])
-		}
-		o.null.Project(o.b)
-		if o.err == nil {
-			o.err = o.solve(o.x, o.b)
-		}
-		if o.err != nil {
-			clear(o.x)
-		}
-		for v, x := range o.x {
-			z[j][v] = T(x * o.unit)
-		}
+	for v := range o.b {
+		o.b[v] = float64(r.Values[v])
+	}
+	o.null.Project(o.b)
+	if o.err == nil {
+		o.err = o.solve(o.x, o.b)
+	}
+	if o.err != nil {
+		clear(o.x)
+	}
+	for v, x := range o.x {
+		z.Values[v] = T(x * o.unit)
 	}
 }
 

@@ -42,54 +42,62 @@ type Report struct {
 	Met bool
 }
 
-// A slot is the vectors that one column of a block works in.
-type slot struct{ residual, correction, trial []float64 }
+// room holds the vectors that columns work in.
+type room struct {
+	slots [kernel.Width]slot
+	// These serve each column in turn. trial trades places with a slot's x.
+	trial, spare []float64
+	sums         []solve.Sum
+	// block holds all the columns' residuals, and then their corrections.
+	block kernel.Store[float64]
+}
+
+// A slot is one column's own vectors.
+type slot struct{ x, residual []float64 }
+
+// leastBlock is the number of columns from which a block is quicker than one at a time.
+const leastBlock = 5
 
 // Solve solves for each column of b, projected on the range, and gives each x least norm.
-// No column's result depends on the others.
+// No column's result depends on the others. x may be b.
 //
 // It works in rounds. In each, an engine finds a correction from the true residual, perhaps in
 // float32, and the corrected x is checked against the system itself.
 func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
-	if s.checker == nil {
+	if n := s.graph.Free(); s.checker == nil {
 		s.checker = solve.NewChecker(s.graph, s.shortfall, s.null, s.weights.Unit())
+		s.room.trial, s.room.spare = memory.Raw[float64](n), kernel.NewVector[float64](n)
 	}
 	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
-	width := s.engine(key).width
-	for n := s.graph.Free(); len(s.slots) < min(len(b), width); {
-		s.slots = append(s.slots, &slot{kernel.NewVector[float64](n), kernel.NewVector[float64](n), memory.Raw[float64](n)})
-	}
 	reports := make([]Report, 0, len(b))
-	for first := 0; first < len(b); first += width {
-		var block []*column
-		for j := first; j < min(len(b), first+width); j++ {
-			block = append(block, s.newColumn(j, j-first, x[j], b[j], &goal))
+	for first := 0; first < len(b); first = len(reports) {
+		width := min(kernel.Width, len(b)-first)
+		if width < leastBlock || !s.engine(key).blocks {
+			width = 1
 		}
-		if err := s.solveBlock(block, key); err != nil {
+		columns := make([]*column, width)
+		for j := range columns {
+			columns[j] = s.newColumn(first+j, &s.room.slots[j], x[first+j], b[first+j], &goal)
+		}
+		if err := s.solveTogether(columns, key); err != nil {
 			return nil, err
 		}
-		for _, c := range block {
-			reports = append(reports, c.finish())
+		for j, c := range columns {
+			reports = append(reports, c.finish(x[first+j]))
 		}
 	}
 	return reports, nil
 }
 
-func (s *Solver) solveBlock(block []*column, key engineKey) error {
+func (s *Solver) solveTogether(columns []*column, key engineKey) error {
 	for _, key.strongest = range []bool{false, true} {
-		going := slices.DeleteFunc(slices.Clone(block), func(c *column) bool { return c.state == finished })
-		if len(going) == 0 {
-			break
-		}
-		e := s.engine(key)
-		for _, c := range going {
-			c.begin(e, key.strongest)
-		}
-		for {
-			if going = slices.DeleteFunc(going, func(c *column) bool { return c.state != running }); len(going) == 0 {
-				break
+		for _, c := range columns {
+			if c.state != finished {
+				c.begin(s.engine(key), key.strongest)
 			}
-			if err := s.round(e, going); err != nil {
+		}
+		for slices.ContainsFunc(columns, (*column).isRunning) {
+			if err := s.round(s.engine(key), columns); err != nil {
 				return err
 			}
 		}
@@ -97,27 +105,44 @@ func (s *Solver) solveBlock(block []*column, key engineKey) error {
 	return nil
 }
 
-func (s *Solver) round(e *engine, going []*column) error {
-	var runs []*solve.Run
-	var corrections, residuals kernel.Vectors[float64]
-	for _, c := range going {
-		c.aim()
-		runs, corrections, residuals = append(runs, &c.run), append(corrections, c.correction), append(residuals, c.residual)
+func (s *Solver) round(e *engine, columns []*column) error {
+	var runs [kernel.Width]*solve.Run
+	var residuals [kernel.Width][]float64
+	for j, c := range columns {
+		if c.isRunning() {
+			c.aim()
+			runs[j], residuals[j] = &c.run, c.residual
+		}
 	}
 	if e.outer != nil {
 		e.outer.Assign(runs)
 	}
-	e.Apply(corrections, residuals)
+	corrections := s.corrections(e, residuals, len(columns))
 	if err := s.outsideError(); err != nil {
 		return err
 	}
-	for _, c := range going {
-		if c.run.Outcome == solve.Indefinite && s.shortfall != nil {
-			return ErrIndefinite
+	for j, c := range columns {
+		if runs[j] != nil {
+			if c.run.Outcome == solve.Indefinite && s.shortfall != nil {
+				return ErrIndefinite
+			}
+			c.judge(corrections[j])
 		}
-		c.judge()
 	}
 	return nil
+}
+
+// corrections applies an engine to the residuals of so many columns, which it may overwrite.
+func (s *Solver) corrections(e *engine, residuals [kernel.Width][]float64, columns int) [kernel.Width][]float64 {
+	if e.exact.Scrub(); columns == 1 {
+		e.Apply(kernel.Single(s.room.spare), kernel.Single(residuals[0]))
+		return [kernel.Width][]float64{s.room.spare}
+	}
+	block := e.exact.Fit(&s.room.block, e.N, kernel.Width)
+	kernel.Interleave(block, &residuals)
+	e.Apply(block, block)
+	kernel.Separate(&residuals, block)
+	return residuals
 }
 
 // A quality is what a check found out about an x.

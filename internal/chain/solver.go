@@ -26,8 +26,7 @@ type Solver struct {
 	checker *solve.Checker
 	prover  *solve.Prover
 	linear  *linearOperator
-	slots   []*slot
-	sums    []solve.Sum
+	room    room
 }
 
 type engineKey struct{ strongest, chebyshev bool }
@@ -157,7 +156,7 @@ func (s *Solver) Work() (entries int64) {
 type linearOperator struct {
 	solve.Operator[float64]
 	machine *kernel.Machine[float64]
-	in, out kernel.Vectors[float64]
+	in, out kernel.Store[float64]
 }
 
 // Apply sets z to the preconditioner of r: a fixed, linear and symmetric operator.
@@ -168,13 +167,13 @@ func (s *Solver) Apply(z, r []float64) error {
 		s.linear = &linearOperator{Operator: solve.InLayout(b.machine, b.preconditioner(0, solve.Layout{}), solve.Layout{}), machine: b.machine}
 	}
 	l, n, scale := s.linear, s.graph.Free(), 1/s.weights.Unit()
-	in, out := l.machine.Grow(&l.in, n, 1), l.machine.Grow(&l.out, n, 1)
+	in, out := l.machine.Fit(&l.in, n, 1), l.machine.Fit(&l.out, n, 1)
 	l.machine.Scrub()
-	copy(in[0], r)
-	s.null.Project(in[0][:n])
+	copy(in.Values, r)
+	s.null.Project(in.Values[:n])
 	l.Apply(out, in)
 	for v := range z {
-		z[v] = out[0][v] * scale
+		z[v] = out.Values[v] * scale
 	}
 	s.null.Project(z)
 	return s.outsideError()

@@ -159,9 +159,11 @@ func distance(x, y []float64) (sum float64) {
 
 func TestBytesDependOnNeitherThreadsNorNeighboursNorStorage(t *testing.T) {
 	defer parallel.SetThreads(0)
-	for _, family := range []string{"road", "knn", "signed3", "expander"} {
+	for _, family := range []string{"road", "knn", "signed3", "expander", "ipm"} {
 		g := gen.New(family, 70000, gen.Options{Seed: 3})
-		b := [][]float64{gen.Load(g, 1), make([]float64, g.Free()), gen.Load(g, 2), gen.Load(g, 3), gen.Load(g, 4)}
+		// A pair of points takes other rounds than the random loads beside it.
+		b := [][]float64{gen.Load(g, 1), make([]float64, g.Free()), gen.Load(g, 2), gen.Load(g, 3), make([]float64, g.Free())}
+		b[4][0], b[4][g.To[0]] = 1, -1
 		goal := Goal{Eps: 1e-6}
 		parallel.SetThreads(1)
 		alone := solverOf(t, bare(t, g), Options{Lean: true})

@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
@@ -68,6 +69,29 @@ func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
 		for u := range g.Free() {
 			if !slices.Equal(rows.Row(u), want[u]) {
 				t.Fatalf("n = %d: row %d is %v, not %v", n, u, rows.Row(u), want[u])
+			}
+		}
+	}
+}
+
+func TestTransposedListsEachColumnInOrder(t *testing.T) {
+	defer parallel.SetThreads(0)
+	const n = 30000
+	rows, want := &graph.Rows[float64]{Start: []int{0}}, make([][]graph.Arc[float64], n+1)
+	for u, source := int32(0), random.New(1); u < 2*n; u++ {
+		for range source.IntN(4) {
+			v := min(n, []int32{u / 2, source.Int32N(n + 9)}[u/n])
+			rows.Arcs = append(rows.Arcs, graph.Arc[float64]{To: v, W: float64(len(rows.Arcs))})
+			want[v] = append(want[v], graph.Arc[float64]{To: u, W: float64(len(rows.Arcs) - 1)})
+		}
+		rows.Start = append(rows.Start, len(rows.Arcs))
+	}
+	for _, threads := range []int{1, 5} {
+		parallel.SetThreads(threads)
+		columns := rows.Transposed(n)
+		for v := range n {
+			if !slices.Equal(columns.Row(v), want[v]) {
+				t.Fatalf("%d threads: column %d is %v, not %v", threads, v, columns.Row(v), want[v])
 			}
 		}
 	}

@@ -1,35 +1,27 @@
-// The registers of AVX2. The macros do as in avx512_amd64.h.
+// The shape of one vector under AVX2: two registers of rows. FETCH works as in avx512_amd64.h, with blends.
 
-#define WIDTH 32
-#define V0 Y0
-#define V1 Y1
-#define V2 Y2
-#define V3 Y3
-#define V4 Y4
-#define V5 Y5
-#define V6 Y6
-#define V7 Y7
+#include "ymm_amd64.h"
 
-#define MASKS
+#define ROWS (2*WIDTH/SIZE)
+#define REGISTERS(step, a, b, c) step(0, Y0, Y4, a, b, c); step(1, Y12, Y13, a, b, c)
+#define TOVALUES(rows)
+#define PERROW(r, numbers, row, v) VMOVUPS (r*WIDTH)(numbers)(row*SIZE), v
 
-#define PAIR(at, a, b, second, v) \
-	at(a); BROADCAST (R15)(CX*SIZE), v; \
-	at(b); BROADCAST (R15)(CX*SIZE), Y11; \
+#define PAIR(at, lane, second, v) \
+	at(lane); BROADCAST (R15)(CX*SIZE), v; \
+	at(lane+1); BROADCAST (R15)(CX*SIZE), Y11; \
 	VBLENDPS $second, Y11, v, v
 
 #ifdef SINGLE
-#define FETCH(at) \
-	PAIR(at, 0, 1, 0xaa, Y1); \
-	PAIR(at, 2, 3, 0xaa, Y8); \
-	PAIR(at, 4, 5, 0xaa, Y9); \
-	PAIR(at, 6, 7, 0xaa, Y10); \
+#define ONEWALK
+#define FETCH(at, r) \
+	PAIR(at, 8*r, 0xaa, Y1); \
+	PAIR(at, 8*r+2, 0xaa, Y8); \
+	PAIR(at, 8*r+4, 0xaa, Y9); \
+	PAIR(at, 8*r+6, 0xaa, Y10); \
 	VBLENDPS $0xcc, Y8, Y1, Y1; \
 	VBLENDPS $0xcc, Y10, Y9, Y9; \
 	VBLENDPS $0xf0, Y9, Y1, Y1
-#define TODOUBLE VEXTRACTF128 $1, Y0, X1; VADDPS X1, X0, X0; VCVTPS2PD X0, Y0
 #else
-#define FETCH(at) PAIR(at, 0, 1, 0xcc, Y1); PAIR(at, 2, 3, 0xcc, Y8); VBLENDPS $0xf0, Y8, Y1, Y1
-#define TODOUBLE
+#define FETCH(at, r) PAIR(at, 4*r, 0xcc, Y1); PAIR(at, 4*r+2, 0xcc, Y8); VBLENDPS $0xf0, Y8, Y1, Y1
 #endif
-
-#define FOLD

@@ -6,21 +6,13 @@
 #include "routines_amd64.h"
 
 TEXT ·flowAVX2Double(SB), NOSPLIT, $0-176
-	FLOW
+	FLOW(FLOWTERM)
+
+TEXT ·crossedFlowAVX2Double(SB), NOSPLIT, $0-176
+	FLOW(CROSSEDTERM)
 
 TEXT ·gatherAVX2Double(SB), NOSPLIT, $0-120
 	GATHER
 
-TEXT ·combineAVX2Double(SB), NOSPLIT, $0-88
-	COMBINE(c+80(FP))
-
 TEXT ·multiplyAVX2Double(SB), NOSPLIT, $0-80
 	MULTIPLY
-
-TEXT ·accumulateAVX2Double(SB), NOSPLIT, $0-56
-	ACCUMULATE
-
-TEXT ·dotAVX2Double(SB), NOSPLIT, $0-56
-	DOT
-	MOVSD X0, ret+48(FP)
-	RET

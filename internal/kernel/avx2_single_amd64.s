@@ -6,21 +6,13 @@
 #include "routines_amd64.h"
 
 TEXT ·flowAVX2Single(SB), NOSPLIT, $0-172
-	FLOW
+	FLOW(FLOWTERM)
+
+TEXT ·crossedFlowAVX2Single(SB), NOSPLIT, $0-172
+	FLOW(CROSSEDTERM)
 
 TEXT ·gatherAVX2Single(SB), NOSPLIT, $0-120
 	GATHER
 
-TEXT ·combineAVX2Single(SB), NOSPLIT, $0-80
-	COMBINE(c+76(FP))
-
 TEXT ·multiplyAVX2Single(SB), NOSPLIT, $0-76
 	MULTIPLY
-
-TEXT ·accumulateAVX2Single(SB), NOSPLIT, $0-56
-	ACCUMULATE
-
-TEXT ·dotAVX2Single(SB), NOSPLIT, $0-56
-	DOT
-	MOVSD X0, ret+48(FP)
-	RET

@@ -6,21 +6,13 @@
 #include "routines_amd64.h"
 
 TEXT ·flowAVX512Single(SB), NOSPLIT, $0-172
-	FLOW
+	FLOW(FLOWTERM)
+
+TEXT ·crossedFlowAVX512Single(SB), NOSPLIT, $0-172
+	FLOW(CROSSEDTERM)
 
 TEXT ·gatherAVX512Single(SB), NOSPLIT, $0-120
 	GATHER
 
-TEXT ·combineAVX512Single(SB), NOSPLIT, $0-80
-	COMBINE(c+76(FP))
-
 TEXT ·multiplyAVX512Single(SB), NOSPLIT, $0-76
 	MULTIPLY
-
-TEXT ·accumulateAVX512Single(SB), NOSPLIT, $0-56
-	ACCUMULATE
-
-TEXT ·dotAVX512Single(SB), NOSPLIT, $0-56
-	DOT
-	MOVSD X0, ret+48(FP)
-	RET

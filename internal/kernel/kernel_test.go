@@ -53,26 +53,31 @@ func randomRows[T Real](shape string, n int, uniform bool) [][]graph.Arc[T] {
 }
 
 func sourceOf[T Real](rows [][]graph.Arc[T]) Source[T] {
-	return Source[T]{len(rows), len(rows), 4 * len(rows), func(i int, room []graph.Arc[T]) []graph.Arc[T] { return append(room, rows[i]...) }}
+	all := &graph.Rows[T]{Start: []int{0}}
+	for _, row := range rows {
+		all.Arcs = append(all.Arcs, row...)
+		all.Start = append(all.Start, len(all.Arcs))
+	}
+	return Source[T]{Rows: all, Columns: len(rows)}
 }
 
 const guard = 64
 
-// guarded returns a random vector between runs of NaN, which spoil any result that reads them.
-func guarded[T Real](t testing.TB, n int, seed uint64) Vectors[T] {
-	all, r := slices.Repeat([]T{T(math.NaN())}, Length(n)+2*guard), rand.New(rand.NewPCG(seed, 0))
+// guarded returns random vectors between runs of NaN, which spoil any result that reads them.
+func guarded[T Real](t testing.TB, n, width int, seed uint64) Vectors[T] {
+	all, r := slices.Repeat([]T{T(math.NaN())}, Length(n)*width+2*guard), rand.New(rand.NewPCG(seed, 0))
 	v := all[guard : len(all)-guard : len(all)-guard]
 	clear(v)
-	for i := range n {
+	for i := range n * width {
 		v[i] = T(r.NormFloat64())
 	}
 	t.Cleanup(func() {
 		isNumber := func(x T) bool { return !math.IsNaN(float64(x)) }
-		if slices.ContainsFunc(all[:guard], isNumber) || slices.ContainsFunc(all[len(all)-guard:], isNumber) || slices.Max(v[n:]) != 0 || slices.Min(v[n:]) != 0 {
+		if slices.ContainsFunc(all[:guard], isNumber) || slices.ContainsFunc(all[len(all)-guard:], isNumber) || slices.Max(v[n*width:]) != 0 || slices.Min(v[n*width:]) != 0 {
 			t.Error("a routine wrote outside its vector")
 		}
 	})
-	return Vectors[T]{v}
+	return Vectors[T]{v, width}
 }
 
 func expect[T Real](t *testing.T, what string, got []T, want func(i int) float64) {
@@ -102,59 +107,131 @@ func testSparse[T Real](t *testing.T, m *Machine[T]) {
 			if n > 1e4 && shape != "far" {
 				continue
 			}
-			checkSparse(t, m, shape, randomRows[T](shape, n, n == 5003))
-			checkSparse(t, m, shape, randomRows[T](shape, n, n == 70001))
+			checkSparse(t, m, shape, randomRows[T](shape, n, true))
+			checkSparse(t, m, shape, randomRows[T](shape, n, false))
 		}
 	}
 }
 
 func checkSparse[T Real](t *testing.T, m *Machine[T], shape string, rows [][]graph.Arc[T]) {
-	n, a := len(rows), NewMatrix(sourceOf(rows))
-	x, y, b, scale := guarded[T](t, n, 1), guarded[T](t, n, 2), guarded[T](t, n, 3), guarded[T](t, n, 4)[0]
+	n, source := len(rows), sourceOf(rows)
+	x, y, b, scale := guarded[T](t, n, 1, 1), guarded[T](t, n, 1, 2), guarded[T](t, n, 1, 3), guarded[T](t, n, 1, 4).Values
+	source.Inverse = scale
+	a := NewMatrix(source)
+	expect(t, shape+" diagonal", scale[:n], func(i int) float64 {
+		if sum, _ := graph.Weigh(rows[i]); sum > 0 {
+			return 1 / float64(sum)
+		}
+		return 0
+	})
 	flow, plain, xy, xb, size := make([]float64, n), make([]float64, n), 0.0, 0.0, 1.0
 	for i, row := range rows {
 		for _, arc := range row {
-			plain[i] += float64(arc.W) * float64(x[0][arc.To])
-			flow[i] += math.Abs(float64(arc.W)) * float64(x[0][i])
+			plain[i] += float64(arc.W) * float64(x.Values[arc.To])
+			flow[i] += math.Abs(float64(arc.W)) * float64(x.Values[i])
 		}
 		flow[i] -= plain[i]
-		xy, xb, size = xy+float64(x[0][i])*flow[i], xb+float64(x[0][i]*b[0][i]), size+math.Abs(flow[i])
+		xy, xb, size = xy+float64(x.Values[i])*flow[i], xb+float64(x.Values[i]*b.Values[i]), size+math.Abs(flow[i])
 	}
-	sums := make([]float64, 2)
-	m.Product(y, a, x, b, sums[:1], sums[1:])
-	expect(t, shape+" product", y[0][:n], func(i int) float64 { return flow[i] })
-	expect(t, shape+" dots", []T{T(sums[0] / size), T(sums[1] / size)}, func(i int) float64 { return []float64{xy, xb}[i] / size })
+	gotXY, gotXB := m.Product(y, a, x, b)
+	expect(t, shape+" product", y.Values[:n], func(i int) float64 { return flow[i] })
+	expect(t, shape+" dots", []T{T(gotXY[0] / size), T(gotXB[0] / size)}, func(i int) float64 { return []float64{xy, xb}[i] / size })
 	m.Residual(y, a, x, b)
-	expect(t, shape+" residual", y[0][:n], func(i int) float64 { return float64(b[0][i]) - flow[i] })
+	expect(t, shape+" residual", y.Values[:n], func(i int) float64 { return float64(b.Values[i]) - flow[i] })
 	m.Relax(y, a, x, b, scale, 0.5)
-	expect(t, shape+" relax", y[0][:n], func(i int) float64 { return float64(x[0][i]) + 0.5*float64(scale[i])*(float64(b[0][i])-flow[i]) })
-	m.Gather(y, a, x, nil)
-	expect(t, shape+" gather", y[0][:n], func(i int) float64 { return plain[i] })
+	expect(t, shape+" relax", y.Values[:n], func(i int) float64 {
+		return float64(x.Values[i]) + 0.5*float64(scale[i])*(float64(b.Values[i])-flow[i])
+	})
+	m.Gather(y, a, x, Vectors[T]{})
+	expect(t, shape+" gather", y.Values[:n], func(i int) float64 { return plain[i] })
 	m.Gather(y, a, x, y)
-	expect(t, shape+" gather in place", y[0][:n], func(i int) float64 { return 2 * plain[i] })
+	expect(t, shape+" gather in place", y.Values[:n], func(i int) float64 { return 2 * plain[i] })
 }
 
 func TestDense(t *testing.T) { eachSet(t, testDense[float32], testDense[float64]) }
 
 func testDense[T Real](t *testing.T, m *Machine[T]) {
 	for _, n := range []int{0, 1, 16, 33, 10007} {
-		u, v, y, wide := guarded[T](t, n, 1), guarded[T](t, n, 2), guarded[T](t, n, 3), guarded[float64](t, n, 4)
-		at := func(v Vectors[T], i int) float64 { return float64(v[0][i]) }
-		m.Scale(y, u, v[0], 3)
-		expect(t, "scale", y[0][:n], func(i int) float64 { return 3 * at(u, i) * at(v, i) })
-		m.Combine(y, []float64{2}, u, []float64{-3}, v)
-		expect(t, "combine", y[0][:n], func(i int) float64 { return 2*at(u, i) - 3*at(v, i) })
-		before, sum, squares := slices.Clone(wide[0]), []float64{-1}, 0.0
-		m.Advance(wide, []float64{0.25}, u, y, []float64{2}, u, sum)
-		expect(t, "advance x", wide[0][:n], func(i int) float64 { return before[i] + 0.25*at(u, i) })
-		expect(t, "advance r", y[0][:n], func(i int) float64 { return -3 * at(v, i) })
+		u, v, y, wide := guarded[T](t, n, 1, 1), guarded[T](t, n, 1, 2), guarded[T](t, n, 1, 3), guarded[float64](t, n, 1, 4)
+		at := func(v Vectors[T], i int) float64 { return float64(v.Values[i]) }
+		m.Scale(y, u, v.Values, 3)
+		expect(t, "scale", y.Values[:n], func(i int) float64 { return 3 * at(u, i) * at(v, i) })
+		m.Combine(y, Same(2), u, Same(-3), v)
+		expect(t, "combine", y.Values[:n], func(i int) float64 { return 2*at(u, i) - 3*at(v, i) })
+		before, squares := slices.Clone(wide.Values), 0.0
+		sum := m.Advance(wide, Same(0.25), u, y, Same(2), u)
+		expect(t, "advance x", wide.Values[:n], func(i int) float64 { return before[i] + 0.25*at(u, i) })
+		expect(t, "advance r", y.Values[:n], func(i int) float64 { return -3 * at(v, i) })
 		for i := range n {
 			squares += at(v, i) * at(v, i)
 		}
 		expect(t, "advance norm", []T{T(sum[0])}, func(int) float64 { return 9 * squares })
-		m.Dot(sum, v, y)
+		sum = m.Dot(v, y)
 		expect(t, "dot", []T{T(sum[0])}, func(int) float64 { return -3 * squares })
 	}
+}
+
+func TestZeroFactorsDropNaN(t *testing.T) {
+	eachSet(t, testZeroFactors[float32], testZeroFactors[float64])
+}
+
+func testZeroFactors[T Real](t *testing.T, m *Machine[T]) {
+	const n = 40
+	u, y, total := guarded[T](t, n, 1, 1), guarded[T](t, n, 1, 2), guarded[float64](t, n, 1, 3)
+	bad, before := Single(slices.Repeat([]T{T(math.NaN())}, Length(n))), slices.Clone(total.Values)
+	m.Combine(y, Same(0), bad, Same(1), u)
+	m.Advance(total, Same(0), bad, y, Same(0), bad)
+	if !slices.Equal(y.Values, u.Values) || !slices.Equal(total.Values, before) {
+		t.Error("a NaN got through")
+	}
+}
+
+func TestBlocksHaveTheBitsOfSingleVectors(t *testing.T) {
+	eachSet(t, testBlocks[float32], testBlocks[float64])
+}
+
+func testBlocks[T Real](t *testing.T, m *Machine[T]) {
+	for shape := range shapes {
+		for _, uniform := range []bool{false, true} {
+			n := map[bool]int{false: 2503, true: 70001}[shape == "far" && uniform]
+			a, scale, index := NewMatrix(sourceOf(randomRows[T](shape, n, uniform))), guarded[T](t, n, 1, 3).Values, make([]int32, n)
+			for i := range index {
+				index[i] = int32(i * 7 % n)
+			}
+			// Each operation feeds the next, so a wrong bit anywhere reaches the end.
+			everything := func(x, y Vectors[T], total Vectors[float64], factors PerVector) [4]PerVector {
+				z := guarded[T](t, n, x.Width, 4)
+				xz, xy := m.Product(z, a, x, y)
+				m.Relax(y, a, z, x, scale, 0.5)
+				m.Residual(z, a, y, z)
+				m.Scale(z, z, scale, 3)
+				m.Gather(x, a, z, x)
+				m.Combine(y, factors, x, Same(-2), y)
+				m.Pick(z, 0, y, index)
+				return [4]PerVector{xz, xy, m.Advance(total, factors, z, x, factors, y), m.Dot(x, z)}
+			}
+			x, y, total, factors := guarded[T](t, n, Width, 1), guarded[T](t, n, Width, 2), guarded[float64](t, n, Width, 5), PerVector{1, 2, 0, -4, 5, 6, 0.7, 8}
+			xs, ys, totals := separated(x), separated(y), separated(total)
+			sums := everything(x, y, total, factors)
+			wantX, wantTotal := separated(x), separated(total)
+			for j := range Width {
+				alone := everything(Single(xs[j]), Single(ys[j]), Single(totals[j]), Same(factors[j]))
+				for k := range sums {
+					if alone[k][0] != sums[k][j] || !slices.Equal(xs[j], wantX[j]) || !slices.Equal(totals[j], wantTotal[j]) {
+						t.Fatalf("%s: vector %d differs in a block; sum %d is %v there and %v alone", shape, j, k, sums[k][j], alone[k][0])
+					}
+				}
+			}
+		}
+	}
+}
+
+func separated[T Real](block Vectors[T]) (vectors [Width][]T) {
+	for j := range vectors {
+		vectors[j] = make([]T, len(block.Values)/Width)
+	}
+	Separate(&vectors, block)
+	return vectors
 }
 
 func TestSubstitute(t *testing.T) { eachSet(t, testSubstitute[float32], testSubstitute[float64]) }
@@ -175,13 +252,13 @@ func testSubstitute[T Real](t *testing.T, m *Machine[T]) {
 				}
 			}
 		}
-		x := guarded[T](t, n, 1)
-		b := slices.Clone(x[0])
+		x := guarded[T](t, n, 1, 1)
+		b := slices.Clone(x.Values)
 		m.Substitute(x, NewTriangle(sourceOf(rows), stages, upper))
-		expect(t, "substitute", x[0][:n], func(i int) float64 {
+		expect(t, "substitute", x.Values[:n], func(i int) float64 {
 			sum := float64(b[i])
 			for _, a := range rows[i] {
-				sum += float64(a.W) * float64(x[0][a.To])
+				sum += float64(a.W) * float64(x.Values[a.To])
 			}
 			return sum
 		})
@@ -191,14 +268,14 @@ func testSubstitute[T Real](t *testing.T, m *Machine[T]) {
 func TestOperationsDoNotAllocate(t *testing.T) {
 	const n = 20000
 	m, a := NewMachine[float32](), NewMatrix(sourceOf(randomRows[float32]("hubs", n, false)))
-	x, y, sums := guarded[float32](t, n, 1), guarded[float32](t, n, 2), make([]float64, 2)
+	x, y := guarded[float32](t, n, 1, 1), guarded[float32](t, n, 1, 2)
 	if available[0].name == "go" {
 		t.Skip("the Go routines' closures may allocate")
 	}
 	if allocations := testing.AllocsPerRun(5, func() {
-		m.Product(y, a, x, x, sums[:1], sums[1:])
-		m.Relax(y, a, x, x, x[0], 1)
-		m.Dot(sums, x, y)
+		m.Product(y, a, x, x)
+		m.Relax(y, a, x, x, x.Values, 1)
+		m.Dot(x, y)
 	}); allocations > 0 {
 		t.Errorf("%v allocations", allocations)
 	}
@@ -223,9 +300,15 @@ func TestSliceOrderSortsOnlyUnevenRows(t *testing.T) {
 // The benchmarks report the bytes that an operation must move. Combine on vectors
 // far larger than the cache measures the memory's bandwidth.
 func BenchmarkKernels(b *testing.B) {
-	const n = 1 << 23
-	x, y, r := guarded[float32](b, n, 1), guarded[float32](b, n, 2), guarded[float32](b, n, 3)
-	wide, one, sum := guarded[float64](b, n, 4), []float64{1e-3}, []float64{0}
+	for name, width := range map[string]int{"vector": 1, "block": Width} {
+		b.Run(name, func(b *testing.B) { benchmarkKernels(b, width) })
+	}
+}
+
+func benchmarkKernels(b *testing.B, width int) {
+	const values = 1 << 24
+	n, small := values/width, Same(1e-3)
+	x, y, r, total := guarded[float32](b, n, width, 1), guarded[float32](b, n, width, 2), guarded[float32](b, n, width, 3), guarded[float64](b, n, width, 4)
 	run := func(name string, bytes int, op func(m *Machine[float32])) {
 		for i := range available {
 			b.Run(fmt.Sprintf("%s/%s", name, available[i].name), func(b *testing.B) {
@@ -237,16 +320,20 @@ func BenchmarkKernels(b *testing.B) {
 			})
 		}
 	}
-	run("combine", 12*n, func(m *Machine[float32]) { m.Combine(y, one, x, one, r) })
-	run("scale", 12*n, func(m *Machine[float32]) { m.Scale(y, x, r[0], 1) })
-	run("dot", 8*n, func(m *Machine[float32]) { m.Dot(sum, x, r) })
-	run("advance", 32*n, func(m *Machine[float32]) { m.Advance(wide, one, x, y, one, r, sum) })
+	run("combine", 12*values, func(m *Machine[float32]) { m.Combine(y, small, x, small, r) })
+	run("scale", 8*values+4*n, func(m *Machine[float32]) { m.Scale(y, x, r.Values, 1) })
+	run("dot", 8*values, func(m *Machine[float32]) { m.Dot(x, r) })
+	run("advance", 32*values, func(m *Machine[float32]) { m.Advance(total, small, x, y, small, r) })
 	for _, shape := range []string{"banded", "near", "far"} {
-		a, stored := NewMatrix(sourceOf(randomRows[float32](shape, n, false))), 0
+		source, stored := sourceOf(randomRows[float32](shape, n, false)), 0
+		for k, arc := range source.Arcs {
+			source.Arcs[k].W = max(arc.W, -arc.W)
+		}
+		a := NewMatrix(source)
 		for _, block := range a.blocks {
 			stored += 4*len(block.code) + 4*len(block.weight) + 8*len(block.arcs)
 		}
-		run("residual/"+shape, stored+12*n, func(m *Machine[float32]) { m.Residual(y, a, x, r) })
-		run("gather/"+shape, stored+8*n, func(m *Machine[float32]) { m.Gather(y, a, x, nil) })
+		run("residual/"+shape, stored+12*values, func(m *Machine[float32]) { m.Residual(y, a, x, r) })
+		run("gather/"+shape, stored+8*values, func(m *Machine[float32]) { m.Gather(y, a, x, Vectors[float32]{}) })
 	}
 }

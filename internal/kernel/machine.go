@@ -5,26 +5,25 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// Vectors is a block of vectors of one Length. An operation does each part of
-// a matrix for all of them in turn, and no vector's result depends on the others.
-type Vectors[T Real] [][]T
-
-// vectorBlock is the length of the spans of a vector, a few of which fit the first cache.
+// vectorBlock is the number of rows in the spans of a vector, a few of which fit the first cache.
 const vectorBlock = 2048
 
-// leastParallel is the number of blocks below which one thread is quicker.
+// leastParallel is the number of blocks, of one vector, below which one thread is quicker.
 const leastParallel = 4
 
-// A Machine runs operations on all threads, one at a time, and without allocating.
-// Unless an operation says otherwise, its result may not be one of its operands.
+// A Machine runs operations on all threads, one at a time, and without allocating. All the vectors
+// of an operation have one width. Unless it says otherwise, its result may not be one of its operands.
 type Machine[T Real] struct {
 	*routines[T]
 	// Work counts the matrix entries that have been used.
 	Work int64
 
 	operands[T]
-	partial []float64
-	pads    [][]T
+	// shaped is narrow or wide, as the operands are.
+	shaped *rowRoutines[T]
+	// partial holds each block's part of an operation's sums.
+	partial [][2][Width]T
+	stores  []*Store[T]
 }
 
 type op int
@@ -42,83 +41,56 @@ const (
 
 // operands describes the operation in progress.
 type operands[T Real] struct {
-	op            op
-	offset        int
-	blocks        []block[T]
-	y, x, b, q    Vectors[T]
-	wide          Vectors[float64]
-	scale         []T
-	index         []int32
-	omega         T
-	first, second []float64
-	sumsPerVector int
+	op         op
+	offset     int
+	blocks     []block[T]
+	y, x, b, q Vectors[T]
+	total      Vectors[float64]
+	scale      []T
+	index      []int32
+	omega      T
+	a, c       [Width]T
+	step       PerVector
 }
 
 // NewMachine returns a machine with this processor's fastest routines.
-func NewMachine[T Real]() *Machine[T] { return &Machine[T]{routines: routinesOf[T](&available[0])} }
-
-// NewVector returns a vector whose n values are yet to be written.
-func NewVector[T Real](n int) []T {
-	vector := memory.Raw[T](Length(n))
-	clear(vector[n:])
-	return vector
-}
-
-// Grow returns v with at least width vectors of n values, cut to that width.
-func (m *Machine[T]) Grow(v *Vectors[T], n, width int) Vectors[T] {
-	for len(*v) < width {
-		vector := NewVector[T](n)
-		*v, m.pads = append(*v, vector), append(m.pads, vector[n:])
-	}
-	return (*v)[:width]
-}
-
-// Scrub zeroes the ends of all the vectors from Grow, into which an infinity can leak.
-func (m *Machine[T]) Scrub() {
-	for _, pad := range m.pads {
-		clear(pad)
-	}
-}
+func NewMachine[T Real]() *Machine[T] { return &Machine[T]{routines: fastest[T]()} }
 
 // Do implements parallel.Task.
 func (m *Machine[T]) Do(_, block int) {
-	for vector := range m.y {
-		switch m.op {
-		case product:
-			m.productBlock(block, vector)
-		case flow:
-			m.flowBlock(block, vector)
-		case gather:
-			m.gatherBlock(block, vector)
-		case pick:
-			m.pickBlock(block, vector)
-		case dot, combine, multiply, advance:
-			m.denseBlock(block, vector)
-		}
+	switch m.op {
+	case product:
+		m.productBlock(block)
+	case flow:
+		m.flowBlock(block)
+	case gather:
+		m.gatherBlock(block)
+	case pick:
+		m.pickBlock(block)
+	case dot, combine, multiply, advance:
+		m.denseBlock(block)
 	}
 }
 
-// run does the operation's blocks, and adds up in order the partial sums that they leave.
-func (m *Machine[T]) run(blocks int, sums ...[]float64) {
-	m.sumsPerVector = len(sums)
-	m.partial = memory.Resize(m.partial, blocks*len(m.y)*len(sums))
-	if blocks < leastParallel {
-		for block := range blocks {
-			m.Do(0, block)
-		}
-	} else {
+func (m *Machine[T]) run(blocks int) {
+	if m.shaped, m.partial = &m.narrow, memory.Resize(m.partial, blocks); m.y.Width > 1 {
+		m.shaped = &m.wide
+	}
+	if blocks*m.y.Width >= leastParallel {
 		parallel.Run(blocks, m)
+		return
 	}
-	for k, sum := range sums {
-		for vector := range m.y {
-			sum[vector] = 0
-			for block := range blocks {
-				sum[vector] += m.sums(block, vector)[k]
-			}
-		}
+	for block := range blocks {
+		m.Do(0, block)
 	}
 }
 
-func (m *Machine[T]) sums(block, vector int) []float64 {
-	return m.partial[(block*len(m.y)+vector)*m.sumsPerVector:]
+// sum adds up, in order, the blocks' parts of the last operation's first or second sum.
+func (m *Machine[T]) sum(k int) (sum PerVector) {
+	for block := range m.partial {
+		for j, part := range m.partial[block][k][:m.y.Width] {
+			sum[j] += float64(part)
+		}
+	}
+	return sum
 }

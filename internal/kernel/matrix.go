@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"math"
+
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -9,8 +11,8 @@ import (
 // A Matrix is a sparse matrix laid out for the routines, in slices of Lanes rows.
 //
 // A slice is a few columns of one entry a row, padded with zeros. Its code is a header,
-// then each column's indices, counted from the header's base. A far slice has Lanes
-// of them, a near slice has them in 16 bits, and a banded slice has only the first,
+// then each column's indices. A far slice has Lanes of them, a near slice has them in
+// 16 bits, counted from the header's base, and a banded slice has only the first,
 // since the others follow on. A uniform column stores one weight and a varying one Lanes;
 // the ground's column is a varying one without indices. The entries of a row that is
 // much longer than the slice's others go to a tail.
@@ -45,33 +47,29 @@ type block[T Real] struct {
 	weight []T
 	tails  []tail
 	arcs   []graph.Arc[T]
+	// crossed says that some of weight is negative.
+	crossed bool
 }
 
 // A tail is the next count of its block's arcs.
 type tail struct{ row, count int32 }
 
-// Length returns the length of a vector of n values. The further entries are always
-// zero, so index n is the ground's.
-func Length(n int) int { return padded(n) + Lanes }
-
-func padded(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
-
 // A Source describes a matrix to lay out.
 type Source[T Real] struct {
-	Rows int
+	*graph.Rows[T]
 	// Columns is also the index of the ground, whose entry must come last in its row.
 	Columns int
-	// Entries is about how many there are.
-	Entries int
-	// Row returns row i, if it likes by appending to room.
-	Row func(i int, room []graph.Arc[T]) []graph.Arc[T]
+	// Order, if not nil, lists the rows in the order wanted, and Position then replaces each index.
+	Order, Position []int32
+	// Inverse, if not nil, is given one over the sum of each row's magnitudes, or zero if that is.
+	Inverse []T
 }
 
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be banded.
 func NewMatrix[T Real](s Source[T]) *Matrix[T] {
 	m := &Matrix[T]{}
-	for lo, size := 0, rowsPerBlock(s); lo < s.Rows; lo += size {
-		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, s.Rows))})
+	for lo, size := 0, rowsPerBlock(s); lo < s.Len(); lo += size {
+		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, s.Len()))})
 	}
 	m.layOut(s, func(int) style { return anySlices })
 	return m
@@ -97,14 +95,14 @@ func Widened[T Real](m *Matrix[T]) *Matrix[float64] {
 		for k, a := range b.arcs {
 			arcs[k] = graph.Arc[float64]{To: a.To, W: float64(a.W)}
 		}
-		wide.blocks[i] = block[float64]{b.lo, b.hi, b.code, weight, b.tails, arcs}
+		wide.blocks[i] = block[float64]{b.lo, b.hi, b.code, weight, b.tails, arcs, b.crossed}
 	})
 	return wide
 }
 
 func rowsPerBlock[T Real](s Source[T]) int {
-	entriesPerBlock := parallel.Portion(s.Entries, 1<<14)
-	return padded(max(1, min(vectorBlock, entriesPerBlock*s.Rows/(s.Entries+1))))
+	entriesPerBlock := parallel.Portion(len(s.Arcs), 1<<14)
+	return padded(max(1, min(vectorBlock, entriesPerBlock*s.Len()/(len(s.Arcs)+1))))
 }
 
 // A style is the layouts that a block may use.
@@ -117,18 +115,26 @@ const (
 )
 
 func (m *Matrix[T]) layOut(s Source[T], styleOf func(block int) style) {
-	m.rows, m.columns = padded(s.Rows), Length(s.Columns)
+	m.rows, m.columns, m.Entries = padded(s.Len()), Length(s.Columns), len(s.Arcs)
 	var arena memory.Arena
-	entries := make([]int, len(m.blocks))
 	parallel.ForWith(len(m.blocks), func(w *sliceWriter[T], i int) {
-		b := &m.blocks[i]
-		w.reset()
+		b, style := &m.blocks[i], styleOf(i)
+		w.reset(s, len(s.Arcs)/len(m.blocks))
 		for first := b.lo; first < b.hi; first += Lanes {
-			entries[i] += w.read(s, first)
-			w.write(styleOf(i))
+			w.read(first)
+			w.write(style)
 		}
 		b.code, b.weight = memory.Clone(&arena, w.code), memory.Clone(&arena, w.weight)
 		b.tails, b.arcs = memory.Clone(&arena, w.tails), memory.Clone(&arena, w.arcs)
+		b.crossed = anyNegative(w.weight)
 	})
-	m.Entries = parallel.Offsets(entries)
+}
+
+func anyNegative[T Real](weights []T) bool {
+	signs, words := uint64(0), memory.View[uint64](weights)
+	for _, word := range words {
+		signs |= word
+	}
+	union := memory.View[T]([]uint64{signs})
+	return len(weights) > 0 && weights[len(weights)-1] < 0 || math.Signbit(float64(union[0])) || math.Signbit(float64(union[len(union)-1]))
 }

@@ -8,175 +8,103 @@ import (
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
-const mostColumns = math.MaxUint16
+// mostColumns leaves room in a header for the ground's.
+const mostColumns = math.MaxUint16 - 1
 
 // A sliceWriter appends slices to a block.
 type sliceWriter[T Real] struct {
 	block[T]
+	source Source[T]
 
-	// The slice starts at row first. Its rows and entries leave out the ground's.
-	first, entries, columns int
-	rows                    [Lanes][]graph.Arc[T]
-	ground                  [Lanes]T
-	grounded                bool
-	room                    []graph.Arc[T]
+	// The slice starts at row first. Each lane has a run of from, which leaves out the ground's entry.
+	first, entries int
+	from, room     []graph.Arc[T]
+	runs           [Lanes]struct{ lo, hi int }
+	ground         [Lanes]T
+	grounded       bool
 
 	// bands holds each band's index in lane 0. They are not looked for during a pause.
 	bands           []int32
 	pause, failures int
-	// indices and weights hold the slice's columns.
-	indices [][Lanes]int32
+	// far says that the last indexed slice was.
+	far bool
+	// indices and weights hold the slice's columns, of which the first are uniform.
+	indices []int32
 	weights [][Lanes]T
+	uniform int
+
+	summer rowSummer[T]
 }
 
-func (w *sliceWriter[T]) reset() {
-	w.block = block[T]{code: w.code[:0], weight: w.weight[:0], tails: w.tails[:0], arcs: w.arcs[:0]}
-	w.bands, w.pause, w.failures = w.bands[:0], 0, 0
+// reset starts a block with about so many entries.
+func (w *sliceWriter[T]) reset(s Source[T], entries int) {
+	w.block = block[T]{code: memory.Resize(w.code, entries)[:0], weight: memory.Resize(w.weight, entries)[:0], tails: w.tails[:0], arcs: w.arcs[:0]}
+	w.source, w.bands, w.pause, w.failures, w.far = s, w.bands[:0], 0, 0, false
 }
 
-// read fetches the rows of a slice, and returns how many entries they have.
-func (w *sliceWriter[T]) read(s Source[T], first int) (entries int) {
-	w.first, w.entries, w.columns, w.ground, w.grounded = first, 0, s.Columns, [Lanes]T{}, false
-	for lane := range w.rows {
-		var row []graph.Arc[T]
-		if first+lane < s.Rows {
-			row = s.Row(first+lane, w.room[min(entries, len(w.room)):][:0])
+func (w *sliceWriter[T]) row(lane int) []graph.Arc[T] { return w.from[w.runs[lane].lo:w.runs[lane].hi] }
+
+// read finds the rows of a slice.
+func (w *sliceWriter[T]) read(first int) {
+	s := &w.source
+	runs := w.runs[:min(Lanes, s.Len()-first)]
+	clear(w.runs[len(runs):])
+	if s.Order != nil {
+		w.from = w.renumber(s.Order[first:][:len(runs)])
+	} else {
+		w.from = s.Arcs
+		start := s.Start[first:][:len(runs)+1]
+		for lane := range runs {
+			runs[lane].lo, runs[lane].hi = start[lane], start[lane+1]
 		}
-		entries += len(row)
-		if last := len(row) - 1; last >= 0 && int(row[last].To) == s.Columns {
-			row, w.ground[lane], w.grounded = row[:last], row[last].W, true
+	}
+	w.first, w.entries, w.ground, w.grounded = first, runs[len(runs)-1].hi-runs[0].lo, [Lanes]T{}, false
+	from, ground := w.from, int32(s.Columns)
+	for lane, run := range runs {
+		if run.hi > run.lo && from[run.hi-1].To == ground {
+			runs[lane].hi, w.ground[lane], w.grounded = run.hi-1, from[run.hi-1].W, true
+			w.entries--
 		}
-		w.rows[lane], w.entries = row, w.entries+len(row)
 	}
-	if entries > len(w.room) {
-		w.room = make([]graph.Arc[T], 2*entries)
+}
+
+// renumber returns copies of the given rows with their new indices, and sets their runs.
+func (w *sliceWriter[T]) renumber(rows []int32) []graph.Arc[T] {
+	start, arcs, position, size := w.source.Start, w.source.Arcs, w.source.Position, 0
+	for lane, v := range rows {
+		w.runs[lane].lo = size
+		size += start[v+1] - start[v]
+		w.runs[lane].hi = size
 	}
-	return entries
+	w.room = memory.Resize(w.room, size)
+	for lane, v := range rows {
+		row := w.room[w.runs[lane].lo:w.runs[lane].hi]
+		for k, a := range arcs[start[v]:][:len(row)] {
+			row[k] = graph.Arc[T]{To: position[a.To], W: a.W}
+		}
+	}
+	return w.room
 }
 
 func (w *sliceWriter[T]) write(style style) {
+	tails, arcs := len(w.tails), len(w.arcs)
 	switch {
 	case style == tailsOnly:
 		w.writeTails(0)
 	case style == anySlices && w.tryBands():
-		w.writeColumns(bandedSlice, 0)
+		w.writeColumns(bandedSlice, 0, w.sortBands())
 	default:
 		width, longest := w.width()
-		if lo, hi := w.fillIndexed(width); hi-lo <= math.MaxUint16 {
-			w.writeColumns(nearSlice, lo)
-		} else {
-			w.writeColumns(farSlice, 0)
-		}
-		if longest > width {
+		if w.writeIndexed(width); longest > width {
 			w.writeTails(width)
 		}
 	}
-}
-
-// tryBands looks less and less often in a block that shows no bands.
-func (w *sliceWriter[T]) tryBands() bool {
-	if w.pause > 0 {
-		w.pause--
-		return false
-	}
-	if w.findBands() {
-		w.failures = 0
-		return true
-	}
-	w.bands, w.failures, w.pause = w.bands[:0], w.failures+1, max(0, w.failures-2)*4
-	return false
-}
-
-// findBands fills the columns as bands, unless that takes too many. A band costs
-// a fraction of an indexed column, so it pays even when it is a third empty.
-func (w *sliceWriter[T]) findBands() bool {
-	// Neighbouring slices of a mesh have the same bands, moved on by Lanes.
-	for k := range w.bands {
-		w.bands[k] += Lanes
-	}
-	if last := len(w.bands) - 1; last >= 0 && last < 2*Lanes && last*Lanes < w.entries && int(w.bands[last]) < w.columns && w.fillBands() {
-		return true
-	}
-	w.bands = w.bands[:0]
-	most := min(mostColumns, 3*w.entries/(2*Lanes)+1)
-	if w.fillDense(most) {
-		return true
-	}
-	for lane, row := range &w.rows {
-		if len(row) > most || !w.addBands(row, int32(lane), most) {
-			return false
+	if w.source.Inverse != nil {
+		if w.grounded {
+			w.weights = append(w.weights, w.ground)
 		}
+		w.summer.invert(w.source.Inverse, w.first, w.weights, w.tails[tails:], w.arcs[arcs:])
 	}
-	return w.fillBands()
-}
-
-// fillDense takes every band from the slice's first to its last, which needs no search.
-func (w *sliceWriter[T]) fillDense(most int) bool {
-	lo, hi := int32(math.MaxInt32), int32(-1)
-	for lane, row := range &w.rows {
-		if len(row) > 0 {
-			lo, hi = min(lo, row[0].To-int32(lane)), max(hi, row[len(row)-1].To-int32(lane))
-		}
-	}
-	if most < 2*Lanes || lo < 0 || hi < lo || int(hi-lo) >= most {
-		return false
-	}
-	w.weights = memory.Resize(w.weights, int(hi-lo)+1)
-	weights := w.weights
-	clear(weights)
-	for lane := range Lanes {
-		for _, a := range w.rows[lane] {
-			k := int(a.To-lo) - lane
-			if uint(k) >= uint(len(weights)) { // The row is not in order.
-				return false
-			}
-			weights[k][lane] = a.W
-		}
-	}
-	for band := lo; band <= hi; band++ {
-		w.bands = append(w.bands, band)
-	}
-	return true
-}
-
-func (w *sliceWriter[T]) addBands(row []graph.Arc[T], lane int32, most int) bool {
-	k := 0
-	for _, a := range row {
-		band := a.To - lane
-		for k < len(w.bands) && w.bands[k] < band {
-			k++
-		}
-		if k == len(w.bands) || w.bands[k] != band {
-			if len(w.bands) == most || band < 0 || (k > 0 && w.bands[k-1] >= band) {
-				return false
-			}
-			w.bands = slices.Insert(w.bands, k, band)
-		}
-		k++
-	}
-	return true
-}
-
-// fillBands reports whether every entry lies on one of w.bands.
-func (w *sliceWriter[T]) fillBands() bool {
-	bands := w.bands
-	w.weights = memory.Resize(w.weights, len(bands))
-	weights := w.weights[:len(bands)]
-	clear(weights)
-	for lane := range Lanes {
-		k := 0
-		for _, a := range w.rows[lane] {
-			for k < len(bands) && bands[k] != a.To-int32(lane) {
-				k++
-			}
-			if k >= len(bands) {
-				return false
-			}
-			weights[k][lane] = a.W
-			k++
-		}
-	}
-	return true
 }
 
 // width returns the number of indexed columns, and the longest row's length. A column costs
@@ -184,9 +112,8 @@ func (w *sliceWriter[T]) fillBands() bool {
 func (w *sliceWriter[T]) width() (width, longest int) {
 	const leastFilled = 4
 	var lengths [Lanes]int
-	for lane := range lengths {
-		lengths[lane] = len(w.rows[lane])
-		longest = max(longest, lengths[lane])
+	for lane, run := range &w.runs {
+		lengths[lane], longest = run.hi-run.lo, max(longest, run.hi-run.lo)
 	}
 	// A tail also costs something to start, so a little padding is always better.
 	if longest*Lanes <= w.entries+2*Lanes {
@@ -196,81 +123,73 @@ func (w *sliceWriter[T]) width() (width, longest int) {
 	return min(lengths[Lanes-leastFilled]+1, longest, mostColumns), longest
 }
 
-// fillIndexed returns the least and the greatest index. Padding repeats an index of the slice.
-func (w *sliceWriter[T]) fillIndexed(width int) (lo, hi int32) {
-	w.indices, w.weights = memory.Resize(w.indices, width), memory.Resize(w.weights, width)
-	indices, weights := w.indices[:width], w.weights[:width]
-	for _, row := range &w.rows {
-		if len(row) > 0 {
-			lo = row[0].To
+// writeIndexed tries the kind of slice that the last one was. A near one has its first row in the middle of its range.
+func (w *sliceWriter[T]) writeIndexed(width int) {
+	var pad, base int32
+	for lane := range Lanes {
+		if row := w.row(lane); len(row) > 0 {
+			pad, base = row[0].To, max(0, row[0].To/2+row[len(row)-1].To/2-math.MaxInt16)
 			break
 		}
 	}
-	hi = lo
+	w.indices, w.weights = memory.Resize(w.indices, width*Lanes), memory.Resize(w.weights, width)
+	for settled := false; !settled; {
+		var offsets int32
+		if w.far {
+			offsets = fillColumns(w, memory.View[[Lanes]int32](w.indices), pad, base, 0)
+		} else {
+			offsets = fillColumns(w, memory.View[[Lanes]uint16](w.indices), pad, base, base)
+		}
+		far := offsets>>16 != 0
+		settled, w.far = far == w.far, far
+	}
+	for w.uniform = 0; w.uniform < width && isUniform(&w.weights[w.uniform]); {
+		w.uniform++
+	}
+	if w.far {
+		w.writeColumns(farSlice, 0, w.indices)
+	} else {
+		w.writeColumns(nearSlice, base, w.indices[:width*Lanes/2])
+	}
+}
+
+// fillColumns counts indices from origin, and pads with an index of the slice. It returns
+// the bits that any of them has when it is counted from base.
+func fillColumns[T Real, Index int32 | uint16](w *sliceWriter[T], indices [][Lanes]Index, pad, base, origin int32) (offsets int32) {
+	weights := w.weights
+	indices = indices[:len(weights)]
 	for lane := range Lanes {
-		row := w.rows[lane]
-		for k := range indices {
-			a := graph.Arc[T]{To: lo}
+		row := w.from[w.runs[lane].lo:w.runs[lane].hi]
+		for k := range weights {
+			a := graph.Arc[T]{To: pad}
 			if k < len(row) {
 				a = row[k]
 			}
-			indices[k][lane], weights[k][lane], lo, hi = a.To, a.W, min(lo, a.To), max(hi, a.To)
+			indices[k][lane], weights[k][lane], offsets = Index(a.To-origin), a.W, offsets|(a.To-base)
 		}
 	}
-	return lo, hi
+	return offsets
 }
 
-// writeColumns appends the header and the columns, the uniform ones first.
-func (w *sliceWriter[T]) writeColumns(kind int, base int32) {
-	header, uniform, grounded := len(w.code), 0, 0
-	w.code = append(w.code, 0, 0, base)
-	for k := range w.weights {
-		if isUniform(&w.weights[k]) {
-			w.writeIndices(kind, k, base)
-			w.weight = append(w.weight, w.weights[k][0])
-			uniform++
-		}
+func (w *sliceWriter[T]) writeColumns(kind int, base int32, indices []int32) {
+	for k := range w.uniform {
+		w.weight = append(w.weight, w.weights[k][0])
 	}
-	for k := 0; k < len(w.weights) && uniform < len(w.weights); k++ {
-		if uniform == 0 || !isUniform(&w.weights[k]) {
-			w.writeIndices(kind, k, base)
-			w.weight = append(w.weight, w.weights[k][:]...)
-		}
-	}
+	w.weight = append(w.weight, memory.View[T](w.weights[w.uniform:])...)
+	grounded := 0
 	if w.grounded {
 		w.weight, grounded = append(w.weight, w.ground[:]...), 1
 	}
-	w.code[header], w.code[header+1] = pack(kind, uniform), pack(len(w.weights)-uniform, grounded)
+	w.code = append(append(w.code, pack(kind, w.uniform), pack(len(w.weights)-w.uniform, grounded), base), indices...)
 }
 
-func (w *sliceWriter[T]) writeIndices(kind, column int, base int32) {
-	switch kind {
-	case bandedSlice:
-		w.code = append(w.code, w.bands[column])
-	case nearSlice:
-		var pairs [Lanes / 2]int32
-		indices := &w.indices[column]
-		for k := range pairs {
-			pairs[k] = pack(int(indices[2*k]-base), int(indices[2*k+1]-base))
-		}
-		w.code = append(w.code, pairs[:]...)
-	default:
-		w.code = append(w.code, w.indices[column][:]...)
-	}
-}
-
-func isUniform[T Real](weights *[Lanes]T) bool {
-	for _, w := range weights[1:] {
-		if w != weights[0] {
-			return false
-		}
-	}
-	return true
+func isUniform[T Real](w *[Lanes]T) bool {
+	return w[0] == w[Lanes-1] && *(*[Lanes - 1]T)(w[1:]) == *(*[Lanes - 1]T)(w[:])
 }
 
 func (w *sliceWriter[T]) writeTails(width int) {
-	for lane, row := range &w.rows {
-		if len(row) > width {
+	for lane := range Lanes {
+		if row := w.row(lane); len(row) > width {
 			w.tails, w.arcs = append(w.tails, tail{int32(w.first + lane), int32(len(row) - width)}), append(w.arcs, row[width:]...)
 		}
 	}

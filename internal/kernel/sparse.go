@@ -1,26 +1,25 @@
 package kernel
 
 // runSparse checks the lengths that the routines rely on.
-func (m *Machine[T]) runSparse(a *Matrix[T], sums ...[]float64) {
-	for j := range m.y {
-		_, _ = m.y[j][:a.rows], m.x[j][:a.columns]
-	}
+func (m *Machine[T]) runSparse(a *Matrix[T]) {
+	_, _ = m.y.Values[:a.rows*m.y.Width], m.x.Values[:a.columns*m.y.Width]
 	m.blocks = a.blocks
-	m.Work += int64(a.Entries * len(m.y))
-	m.run(len(a.blocks), sums...)
+	m.Work += int64(a.Entries * m.y.Width)
+	m.run(len(a.blocks))
 }
 
-// Product sets y = Ax, for the graph A whose adjacency is a. It sets xy and xb to the products of x with y and b.
-func (m *Machine[T]) Product(y Vectors[T], a *Matrix[T], x, b Vectors[T], xy, xb []float64) {
+// Product sets y = Ax, for the graph A whose adjacency is a. It returns the products of x with y and with b.
+func (m *Machine[T]) Product(y Vectors[T], a *Matrix[T], x, b Vectors[T]) (xy, xb PerVector) {
 	m.operands = operands[T]{op: product, y: y, x: x, q: b}
-	m.runSparse(a, xy, xb)
+	m.runSparse(a)
+	return m.sum(0), m.sum(1)
 }
 
-func (m *Machine[T]) productBlock(i, j int) {
-	m.flowBlock(i, j)
-	b := &m.blocks[i]
-	own, sums := m.x[j][b.lo:b.hi], m.sums(i, j)
-	sums[0], sums[1] = m.dot(own, m.y[j][b.lo:b.hi]), m.dot(own, m.q[j][b.lo:b.hi])
+func (m *Machine[T]) productBlock(i int) {
+	m.flowBlock(i)
+	lo, hi := m.blocks[i].lo, m.blocks[i].hi
+	own := m.x.rows(lo, hi)
+	m.partial[i] = [2][Width]T{m.shaped.dot(own, m.y.rows(lo, hi)), m.shaped.dot(own, m.q.rows(lo, hi))}
 }
 
 // Residual sets y = b - Ax. b may be y.
@@ -35,34 +34,44 @@ func (m *Machine[T]) Relax(y Vectors[T], a *Matrix[T], x, b Vectors[T], scale []
 	m.runSparse(a)
 }
 
-func (m *Machine[T]) flowBlock(i, j int) {
-	b, x, y := &m.blocks[i], m.x[j], m.y[j]
-	var load, scale []T
-	if m.b != nil {
-		load = m.b[j][b.lo:b.hi]
-	}
+func (m *Machine[T]) flowBlock(i int) {
+	b, flow := &m.blocks[i], m.shaped.flow
+	var scale []T
 	if m.scale != nil {
 		scale = m.scale[b.lo:b.hi]
 	}
-	m.flow(b.code, b.weight, x, y[b.lo:b.hi], x[b.lo:b.hi], load, scale, m.omega)
-	arcs := b.arcs
-	for _, t := range b.tails {
-		own, sum := x[t.row], 0.0
-		for _, a := range arcs[:t.count] {
-			sum += float64(flowOf(a.W, own, x[a.To]))
-		}
-		switch arcs = arcs[t.count:]; {
-		case load == nil:
-			y[t.row] += T(sum)
-		case scale == nil:
-			y[t.row] -= T(sum)
-		default:
-			y[t.row] -= m.omega * m.scale[t.row] * T(sum)
+	if b.crossed {
+		flow = m.shaped.crossedFlow
+	}
+	flow(b.code, b.weight, m.x.Values, m.y.rows(b.lo, b.hi), m.x.rows(b.lo, b.hi), m.b.rows(b.lo, b.hi), scale, m.omega)
+	if len(b.tails) > 0 {
+		for j := range m.y.Width {
+			m.flowTails(b, m.y.Values[j:], m.x.Values[j:])
 		}
 	}
 }
 
-// Gather sets y = b + Wx. b may be nil or y.
+// flowTails takes a vector whose values are a row apart.
+func (m *Machine[T]) flowTails(b *block[T], y, x []T) {
+	arcs, width := b.arcs, m.y.Width
+	for _, t := range b.tails {
+		at := int(t.row) * width
+		own, sum := x[at], 0.0
+		for _, a := range arcs[:t.count] {
+			sum += float64(flowOf(a.W, own, x[int(a.To)*width]))
+		}
+		switch arcs = arcs[t.count:]; {
+		case m.b.Values == nil:
+			y[at] += T(sum)
+		case m.scale == nil:
+			y[at] -= T(sum)
+		default:
+			y[at] -= m.omega * m.scale[t.row] * T(sum)
+		}
+	}
+}
+
+// Gather sets y = b + Wx. b may be absent, or y.
 func (m *Machine[T]) Gather(y Vectors[T], w *Matrix[T], x, b Vectors[T]) {
 	m.operands = operands[T]{op: gather, y: y, x: x, b: b}
 	m.runSparse(w)
@@ -74,24 +83,22 @@ func (m *Machine[T]) Substitute(x Vectors[T], w *Triangle[T]) {
 	for k := range len(w.waves) - 1 {
 		m.runSparse(&Matrix[T]{blocks: w.blocks[w.waves[k]:w.waves[k+1]], rows: w.rows, columns: w.columns})
 	}
-	m.Work += int64(w.Entries * len(x))
+	m.Work += int64(w.Entries * x.Width)
 }
 
-func (m *Machine[T]) gatherBlock(i, j int) {
-	b, x, y := &m.blocks[i], m.x[j], m.y[j]
-	var load []T
-	if m.b != nil {
-		load = m.b[j][b.lo:b.hi]
-	}
+func (m *Machine[T]) gatherBlock(i int) {
+	b, width := &m.blocks[i], m.y.Width
 	if len(b.code) > 0 {
-		m.gather(b.code, b.weight, x, y[b.lo:b.hi], load)
+		m.shaped.gather(b.code, b.weight, m.x.Values, m.y.rows(b.lo, b.hi), m.b.rows(b.lo, b.hi))
 	}
-	arcs := b.arcs
-	for _, t := range b.tails {
-		sum := float64(y[t.row])
-		for _, a := range arcs[:t.count] {
-			sum += float64(a.W * x[a.To])
+	for j := range width {
+		arcs, x, y := b.arcs, m.x.Values[j:], m.y.Values[j:]
+		for _, t := range b.tails {
+			sum := float64(y[int(t.row)*width])
+			for _, a := range arcs[:t.count] {
+				sum += float64(a.W * x[int(a.To)*width])
+			}
+			y[int(t.row)*width], arcs = T(sum), arcs[t.count:]
 		}
-		y[t.row], arcs = T(sum), arcs[t.count:]
 	}
 }

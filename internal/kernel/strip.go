@@ -5,12 +5,16 @@ package kernel
 // Dot returns the inner product of u and v.
 func Dot(u, v []float64) float64 {
 	whole := len(u) &^ (Lanes - 1)
-	return available[0].double.dot(u[:whole], v[:whole]) + dotGo(u[whole:], v[whole:])
+	sum := available[0].double.narrow.dot(u[:whole], v[:whole])[0]
+	for i := whole; i < len(u); i++ {
+		sum += u[i] * v[i]
+	}
+	return sum
 }
 
 // AddScaled adds a·u to y.
 func AddScaled(y []float64, a float64, u []float64) {
 	whole := len(y) &^ (Lanes - 1)
-	available[0].double.accumulate(y[:whole], u[:whole], a)
-	accumulateGo(y[whole:], u[whole:], a)
+	available[0].double.accumulate(y[:whole], u[:whole], Same(a))
+	accumulateGo(y[whole:], u[whole:], Same(a))
 }

@@ -32,7 +32,7 @@ func NewTriangle[T Real](s Source[T], stages []int, upper bool) *Triangle[T] {
 		}
 		waves = append(waves, wave)
 	}
-	addSerial(padded(s.Rows))
+	addSerial(padded(s.Len()))
 	if upper {
 		slices.Reverse(waves)
 	}

@@ -19,57 +19,55 @@ type System[T kernel.Real] struct {
 // to the one before, which tolerates a preconditioner that is not linear.
 type search[T kernel.Real] struct {
 	System[T]
-	z kernel.Vectors[T]
+	z kernel.Store[T]
 	// pq is pᵀAp for each vector's last direction, and zero if it has none.
-	pq, pr, beta, alpha perVector
-	ones                perVector
-	previous            [MaxWidth][]T
+	pq, pr, beta, alpha kernel.PerVector
 }
 
-// step replaces p and q = Ap by the next direction for the residuals r, and sets alpha
-// to the step's length: zero if it is of no use.
-func (s *search[T]) step(p, q, r kernel.Vectors[T]) {
-	m, width := s.Machine, len(r)
-	s.ones, s.beta = same(1), same(0)
-	if s.pq == same(0) {
+var ones, zeros = kernel.Same(1), kernel.Same(0)
+
+// step replaces p and q = Ap by the next direction for the residuals r, and sets alpha to the
+// step's length: zero if it is of no use. A vector for which moving is 0, not 1, keeps its direction.
+func (s *search[T]) step(p, q, r kernel.Vectors[T], moving kernel.PerVector) {
+	m := s.Machine
+	if s.beta = zeros; s.pq == zeros {
 		s.Preconditioner.Apply(p, r)
 	} else {
-		z := m.Grow(&s.z, s.A.N, width)
+		z := m.Fit(&s.z, s.A.N, r.Width)
 		s.Preconditioner.Apply(z, r)
-		s.orthogonalize(p, q, z)
+		s.orthogonalize(p, q, z, moving)
 	}
-	m.Product(q, s.A.matrix, p, r, s.pq[:], s.pr[:])
+	s.pq, s.pr = m.Product(q, s.A.matrix, p, r)
 	if s.Shortfall != nil {
-		z := m.Grow(&s.z, s.A.N, width)
+		z := m.Fit(&s.z, s.A.N, r.Width)
 		m.Scale(z, p, s.Shortfall, -1)
-		m.Combine(q, s.ones[:], q, s.ones[:], z)
-		m.Dot(s.pq[:], p, q)
+		m.Combine(q, ones, q, ones, z)
+		s.pq = m.Dot(p, q)
 	}
-	for j := range width {
-		if s.alpha[j] = s.pr[j] / s.pq[j]; !(s.pq[j] > 0) || math.IsInf(float64(T(s.alpha[j])), 0) {
+	for j := range r.Width {
+		if s.alpha[j] = s.pr[j] / s.pq[j]; moving[j] == 0 || !(s.pq[j] > 0) || math.IsInf(float64(T(s.alpha[j])), 0) {
 			s.alpha[j] = 0
 		}
 	}
 }
 
-func (s *search[T]) orthogonalize(p, q, z kernel.Vectors[T]) {
-	s.Machine.Dot(s.beta[:], z, q)
-	for j := range z {
-		if s.pq[j] > 0 {
-			s.beta[j], s.previous[j] = -s.beta[j]/s.pq[j], p[j]
-		} else {
-			s.beta[j], s.previous[j] = 0, z[j]
+func (s *search[T]) orthogonalize(p, q, z kernel.Vectors[T], moving kernel.PerVector) {
+	zq := s.Machine.Dot(z, q)
+	for j := range z.Width {
+		if moving[j] == 0 {
+			s.beta[j] = 1
+		} else if s.pq[j] > 0 {
+			s.beta[j] = -zq[j] / s.pq[j]
 		}
 	}
-	s.Machine.Combine(p, s.ones[:], z, s.beta[:], s.previous[:len(z)])
+	s.Machine.Combine(p, moving, z, s.beta, p)
 }
 
 // conjugate takes a fixed number of steps from zero.
 type conjugate[T kernel.Real] struct {
 	search[T]
-	steps        int
-	p, q, r      kernel.Vectors[T]
-	zeros, minus perVector
+	steps   int
+	p, q, r kernel.Store[T]
 }
 
 // NewConjugate returns the operator that takes some steps of conjugate gradients. It is not linear.
@@ -78,23 +76,26 @@ func NewConjugate[T kernel.Real](s System[T], steps int) Operator[T] {
 }
 
 func (c *conjugate[T]) Apply(x, b kernel.Vectors[T]) {
-	m, n, width := c.Machine, c.A.N, len(b)
-	p, q, r := m.Grow(&c.p, n, width), m.Grow(&c.q, n, width), b
-	c.pq = same(0)
+	m, n := c.Machine, c.A.N
+	p, q, r := m.Fit(&c.p, n, b.Width), m.Fit(&c.q, n, b.Width), b
+	c.pq = zeros
 	for step := range c.steps {
-		c.step(p, q, r)
-		if step == 0 {
-			m.Combine(x, c.alpha[:], p, c.zeros[:], p)
+		if c.step(p, q, r, ones); step == 0 {
+			m.Combine(x, c.alpha, p, zeros, p)
 		} else {
-			m.Combine(x, c.alpha[:], p, c.ones[:], x)
+			m.Combine(x, c.alpha, p, ones, x)
 		}
 		if step < c.steps-1 {
-			for j, alpha := range c.alpha {
-				c.minus[j] = -alpha
-			}
 			before := r
-			r = m.Grow(&c.r, n, width)
-			m.Combine(r, c.ones[:], before, c.minus[:], q)
+			r = m.Fit(&c.r, n, b.Width)
+			m.Combine(r, ones, before, negated(c.alpha), q)
 		}
 	}
+}
+
+func negated(numbers kernel.PerVector) kernel.PerVector {
+	for j, x := range numbers {
+		numbers[j] = -x
+	}
+	return numbers
 }

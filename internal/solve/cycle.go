@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // A smoother takes Jacobi steps, whose lengths are the reciprocal roots of a Chebyshev polynomial.
@@ -15,7 +15,7 @@ type smoother[T kernel.Real] struct {
 	machine *kernel.Machine[T]
 	a       *Laplacian[T]
 	omegas  []T
-	spare   kernel.Vectors[T]
+	spare   kernel.Store[T]
 }
 
 // newSmoother damps the spectrum of D⁻¹A from lower up to 2, which it never exceeds.
@@ -50,7 +50,7 @@ func NewSmoother[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T]) Node[T] {
 }
 
 func (s *smoother[T]) Apply(z, r kernel.Vectors[T]) {
-	s.start(s.machine.Grow(&s.spare, s.a.N, len(r)), z, r)
+	s.start(s.machine.Fit(&s.spare, s.a.N, r.Width), z, r)
 }
 
 // A cycle smooths, corrects from the contracted graph, and smooths again.
@@ -63,19 +63,18 @@ type cycle[T kernel.Real] struct {
 func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Contraction, sweeps int, next Node[T]) Node[T] {
 	memory.Reclaim()
 	defer memory.Reclaim()
-	to, weight := memory.Raw[int32](a.N), memory.Raw[float64](a.N)
-	parallel.Range(a.N, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			v := a.Vertex(i)
-			to[i], weight[i] = int32(next.Index(int(c.Group[v]))), signOf(c.Flipped, v)
+	t := newTransfer(m, a.N, 1, next, func(arcs []graph.Arc[T], first int) {
+		for i := range arcs {
+			v := a.Vertex(first + i)
+			arcs[i] = graph.Arc[T]{To: int32(next.Index(int(c.Group[v]))), W: signOf[T](c.Flipped, v)}
 		}
 	})
-	return Node[T]{&cycle[T]{newSmoother(m, a, sweeps, 0.5), newTransfer(m, a.N, to, weight, 1, next)}, a.Layout, a.N}
+	return Node[T]{&cycle[T]{newSmoother(m, a, sweeps, 0.5), t}, a.Layout, a.N}
 }
 
 func (c *cycle[T]) Apply(z, r kernel.Vectors[T]) {
 	// There is an odd number of swaps in all, so the last sweep writes to z.
-	x, y := c.start(c.machine.Grow(&c.spare, c.a.N, len(r)), z, r)
+	x, y := c.start(c.machine.Fit(&c.spare, c.a.N, r.Width), z, r)
 	if c.transfer.next.N > 0 {
 		c.machine.Residual(y, c.a.matrix, x, r)
 		c.transfer.add(x, x, y)

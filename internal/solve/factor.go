@@ -10,14 +10,14 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A factor substitutes forward, solves the remaining graph, and substitutes back.
+// A factor substitutes forward, solves the remaining graph, and substitutes back. It can work in place.
 type factor[T kernel.Real] struct {
 	machine          *kernel.Machine[T]
 	n, eliminated    int
 	lower, upper     *kernel.Triangle[T]
 	inverse          []T
 	next             callee[T]
-	work             kernel.Vectors[T]
+	work             kernel.Store[T]
 	in, out          []int32
 	toNext, fromNext []int32
 }
@@ -46,22 +46,16 @@ func NewFactor[T kernel.Real](m *kernel.Machine[T], e *format.Elimination, scale
 
 func triangles[T kernel.Real](e *format.Elimination) (lower, upper *kernel.Triangle[T]) {
 	n, stages := len(e.Order), stagesOf(e)
-	upper = kernel.NewTriangle(kernel.Source[T]{
-		Rows: len(e.Pivot), Columns: n, Entries: len(e.To),
-		Row: func(k int, room []graph.Arc[T]) []graph.Arc[T] {
-			for i := e.Start[k]; i < e.Start[k+1]; i++ {
-				room = append(room, graph.Arc[T]{To: e.To[i], W: T(e.Share[i])})
-			}
-			return room
-		},
-	}, stages, true)
-	columns := graph.Transpose[T](e.Start, e.To, e.Share, n, 1)
+	rows := &graph.Rows[T]{Start: e.Start, Arcs: memory.Raw[graph.Arc[T]](len(e.To))}
+	parallel.Range(len(e.To), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			rows.Arcs[k] = graph.Arc[T]{To: e.To[k], W: T(e.Share[k])}
+		}
+	})
+	upper = kernel.NewTriangle(kernel.Source[T]{Rows: rows, Columns: n}, stages, true)
+	rows = rows.Transposed(n)
 	memory.Reclaim()
-	lower = kernel.NewTriangle(kernel.Source[T]{
-		Rows: n, Columns: n, Entries: len(e.To),
-		Row: func(k int, _ []graph.Arc[T]) []graph.Arc[T] { return columns.Row(k) },
-	}, append(stages, n), false)
-	return lower, upper
+	return kernel.NewTriangle(kernel.Source[T]{Rows: rows, Columns: n}, append(stages, n), false), upper
 }
 
 // stagesOf cuts the eliminated vertices into the longest runs that have no two neighbours.
@@ -86,8 +80,8 @@ func stagesOf(e *format.Elimination) []int {
 
 func (f *factor[T]) Apply(z, r kernel.Vectors[T]) {
 	m := f.machine
-	work := m.Grow(&f.work, f.n, len(r))
-	in, out := f.next.vectors(m, len(r))
+	work := m.Fit(&f.work, f.n, r.Width)
+	in, out := f.next.vectors(m, r.Width)
 	m.Pick(work, 0, r, f.in)
 	m.Substitute(work, f.lower)
 	m.Pick(in, 0, work, f.toNext)

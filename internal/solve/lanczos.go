@@ -10,26 +10,23 @@ import (
 // Spectrum estimates, from within, the extreme eigenvalues of a system with a linear preconditioner.
 // They are those of the Lanczos matrix that some steps of conjugate gradients imply.
 func Spectrum[T kernel.Real](system System[T], steps int, seed uint64) (lo, hi float64) {
-	var store kernel.Vectors[T]
 	s := &search[T]{System: system}
-	for range 3 {
-		store = append(store, make([]T, kernel.Length(s.A.N)))
-	}
-	p, q, r := store[0:1], store[1:2], store[2:3]
+	vector := func() kernel.Vectors[T] { return kernel.Single(make([]T, kernel.Length(s.A.N))) }
+	p, q, r := vector(), vector(), vector()
 	source := random.NewSource(seed)
 	for i, inverse := range s.A.inverse[:s.A.N] {
-		p[0][i] = T((source.Float64() - 0.5) * math.Sqrt(float64(inverse)))
+		p.Values[i] = T((source.Float64() - 0.5) * math.Sqrt(float64(inverse)))
 	}
-	s.Machine.Product(r, s.A.matrix, p, p, s.pr[:], s.alpha[:])
+	s.A.Multiply(s.Machine, r, p)
 	var diagonal, offDiagonal []float64
 	for first, before := 0.0, math.Inf(1); len(diagonal) < steps; {
-		s.step(p, q, r)
+		s.step(p, q, r, ones)
 		alpha, beta := s.alpha[0], max(0, s.beta[0])
 		if first = max(first, s.pr[0]); !(alpha > 0 && s.pr[0] > first*Resolution[T]()*Resolution[T]()) {
 			break
 		}
 		diagonal, offDiagonal = append(diagonal, 1/alpha+beta/before), append(offDiagonal, math.Sqrt(beta)/before)
-		s.Machine.Combine(r, s.ones[:], r, []float64{-alpha}, q)
+		s.Machine.Combine(r, ones, r, kernel.Same(-alpha), q)
 		before = alpha
 	}
 	if len(diagonal) == 0 {

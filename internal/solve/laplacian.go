@@ -9,22 +9,9 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// MaxWidth is the most vectors that an operator takes at once.
-const MaxWidth = 4
-
 // An Operator sets z to about A⁺r, and leaves r as it is.
 type Operator[T kernel.Real] interface {
 	Apply(z, r kernel.Vectors[T])
-}
-
-// perVector holds a number for each vector of a block.
-type perVector [MaxWidth]float64
-
-func same(x float64) (all perVector) {
-	for j := range all {
-		all[j] = x
-	}
-	return all
 }
 
 // A Layout is the order in which vectors hold a graph's free vertices.
@@ -84,22 +71,13 @@ type Laplacian[T kernel.Real] struct {
 func NewLaplacian[T kernel.Real](arcs *graph.Rows[T]) *Laplacian[T] {
 	n := arcs.Len()
 	a := &Laplacian[T]{Layout: NewLayout(kernel.SliceOrder(arcs.Start)), N: n, inverse: kernel.NewVector[T](n)}
-	row := func(i int, room []graph.Arc[T]) []graph.Arc[T] {
-		row := arcs.Row(a.Vertex(i))
-		degree, _ := graph.Weigh(row)
-		if a.inverse[i] = 0; degree > 0 {
-			a.inverse[i] = 1 / degree
-		}
-		if a.order == nil {
-			return row
-		}
-		for _, arc := range row {
-			room = append(room, graph.Arc[T]{To: a.position[arc.To], W: arc.W})
-		}
-		return room
-	}
-	a.matrix = kernel.NewMatrix(kernel.Source[T]{Rows: n, Columns: n, Entries: len(arcs.Arcs), Row: row})
+	a.matrix = kernel.NewMatrix(kernel.Source[T]{Rows: arcs, Columns: n, Order: a.order, Position: a.position, Inverse: a.inverse})
 	return a
+}
+
+// Multiply sets y = Ax, for vectors in a's layout.
+func (a *Laplacian[T]) Multiply(m *kernel.Machine[T], y, x kernel.Vectors[T]) {
+	m.Residual(y, a.matrix, x, kernel.Vectors[T]{})
 }
 
 // A Node is an operator on a graph, with the layout of the vectors that it takes.
@@ -113,11 +91,11 @@ type Node[T kernel.Real] struct {
 // callee holds the vectors through which one operator calls another.
 type callee[T kernel.Real] struct {
 	Node[T]
-	in, out kernel.Vectors[T]
+	in, out kernel.Store[T]
 }
 
 func (c *callee[T]) vectors(m *kernel.Machine[T], width int) (in, out kernel.Vectors[T]) {
-	return m.Grow(&c.in, c.N, width), m.Grow(&c.out, c.N, width)
+	return m.Fit(&c.in, c.N, width), m.Fit(&c.out, c.N, width)
 }
 
 type permuted[T kernel.Real] struct {
@@ -139,7 +117,7 @@ func InLayout[T kernel.Real](m *kernel.Machine[T], node Node[T], layout Layout) 
 }
 
 func (p *permuted[T]) Apply(z, r kernel.Vectors[T]) {
-	in, out := p.next.vectors(p.machine, len(r))
+	in, out := p.next.vectors(p.machine, r.Width)
 	p.machine.Pick(in, 0, r, p.there)
 	p.next.Apply(out, in)
 	p.machine.Pick(z, 0, out, p.back)

@@ -24,8 +24,6 @@ const (
 
 // A Run is one right-hand side's passage through an outer iteration, over several calls.
 type Run struct {
-	// Slot, below MaxWidth, tells the runs of a block apart.
-	Slot int
 	// A call ends when the residual's norm is at most Residual and the error's energy norm
 	// has shrunk by about Reduction; or when the residual has shrunk by Depth; or at MaxIterations.
 	Residual, Reduction, Depth float64
@@ -59,14 +57,14 @@ func (r *Run) advance(residual, reduction, depth float64) bool {
 // An Outer is an operator that iterates for as long as its runs say.
 type Outer interface {
 	Operator[float64]
-	// Assign gives the runs for the vectors of the next Apply.
-	Assign(runs []*Run)
+	// Assign gives the runs for the vectors of the next Apply. A vector without one is left at zero.
+	Assign(runs [kernel.Width]*Run)
 }
 
-type runs []*Run
+type runs [kernel.Width]*Run
 
 // Assign implements Outer.
-func (r *runs) Assign(assigned []*Run) { *r = assigned }
+func (r *runs) Assign(assigned [kernel.Width]*Run) { *r = assigned }
 
 // Resolution returns how far an iteration in T can shrink a residual before the
 // residual that it updates drifts from the true one.
@@ -77,29 +75,26 @@ func Resolution[T kernel.Real]() float64 {
 	return 1e-12
 }
 
-// OuterCG is flexible conjugate gradients in T, with the solution in float64. It keeps each
-// run's last direction, so a call with a recomputed residual carries on where the last one ended.
+// OuterCG is flexible conjugate gradients in T, with the solution in float64. It can work in place. It keeps
+// each run's last direction, so a call with a recomputed residual carries on where the last one ended.
 type OuterCG[T kernel.Real] struct {
 	search[T]
 	runs
-	p, q, r kernel.Vectors[T]
-
-	// These list the vectors of the runs that are still going.
-	going                  []progress
-	x                      kernel.Vectors[float64]
-	goingP, goingQ, goingR kernel.Vectors[T]
-	rr                     perVector
+	exact    *kernel.Machine[float64]
+	p, q, r  kernel.Store[T]
+	progress [kernel.Width]progress
+	// moving is 1 for each run that is still going, and otherwise 0.
+	moving kernel.PerVector
 }
 
 // NewOuterCG returns the outer iteration on s.
 func NewOuterCG[T kernel.Real](s System[T]) *OuterCG[T] {
-	return &OuterCG[T]{search: search[T]{System: s}}
+	return &OuterCG[T]{search: search[T]{System: s}, exact: kernel.NewMachine[float64]()}
 }
 
 // progress follows one run through one call.
 type progress struct {
 	*Run
-	x []float64
 	// scale brings the residual to a norm near 1, in the middle of T's range.
 	scale   float64
 	largest float64
@@ -110,64 +105,66 @@ type progress struct {
 
 // Apply implements Operator.
 func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
-	c.going = c.going[:0]
-	for j, run := range c.runs {
-		for _, store := range []*kernel.Vectors[T]{&c.p, &c.q, &c.r} {
-			c.Machine.Grow(store, c.A.N, run.Slot+1)
-		}
-		run.Outcome = Reached
-		if norm, scale := load(c.r[run.Slot], b[j], x[j]); norm > 0 {
-			c.going = append(c.going, progress{Run: run, x: x[j], scale: scale, largest: norm})
-		}
-	}
-	for len(c.going) > 0 {
-		c.iterate()
-	}
-}
-
-// load clears x, and sets r to b times a power of two. It returns b's norm, and that power.
-func load[T kernel.Real](r []T, b, x []float64) (norm, scale float64) {
-	norm = math.Sqrt(parallel.Sum(len(b), func(lo, hi int) (sum float64) {
-		clear(x[lo:hi])
-		for _, v := range b[lo:hi] {
-			sum += v * v
-		}
-		return sum
-	}))
-	scale = math.Ldexp(1, -math.Ilogb(norm))
-	parallel.Range(len(b), func(lo, hi int) {
-		for i, v := range b[lo:hi] {
-			r[lo+i] = T(v * scale)
-		}
-	})
-	return norm, scale
-}
-
-func (c *OuterCG[T]) iterate() {
-	x, p, q, r := c.x[:0], c.goingP[:0], c.goingQ[:0], c.goingR[:0]
-	c.pq = same(0)
-	for j, run := range c.going {
-		x, p, q, r = append(x, run.x), append(p, c.p[run.Slot]), append(q, c.q[run.Slot]), append(r, c.r[run.Slot])
-		c.pq[j] = run.curvature
-	}
-	c.x, c.goingP, c.goingQ, c.goingR = x, p, q, r
-	c.step(p, q, r)
-	for j, run := range c.going {
-		c.beta[j] = c.alpha[j] / run.scale
-	}
-	c.Machine.Advance(x, c.beta[:], p, r, c.alpha[:], q, c.rr[:])
-	still := c.going[:0]
-	for j, run := range c.going {
-		if run.curvature = c.pq[j]; c.alpha[j] == 0 || !(c.rr[j] < math.MaxFloat64) {
-			if run.curvature, run.Outcome = 0, Broken; c.pq[j] < 0 {
-				run.Outcome = Indefinite
+	m, n := c.Machine, c.A.N
+	m.Scrub()
+	p, q, r := m.Fit(&c.p, n, b.Width), m.Fit(&c.q, n, b.Width), m.Fit(&c.r, n, b.Width)
+	var scales kernel.PerVector
+	c.moving = zeros
+	for j, squares := range c.exact.Dot(b, b) {
+		if run, norm := c.runs[j], math.Sqrt(squares); run != nil {
+			if run.Outcome = Reached; norm > 0 {
+				scales[j], c.moving[j] = math.Ldexp(1, -math.Ilogb(norm)), 1
+				c.progress[j] = progress{Run: run, scale: scales[j], largest: norm}
 			}
-			c.Machine.Scrub()
-		} else if !run.record(math.Sqrt(c.rr[j])/run.scale, c.alpha[j]*c.pr[j]) {
-			still = append(still, run)
 		}
 	}
-	c.going = still
+	load(r.Values, b.Values, x.Values, b.Repeated(scales))
+	for c.moving != zeros {
+		c.iterate(x, p, q, r)
+	}
+}
+
+// load sets r to b times some scales, and clears x.
+func load[T kernel.Real](r []T, b, x []float64, scales kernel.PerVector) {
+	parallel.Range(len(b), func(lo, hi int) {
+		r, scales := r[lo:hi], scales
+		for i, value := range b[lo:hi] {
+			r[i] = T(value * scales[uint(i)%kernel.Width])
+		}
+		clear(x[lo:hi])
+	})
+}
+
+func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T]) {
+	for j, run := range c.runs {
+		if c.pq[j] = 0; run != nil {
+			c.pq[j] = run.curvature
+		}
+	}
+	c.step(p, q, r, c.moving)
+	var steps kernel.PerVector
+	for j, moving := range c.moving {
+		if moving != 0 {
+			steps[j] = c.alpha[j] / c.progress[j].scale
+		}
+	}
+	for j, squares := range c.Machine.Advance(x, steps, p, r, c.alpha, q) {
+		if c.moving[j] != 0 && c.isOver(j, squares) {
+			c.moving[j] = 0
+		}
+	}
+}
+
+// isOver takes the squared residual after a vector's step, and reports whether its call ends there.
+func (c *OuterCG[T]) isOver(j int, squares float64) bool {
+	run := &c.progress[j]
+	if run.curvature = c.pq[j]; c.alpha[j] != 0 && squares < math.MaxFloat64 {
+		return run.record(math.Sqrt(squares)/run.scale, c.alpha[j]*c.pr[j])
+	}
+	if run.curvature, run.Outcome = 0, Broken; c.pq[j] < 0 {
+		run.Outcome = Indefinite
+	}
+	return true
 }
 
 // record takes a step's residual and the energy that it removed, and reports whether to stop.

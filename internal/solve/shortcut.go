@@ -38,10 +38,9 @@ func (s *Shortcut) Check(c *Checker, load *Load, x, r, spare []float64) Reading 
 			}
 		}
 	})
-	residual, squares := kernel.Vectors[float64]{r}, []float64{0}
+	residual := kernel.Single(r)
 	if x != nil {
-		s.machine.Residual(residual, s.matrix, kernel.Vectors[float64]{spare}, residual)
+		s.machine.Residual(residual, s.matrix, kernel.Single(spare), residual)
 	}
-	s.machine.Dot(squares, residual, residual)
-	return Reading{Residual: math.Sqrt(squares[0])}
+	return Reading{Residual: math.Sqrt(s.machine.Dot(residual, residual)[0])}
 }

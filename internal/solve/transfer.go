@@ -1,6 +1,8 @@
 package solve
 
 import (
+	"math"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
@@ -8,51 +10,42 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A transfer is P·Z·Pᵀ times a constant, for a solver Z of another graph.
+// A transfer is P·Z·Pᵀ, for a solver Z of another graph.
 type transfer[T kernel.Real] struct {
 	machine     *kernel.Machine[T]
 	there, back *kernel.Matrix[T]
 	next        callee[T]
 }
 
-// newTransfer takes P by rows, which all have the same number of entries. An index of next.N is no entry.
-func newTransfer[T kernel.Real](m *kernel.Machine[T], rows int, to []int32, weight []float64, gain float64, next Node[T]) *transfer[T] {
-	each, start := len(to)/max(1, rows), memory.Raw[int](rows+1)
-	parallel.Range(rows+1, func(lo, hi int) {
+// newTransfer takes P by rows, which have each entries. fill writes those of some rows from first on.
+// An index of next.N is no entry.
+func newTransfer[T kernel.Real](m *kernel.Machine[T], rows, each int, next Node[T], fill func(arcs []graph.Arc[T], first int)) *transfer[T] {
+	p := &graph.Rows[T]{Start: memory.Raw[int](rows + 1), Arcs: memory.Raw[graph.Arc[T]](rows * each)}
+	p.Start[rows] = len(p.Arcs)
+	parallel.Range(rows, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			start[i] = i * each
+			p.Start[i] = i * each
 		}
+		fill(p.Arcs[lo*each:hi*each], lo)
 	})
-	columns := graph.Transpose[T](start, to, weight, next.N, 1)
 	return &transfer[T]{
 		machine: m, next: callee[T]{Node: next},
-		there: kernel.NewMatrix(kernel.Source[T]{
-			Rows: next.N, Columns: rows, Entries: len(to),
-			Row: func(i int, _ []graph.Arc[T]) []graph.Arc[T] { return columns.Row(i) },
-		}),
-		back: kernel.NewMatrix(kernel.Source[T]{
-			Rows: rows, Columns: next.N, Entries: len(to),
-			Row: func(i int, room []graph.Arc[T]) []graph.Arc[T] {
-				for k := start[i]; k < start[i+1]; k++ {
-					room = append(room, graph.Arc[T]{To: to[k], W: T(gain * weight[k])})
-				}
-				return room
-			},
-		}),
+		there: kernel.NewMatrix(kernel.Source[T]{Rows: p.Transposed(next.N), Columns: rows}),
+		back:  kernel.NewMatrix(kernel.Source[T]{Rows: p, Columns: next.N}),
 	}
 }
 
-// add sets z to base plus the transfer of r. base may be nil or z.
+// add sets z to base plus the transfer of r. base may be absent, or z.
 func (t *transfer[T]) add(z, base, r kernel.Vectors[T]) {
-	in, out := t.next.vectors(t.machine, len(r))
-	t.machine.Gather(in, t.there, r, nil)
+	in, out := t.next.vectors(t.machine, r.Width)
+	t.machine.Gather(in, t.there, r, kernel.Vectors[T]{})
 	t.next.Apply(out, in)
 	t.machine.Gather(z, t.back, out, base)
 }
 
-func (t *transfer[T]) Apply(z, r kernel.Vectors[T]) { t.add(z, nil, r) }
+func (t *transfer[T]) Apply(z, r kernel.Vectors[T]) { t.add(z, kernel.Vectors[T]{}, r) }
 
-func signOf(flipped []bool, v int) float64 {
+func signOf[T kernel.Real](flipped []bool, v int) T {
 	if flipped != nil && flipped[v] {
 		return -1
 	}
@@ -62,13 +55,11 @@ func signOf(flipped []bool, v int) float64 {
 // NewCover returns the operator that solves the double cover for (r, -r), and halves the difference.
 func NewCover[T kernel.Real](m *kernel.Machine[T], c *format.Cover, layout Layout, next Node[T]) Node[T] {
 	n := next.N / 2
-	to, weight := memory.Raw[int32](2*n), memory.Raw[float64](2*n)
-	parallel.Range(n, func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			v := layout.Vertex(i)
-			to[2*i], to[2*i+1] = int32(next.Index(v)), int32(next.Index(n+v))
-			weight[2*i], weight[2*i+1] = signOf(c.Swapped, v), -signOf(c.Swapped, v)
+	return Node[T]{newTransfer(m, n, 2, next, func(arcs []graph.Arc[T], first int) {
+		for i := range len(arcs) / 2 {
+			v := layout.Vertex(first + i)
+			w := signOf[T](c.Swapped, v) / math.Sqrt2
+			arcs[2*i], arcs[2*i+1] = graph.Arc[T]{To: int32(next.Index(v)), W: w}, graph.Arc[T]{To: int32(next.Index(n + v)), W: -w}
 		}
-	})
-	return Node[T]{newTransfer(m, n, to, weight, 0.5, next), layout, n}
+	}), layout, n}
 }

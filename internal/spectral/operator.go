@@ -29,7 +29,7 @@ type operator struct {
 	// null holds the unit null vector of each singular component, on that component.
 	null []float64
 	// potential and current are scratch space, in the matrix's layout.
-	potential, current kernel.Vectors[float64]
+	potential, current kernel.Store[float64]
 }
 
 func newOperator(c *format.Chain, normalized bool, seed uint64) (*operator, error) {
@@ -127,13 +127,13 @@ func (op *operator) deflate(columns [][]float64) {
 // multiply sets y to the operator times x. It adds up flows, which loses nothing to a smooth x.
 func (op *operator) multiply(y, x []float64) {
 	layout, scale, shortfall := &op.matrix.Layout, op.scale, op.problem.Shortfall
-	potential, current := op.machine.Grow(&op.potential, len(x), 1)[0], op.machine.Grow(&op.current, len(x), 1)[0]
+	potential, current := op.machine.Fit(&op.potential, len(x), 1).Values, op.machine.Fit(&op.current, len(x), 1).Values
 	parallel.Range(len(x), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			potential[layout.Index(v)] = x[v] * scale[v]
 		}
 	})
-	op.matrix.Multiply(op.machine, op.current, op.potential)
+	op.matrix.Multiply(op.machine, op.current.Vectors, op.potential.Vectors)
 	parallel.Range(len(x), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			i := layout.Index(v)

@@ -1,0 +1,11 @@
+// The shape of a block of eight vectors, under AVX2: four registers, each of a row or of half of one.
+
+#include "ymm_amd64.h"
+
+#define ROWBYTES (8*SIZE)
+#define ROWS (4*WIDTH/ROWBYTES)
+#define ROWOF(r) (r*WIDTH/ROWBYTES)
+#define REGISTERS(step, a, b, c) step(0, Y0, Y4, a, b, c); step(1, Y8, Y11, a, b, c); step(2, Y9, Y12, a, b, c); step(3, Y10, Y13, a, b, c)
+#define TOVALUES(rows) SHLQ $3, rows
+#define PERROW(r, numbers, row, v) BROADCAST (ROWOF(r)*SIZE)(numbers)(row*SIZE), v
+#define FETCH(at, r) at(ROWOF(r)); TOVALUES(CX); VMOVUPS (r*WIDTH%ROWBYTES)(R15)(CX*SIZE), V1
