@@ -17,6 +17,9 @@
 #define VARYING(r) PERROW(r, DI, R14, V2)
 #define NOTHING
 
+// Far values fill the processor's queue of misses, so it does not run ahead in the code by itself.
+#define STARTFAR PREFETCHNTA 2048(SI)
+
 #define ENTRY(r, sum, own, values, weights, term) values(r); weights(r); term(sum, own)
 
 // COLUMNS does as many columns as the slice's header (R12) says at offset count.
@@ -52,8 +55,8 @@ indexed: \
 	COLUMNS(4, NOTHING, NEAR, 32, VARYING, 16, term, loop4, done4); \
 	JMP grounded; \
 far: \
-	COLUMNS(2, NOTHING, FAR, 64, UNIFORM, 1, term, loop5, done5); \
-	COLUMNS(4, NOTHING, FAR, 64, VARYING, 16, term, loop6, done6); \
+	COLUMNS(2, STARTFAR, FAR, 64, UNIFORM, 1, term, loop5, done5); \
+	COLUMNS(4, STARTFAR, FAR, 64, VARYING, 16, term, loop6, done6); \
 grounded: \
 	COLUMNS(6, NOTHING, GROUND, 0, VARYING, 16, term, loop7, done7)
 
