@@ -40,12 +40,15 @@ func isScattered(g *graph.Graph) bool {
 func isExpanding[T graph.Real](arcs *graph.Rows[T], seed uint64) bool {
 	const balls = 8
 	source := random.New(seed)
-	for range balls {
-		if hasBottleneck(arcs, int32(source.IntN(arcs.Len()))) {
-			return false
-		}
+	centres, found := make([]int32, balls), make([]bool, balls)
+	for i := range centres {
+		centres[i] = int32(source.IntN(arcs.Len()))
 	}
-	return true
+	if hasBottleneck(arcs, centres[0]) {
+		return false
+	}
+	parallel.For(balls-1, func(i int) { found[i] = hasBottleneck(arcs, centres[i+1]) })
+	return !slices.Contains(found, true)
 }
 
 // hasBottleneck grows a ball from centre, breadth first along strong edges, and reports whether
@@ -53,7 +56,7 @@ func isExpanding[T graph.Real](arcs *graph.Rows[T], seed uint64) bool {
 func hasBottleneck[T graph.Real](arcs *graph.Rows[T], centre int32) bool {
 	const strong, leastLeaving = 0.25, 0.3
 	size, budget := min(256, arcs.Len()/4), max(1<<12, min(1<<16, len(arcs.Arcs)/32))
-	inside := make(map[int32]bool, size)
+	inside := make(map[int32]bool, 2*size)
 	volume, cut := 0.0, 0.0
 	for queue := []int32{centre}; len(queue) > 0 && size > 0 && budget > 0; queue, size = queue[1:], size-1 {
 		row, heaviest := arcs.Row(int(queue[0])), 0.0

@@ -42,6 +42,20 @@ func (l *Layout) Index(v int) int {
 	return int(l.position[v])
 }
 
+// scatter puts values, which are for the vertices from first on, in their places in vector, times factor.
+func (l *Layout) scatter(vector []float64, first int, values []float64, factor float64) {
+	if l.order == nil {
+		vector = vector[first:][:len(values)]
+		for i, value := range values {
+			vector[i] = value * factor
+		}
+		return
+	}
+	for i, index := range l.position[first:][:len(values)] {
+		vector[index] = values[i] * factor
+	}
+}
+
 // Before returns the same layout, in the numbers that the vertices had before they were put in order.
 func (l *Layout) Before(order []int32) Layout {
 	return NewLayout(indices(len(order), func(i int) int { return int(order[l.Vertex(i)]) }))

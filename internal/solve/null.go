@@ -32,7 +32,7 @@ func (s *NullSpace) means(x []float64, scale float64) []Sum {
 	means, sizes := make([]Sum, s.Count), make([]int32, s.Count)
 	for _, parts := range parallel.Map(len(x), func(lo, hi int) []partial { return s.totals(x, scale, lo, hi) }) {
 		for _, part := range parts {
-			means[part.component] = means[part.component].plusSum(part.sum)
+			means[part.component] = means[part.component].plus(part.sum.hi).plusLow(part.sum)
 			sizes[part.component] += int32(part.size)
 		}
 	}
@@ -45,9 +45,16 @@ func (s *NullSpace) means(x []float64, scale float64) []Sum {
 // totals keeps one total for the component in the middle of the span, which is
 // likely the largest, and one for each run of any other.
 func (s *NullSpace) totals(x []float64, scale float64, lo, hi int) (parts []partial) {
+	if s.Component == nil {
+		var sum Sum
+		for _, value := range x[lo:hi] {
+			sum = sum.plus(float64(value * scale))
+		}
+		return []partial{{0, hi - lo, sum}}
+	}
 	main, size, sum := s.Of((lo+hi)/2), 0, Sum{}
 	for v := lo; v < hi; v++ {
-		c, value := s.Of(v), float64(x[v]*scale)
+		c, value := int(s.Component[v]), float64(x[v]*scale)
 		switch last := len(parts) - 1; {
 		case c < 0:
 		case c == main:

@@ -57,10 +57,22 @@ func (p *Prover) Bound(energy float64) float64 {
 
 // route sends the residual to the roots, and returns an upper bound on the energy of that flow.
 func (p *Prover) route() (energy float64) {
-	sums, parent, weight := p.sums, p.forest.Parent, p.forest.Weight
-	for k, v := range p.forest.Order {
+	runs := p.forest.Runs
+	energies := make([]float64, len(runs))
+	parallel.For(len(runs)-1, func(i int) { energies[i] = p.routeAlong(runs[i], runs[i+1]) })
+	energies[len(runs)-1] = p.routeAlong(runs[len(runs)-1], len(p.forest.Order))
+	for _, part := range energies {
+		energy += part
+	}
+	return energy
+}
+
+// routeAlong is route on the forest's edges lo to hi-1.
+func (p *Prover) routeAlong(lo, hi int) (energy float64) {
+	sums, parent, weight := p.sums, p.forest.Parent[lo:hi], p.forest.Weight[lo:hi]
+	for k, v := range p.forest.Order[lo:hi] {
 		below := sums[v]
-		sums[parent[k]] = sums[parent[k]].plusSum(below)
+		sums[parent[k]] = sums[parent[k]].plus(below.hi).plusLow(below)
 		sums[v] = Sum{}
 		if f := math.Abs(below.value()) + 2*roundoff*below.slack; f != 0 {
 			energy += f * (f / weight[k])

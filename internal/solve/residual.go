@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -60,6 +59,14 @@ func (c *Checker) NewLoad(b []float64) *Load {
 	return load
 }
 
+// project fills b with the load on the vertices from first on.
+func (c *Checker) project(b []float64, load *Load, first int) {
+	for i, value := range load.b[first:][:len(b)] {
+		b[i] = value * load.Scale
+	}
+	c.null.shift(b, first, load.means)
+}
+
 // A Reading describes a solution.
 type Reading struct {
 	// Residual is the norm of the vector that Check wrote.
@@ -69,8 +76,8 @@ type Reading struct {
 }
 
 // Check sets r, in the given layout, to the residual of x over the root of the typical weight.
-// A nil x is zero. It adds up in exact, in two words, unless that is nil; otherwise it
-// overwrites spare. Only with exact does it find the energy.
+// A nil x is zero. It overwrites spare. Unless exact is nil, it adds up there in
+// two words, and only then does it find the energy.
 func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum, spare []float64) (total Reading) {
 	parts := make([]Reading, c.mail.Count())
 	// Mail goes only to later spans, so the last wave is first.
@@ -90,16 +97,17 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 	}
 	parallel.For(len(parts), func(span int) {
 		lo, hi := c.mail.Bounds(span)
-		squares, scale := 0.0, 1/c.root
-		for v := lo; v < hi; v++ {
-			var value float64
-			if exact != nil {
-				value = exact[v].value() * scale
-			} else {
-				value = spare[v] * scale
+		sums := spare[lo:hi]
+		if exact != nil {
+			for i, sum := range exact[lo:hi] {
+				sums[i] = sum.value()
 			}
-			r[layout.Index(v)], squares = value, squares+value*value
 		}
+		squares, scale := 0.0, 1/c.root
+		for _, sum := range sums {
+			squares += (sum * scale) * (sum * scale)
+		}
+		layout.scatter(r, lo, sums, scale)
 		parts[span].Residual = squares
 	})
 	for _, part := range parts {
@@ -111,119 +119,3 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 
 // Root returns the factor by which Check divides residuals.
 func (c *Checker) Root() float64 { return c.root }
-
-func (s *spanCheck) deliver(mail *graph.Exchange[float64], span int, exact []Sum, sums []float64) {
-	s.inbox = mail.Gather(s.inbox, span)
-	for _, e := range s.inbox {
-		if exact != nil {
-			exact[e.U] = exact[e.U].plus(e.W)
-		} else {
-			sums[e.U] += e.W
-		}
-	}
-}
-
-// A spanCheck adds up the currents of the edges that are listed under the vertices lo to hi-1.
-type spanCheck struct {
-	*Checker
-	lo, hi int
-	x      []float64
-
-	start  []int
-	to     []int32
-	weight []float64
-	// far holds x at each edge's far end, from edge start[0].
-	far   []float64
-	box   graph.Outbox[float64]
-	inbox []graph.Edge
-}
-
-// fetch reads x in a loop of its own, in which many cache misses can overlap.
-func (s *spanCheck) fetch() {
-	g := s.graph
-	s.start = g.Start[s.lo : s.hi+1]
-	s.to, s.weight = g.To[g.Start[s.lo]:g.Start[s.hi]], g.Weight[g.Start[s.lo]:g.Start[s.hi]]
-	s.far = memory.Resize(s.far, len(s.to))
-	far, x := s.far[:len(s.to)], s.x
-	for k, v := range s.to {
-		if far[k] = 0; uint(v) < uint(len(x)) {
-			far[k] = x[v]
-		}
-	}
-}
-
-// current returns what an edge of weight w carries away from its end at xu and into its end at xv,
-// and the drop across it. The conversions keep a compiler from fusing the product with a later sum.
-func current(w, xu, xv float64) (out, in, drop float64) {
-	if w < 0 {
-		out = float64(-w * (xu + xv))
-		return out, -out, xu + xv
-	}
-	out = float64(w * (xu - xv))
-	return out, out, xu - xv
-}
-
-func (s *spanCheck) post(v int32, in float64) {
-	if int(v) < len(s.x) {
-		s.box.Entries = append(s.box.Entries, graph.Edge{U: v, W: in})
-	}
-}
-
-func (s *spanCheck) add(sums []float64, load *Load) {
-	for i, b := range load.b[s.lo:s.hi] {
-		sums[i] = b * load.Scale
-	}
-	s.null.shift(sums, s.lo, load.means)
-	if s.x == nil {
-		return
-	}
-	s.fetch()
-	to, weight, far, k := s.to, s.weight[:len(s.to)], s.far[:len(s.to)], 0
-	for i, xu := range s.x[s.lo:s.hi] {
-		own := sums[i]
-		for end := s.start[i+1] - s.start[0]; k < end; k++ {
-			out, in, _ := current(weight[k], xu, far[k])
-			own -= out
-			if j := int(to[k]) - s.lo; uint(j) < uint(len(sums)) {
-				sums[j] += in
-			} else {
-				s.post(to[k], in)
-			}
-		}
-		if sums[i] = own; s.shortfall != nil {
-			sums[i] += s.shortfall[s.lo+i] * xu
-		}
-	}
-}
-
-// addExactly is add in two words, and returns the edges' energy.
-func (s *spanCheck) addExactly(sums []Sum, load *Load) (energy float64) {
-	for i, b := range load.b[s.lo:s.hi] {
-		var sum Sum
-		if component := s.null.Of(s.lo + i); component >= 0 {
-			sum = load.means[component]
-		}
-		sums[i] = sum.plus(float64(b * load.Scale))
-	}
-	if s.x == nil {
-		return 0
-	}
-	s.fetch()
-	to, weight, far, k := s.to, s.weight[:len(s.to)], s.far[:len(s.to)], 0
-	for i, xu := range s.x[s.lo:s.hi] {
-		own := sums[i]
-		for end := s.start[i+1] - s.start[0]; k < end; k++ {
-			out, in, drop := current(weight[k], xu, far[k])
-			own, energy = own.plus(-out), energy+out*drop
-			if j := int(to[k]) - s.lo; uint(j) < uint(len(sums)) {
-				sums[j] = sums[j].plus(in)
-			} else {
-				s.post(to[k], in)
-			}
-		}
-		if sums[i] = own; s.shortfall != nil {
-			sums[i] = own.plus(s.shortfall[s.lo+i] * xu)
-		}
-	}
-	return energy
-}

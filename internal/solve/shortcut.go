@@ -13,29 +13,25 @@ type Shortcut struct {
 	layout  Layout
 	matrix  *kernel.Matrix[float64]
 	machine *kernel.Machine[float64]
+	loads   parallel.Scratch[[parallel.Grain]float64]
 }
 
 // NewShortcut returns nil if it would not pay.
 func NewShortcut[T kernel.Real](a *Laplacian[T]) *Shortcut {
 	if matrix := kernel.Widened(a.matrix); matrix != nil {
-		return &Shortcut{a.Layout, matrix, kernel.NewMachine[float64]()}
+		return &Shortcut{layout: a.Layout, matrix: matrix, machine: kernel.NewMachine[float64]()}
 	}
 	return nil
 }
 
 // Check is c.Check in the Laplacian's layout, without exact sums.
 func (s *Shortcut) Check(c *Checker, load *Load, x, r, spare []float64) Reading {
-	scale := 1 / c.root
-	parallel.Range(len(load.b), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			v := s.layout.Vertex(i)
-			b := load.b[v] * load.Scale
-			if component := c.null.Of(v); component >= 0 {
-				b += load.means[component].value()
-			}
-			if r[i] = b * scale; x != nil {
-				spare[i] = x[v] * c.root
-			}
+	parallel.ForUsing(&s.loads, parallel.Blocks(len(load.b), parallel.Grain), func(b *[parallel.Grain]float64, span int) {
+		lo, hi := parallel.Span(len(load.b), parallel.Grain, span)
+		c.project(b[:hi-lo], load, lo)
+		s.layout.scatter(r, lo, b[:hi-lo], 1/c.root)
+		if x != nil {
+			s.layout.scatter(spare, lo, x[lo:hi], c.root)
 		}
 	})
 	residual := kernel.Single(r)

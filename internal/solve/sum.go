@@ -15,11 +15,10 @@ func (s Sum) plus(x float64) Sum {
 	return Sum{hi, lo, s.slack + math.Abs(lo)}
 }
 
-func (s Sum) plusSum(t Sum) Sum {
-	s = s.plus(t.hi)
-	s.lo += t.lo
-	s.slack += t.slack + math.Abs(s.lo)
-	return s
+// plusLow adds what plus(t.hi) leaves of t.
+func (s Sum) plusLow(t Sum) Sum {
+	lo := s.lo + t.lo
+	return Sum{s.hi, lo, s.slack + (t.slack + math.Abs(lo))}
 }
 
 func (s Sum) value() float64 { return s.hi + s.lo }

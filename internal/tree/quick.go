@@ -23,7 +23,7 @@ func Quick(g *graph.Graph) *Rooted {
 	for f.bid(); slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 }); f.bid() {
 		f.merge(f.hookClusters())
 	}
-	return f.rooted()
+	return peel(f.up, f.cluster)
 }
 
 type boruvka struct {
@@ -276,35 +276,4 @@ func (f *boruvka) hang(l link) {
 		}
 		v, arc = headOf(old), pack(v, weightOf(old))|upward
 	}
-}
-
-// rooted lists the vertices by peeling off leaves.
-func (f *boruvka) rooted() *Rooted {
-	up, children := f.up, f.cluster
-	clear(children)
-	for v, arc := range up {
-		if arc == 0 {
-			children[v]++
-		} else {
-			children[headOf(arc)]++
-		}
-	}
-	n := len(up)
-	r := &Rooted{memory.Make[int32](n + 1), memory.Make[int32](n), memory.Make[float64](n)}
-	order, queued, done := r.Order, 0, 0
-	for scanned := 0; scanned < n; {
-		for end := min(n, scanned+1024); scanned < end; scanned++ {
-			order[queued] = int32(scanned)
-			queued += 1 - differ(children[scanned], 0)
-		}
-		for ; done < queued; done++ {
-			arc := up[order[done]]
-			parent := headOf(arc)
-			r.Parent[done], r.Weight[done] = parent, math.Float64frombits(uint64(weightOf(arc))<<32)
-			children[parent]--
-			order[queued] = parent
-			queued += (1 - differ(children[parent], 0)) & int(uint32(parent-int32(scanned))>>31)
-		}
-	}
-	return &Rooted{order[:done], r.Parent[:done], r.Weight[:done]}
 }

@@ -27,6 +27,9 @@ type Rooted struct {
 	// Parent and Weight describe the edge above each vertex, and are indexed like Order.
 	Parent []int32
 	Weight []float64
+	// The edges from Runs[i] up to Runs[i+1] share no vertex with another run's. Runs starts with zero, and
+	// the edges after its last are in no run.
+	Runs []int
 }
 
 // A stub is the exclusive or of a vertex's remaining tree edges, which at a leaf is its one edge.
@@ -60,7 +63,7 @@ func Root(g *graph.Graph, t *format.Tree) *Rooted {
 			queued++
 		}
 	}
-	return &Rooted{order[:done], parent[:done], weight[:done]}
+	return &Rooted{order[:done], parent[:done], weight[:done], []int{0}}
 }
 
 func treeStubs(g *graph.Graph, t *format.Tree) []stub {

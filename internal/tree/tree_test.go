@@ -129,9 +129,19 @@ func TestHeaviestAndQuickAgreeWithKruskal(t *testing.T) {
 }
 
 func TestRootedListsChildrenFirstWithTheirWeights(t *testing.T) {
-	for i, g := range append(awkwardGraphs(), gen.Chimera(3000, gen.Options{Crossed: 0.3, Decades: 4})) {
+	for i, g := range append(awkwardGraphs(), gen.Chimera(3000, gen.Options{Crossed: 0.3, Decades: 4}), gen.New("road", 1e5, gen.Options{})) {
 		for name, r := range map[string]*Rooted{"Root": Root(g, Heaviest(g)), "Quick": Quick(g)} {
-			done := make([]bool, g.N)
+			done, owner := make([]bool, g.N), make([]int, g.N)
+			for run := 1; run < len(r.Runs); run++ {
+				for j := r.Runs[run-1]; j < r.Runs[run]; j++ {
+					for _, v := range []int32{r.Order[j], r.Parent[j]} {
+						if owner[v] != 0 && owner[v] != run {
+							t.Fatalf("%s on graph %d has vertex %d in two runs", name, i, v)
+						}
+						owner[v] = run
+					}
+				}
+			}
 			for j, v := range r.Order {
 				if done[v] || done[r.Parent[j]] || int(v) == g.Free() {
 					t.Fatalf("%s on graph %d lists vertex %d out of turn", name, i, v)
