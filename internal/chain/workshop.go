@@ -35,6 +35,9 @@ func (w *workshop[T]) adjacency(g *graph.Graph) *graph.Rows[T] {
 
 // release drops the adjacency, and collects it with whatever else a step has left.
 func (w *workshop[T]) release() {
+	if w.arcs != nil {
+		memory.Dropped(8 * (len(w.arcs.Start) + len(w.arcs.Arcs)))
+	}
 	w.latest, w.arcs = nil, nil
 	memory.Reclaim()
 }

@@ -7,9 +7,6 @@
 package coarsen
 
 import (
-	"math"
-	"sync/atomic"
-
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -51,53 +48,4 @@ func Group[T graph.Real](arcs *graph.Rows[T], crossed bool) (c *format.Contracti
 		}
 	})
 	return c, groups
-}
-
-// Contract returns the graph on the given number of groups. It has a ground if g has
-// one or needs one: for crossed edges, or for edges to a vertex that is held at zero.
-func Contract(g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
-	free, zero, group, flipped := g.Free(), int32(groups), c.Group, c.Flipped
-	var grounded atomic.Bool
-	h := graph.Rewritten(g, groups+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
-		edges = edges[:cap(edges)]
-		size, anyGround := 0, false
-		for u := lo; u < min(hi, free); u++ {
-			to, weight := g.Row(u)
-			own := group[u]
-			for k, v := range to {
-				other, w := zero, weight[k]
-				if uint(v) < uint(len(group)) {
-					if other = group[v]; flipped != nil && flipped[u] != flipped[v] {
-						w = -w
-					}
-				}
-				if w < 0 || own == zero || other == zero {
-					edges[size], anyGround = uncrossGround(graph.Edge{U: own, V: other, W: w}, zero), true
-					other = edges[size].V
-				} else {
-					edges[size] = graph.Edge{U: own, V: other, W: w}
-				}
-				size += int(uint32(-(own ^ other)) >> 31) // It counts unless it is a loop.
-			}
-		}
-		if anyGround {
-			grounded.Store(true)
-		}
-		return edges[:size]
-	})
-	if !g.Ground && !grounded.Load() {
-		h.N, h.Ground, h.Start = groups, false, h.Start[:groups+1]
-	}
-	return h
-}
-
-// uncrossGround rewrites a crossed edge to the ground, or a crossed loop, as a plain edge to the ground.
-func uncrossGround(e graph.Edge, ground int32) graph.Edge {
-	switch {
-	case max(e.U, e.V) == ground:
-		e.W = math.Abs(e.W)
-	case e.U == e.V:
-		e.V, e.W = ground, -4*e.W
-	}
-	return e
 }

@@ -9,12 +9,12 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A huge page is usually ready in a tenth of the time that its small pages would take. But a
-// virtual machine may have given its free ones back to its host, and a fragmented system must compact
-// memory first, so one fault can take 10 ms. Huge pages are preferred until they have, all told, lost mostLost.
+// A huge page is usually ready in a tenth of the time that its small pages would take. Where a virtual
+// machine has given its free memory back to its host, either can take fairFault. But a fragmented system must
+// compact memory first, so huge pages are preferred only until their faults have, all told, lost mostLost on that.
 const (
-	smallPagesTime = 1200 * time.Microsecond
-	mostLost       = 20 * time.Millisecond
+	fairFault = 3 * time.Millisecond
+	mostLost  = 20 * time.Millisecond
 	// A touch that is quicker than this found its page in place.
 	leastFault = 20 * time.Microsecond
 )
@@ -43,7 +43,7 @@ func preferHugePages(b []byte) {
 		if began := time.Now(); hugePagesPay() {
 			b[max(0, page*hugePage-int(start-lo))] = 0
 			if took := time.Since(began); took > leastFault {
-				lost.Add(int64(took - smallPagesTime))
+				lost.Add(int64(took - fairFault))
 			}
 		}
 	})
