@@ -13,7 +13,8 @@ import (
 func Adjacency[T Real](g *Graph, n int, scale float64) *Rows[T] {
 	const edgesPerSpan = 1 << 14
 	spans := NewSpans(n, g.Edges(), edgesPerSpan)
-	rows, mail, offsets := &Rows[T]{Start: memory.Raw[int](n + 1)}, NewExchange[T](spans, spans.Count()), make([]int, spans.Count())
+	rows := &Rows[T]{Arcs: memory.Raw[Arc[T]](2 * g.Edges()), Start: memory.Raw[int](n + 1)}
+	mail, offsets := NewExchange[T](spans, spans.Count()), make([]int, spans.Count())
 	parallel.ForWith(len(offsets), func(box *Outbox[T], span int) {
 		lo, hi := spans.Bounds(span)
 		degrees := rows.Start[lo:hi]
@@ -25,7 +26,7 @@ func Adjacency[T Real](g *Graph, n int, scale float64) *Rows[T] {
 	})
 	parallel.For(len(offsets), func(span int) { offsets[span] += mail.Size(span) })
 	rows.Start[n] = parallel.Offsets(offsets)
-	rows.Arcs = memory.Raw[Arc[T]](rows.Start[n])
+	rows.Arcs = rows.Arcs[:rows.Start[n]]
 	parallel.ForWith(len(offsets), func(f *spanFiller[T], span int) {
 		lo, hi := spans.Bounds(span)
 		f.first, f.cursors, f.inbox = lo, memory.Resize(f.cursors, hi-lo), mail.Gather(f.inbox, span)

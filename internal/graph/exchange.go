@@ -57,7 +57,10 @@ type Outbox[T Real] struct {
 	sorted  []Entry[T]
 }
 
-// Send empties the box, in place of whatever the source sent before.
+// Rewind frees the room of all that was sent. Every source must then send again.
+func (x *Exchange[T]) Rewind() { x.arena.Rewind() }
+
+// Send empties the box.
 func (x *Exchange[T]) Send(source int, box *Outbox[T]) {
 	p, shift := &x.sent[source], x.Shift&31
 	if p.start == nil {
@@ -76,11 +79,7 @@ func (x *Exchange[T]) Send(source int, box *Outbox[T]) {
 		sorted[at[e.U>>shift]] = e
 		at[e.U>>shift]++
 	}
-	if box.Entries = box.Entries[:0]; len(sorted) <= cap(p.entries) {
-		p.entries = append(p.entries[:0], sorted...)
-	} else {
-		p.entries = memory.Clone(&x.arena, sorted)
-	}
+	box.Entries, p.entries = box.Entries[:0], memory.Clone(&x.arena, sorted)
 }
 
 // received returns what a source sent to a span, in the order in which it was collected.

@@ -26,7 +26,7 @@ type Checker struct {
 
 // NewChecker takes a graph, what its diagonal falls short by or nil, and its typical weight.
 func NewChecker(g *graph.Graph, shortfall []float64, null *NullSpace, unit float64) *Checker {
-	const workPerSpan, leastWave, mostWaves = 1 << 14, 64, 8
+	const workPerSpan, leastWave, mostWaves = 1 << 14, 32, 16
 	spans := graph.NewSpans(g.Free(), g.Edges()+g.Free(), workPerSpan)
 	wave := min(spans.Count(), max(leastWave, spans.Count()/mostWaves))
 	return &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit), mail: graph.NewExchange[float64](spans, wave), wave: wave}
@@ -82,6 +82,7 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 	parts := make([]Reading, c.mail.Count())
 	// Mail goes only to later spans, so the last wave is first.
 	for first := len(parts) - c.wave; first > -c.wave; first -= c.wave {
+		c.mail.Rewind()
 		parallel.ForUsing(&c.scratch, c.wave, func(s *spanCheck, source int) {
 			if span := first + source; span >= 0 {
 				s.Checker, s.x = c, x
