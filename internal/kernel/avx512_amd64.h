@@ -14,6 +14,7 @@
 #define ROWS (WIDTH/SIZE)
 #define REGISTERS(step, a, b, c) step(0, Z0, Z4, a, b, c)
 #define TOVALUES(rows)
+#define FORESEE(r)
 #define PERROW(r, numbers, row, v) VMOVUPS (numbers)(row*SIZE), v
 
 #define MASK(bits, k) MOVL $bits, CX; KMOVW CX, k

@@ -35,6 +35,9 @@ const (
 // in 16 bits each, then its base.
 const headerLen = 3
 
+// codeMargin is how far beyond a block's code the routines may read.
+const codeMargin = 128
+
 func pack(low, high int) int32 { return int32(low) | int32(high)<<16 }
 func low(pair int32) int       { return int(uint16(pair)) }
 func high(pair int32) int      { return int(uint32(pair) >> 16) }
@@ -124,7 +127,8 @@ func (m *Matrix[T]) layOut(s Source[T], styleOf func(block int) style) {
 			w.read(first)
 			w.write(style)
 		}
-		b.code, b.weight = memory.Clone(&arena, w.code), memory.Clone(&arena, w.weight)
+		w.code = append(w.code, make([]int32, codeMargin)...)
+		b.code, b.weight = memory.Clone(&arena, w.code)[:len(w.code)-codeMargin], memory.Clone(&arena, w.weight)
 		b.tails, b.arcs = memory.Clone(&arena, w.tails), memory.Clone(&arena, w.arcs)
 		b.crossed = anyNegative(w.weight)
 	})

@@ -3,6 +3,7 @@
 // A shape (avx512_amd64.h, avx2_amd64.h, wide_amd64.h) says how rows lie in registers. One walk over
 // a slice's columns does ROWS of its rows, and REGISTERS(step, ...) expands step(r, sum, own, ...) for each register r.
 // TOVALUES turns a number of rows into one of values, PERROW loads one number for each row, and FETCH indexed values.
+// FORESEE may start to fetch those of a later far column.
 
 // A column's values of x go to V1 by BAND, NEAR, FAR or GROUND, and its weights to V2 by UNIFORM or VARYING.
 // SI walks the code, DI the weights; R14 is the walk's first lane.
@@ -11,7 +12,7 @@
 #define NEARINDEX(lane) MOVWLZX (2*(lane))(SI)(R14*2), CX
 #define FARINDEX(lane) MOVL (4*(lane))(SI)(R14*4), CX
 #define NEAR(r) FETCH(NEARINDEX, r)
-#define FAR(r) FETCH(FARINDEX, r)
+#define FAR(r) FORESEE(r); FETCH(FARINDEX, r)
 #define GROUND(r) VXORPS X1, X1, X1
 #define UNIFORM(r) BROADCAST (DI), V2
 #define VARYING(r) PERROW(r, DI, R14, V2)

@@ -9,3 +9,6 @@
 #define TOVALUES(rows) SHLQ $3, rows
 #define PERROW(r, numbers, row, v) BROADCAST (ROWOF(r)*SIZE)(numbers)(row*SIZE), v
 #define FETCH(at, r) at(ROWOF(r)); TOVALUES(CX); VMOVUPS (r*WIDTH%ROWBYTES)(R15)(CX*SIZE), V1
+
+// Each row is a cache miss, and too few fit the processor's window. Whatever lies codeMargin further on is taken for an index.
+#define FORESEE(r) FARINDEX(ROWOF(r)+128); TOVALUES(CX); PREFETCHT0 (R15)(CX*SIZE)

@@ -1,7 +1,6 @@
 package parallel
 
 import (
-	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -10,7 +9,7 @@ import (
 // it takes to wake a thread. So helpers poll this many times before they sleep.
 const (
 	pollsBeforeSleep = 1 << 21
-	pollsPerYield    = 1 << 17
+	pollsPerYield    = 1 << 16
 )
 
 // A share is the run of blocks that one worker starts on. Giving a worker the same
@@ -58,7 +57,7 @@ func (p *pool) run(blocks int, task Task) {
 	p.loop.Add(1)
 	for polls := 1; p.inside.Load() != 0; polls++ {
 		if polls%pollsPerYield == 0 {
-			runtime.Gosched()
+			yield()
 		}
 	}
 	p.task = nil
@@ -116,7 +115,7 @@ func (p *pool) await(seen int64) int64 {
 			return loop
 		}
 		if polls%pollsPerYield == 0 {
-			runtime.Gosched()
+			yield()
 		}
 	}
 	p.asleep.Add(1)
