@@ -49,6 +49,8 @@ func (p *autoPolicy[T]) step(g *graph.Graph) {
 		p.smooth(g)
 	case !p.iterating && !p.isRenumbered() && isScattered(g):
 		p.renumber(g)
+	case !p.iterating && isWellGrounded(p.shop.adjacency(g)):
+		p.smooth(g)
 	default:
 		p.contract(g)
 	}

@@ -36,6 +36,21 @@ func isScattered(g *graph.Graph) bool {
 	return g.N > cached && 2*far > samples
 }
 
+// isWellGrounded reports whether every vertex has so much of its volume in an edge to the ground, as
+// in a short time step, that a smoother converges in less time than coarser levels take to build.
+func isWellGrounded[T graph.Real](arcs *graph.Rows[T]) bool {
+	const leastShare = 0.02
+	return !slices.Contains(parallel.Map(arcs.Len(), func(lo, hi int) bool {
+		for v := lo; v < hi; v++ {
+			row := arcs.Row(v)
+			if volume, _ := graph.Weigh(row); len(row) > 0 && (int(row[len(row)-1].To) < arcs.Len() || row[len(row)-1].W < leastShare*volume) {
+				return false
+			}
+		}
+		return true
+	}), false)
+}
+
 // isExpanding reports whether every sampled ball is well connected to the rest, or to the ground.
 func isExpanding[T graph.Real](arcs *graph.Rows[T], seed uint64) bool {
 	const balls = 8

@@ -57,16 +57,10 @@ type Outbox[T Real] struct {
 	sorted  []Entry[T]
 }
 
-// Rewind frees the room of all that was sent. Every source must then send again.
-func (x *Exchange[T]) Rewind() { x.arena.Rewind() }
-
-// Send empties the box.
+// Send empties the box. Each source sends once.
 func (x *Exchange[T]) Send(source int, box *Outbox[T]) {
 	p, shift := &x.sent[source], x.Shift&31
-	if p.start == nil {
-		p.start = make([]int, x.Count()+1)
-	}
-	clear(p.start)
+	p.start = make([]int, x.Count()+1)
 	at := p.start[1:]
 	for _, e := range box.Entries {
 		at[e.U>>shift]++

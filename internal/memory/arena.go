@@ -11,9 +11,6 @@ type Arena struct {
 	lock sync.Mutex
 	free []uint64
 	size int
-	// chunks lists all that has been allocated, of which the first are in use.
-	chunks [][]uint64
-	inUse  int
 }
 
 // Clone returns a copy of s, aligned to a cache line, for a T without pointers.
@@ -28,29 +25,18 @@ func Clone[T any](a *Arena, s []T) []T {
 	return clone
 }
 
-// Rewind lets the next clones overwrite all the earlier ones.
-func (a *Arena) Rewind() { a.free, a.inUse = nil, 0 }
-
+// take grows by doubling up to a few huge pages, so a small arena stays small.
 func (a *Arena) take(words int) []uint64 {
 	a.lock.Lock()
 	defer a.lock.Unlock()
-	for len(a.free) < words {
-		if a.inUse == len(a.chunks) {
-			a.grow(words)
+	if len(a.free) < words {
+		a.size = min(max(4*a.size, 4*words), 2*hugePage/8)
+		if 4*words > a.size {
+			return Raw[uint64](words)
 		}
-		a.free = a.chunks[a.inUse]
-		a.inUse++
+		a.free = Raw[uint64](a.size)
 	}
 	taken := a.free[:words]
 	a.free = a.free[words:]
 	return taken
-}
-
-// grow makes ever larger chunks, up to a few huge pages, so a small arena stays small.
-func (a *Arena) grow(words int) {
-	a.size = min(max(2*a.size, 4*words), 2*hugePage/8)
-	if 4*words <= a.size {
-		words = a.size
-	}
-	a.chunks = append(a.chunks, Raw[uint64](words))
 }

@@ -3,33 +3,41 @@ package solve
 import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A spanCheck adds up the currents of the edges that are listed under the vertices lo to hi-1.
-type spanCheck struct {
-	*Checker
-	lo, hi int
-	x      []float64
-
-	start  []int
-	to     []int32
-	weight []float64
-	// far holds x at each edge's far end, from edge start[0].
-	far   []float64
-	box   graph.Outbox[float64]
-	inbox []graph.Edge
+// A span is the vertices lo to hi-1, whose edges' currents one thread adds up. It keeps
+// its own sums for the later vertices that they reach.
+type span struct {
+	lo, hi, reach int
+	beyond        []float64
+	beyondExactly []Sum
 }
 
-// fetch reads x in a loop of its own, in which many cache misses can overlap.
-func (s *spanCheck) fetch() {
-	g := s.graph
-	s.start = g.Start[s.lo : s.hi+1]
-	s.to, s.weight = g.To[g.Start[s.lo]:g.Start[s.hi]], g.Weight[g.Start[s.lo]:g.Start[s.hi]]
-	s.far = memory.Resize(s.far, len(s.to))
-	far, x := s.far[:len(s.to)], s.x
-	for k, v := range s.to {
-		if far[k] = 0; uint(v) < uint(len(x)) {
-			far[k] = x[v]
+// cutSpans makes many spans where edges are short, and a few where each must keep sums for most vertices.
+func cutSpans(g *graph.Graph) []span {
+	const fewest = 4
+	free, cuts := g.Free(), graph.Balanced(g.Start[:g.Free()+1])
+	spans := make([]span, len(cuts)-1)
+	parallel.For(len(spans), func(i int) {
+		last := int32(0)
+		for _, v := range g.To[g.Start[cuts[i]]:g.Start[cuts[i+1]]] {
+			last = max(last, v&((v-int32(free))>>31)) // The ground counts as 0.
+		}
+		spans[i] = span{lo: cuts[i], hi: cuts[i+1], reach: max(cuts[i+1], min(free, int(last)+1))}
+	})
+	for count := len(spans); ; count = max(fewest, count/2) {
+		merged, beyond := make([]span, count), 0
+		for i := range merged {
+			run := spans[i*len(spans)/count : (i+1)*len(spans)/count]
+			merged[i] = span{lo: run[0].lo, hi: run[len(run)-1].hi}
+			for _, s := range run {
+				merged[i].reach = max(merged[i].reach, s.reach)
+			}
+			beyond += merged[i].reach - merged[i].hi
+		}
+		if count <= fewest || beyond <= (free+g.Edges())/16 {
+			return merged
 		}
 	}
 }
@@ -45,75 +53,52 @@ func current(w, xu, xv float64) (out, in, drop float64) {
 	return out, out, xu - xv
 }
 
-func (s *spanCheck) post(v int32, in float64) {
-	if int(v) < len(s.x) {
-		s.box.Entries = append(s.box.Entries, graph.Edge{U: v, W: in})
-	}
-}
-
-func (s *spanCheck) add(sums []float64, load *Load) {
-	if s.project(sums, load, s.lo); s.x == nil {
-		return
-	}
-	s.fetch()
-	to, weight, far, k := s.to, s.weight[:len(s.to)], s.far[:len(s.to)], 0
-	for i, xu := range s.x[s.lo:s.hi] {
-		own := sums[i]
-		for end := s.start[i+1] - s.start[0]; k < end; k++ {
-			out, in, _ := current(weight[k], xu, far[k])
-			own -= out
-			if j := int(to[k]) - s.lo; uint(j) < uint(len(sums)) {
-				sums[j] += in
+// add gives sums, and the span's own, the currents that x drives into each vertex.
+func (s *span) add(sums []float64, g *graph.Graph, x []float64) {
+	s.beyond = memory.Resize(s.beyond, s.reach-s.hi)
+	clear(s.beyond)
+	to, beyond, k := g.To, s.beyond, g.Start[s.lo]
+	weight, sums := g.Weight[:len(to)], sums[:s.hi]
+	for i, end := range g.Start[s.lo+1 : s.hi+1] {
+		own, xu := sums[s.lo+i], x[s.lo+i]
+		for ; k < end; k++ {
+			v := int(to[k])
+			if v >= len(x) {
+				own -= float64(weight[k] * xu)
+				continue
+			}
+			out, in, _ := current(weight[k], xu, x[v])
+			if own -= out; v < len(sums) {
+				sums[v] += in
 			} else {
-				s.post(to[k], in)
+				beyond[v-len(sums)] += in
 			}
 		}
-		if sums[i] = own; s.shortfall != nil {
-			sums[i] += s.shortfall[s.lo+i] * xu
-		}
+		sums[s.lo+i] = own
 	}
 }
 
 // addExactly is add in two words, and returns the edges' energy.
-func (s *spanCheck) addExactly(sums []Sum, load *Load) (energy float64) {
-	for i, b := range load.b[s.lo:s.hi] {
-		var sum Sum
-		if component := s.null.Of(s.lo + i); component >= 0 {
-			sum = load.means[component]
-		}
-		sums[i] = sum.plus(float64(b * load.Scale))
-	}
-	if s.x == nil {
-		return 0
-	}
-	s.fetch()
-	to, weight, far, k := s.to, s.weight[:len(s.to)], s.far[:len(s.to)], 0
-	for i, xu := range s.x[s.lo:s.hi] {
-		own := sums[i]
-		for end := s.start[i+1] - s.start[0]; k < end; k++ {
-			out, in, drop := current(weight[k], xu, far[k])
-			own, energy = own.plus(-out), energy+out*drop
-			if j := int(to[k]) - s.lo; uint(j) < uint(len(sums)) {
-				sums[j] = sums[j].plus(in)
-			} else {
-				s.post(to[k], in)
+func (s *span) addExactly(sums []Sum, g *graph.Graph, x []float64) (energy float64) {
+	s.beyondExactly = memory.Resize(s.beyondExactly, s.reach-s.hi)
+	clear(s.beyondExactly)
+	to, beyond, k := g.To, s.beyondExactly, g.Start[s.lo]
+	weight, sums := g.Weight[:len(to)], sums[:s.hi]
+	for i, end := range g.Start[s.lo+1 : s.hi+1] {
+		own, xu := sums[s.lo+i], x[s.lo+i]
+		for ; k < end; k++ {
+			v, xv := int(to[k]), 0.0
+			if v < len(x) {
+				xv = x[v]
+			}
+			out, in, drop := current(weight[k], xu, xv)
+			if own, energy = own.plus(-out), energy+out*drop; v < len(sums) {
+				sums[v] = sums[v].plus(in)
+			} else if v < len(x) {
+				beyond[v-len(sums)] = beyond[v-len(sums)].plus(in)
 			}
 		}
-		if sums[i] = own; s.shortfall != nil {
-			sums[i] = own.plus(s.shortfall[s.lo+i] * xu)
-		}
+		sums[s.lo+i] = own
 	}
 	return energy
-}
-
-// deliver adds the currents that were mailed to a span, to exact unless that is nil.
-func (s *spanCheck) deliver(mail *graph.Exchange[float64], span int, exact []Sum, sums []float64) {
-	s.inbox = mail.Gather(s.inbox, span)
-	for _, e := range s.inbox {
-		if exact != nil {
-			exact[e.U] = exact[e.U].plus(e.W)
-		} else {
-			sums[e.U] += e.W
-		}
-	}
 }

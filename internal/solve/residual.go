@@ -15,21 +15,13 @@ type Checker struct {
 	shortfall []float64
 	null      *NullSpace
 	// root is the square root of a typical weight, and a power of two.
-	root float64
-
-	// Each thread adds up a span of vertices, and mails the currents that leave it. Taking
-	// a wave of spans at a time keeps the mail small.
-	mail    *graph.Exchange[float64]
-	wave    int
-	scratch parallel.Scratch[spanCheck]
+	root  float64
+	spans []span
 }
 
 // NewChecker takes a graph, what its diagonal falls short by or nil, and its typical weight.
 func NewChecker(g *graph.Graph, shortfall []float64, null *NullSpace, unit float64) *Checker {
-	const workPerSpan, leastWave, mostWaves = 1 << 14, 32, 16
-	spans := graph.NewSpans(g.Free(), g.Edges()+g.Free(), workPerSpan)
-	wave := min(spans.Count(), max(leastWave, spans.Count()/mostWaves))
-	return &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit), mail: graph.NewExchange[float64](spans, wave), wave: wave}
+	return &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit), spans: cutSpans(g)}
 }
 
 // A Load is a right-hand side, scaled so that energies are near 1, and projected on the range.
@@ -67,6 +59,16 @@ func (c *Checker) project(b []float64, load *Load, first int) {
 	c.null.shift(b, first, load.means)
 }
 
+func (c *Checker) projectExactly(b []Sum, load *Load, first int) {
+	for i, value := range load.b[first:][:len(b)] {
+		var sum Sum
+		if component := c.null.Of(first + i); component >= 0 {
+			sum = load.means[component]
+		}
+		b[i] = sum.plus(float64(value * load.Scale))
+	}
+}
+
 // A Reading describes a solution.
 type Reading struct {
 	// Residual is the norm of the vector that Check wrote.
@@ -79,43 +81,69 @@ type Reading struct {
 // A nil x is zero. It overwrites spare. Unless exact is nil, it adds up there in
 // two words, and only then does it find the energy.
 func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum, spare []float64) (total Reading) {
-	parts := make([]Reading, c.mail.Count())
-	// Mail goes only to later spans, so the last wave is first.
-	for first := len(parts) - c.wave; first > -c.wave; first -= c.wave {
-		c.mail.Rewind()
-		parallel.ForUsing(&c.scratch, c.wave, func(s *spanCheck, source int) {
-			if span := first + source; span >= 0 {
-				s.Checker, s.x = c, x
-				if s.lo, s.hi = c.mail.Bounds(span); exact != nil {
-					parts[span].Energy = s.addExactly(exact[s.lo:s.hi], load)
-				} else {
-					s.add(spare[s.lo:s.hi], load)
-				}
-			}
-			c.mail.Send(source, &s.box)
-		})
-		parallel.ForUsing(&c.scratch, len(parts)-max(0, first), func(s *spanCheck, i int) { s.deliver(c.mail, max(0, first)+i, exact, spare) })
-	}
-	parallel.For(len(parts), func(span int) {
-		lo, hi := c.mail.Bounds(span)
-		sums := spare[lo:hi]
+	parallel.Range(len(load.b), func(lo, hi int) {
 		if exact != nil {
+			c.projectExactly(exact[lo:hi], load, lo)
+		} else {
+			c.project(spare[lo:hi], load, lo)
+		}
+	})
+	var spans []span
+	if x != nil {
+		spans = c.spans
+	}
+	energies := make([]float64, len(spans))
+	parallel.For(len(spans), func(i int) {
+		if exact != nil {
+			energies[i] = spans[i].addExactly(exact, c.graph, x)
+		} else {
+			spans[i].add(spare, c.graph, x)
+		}
+	})
+	for _, energy := range energies {
+		total.Energy += energy
+	}
+	total.Residual = math.Sqrt(parallel.Sum(len(load.b), func(lo, hi int) (squares float64) {
+		sums, scale := spare[lo:hi], 1/c.root
+		if exact != nil {
+			c.completeExactly(exact[lo:hi], lo, spans, x)
 			for i, sum := range exact[lo:hi] {
 				sums[i] = sum.value()
 			}
+		} else {
+			c.complete(sums, lo, spans, x)
 		}
-		squares, scale := 0.0, 1/c.root
 		for _, sum := range sums {
 			squares += (sum * scale) * (sum * scale)
 		}
 		layout.scatter(r, lo, sums, scale)
-		parts[span].Residual = squares
-	})
-	for _, part := range parts {
-		total = Reading{total.Residual + part.Residual, total.Energy + part.Energy}
-	}
-	total.Residual = math.Sqrt(total.Residual)
+		return squares
+	}))
 	return total
+}
+
+// complete adds to the sums of the vertices from first on the currents from earlier spans, and the shortfall's.
+func (c *Checker) complete(sums []float64, first int, spans []span, x []float64) {
+	for _, s := range spans {
+		for v := max(first, s.hi); v < min(first+len(sums), s.reach); v++ {
+			sums[v-first] += s.beyond[v-s.hi]
+		}
+	}
+	for i := 0; c.shortfall != nil && x != nil && i < len(sums); i++ {
+		sums[i] += c.shortfall[first+i] * x[first+i]
+	}
+}
+
+func (c *Checker) completeExactly(sums []Sum, first int, spans []span, x []float64) {
+	for _, s := range spans {
+		for v := max(first, s.hi); v < min(first+len(sums), s.reach); v++ {
+			sum := s.beyondExactly[v-s.hi]
+			sums[v-first] = sums[v-first].plus(sum.hi).plusLow(sum)
+		}
+	}
+	for i := 0; c.shortfall != nil && x != nil && i < len(sums); i++ {
+		sums[i] = sums[i].plus(c.shortfall[first+i] * x[first+i])
+	}
 }
 
 // Root returns the factor by which Check divides residuals.
