@@ -8,6 +8,8 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/sddkit/sddkit/internal/pipe"
 )
 
 // A source cuts a stream into records.
@@ -32,7 +34,7 @@ func (s *source) open(r io.Reader) error {
 		s.file = restOfFile(r)
 	}
 	if s.file == nil {
-		growPipe(r)
+		pipe.Widen(r)
 		s.pipe = bufio.NewReader(r)
 	}
 	head, err := s.peek(SniffLen)

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/pipe"
 )
 
 // A Packing says how a stream is written. Either way it is valid zstd.
@@ -54,7 +55,7 @@ type Writer struct {
 
 // NewWriter returns a Writer that buffers its output. If that is a pipe, it enlarges it.
 func NewWriter(to io.Writer, how Packing) *Writer {
-	growPipe(to)
+	pipe.Widen(to)
 	w := &Writer{out: bufio.NewWriterSize(to, 16<<10), how: how}
 	w.write(appendSignature(nil))
 	return w

@@ -51,7 +51,7 @@ func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal
 		c.run.OnIteration = func(iteration int, residual float64) { goal.OnIteration(index, iteration, residual/c.norm) }
 	}
 	if goal.Warm {
-		scale(c.x, guess, c.load.Scale)
+		parallel.Scale(c.x, guess, c.load.Scale)
 		c.settle(c.x)
 	}
 	return c
@@ -59,20 +59,12 @@ func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal
 
 func (c *column) isRunning() bool { return c.state == running }
 
-func scale(to, from []float64, factor float64) {
-	parallel.Range(len(to), func(lo, hi int) {
-		for v, x := range from[lo:hi] {
-			to[lo+v] = x * factor
-		}
-	})
-}
-
 // settle gives x least norm, and rounds it as finish will, so that what is checked is what is returned.
 func (c *column) settle(x []float64) {
 	c.solver.null.Project(x)
 	if extreme := math.Abs(math.Log2(c.load.Scale*c.solver.checker.Root())) > 300; extreme {
-		scale(x, x, 1/c.load.Scale)
-		scale(x, x, c.load.Scale)
+		parallel.Scale(x, x, 1/c.load.Scale)
+		parallel.Scale(x, x, c.load.Scale)
 	}
 }
 
@@ -265,6 +257,6 @@ func (c *column) finish(result []float64) Report {
 	} else if (c.goal.Prove || c.goal.Eps > 0) && !c.best.proved {
 		c.best = c.check(c.x, true)
 	}
-	scale(result, c.x, 1/c.load.Scale)
+	parallel.Scale(result, c.x, 1/c.load.Scale)
 	return Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
 }

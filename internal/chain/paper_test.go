@@ -11,52 +11,27 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/sample"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
-func bareChain(g *graph.Graph) *format.Chain {
-	null := nullSpaceOf(g)
-	problem := &format.Problem{Unknowns: g.Free(), Singular: null.Count, Component: null.Component}
-	return &format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}
-}
-
 // solveThrough finishes c, and checks a solve against a known solution.
 func solveThrough(t *testing.T, c *format.Chain, o Options, eps float64) Report {
 	t.Helper()
-	g, source := c.Levels[0].Graph, random.New(1)
-	exact, x, b := make([]float64, g.N), make([]float64, g.Free()), make([]float64, g.N)
-	for v := range x {
-		exact[v] = source.NormFloat64()
-	}
-	for u := range g.N {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			flow := math.Abs(weight[k])*exact[u] - weight[k]*exact[v]
-			b[u], b[v] = b[u]+flow, b[v]-math.Copysign(1, weight[k])*flow
-		}
-	}
+	g := c.Levels[0].Graph
+	exact := dense.Gaussian(g.Free(), 1)
 	o.OnFallback = func() { t.Error("the solver gave the chain up") }
-	solver, err := NewSolver(c, o)
-	if err != nil {
-		t.Fatal(err)
+	x, report := solveOne(t, solverOf(t, c, o), product(g, exact), Goal{Eps: eps})
+	if actual := dense.Error(g, x, exact); actual > report.ErrorBound+1e-11 || report.ErrorBound > eps {
+		t.Errorf("the error is %g, and its bound %g, for eps = %g", actual, report.ErrorBound, eps)
 	}
-	reports, err := solver.Solve([][]float64{x}, [][]float64{b[:g.Free()]}, Goal{Eps: eps})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if actual, r := dense.Error(g, x, exact[:g.Free()]), reports[0]; actual > r.ErrorBound+1e-11 || r.ErrorBound > eps {
-		t.Errorf("the error is %g, and its bound %g, for eps = %g", actual, r.ErrorBound, eps)
-	}
-	return reports[0]
+	return report
 }
 
 func TestKMPSolvesEveryFamily(t *testing.T) {
 	for i, family := range gen.Families() {
 		t.Run(family, func(t *testing.T) {
-			c := bareChain(gen.New(family, 6000, gen.Options{Seed: 1}))
+			c := bare(gen.New(family, 6000, gen.Options{Seed: 1}))
 			if r := solveThrough(t, c, Options{Method: "kmp"}, []float64{1e-2, 1e-6, 1e-10}[i%3]); r.Iterations > 250 {
 				t.Errorf("%d iterations", r.Iterations)
 			}
@@ -67,15 +42,15 @@ func TestKMPSolvesEveryFamily(t *testing.T) {
 func TestPoliciesSolveChimeras(t *testing.T) {
 	for seed := range uint64(12) {
 		o := gen.Options{Seed: seed, Decades: float64(seed % 3 * 4), Crossed: float64(seed%2) / 10, Grounded: float64(seed%4) / 3, Pieces: int(seed % 5)}
-		solveThrough(t, bareChain(gen.Chimera(150, o)), Options{Method: "paper", Seed: seed}, 1e-4)
-		solveThrough(t, bareChain(gen.Chimera(900, o)), Options{Method: "kmp", Kappa: float64(seed % 3 * 100), Seed: seed}, 1e-6)
+		solveThrough(t, bare(gen.Chimera(150, o)), Options{Method: "paper", Seed: seed}, 1e-4)
+		solveThrough(t, bare(gen.Chimera(900, o)), Options{Method: "kmp", Kappa: float64(seed % 3 * 100), Seed: seed}, 1e-6)
 	}
 }
 
 func TestPaperChainsAreGoodAndSolve(t *testing.T) {
 	for _, family := range gen.Families() {
 		t.Run(family, func(t *testing.T) {
-			c := bareChain(gen.New(family, 300, gen.Options{Seed: 1}))
+			c := bare(gen.New(family, 300, gen.Options{Seed: 1}))
 			solveThrough(t, c, Options{Method: "paper"}, 1e-6)
 			if good, reason := Goodness(c); !good || !c.Plan.Levels[0].Chebyshev {
 				t.Errorf("the chain is not the paper's: %s", reason)
@@ -86,7 +61,7 @@ func TestPaperChainsAreGoodAndSolve(t *testing.T) {
 
 func TestPaperRecursesUnderAFixedKappa(t *testing.T) {
 	const kappa = 600
-	c := bareChain(gen.New("rough2", 2500, gen.Options{Seed: 1}))
+	c := bare(gen.New("rough2", 2500, gen.Options{Seed: 1}))
 	solveThrough(t, c, Options{Method: "paper", Kappa: kappa}, 1e-6)
 	if len(c.Levels) < 5 {
 		t.Fatalf("the chain has %d levels, want two rounds or more", len(c.Levels))
@@ -124,7 +99,7 @@ func TestInnerChebyshevMatchesItsClosedForm(t *testing.T) {
 		return math.Cos(float64(k) * math.Acos(x))
 	}
 	for _, steps := range []int{1, 2, 5, 12} {
-		c := bareChain(g)
+		c := bare(g)
 		c.Append(&format.Sparsification{}, g)
 		c.Append(&format.Sparsification{}, scaled)
 		c.Plan = plainPlan(c, "paper")
@@ -179,7 +154,7 @@ func TestGreedyEliminationLeavesASmallSchurComplement(t *testing.T) {
 func TestPaperFinishesLevelsOfUnstatedQuality(t *testing.T) {
 	g := gen.New("rough2", 400, gen.Options{Seed: 1})
 	forest := tree.Cluster(g)
-	c := bareChain(g)
+	c := bare(g)
 	c.Append(&format.Sparsification{Upper: 1}, sample.Subgraph(g, forest, tree.Stretches(g, forest), 100, 1))
 	solveThrough(t, c, Options{Method: "paper"}, 1e-6)
 	if good, reason := Goodness(c); good || !strings.Contains(reason, "level 0 is not sparsified") || c.Plan.Levels[0].Lower != 0 {
@@ -189,7 +164,7 @@ func TestPaperFinishesLevelsOfUnstatedQuality(t *testing.T) {
 
 func TestGoodnessNamesWhatIsMissing(t *testing.T) {
 	g := gen.New("grid2", 400, gen.Options{})
-	c := bareChain(g)
+	c := bare(g)
 	for _, want := range []string{"the last graph has 400 vertices", "level 1 is not followed by exact elimination"} {
 		if good, reason := Goodness(c); good || !strings.Contains(reason, want) {
 			t.Errorf("the verdict is %q, want %q", reason, want)
@@ -204,7 +179,7 @@ func TestUnsuitableKappaIsRefused(t *testing.T) {
 		"fails on level 0":        {Method: "paper", Kappa: 1e308},
 		"float64; lower it, or l": {Method: "kmp", Kappa: 1e308},
 	} {
-		if err := Finish(bareChain(gen.New("expander", 1000, gen.Options{Decades: 1})), o); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Finish(bare(gen.New("expander", 1000, gen.Options{Decades: 1})), o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: error %v, want %q", o, err, want)
 		}
 	}
@@ -214,7 +189,7 @@ func BenchmarkKMP(b *testing.B) {
 	g := gen.New("grid2", 1e5, gen.Options{})
 	x, load := [][]float64{make([]float64, g.N)}, [][]float64{gen.Load(g, 1)}
 	for b.Loop() {
-		solver, _ := NewSolver(bareChain(g), Options{Method: "kmp"})
+		solver, _ := NewSolver(bare(g), Options{Method: "kmp"})
 		_, _ = solver.Solve(x, load, Goal{Eps: 1e-8})
 	}
 }

@@ -56,7 +56,7 @@ type room struct {
 type slot struct{ x, residual []float64 }
 
 // leastBlock is the number of columns from which a block is quicker than one at a time.
-const leastBlock = 5
+const leastBlock = 6
 
 // Solve solves for each column of b, projected on the range, and gives each x least norm.
 // No column's result depends on the others. x may be b.

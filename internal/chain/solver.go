@@ -6,7 +6,6 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/solve"
 )
@@ -57,9 +56,14 @@ func NewSolver(c *format.Chain, o Options) (*Solver, error) {
 
 // ForGraph returns a solver of g, with a chain of its own.
 func ForGraph(g *graph.Graph, seed uint64) (*Solver, error) {
+	return NewSolver(bare(g), Options{Seed: seed})
+}
+
+// bare returns the chain of g alone.
+func bare(g *graph.Graph) *format.Chain {
 	null := nullSpaceOf(g)
 	problem := &format.Problem{Unknowns: g.Free(), Singular: null.Count, Component: null.Component}
-	return NewSolver(&format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}, Options{Seed: seed})
+	return &format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}
 }
 
 // borrow puts another chain below the first graph, as if its first graph were a sparsifier.
@@ -133,10 +137,16 @@ func (s *Solver) emptyLevels() {
 	for i := range s.chain.Levels {
 		level := &s.chain.Levels[i]
 		if level.Step, level.Tree = nil, nil; level.Graph != s.graph {
-			memory.Dropped(12*level.Graph.Edges() + 8*level.Graph.N)
-			*level.Graph = graph.Graph{N: level.Graph.N, Ground: level.Graph.Ground}
+			dropEdges(level.Graph)
+			level.Graph.To = nil
 		}
 	}
+}
+
+// dropEdges frees most of g, which can still tell its size.
+func dropEdges(g *graph.Graph) {
+	memory.Dropped(8 * (len(g.Start) + len(g.Weight)))
+	g.Start, g.Weight = nil, nil
 }
 
 // Levels returns the number of graphs in the chain.
@@ -151,32 +161,6 @@ func (s *Solver) Work() (entries int64) {
 		entries += s.linear.machine.Work
 	}
 	return entries
-}
-
-type linearOperator struct {
-	solve.Operator[float64]
-	machine *kernel.Machine[float64]
-	in, out kernel.Store[float64]
-}
-
-// Apply sets z to the preconditioner of r: a fixed, linear and symmetric operator.
-func (s *Solver) Apply(z, r []float64) error {
-	if s.linear == nil {
-		b := newBuilder(s, s.chain, newWorkshop[float64](s.weights, true))
-		b.linear = true
-		s.linear = &linearOperator{Operator: solve.InLayout(b.machine, b.preconditioner(0, solve.Layout{}), solve.Layout{}), machine: b.machine}
-	}
-	l, n, scale := s.linear, s.graph.Free(), 1/s.weights.Unit()
-	in, out := l.machine.Fit(&l.in, n, 1), l.machine.Fit(&l.out, n, 1)
-	l.machine.Scrub()
-	copy(in.Values, r)
-	s.null.Project(in.Values[:n])
-	l.Apply(out, in)
-	for v := range z {
-		z[v] = out.Values[v] * scale
-	}
-	s.null.Project(z)
-	return s.outsideError()
 }
 
 func (s *Solver) outsideError() error {

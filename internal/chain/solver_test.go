@@ -10,13 +10,14 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
-func bare(t testing.TB, g *graph.Graph) *format.Chain {
+// reduced is bare, once signs are changed to remove crossed edges.
+func reduced(t testing.TB, g *graph.Graph) *format.Chain {
 	t.Helper()
 	c, err := reduce.Bare(g)
 	if err != nil {
@@ -44,14 +45,6 @@ func solveOne(t testing.TB, s *Solver, b []float64, goal Goal) ([]float64, Repor
 	return x, reports[0]
 }
 
-func gaussian(n int, seed uint64) []float64 {
-	x, source := make([]float64, n), random.New(seed)
-	for v := range x {
-		x[v] = source.NormFloat64()
-	}
-	return x
-}
-
 // product returns Ax, edge by edge.
 func product(g *graph.Graph, x []float64) []float64 {
 	x, y := append(slices.Clone(x), 0), make([]float64, len(x)+1)
@@ -77,12 +70,12 @@ func TestBoundIsAlwaysTrue(t *testing.T) {
 		if seed%27 == 0 {
 			n = DirectSize + 30
 		}
-		c := bare(t, gen.Chimera(n, variety(seed, []float64{18, 18, 9}[seed%3])))
+		c := reduced(t, gen.Chimera(n, variety(seed, []float64{18, 18, 9}[seed%3])))
 		g := c.Levels[0].Graph
 		if g.Edges() > 4*n && n > DirectSize {
 			continue
 		}
-		b := gaussian(n, seed)
+		b := dense.Gaussian(n, seed)
 		if seed%5 < 2 { // Such a load is huge on heavy edges and tiny on faint ones.
 			b = product(g, b)
 		}
@@ -106,9 +99,9 @@ func TestBoundIsAlwaysTrue(t *testing.T) {
 
 func TestSmallSystemsAreRightInEveryEntry(t *testing.T) {
 	for seed := range uint64(60) {
-		c := bare(t, gen.Chimera(12, variety(seed, 12)))
+		c := reduced(t, gen.Chimera(12, variety(seed, 12)))
 		g := c.Levels[0].Graph
-		b := product(g, gaussian(12, seed))
+		b := product(g, dense.Gaussian(12, seed))
 		x, _ := solveOne(t, solverOf(t, c, Options{}), b, Goal{Eps: 1e-2})
 		for v, exact := range bigSolve(g, b) {
 			if want, _ := exact.Float64(); math.Abs(x[v]-want) > 1e-9 {
@@ -120,9 +113,9 @@ func TestSmallSystemsAreRightInEveryEntry(t *testing.T) {
 
 func TestAutoSolvesEveryFamily(t *testing.T) {
 	for _, family := range gen.Families() {
-		c := bare(t, gen.New(family, 10000, gen.Options{Seed: 1}))
+		c := reduced(t, gen.New(family, 10000, gen.Options{Seed: 1}))
 		g := c.Levels[0].Graph
-		want := gaussian(g.Free(), 2)
+		want := dense.Gaussian(g.Free(), 2)
 		s := solverOf(t, c, Options{OnFallback: func() { t.Errorf("%s: the chain was too weak", family) }})
 		if err := c.Validate(); err != nil {
 			t.Errorf("%s: %v", family, err)
@@ -138,9 +131,9 @@ func TestAutoSolvesEveryFamily(t *testing.T) {
 
 func TestChimerasAreSolved(t *testing.T) {
 	for seed := range uint64(64) {
-		c := bare(t, gen.Chimera(100<<(seed%7), variety(seed, float64(seed/8%2*6))))
+		c := reduced(t, gen.Chimera(100<<(seed%7), variety(seed, float64(seed/8%2*6))))
 		g := c.Levels[0].Graph
-		want := gaussian(g.Free(), seed)
+		want := dense.Gaussian(g.Free(), seed)
 		b := product(g, want)
 		x, report := solveOne(t, solverOf(t, c, Options{Seed: seed, Lean: true}), b, Goal{Eps: 1e-8, Tol: 1e-8})
 		residual := distance(product(g, x), b) / distance(b, make([]float64, len(b)))
@@ -162,18 +155,18 @@ func TestBytesDependOnNeitherThreadsNorNeighboursNorStorage(t *testing.T) {
 	for _, family := range []string{"road", "knn", "signed3", "expander", "ipm"} {
 		g := gen.New(family, 70000, gen.Options{Seed: 3})
 		// A pair of points takes other rounds than the random loads beside it.
-		b := [][]float64{gen.Load(g, 1), make([]float64, g.Free()), gen.Load(g, 2), gen.Load(g, 3), make([]float64, g.Free())}
+		b := [][]float64{gen.Load(g, 1), make([]float64, g.Free()), gen.Load(g, 2), gen.Load(g, 3), make([]float64, g.Free()), gen.Load(g, 4)}
 		b[4][0], b[4][g.To[0]] = 1, -1
 		goal := Goal{Eps: 1e-6}
 		parallel.SetThreads(1)
-		alone := solverOf(t, bare(t, g), Options{Lean: true})
+		alone := solverOf(t, reduced(t, g), Options{Lean: true})
 		third, _ := solveOne(t, alone, b[2], goal)
 		fifth, _ := solveOne(t, alone, b[4], goal)
 
 		parallel.SetThreads(8)
-		c, x := bare(t, g), make([][]float64, len(b))
+		c, x := reduced(t, g), make([][]float64, len(b))
 		for j := range x {
-			x[j] = gaussian(g.Free(), 9)
+			x[j] = dense.Gaussian(g.Free(), 9)
 		}
 		if err := Finish(c, Options{}); err != nil {
 			t.Fatal(err)
@@ -187,16 +180,63 @@ func TestBytesDependOnNeitherThreadsNorNeighboursNorStorage(t *testing.T) {
 	}
 }
 
+func TestBlocksGiveTheBytesOfSingleColumns(t *testing.T) {
+	const columns = kernel.Width + 1
+	kinds := []func(c *format.Chain) (Options, Goal){
+		func(*format.Chain) (Options, Goal) { return Options{}, Goal{Eps: 1e-9} },
+		func(*format.Chain) (Options, Goal) { return Options{Method: "kmp"}, Goal{Tol: 1e-7, Warm: true} },
+		func(*format.Chain) (Options, Goal) { return Options{}, Goal{Tol: 1e-30, MaxIter: 300} },
+		func(c *format.Chain) (Options, Goal) {
+			sparsifyToTree(c)
+			return Options{}, Goal{Eps: 1e-8}
+		},
+	}
+	for seed := range uint64(32) {
+		c := reduced(t, gen.Chimera(100<<(seed%5), variety(seed/4, float64(seed%3*9))))
+		options, goal := kinds[seed%4](c)
+		s, g := solverOf(t, c, options), c.Levels[0].Graph
+		var x, b [columns][]float64
+		for j := range b {
+			x[j], b[j] = dense.Gaussian(g.Free(), 99), gen.Load(g, uint64(j))
+			if j%2 == 1 {
+				b[j] = product(g, b[j])
+			}
+		}
+		together, err := s.Solve(x[:], b[:], goal)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for j := range b {
+			alone := dense.Gaussian(g.Free(), 99)
+			if reports, err := s.Solve([][]float64{alone}, b[j:j+1], goal); err != nil || reports[0] != together[j] || !slices.Equal(alone, x[j]) {
+				t.Fatalf("seed %d, column %d: %+v in a block, and %+v alone (%v)", seed, j, together[j], reports, err)
+			}
+		}
+	}
+}
+
+func TestOnlyASystemGroundedEverywhereGoesWithoutLevels(t *testing.T) {
+	mesh := gen.New("grid2", 10000, gen.Options{})
+	for ungrounded, wantOne := range map[int]bool{0: true, 1000: false} {
+		excess := slices.Repeat([]float64{0.1}, mesh.N)
+		clear(excess[:ungrounded])
+		c := bare(graph.WithGround(mesh, excess))
+		if report := solveThrough(t, c, Options{}, 1e-8); (len(c.Levels) == 1) != wantOne || report.Iterations > 70 {
+			t.Errorf("%d vertices ungrounded: %d levels, %+v", ungrounded, len(c.Levels), report)
+		}
+	}
+}
+
 func TestExtremeScalesSolveAlike(t *testing.T) {
 	g := gen.New("rough2", 2000, gen.Options{Seed: 1})
 	b := gen.Load(g, 1)
-	want, _ := solveOne(t, solverOf(t, bare(t, g), Options{}), b, Goal{Eps: 1e-10})
+	want, _ := solveOne(t, solverOf(t, reduced(t, g), Options{}), b, Goal{Eps: 1e-10})
 	for _, scales := range [][2]float64{{1e300, 1e300}, {1e-300, 1e-300}, {1e300, 1e10}, {1e-300, 1e-10}, {1, 1e300}} {
 		weight, load := slices.Clone(g.Weight), slices.Clone(b)
-		scale(weight, weight, scales[0])
-		scale(load, load, scales[1])
-		x, report := solveOne(t, solverOf(t, bare(t, graph.Reweighted(g, weight)), Options{}), load, Goal{Eps: 1e-9})
-		scale(x, x, scales[0]/scales[1])
+		parallel.Scale(weight, weight, scales[0])
+		parallel.Scale(load, load, scales[1])
+		x, report := solveOne(t, solverOf(t, reduced(t, graph.Reweighted(g, weight)), Options{}), load, Goal{Eps: 1e-9})
+		parallel.Scale(x, x, scales[0]/scales[1])
 		if actual := dense.Error(g, x, want); !report.Met || actual > 2e-9 {
 			t.Errorf("%v: error %g, report %+v", scales, actual, report)
 		}
@@ -206,16 +246,17 @@ func TestExtremeScalesSolveAlike(t *testing.T) {
 func TestSolutionBeyondFloat64IsNotMet(t *testing.T) {
 	for _, scales := range [][2]float64{{1e300, 1e-300}, {1e-300, 1e300}, {1e-30, 1e290}, {1e30, 1e-290}} {
 		g := graph.Reweighted(gen.Path(3), []float64{scales[0], scales[0]})
-		x, report := solveOne(t, solverOf(t, bare(t, g), Options{}), []float64{scales[1], 0, -scales[1]}, Goal{Eps: 1e-6})
+		x, report := solveOne(t, solverOf(t, reduced(t, g), Options{}), []float64{scales[1], 0, -scales[1]}, Goal{Eps: 1e-6})
 		if report.Met || math.IsNaN(x[0]) {
 			t.Errorf("%v: x = %v, report %+v", scales, x, report)
 		}
 	}
 }
 
-func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
-	c := bare(t, gen.New("grid2", 20000, gen.Options{}))
-	g := c.Levels[0].Graph
+// sparsifyToTree gives c a poor level.
+func sparsifyToTree(c *format.Chain) {
+	graph.Unfold(c)
+	g := c.Last().Graph
 	weight := slices.Clone(g.Weight)
 	for k, member := range tree.Heaviest(g).Member {
 		if !member {
@@ -223,6 +264,12 @@ func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
 		}
 	}
 	c.Append(&format.Sparsification{}, graph.Reweighted(g, weight))
+}
+
+func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
+	c := reduced(t, gen.New("grid2", 20000, gen.Options{}))
+	g := c.Levels[0].Graph
+	sparsifyToTree(c)
 	fallbacks := 0
 	_, report := solveOne(t, solverOf(t, c, Options{OnFallback: func() { fallbacks++ }}), gen.Load(g, 1), Goal{Tol: 1e-8})
 	if fallbacks != 1 || !report.Met || report.Iterations > 120 {
@@ -232,7 +279,7 @@ func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
 
 func TestChebyshevRecoversFromWrongBounds(t *testing.T) {
 	for _, bounds := range [][2]float64{{0.01, 0.02}, {0.99, 1.01}} {
-		c := bare(t, gen.New("grid2", 3000, gen.Options{}))
+		c := reduced(t, gen.New("grid2", 3000, gen.Options{}))
 		if err := Finish(c, Options{}); err != nil {
 			t.Fatal(err)
 		}
@@ -246,7 +293,7 @@ func TestChebyshevRecoversFromWrongBounds(t *testing.T) {
 
 func TestLimitsAndGuesses(t *testing.T) {
 	g := gen.New("poisson3", 5000, gen.Options{})
-	s, b := solverOf(t, bare(t, g), Options{}), gen.Load(g, 1)
+	s, b := solverOf(t, reduced(t, g), Options{}), gen.Load(g, 1)
 	x, cut := solveOne(t, s, b, Goal{Tol: 1e-10, MaxIter: 3})
 	if cut.Met || cut.Iterations != 3 || cut.Residual > 0.1 {
 		t.Errorf("three iterations: %+v", cut)
@@ -265,9 +312,9 @@ func TestLimitsAndGuesses(t *testing.T) {
 
 func TestShortfall(t *testing.T) {
 	g := gen.New("poisson3", 1000, gen.Options{})
-	want := gaussian(g.Free(), 1)
+	want := dense.Gaussian(g.Free(), 1)
 	for shortfall, wantErr := range map[float64]error{0.1: nil, 2: ErrIndefinite} {
-		c, b, x := bare(t, g), product(g, want), make([]float64, g.Free())
+		c, b, x := reduced(t, g), product(g, want), make([]float64, g.Free())
 		c.Problem.Shortfall = slices.Repeat([]float64{shortfall}, g.Free())
 		for v := range b {
 			b[v] -= shortfall * want[v]
@@ -281,9 +328,9 @@ func TestShortfall(t *testing.T) {
 
 func TestApplyIsLinearAndSymmetric(t *testing.T) {
 	for _, family := range []string{"grid2", "road", "expander", "signed3"} {
-		c := bare(t, gen.New(family, 8000, gen.Options{}))
+		c := reduced(t, gen.New(family, 8000, gen.Options{}))
 		s, n := solverOf(t, c, Options{}), c.Levels[0].Graph.Free()
-		u, v, sum := gaussian(n, 1), gaussian(n, 2), make([]float64, n)
+		u, v, sum := dense.Gaussian(n, 1), dense.Gaussian(n, 2), make([]float64, n)
 		for i := range sum {
 			sum[i] = 2*u[i] - v[i]
 		}
@@ -335,6 +382,6 @@ func BenchmarkSolve(b *testing.B) {
 
 func benchmarkFamilies(b *testing.B, run func(*testing.B, *format.Chain)) {
 	for _, family := range gen.Families() {
-		b.Run(family, func(b *testing.B) { run(b, bare(b, gen.New(family, 1e6, gen.Options{Seed: 1}))) })
+		b.Run(family, func(b *testing.B) { run(b, reduced(b, gen.New(family, 1e6, gen.Options{Seed: 1}))) })
 	}
 }

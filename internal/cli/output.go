@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/sddkit/sddkit/internal/pipe"
 )
 
 // partialSuffix marks a result that is not as accurate as was asked.
@@ -144,7 +146,7 @@ func (c *Context) openOutput(path string) (*output, error) {
 	switch {
 	case isStdout(path):
 		out.name, out.file = "standard output", os.Stdout
-		widenPipe(os.Stdout)
+		pipe.Widen(os.Stdout)
 	case path == "/dev/stderr":
 		out.file = os.Stderr
 	case writtenInPlace(path):

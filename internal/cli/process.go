@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/sddkit/sddkit/internal/pipe"
 )
 
 // grace is how long an outside program gets to do something that should take no time.
@@ -67,8 +69,8 @@ func (p *process) start(cmd *exec.Cmd) error {
 	if err != nil {
 		return err
 	}
-	widenPipe(stdin)
-	widenPipe(stdout)
+	pipe.Widen(stdin)
+	pipe.Widen(stdout)
 	cmd.Stdin, cmd.Stdout = itsInput, itsOutput
 	if err := errors.Join(cmd.Start(), itsInput.Close(), itsOutput.Close()); err != nil {
 		return err

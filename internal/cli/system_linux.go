@@ -21,12 +21,3 @@ func nameFile(file *os.File, name string) error {
 
 // adoptOrphans makes this process the parent of whatever its children leave behind.
 func adoptOrphans() { _ = unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) }
-
-// widenPipe raises a pipe's buffer, so that its two ends wait less for each other.
-// It does nothing to any other file.
-func widenPipe(file *os.File) {
-	const size = 1 << 20
-	if raw, err := file.SyscallConn(); err == nil {
-		_ = raw.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, size) })
-	}
-}

@@ -12,5 +12,3 @@ func createNameless(string) (*os.File, error) { return nil, errors.ErrUnsupporte
 func nameFile(*os.File, string) error { return errors.ErrUnsupported }
 
 func adoptOrphans() {}
-
-func widenPipe(*os.File) {}

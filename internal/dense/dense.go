@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/random"
 )
 
 // Laplacian returns g's matrix. A crossed edge is a positive entry, and an edge to the
@@ -99,6 +100,15 @@ func Pseudoinverse(g *format.Graph) *mat.SymDense {
 
 // Solve returns A⁺b for g's matrix A.
 func Solve(g *format.Graph, b []float64) []float64 { return Multiply(Pseudoinverse(g), b) }
+
+// Gaussian returns a random vector.
+func Gaussian(n int, seed uint64) []float64 {
+	x, source := make([]float64, n), random.New(seed)
+	for v := range x {
+		x[v] = source.NormFloat64()
+	}
+	return x
+}
 
 // Multiply returns ax.
 func Multiply(a mat.Matrix, x []float64) []float64 {

@@ -32,14 +32,6 @@ func energy(f *format.Elimination, rest *graph.Graph, x []float64) (sum float64)
 	return sum + dense.Energy(rest, left)
 }
 
-func gaussian(n int, seed uint64) []float64 {
-	x, source := make([]float64, n), random.New(seed)
-	for v := range x {
-		x[v] = source.NormFloat64()
-	}
-	return x
-}
-
 func mixed(seed uint64) gen.Options {
 	return gen.Options{Seed: seed, Decades: 3, Crossed: 0.3 * float64(seed%2), Grounded: 0.2 * float64(seed/2%2), Pieces: 1 + int(seed%3)}
 }
@@ -55,7 +47,7 @@ func TestExactFactorsReproduceTheMatrix(t *testing.T) {
 			}
 		}
 		f, rest := Eliminate(g, o)
-		x := gaussian(80, seed)
+		x := dense.Gaussian(80, seed)
 		if got, want := energy(f, rest, x), dense.Energy(g, x); math.Abs(got-want) > 1e-12*want {
 			t.Errorf("seed %d: the energy is %v, not %v", seed, got, want)
 		}
@@ -81,7 +73,7 @@ func TestRemainderIsTheDenseSchurComplement(t *testing.T) {
 func TestSamplesAreUnbiased(t *testing.T) {
 	const trials = 3000
 	for seed := range uint64(4) {
-		g, x := gen.New("clique", 7, mixed(seed)), gaussian(7, 1)
+		g, x := gen.New("clique", 7, mixed(seed)), dense.Gaussian(7, 1)
 		var sum, squares float64
 		for trial := range uint64(trials) {
 			f, rest := Eliminate(g, Options{MaxDegree: AnyDegree, Sample: true, Seed: trial})
@@ -106,7 +98,7 @@ func TestBlocksAgreeAtAnyThreadCount(t *testing.T) {
 			if again, restAgain := Eliminate(g, o); !reflect.DeepEqual(f, again) || !reflect.DeepEqual(rest, restAgain) {
 				t.Errorf("%s: the threads changed the result", family)
 			}
-			x := gaussian(g.Free(), 1)
+			x := dense.Gaussian(g.Free(), 1)
 			if ratio := energy(f, rest, x) / dense.Energy(g, x); math.Abs(ratio-1) > map[bool]float64{false: 1e-10, true: 0.02}[o.Sample] {
 				t.Errorf("%s, %+v: the energy is %v of the true one", family, o, ratio)
 			}

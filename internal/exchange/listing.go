@@ -69,7 +69,7 @@ func Read(s *Source, o *Options) (*Listing, error) {
 	switch {
 	case c.sorted != nil && reading.Graph:
 		l.graph = c.sorted.graph
-		scale(l.graph.Weight, -1)
+		parallel.Scale(l.graph.Weight, l.graph.Weight, -1)
 	case c.sorted != nil:
 		l.graph, l.diagonal = c.sorted.graph, c.sorted.diagonal
 	case reading.Graph:
@@ -94,14 +94,6 @@ func (l *Listing) System(o *Options) *reduce.System {
 	}
 	l.graph, l.arcs, l.diagonal = nil, nil, nil
 	return s
-}
-
-func scale(x []float64, factor float64) {
-	parallel.Range(len(x), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			x[i] *= factor
-		}
-	})
 }
 
 // isAdjacency reports whether a matrix has no diagonal and no negative entry.

@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
 
@@ -57,7 +58,7 @@ func TestAnyLabelReadsBack(t *testing.T) {
 func TestMETISWeightsArePositiveAndTheirSumFits(t *testing.T) {
 	for _, factor := range []float64{1e-290, 1, 1e290} {
 		g := gen.Chimera(300, gen.Options{Seed: 2, Decades: 12})
-		scale(g.Weight, factor)
+		parallel.Scale(g.Weight, g.Weight, factor)
 		c := &format.Chain{Problem: &format.Problem{Unknowns: g.N}, Levels: []format.Level{{Graph: g}}}
 		h, total := mustLoad(t, printed(t, c, "metis")).Levels[0].Graph, 0.0
 		unit := graph.Survey(g).Most / graph.Survey(h).Most

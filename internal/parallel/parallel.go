@@ -117,6 +117,16 @@ func Sum[R int | float64](n int, body func(lo, hi int) R) (total R) {
 	return total
 }
 
+// Scale sets to = factor·from. They may be the same.
+func Scale(to, from []float64, factor float64) {
+	Range(len(to), func(lo, hi int) {
+		scaled := to[lo:hi]
+		for i, x := range from[lo:hi] {
+			scaled[i] = x * factor
+		}
+	})
+}
+
 // Offsets replaces each count by the sum of those before it, and returns the total.
 func Offsets(counts []int) (total int) {
 	for i, count := range counts {

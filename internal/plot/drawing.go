@@ -69,11 +69,7 @@ func (d *Drawing) title() string {
 func (d *Drawing) keptEdges() int {
 	count := d.Sparsifier.Edges()
 	if d.Tree != nil {
-		for _, member := range d.Tree.Member {
-			if member {
-				count--
-			}
-		}
+		count -= tree.Size(d.Tree)
 	}
 	return max(0, count)
 }

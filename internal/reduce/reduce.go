@@ -161,11 +161,4 @@ func overflows(g *graph.Graph) bool {
 	return false
 }
 
-// negate changes the sign of each element in place.
-func negate(x []float64) {
-	parallel.Range(len(x), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			x[i] = -x[i]
-		}
-	})
-}
+func negate(x []float64) { parallel.Scale(x, x, -1) }

@@ -24,51 +24,6 @@ func NewChecker(g *graph.Graph, shortfall []float64, null *NullSpace, unit float
 	return &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit), spans: cutSpans(g)}
 }
 
-// A Load is a right-hand side, scaled so that energies are near 1, and projected on the range.
-type Load struct {
-	b []float64
-	// Scale is the power of two by which b, and so x, is multiplied.
-	Scale float64
-	means []Sum
-}
-
-// NewLoad prepares b, which it keeps.
-func (c *Checker) NewLoad(b []float64) *Load {
-	largest := uint64(0)
-	for _, part := range parallel.Map(len(b), func(lo, hi int) (largest uint64) {
-		for _, v := range b[lo:hi] {
-			largest = max(largest, math.Float64bits(math.Abs(v)))
-		}
-		return largest
-	}) {
-		largest = max(largest, part)
-	}
-	load := &Load{b: b, Scale: 1}
-	if largest != 0 {
-		load.Scale = math.Ldexp(1, max(-1022, min(1022, math.Ilogb(c.root)-math.Ilogb(math.Float64frombits(largest)))))
-	}
-	load.means = c.null.means(b, load.Scale)
-	return load
-}
-
-// project fills b with the load on the vertices from first on.
-func (c *Checker) project(b []float64, load *Load, first int) {
-	for i, value := range load.b[first:][:len(b)] {
-		b[i] = value * load.Scale
-	}
-	c.null.shift(b, first, load.means)
-}
-
-func (c *Checker) projectExactly(b []Sum, load *Load, first int) {
-	for i, value := range load.b[first:][:len(b)] {
-		var sum Sum
-		if component := c.null.Of(first + i); component >= 0 {
-			sum = load.means[component]
-		}
-		b[i] = sum.plus(float64(value * load.Scale))
-	}
-}
-
 // A Reading describes a solution.
 type Reading struct {
 	// Residual is the norm of the vector that Check wrote.
@@ -90,18 +45,7 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 	})
 	var spans []span
 	if x != nil {
-		spans = c.spans
-	}
-	energies := make([]float64, len(spans))
-	parallel.For(len(spans), func(i int) {
-		if exact != nil {
-			energies[i] = spans[i].addExactly(exact, c.graph, x)
-		} else {
-			spans[i].add(spare, c.graph, x)
-		}
-	})
-	for _, energy := range energies {
-		total.Energy += energy
+		spans, total.Energy = c.spans, c.addCurrents(x, exact, spare)
 	}
 	total.Residual = math.Sqrt(parallel.Sum(len(load.b), func(lo, hi int) (squares float64) {
 		sums, scale := spare[lo:hi], 1/c.root
@@ -120,6 +64,22 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 		return squares
 	}))
 	return total
+}
+
+// addCurrents adds to exact and returns x's energy, or if exact is nil adds to sums.
+func (c *Checker) addCurrents(x []float64, exact []Sum, sums []float64) (energy float64) {
+	energies := make([]float64, len(c.spans))
+	parallel.For(len(c.spans), func(i int) {
+		if exact != nil {
+			energies[i] = c.spans[i].addExactly(exact, c.graph, x)
+		} else {
+			c.spans[i].add(sums, c.graph, x)
+		}
+	})
+	for _, part := range energies {
+		energy += part
+	}
+	return energy
 }
 
 // complete adds to the sums of the vertices from first on the currents from earlier spans, and the shortfall's.

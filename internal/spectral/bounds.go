@@ -5,6 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/solve"
 )
@@ -53,7 +54,7 @@ func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
 			return 0, ErrUnresolved
 		}
 		// Taking the currents from q again keeps rounding from building up outside G's range.
-		scale(q, 1/beta)
+		parallel.Scale(q, q, 1/beta)
 		clear(current)
 		addCurrents(current, g, q)
 		diagonal, offDiagonal = append(diagonal, energy(h, nil, q)), append(offDiagonal, beta)
@@ -61,7 +62,7 @@ func greatestRatio(h, g *graph.Graph, seed uint64) (float64, error) {
 		if estimates = append(estimates, estimate); step >= 2*window && estimate <= estimates[step-window]*(1+settled) {
 			break
 		}
-		scale(before, -beta)
+		parallel.Scale(before, before, -beta)
 		addScaled(before, -diagonal[step], current)
 		addCurrents(before, h, q)
 		current, before = before, current

@@ -90,7 +90,3 @@ func multiplyEntries(product, x, y []float64) {
 func addScaled(y []float64, factor float64, x []float64) {
 	parallel.Range(len(x), func(lo, hi int) { kernel.AddScaled(y[lo:hi], factor, x[lo:hi]) })
 }
-
-func scale(x []float64, factor float64) {
-	parallel.Range(len(x), func(lo, hi int) { floats.Scale(factor, x[lo:hi]) })
-}

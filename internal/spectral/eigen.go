@@ -66,7 +66,7 @@ func Lowest(c *format.Chain, o EigenOptions) (*Spectrum, error) {
 	for j := range d.pairs {
 		pair := &d.pairs[j]
 		pair.Vector, pair.Value, pair.Residual = vectors[j], pair.Value*op.unit, pair.Residual*op.unit
-		scale(pair.Vector, 1/norm(pair.Vector))
+		parallel.Scale(pair.Vector, pair.Vector, 1/norm(pair.Vector))
 		op.trimNoise(pair, o.Eps)
 	}
 	slices.SortStableFunc(d.pairs, func(a, b Eigenpair) int { return cmp.Compare(a.Value, b.Value) })

@@ -6,11 +6,12 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // blockWidth is how many columns go to the solver at once where the number is free.
-const blockWidth = 8
+const blockWidth = kernel.Width
 
 // Signed reports whether c's matrix has a positive entry off its diagonal, so that it
 // is no network of resistors.

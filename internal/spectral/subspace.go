@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // A subspace is where eigenvectors are looked for. It is orthogonal to the null space.
@@ -62,7 +63,7 @@ func (s *subspace) orthonormalize(z []float64, first int, removed float64) (inde
 	}
 	for range passes {
 		if length := norm(z); length > removed {
-			scale(z, 1/length)
+			parallel.Scale(z, z, 1/length)
 			return true
 		}
 		removed = removeSpan(column, s.basis)[0]

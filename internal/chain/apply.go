@@ -1,0 +1,33 @@
+package chain
+
+import (
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/solve"
+)
+
+// A linearOperator is the preconditioner without inner conjugate gradients, with its vectors.
+type linearOperator struct {
+	solve.Operator[float64]
+	machine *kernel.Machine[float64]
+	in, out kernel.Store[float64]
+}
+
+// Apply sets z to the preconditioner of r: a fixed, linear and symmetric operator.
+func (s *Solver) Apply(z, r []float64) error {
+	if s.linear == nil {
+		b := newBuilder(s, s.chain, newWorkshop[float64](s.weights, true))
+		b.linear = true
+		s.linear = &linearOperator{Operator: solve.InLayout(b.machine, b.preconditioner(0, solve.Layout{}), solve.Layout{}), machine: b.machine}
+	}
+	l, n, scale := s.linear, s.graph.Free(), 1/s.weights.Unit()
+	in, out := l.machine.Fit(&l.in, n, 1), l.machine.Fit(&l.out, n, 1)
+	l.machine.Scrub()
+	copy(in.Values, r)
+	s.null.Project(in.Values[:n])
+	l.Apply(out, in)
+	for v := range z {
+		z[v] = out.Values[v] * scale
+	}
+	s.null.Project(z)
+	return s.outsideError()
+}
