@@ -10,9 +10,11 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/coarsen"
+	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
@@ -52,16 +54,18 @@ func FuzzSolve(f *testing.F) {
 	} {
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Compressed)), uint8(0))
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Stored)), uint8(1))
+		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Stored)), uint8(2))
 	}
 	f.Fuzz(func(t *testing.T, layout []byte, choice uint8) {
 		c, err := format.Read(bytes.NewReader(format.Repaired(layout)))
 		if err == nil && isQuick(c) {
-			exercise(t, c, choice%2 == 1)
+			exercise(t, c, choice)
 		}
 	})
 }
 
-func exercise(t *testing.T, c *format.Chain, chebyshev bool) {
+// exercise solves by Chebyshev's iteration for an odd choice, and a block of columns for one in four.
+func exercise(t *testing.T, c *format.Chain, choice uint8) {
 	n := c.Levels[0].Graph.Free()
 	solver, err := chain.NewSolver(c, chain.Options{})
 	if err != nil {
@@ -72,8 +76,11 @@ func exercise(t *testing.T, c *format.Chain, chebyshev bool) {
 		b[0][v] = float64(v%7 - 3)
 	}
 	goal := chain.Goal{Eps: 1e-6, MaxIter: 30, Outer: "cg"}
-	if chebyshev {
+	if choice%2 == 1 {
 		goal.Outer = "chebyshev"
+	}
+	for choice%4 == 2 && len(b) < kernel.Width {
+		x, b = append(x, make([]float64, n)), append(b, dense.Gaussian(n, uint64(len(b))))
 	}
 	reports, err := solver.Solve(x, b, goal)
 	if err == nil && reports[0].Met && slices.ContainsFunc(x[0], math.IsNaN) {
@@ -105,7 +112,7 @@ func FuzzNonsense(f *testing.F) {
 		if err := c.Validate(); err != nil {
 			t.Fatal(err)
 		}
-		exercise(t, c, r.IntN(2) == 0)
+		exercise(t, c, uint8(r.IntN(4)))
 	})
 }
 
