@@ -31,6 +31,9 @@ func readEdgeList(s *Source, h *head, o *Options) (*contents, error) {
 	if p == nil {
 		p = labels.number(arcs)
 	}
+	if one, other, found := findLookalikes(p.Labels); found {
+		o.Log.Warn("%s: the labels %+q and %+q look alike, but are stored differently, and so are two vertices; if they are one, spell it one way", s.name, one, other)
+	}
 	p.Reading = format.Reading{From: fromEdges, Columns: o.Columns, Graph: true}
 	return &contents{source: s, problem: p, arcs: arcs}, nil
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -227,4 +229,20 @@ func (l *arcList) renumber(vertex []int32) {
 			l.lists[i][k] = arc{U: vertex[a.U], V: vertex[a.V], W: a.W}
 		}
 	})
+}
+
+// findLookalikes returns two labels that Unicode deems the same text, as it does a composed and a decomposed accent.
+func findLookalikes(labels []string) (one, other string, found bool) {
+	unusual := map[string]string{}
+	for _, label := range labels {
+		if !norm.NFKC.IsNormalString(label) {
+			unusual[norm.NFKC.String(label)] = label
+		}
+	}
+	for i := 0; i < len(labels) && len(unusual) > 0; i++ {
+		if other, found := unusual[norm.NFKC.String(labels[i])]; found && other != labels[i] {
+			return labels[i], other, true
+		}
+	}
+	return "", "", false
 }
