@@ -18,9 +18,10 @@ not depend on the right-hand side or the accuracy, so a stored one serves any
 number of solves.
 
 The policy auto picks for each level whichever of contraction, elimination and
-sparsification suits it. The policy kmp uses only the paper's kinds of level, a
-tree, a sample and an elimination, with tuned constants. The policy paper
-follows the paper to the letter, and is for study.
+renumbering suits it, and stops at a graph that smoothing alone solves. The
+policy kmp uses only the paper's kinds of level, a tree, a sample and an
+elimination, with tuned constants. The policy paper follows the paper to the
+letter, and is for study.
 
 With --level, a shell pipeline of stages makes the levels. It is given the chain
 so far, again and again, until the last graph is small enough to solve directly.

@@ -10,7 +10,7 @@ import (
 const description = `
 Puts strongly joined vertices of the last graph into small groups, and appends
 the groups and the graph that has one vertex for each. The solver smooths on the
-larger graph and corrects on the smaller, which suits meshes and expanders. The
+larger graph and corrects on the smaller, which suits meshes and cliques. The
 new vertices are numbered from 1, and the ground stays a vertex of its own.
 
 With --via or --use, a partitioner chooses the groups. Its reply has a whole

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -134,11 +135,12 @@ func (m *Matrix[T]) layOut(s Source[T], styleOf func(block int) style) {
 	})
 }
 
+// anyNegative gathers the signs a word at a time.
 func anyNegative[T Real](weights []T) bool {
-	signs, words := uint64(0), memory.View[uint64](weights)
-	for _, word := range words {
-		signs |= word
+	var union uint64
+	for _, word := range memory.View[uint64](weights) {
+		union |= word
 	}
-	union := memory.View[T]([]uint64{signs})
-	return len(weights) > 0 && weights[len(weights)-1] < 0 || math.Signbit(float64(union[0])) || math.Signbit(float64(union[len(union)-1]))
+	oddOne := weights[len(weights)&^1:]
+	return slices.ContainsFunc(append(memory.View[T]([]uint64{union}), oddOne...), func(w T) bool { return math.Signbit(float64(w)) })
 }

@@ -47,7 +47,7 @@ func NewVector[T Real](n int) []T {
 // Single returns a vector from NewVector as Vectors.
 func Single[T Real](vector []T) Vectors[T] { return Vectors[T]{vector, 1} }
 
-// rows returns the values of the rows lo to hi-1, or nil of absent vectors.
+// rows returns the values of the rows lo to hi-1, or nil if the vectors are absent.
 func (v Vectors[T]) rows(lo, hi int) []T { return v.Values[lo*v.Width : hi*v.Width] }
 
 // A Store is room for vectors, which keep their values for as long as their width stays the same.
