@@ -78,6 +78,9 @@ func DelayCollection() { ballast = make([]byte, 24<<20) }
 
 // View returns the memory of s as a slice of another type. Neither type may have pointers.
 func View[To, From any](s []From) []To {
-	size := len(s) * int(unsafe.Sizeof(*new(From)))
-	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), size/int(unsafe.Sizeof(*new(To))))
+	count := len(s) * int(unsafe.Sizeof(*new(From))) / int(unsafe.Sizeof(*new(To)))
+	if count == 0 { // A pointer to a To would reach beyond s.
+		return nil
+	}
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), count)
 }
