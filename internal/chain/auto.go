@@ -110,7 +110,7 @@ func (p *autoPolicy[T]) contract(g *graph.Graph) {
 	}
 	p.extend(p.chain, step, coarsen.Contract(g, step, groups))
 	if p.Lean && p.shop.solving && g != p.chain.Levels[0].Graph {
-		dropEdges(g) // The adjacency has all that the solver needs.
+		g.Start, g.Weight = nil, nil // The adjacency has all that the solver needs.
 	}
 	memory.Reclaim()
 	p.shop.willIterate(g)

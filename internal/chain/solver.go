@@ -136,17 +136,14 @@ func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
 func (s *Solver) emptyLevels() {
 	for i := range s.chain.Levels {
 		level := &s.chain.Levels[i]
+		if e, ok := level.Step.(*format.Elimination); ok {
+			memory.Dropped(12*len(e.To) + 16*len(e.Pivot))
+		}
 		if level.Step, level.Tree = nil, nil; level.Graph != s.graph {
-			dropEdges(level.Graph)
-			level.Graph.To = nil
+			memory.Dropped(12*level.Graph.Edges() + 8*level.Graph.N)
+			*level.Graph = graph.Graph{N: level.Graph.N, Ground: level.Graph.Ground}
 		}
 	}
-}
-
-// dropEdges frees most of g, which can still tell its size.
-func dropEdges(g *graph.Graph) {
-	memory.Dropped(8 * (len(g.Start) + len(g.Weight)))
-	g.Start, g.Weight = nil, nil
 }
 
 // Levels returns the number of graphs in the chain.
