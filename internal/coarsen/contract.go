@@ -32,7 +32,8 @@ func Contract(g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
 	return h
 }
 
-// regroup gives the edges of the rows lo to hi-1 their ends' groups.
+// regroup gives the edges of the rows lo to hi-1 their far ends' groups. A row's first edge has one more than its
+// own group as U, and the others zero: dropLoops carries it on, since the end of a loop over each row would be mispredicted.
 func regroup(edges []graph.Edge, g *graph.Graph, group []int32, lo, hi int, zero int32) {
 	first := g.Start[lo]
 	to, weight := g.To[first:][:len(edges)], g.Weight[first:][:len(edges)]
@@ -43,7 +44,6 @@ func regroup(edges []graph.Edge, g *graph.Graph, group []int32, lo, hi int, zero
 		}
 		edges[k] = graph.Edge{V: other, W: weight[k]}
 	}
-	// Groups are noted at their rows' first edges and carried on, since the end of a loop over each row would be mispredicted.
 	for u, start := range g.Start[lo:min(hi, len(group))] {
 		if k := start - first; k < len(edges) {
 			edges[k].U = group[lo+u] + 1
@@ -61,7 +61,8 @@ func flip(edges []graph.Edge, g *graph.Graph, flipped []bool, lo, hi int) {
 	}
 }
 
-// dropLoops puts each edge's lower end first. A crossed loop, or a crossed edge to the ground, becomes a plain edge to the ground.
+// dropLoops completes regroup's edges, with the lower end first.
+// A crossed loop, or a crossed edge to the ground, becomes a plain edge to the ground.
 func dropLoops(edges []graph.Edge, ground int32) []graph.Edge {
 	size, own := 0, int32(0)
 	for _, e := range edges {
