@@ -7,19 +7,23 @@ import (
 	"testing"
 )
 
-// writers are command lines that print more than a pipe holds, given a system of 4e4 unknowns.
-var writers = []string{"sdd2lap A.mtx -u", "lstree A.mtx -u", "sparsify A.mtx -u", "greedyelim A.mtx --to mtx", "coarsen A.mtx -u", "buildchain A.mtx -u", "rpcheb A.mtx -b b.txt --currents /dev/fd/1", "lapcat A.mtx --to mtx", "lapgen rough2 4e4 -u"}
+// writers are command lines that print more than a widened pipe holds, given a system of 2e5 unknowns.
+var writers = []string{"sdd2lap A.mtx -u", "lstree A.mtx -u", "sparsify A.mtx -u", "greedyelim A.mtx --to mtx", "coarsen A.mtx -u", "buildchain A.mtx -u", "rpcheb A.mtx -b b.txt --currents /dev/fd/1", "lapcat A.mtx --to mtx", "lapgen rough2 2e5 -u"}
 
 func TestAFullDiskOrAClosedPipeLeavesNothingBehind(t *testing.T) {
 	t.Parallel()
 	s := newShell(t)
-	s.run("lapgen rough2 4e4 --rhs b.txt -o A.lap; mv A.lap A.mtx; echo kept > old")
+	s.run("lapgen rough2 2e5 --rhs b.txt -o A.lap; mv A.lap A.mtx; echo kept > old")
 	for _, line := range writers {
 		name, _, _ := strings.Cut(line, " ")
 		if _, err := os.Stat("/dev/full"); err == nil {
 			s.fails(line+" --stats s.json > /dev/full", 1, "^"+name+": standard output: no space left on device; make room[^\n]*\n$")
 		}
 		s.fails("ulimit -f 100; "+line+" -o old", 1, "^"+name+": old: file too large\n$")
+		// Output that fits in the pipe could be written before its reader has gone.
+		if size := len(s.run(line)); size < 2*widenedPipe {
+			t.Fatalf("%s prints only %d bytes", line, size)
+		}
 		s.fails(line+" --stats s.json | head -c 1", 128+int(syscall.SIGPIPE), "^$")
 	}
 	if s.read("old") != "kept\n" {

@@ -22,6 +22,9 @@ import (
 // patience is how long a command may run before it counts as hung.
 const patience = 3 * time.Minute
 
+// widenedPipe is the number of bytes that a pipe holds once a command has enlarged it.
+const widenedPipe = 1 << 20
+
 // debianPython is the interpreter that Debian's python3-* packages belong to.
 const debianPython = "/usr/bin/python3"
 

@@ -62,7 +62,7 @@ func TestAnOddButRightProgramIsServed(t *testing.T) {
 	t.Parallel()
 	s := largeSystem(t)
 	s.run("lapcat A.lap --to edges > all; sparsify A.lap --use all --to mtx > want")
-	if size := len(s.read("all")); size < 2<<20 {
+	if size := len(s.read("all")); size < 2*widenedPipe {
 		t.Fatalf("the graph is only %d bytes", size)
 	}
 	for _, program := range []string{

@@ -13,6 +13,7 @@ import (
 )
 
 // onTerminal runs a line with a terminal for all its files, and returns its status and the screen.
+// The line can follow the screen in the file of that name.
 func (s *shell) onTerminal(line string) (status int, screen string) {
 	s.t.Helper()
 	display, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
@@ -26,6 +27,11 @@ func (s *shell) onTerminal(line string) (status int, screen string) {
 	if err != nil {
 		s.t.Fatal(err)
 	}
+	shown, err := os.Create(s.path("screen"))
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	defer shown.Close()
 	cmd := s.command("export TERM=xterm; " + line)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = terminal, terminal, terminal
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
@@ -33,8 +39,8 @@ func (s *shell) onTerminal(line string) (status int, screen string) {
 		s.t.Fatal(err)
 	}
 	_ = terminal.Close()
-	shown, _ := io.ReadAll(display) // It ends in an error, once the terminal has no users.
-	return s.statusOf(cmd.Wait()), strings.ReplaceAll(string(shown), "\r\n", "\n")
+	_, _ = io.Copy(shown, display) // It ends in an error, once the terminal has no users.
+	return s.statusOf(cmd.Wait()), strings.ReplaceAll(s.read("screen"), "\r\n", "\n")
 }
 
 func TestANewUsersMistakesOnATerminal(t *testing.T) {
@@ -73,10 +79,15 @@ func TestProgressShowsOnlyOnATerminalAndIsErased(t *testing.T) {
 	s := newShell(t)
 	s.makeSystem("grid2 1000")
 	s.run("coarsen A.mtx -o coarse.lap")
-	const slowSolve = `rpcheb coarse.lap -b b.txt -o x.txt --via '(head -n 1; sleep 2; cat) | rpcheb --each {}'`
-	_, elsewhere := s.start(slowSolve)
-	_, screen := s.onTerminal(`(sleep 2; cat A.mtx) | sdd2lap -o A.lap | sparsify A.mtx -o B.lap --via 'sleep 2; cat' | lstree A.mtx -q -o C.lap --via 'sleep 2; lstree --to edges' | ` + slowSolve)
-	for _, want := range []string{`sdd2lap: 1s: reading standard input`, `sparsify: \ds: waiting for the --via command`, `rpcheb: \ds: solving: iteration 1, residual `, `\r\x1b\[K$`} {
+	s.write("await", `until grep -q "$1" screen; do sleep 0.05; done`)
+	solveAfter := func(wait string) string {
+		return `rpcheb coarse.lap -b b.txt -o x.txt --via '(head -n 1; ` + wait + `; cat) | rpcheb --each {} -q'`
+	}
+	_, elsewhere := s.start(solveAfter("sleep 2"))
+	_, screen := s.onTerminal(`(sh await sdd2lap:; cat A.mtx) | sdd2lap -o A.lap |
+		sparsify A.mtx -o B.lap --via 'sh await sparsify:.*waiting; cat' |
+		lstree A.mtx -q -o C.lap --via 'sleep 2; lstree -q --to edges' | ` + solveAfter("sh await rpcheb:.*iteration"))
+	for _, want := range []string{`sdd2lap: \d+s: reading standard input`, `sparsify: \d+s: waiting for the --via command`, `rpcheb: \d+s: solving: iteration 1, residual `, `\r\x1b\[K$`} {
 		if !regexp.MustCompile(want).MatchString(screen) {
 			t.Errorf("the screen lacks /%s/: %q", want, screen)
 		}
