@@ -42,12 +42,13 @@ func (p *autoPolicy[T]) step(g *graph.Graph) {
 		p.contract(g)
 		return
 	}
-	switch {
+	const cached = 1 << 15
+	switch scattered := isScattered(g); {
 	case lowDegreeShare(g) > 0.2:
 		p.prune(g)
-	case isExpanding(p.shop.adjacency(g), p.seed()):
+	case isExpanding(g, p.shop, p.seed(), scattered && !p.iterating):
 		p.smooth(g)
-	case !p.iterating && !p.isRenumbered() && isScattered(g):
+	case !p.iterating && !p.isRenumbered() && scattered && g.N > cached:
 		p.renumber(g)
 	case !p.iterating && isWellGrounded(p.shop.adjacency(g)):
 		p.smooth(g)
@@ -68,7 +69,6 @@ func (p *autoPolicy[T]) isRenumbered() bool {
 }
 
 func (p *autoPolicy[T]) smooth(g *graph.Graph) {
-	p.shop.willIterate(g)
 	p.done = true
 }
 

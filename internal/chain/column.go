@@ -239,6 +239,8 @@ func (c *column) next(spent, met, atFloor bool) state {
 		return finished
 	case !c.strongest && (c.strikes > 1 || c.run.Outcome == solve.Slow):
 		return stuck
+	case c.engine.swept && (c.run.Outcome != solve.Reached || c.strikes > 0 && !atFloor):
+		return stuck
 	}
 	return running
 }

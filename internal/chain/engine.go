@@ -20,6 +20,8 @@ type engine struct {
 	shortcut *solve.Shortcut
 	// blocks says that the engine can take a block of vectors, in place.
 	blocks bool
+	// swept says that the iteration is on tiles, where rounding can hide a bottleneck.
+	swept bool
 	// depth and patience are for a solve.Run.
 	depth, patience float64
 	work            func() int64
@@ -27,7 +29,9 @@ type engine struct {
 
 // Iterations that eight digits may take before a stronger chain would be quicker, or is needed.
 const (
-	smootherPatience   = 150
+	outsidePatience    = 150
+	sweptPatience      = 300
+	smootherPatience   = 1000
 	autoPatience       = 100
 	sparsifierPatience = 400
 	requestedPatience  = 100000
@@ -44,6 +48,9 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 	if g := levels[core].Graph; s.shortfall == nil && levels[core].Step == nil && b.outside == nil && isDirect(g) {
 		direct := &builder[float64]{workshop: &workshop[float64]{unit: b.unit}, machine: exact}
 		e.Node = direct.last(g, solve.Layout{})
+	} else if single, ok := any(b.machine).(*kernel.Machine[float32]); ok && levels[core].Step == nil && suitsSweeps(g) {
+		e.outer, e.swept = solve.NewOuterSwept(single, s.tilesOf(g)), true
+		e.Node = solve.Node[float64]{Operator: e.outer, N: g.Free()}
 	} else {
 		b.linear = chebyshev
 		system := b.system(core)
@@ -56,7 +63,9 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 	for level := core - 1; level >= 0; level-- {
 		e.Node = around(exact, levels[level].Step, b.unit, solve.Layout{}, e.Node)
 	}
-	e.patience = patienceOf(b, core, chebyshev)
+	if e.patience = patienceOf(b, core, chebyshev); e.swept {
+		e.patience = sweptPatience
+	}
 	return e
 }
 
@@ -67,12 +76,12 @@ func patienceOf[T graph.Real](b *builder[T], core int, chebyshev bool) float64 {
 	}
 	switch {
 	case b.outside != nil:
-		return smootherPatience
+		return outsidePatience
 	case b.chain.Plan.Method != "auto" || chebyshev:
 		return requestedPatience
 	case slices.ContainsFunc(b.chain.Levels, isSparsified): // Its user expects many cheap iterations.
 		return sparsifierPatience
-	case b.chain.Levels[core].Step == nil:
+	case b.chain.Levels[core].Step == nil: // Eliminating an expander costs about as much.
 		return smootherPatience
 	}
 	return autoPatience

@@ -65,7 +65,7 @@ const leastBlock = 6
 // float32, and the corrected x is checked against the system itself.
 func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
 	if n := s.graph.Free(); s.checker == nil {
-		s.checker = solve.NewChecker(s.graph, s.shortfall, s.null, s.weights.Unit())
+		s.checker = s.newChecker(goal.Eps > 0)
 		s.room.trial, s.room.spare = memory.Raw[float64](n), kernel.NewVector[float64](n)
 	}
 	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
@@ -90,10 +90,14 @@ func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
 }
 
 func (s *Solver) solveTogether(columns []*column, key engineKey) error {
-	for _, key.strongest = range []bool{false, true} {
+	rungs := []rung{planned, strongest}
+	if s.engine(key).swept {
+		rungs = []rung{planned, careful, strongest}
+	}
+	for _, key.rung = range rungs {
 		for _, c := range columns {
 			if c.state != finished {
-				c.begin(s.engine(key), key.strongest)
+				c.begin(s.engine(key), key.rung == strongest)
 			}
 		}
 		for slices.ContainsFunc(columns, (*column).isRunning) {

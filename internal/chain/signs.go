@@ -6,7 +6,6 @@ import (
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/random"
 )
 
 // lowDegreeShare returns the share of free vertices with at most two neighbours.
@@ -22,18 +21,20 @@ func lowDegreeShare(g *graph.Graph) float64 {
 	})) / float64(len(degrees))
 }
 
-// isScattered reports whether g is too large for the cache, and most neighbours are far apart in its numbering.
+// isScattered reports whether most neighbours are far apart in g's numbering.
 func isScattered(g *graph.Graph) bool {
-	const cached, samples = 1 << 15, 251
-	far := 0
-	for i := range samples {
+	const samples = 251
+	far, inner := 0, 0
+	for i := 0; i < samples && g.Edges() > 0; i++ {
 		k := i * g.Edges() / samples
 		u, _ := slices.BinarySearch(g.Start, k+1)
-		if v := int(g.To[k]); v < g.Free() && v-u > g.N/16 {
-			far++
+		if v := int(g.To[k]); v < g.Free() {
+			if inner++; v-u > g.N/16 {
+				far++
+			}
 		}
 	}
-	return g.N > cached && 2*far > samples
+	return 2*far > inner
 }
 
 // isWellGrounded reports whether every vertex has so much of its volume in an edge to the ground, as
@@ -51,47 +52,16 @@ func isWellGrounded[T graph.Real](arcs *graph.Rows[T]) bool {
 	}), false)
 }
 
-// isExpanding reports whether every sampled ball is well connected to the rest, or to the ground.
-func isExpanding[T graph.Real](arcs *graph.Rows[T], seed uint64) bool {
-	const balls = 8
-	source := random.New(seed)
-	centres, found := make([]int32, balls), make([]bool, balls)
-	for i := range centres {
-		centres[i] = int32(source.IntN(arcs.Len()))
-	}
-	if hasBottleneck(arcs, centres[0]) {
+// suitsSweeps reports whether a graph that needs only a smoother should be swept on its tiles. Where neighbours
+// are near, slices are quicker. And a faint ground needs their products, which are sums of differences.
+func suitsSweeps(g *graph.Graph) bool {
+	const leastShare, samples = 1e-5, 251
+	if !isScattered(g) {
 		return false
 	}
-	parallel.For(balls-1, func(i int) { found[i] = hasBottleneck(arcs, centres[i+1]) })
-	return !slices.Contains(found, true)
-}
-
-// hasBottleneck grows a ball from centre, breadth first along strong edges, and reports whether
-// at some size little of its volume leaves it.
-func hasBottleneck[T graph.Real](arcs *graph.Rows[T], centre int32) bool {
-	const strong, leastLeaving = 0.25, 0.3
-	size, budget := min(256, arcs.Len()/4), max(1<<12, min(1<<16, len(arcs.Arcs)/32))
-	inside := make(map[int32]bool, 2*size)
-	volume, cut := 0.0, 0.0
-	for queue := []int32{centre}; len(queue) > 0 && size > 0 && budget > 0; queue, size = queue[1:], size-1 {
-		row, heaviest := arcs.Row(int(queue[0])), 0.0
-		budget -= len(row)
-		inside[queue[0]] = true
-		for _, a := range row {
-			heaviest = max(heaviest, math.Abs(float64(a.W)))
-		}
-		for _, a := range row {
-			w := math.Abs(float64(a.W))
-			in, queued := inside[a.To]
-			if volume, cut = volume+w, cut+w; in {
-				cut -= 2 * w
-			} else if !queued && w >= strong*heaviest && int(a.To) < arcs.Len() && len(queue) <= size {
-				inside[a.To], queue = false, append(queue, a.To)
-			}
-		}
-		if cut < leastLeaving*volume {
-			return true
-		}
+	volume := 0.0
+	for i := range samples {
+		volume += math.Abs(g.Weight[i*g.Edges()/samples]) / samples * float64(2*g.Edges())
 	}
-	return false
+	return !g.Ground || graph.GroundWeight(g) >= leastShare*volume
 }

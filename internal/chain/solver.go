@@ -22,13 +22,29 @@ type Solver struct {
 
 	// Whatever follows is made when it is first needed.
 	engines map[engineKey]*engine
+	tiles   *graph.Tiles
 	checker *solve.Checker
 	prover  *solve.Prover
 	linear  *linearOperator
 	room    room
 }
 
-type engineKey struct{ strongest, chebyshev bool }
+// A rung is an engine's place in the order in which a column tries them.
+type rung int
+
+const (
+	// planned is the chain's own engine.
+	planned rung = iota
+	// careful takes over from sweeps, with the same kind of chain in float64 and on slices.
+	careful
+	// strongest is sampled elimination alone, which is dear to build but suits any graph.
+	strongest
+)
+
+type engineKey struct {
+	rung      rung
+	chebyshev bool
+}
 
 // NewSolver prepares to solve c's first graph, and finishes c if it has no plan.
 func NewSolver(c *format.Chain, o Options) (*Solver, error) {
@@ -108,17 +124,19 @@ func prepare[T graph.Real](s *Solver) error {
 func (s *Solver) engine(key engineKey) *engine {
 	if s.engines[key] == nil {
 		c, shop := s.chain, newWorkshop[float64](s.weights, true)
-		if key.strongest {
+		if key.rung == careful {
+			c = &format.Chain{Levels: []format.Level{{Graph: s.graph}}}
+			finishAuto(c, Options{Seed: s.options.Seed}, shop)
+		} else if key.rung == strongest {
 			c = s.strongestChain(shop)
 		}
-		if s.engines[key] = newEngine(s, newBuilder(s, c, shop), key.chebyshev); key.strongest {
+		if s.engines[key] = newEngine(s, newBuilder(s, c, shop), key.chebyshev); key.rung == strongest {
 			s.engines[key].patience = strongestPatience
 		}
 	}
 	return s.engines[key]
 }
 
-// strongestChain is sampled elimination alone, which is dear to build but suits any graph.
 func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
 	if s.options.OnFallback != nil {
 		s.options.OnFallback()
@@ -130,6 +148,27 @@ func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
 	}
 	c.Plan = planSteps(c)
 	return c
+}
+
+// tilesOf keeps the first graph's tiles, which the checker shares.
+func (s *Solver) tilesOf(g *graph.Graph) *graph.Tiles {
+	if g != s.graph {
+		return graph.NewTiles(g, graph.Survey(g), s.weights.Unit())
+	}
+	if s.tiles == nil {
+		s.tiles = graph.NewTiles(g, s.weights, s.weights.Unit())
+	}
+	return s.tiles
+}
+
+// newChecker works on tiles if an engine has made them. They are also worth
+// making for a proof, whose long sums would otherwise miss the cache.
+func (s *Solver) newChecker(proving bool) *solve.Checker {
+	const cached = 1 << 17
+	if proving && s.graph.N > cached && fitsSingle(s.weights) && isScattered(s.graph) {
+		s.tilesOf(s.graph)
+	}
+	return solve.NewChecker(s.graph, s.tiles, s.shortfall, s.null, s.weights.Unit())
 }
 
 // emptyLevels frees everything in the chain but the first graph.

@@ -44,7 +44,7 @@ func (w Weights) Unit() float64 {
 
 // Survey describes g's weights.
 func Survey(g *Graph) Weights {
-	const sign, lowDigits = 1 << 63, 1<<29 - 1
+	const sign = 1 << 63
 	all := Weights{Least: math.Inf(1), Short: true}
 	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) Weights {
 		least, most, union := uint64(math.MaxInt64), uint64(0), uint64(0)
@@ -57,6 +57,19 @@ func Survey(g *Graph) Weights {
 		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Crossed || part.Crossed, all.Short && part.Short}
 	}
 	return all
+}
+
+// GroundWeight returns the total weight of the edges to the ground.
+func GroundWeight(g *Graph) float64 {
+	ground := int32(g.Free())
+	return parallel.Sum(g.Free(), func(lo, hi int) (total float64) {
+		for u := lo; u < hi; u++ {
+			if last := g.Start[u+1] - 1; last >= g.Start[u] && g.To[last] == ground {
+				total += g.Weight[last]
+			}
+		}
+		return total
+	})
 }
 
 // Reweighted returns g with edge k weighing weight[k], and without the edges for which that is zero.

@@ -72,10 +72,15 @@ func (m *Machine[T]) Do(_, block int) {
 	}
 }
 
-func (m *Machine[T]) run(blocks int) {
-	if m.shaped, m.partial = &m.narrow, memory.Resize(m.partial, blocks); m.y.Width > 1 {
-		m.shaped = &m.wide
+func (m *Machine[T]) shape(width int) *rowRoutines[T] {
+	if width == 1 {
+		return &m.narrow
 	}
+	return &m.wide
+}
+
+func (m *Machine[T]) run(blocks int) {
+	m.shaped, m.partial = m.shape(m.y.Width), memory.Resize(m.partial, blocks)
 	if blocks*m.y.Width >= leastParallel {
 		parallel.Run(blocks, m)
 		return

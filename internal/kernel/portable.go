@@ -120,3 +120,24 @@ func scaled[T Real](factor, x T) T {
 	}
 	return factor * x
 }
+
+func portableTiles(width int) tileRoutines {
+	spread := func(y, x []float32, ends [][2]uint16, weight []float32, side int, _ bool) {
+		for j := range width {
+			y, x := y[j:], x[j:]
+			for k := range ends {
+				y[int(ends[k][side&1])*width] += weight[min(k, len(weight)-1)] * x[int(ends[k][^side&1])*width]
+			}
+		}
+	}
+	divide := func(y, b, u, divisor []float32) {
+		for j := range width {
+			for row, i := 0, j; i < len(y); row, i = row+1, i+width {
+				if y[i] = u[i] / divisor[row]; len(b) > 0 {
+					y[i] += b[i]
+				}
+			}
+		}
+	}
+	return tileRoutines{spread, divide}
+}

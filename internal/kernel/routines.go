@@ -36,15 +36,28 @@ type rowRoutines[T Real] struct {
 	dot func(u, v []T) (sums [Width]T)
 }
 
+// tileRoutines are a Sweeper's, for one vector or for a block.
+type tileRoutines struct {
+	// spread adds each edge's weight, times x at its other end, to y at the end on the given side.
+	// apart asks it to work on distant edges together, since neighbouring ones would wait for each other's sums.
+	spread func(y, x []float32, ends [][2]uint16, weight []float32, side int, apart bool)
+	// divide sets y = b + u/divisor, with one divisor for each row. An empty b is zero.
+	divide func(y, b, u, divisor []float32)
+}
+
 // An instructionSet is the routines for one kind of processor.
 type instructionSet struct {
 	name   string
 	single routines[float32]
 	double routines[float64]
+
+	narrowTiles, wideTiles tileRoutines
+	// currents does what Currents specifies.
+	currents func(out, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) float64
 }
 
 // available lists what this processor can run, the fastest first.
-var available = append(assembly(), instructionSet{"go", portable[float32](), portable[float64]()})
+var available = append(assembly(), instructionSet{"go", portable[float32](), portable[float64](), portableTiles(1), portableTiles(Width), currentsGo})
 
 func fastest[T Real]() *routines[T] {
 	if single, ok := any(&available[0].single).(*routines[T]); ok {

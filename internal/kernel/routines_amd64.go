@@ -20,6 +20,7 @@ func assembly() []instructionSet {
 			rowRoutines[float64]{flowWideDouble, crossedFlowWideDouble, gatherWideDouble, multiplyWideDouble, dotWideDouble},
 			combineDouble, accumulateDouble,
 		},
+		tileRoutines{spreadNarrow, divideNarrow}, tileRoutines{spreadWide, divideWide}, currentsAVX2,
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ {
 		return []instructionSet{avx2}
@@ -70,3 +71,9 @@ func combineDouble(y, u, v []float64, a, c [Width]float64)
 func accumulateDouble(y []float64, u []float64, a [Width]float64)
 func dotDouble(u, v []float64) (sums [Width]float64)
 func dotWideDouble(u, v []float64) (sums [Width]float64)
+
+func spreadNarrow(y, x []float32, ends [][2]uint16, weight []float32, side int, apart bool)
+func spreadWide(y, x []float32, ends [][2]uint16, weight []float32, side int, apart bool)
+func divideNarrow(y, b, u, divisor []float32)
+func divideWide(y, b, u, divisor []float32)
+func currentsAVX2(out, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64)

@@ -4,6 +4,7 @@ package memory
 
 import (
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 	"unsafe"
@@ -74,7 +75,16 @@ var ballast []byte //nolint:unused // It counts towards the heap's size.
 
 // DelayCollection keeps the collector from running by itself while the heap is small, when its
 // pauses would be a large part of a command's time. The ballast is never touched, so it takes no memory.
-func DelayCollection() { ballast = make([]byte, 24<<20) }
+func DelayCollection() {
+	// Until the first collection has found the ballast, only the percentage can put that off.
+	const firstPercent = 1800
+	if percent := debug.SetGCPercent(firstPercent); percent < 0 {
+		debug.SetGCPercent(percent)
+	} else {
+		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, percent)
+	}
+	ballast = make([]byte, 24<<20)
+}
 
 // View returns the memory of s as a slice of another type. Neither type may have pointers.
 func View[To, From any](s []From) []To {

@@ -110,8 +110,15 @@ func Map[R any](n int, body func(lo, hi int) R) []R {
 }
 
 // Sum adds up the results of Map in order.
-func Sum[R int | float64](n int, body func(lo, hi int) R) (total R) {
-	for _, part := range Map(n, body) {
+func Sum[R int | float64](n int, body func(lo, hi int) R) R {
+	return Total(Blocks(n, Grain), func(block int) R { return body(Span(n, Grain, block)) })
+}
+
+// Total is For, and adds up the blocks' results in order.
+func Total[R int | float64](blocks int, body func(block int) R) (total R) {
+	parts := make([]R, blocks)
+	For(blocks, func(block int) { parts[block] = body(block) })
+	for _, part := range parts {
 		total += part
 	}
 	return total

@@ -6,53 +6,45 @@ import (
 	"github.com/sddkit/sddkit/internal/kernel"
 )
 
-// A System is a graph with a preconditioner in the same layout.
-type System[T kernel.Real] struct {
-	Machine        *kernel.Machine[T]
-	A              *Laplacian[T]
-	Preconditioner Operator[T]
-	// Shortfall, if not nil, is taken off A's diagonal. Only conjugate gradients heed it.
-	Shortfall []T
-}
-
 // search finds the directions of flexible conjugate gradients (Notay), each A-orthogonal
 // to the one before, which tolerates a preconditioner that is not linear.
 type search[T kernel.Real] struct {
-	System[T]
-	z kernel.Store[T]
+	form[T]
+	machine *kernel.Machine[T]
+	n       int
+	z       kernel.Store[T]
 	// pq is pᵀAp for each vector's last direction, and zero if it has none.
 	pq, pr, beta, alpha kernel.PerVector
+}
+
+func newSearch[T kernel.Real](s System[T]) search[T] {
+	return search[T]{form: &s, machine: s.Machine, n: s.A.N}
 }
 
 var ones, zeros = kernel.Same(1), kernel.Same(0)
 
 // step replaces p and q = Ap by the next direction for the residuals r, and sets alpha to the
 // step's length: zero if it is of no use. A vector for which moving is 0, not 1, keeps its direction.
-func (s *search[T]) step(p, q, r kernel.Vectors[T], moving kernel.PerVector) {
-	m := s.Machine
+// It returns the change in the solution that p stands for.
+func (s *search[T]) step(p, q, r kernel.Vectors[T], moving kernel.PerVector) (move kernel.Vectors[T]) {
+	z := s.machine.Fit(&s.z, s.n, r.Width)
 	if s.beta = zeros; s.pq == zeros {
-		s.Preconditioner.Apply(p, r)
+		s.precondition(p, r)
 	} else {
-		z := m.Fit(&s.z, s.A.N, r.Width)
-		s.Preconditioner.Apply(z, r)
+		s.precondition(z, r)
 		s.orthogonalize(p, q, z, moving)
 	}
-	s.pq, s.pr = m.Product(q, s.A.matrix, p, r)
-	if s.Shortfall != nil {
-		z := m.Fit(&s.z, s.A.N, r.Width)
-		m.Scale(z, p, s.Shortfall, -1)
-		m.Combine(q, ones, q, ones, z)
-		s.pq = m.Dot(p, q)
-	}
+	move, s.pq, s.pr = s.product(q, p, r, z)
 	for j := range r.Width {
 		if s.alpha[j] = s.pr[j] / s.pq[j]; moving[j] == 0 || !(s.pq[j] > 0) || math.IsInf(float64(T(s.alpha[j])), 0) {
 			s.alpha[j] = 0
 		}
 	}
+	return move
 }
 
 func (s *search[T]) orthogonalize(p, q, z kernel.Vectors[T], moving kernel.PerVector) {
-	zq := s.Machine.Dot(z, q)
+	zq := s.machine.Dot(z, q)
 	for j := range z.Width {
 		if moving[j] == 0 {
 			s.beta[j] = 1
@@ -60,7 +52,7 @@ func (s *search[T]) orthogonalize(p, q, z kernel.Vectors[T], moving kernel.PerVe
 			s.beta[j] = -zq[j] / s.pq[j]
 		}
 	}
-	s.Machine.Combine(p, moving, z, s.beta, p)
+	s.machine.Combine(p, moving, z, s.beta, p)
 }
 
 // conjugate takes a fixed number of steps from zero.
@@ -72,11 +64,11 @@ type conjugate[T kernel.Real] struct {
 
 // NewConjugate returns the operator that takes some steps of conjugate gradients. It is not linear.
 func NewConjugate[T kernel.Real](s System[T], steps int) Operator[T] {
-	return &conjugate[T]{search: search[T]{System: s}, steps: steps}
+	return &conjugate[T]{search: newSearch(s), steps: steps}
 }
 
 func (c *conjugate[T]) Apply(x, b kernel.Vectors[T]) {
-	m, n := c.Machine, c.A.N
+	m, n := c.machine, c.n
 	p, q, r := m.Fit(&c.p, n, b.Width), m.Fit(&c.q, n, b.Width), b
 	c.pq = zeros
 	for step := range c.steps {

@@ -10,14 +10,14 @@ import (
 // Spectrum estimates, from within, the extreme eigenvalues of a system with a linear preconditioner.
 // They are those of the Lanczos matrix that some steps of conjugate gradients imply.
 func Spectrum[T kernel.Real](system System[T], steps int, seed uint64) (lo, hi float64) {
-	s := &search[T]{System: system}
-	vector := func() kernel.Vectors[T] { return kernel.Single(make([]T, kernel.Length(s.A.N))) }
+	s := newSearch(system)
+	vector := func() kernel.Vectors[T] { return kernel.Single(make([]T, kernel.Length(s.n))) }
 	p, q, r := vector(), vector(), vector()
 	source := random.NewSource(seed)
-	for i, inverse := range s.A.inverse[:s.A.N] {
+	for i, inverse := range system.A.inverse[:s.n] {
 		p.Values[i] = T((source.Float64() - 0.5) * math.Sqrt(float64(inverse)))
 	}
-	s.A.Multiply(s.Machine, r, p)
+	system.A.Multiply(s.machine, r, p)
 	var diagonal, offDiagonal []float64
 	for first, before := 0.0, math.Inf(1); len(diagonal) < steps; {
 		s.step(p, q, r, ones)
@@ -26,7 +26,7 @@ func Spectrum[T kernel.Real](system System[T], steps int, seed uint64) (lo, hi f
 			break
 		}
 		diagonal, offDiagonal = append(diagonal, 1/alpha+beta/before), append(offDiagonal, math.Sqrt(beta)/before)
-		s.Machine.Combine(r, ones, r, kernel.Same(-alpha), q)
+		s.machine.Combine(r, ones, r, kernel.Same(-alpha), q)
 		before = alpha
 	}
 	if len(diagonal) == 0 {

@@ -85,11 +85,15 @@ type OuterCG[T kernel.Real] struct {
 	progress [kernel.Width]progress
 	// moving is 1 for each run that is still going, and otherwise 0.
 	moving kernel.PerVector
+	// gauge takes the norm of each residual in the form's variables to about that of the true one.
+	gauge kernel.PerVector
 }
 
 // NewOuterCG returns the outer iteration on s.
-func NewOuterCG[T kernel.Real](s System[T]) *OuterCG[T] {
-	return &OuterCG[T]{search: search[T]{System: s}, exact: kernel.NewMachine[float64]()}
+func NewOuterCG[T kernel.Real](s System[T]) *OuterCG[T] { return newOuterCG(newSearch(s)) }
+
+func newOuterCG[T kernel.Real](s search[T]) *OuterCG[T] {
+	return &OuterCG[T]{search: s, exact: kernel.NewMachine[float64]()}
 }
 
 // progress follows one run through one call.
@@ -105,7 +109,7 @@ type progress struct {
 
 // Apply implements Operator.
 func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
-	m, n := c.Machine, c.A.N
+	m, n := c.machine, c.n
 	m.Scrub()
 	p, q, r := m.Fit(&c.p, n, b.Width), m.Fit(&c.q, n, b.Width), m.Fit(&c.r, n, b.Width)
 	var scales kernel.PerVector
@@ -119,6 +123,7 @@ func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
 		}
 	}
 	load(r.Values, b.Values, x.Values, b.Repeated(scales))
+	c.gauge = c.transform(r)
 	for c.moving != zeros {
 		c.iterate(x, p, q, r)
 	}
@@ -141,14 +146,14 @@ func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T
 			c.pq[j] = run.curvature
 		}
 	}
-	c.step(p, q, r, c.moving)
+	move := c.step(p, q, r, c.moving)
 	var steps kernel.PerVector
 	for j, moving := range c.moving {
 		if moving != 0 {
 			steps[j] = c.alpha[j] / c.progress[j].scale
 		}
 	}
-	for j, squares := range c.Machine.Advance(x, steps, p, r, c.alpha, q) {
+	for j, squares := range c.machine.Advance(x, steps, move, r, c.alpha, q) {
 		if c.moving[j] != 0 && c.isOver(j, squares) {
 			c.moving[j] = 0
 		}
@@ -159,7 +164,7 @@ func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T
 func (c *OuterCG[T]) isOver(j int, squares float64) bool {
 	run := &c.progress[j]
 	if run.curvature = c.pq[j]; c.alpha[j] != 0 && squares < math.MaxFloat64 {
-		return run.record(math.Sqrt(squares)/run.scale, c.alpha[j]*c.pr[j])
+		return run.record(math.Sqrt(squares)*c.gauge[j]/run.scale, c.alpha[j]*c.pr[j])
 	}
 	if run.curvature, run.Outcome = 0, Broken; c.pq[j] < 0 {
 		run.Outcome = Indefinite

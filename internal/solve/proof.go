@@ -58,13 +58,8 @@ func (p *Prover) Bound(energy float64) float64 {
 // route sends the residual to the roots, and returns an upper bound on the energy of that flow.
 func (p *Prover) route() (energy float64) {
 	runs := p.forest.Runs
-	energies := make([]float64, len(runs))
-	parallel.For(len(runs)-1, func(i int) { energies[i] = p.routeAlong(runs[i], runs[i+1]) })
-	energies[len(runs)-1] = p.routeAlong(runs[len(runs)-1], len(p.forest.Order))
-	for _, part := range energies {
-		energy += part
-	}
-	return energy
+	energy = parallel.Total(len(runs)-1, func(i int) float64 { return p.routeAlong(runs[i], runs[i+1]) })
+	return energy + p.routeAlong(runs[len(runs)-1], len(p.forest.Order))
 }
 
 // routeAlong is route on the forest's edges lo to hi-1.

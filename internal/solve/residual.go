@@ -15,13 +15,17 @@ type Checker struct {
 	shortfall []float64
 	null      *NullSpace
 	// root is the square root of a typical weight, and a power of two.
-	root  float64
-	spans []span
+	root float64
+	// Currents are added up by tiles if there are any, and otherwise by spans.
+	tiles    *graph.Tiles
+	spans    []span
+	currents parallel.Scratch[[]float64]
 }
 
 // NewChecker takes a graph, what its diagonal falls short by or nil, and its typical weight.
-func NewChecker(g *graph.Graph, shortfall []float64, null *NullSpace, unit float64) *Checker {
-	return &Checker{graph: g, shortfall: shortfall, null: null, root: math.Sqrt(unit), spans: cutSpans(g)}
+// Its tiles, if they are at hand, are quicker.
+func NewChecker(g *graph.Graph, tiles *graph.Tiles, shortfall []float64, null *NullSpace, unit float64) *Checker {
+	return &Checker{graph: g, tiles: tiles, shortfall: shortfall, null: null, root: math.Sqrt(unit)}
 }
 
 // A Reading describes a solution.
@@ -45,7 +49,8 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 	})
 	var spans []span
 	if x != nil {
-		spans, total.Energy = c.spans, c.addCurrents(x, exact, spare)
+		total.Energy = c.addCurrents(x, exact, spare)
+		spans = c.spans
 	}
 	total.Residual = math.Sqrt(parallel.Sum(len(load.b), func(lo, hi int) (squares float64) {
 		sums, scale := spare[lo:hi], 1/c.root
@@ -67,19 +72,24 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 }
 
 // addCurrents adds to exact and returns x's energy, or if exact is nil adds to sums.
-func (c *Checker) addCurrents(x []float64, exact []Sum, sums []float64) (energy float64) {
-	energies := make([]float64, len(c.spans))
-	parallel.For(len(c.spans), func(i int) {
-		if exact != nil {
-			energies[i] = c.spans[i].addExactly(exact, c.graph, x)
-		} else {
-			c.spans[i].add(sums, c.graph, x)
-		}
-	})
-	for _, part := range energies {
-		energy += part
+func (c *Checker) addCurrents(x []float64, exact []Sum, sums []float64) float64 {
+	if c.tiles != nil {
+		energies := make([]float64, c.tiles.Strips())
+		parallel.ForUsing(&c.currents, len(energies), func(scratch *[]float64, strip int) {
+			energies[strip] = addToStrip(c.tiles, strip, x, exact, sums, scratch)
+		})
+		return parallel.Total(len(energies), func(i int) float64 { return energies[i] })
 	}
-	return energy
+	if c.spans == nil {
+		c.spans = cutSpans(c.graph)
+	}
+	return parallel.Total(len(c.spans), func(i int) float64 {
+		if exact != nil {
+			return c.spans[i].addExactly(exact, c.graph, x)
+		}
+		c.spans[i].add(sums, c.graph, x)
+		return 0
+	})
 }
 
 // complete adds to the sums of the vertices from first on the currents from earlier spans, and the shortfall's.

@@ -1,0 +1,44 @@
+package solve
+
+import (
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/memory"
+)
+
+// groundPotential is the values of the ground's strip.
+var groundPotential = []float64{0}
+
+// addToStrip gives the sums of a strip's vertices the currents that x drives into them, in exact
+// unless that is nil. It returns the strip's half of its edges' energy.
+func addToStrip(t *graph.Tiles, strip int, x []float64, exact []Sum, sums []float64, scratch *[]float64) (energy float64) {
+	lo, hi := t.Strip(strip)
+	add := func(tile graph.Tile, side int, others []float64) float64 {
+		*scratch = memory.Resize(*scratch, len(tile.Ends))
+		energy := kernel.Currents(*scratch, x[lo:hi], others, &tile, side, t.Unit)
+		if exact != nil {
+			subtractExactly(exact[lo:hi], *scratch, tile.Ends, side)
+		} else {
+			subtract(sums[lo:hi], *scratch, tile.Ends, side)
+		}
+		return energy
+	}
+	t.Around(strip, func(tile graph.Tile, side, other int) {
+		first, last := t.Strip(other)
+		energy += add(tile, side, x[first:last]) / 2
+	})
+	return energy + add(t.Tile(strip, t.Strips()), graph.Lower, groundPotential)
+}
+
+func subtract(sums, currents []float64, ends [][2]uint16, side int) {
+	for k, out := range currents[:len(ends)] {
+		sums[ends[k][side&1]] -= out
+	}
+}
+
+func subtractExactly(sums []Sum, currents []float64, ends [][2]uint16, side int) {
+	for k, out := range currents[:len(ends)] {
+		sum := &sums[ends[k][side&1]]
+		*sum = sum.plus(-out)
+	}
+}
