@@ -69,6 +69,9 @@ func (p *autoPolicy[T]) isRenumbered() bool {
 }
 
 func (p *autoPolicy[T]) smooth(g *graph.Graph) {
+	if p.iterating || !p.shop.sweeps(g) {
+		p.shop.willIterate(g)
+	}
 	p.done = true
 }
 

@@ -124,7 +124,7 @@ func (c *column) check(x []float64, prove bool) quality {
 }
 
 // overstatement is how far a proof is expected to overstate the error, until there has been one.
-const overstatement = 6
+const overstatement = 12
 
 // aim sets how far the next round should go: to the goal, but always a clear step.
 func (c *column) aim() {

@@ -48,8 +48,8 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 	if g := levels[core].Graph; s.shortfall == nil && levels[core].Step == nil && b.outside == nil && isDirect(g) {
 		direct := &builder[float64]{workshop: &workshop[float64]{unit: b.unit}, machine: exact}
 		e.Node = direct.last(g, solve.Layout{})
-	} else if single, ok := any(b.machine).(*kernel.Machine[float32]); ok && levels[core].Step == nil && suitsSweeps(g) {
-		e.outer, e.swept = solve.NewOuterSwept(single, s.tilesOf(g)), true
+	} else if levels[core].Step == nil && b.sweeps(g) {
+		e.outer, e.swept = solve.NewOuterSwept(any(b.machine).(*kernel.Machine[float32]), s.tilesOf(g)), true
 		e.Node = solve.Node[float64]{Operator: e.outer, N: g.Free()}
 	} else {
 		b.linear = chebyshev

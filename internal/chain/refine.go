@@ -64,11 +64,11 @@ const leastBlock = 6
 // It works in rounds. In each, an engine finds a correction from the true residual, perhaps in
 // float32, and the corrected x is checked against the system itself.
 func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
+	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
 	if n := s.graph.Free(); s.checker == nil {
-		s.checker = s.newChecker(goal.Eps > 0)
+		s.checker = s.newChecker(goal.Eps > 0 || s.engine(key).swept)
 		s.room.trial, s.room.spare = memory.Raw[float64](n), kernel.NewVector[float64](n)
 	}
-	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
 	reports := make([]Report, 0, len(b))
 	for first := 0; first < len(b); first = len(reports) {
 		width := min(kernel.Width, len(b)-first)

@@ -161,11 +161,11 @@ func (s *Solver) tilesOf(g *graph.Graph) *graph.Tiles {
 	return s.tiles
 }
 
-// newChecker works on tiles if an engine has made them. They are also worth
-// making for a proof, whose long sums would otherwise miss the cache.
-func (s *Solver) newChecker(proving bool) *solve.Checker {
+// newChecker works on tiles if an engine has made them. Otherwise they pay only where
+// scattered sums would miss the cache, and checks are much of the work: in a proof, or beside sweeps.
+func (s *Solver) newChecker(dear bool) *solve.Checker {
 	const cached = 1 << 17
-	if proving && s.graph.N > cached && fitsSingle(s.weights) && isScattered(s.graph) {
+	if dear && s.graph.N > cached && fitsSingle(s.weights) && isScattered(s.graph) {
 		s.tilesOf(s.graph)
 	}
 	return solve.NewChecker(s.graph, s.tiles, s.shortfall, s.null, s.weights.Unit())

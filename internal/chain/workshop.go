@@ -57,3 +57,9 @@ func (w *workshop[T]) willIterate(g *graph.Graph) {
 	}
 	w.release()
 }
+
+// sweeps reports whether an outer iteration that only smooths g would be on its tiles.
+func (w *workshop[T]) sweeps(g *graph.Graph) bool {
+	_, single := any(T(0)).(float32)
+	return single && suitsSweeps(g)
+}

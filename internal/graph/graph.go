@@ -148,39 +148,3 @@ func Balanced(start []int) (cuts []int) {
 	}
 	return cuts
 }
-
-// DoubleCover returns the graph that follows g in a format.Cover with the given swaps.
-func DoubleCover(g *Graph, swapped []bool) *Graph {
-	free := int32(g.Free())
-	copies := func(v int32) (plus, minus int32) {
-		switch {
-		case v == free:
-			return 2 * free, 2 * free
-		case swapped != nil && swapped[v]:
-			return v + free, v
-		}
-		return v, v + free
-	}
-	return Rewritten(g, g.N+int(free), g.Ground, func(edges []Edge, lo, hi int) []Edge {
-		for u := lo; u < hi; u++ {
-			uPlus, uMinus := copies(int32(u))
-			to, weight := g.Row(u)
-			for k, v := range to {
-				vPlus, vMinus := copies(v)
-				if weight[k] < 0 {
-					vPlus, vMinus = vMinus, vPlus
-				}
-				edges = append(edges, Edge{uPlus, vPlus, math.Abs(weight[k])}, Edge{uMinus, vMinus, math.Abs(weight[k])})
-			}
-		}
-		return edges
-	})
-}
-
-// Unfold appends the double cover of c's last graph if that has crossed edges,
-// so that the last graph is a plain Laplacian.
-func Unfold(c *format.Chain) {
-	if g := c.Last().Graph; Survey(g).Crossed {
-		c.Append(&format.Cover{}, DoubleCover(g, nil))
-	}
-}

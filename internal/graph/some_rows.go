@@ -11,19 +11,18 @@ func SomeRows[T Real](g *Graph, vertices []int32, scale float64) map[int32][]Arc
 	rows := make(map[int32][]Arc[T], len(vertices))
 	likely := new(sieve)
 	for _, v := range vertices {
-		rows[v], likely[uint16(v)] = nil, likely[uint16(v)]|mark(v)
+		rows[v], likely[uint16(v)] = []Arc[T]{}, likely[uint16(v)]|mark(v)
 	}
-	for _, found := range parallel.Map(g.Edges(), func(lo, hi int) (found []Entry[T]) {
+	incoming := func(lo, hi int) (found []Entry[T]) {
 		for k := lo + likely.skip(g.To[lo:hi]); k < hi; k += 1 + likely.skip(g.To[k+1:hi]) {
-			if v := g.To[k]; likely[uint16(v)]&mark(v) != 0 {
-				if _, wanted := rows[v]; wanted {
-					next, _ := slices.BinarySearch(g.Start, k+1)
-					found = append(found, Entry[T]{v, int32(next - 1), T(g.Weight[k] * scale)})
-				}
+			if v := g.To[k]; likely[uint16(v)]&mark(v) != 0 && rows[v] != nil {
+				next, _ := slices.BinarySearch(g.Start, k+1)
+				found = append(found, Entry[T]{v, int32(next - 1), T(g.Weight[k] * scale)})
 			}
 		}
 		return found
-	}) {
+	}
+	for _, found := range parallel.Map(g.Edges(), incoming) {
 		for _, e := range found {
 			rows[e.U] = append(rows[e.U], Arc[T]{e.V, e.W})
 		}
@@ -43,7 +42,7 @@ type sieve [1 << 16]uint8
 
 func mark(v int32) uint8 { return 1 << (v >> 16 & 7) }
 
-// skip returns the number of leading vertices that the sieve rules out.
+// skip returns the number of leading vertices that the sieve rules out by their low bits alone.
 func (s *sieve) skip(vertices []int32) int {
 	k := 0
 	for ; k < len(vertices)-3; k += 4 {

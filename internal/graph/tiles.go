@@ -2,7 +2,6 @@ package graph
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -88,12 +87,22 @@ func NewTiles(g *Graph, weights Weights, unit float64) *Tiles {
 	t.start, t.all.Ends = make([]int, t.Strips()*(t.Strips()+2)), memory.Raw[[2]uint16](g.Edges())
 	leading, rest := split(weights.Most / unit)
 	t.all.Weight, t.all.Rest = []float32{leading}, []uint32{rest}
-	if weights.Crossed || weights.Least != weights.Most {
-		if t.all.Weight = memory.Raw[float32](g.Edges()); !weights.Short {
-			t.all.Rest = memory.Raw[uint32](g.Edges())
-		}
+	uniform := !weights.Crossed && weights.Least == weights.Most
+	if !uniform {
+		t.all.Weight = memory.Raw[float32](g.Edges())
 	}
-	parallel.ForWith(t.Strips(), func(f *filer, strip int) { f.file(t, g, strips, strip) })
+	if !uniform && !weights.Short {
+		t.all.Rest = memory.Raw[uint32](g.Edges())
+	}
+	parallel.ForWith(t.Strips(), func(f *filer, strip int) {
+		first, last := f.fileEnds(t, g, strips, strip)
+		if !uniform {
+			f.fileWeights(t.all.Weight[first:last], g.Weight[first:last], 1/unit)
+		}
+		if !uniform && !weights.Short {
+			f.fileRests(t.all.Rest[first:last], g.Weight[first:last], 1/unit)
+		}
+	})
 	return t
 }
 
@@ -106,13 +115,15 @@ func split(w float64) (leading float32, rest uint32) {
 type filer struct {
 	// rows has a mark at the first edge of each row, from which a pass finds lower ends without a branch.
 	rows []uint16
-	// places has each edge's higher end, as its strip and its offset in that, in 16 bits each.
+	// places first has each edge's higher end, as its strip and its offset in that, in 16 bits each.
 	places []uint32
 }
 
-func (f *filer) file(t *Tiles, g *Graph, s *strips, strip int) {
+// fileEnds returns the range of the strip's edges, and leaves in places where each one goes within that.
+// Like the other filings it clears its part first, which brings that into the cache sooner than scattered writes would.
+func (f *filer) fileEnds(t *Tiles, g *Graph, s *strips, strip int) (first, last int) {
 	lo, hi := t.Strip(strip)
-	first, last := g.Start[lo], g.Start[hi]
+	first, last = g.Start[lo], g.Start[hi]
 	f.rows, f.places = memory.Resize(f.rows, last-first+1), memory.Resize(f.places, last-first)
 	clear(f.rows)
 	for i, start := range g.Start[lo:hi] {
@@ -122,21 +133,14 @@ func (f *filer) file(t *Tiles, g *Graph, s *strips, strip int) {
 	start := t.offsets(strip)
 	s.locate(f.places, start[1:], g.To[first:last])
 	parallel.Offsets(start[1:])
-	f.fillEnds(t.all.Ends[first:last], start[1:])
-	if len(t.all.Weight) > 1 {
-		f.fillWeights(t.all.Weight[first:last], g.Weight[first:last], 1/t.Unit)
-	}
-	if len(t.all.Rest) > 1 {
-		f.fillRests(t.all.Rest[first:last], g.Weight[first:last], 1/t.Unit)
-	}
+	f.scatter(t.all.Ends[first:last], start[1:])
 	for j := range start {
 		start[j] += first
 	}
+	return first, last
 }
 
-// fillEnds replaces each place by the edge's position. Like the other fills,
-// it clears its part first, which brings that into the cache sooner than scattered writes would.
-func (f *filer) fillEnds(ends [][2]uint16, cursors []int) {
+func (f *filer) scatter(ends [][2]uint16, cursors []int) {
 	clear(ends)
 	rows, places, row := f.rows[:len(ends)], f.places[:len(ends)], uint16(0)
 	for k, place := range places {
@@ -146,76 +150,16 @@ func (f *filer) fillEnds(ends [][2]uint16, cursors []int) {
 	}
 }
 
-func (f *filer) fillWeights(leading []float32, weight []float64, scale float64) {
+func (f *filer) fileWeights(leading []float32, weight []float64, scale float64) {
 	clear(leading)
 	for k, at := range f.places[:len(weight)] {
 		leading[at], _ = split(weight[k] * scale)
 	}
 }
 
-func (f *filer) fillRests(rest []uint32, weight []float64, scale float64) {
+func (f *filer) fileRests(rest []uint32, weight []float64, scale float64) {
 	clear(rest)
 	for k, at := range f.places[:len(weight)] {
 		_, rest[at] = split(weight[k] * scale)
 	}
-}
-
-// strips cuts the free vertices into runs of whole granules of 1<<shift.
-type strips struct {
-	cuts  []int
-	shift uint
-	// of has each granule's strip.
-	of []uint16
-}
-
-// locate finds the places of some higher ends, and counts them by strip.
-func (s *strips) locate(places []uint32, counts []int, to []int32) {
-	cuts, of, shift := s.cuts, s.of, s.shift&31
-	ground, groundStrip := int32(cuts[len(cuts)-1]), uint16(len(cuts)-1)
-	places = places[:len(to)]
-	for k, v := range to {
-		strip := of[v>>shift]
-		if v == ground {
-			strip = groundStrip
-		}
-		places[k] = uint32(strip)<<16 | uint32(int(v)-cuts[strip])
-		counts[strip]++
-	}
-}
-
-// cutStrips gives the strips about equal work. They grow beyond the best size for the cache only
-// where there would be so many tiles that each had few edges.
-func cutStrips(g *Graph) *strips {
-	const fewest, most, bestSize, mostSize = 32, 256, 1 << 15, 1 << 16
-	n := g.Free()
-	s := &strips{cuts: []int{0}, shift: uint(min(14, max(4, bits.Len(uint(n>>12)))))}
-	work, total := granuleWork(g, s.shift)
-	count := min(most, fewest*parallel.Blocks(n, fewest*bestSize))
-	s.of = make([]uint16, len(work))
-	for i, done, shares := 0, 0, 0; i < len(work); i++ {
-		if first := i << s.shift; first < n && (done*count/total > shares || first-s.cuts[len(s.cuts)-1] == mostSize) {
-			s.cuts, shares = append(s.cuts, first), done*count/total
-		}
-		s.of[i], done = uint16(len(s.cuts)-1), done+work[i]
-	}
-	s.cuts = append(s.cuts, n)
-	return s
-}
-
-// granuleWork counts each granule's vertices and ends of edges, the higher ones from a sample.
-func granuleWork(g *Graph, shift uint) (work []int, total int) {
-	const perVertex, samples = 2, 1 << 14
-	n, stride := g.Free(), g.Edges()/samples|1
-	work = make([]int, n>>shift+1)
-	for k := 0; k < g.Edges(); k += stride {
-		if v := int(g.To[k]); v < n {
-			work[v>>shift] += stride
-		}
-	}
-	for i := range work {
-		lo, hi := parallel.Span(n, 1<<shift, i)
-		work[i] += g.Start[hi] - g.Start[lo] + perVertex*(hi-lo)
-		total += work[i]
-	}
-	return work, total
 }

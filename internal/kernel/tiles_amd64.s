@@ -11,7 +11,7 @@
 #define STRIDE(length, bytes) XORL bytes, bytes; CMPQ length, $1; SETNE bytes; SHLL $2, bytes
 
 // An edge's end on the given side goes to AX, and its other to BX.
-#define EDGE(add, own, other, weight) MOVWLZX own, AX; MOVWLZX other, BX; add(weight)
+#define ENDS(own, other) MOVWLZX own, AX; MOVWLZX other, BX
 
 // SPREAD takes four edges at a time: the next four, or if apart is set one from each quarter of the tile.
 // Their ends are R11 bytes apart and their weights R13, and those move on by R15 and R10 bytes.
@@ -27,7 +27,7 @@
 	ANDQ $3, CX; \
 	JZ whole; \
 odd: \
-	EDGE(add, (R9), (R8), (DI)); \
+	add((R9), (R8), (DI)); \
 	NEXTEDGE($4); \
 	JNZ odd; \
 whole: \
@@ -51,10 +51,10 @@ spaced: \
 four: \
 	PREFETCHNTA 1024(R8); \
 	PREFETCHNTA 1024(DI); \
-	EDGE(add, (R9), (R8), (DI)); \
-	EDGE(add, (R9)(R11*1), (R8)(R11*1), (DI)(R13*1)); \
-	EDGE(add, (R9)(R11*2), (R8)(R11*2), (DI)(R13*2)); \
-	EDGE(add, (R9)(R12*1), (R8)(R12*1), (DI)(R14*1)); \
+	add((R9), (R8), (DI)); \
+	add((R9)(R11*1), (R8)(R11*1), (DI)(R13*1)); \
+	add((R9)(R11*2), (R8)(R11*2), (DI)(R13*2)); \
+	add((R9)(R12*1), (R8)(R12*1), (DI)(R14*1)); \
 	NEXTEDGE(R15); \
 	JNZ four; \
 done: \
@@ -63,13 +63,15 @@ done: \
 
 #define NEXTEDGE(bytes) ADDQ bytes, R8; ADDQ bytes, R9; ADDQ R10, DI; DECQ CX
 
-#define ADDNARROW(weight) \
+#define ADDNARROW(own, other, weight) \
+	ENDS(own, other); \
 	VMOVSS weight, X0; \
 	VMULSS (DX)(BX*4), X0, X0; \
 	VADDSS (SI)(AX*4), X0, X0; \
 	VMOVSS X0, (SI)(AX*4)
 
-#define ADDWIDE(weight) \
+#define ADDWIDE(own, other, weight) \
+	ENDS(own, other); \
 	SHLL $5, AX; \
 	SHLL $5, BX; \
 	VBROADCASTSS weight, Y0; \
@@ -125,7 +127,10 @@ TEXT ·currentsAVX2(SB), NOSPLIT, $0-168
 	SIDES
 	STRIDE(weight_len+104(FP), R10)
 	STRIDE(rest_len+128(FP), R13)
-	MOVQ DX, R15
+
+	// The next tile most likely has the next strip, so R15 fetches that meanwhile.
+	MOVQ others_len+56(FP), R15
+	LEAQ (DX)(R15*8), R15
 	VMOVSD unit+152(FP), X7
 	MOVQ   $0x8000000000000000, AX
 	VMOVQ  AX, X6
@@ -138,8 +143,8 @@ loop:
 	PREFETCHNTA 1024(R8)
 	PREFETCHNTA 1024(DI)
 	PREFETCHNTA 1024(R12)
-	PREFETCHT0 (R15)
-	ADDQ $32, R15
+	PREFETCHT1 (R15)
+	ADDQ $40, R15
 	MOVWLZX   (R9), AX
 	MOVWLZX   (R8), BX
 	VCVTSS2SD (DI), X7, X0

@@ -4,10 +4,22 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // groundPotential is the values of the ground's strip.
 var groundPotential = []float64{0}
+
+func (c *Checker) addByTiles(x []float64, exact []Sum, sums []float64) (energy float64) {
+	energies := make([]float64, c.tiles.Strips())
+	parallel.ForUsing(&c.currents, len(energies), func(scratch *[]float64, strip int) {
+		energies[strip] = addToStrip(c.tiles, strip, x, exact, sums, scratch)
+	})
+	for _, part := range energies {
+		energy += part
+	}
+	return energy
+}
 
 // addToStrip gives the sums of a strip's vertices the currents that x drives into them, in exact
 // unless that is nil. It returns the strip's half of its edges' energy.

@@ -24,10 +24,27 @@ type Prover struct {
 func NewProver(g *graph.Graph, crossed bool) *Prover {
 	p := &Prover{free: g.Free(), copies: 1}
 	if crossed {
-		g, p.copies = graph.DoubleCover(g, nil), 2
+		p.forest, p.copies = coverForest(g), 2
+	} else {
+		p.forest = tree.Quick(g)
 	}
-	p.forest, p.sums = tree.Quick(g), memory.Make[Sum](g.N)
+	p.sums = memory.Make[Sum](p.copies*p.free + 1)
 	return p
+}
+
+// coverForest spans g's double cover, in which the second copy of v is g.Free()+v.
+func coverForest(g *graph.Graph) *tree.Rooted {
+	forest, free := tree.Quick(graph.WovenCover(g)), int32(g.Free())
+	for _, vertices := range [][]int32{forest.Order, forest.Parent} {
+		parallel.Range(len(vertices), func(lo, hi int) {
+			for i, v := range vertices[lo:hi] {
+				if v < 2*free {
+					vertices[lo+i] = v/2 + v%2*free
+				}
+			}
+		})
+	}
+	return forest
 }
 
 // Residual returns the place for Checker.Check to put the residual.

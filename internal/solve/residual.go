@@ -74,11 +74,7 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 // addCurrents adds to exact and returns x's energy, or if exact is nil adds to sums.
 func (c *Checker) addCurrents(x []float64, exact []Sum, sums []float64) float64 {
 	if c.tiles != nil {
-		energies := make([]float64, c.tiles.Strips())
-		parallel.ForUsing(&c.currents, len(energies), func(scratch *[]float64, strip int) {
-			energies[strip] = addToStrip(c.tiles, strip, x, exact, sums, scratch)
-		})
-		return parallel.Total(len(energies), func(i int) float64 { return energies[i] })
+		return c.addByTiles(x, exact, sums)
 	}
 	if c.spans == nil {
 		c.spans = cutSpans(c.graph)
