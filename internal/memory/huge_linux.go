@@ -9,46 +9,70 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A huge page is usually ready in a tenth of the time that its small pages would take. Where a virtual
-// machine has given its free memory back to its host, either can take fairFault. But a fragmented system must
-// compact memory first, so huge pages are preferred only until their faults have, all told, lost mostLost on that.
+// A huge page is usually ready in a tenth of the time that its small pages would take. But a fragmented system
+// must compact memory first, and a virtual machine may have given its free huge pages back to its host,
+// and kept the small ones. So each kind's cost is timed as it is used, and the cheaper is asked for.
+var hugeCost, smallCost cost
+
 const (
-	fairFault = 3 * time.Millisecond
-	mostLost  = 20 * time.Millisecond
-	// A touch that is quicker than this found its page in place.
-	leastFault = 20 * time.Microsecond
+	// smallHandicap stands for the misses that small pages will cause in the cache of addresses.
+	smallHandicap = 2000 * time.Microsecond
+	// A touch that is quicker than this found its pages in place.
+	leastFault = 40 * time.Microsecond
+	// A program with no array of firstAdvised bytes would not fill a huge page.
+	firstAdvised = hugePage / 4
+	// populateWrite is MADV_POPULATE_WRITE. Linux before 5.14 refuses it, and faults the pages in later.
+	populateWrite = 23
 )
 
-// A program with no array of firstAdvised bytes would not fill a huge page.
-const firstAdvised = hugePage / 4
+// A cost is a moving average of the time that hugePage bytes of new memory take.
+type cost struct{ nanoseconds atomic.Int64 }
 
-var (
-	tried atomic.Bool
-	lost  atomic.Int64
-)
+func (c *cost) measure(touch func()) {
+	began := time.Now()
+	touch()
+	if took := time.Since(began); took > leastFault {
+		c.nanoseconds.Add((int64(took) - c.nanoseconds.Load()) / 4)
+	}
+}
 
-func hugePagesPay() bool { return lost.Load() < int64(mostLost) }
+func hugePagesPay() bool {
+	return hugeCost.nanoseconds.Load() < smallCost.nanoseconds.Load()+int64(smallHandicap)
+}
+
+var tried atomic.Bool
 
 // preferHugePages touches b, whose contents are zero or of no use. Its advice covers every huge
 // page that b overlaps, since the heap's neighbouring arrays share the first and the last.
 func preferHugePages(b []byte) {
-	if !hugePagesPay() || (len(b) < firstAdvised && !tried.Load()) {
+	if len(b) < firstAdvised && !tried.Load() {
 		return
 	}
 	tried.Store(true)
 	start := uintptr(unsafe.Pointer(&b[0]))
 	lo, hi := start&^(hugePage-1), (start+uintptr(len(b))+hugePage-1)&^(hugePage-1)
-	advise(lo, hi, syscall.MADV_HUGEPAGE)
-	parallel.For(int(hi-lo)/hugePage, func(page int) {
-		if began := time.Now(); hugePagesPay() {
-			b[max(0, page*hugePage-int(start-lo))] = 0
-			if took := time.Since(began); took > leastFault {
-				lost.Add(int64(took - fairFault))
-			}
+	touched := make([]bool, (hi-lo)/hugePage)
+	for left := len(touched); left > 0; {
+		huge := hugePagesPay()
+		if huge {
+			advise(lo, hi, syscall.MADV_HUGEPAGE)
+		} else {
+			advise(lo, hi, syscall.MADV_NOHUGEPAGE)
 		}
-	})
-	if !hugePagesPay() {
-		advise(lo, hi, syscall.MADV_NOHUGEPAGE)
+		left = parallel.Total(len(touched), func(page int) int {
+			first := lo + uintptr(page)*hugePage
+			switch {
+			case touched[page]:
+			case huge != hugePagesPay():
+				return 1
+			case huge:
+				hugeCost.measure(func() { b[max(first, start)-start] = 0 })
+			default:
+				smallCost.measure(func() { advise(first, first+hugePage, populateWrite) })
+			}
+			touched[page] = true
+			return 0
+		})
 	}
 }
 
