@@ -46,7 +46,8 @@ func (r *reader) readChain(from io.Reader) (*Chain, error) {
 	} else if len(rest) > 0 {
 		return nil, fmt.Errorf("%w: there is more after its end mark; to add graphs up, give them all to lapcat", ErrCorrupt)
 	}
-	return &r.chain, nil
+	chain := r.chain // A pointer into r would keep its buffers, and its last graph, from the collector.
+	return &chain, nil
 }
 
 func (r *reader) readHeader() error {

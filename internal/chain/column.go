@@ -100,9 +100,9 @@ func (c *column) read(x []float64, exact []solve.Sum) solve.Reading {
 		exact = s.room.sums
 	}
 	if exact == nil && c.engine.shortcut != nil {
-		return c.engine.shortcut.Check(s.checker, c.load, x, c.residual, s.room.spare)
+		return c.engine.shortcut.Check(s.checker, c.load, x, c.residual)
 	}
-	return s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact, s.room.spare)
+	return s.checker.Check(c.load, x, c.residual, &c.engine.Layout, exact)
 }
 
 // check is read with a verdict.
@@ -110,10 +110,7 @@ func (c *column) check(x []float64, prove bool) quality {
 	s := c.solver
 	var exact []solve.Sum
 	if prove = prove && s.shortfall == nil; prove {
-		if s.prover == nil {
-			s.prover = solve.NewProver(s.graph, s.weights.Crossed)
-		}
-		exact = s.prover.Residual()
+		exact = s.theProver().Residual()
 	}
 	reading := c.read(x, exact)
 	q := quality{residual: reading.Residual / c.norm, error: math.Inf(1), proved: prove}

@@ -39,8 +39,8 @@ const (
 )
 
 func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
-	levels, exact := b.chain.Levels, kernel.NewMachine[float64]()
-	e := &engine{exact: exact, blocks: !chebyshev && b.outside == nil, depth: solve.Resolution[T](), work: func() int64 { return exact.Work + b.machine.Work }}
+	levels, exact, rough := b.chain.Levels, kernel.NewMachine[float64](), b.machine
+	e := &engine{exact: exact, blocks: !chebyshev && b.outside == nil, depth: solve.Resolution[T](), work: func() int64 { return exact.Work + rough.Work }}
 	core := 0
 	for s.shortfall == nil && isExact(levels[core].Step) {
 		core++
@@ -49,7 +49,7 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 		direct := &builder[float64]{workshop: &workshop[float64]{unit: b.unit}, machine: exact}
 		e.Node = direct.last(g, solve.Layout{})
 	} else if levels[core].Step == nil && b.sweeps(g) {
-		e.outer, e.swept = solve.NewOuterSwept(any(b.machine).(*kernel.Machine[float32]), s.tilesOf(g)), true
+		e.outer, e.swept = solve.NewOuterSwept(any(rough).(*kernel.Machine[float32]), s.tilesOf(g)), true
 		e.Node = solve.Node[float64]{Operator: e.outer, N: g.Free()}
 	} else {
 		b.linear = chebyshev

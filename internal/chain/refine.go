@@ -46,10 +46,12 @@ type Report struct {
 type room struct {
 	slots [kernel.Width]slot
 	// These serve each column in turn. trial trades places with a slot's x.
-	trial, spare []float64
-	sums         []solve.Sum
+	trial []float64
+	sums  []solve.Sum
 	// block holds all the columns' residuals, and then their corrections.
 	block kernel.Store[float64]
+	// correction is for an engine that cannot work in place.
+	correction kernel.Store[float64]
 }
 
 // A slot is one column's own vectors.
@@ -65,9 +67,9 @@ const leastBlock = 6
 // float32, and the corrected x is checked against the system itself.
 func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
 	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
-	if n := s.graph.Free(); s.checker == nil {
-		s.checker = s.newChecker(goal.Eps > 0 || s.engine(key).swept)
-		s.room.trial, s.room.spare = memory.Raw[float64](n), kernel.NewVector[float64](n)
+	if s.checker == nil {
+		s.prepareChecks(&goal, s.engine(key))
+		s.room.trial = memory.Raw[float64](s.graph.Free())
 	}
 	reports := make([]Report, 0, len(b))
 	for first := 0; first < len(b); first = len(reports) {
@@ -138,9 +140,15 @@ func (s *Solver) round(e *engine, columns []*column) error {
 
 // corrections applies an engine to the residuals of so many columns, which it may overwrite.
 func (s *Solver) corrections(e *engine, residuals [kernel.Width][]float64, columns int) [kernel.Width][]float64 {
-	if e.exact.Scrub(); columns == 1 {
-		e.Apply(kernel.Single(s.room.spare), kernel.Single(residuals[0]))
-		return [kernel.Width][]float64{s.room.spare}
+	if e.exact.Scrub(); !e.blocks {
+		correction := e.exact.Fit(&s.room.correction, e.N, 1)
+		e.Apply(correction, kernel.Single(residuals[0]))
+		return [kernel.Width][]float64{correction.Values}
+	}
+	if columns == 1 {
+		e.Apply(kernel.Single(residuals[0]), kernel.Single(residuals[0]))
+		clear(residuals[0][e.N:]) // An infinity can leak into the end.
+		return residuals
 	}
 	block := e.exact.Fit(&s.room.block, e.N, kernel.Width)
 	kernel.Interleave(block, &residuals)

@@ -12,8 +12,9 @@ import (
 
 // A Solver solves the first graph of a chain. It is not for use by several goroutines at once.
 type Solver struct {
-	options   Options
-	chain     *format.Chain
+	options Options
+	chain   *format.Chain
+	// graph loses its edges to the tiles in a lean solver, until wholeGraph is called.
 	graph     *graph.Graph
 	weights   graph.Weights
 	shortfall []float64
@@ -125,7 +126,7 @@ func (s *Solver) engine(key engineKey) *engine {
 	if s.engines[key] == nil {
 		c, shop := s.chain, newWorkshop[float64](s.weights, true)
 		if key.rung == careful {
-			c = &format.Chain{Levels: []format.Level{{Graph: s.graph}}}
+			c = &format.Chain{Levels: []format.Level{{Graph: s.wholeGraph()}}}
 			finishAuto(c, Options{Seed: s.options.Seed}, shop)
 		} else if key.rung == strongest {
 			c = s.strongestChain(shop)
@@ -141,34 +142,13 @@ func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
 	if s.options.OnFallback != nil {
 		s.options.OnFallback()
 	}
-	c := &format.Chain{Levels: []format.Level{{Graph: s.graph}}}
+	c := &format.Chain{Levels: []format.Level{{Graph: s.wholeGraph()}}}
 	if !isDirect(s.graph) {
 		policy := &autoPolicy[float64]{Options: Options{Seed: s.options.Seed + 1}, chain: c, shop: shop}
 		policy.eliminateAll(s.graph)
 	}
 	c.Plan = planSteps(c)
 	return c
-}
-
-// tilesOf keeps the first graph's tiles, which the checker shares.
-func (s *Solver) tilesOf(g *graph.Graph) *graph.Tiles {
-	if g != s.graph {
-		return graph.NewTiles(g, graph.Survey(g), s.weights.Unit())
-	}
-	if s.tiles == nil {
-		s.tiles = graph.NewTiles(g, s.weights, s.weights.Unit())
-	}
-	return s.tiles
-}
-
-// newChecker works on tiles if an engine has made them. Otherwise they pay only where
-// scattered sums would miss the cache, and checks are much of the work: in a proof, or beside sweeps.
-func (s *Solver) newChecker(dear bool) *solve.Checker {
-	const cached = 1 << 17
-	if dear && s.graph.N > cached && fitsSingle(s.weights) && isScattered(s.graph) {
-		s.tilesOf(s.graph)
-	}
-	return solve.NewChecker(s.graph, s.tiles, s.shortfall, s.null, s.weights.Unit())
 }
 
 // emptyLevels frees everything in the chain but the first graph.

@@ -80,6 +80,23 @@ func (t *Tiles) Around(strip int, visit func(tile Tile, side, other int)) {
 	}
 }
 
+// Graph returns the graph that was filed, if its weights fit Exact.
+func (t *Tiles) Graph(ground bool) *Graph {
+	n := t.N
+	if ground {
+		n++
+	}
+	return Build(n, ground, t.Edges(), t.Strips(), func(edges []Edge, strip int) []Edge {
+		for other := strip; other <= t.Strips(); other++ {
+			tile, lower, higher := t.Tile(strip, other), int32(t.cuts[strip]), int32(t.cuts[other])
+			for k, ends := range tile.Ends {
+				edges = append(edges, Edge{lower + int32(ends[Lower]), higher + int32(ends[Higher]), tile.Exact(k) * t.Unit})
+			}
+		}
+		return edges
+	})
+}
+
 // NewTiles files the edges of g, whose weights are as surveyed.
 func NewTiles(g *Graph, weights Weights, unit float64) *Tiles {
 	strips := cutStrips(g)

@@ -21,21 +21,7 @@ func TestTilesHoldEveryEdgeExactly(t *testing.T) {
 	} {
 		weights := graph.Survey(g)
 		tiles := graph.NewTiles(g, weights, weights.Unit())
-		var edges []graph.Edge
-		for i := range tiles.Strips() {
-			for j := i; j <= tiles.Strips(); j++ {
-				lower, _ := tiles.Strip(i)
-				higher := g.Free()
-				if j < tiles.Strips() {
-					higher, _ = tiles.Strip(j)
-				}
-				tile := tiles.Tile(i, j)
-				for k, ends := range tile.Ends {
-					edges = append(edges, graph.Edge{U: int32(lower) + int32(ends[graph.Lower]), V: int32(higher) + int32(ends[graph.Higher]), W: tile.Exact(k) * tiles.Unit})
-				}
-			}
-		}
-		if got := graph.FromEdges(g.N, g.Ground, edges); len(edges) != g.Edges() || !reflect.DeepEqual(got.Start, g.Start) || !slices.Equal(got.To, g.To) || !slices.Equal(got.Weight, g.Weight) {
+		if got := tiles.Graph(g.Ground); !reflect.DeepEqual(got.Start, g.Start) || !slices.Equal(got.To, g.To) || !slices.Equal(got.Weight, g.Weight) {
 			t.Errorf("%s: the tiles hold another graph", name)
 		}
 	}

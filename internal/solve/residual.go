@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -20,10 +21,11 @@ type Checker struct {
 	tiles    *graph.Tiles
 	spans    []span
 	currents parallel.Scratch[[]float64]
+	spare    []float64
 }
 
 // NewChecker takes a graph, what its diagonal falls short by or nil, and its typical weight.
-// Its tiles, if they are at hand, are quicker.
+// With tiles, the graph needs no edges.
 func NewChecker(g *graph.Graph, tiles *graph.Tiles, shortfall []float64, null *NullSpace, unit float64) *Checker {
 	return &Checker{graph: g, tiles: tiles, shortfall: shortfall, null: null, root: math.Sqrt(unit)}
 }
@@ -37,9 +39,13 @@ type Reading struct {
 }
 
 // Check sets r, in the given layout, to the residual of x over the root of the typical weight.
-// A nil x is zero. It overwrites spare. Unless exact is nil, it adds up there in
+// A nil x is zero. Unless exact is nil, it adds up there in
 // two words, and only then does it find the energy.
-func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum, spare []float64) (total Reading) {
+func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum) (total Reading) {
+	spare := r
+	if layout.order != nil {
+		spare = c.spareVector()
+	}
 	parallel.Range(len(load.b), func(lo, hi int) {
 		if exact != nil {
 			c.projectExactly(exact[lo:hi], load, lo)
@@ -69,6 +75,13 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum,
 		return squares
 	}))
 	return total
+}
+
+func (c *Checker) spareVector() []float64 {
+	if c.spare == nil {
+		c.spare = kernel.NewVector[float64](c.graph.Free())
+	}
+	return c.spare
 }
 
 // addCurrents adds to exact and returns x's energy, or if exact is nil adds to sums.

@@ -25,7 +25,8 @@ func NewShortcut[T kernel.Real](a *Laplacian[T]) *Shortcut {
 }
 
 // Check is c.Check in the Laplacian's layout, without exact sums.
-func (s *Shortcut) Check(c *Checker, load *Load, x, r, spare []float64) Reading {
+func (s *Shortcut) Check(c *Checker, load *Load, x, r []float64) Reading {
+	spare := c.spareVector()
 	parallel.ForUsing(&s.loads, parallel.Blocks(len(load.b), parallel.Grain), func(b *[parallel.Grain]float64, span int) {
 		lo, hi := parallel.Span(len(load.b), parallel.Grain, span)
 		c.project(b[:hi-lo], load, lo)

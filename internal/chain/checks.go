@@ -1,0 +1,53 @@
+package chain
+
+import (
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/solve"
+)
+
+// prepareChecks makes what a goal is checked with. It comes before a solve's
+// vectors, which can then have the memory that it leaves.
+func (s *Solver) prepareChecks(goal *Goal, e *engine) {
+	// Tiles pay where scattered sums would miss the cache, and checks are much of the work.
+	const cached = 1 << 17
+	if (goal.Eps > 0 || e.swept) && s.graph.N > cached && fitsSingle(s.weights) && isScattered(s.graph) {
+		s.tilesOf(s.graph)
+	}
+	if (goal.Eps > 0 || goal.Prove) && s.shortfall == nil {
+		s.theProver()
+	}
+	if s.options.Lean && s.tiles != nil {
+		memory.Dropped(12*s.graph.Edges() + 8*s.graph.N)
+		s.graph = &graph.Graph{N: s.graph.N, Ground: s.graph.Ground}
+		s.chain.Levels[0].Graph = s.graph
+	}
+	s.checker = solve.NewChecker(s.graph, s.tiles, s.shortfall, s.null, s.weights.Unit())
+	memory.Reclaim()
+}
+
+// tilesOf keeps the first graph's tiles, which an engine and the checker share.
+func (s *Solver) tilesOf(g *graph.Graph) *graph.Tiles {
+	if g != s.graph {
+		return graph.NewTiles(g, graph.Survey(g), s.weights.Unit())
+	}
+	if s.tiles == nil {
+		s.tiles = graph.NewTiles(g, s.weights, s.weights.Unit())
+	}
+	return s.tiles
+}
+
+// wholeGraph returns the first graph with its edges.
+func (s *Solver) wholeGraph() *graph.Graph {
+	if s.graph.Start == nil {
+		s.graph = s.tiles.Graph(s.graph.Ground)
+	}
+	return s.graph
+}
+
+func (s *Solver) theProver() *solve.Prover {
+	if s.prover == nil {
+		s.prover = solve.NewProver(s.wholeGraph(), s.weights.Crossed)
+	}
+	return s.prover
+}
