@@ -44,7 +44,7 @@ func (p *autoPolicy[T]) step(g *graph.Graph) {
 	}
 	const cached = 1 << 15
 	switch scattered := isScattered(g); {
-	case lowDegreeShare(g) > 0.2:
+	case hasWhiskers(g):
 		p.prune(g)
 	case isExpanding(g, p.shop, p.seed(), scattered && !p.iterating):
 		p.smooth(g)

@@ -11,12 +11,12 @@ import (
 
 // isExpanding reports whether every sampled ball is well connected to the rest, or to the ground.
 //
-// If neighbours are scattered, an answer of yes means that g's adjacency is never needed. So the
-// balls' rows are first found by a few scans, each of which costs about a thirtieth as much.
-func isExpanding[T graph.Real](g *graph.Graph, shop *workshop[T], seed uint64, scattered bool) bool {
+// Where an answer of yes would mean that g's adjacency is never needed, the caller asks to scan. The
+// balls' rows are then first sought by a few scans, each of which costs about a thirtieth as much.
+func isExpanding[T graph.Real](g *graph.Graph, shop *workshop[T], seed uint64, scan bool) bool {
 	const mostScans = 8
 	balls := sampleBalls[T](g, seed)
-	for scans := 0; scattered && scans < mostScans && isOpen(balls); scans++ {
+	for scans := 0; scan && scans < mostScans && isOpen(balls); scans++ {
 		var wanted []int32
 		for _, b := range balls {
 			wanted = append(wanted, b.wanted()...)

@@ -8,18 +8,31 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// lowDegreeShare returns the share of free vertices with at most two neighbours.
-func lowDegreeShare(g *graph.Graph) float64 {
-	degrees := graph.Degrees(g)
-	return float64(parallel.Sum(len(degrees), func(lo, hi int) (low int) {
-		for _, degree := range degrees[lo:hi] {
-			if degree <= 2 {
-				low++
-			}
+// hasWhiskers reports whether over a fifth of the free vertices have at most two neighbours.
+func hasWhiskers(g *graph.Graph) bool {
+	n := g.Free()
+	areMany := func(count func(lo, hi int) int) bool { return 5*parallel.Sum(n, count) > n }
+	// A vertex's own row may already have three neighbours, beside the ground.
+	most := 2 + g.N - n
+	if !areMany(func(lo, hi int) (low int) {
+		for u := lo; u < hi; u++ {
+			low += atMost(g.Start[u+1]-g.Start[u], most)
 		}
 		return low
-	})) / float64(len(degrees))
+	}) {
+		return false
+	}
+	degrees := graph.Degrees(g)
+	return areMany(func(lo, hi int) (low int) {
+		for _, degree := range degrees[lo:hi] {
+			low += atMost(int(degree), 2)
+		}
+		return low
+	})
 }
+
+// atMost is 1 if a ≤ b, and else 0, without a branch.
+func atMost(a, b int) int { return int(uint64(a-b-1) >> 63) }
 
 // isScattered reports whether most neighbours are far apart in g's numbering.
 func isScattered(g *graph.Graph) bool {

@@ -10,7 +10,16 @@ import (
 // edges' energy. own and others hold the potentials of the two strips, and the weights are times unit.
 // An edge's current is rounded once, and has the same magnitude from either side.
 func Currents(out, own, others []float64, tile *graph.Tile, side int, unit float64) (energy float64) {
-	return available[0].currents(out[:len(tile.Ends)], own, others, tile.Ends, tile.Weight, tile.Rest, side, unit)
+	return available[0].findCurrents(out, own, others, tile, side, unit)
+}
+
+func (set *instructionSet) findCurrents(out, own, others []float64, tile *graph.Tile, side int, unit float64) (energy float64) {
+	whole := len(tile.Ends) &^ 3
+	if whole > 0 {
+		energy = set.currents(out[:whole], own, others, tile.Ends[:whole], tile.Weight, tile.Rest, side, unit)
+	}
+	last := tile.Part(whole, len(tile.Ends))
+	return energy + currentsGo(out[whole:], own, others, last.Ends, last.Weight, last.Rest, side, unit)
 }
 
 func currentsGo(out, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64) {

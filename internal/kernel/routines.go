@@ -52,7 +52,7 @@ type instructionSet struct {
 	double routines[float64]
 
 	narrowTiles, wideTiles tileRoutines
-	// currents does what Currents specifies.
+	// currents does what Currents specifies, for a positive multiple of four edges.
 	currents func(out, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) float64
 }
 

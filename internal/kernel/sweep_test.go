@@ -111,7 +111,7 @@ func TestCurrentsAreRoundedOnce(t *testing.T) {
 				lo, _ := s.tiles.Strip(strip)
 				first, _ := s.tiles.Strip(other)
 				out, wantEnergy := make([]float64, len(tile.Ends)), 0.0
-				energy := set.currents(out, x[lo:], x[first:], tile.Ends, tile.Weight, tile.Rest, side, unit)
+				energy := set.findCurrents(out, x[lo:], x[first:], &tile, side, unit)
 				for k, ends := range tile.Ends {
 					w := tile.Exact(k) * unit
 					drop := x[lo+int(ends[side])] - math.Copysign(1, w)*x[first+int(ends[1-side])]

@@ -79,6 +79,27 @@ done: \
 	VADDPS (SI)(AX*1), Y0, Y0; \
 	VMOVUPS Y0, (SI)(AX*1)
 
+// FOURFOLD points at four entries at a time, or if there is only one at four copies of it in the frame.
+#define FOURFOLD(length, entries, bytes, copies) \
+	STRIDE(length, bytes); \
+	VBROADCASTSS (entries), X0; \
+	VMOVUPS X0, copies; \
+	LEAQ copies, AX; \
+	SHLL $2, bytes; \
+	CMOVQEQ AX, entries
+
+// POTENTIALS loads the values at one side of four edges.
+#define POTENTIALS(side, values, low, all) \
+	MOVWLZX (side), AX; \
+	MOVWLZX 4(side), BX; \
+	VMOVSD (values)(AX*8), low; \
+	VMOVHPD (values)(BX*8), low, low; \
+	MOVWLZX 8(side), AX; \
+	MOVWLZX 12(side), BX; \
+	VMOVSD (values)(AX*8), X4; \
+	VMOVHPD (values)(BX*8), X4, X4; \
+	VINSERTF128 $1, X4, all, all
+
 // DIVIDE loads each register's divisors from BX, and moves on by so many bytes.
 #define DIVIDE(load, bytes) \
 	MOVQ y_base+0(FP), DI; \
@@ -116,58 +137,60 @@ TEXT ·divideNarrow(SB), NOSPLIT, $0-96
 TEXT ·divideWide(SB), NOSPLIT, $0-96
 	DIVIDE(VBROADCASTSS, 4)
 
-TEXT ·currentsAVX2(SB), NOSPLIT, $0-168
-	MOVQ   out_base+0(FP), R11
-	MOVQ   own_base+24(FP), SI
-	MOVQ   others_base+48(FP), DX
-	MOVQ   ends_base+72(FP), R8
-	MOVQ   weight_base+96(FP), DI
-	MOVQ   rest_base+120(FP), R12
-	MOVQ   side+144(FP), AX
+TEXT ·currentsAVX2(SB), NOSPLIT, $32-168
+	MOVQ out_base+0(FP), R11
+	MOVQ own_base+24(FP), SI
+	MOVQ others_base+48(FP), DX
+	MOVQ ends_base+72(FP), R8
+	MOVQ ends_len+80(FP), CX
+	MOVQ weight_base+96(FP), DI
+	MOVQ rest_base+120(FP), R12
+	MOVQ side+144(FP), AX
 	SIDES
-	STRIDE(weight_len+104(FP), R10)
-	STRIDE(rest_len+128(FP), R13)
+	FOURFOLD(weight_len+104(FP), DI, R10, 0(SP))
+	FOURFOLD(rest_len+128(FP), R12, R13, 16(SP))
 
 	// The next tile most likely has the next strip, so R15 fetches that meanwhile.
 	MOVQ others_len+56(FP), R15
 	LEAQ (DX)(R15*8), R15
-	VMOVSD unit+152(FP), X7
-	MOVQ   $0x8000000000000000, AX
-	VMOVQ  AX, X6
-	VXORPD X5, X5, X5
-	MOVQ   ends_len+80(FP), CX
-	TESTQ  CX, CX
-	JZ     done
+
+	VBROADCASTSD unit+152(FP), Y7
+	VPCMPEQQ     Y6, Y6, Y6
+	VPSLLQ       $63, Y6, Y6
+	VXORPD       Y5, Y5, Y5
+	SHRQ         $2, CX
 
 loop:
 	PREFETCHNTA 1024(R8)
 	PREFETCHNTA 1024(DI)
 	PREFETCHNTA 1024(R12)
-	PREFETCHT1 (R15)
-	ADDQ $40, R15
-	MOVWLZX   (R9), AX
-	MOVWLZX   (R8), BX
-	VCVTSS2SD (DI), X7, X0
-	VMOVD     (R12), X1
-	VORPD     X1, X0, X0
-	VMULSD    X7, X0, X0
+	PREFETCHT1  (R15)
+	PREFETCHT1  64(R15)
+	POTENTIALS(R8, DX, X2, Y2)
+	POTENTIALS(R9, SI, X3, Y3)
+	VCVTPS2PD   (DI), Y0
+	VPMOVZXDQ   (R12), Y1
+	VORPD       Y1, Y0, Y0
+	VMULPD      Y7, Y0, Y0
 
 	// The weight's sign moves to the other end's value.
-	VANDPD X6, X0, X1
-	VXORPD X1, X0, X0
-	VMOVSD (DX)(BX*8), X2
-	VXORPD X1, X2, X2
+	VANDPD Y6, Y0, Y1
+	VXORPD Y1, Y0, Y0
+	VXORPD Y1, Y2, Y2
 
-	VMOVSD      (SI)(AX*8), X3
-	VSUBSD      X2, X3, X3
-	VMULSD      X0, X3, X2
-	VMOVSD      X2, (R11)
-	VFMADD231SD X2, X3, X5
-	ADDQ        $8, R11
+	VSUBPD      Y2, Y3, Y3
+	VMULPD      Y0, Y3, Y2
+	VMOVUPD     Y2, (R11)
+	VFMADD231PD Y2, Y3, Y5
+	ADDQ        $32, R11
+	ADDQ        $128, R15
 	ADDQ        R13, R12
-	NEXTEDGE($4)
+	NEXTEDGE($16)
 	JNZ         loop
 
-done:
-	VMOVSD X5, energy+160(FP)
+	VEXTRACTF128 $1, Y5, X4
+	VADDPD       X4, X5, X5
+	VHADDPD      X5, X5, X5
+	VMOVSD       X5, energy+160(FP)
+	VZEROUPPER
 	RET
