@@ -10,16 +10,12 @@ import (
 	"github.com/sddkit/sddkit/internal/cli"
 )
 
-const (
-	defaultAccuracy = 1e-8
-	// acceptableBound will do in place of the default, where rounding allows no better.
-	acceptableBound = 1e-4
-)
+const defaultAccuracy = 1e-8
 
 // An accuracy is what the user asked of x.
 type accuracy struct {
 	chain.Goal
-	// lenient says that Eps is the default, which acceptableBound may stand in for.
+	// lenient says that Eps is the default, which cli.AcceptableError may stand in for.
 	lenient bool
 }
 
@@ -42,7 +38,7 @@ func (a accuracy) ranOut(r chain.Report) bool { return a.MaxIter > 0 && r.Iterat
 
 // accepts reports whether a solve counts as done.
 func (a accuracy) accepts(r chain.Report) bool {
-	return r.Met || a.lenient && r.ErrorBound <= acceptableBound && !a.ranOut(r)
+	return r.Met || a.lenient && r.ErrorBound <= cli.AcceptableError && !a.ranOut(r)
 }
 
 // shortcoming says what a solve that is not accepted reached, and what to do about it.

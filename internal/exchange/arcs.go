@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -244,4 +245,25 @@ func (syntax *arcSyntax) scanRest(text []byte, at int) int {
 		}
 	}
 	return at + lineBreak(text[at:])
+}
+
+// resolve replaces each end of an arc by its vertex. It reports the first that has none, and its line.
+func (l *arcList) resolve(vertex func(id int32) (int32, bool)) (id int32, line int, found bool) {
+	ids, lines := make([]int32, len(l.lists)), make([]int, len(l.lists))
+	parallel.For(len(l.lists), func(i int) {
+		for k := range l.lists[i] {
+			for _, end := range [2]*int32{&l.lists[i][k].U, &l.lists[i][k].V} {
+				v, known := vertex(*end)
+				if !known {
+					ids[i], lines[i] = *end, l.places[i].lineOf(k)
+					return
+				}
+				*end = v
+			}
+		}
+	})
+	if i := slices.IndexFunc(lines, func(line int) bool { return line > 0 }); i >= 0 {
+		return ids[i], lines[i], true
+	}
+	return 0, 0, false
 }

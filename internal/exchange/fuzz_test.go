@@ -10,6 +10,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/graph"
 )
 
 const fuzzMemory, fuzzChunk = 1 << 20, 1 << 12
@@ -58,7 +59,7 @@ func checkLabelsReadBack(t *testing.T, c *format.Chain) {
 	for _, form := range []string{"edges", "csv"} {
 		text := printed(t, c, form)
 		reply, err := ReadReply(strings.NewReader(text), "reply", VertexNames(c, 0), true)
-		if want := edgesOf(c.Levels[0].Graph); err != nil || !slices.Equal(edgesOf(reply.Graph), want) {
+		if want := graph.EdgesOf(c.Levels[0].Graph); err != nil || !slices.Equal(graph.EdgesOf(reply.Graph), want) {
 			t.Fatalf("%q does not read back: %v", text, err)
 		}
 	}
@@ -150,7 +151,7 @@ func readAllLists(t *testing.T, text string, names *Names) (all string) {
 		note(pair, err, pair[:]...)
 	}
 	if reply, err := ReadReply(strings.NewReader(text), "reply", names, true); err == nil {
-		for _, e := range edgesOf(reply.Graph) {
+		for _, e := range graph.EdgesOf(reply.Graph) {
 			note(reply.Where(e.U, e.V), nil, e.U, e.V)
 		}
 	}

@@ -3,7 +3,6 @@ package exchange
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
@@ -221,16 +220,3 @@ func (c *contents) refuseAsymmetry(h *halves, diagonal []float64) error {
 }
 
 func positive(x float64) bool { return x > 0 }
-
-// rounding bounds the error of printing. Whole numbers are exact, and a fixed number of
-// decimals keeps fewer digits of the smaller values.
-func (p precision) rounding() (r reduce.Rounding) {
-	if p.finest > p.coarsest || p.finest == 0 && p.coarsest == 0 {
-		return r
-	}
-	r.Relative = 5 * math.Pow10(-len(strconv.FormatUint(p.mantissa, 10)))
-	if p.finest == p.coarsest && p.finest < 0 {
-		r.Absolute = math.Pow10(p.finest) / 2
-	}
-	return r
-}

@@ -181,8 +181,6 @@ func (h *npyHeader) rounding() reduce.Rounding {
 	return reduce.Rounding{}
 }
 
-func isFinite(x float64) bool { return x-x == 0 }
-
 // firstNotFinite returns the index of a NaN or an infinity, or -1.
 func firstNotFinite(values []float64) int {
 	for _, first := range parallel.Map(len(values), func(lo, hi int) int {

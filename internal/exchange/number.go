@@ -160,3 +160,5 @@ func looksNumeric(field []byte) bool {
 func allNumeric(fields [][]byte) bool {
 	return !slices.ContainsFunc(fields, func(field []byte) bool { return !looksNumeric(field) })
 }
+
+func isFinite(x float64) bool { return x-x == 0 }

@@ -3,7 +3,6 @@ package exchange
 import (
 	"io"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/sddkit/sddkit/format"
@@ -56,18 +55,6 @@ func ReadReply(r io.Reader, name string, names *Names, weighted bool) (*Reply, e
 		return nil, s.errorf(0, "the weights of a repeated edge add up to more than a float64 holds")
 	}
 	return reply, nil
-}
-
-func edgesOf(g *graph.Graph) []graph.Edge {
-	edges := memory.Make[graph.Edge](g.Edges())
-	parallel.Range(g.N, func(lo, hi int) {
-		for u := lo; u < hi; u++ {
-			for k := g.Start[u]; k < g.Start[u+1]; k++ {
-				edges[k] = graph.Edge{U: int32(u), V: g.To[k], W: g.Weight[k]}
-			}
-		}
-	})
-	return edges
 }
 
 // readMarketReply returns the entries with the sign that makes those off the diagonal positive.
@@ -125,25 +112,4 @@ func readNamedArcs(s *Source, h *head, names *Names, weighted bool) (*arcList, e
 		return nil, s.errorf(line, "%w", err)
 	}
 	return arcs, nil
-}
-
-// resolve replaces each end of an arc by its vertex. It reports the first that has none, and its line.
-func (l *arcList) resolve(vertex func(id int32) (int32, bool)) (id int32, line int, found bool) {
-	ids, lines := make([]int32, len(l.lists)), make([]int, len(l.lists))
-	parallel.For(len(l.lists), func(i int) {
-		for k := range l.lists[i] {
-			for _, end := range [2]*int32{&l.lists[i][k].U, &l.lists[i][k].V} {
-				v, known := vertex(*end)
-				if !known {
-					ids[i], lines[i] = *end, l.places[i].lineOf(k)
-					return
-				}
-				*end = v
-			}
-		}
-	})
-	if i := slices.IndexFunc(lines, func(line int) bool { return line > 0 }); i >= 0 {
-		return ids[i], lines[i], true
-	}
-	return 0, 0, false
 }

@@ -5,7 +5,10 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
+	"strconv"
 	"sync"
+
+	"github.com/sddkit/sddkit/internal/reduce"
 )
 
 // The scanners read the plainest spellings of numbers, eight digits at a time, and
@@ -200,4 +203,25 @@ func scanSeparator(text []byte, at int, separator byte) int {
 		return -1
 	}
 	return at
+}
+
+// oneIf compiles without a branch.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// rounding bounds the error of printing. Whole numbers are exact, and a fixed number of
+// decimals keeps fewer digits of the smaller values.
+func (p precision) rounding() (r reduce.Rounding) {
+	if p.finest > p.coarsest || p.finest == 0 && p.coarsest == 0 {
+		return r
+	}
+	r.Relative = 5 * math.Pow10(-len(strconv.FormatUint(p.mantissa, 10)))
+	if p.finest == p.coarsest && p.finest < 0 {
+		r.Absolute = math.Pow10(p.finest) / 2
+	}
+	return r
 }

@@ -56,13 +56,6 @@ func surveyRun(arcs []arc) sortedRun {
 	return sortedRun{ascending: true, first: key(arcs[0]), last: last, entries: len(arcs), edges: edges, sides: sides}
 }
 
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
 // rows returns how many rows have been started.
 func (m *sortedMatrix) rows() int { return int((m.next-1)>>32) + 1 }
 

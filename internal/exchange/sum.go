@@ -40,7 +40,7 @@ func Sum(listings []*Listing, o *Options) *reduce.System {
 		vertex := append(vertices[i], int32(p.Unknowns))
 		var edges [][]arc
 		if l.graph != nil {
-			edges = [][]arc{edgesOf(l.graph)}
+			edges = [][]arc{graph.EdgesOf(l.graph)}
 		}
 		(&arcList{lists: slices.Concat(l.arcs, edges, [][]arc{l.shorts})}).renumber(vertex)
 		total.arcs, settled, total.shorts = append(total.arcs, l.arcs...), append(settled, edges...), append(total.shorts, l.shorts...)
@@ -48,7 +48,7 @@ func Sum(listings []*Listing, o *Options) *reduce.System {
 	total.shorts = slices.DeleteFunc(distinctShorts(total.shorts), func(a arc) bool { return a.U == a.V })
 	s := total.System(o)
 	if len(settled) > 0 {
-		s.Graph = graph.FromEdges(p.Unknowns+1, true, append(settled, edgesOf(s.Graph))...)
+		s.Graph = graph.FromEdges(p.Unknowns+1, true, append(settled, graph.EdgesOf(s.Graph))...)
 	}
 	return s
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
 )
 
 const arrayBanner = "%%MatrixMarket matrix array real general\n"
@@ -131,7 +132,7 @@ func TestReplies(t *testing.T) {
 		var edges []arc
 		reply, err := ReadReply(strings.NewReader(text), "reply", Numbered(3), true)
 		if err == nil {
-			edges = edgesOf(reply.Graph)
+			edges = graph.EdgesOf(reply.Graph)
 		}
 		expect(t, text, want, edges, err)
 	}

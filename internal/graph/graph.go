@@ -59,6 +59,19 @@ func Survey(g *Graph) Weights {
 	return all
 }
 
+// EdgesOf lists g's edges in order.
+func EdgesOf(g *Graph) []Edge {
+	edges := memory.Make[Edge](g.Edges())
+	parallel.Range(g.N, func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				edges[k] = Edge{U: int32(u), V: g.To[k], W: g.Weight[k]}
+			}
+		}
+	})
+	return edges
+}
+
 // GroundWeight returns the total weight of the edges to the ground.
 func GroundWeight(g *Graph) float64 {
 	ground := int32(g.Free())

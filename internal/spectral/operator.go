@@ -59,10 +59,7 @@ func rootDiagonal(rows *graph.Rows[float64], shortfall []float64) []float64 {
 	root := memory.Make[float64](rows.Len())
 	parallel.Range(len(root), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
-			diagonal := 0.0
-			for _, arc := range rows.Row(v) {
-				diagonal += math.Abs(arc.W)
-			}
+			diagonal, _ := graph.Weigh(rows.Row(v))
 			if shortfall != nil {
 				diagonal -= shortfall[v]
 			}

@@ -59,12 +59,7 @@ func (net *Network) Separately(pairs []graph.Edge) error {
 // Edges returns the graph's edges, in order, with the resistance across each as its W.
 func (net *Network) Edges() (pairs []graph.Edge, err error) {
 	g := net.Chain.Levels[0].Graph
-	net.graph, pairs = g, memory.Make[graph.Edge](g.Edges())
-	for u := range g.N {
-		for k := g.Start[u]; k < g.Start[u+1]; k++ {
-			pairs[k] = graph.Edge{U: int32(u), V: g.To[k]}
-		}
-	}
+	net.graph, pairs = g, graph.EdgesOf(g)
 	var values []float64
 	sketch := sketchWithin(g, net.Eps, net.Seed)
 	if f := net.factorWithin(min(sketch.Projections, g.N)); f != nil {

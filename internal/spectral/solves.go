@@ -5,7 +5,6 @@ import (
 
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -103,17 +102,9 @@ func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends) (bounds []flo
 // spokes joins each end to the hub of all those that the pairs link it to. The hub is the
 // end of greatest weighted degree, since a faintly attached one is far from everything.
 func (net *Network) spokes(pairs []*graph.Edge, ends *ends) (spokes []*graph.Edge) {
-	g, linked := net.graph, graph.NewSets(len(ends.vertices))
+	degree, linked := degrees(net.graph), graph.NewSets(len(ends.vertices))
 	for _, pair := range pairs {
 		linked.Join(int32(ends.index(pair.U)), int32(ends.index(pair.V)))
-	}
-	degree := memory.Make[float64](g.N)
-	for u := range g.N {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			degree[u] += weight[k]
-			degree[v] += weight[k]
-		}
 	}
 	group, _ := linked.Number()
 	hubs := map[int32]int32{}
