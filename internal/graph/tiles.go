@@ -2,9 +2,6 @@ package graph
 
 import (
 	"math"
-
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // Tiles holds each edge of a graph once, filed under the two strips of vertices that it joins. The values of
@@ -99,88 +96,4 @@ func (t *Tiles) Graph(ground bool) *Graph {
 		}
 		return edges
 	})
-}
-
-// NewTiles files the edges of g, whose weights are as surveyed.
-func NewTiles(g *Graph, weights Weights, unit float64) *Tiles {
-	strips := cutStrips(g)
-	t := &Tiles{N: g.Free(), Unit: unit, cuts: strips.cuts}
-	t.start, t.all.Ends = make([]int, t.Strips()*(t.Strips()+2)), memory.Raw[[2]uint16](g.Edges())
-	leading, rest := split(weights.Most / unit)
-	t.all.Weight, t.all.Rest = []float32{leading}, []uint32{rest}
-	uniform := !weights.Crossed && weights.Least == weights.Most
-	if !uniform {
-		t.all.Weight = memory.Raw[float32](g.Edges())
-	}
-	if !uniform && !weights.Short {
-		t.all.Rest = memory.Raw[uint32](g.Edges())
-	}
-	parallel.ForWith(t.Strips(), func(f *filer, strip int) {
-		first, last := f.fileEnds(t, g, strips, strip)
-		if !uniform {
-			f.fileWeights(t.all.Weight[first:last], g.Weight[first:last], 1/unit)
-		}
-		if !uniform && !weights.Short {
-			f.fileRests(t.all.Rest[first:last], g.Weight[first:last], 1/unit)
-		}
-	})
-	return t
-}
-
-func split(w float64) (leading float32, rest uint32) {
-	bits := math.Float64bits(w)
-	return float32(math.Float64frombits(bits &^ lowDigits)), uint32(bits & lowDigits)
-}
-
-// A filer is one thread's room for sorting a strip's edges.
-type filer struct {
-	// rows has a mark at the first edge of each row, from which a pass finds lower ends without a branch.
-	rows []uint16
-	// places first has each edge's higher end, as its strip and its offset in that, in 16 bits each.
-	places []uint32
-}
-
-// fileEnds returns the range of the strip's edges, and leaves in places where each one goes within that.
-// Like the other filings it clears its part first, which brings that into the cache sooner than scattered writes would.
-func (f *filer) fileEnds(t *Tiles, g *Graph, s *strips, strip int) (first, last int) {
-	lo, hi := t.Strip(strip)
-	first, last = g.Start[lo], g.Start[hi]
-	f.rows, f.places = memory.Resize(f.rows, last-first+1), memory.Resize(f.places, last-first)
-	clear(f.rows)
-	for i, start := range g.Start[lo:hi] {
-		f.rows[start-first] = uint16(i)
-	}
-	// A tile's count, and then its cursor, is kept where its end belongs.
-	start := t.offsets(strip)
-	s.locate(f.places, start[1:], g.To[first:last])
-	parallel.Offsets(start[1:])
-	f.scatter(t.all.Ends[first:last], start[1:])
-	for j := range start {
-		start[j] += first
-	}
-	return first, last
-}
-
-func (f *filer) scatter(ends [][2]uint16, cursors []int) {
-	clear(ends)
-	rows, places, row := f.rows[:len(ends)], f.places[:len(ends)], uint16(0)
-	for k, place := range places {
-		at := cursors[place>>16]
-		row, cursors[place>>16] = max(row, rows[k]), at+1
-		ends[at], places[k] = [2]uint16{row, uint16(place)}, uint32(at)
-	}
-}
-
-func (f *filer) fileWeights(leading []float32, weight []float64, scale float64) {
-	clear(leading)
-	for k, at := range f.places[:len(weight)] {
-		leading[at], _ = split(weight[k] * scale)
-	}
-}
-
-func (f *filer) fileRests(rest []uint32, weight []float64, scale float64) {
-	clear(rest)
-	for k, at := range f.places[:len(weight)] {
-		_, rest[at] = split(weight[k] * scale)
-	}
 }

@@ -122,7 +122,7 @@ func scaled[T Real](factor, x T) T {
 }
 
 func portableTiles(width int) tileRoutines {
-	spread := func(y, x []float32, ends [][2]uint16, weight []float32, side int, _ bool) {
+	spread := func(y, x []float32, ends [][2]uint16, weight []float32, side int) {
 		for j := range width {
 			y, x := y[j:], x[j:]
 			for k := range ends {

@@ -36,11 +36,10 @@ type rowRoutines[T Real] struct {
 	dot func(u, v []T) (sums [Width]T)
 }
 
-// tileRoutines are a Sweeper's, for one vector or for a block.
+// tileRoutines are a Sweeper's, for one vector or for a block. A tile must have some edges.
 type tileRoutines struct {
 	// spread adds each edge's weight, times x at its other end, to y at the end on the given side.
-	// apart asks it to work on distant edges together, since neighbouring ones would wait for each other's sums.
-	spread func(y, x []float32, ends [][2]uint16, weight []float32, side int, apart bool)
+	spread func(y, x []float32, ends [][2]uint16, weight []float32, side int)
 	// divide sets y = b + u/divisor, with one divisor for each row. An empty b is zero.
 	divide func(y, b, u, divisor []float32)
 }

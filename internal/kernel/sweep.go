@@ -159,11 +159,14 @@ func (s *Sweeper) take(strip, wave int, x Vectors[float32]) {
 	spread, sums := s.routines().spread, s.sums.rows(s.rows(strip))
 	for other := wave; other < s.tiles.Strips(); other += waves {
 		tile, values := s.tiles.Tile(min(strip, other), max(strip, other)), x.rows(s.rows(other))
+		if len(tile.Ends) == 0 {
+			continue
+		}
 		if other <= strip {
-			spread(sums, values, tile.Ends, tile.Weight, graph.Higher, false)
+			spread(sums, values, tile.Ends, tile.Weight, graph.Higher)
 		}
 		if other >= strip {
-			spread(sums, values, tile.Ends, tile.Weight, graph.Lower, len(tile.Ends)*x.Width > 2*len(sums))
+			spread(sums, values, tile.Ends, tile.Weight, graph.Lower)
 		}
 	}
 }

@@ -1,92 +1,95 @@
 //go:build !noasm
 
-// The tileRoutines that routines.go specifies, and Currents. A row is a scalar, or for a block a register of AVX2.
+// The tileRoutines that routines.go specifies, and Currents. R8 walks the ends and DI the weights, and CX counts down.
 
 #include "textflag.h"
 
-// SIDES takes the ends in R8 and a side in AX. It points R9 at that side of the first edge, and R8 at the other.
-#define SIDES LEAQ (R8)(AX*2), R9; XORQ $1, AX; LEAQ (R8)(AX*2), R8
+// FOURFOLD sets the bytes from one run of four entries to the next. If there is only one entry,
+// that is none, and the run is four copies of it in the frame.
+#define FOURFOLD(length, entries, bytes, copies) \
+	VBROADCASTSS (entries), X0; \
+	VMOVUPS X0, copies; \
+	LEAQ copies, AX; \
+	XORL bytes, bytes; \
+	CMPQ length, $1; \
+	SETNE bytes; \
+	SHLL $4, bytes; \
+	CMOVQEQ AX, entries
 
-// STRIDE gives the bytes from one edge's entry to the next: none if there is only one.
-#define STRIDE(length, bytes) XORL bytes, bytes; CMPQ length, $1; SETNE bytes; SHLL $2, bytes
+// The processor's queue of loads limits a spread, so PAIR takes the ends of two edges from one.
+#define PAIR(offset, lower, higher, nextLower, nextHigher) \
+	MOVQ offset(R8), nextHigher; \
+	MOVWLZX nextHigher, lower; \
+	MOVL nextHigher, higher; \
+	SHRL $16, higher; \
+	SHRQ $32, nextHigher; \
+	MOVWLZX nextHigher, nextLower; \
+	SHRL $16, nextHigher
 
-// An edge's end on the given side goes to AX, and its other to BX.
-#define ENDS(own, other) MOVWLZX own, AX; MOVWLZX other, BX
+// FOURS adds to y, at SI, in the rows a to d, the terms from x, at DX, in the rows e to h.
+#define FOURS(loop, weights, add, a, b, c, d, e, f, g, h) \
+loop: \
+	PREFETCHNTA 1024(R8); \
+	PREFETCHNTA 1024(DI); \
+	PAIR(0, R12, AX, R13, BX); \
+	PAIR(8, R14, R9, R15, R11); \
+	weights; \
+	add(a, e, X0, Y0); \
+	add(b, f, X1, Y1); \
+	add(c, g, X2, Y2); \
+	add(d, h, X3, Y3); \
+	ADDQ $16, R8; \
+	ADDQ R10, DI; \
+	DECQ CX; \
+	JNZ loop
 
-// SPREAD takes four edges at a time: the next four, or if apart is set one from each quarter of the tile.
-// Their ends are R11 bytes apart and their weights R13, and those move on by R15 and R10 bytes.
-#define SPREAD(add) \
+// The edges that are left after the fours go one at a time.
+#define SPREAD(weights, add) \
 	MOVQ y_base+0(FP), SI; \
 	MOVQ x_base+24(FP), DX; \
 	MOVQ ends_base+48(FP), R8; \
+	MOVQ ends_len+56(FP), CX; \
 	MOVQ weight_base+72(FP), DI; \
-	MOVQ side+96(FP), AX; \
-	SIDES; \
-	STRIDE(weight_len+80(FP), R10); \
+	FOURFOLD(weight_len+80(FP), DI, R10, 0(SP)); \
+	SHRQ $2, CX; \
+	JZ rest; \
+	CMPQ side+96(FP), $0; \
+	JNE higher; \
+	FOURS(lower, weights, add, R12, R13, R14, R15, AX, BX, R9, R11); \
+	JMP rest; \
+	FOURS(higher, weights, add, AX, BX, R9, R11, R12, R13, R14, R15); \
+rest: \
 	MOVQ ends_len+56(FP), CX; \
 	ANDQ $3, CX; \
-	JZ whole; \
-odd: \
-	add((R9), (R8), (DI)); \
-	NEXTEDGE($4); \
-	JNZ odd; \
-whole: \
-	MOVQ ends_len+56(FP), CX; \
-	SHRQ $2, CX; \
 	JZ done; \
-	MOVQ CX, R11; \
-	MOVQ $1, R15; \
-	CMPB apart+104(FP), $0; \
-	JNE spaced; \
-	MOVQ $1, R11; \
-	MOVQ $4, R15; \
-spaced: \
-	MOVQ R10, R13; \
-	IMULQ R11, R13; \
-	IMULQ R15, R10; \
-	SHLQ $2, R11; \
-	SHLQ $2, R15; \
-	LEAQ (R11)(R11*2), R12; \
-	LEAQ (R13)(R13*2), R14; \
-four: \
-	PREFETCHNTA 1024(R8); \
-	PREFETCHNTA 1024(DI); \
-	add((R9), (R8), (DI)); \
-	add((R9)(R11*1), (R8)(R11*1), (DI)(R13*1)); \
-	add((R9)(R11*2), (R8)(R11*2), (DI)(R13*2)); \
-	add((R9)(R12*1), (R8)(R12*1), (DI)(R14*1)); \
-	NEXTEDGE(R15); \
-	JNZ four; \
+one: \
+	MOVQ side+96(FP), BX; \
+	MOVWLZX (R8)(BX*2), AX; \
+	XORQ $1, BX; \
+	MOVWLZX (R8)(BX*2), BX; \
+	VBROADCASTSS (DI), Y0; \
+	add(AX, BX, X0, Y0); \
+	ADDQ $4, R8; \
+	ADDQ $4, DI; \
+	DECQ CX; \
+	JNZ one; \
 done: \
 	VZEROUPPER; \
 	RET
 
-#define NEXTEDGE(bytes) ADDQ bytes, R8; ADDQ bytes, R9; ADDQ R10, DI; DECQ CX
+#define NARROWWEIGHTS VMOVUPS (DI), X0; VMOVSHDUP X0, X1; VUNPCKHPD X0, X0, X2; VPERMILPS $3, X0, X3
+#define ADDNARROW(own, other, w, wide) \
+	VMULSS (DX)(other*4), w, w; \
+	VADDSS (SI)(own*4), w, w; \
+	VMOVSS w, (SI)(own*4)
 
-#define ADDNARROW(own, other, weight) \
-	ENDS(own, other); \
-	VMOVSS weight, X0; \
-	VMULSS (DX)(BX*4), X0, X0; \
-	VADDSS (SI)(AX*4), X0, X0; \
-	VMOVSS X0, (SI)(AX*4)
-
-#define ADDWIDE(own, other, weight) \
-	ENDS(own, other); \
-	SHLL $5, AX; \
-	SHLL $5, BX; \
-	VBROADCASTSS weight, Y0; \
-	VMULPS (DX)(BX*1), Y0, Y0; \
-	VADDPS (SI)(AX*1), Y0, Y0; \
-	VMOVUPS Y0, (SI)(AX*1)
-
-// FOURFOLD points at four entries at a time, or if there is only one at four copies of it in the frame.
-#define FOURFOLD(length, entries, bytes, copies) \
-	STRIDE(length, bytes); \
-	VBROADCASTSS (entries), X0; \
-	VMOVUPS X0, copies; \
-	LEAQ copies, AX; \
-	SHLL $2, bytes; \
-	CMOVQEQ AX, entries
+#define WIDEWEIGHTS VBROADCASTSS (DI), Y0; VBROADCASTSS 4(DI), Y1; VBROADCASTSS 8(DI), Y2; VBROADCASTSS 12(DI), Y3
+#define ADDWIDE(own, other, narrow, w) \
+	SHLL $5, own; \
+	SHLL $5, other; \
+	VMULPS (DX)(other*1), w, w; \
+	VADDPS (SI)(own*1), w, w; \
+	VMOVUPS w, (SI)(own*1)
 
 // POTENTIALS loads the values at one side of four edges.
 #define POTENTIALS(side, values, low, all) \
@@ -125,11 +128,11 @@ check: \
 	VZEROUPPER; \
 	RET
 
-TEXT ·spreadNarrow(SB), NOSPLIT, $0-105
-	SPREAD(ADDNARROW)
+TEXT ·spreadNarrow(SB), NOSPLIT, $16-104
+	SPREAD(NARROWWEIGHTS, ADDNARROW)
 
-TEXT ·spreadWide(SB), NOSPLIT, $0-105
-	SPREAD(ADDWIDE)
+TEXT ·spreadWide(SB), NOSPLIT, $16-104
+	SPREAD(WIDEWEIGHTS, ADDWIDE)
 
 TEXT ·divideNarrow(SB), NOSPLIT, $0-96
 	DIVIDE(VMOVUPS, 32)
@@ -145,8 +148,13 @@ TEXT ·currentsAVX2(SB), NOSPLIT, $32-168
 	MOVQ ends_len+80(FP), CX
 	MOVQ weight_base+96(FP), DI
 	MOVQ rest_base+120(FP), R12
+
+	// R9 walks the given side of the ends, and R8 the other.
 	MOVQ side+144(FP), AX
-	SIDES
+	LEAQ (R8)(AX*2), R9
+	XORQ $1, AX
+	LEAQ (R8)(AX*2), R8
+
 	FOURFOLD(weight_len+104(FP), DI, R10, 0(SP))
 	FOURFOLD(rest_len+128(FP), R12, R13, 16(SP))
 
@@ -185,7 +193,10 @@ loop:
 	ADDQ        $32, R11
 	ADDQ        $128, R15
 	ADDQ        R13, R12
-	NEXTEDGE($16)
+	ADDQ        $16, R8
+	ADDQ        $16, R9
+	ADDQ        R10, DI
+	DECQ        CX
 	JNZ         loop
 
 	VEXTRACTF128 $1, Y5, X4
