@@ -56,12 +56,8 @@ func (t *Tiles) offsets(strip int) []int { return t.start[strip*(t.Strips()+2):]
 // Tile returns the edges between strip i and strip j ≥ i.
 func (t *Tiles) Tile(i, j int) Tile {
 	start := t.offsets(i)
-	return t.all.Part(start[j], start[j+1])
-}
-
-// Part returns the edges lo to hi-1.
-func (t *Tile) Part(lo, hi int) Tile {
-	return Tile{t.Ends[lo:hi], within(t.Weight, lo, hi), within(t.Rest, lo, hi)}
+	lo, hi := start[j], start[j+1]
+	return Tile{t.all.Ends[lo:hi], within(t.all.Weight, lo, hi), within(t.all.Rest, lo, hi)}
 }
 
 func within[T any](values []T, lo, hi int) []T {

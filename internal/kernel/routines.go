@@ -50,13 +50,12 @@ type instructionSet struct {
 	single routines[float32]
 	double routines[float64]
 
-	narrowTiles, wideTiles tileRoutines
-	// currents does what Currents specifies, for a positive multiple of four edges.
-	currents func(out, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) float64
+	narrowTiles, wideTiles         tileRoutines
+	listCurrents, subtractCurrents currentRoutine
 }
 
 // available lists what this processor can run, the fastest first.
-var available = append(assembly(), instructionSet{"go", portable[float32](), portable[float64](), portableTiles(1), portableTiles(Width), currentsGo})
+var available = append(assembly(), instructionSet{"go", portable[float32](), portable[float64](), portableTiles(1), portableTiles(Width), nil, nil})
 
 func fastest[T Real]() *routines[T] {
 	if single, ok := any(&available[0].single).(*routines[T]); ok {

@@ -20,7 +20,7 @@ func assembly() []instructionSet {
 			rowRoutines[float64]{flowWideDouble, crossedFlowWideDouble, gatherWideDouble, multiplyWideDouble, dotWideDouble},
 			combineDouble, accumulateDouble,
 		},
-		tileRoutines{spreadNarrow, divideNarrow}, tileRoutines{spreadWide, divideWide}, currentsAVX2,
+		tileRoutines{spreadNarrow, divideNarrow}, tileRoutines{spreadWide, divideWide}, listCurrentsAVX2, subtractCurrentsAVX2,
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ {
 		return []instructionSet{avx2}
@@ -76,4 +76,6 @@ func spreadNarrow(y, x []float32, ends [][2]uint16, weight []float32, side int)
 func spreadWide(y, x []float32, ends [][2]uint16, weight []float32, side int)
 func divideNarrow(y, b, u, divisor []float32)
 func divideWide(y, b, u, divisor []float32)
-func currentsAVX2(out, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64)
+
+func listCurrentsAVX2(y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64)
+func subtractCurrentsAVX2(y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64)

@@ -108,16 +108,21 @@ func TestCurrentsAreRoundedOnce(t *testing.T) {
 		x := guarded[float64](t, g.Free(), 1, 1).Values
 		for strip := range s.tiles.Strips() {
 			s.tiles.Around(strip, func(tile graph.Tile, side, other int) {
-				lo, _ := s.tiles.Strip(strip)
+				lo, hi := s.tiles.Strip(strip)
 				first, _ := s.tiles.Strip(other)
-				out, wantEnergy := make([]float64, len(tile.Ends)), 0.0
-				energy := set.findCurrents(out, x[lo:], x[first:], &tile, side, unit)
+				crossing := Crossing{Tile: tile, Side: side, Own: x[lo:hi], Others: x[first:], Unit: unit}
+				out, sums, wantSums := make([]float64, len(tile.Ends)), make([]float64, hi-lo), make([]float64, hi-lo)
+				energy, wantEnergy := crossing.list(set, out), 0.0
 				for k, ends := range tile.Ends {
 					w := tile.Exact(k) * unit
 					drop := x[lo+int(ends[side])] - math.Copysign(1, w)*x[first+int(ends[1-side])]
 					if wantEnergy += math.Abs(w) * drop * drop; out[k] != math.Abs(w)*drop {
 						t.Fatalf("a current is %v, not %v", out[k], math.Abs(w)*drop)
 					}
+					wantSums[ends[side]] -= out[k]
+				}
+				if crossing.subtract(set, sums); !slices.Equal(sums, wantSums) {
+					t.Fatal("other currents were subtracted")
 				}
 				expect(t, "energy", []float64{energy}, func(int) float64 { return wantEnergy })
 			})

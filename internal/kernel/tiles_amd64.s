@@ -1,20 +1,9 @@
 //go:build !noasm
 
-// The tileRoutines that routines.go specifies, and Currents. R8 walks the ends and DI the weights, and CX counts down.
+// The tileRoutines that routines.go specifies. R8 walks the ends and DI the weights, and CX counts down.
 
 #include "textflag.h"
-
-// FOURFOLD sets the bytes from one run of four entries to the next. If there is only one entry,
-// that is none, and the run is four copies of it in the frame.
-#define FOURFOLD(length, entries, bytes, copies) \
-	VBROADCASTSS (entries), X0; \
-	VMOVUPS X0, copies; \
-	LEAQ copies, AX; \
-	XORL bytes, bytes; \
-	CMPQ length, $1; \
-	SETNE bytes; \
-	SHLL $4, bytes; \
-	CMOVQEQ AX, entries
+#include "tiles_amd64.h"
 
 // The processor's queue of loads limits a spread, so PAIR takes the ends of two edges from one.
 #define PAIR(offset, lower, higher, nextLower, nextHigher) \
@@ -91,18 +80,6 @@ done: \
 	VADDPS (SI)(own*1), w, w; \
 	VMOVUPS w, (SI)(own*1)
 
-// POTENTIALS loads the values at one side of four edges.
-#define POTENTIALS(side, values, low, all) \
-	MOVWLZX (side), AX; \
-	MOVWLZX 4(side), BX; \
-	VMOVSD (values)(AX*8), low; \
-	VMOVHPD (values)(BX*8), low, low; \
-	MOVWLZX 8(side), AX; \
-	MOVWLZX 12(side), BX; \
-	VMOVSD (values)(AX*8), X4; \
-	VMOVHPD (values)(BX*8), X4, X4; \
-	VINSERTF128 $1, X4, all, all
-
 // DIVIDE loads each register's divisors from BX, and moves on by so many bytes.
 #define DIVIDE(load, bytes) \
 	MOVQ y_base+0(FP), DI; \
@@ -139,69 +116,3 @@ TEXT ·divideNarrow(SB), NOSPLIT, $0-96
 
 TEXT ·divideWide(SB), NOSPLIT, $0-96
 	DIVIDE(VBROADCASTSS, 4)
-
-TEXT ·currentsAVX2(SB), NOSPLIT, $32-168
-	MOVQ out_base+0(FP), R11
-	MOVQ own_base+24(FP), SI
-	MOVQ others_base+48(FP), DX
-	MOVQ ends_base+72(FP), R8
-	MOVQ ends_len+80(FP), CX
-	MOVQ weight_base+96(FP), DI
-	MOVQ rest_base+120(FP), R12
-
-	// R9 walks the given side of the ends, and R8 the other.
-	MOVQ side+144(FP), AX
-	LEAQ (R8)(AX*2), R9
-	XORQ $1, AX
-	LEAQ (R8)(AX*2), R8
-
-	FOURFOLD(weight_len+104(FP), DI, R10, 0(SP))
-	FOURFOLD(rest_len+128(FP), R12, R13, 16(SP))
-
-	// The next tile most likely has the next strip, so R15 fetches that meanwhile.
-	MOVQ others_len+56(FP), R15
-	LEAQ (DX)(R15*8), R15
-
-	VBROADCASTSD unit+152(FP), Y7
-	VPCMPEQQ     Y6, Y6, Y6
-	VPSLLQ       $63, Y6, Y6
-	VXORPD       Y5, Y5, Y5
-	SHRQ         $2, CX
-
-loop:
-	PREFETCHNTA 1024(R8)
-	PREFETCHNTA 1024(DI)
-	PREFETCHNTA 1024(R12)
-	PREFETCHT1  (R15)
-	PREFETCHT1  64(R15)
-	POTENTIALS(R8, DX, X2, Y2)
-	POTENTIALS(R9, SI, X3, Y3)
-	VCVTPS2PD   (DI), Y0
-	VPMOVZXDQ   (R12), Y1
-	VORPD       Y1, Y0, Y0
-	VMULPD      Y7, Y0, Y0
-
-	// The weight's sign moves to the other end's value.
-	VANDPD Y6, Y0, Y1
-	VXORPD Y1, Y0, Y0
-	VXORPD Y1, Y2, Y2
-
-	VSUBPD      Y2, Y3, Y3
-	VMULPD      Y0, Y3, Y2
-	VMOVUPD     Y2, (R11)
-	VFMADD231PD Y2, Y3, Y5
-	ADDQ        $32, R11
-	ADDQ        $128, R15
-	ADDQ        R13, R12
-	ADDQ        $16, R8
-	ADDQ        $16, R9
-	ADDQ        R10, DI
-	DECQ        CX
-	JNZ         loop
-
-	VEXTRACTF128 $1, Y5, X4
-	VADDPD       X4, X5, X5
-	VHADDPD      X5, X5, X5
-	VMOVSD       X5, energy+160(FP)
-	VZEROUPPER
-	RET

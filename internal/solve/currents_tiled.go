@@ -22,17 +22,18 @@ func (c *Checker) addByTiles(x []float64, exact []Sum, sums []float64) (energy f
 }
 
 // addToStrip gives the sums of a strip's vertices the currents that x drives into them, in exact
-// unless that is nil. It returns the strip's half of its edges' energy.
+// unless that is nil. Only then does it return the strip's half of its edges' energy.
 func addToStrip(t *graph.Tiles, strip int, x []float64, exact []Sum, sums []float64, scratch *[]float64) (energy float64) {
 	lo, hi := t.Strip(strip)
 	add := func(tile graph.Tile, side int, others []float64) float64 {
-		*scratch = memory.Resize(*scratch, len(tile.Ends))
-		energy := kernel.Currents(*scratch, x[lo:hi], others, &tile, side, t.Unit)
-		if exact != nil {
-			subtractExactly(exact[lo:hi], *scratch, tile.Ends, side)
-		} else {
-			subtract(sums[lo:hi], *scratch, tile.Ends, side)
+		crossing := kernel.Crossing{Tile: tile, Side: side, Own: x[lo:hi], Others: others, Unit: t.Unit}
+		if exact == nil {
+			crossing.SubtractCurrents(sums[lo:hi])
+			return 0
 		}
+		*scratch = memory.Resize(*scratch, len(tile.Ends))
+		energy := crossing.ListCurrents(*scratch)
+		subtractExactly(exact[lo:hi], *scratch, tile.Ends, side)
 		return energy
 	}
 	t.Around(strip, func(tile graph.Tile, side, other int) {
@@ -40,12 +41,6 @@ func addToStrip(t *graph.Tiles, strip int, x []float64, exact []Sum, sums []floa
 		energy += add(tile, side, x[first:last]) / 2
 	})
 	return energy + add(t.Tile(strip, t.Strips()), graph.Lower, groundPotential)
-}
-
-func subtract(sums, currents []float64, ends [][2]uint16, side int) {
-	for k, out := range currents[:len(ends)] {
-		sums[ends[k][side&1]] -= out
-	}
 }
 
 func subtractExactly(sums []Sum, currents []float64, ends [][2]uint16, side int) {
