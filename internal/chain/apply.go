@@ -22,12 +22,10 @@ func (s *Solver) Apply(z, r []float64) error {
 	l, n, scale := s.linear, s.graph.Free(), 1/s.weights.Unit()
 	in, out := l.machine.Fit(&l.in, n, 1), l.machine.Fit(&l.out, n, 1)
 	l.machine.Scrub()
-	copy(in.Values, r)
+	copy(in.Values, s.order.in(r, &in.Values))
 	s.null.Project(in.Values[:n])
 	l.Apply(out, in)
-	for v := range z {
-		z[v] = out.Values[v] * scale
-	}
-	s.null.Project(z)
+	s.null.Project(out.Values[:n])
+	s.order.out(z, out.Values[:n], scale)
 	return s.outsideError()
 }

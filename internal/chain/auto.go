@@ -79,6 +79,9 @@ func (p *autoPolicy[T]) renumber(g *graph.Graph) {
 	order := graph.BreadthFirst(p.shop.adjacency(g))
 	p.shop.release()
 	p.extend(p.chain, &format.Renumbering{Order: order}, graph.Renumbered(g, order))
+	if p.Lean && p.shop.solving {
+		dropEdges(&p.chain.Levels[len(p.chain.Levels)-2])
+	}
 }
 
 // prune eliminates, exactly, the vertices that leave no more edges than they take.
@@ -112,7 +115,7 @@ func (p *autoPolicy[T]) contract(g *graph.Graph) {
 		return
 	}
 	p.extend(p.chain, step, coarsen.Contract(g, step, groups))
-	if p.Lean && p.shop.solving && g != p.chain.Levels[0].Graph {
+	if p.Lean && p.shop.solving && g != p.chain.Levels[systemLevel(p.chain)].Graph {
 		g.Start, g.Weight = nil, nil // The adjacency has all that the solver needs.
 	}
 	memory.Reclaim()

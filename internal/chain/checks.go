@@ -18,9 +18,8 @@ func (s *Solver) prepareChecks(goal *Goal, e *engine) {
 		s.theProver()
 	}
 	if s.options.Lean && s.tiles != nil {
-		memory.Dropped(12*s.graph.Edges() + 8*s.graph.N)
-		s.graph = &graph.Graph{N: s.graph.N, Ground: s.graph.Ground}
-		s.chain.Levels[0].Graph = s.graph
+		dropEdges(&s.chain.Levels[0])
+		s.graph = s.chain.Levels[0].Graph
 	}
 	s.checker = solve.NewChecker(s.graph, s.tiles, s.shortfall, s.null, s.weights.Unit())
 	memory.Reclaim()

@@ -42,7 +42,7 @@ func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal
 	if slot.residual == nil {
 		slot.x, slot.residual = memory.Raw[float64](len(b)), kernel.NewVector[float64](len(b))
 	}
-	c := &column{solver: s, goal: goal, slot: slot, load: s.checker.NewLoad(b), zero: !goal.Warm}
+	c := &column{solver: s, goal: goal, slot: slot, load: s.checker.NewLoad(s.order.in(b, &slot.b)), zero: !goal.Warm}
 	c.run.MaxIterations = goal.MaxIter
 	if goal.MaxIter == 0 {
 		c.run.MaxIterations = math.MaxInt
@@ -51,7 +51,7 @@ func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal
 		c.run.OnIteration = func(iteration int, residual float64) { goal.OnIteration(index, iteration, residual/c.norm) }
 	}
 	if goal.Warm {
-		parallel.Scale(c.x, guess, c.load.Scale)
+		parallel.Scale(c.x, s.order.in(guess, &c.x), c.load.Scale)
 		c.settle(c.x)
 	}
 	return c
@@ -256,6 +256,6 @@ func (c *column) finish(result []float64) Report {
 	} else if (c.goal.Prove || c.goal.Eps > 0) && !c.best.proved {
 		c.best = c.check(c.x, true)
 	}
-	parallel.Scale(result, c.x, 1/c.load.Scale)
+	c.solver.order.out(result, c.x, 1/c.load.Scale)
 	return Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
 }

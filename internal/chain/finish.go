@@ -22,7 +22,7 @@ type Options struct {
 	OnLevel func(level int)
 	// OnFallback, if not nil, is called when a solver starts to build a stronger chain.
 	OnFallback func()
-	// Lean lets a solver empty the chain's levels as it goes. It must then be used only
+	// Lean lets a solver empty the chain's levels, the first too, as it goes. It must then be used only
 	// for Solve, with the plan's own outer iteration.
 	Lean bool
 	// Last, if not nil, solves the last graph, and no levels are added.

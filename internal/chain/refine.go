@@ -54,8 +54,8 @@ type room struct {
 	correction kernel.Store[float64]
 }
 
-// A slot is one column's own vectors.
-type slot struct{ x, residual []float64 }
+// A slot is one column's own vectors. It needs a b only to put that in order.
+type slot struct{ x, residual, b []float64 }
 
 // leastBlock is the number of columns from which a block is quicker than one at a time.
 const leastBlock = 6

@@ -15,7 +15,9 @@ type Solver struct {
 	options Options
 	chain   *format.Chain
 	// graph loses its edges to the tiles in a lean solver, until wholeGraph is called.
-	graph     *graph.Graph
+	graph *graph.Graph
+	// order takes the caller's vertices to graph's.
+	order     order
 	weights   graph.Weights
 	shortfall []float64
 	null      *solve.NullSpace
@@ -105,11 +107,16 @@ func prepare[T graph.Real](s *Solver) error {
 	// Only conjugate gradients on a dominant matrix, under the auto policy, may work in float32.
 	shop := newWorkshop[T](s.weights, s.shortfall == nil && s.outside == nil)
 	if s.chain.Plan == nil {
+		s.graph = nil // A lean policy may drop it.
 		if err := finish(s.chain, s.options, shop); err != nil {
 			return err
 		}
+		s.graph = s.chain.Levels[0].Graph
 	}
 	if s.chain.Plan.Method == "auto" && !s.chain.Plan.Levels[0].Chebyshev && shop.solving {
+		if systemLevel(s.chain) > 0 {
+			s.skipRenumbering()
+		}
 		s.engines[engineKey{}] = newEngine(s, newBuilder(s, s.chain, shop), false)
 	} else {
 		s.engine(engineKey{chebyshev: s.chain.Plan.Levels[0].Chebyshev})
@@ -166,7 +173,12 @@ func (s *Solver) emptyLevels() {
 }
 
 // Levels returns the number of graphs in the chain.
-func (s *Solver) Levels() int { return len(s.chain.Levels) }
+func (s *Solver) Levels() int {
+	if s.order != nil {
+		return len(s.chain.Levels) + 1
+	}
+	return len(s.chain.Levels)
+}
 
 // Work returns the number of matrix entries that have been used so far.
 func (s *Solver) Work() (entries int64) {

@@ -12,6 +12,7 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/tree"
 )
@@ -211,6 +212,32 @@ func TestBlocksGiveTheBytesOfSingleColumns(t *testing.T) {
 			if reports, err := s.Solve([][]float64{alone}, b[j:j+1], goal); err != nil || reports[0] != together[j] || !slices.Equal(alone, x[j]) {
 				t.Fatalf("seed %d, column %d: %+v in a block, and %+v alone (%v)", seed, j, together[j], reports, err)
 			}
+		}
+	}
+}
+
+func TestARenumberedSystemIsAnsweredInItsOwnOrder(t *testing.T) {
+	mesh := gen.New("rough2", 48000, gen.Options{Pieces: 3})
+	shuffle := make([]int32, mesh.N)
+	for i, v := range random.New(1).Perm(mesh.N) {
+		shuffle[i] = int32(v)
+	}
+	g := graph.Renumbered(mesh, shuffle)
+	b := gen.Load(g, 1)
+	for _, lean := range []bool{false, true} {
+		c := bare(g)
+		s := solverOf(t, c, Options{Lean: lean})
+		x, report := solveOne(t, s, b, Goal{Eps: 1e-8, Tol: 1e-8})
+		residual, projected := distance(product(g, x), b)/distance(b, make([]float64, len(b))), slices.Clone(x)
+		nullSpaceOf(g).Project(projected)
+		if s.order == nil || s.Levels() != len(c.Levels) || !report.Met || residual > 1e-8 || distance(x, projected) > 1e-8 {
+			t.Errorf("lean %v: residual %g, report %+v", lean, residual, report)
+		}
+		if warm, err := s.Solve([][]float64{x}, [][]float64{b}, Goal{Tol: 1e-7, Warm: true}); err != nil || warm[0].Iterations > 0 {
+			t.Errorf("lean %v: from the solution, %+v, %v", lean, warm, err)
+		}
+		if z := make([]float64, len(b)); !lean && (s.Apply(z, b) != nil || dense.Error(g, z, x) > 0.9) {
+			t.Errorf("the preconditioner leaves an error of %g", dense.Error(g, z, x))
 		}
 	}
 }
