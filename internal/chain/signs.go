@@ -68,7 +68,7 @@ func isWellGrounded[T graph.Real](arcs *graph.Rows[T]) bool {
 // suitsSweeps reports whether a graph that needs only a smoother should be swept on its tiles. Where neighbours
 // are near, slices are quicker. And a faint ground needs their products, which are sums of differences.
 func suitsSweeps(g *graph.Graph) bool {
-	const leastShare, samples = 1e-5, 251
+	const leastShare, samples = 1e-4, 251
 	if !isScattered(g) {
 		return false
 	}
