@@ -52,10 +52,15 @@ func systemLevel(c *format.Chain) int {
 	return 0
 }
 
-// skipRenumbering makes the solver's chain start at its second level.
+// skipRenumbering makes the solver's chain start at its system's level. Answers are then checked against
+// that level, so it must be the first graph indeed. Only the policy that renumbered that has dropped its edges.
 func (s *Solver) skipRenumbering() {
 	levels, plan := s.chain.Levels, s.chain.Plan
-	s.order, s.graph = levels[0].Step.(*format.Renumbering).Order, levels[1].Graph
+	step, renumbered := levels[0].Step.(*format.Renumbering)
+	if !renumbered || s.graph.Start != nil && !graph.IsRenumbered(s.graph, levels[1].Graph, step.Order) {
+		return
+	}
+	s.order, s.graph = step.Order, levels[1].Graph
 	s.chain = &format.Chain{Levels: levels[1:], Plan: &format.Plan{Method: plan.Method, Levels: slices.Concat(plan.Levels[:1], plan.Levels[2:])}}
 	if given := s.null.Component; given != nil {
 		s.null = &solve.NullSpace{Count: s.null.Count, Component: make([]int32, len(given))}

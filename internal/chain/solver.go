@@ -114,9 +114,7 @@ func prepare[T graph.Real](s *Solver) error {
 		s.graph = s.chain.Levels[0].Graph
 	}
 	if s.chain.Plan.Method == "auto" && !s.chain.Plan.Levels[0].Chebyshev && shop.solving {
-		if systemLevel(s.chain) > 0 {
-			s.skipRenumbering()
-		}
+		s.skipRenumbering()
 		s.engines[engineKey{}] = newEngine(s, newBuilder(s, s.chain, shop), false)
 	} else {
 		s.engine(engineKey{chebyshev: s.chain.Plan.Levels[0].Chebyshev})
@@ -132,10 +130,12 @@ func prepare[T graph.Real](s *Solver) error {
 func (s *Solver) engine(key engineKey) *engine {
 	if s.engines[key] == nil {
 		c, shop := s.chain, newWorkshop[float64](s.weights, true)
-		if key.rung == careful {
+		switch key.rung {
+		case planned:
+		case careful:
 			c = &format.Chain{Levels: []format.Level{{Graph: s.wholeGraph()}}}
 			finishAuto(c, Options{Seed: s.options.Seed}, shop)
-		} else if key.rung == strongest {
+		case strongest:
 			c = s.strongestChain(shop)
 		}
 		if s.engines[key] = newEngine(s, newBuilder(s, c, shop), key.chebyshev); key.rung == strongest {

@@ -242,6 +242,21 @@ func TestARenumberedSystemIsAnsweredInItsOwnOrder(t *testing.T) {
 	}
 }
 
+func TestAFalseRenumberingDoesNotChangeTheSystem(t *testing.T) {
+	g := gen.New("rough2", 3000, gen.Options{})
+	order := graph.BreadthFirst(graph.Adjacency[float32](g, g.N, 1))
+	for _, factor := range []float64{1, 1.5} {
+		c, next := bare(g), graph.Renumbered(g, order)
+		next.Weight[77] *= factor
+		c.Append(&format.Renumbering{Order: order}, next)
+		want, s := dense.Gaussian(g.N, 1), solverOf(t, c, Options{Lean: true})
+		x, report := solveOne(t, s, product(g, want), Goal{Eps: 1e-9})
+		if actual := dense.Error(g, x, want); !report.Met || actual > 1e-9 || (s.order != nil) != (factor == 1) {
+			t.Errorf("a weight times %g: error %g, report %+v", factor, actual, report)
+		}
+	}
+}
+
 func TestOnlyASystemGroundedEverywhereGoesWithoutLevels(t *testing.T) {
 	mesh := gen.New("grid2", 10000, gen.Options{})
 	for ungrounded, wantOne := range map[int]bool{0: true, 1000: false} {

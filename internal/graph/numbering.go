@@ -1,7 +1,10 @@
 package graph
 
 import (
+	"math"
 	"slices"
+
+	"github.com/sddkit/sddkit/internal/random"
 
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -85,5 +88,27 @@ func Renumbered(g *Graph, order []int32) *Graph {
 			}
 		}
 		return edges
+	})
+}
+
+// IsRenumbered reports whether h, which has g's size, is Renumbered(g, order). It compares 64-bit checksums.
+func IsRenumbered(g, h *Graph, order []int32) bool {
+	return checksum(g, Inverse(order)) == checksum(h, nil)
+}
+
+// checksum adds up a hash of each edge, whose ends first go to their positions unless that is nil.
+func checksum(g *Graph, position []int32) int {
+	return parallel.Sum(g.N, func(lo, hi int) (sum int) {
+		for u := lo; u < hi; u++ {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				ends := [2]int32{int32(u), v}
+				if position != nil {
+					ends = [2]int32{min(position[u], position[v]), max(position[u], position[v])}
+				}
+				sum += int(random.Mix(random.Mix(uint64(ends[0])<<32|uint64(ends[1])) + math.Float64bits(weight[k])))
+			}
+		}
+		return sum
 	})
 }
