@@ -4,10 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/random"
-
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
 )
 
 // Inverse returns each vertex's position in order, a permutation. It has one more
