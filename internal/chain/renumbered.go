@@ -53,7 +53,7 @@ func systemLevel(c *format.Chain) int {
 }
 
 // skipRenumbering makes the solver's chain start at its system's level. Answers are then checked against
-// that level, so it must be the first graph indeed. Only the policy that renumbered that has dropped its edges.
+// that level, so it is compared with the first, unless that has no edges left: this solver's policy then renumbered it.
 func (s *Solver) skipRenumbering() {
 	levels, plan := s.chain.Levels, s.chain.Plan
 	step, renumbered := levels[0].Step.(*format.Renumbering)

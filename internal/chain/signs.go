@@ -69,12 +69,12 @@ func isWellGrounded[T graph.Real](arcs *graph.Rows[T]) bool {
 // are near, slices are quicker. And a faint ground needs their products, which are sums of differences.
 func suitsSweeps(g *graph.Graph) bool {
 	const leastShare, samples = 1e-4, 251
-	if !isScattered(g) {
-		return false
+	if scattered := isScattered(g); !scattered || !g.Ground {
+		return scattered
 	}
 	volume := 0.0
 	for i := range samples {
 		volume += math.Abs(g.Weight[i*g.Edges()/samples]) / samples * float64(2*g.Edges())
 	}
-	return !g.Ground || graph.GroundWeight(g) >= leastShare*volume
+	return graph.GroundWeight(g) >= leastShare*volume
 }

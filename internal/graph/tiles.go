@@ -1,8 +1,6 @@
 package graph
 
-import (
-	"math"
-)
+import "math"
 
 // Tiles holds each edge of a graph once, filed under the two strips of vertices that it joins. The values of
 // two strips fit the cache, however the graph is numbered, and filing is far cheaper than an Adjacency.

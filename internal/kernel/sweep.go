@@ -60,7 +60,8 @@ func (s *Sweeper) sumDiagonal(sums *[1 << 16]float64, strip int) {
 	add := func(tile graph.Tile, side, _ int) {
 		if ends := tile.Ends; len(tile.Weight) == len(ends) {
 			for k, w := range tile.Weight {
-				sums[ends[k][side&1]] += float64(math.Float32frombits(math.Float32bits(w) << 1 >> 1))
+				magnitude, _ := graph.Magnitude(w)
+				sums[ends[k][side&1]] += float64(magnitude)
 			}
 		} else {
 			w := math.Abs(float64(tile.Weight[0]))

@@ -44,7 +44,7 @@ func (s *System[T]) product(q, p, r, spare kernel.Vectors[T]) (move kernel.Vecto
 type swept struct{ *kernel.Sweeper }
 
 // NewOuterSwept returns the outer iteration on a graph's tiles, in the graph's own layout. Where neighbours
-// are scattered and a smoother suffices, it needs two thirds of Jacobi's products, and each is cheaper.
+// are scattered and a smoother suffices, it needs two thirds of Jacobi's products, and little set-up.
 // But a product is no sum of differences, so rounding hides any bottleneck below about 1e-7 of the volume.
 func NewOuterSwept(m *kernel.Machine[float32], tiles *graph.Tiles) *OuterCG[float32] {
 	return newOuterCG(search[float32]{machine: m, n: tiles.N, form: swept{kernel.NewSweeper(m, tiles)}})
