@@ -21,9 +21,6 @@ BASH_DIR = $(ROOT)/share/bash-completion/completions
 FISH_DIR = $(ROOT)/share/fish/vendor_completions.d
 ZSH_DIR = $(ROOT)/share/zsh/site-functions
 
-# The scripts whose first line names the given interpreter.
-scripts_of = $(shell find .ci packaging scripts -type f -exec awk 'FNR == 1 && /^.!.*$(1)/ { print FILENAME }' {} +)
-
 .PHONY: build test install uninstall man lint cover dist clean
 
 build:
@@ -70,8 +67,7 @@ lint: build
 		cmp -s $$file ../../$$file || { echo "$$file is stale: run make man"; exit 1; }; \
 	done
 	mandoc -T lint man/*.[157]
-	shellcheck -x completions/sddkit.bash $(call scripts_of,sh)
-	mypy --strict --ignore-missing-imports --scripts-are-modules $(call scripts_of,python)
+	.ci/lint-scripts
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run
 

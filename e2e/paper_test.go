@@ -86,7 +86,7 @@ func TestSparsifyExplainsItself(t *testing.T) {
 func TestMethodTablesRegenerate(t *testing.T) {
 	s := newShell(t)
 	s.needs("python3")
-	s.run(`cp "$ROOT/docs/method.md" .; "$ROOT/scripts/method-tables" --quick --update method.md`)
+	s.run(`cp "$ROOT/docs/method.md" .; "$ROOT/bench/method-tables" --quick --update method.md`)
 	if page := s.read("method.md"); !strings.Contains(page, "| `road` | 150 |") || strings.Contains(page, "| `road` | 1,000,000 |") {
 		t.Errorf("the tables were not replaced:\n%s", page)
 	}

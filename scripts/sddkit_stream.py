@@ -55,7 +55,7 @@ class Cursor:
         self.at += size
         if self.at > len(self.data):
             raise StreamError("it is cut short")
-        return self.data[self.at - size : self.at]
+        return self.data[self.at - size:self.at]
 
     def number(self, size: int) -> int:
         return int.from_bytes(self.take(size), "little")

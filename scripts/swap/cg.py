@@ -16,7 +16,8 @@ matrix = scipy.io.mmread(sys.argv[1]).tocsr()
 b = numpy.loadtxt(sys.argv[2])
 applications = 0
 
-with subprocess.Popen(["rpcheb", "--each", "--apply", sys.argv[1]], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as chain:
+command = ["rpcheb", "--each", "--apply", sys.argv[1]]
+with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as chain:
 
     def precondition(residual: Vector) -> Vector:
         global applications
