@@ -66,7 +66,7 @@ type column struct {
 	// data is the variable's memory, for the writer.
 	data []byte
 	// resize gives the variable count values, and returns their memory for the reader.
-	resize func(count int) []byte
+	resize func(from Allocator, count int) []byte
 }
 
 type value interface {
@@ -89,8 +89,8 @@ func entryOf[T value](name string, count int) entry {
 
 // list is the column of a slice.
 func list[T value](name string, values *[]T) column {
-	return column{entryOf[T](name, len(*values)), memory.View[byte](*values), func(count int) []byte {
-		*values = memory.Raw[T](count)
+	return column{entryOf[T](name, len(*values)), memory.View[byte](*values), func(from Allocator, count int) []byte {
+		*values = memory.Raw[T](from, count)
 		return memory.View[byte](*values)
 	}}
 }
@@ -98,7 +98,7 @@ func list[T value](name string, values *[]T) column {
 // single is the column of one value, and is empty if that is zero.
 func single[T value](name string, v *T) column {
 	data := memory.View[byte](unsafe.Slice(v, 1))
-	c := column{entryOf[T](name, 1), data, func(int) []byte { return data }}
+	c := column{entryOf[T](name, 1), data, func(Allocator, int) []byte { return data }}
 	if *v == *new(T) {
 		c.count = 0
 	}

@@ -11,12 +11,35 @@ import (
 
 // Read reads and validates a whole stream, up to the end of r. It is fastest where r
 // is also an [io.ReaderAt] and an [io.Seeker], as a regular file is.
-func Read(r io.Reader) (*Chain, error) { return new(reader).readChain(r) }
+func Read(r io.Reader) (*Chain, error) { return Reader{}.Read(r) }
+
+// An Allocator provides the memory of a chain's large arrays, in huge pages for instance.
+type Allocator interface {
+	// Allocate returns size bytes, aligned for any type. Unless zeroed, their contents do not matter.
+	Allocate(size int, zeroed bool) []byte
+}
+
+// A Reader says how streams are read. Its zero value is what [Read] and [Writer.Relay] use.
+type Reader struct {
+	// Allocator is Go's own heap if nil.
+	Allocator Allocator
+}
+
+// Read is the package's [Read].
+func (r Reader) Read(from io.Reader) (*Chain, error) { return r.start(KeepAll).readChain(from) }
+
+func (r Reader) start(keep Keep) *reader {
+	if r.Allocator == nil {
+		r.Allocator = memory.Plain{}
+	}
+	return &reader{keep: keep, allocator: r.Allocator}
+}
 
 // A reader builds a chain from the sections of a stream, checking each as it comes.
 type reader struct {
 	source
-	keep Keep
+	keep      Keep
+	allocator Allocator
 	// The section in hand.
 	tag     string
 	entries []entry
@@ -201,7 +224,7 @@ const batchBlocks = 32
 
 // readColumn allocates only once a file is seen to hold every block, or a sixteenth
 // of them has come through a pipe.
-func (r *reader) readColumn(e entry, resize func(count int) []byte) error {
+func (r *reader) readColumn(e entry, resize func(from Allocator, count int) []byte) error {
 	if r.allocated += e.count * e.width; r.allocated > memory.Total() {
 		return fmt.Errorf("%w: it needs more than this machine's %d MiB of memory", ErrUnsupported, memory.Total()>>20)
 	}
@@ -216,12 +239,12 @@ func (r *reader) readColumn(e entry, resize func(count int) []byte) error {
 			return err
 		}
 		if first == 0 {
-			if data = resize(e.count); len(data) != e.count*e.width {
+			if data = resize(r.allocator, e.count); len(data) != e.count*e.width {
 				return corruptf("the column %q has more than one value", e.name)
 			}
 		}
 		errs := make([]error, len(blocks))
-		parallel.For(len(blocks), func(i int) {
+		parallel.For(processors(), len(blocks), func(i int) {
 			d := decoders.Get().(*decoder)
 			defer decoders.Put(d)
 			errs[i] = d.decode(&r.source, &blocks[i], e, e.block(data, first+i))

@@ -14,16 +14,19 @@ import (
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
+var on = host.New(2)
+
 // coarsened returns a chain of real levels, whose first graph is too large to be solved directly.
 func coarsened(t testing.TB, g *format.Graph, singular int) *format.Chain {
 	c := &format.Chain{Problem: &format.Problem{Unknowns: g.Free(), Singular: singular}, Levels: []format.Level{{Graph: g}}}
-	c.Append(coarsen.Coarsen(g))
-	c.Append(elim.Eliminate(c.Last().Graph, elim.Options{MaxDegree: 4}))
-	if err := chain.Finish(c, chain.Options{}); err != nil {
+	c.Append(coarsen.Coarsen(on, g))
+	c.Append(elim.Eliminate(on, c.Last().Graph, elim.Options{MaxDegree: 4}))
+	if err := chain.Finish(on, c, chain.Options{}); err != nil {
 		t.Fatal(err)
 	}
 	return c
@@ -48,9 +51,9 @@ func FuzzSolve(f *testing.F) {
 	unfinished.Plan = nil
 	for _, c := range []*format.Chain{
 		format.EveryField(), unfinished,
-		coarsened(f, gen.New("grid2", chain.DirectSize+50, gen.Options{}), 1),
-		coarsened(f, gen.New("signed3", 64, gen.Options{}), 0),
-		coarsened(f, gen.New("poisson3", chain.DirectSize+50, gen.Options{}), 0),
+		coarsened(f, gen.New(on, "grid2", chain.DirectSize+50, gen.Options{}), 1),
+		coarsened(f, gen.New(on, "signed3", 64, gen.Options{}), 0),
+		coarsened(f, gen.New(on, "poisson3", chain.DirectSize+50, gen.Options{}), 0),
 	} {
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Compressed)), uint8(0))
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Stored)), uint8(1))
@@ -67,7 +70,7 @@ func FuzzSolve(f *testing.F) {
 // exercise solves by Chebyshev's iteration for an odd choice, and a block of columns for one in four.
 func exercise(t *testing.T, c *format.Chain, choice uint8) {
 	n := c.Levels[0].Graph.Free()
-	solver, err := chain.NewSolver(c, chain.Options{})
+	solver, err := chain.NewSolver(on, c, chain.Options{})
 	if err != nil {
 		return
 	}
@@ -137,7 +140,7 @@ func (r nonsense) graph(free int, ground bool) *format.Graph {
 			edges = append(edges, graph.Edge{U: int32(u), V: int32(v), W: w})
 		}
 	}
-	return graph.FromEdges(n, ground, edges)
+	return graph.FromEdges(on, n, ground, edges)
 }
 
 func (r nonsense) order(n int) (order []int32) {
@@ -156,7 +159,7 @@ func (r nonsense) step(g *format.Graph) (format.Step, *format.Graph) {
 	case 1:
 		return &format.Renumbering{Order: r.order(free)}, g
 	case 2:
-		return &format.Cover{}, graph.DoubleCover(g, nil)
+		return &format.Cover{}, graph.DoubleCover(on, g, nil)
 	case 3:
 		c := &format.Contraction{}
 		for range free {

@@ -10,14 +10,13 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strconv"
 	"testing"
 	"testing/iotest"
 
 	"github.com/klauspost/compress/zstd"
-
-	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 func sampleChains() map[string]*Chain {
@@ -113,11 +112,11 @@ func TestZstdProgramAcceptsStreams(t *testing.T) {
 }
 
 func TestBytesDoNotDependOnThreads(t *testing.T) {
-	defer parallel.SetThreads(0)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for name, c := range sampleChains() {
-		parallel.SetThreads(1)
+		runtime.GOMAXPROCS(1)
 		want := bytesOf(t, c, Compressed)
-		parallel.SetThreads(8)
+		runtime.GOMAXPROCS(8)
 		if !bytes.Equal(bytesOf(t, c, Compressed), want) {
 			t.Errorf("%s differs", name)
 		}

@@ -20,7 +20,7 @@ func checkGraph(g *Graph) (crossed bool, err error) {
 		return false, errors.New("a row's neighbours are out of range or out of order")
 	}
 	var found findings
-	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) findings { return scanWeights(g.Weight[lo:hi]) }) {
+	for _, part := range parallel.Map(processors(), g.Edges(), func(lo, hi int) findings { return scanWeights(g.Weight[lo:hi]) }) {
 		found |= part
 	}
 	if found&(zeroWeight|nonFiniteWeight) != 0 {
@@ -34,7 +34,7 @@ func checkGraph(g *Graph) (crossed bool, err error) {
 
 // everySpan reports whether ok holds on spans that cover 0 to n-1.
 func everySpan(n int, ok func(lo, hi int) bool) bool {
-	return !slices.Contains(parallel.Map(n, ok), false)
+	return !slices.Contains(parallel.Map(processors(), n, ok), false)
 }
 
 // areOffsets reports whether start rises from 0 to total.

@@ -64,15 +64,20 @@ func NewWriter(to io.Writer, how Packing) *Writer {
 // Relay reads a stream as [Read] does, and meanwhile passes its sections on as they
 // are, even those of an unknown type that allow it. It must be w's first call.
 func (w *Writer) Relay(from io.Reader, keep Keep) (*Chain, error) {
+	return Reader{}.Relay(w, from, keep)
+}
+
+// Relay is [Writer.Relay].
+func (r Reader) Relay(w *Writer, from io.Reader, keep Keep) (*Chain, error) {
 	if w.records > 0 {
 		return nil, errors.New("format: Relay on a stream that has begun")
 	}
-	r := reader{keep: keep}
-	r.passOn = func(next *record) error {
+	relay := r.start(keep)
+	relay.passOn = func(next *record) error {
 		w.writeRecord(next)
 		return w.err
 	}
-	c, err := r.readChain(from)
+	c, err := relay.readChain(from)
 	if err != nil {
 		w.err = err
 		return nil, err
@@ -152,7 +157,7 @@ func (w *Writer) writeSection(s *section) {
 
 func (w *Writer) writeBlocks(c column, first, count int) {
 	blocks := make([]record, count)
-	parallel.For(count, func(i int) {
+	parallel.For(processors(), count, func(i int) {
 		e := encoders.Get().(*encoder)
 		defer encoders.Put(e)
 		blocks[i].ordinal = w.records + uint64(i)

@@ -62,7 +62,7 @@ func run(c *cli.Context) error {
 		if levels.Plan != nil {
 			return nil
 		}
-		return chain.Finish(levels, chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: c.Seed(), OnLevel: func(int) { c.ShowLevels(levels) }})
+		return chain.Finish(c.Host, levels, chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: c.Seed(), OnLevel: func(int) { c.ShowLevels(levels) }})
 	})
 }
 

@@ -38,14 +38,14 @@ func main() {
 func run(c *cli.Context) error {
 	return c.RunStage(func(chain *format.Chain) error {
 		if !c.Swapped() {
-			chain.Append(coarsen.Coarsen(chain.Last().Graph))
+			chain.Append(coarsen.Coarsen(c.Host, chain.Last().Graph))
 			return nil
 		}
 		contraction, groups, err := c.GroupReply(chain)
 		if err != nil {
 			return err
 		}
-		chain.Append(contraction, coarsen.Contract(chain.Last().Graph, contraction, groups))
+		chain.Append(contraction, coarsen.Contract(c.Host, chain.Last().Graph, contraction, groups))
 		return nil
 	})
 }

@@ -63,7 +63,7 @@ func run(c *cli.Context) error {
 	chain, err := c.Load(c.Operand())
 	if err != nil {
 		return err
-	} else if spectral.Signed(chain) {
+	} else if spectral.Signed(c.Host, chain) {
 		return fmt.Errorf("%s: positive entries off the diagonal are not resistors; if they are a graph's weights, say --graph", cli.DisplayName(c.Operand()))
 	}
 	c.Stat("n", chain.Problem.Unknowns)
@@ -71,7 +71,7 @@ func run(c *cli.Context) error {
 	c.Stat("read_s", time.Since(started).Seconds())
 	started = time.Now()
 	c.Progress("eliminating")
-	net := &spectral.Network{Chain: chain, Eps: eps, Seed: c.Seed(), OnProgress: func(done, total int) { c.Meter("solving", done, total) }}
+	net := &spectral.Network{On: c.Host, Chain: chain, Eps: eps, Seed: c.Seed(), OnProgress: func(done, total int) { c.Meter("solving", done, total) }}
 	answer := answerPairs
 	if c.Bool("all-edges") {
 		answer = answerEdges
@@ -86,7 +86,7 @@ func run(c *cli.Context) error {
 	c.Stat("method", net.Method)
 	c.Stat("solves", net.Solves)
 	c.Stat("error_bound", net.ErrorBound)
-	if err := c.Output(func(w io.Writer) error { return exchange.WritePairs(w, names, pairs) }); err != nil {
+	if err := c.Output(func(w io.Writer) error { return exchange.WritePairs(c.Host, w, names, pairs) }); err != nil {
 		return err
 	}
 	return c.JudgeError(net.ErrorBound, eps, "raise --eps")

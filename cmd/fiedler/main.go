@@ -76,7 +76,7 @@ func run(c *cli.Context) error {
 	}
 	c.Stat("read_s", time.Since(started).Seconds())
 	if c.Bool("cut") {
-		if s.graph.Ground || spectral.Signed(s.chain) {
+		if s.graph.Ground || spectral.Signed(c.Host, s.chain) {
 			return fmt.Errorf("%s: --cut needs a graph, without a ground or positive entries; cut the printed vector yourself", cli.DisplayName(c.Operand()))
 		} else if s.split {
 			c.Stat("conductance", 0)
@@ -104,7 +104,7 @@ func run(c *cli.Context) error {
 func findPairs(c *cli.Context, s *subject) (spectrum *spectral.Spectrum, worst float64, err error) {
 	started := time.Now()
 	c.Progress("building the chain")
-	spectrum, err = spectral.Lowest(s.chain, spectral.EigenOptions{
+	spectrum, err = spectral.Lowest(c.Host, s.chain, spectral.EigenOptions{
 		Count: c.Int("count"), Normalized: c.Bool("normalized"), Eps: c.Float64("eps"), MaxIter: c.Int("max-iter"), Seed: c.Seed(),
 		OnIteration: func(iteration int, worst float64) { c.Progress("iteration %d, error %.1e", iteration, worst) },
 	})
@@ -126,7 +126,7 @@ func findPairs(c *cli.Context, s *subject) (spectrum *spectral.Spectrum, worst f
 
 func writeValues(c *cli.Context, pairs []spectral.Eigenpair) error {
 	return c.Output(func(w io.Writer) error {
-		return exchange.WriteLines(w, len(pairs), func(line []byte, j int) []byte {
+		return exchange.WriteLines(c.Host, w, len(pairs), func(line []byte, j int) []byte {
 			return append(exchange.AppendFloat(line, pairs[j].Value), '\n')
 		})
 	})
@@ -135,7 +135,7 @@ func writeValues(c *cli.Context, pairs []spectral.Eigenpair) error {
 func bestSweep(c *cli.Context, s *subject, spectrum *spectral.Spectrum) (side []bool) {
 	var least float64
 	for j := range spectrum.Pairs {
-		if high, conductance := spectral.Sweep(s.graph, oriented(spectrum.Potential(j))); j == 0 || conductance < least {
+		if high, conductance := spectral.Sweep(c.Host, s.graph, oriented(spectrum.Potential(c.Host, j))); j == 0 || conductance < least {
 			side, least = high, conductance
 		}
 	}

@@ -31,7 +31,7 @@ func loadSubject(c *cli.Context) (*subject, error) {
 		return nil, err
 	}
 	s := &subject{chain: chain, graph: chain.Levels[0].Graph, problem: chain.Problem}
-	component, sizes := spectral.Components(s.graph)
+	component, sizes := spectral.Components(c.Host, s.graph)
 	c.Stat("n", s.problem.Unknowns)
 	c.Stat("edges", s.graph.Edges())
 	c.Stat("components", len(sizes))
@@ -49,7 +49,7 @@ func loadSubject(c *cli.Context) (*subject, error) {
 		c.Warn("the graph has %d components, and the results may concern a small one; --largest keeps only the one of %d vertices", len(sizes), len(members))
 		return s, nil
 	}
-	s.chain, s.part = spectral.Restrict(chain, members), members
+	s.chain, s.part = spectral.Restrict(c.Host, chain, members), members
 	s.graph = s.chain.Levels[0].Graph
 	return s, nil
 }
@@ -79,7 +79,7 @@ func (s *subject) unknowns() (unknowns []int32) {
 func (s *subject) writeCut(c *cli.Context, side []bool) error {
 	side, names, unknowns := spread(s, side), exchange.UnknownNames(s.problem), s.unknowns()
 	return c.Output(func(w io.Writer) error {
-		return exchange.WriteLines(w, len(unknowns), func(line []byte, i int) []byte {
+		return exchange.WriteLines(c.Host, w, len(unknowns), func(line []byte, i int) []byte {
 			if line = names.Append(line, int(unknowns[i])); side[reduce.Vertex(s.problem, unknowns[i])] {
 				return append(line, "\t1\n"...)
 			}
@@ -91,7 +91,7 @@ func (s *subject) writeCut(c *cli.Context, side []bool) error {
 func (s *subject) writeVectors(c *cli.Context, pairs []spectral.Eigenpair) error {
 	p, columns := s.problem, make([][]float64, len(pairs))
 	for j, pair := range pairs {
-		columns[j] = oriented(reduce.FromFree(p, spread(s, pair.Vector)))
+		columns[j] = oriented(reduce.FromFree(c.Host, p, spread(s, pair.Vector)))
 	}
 	if s.part != nil && exchange.UnknownNames(p).Labelled() && c.OutputFormat("", "npy", "mtx") == "" {
 		rows := s.unknowns()

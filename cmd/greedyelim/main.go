@@ -67,7 +67,7 @@ func run(c *cli.Context) error {
 				return err
 			}
 		}
-		factor, remaining := elim.Eliminate(chain.Last().Graph, options)
+		factor, remaining := elim.Eliminate(c.Host, chain.Last().Graph, options)
 		chain.Append(factor, remaining)
 		c.Stat("eliminated", len(factor.Pivot))
 		c.Stat("factor_entries", len(factor.To))

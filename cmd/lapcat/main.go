@@ -12,6 +12,7 @@ import (
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -81,13 +82,13 @@ func run(c *cli.Context) error {
 	if form == cli.StreamForm {
 		return c.WriteChain(chain)
 	}
-	graph.Unfold(chain)
+	graph.Unfold(c.Host, chain)
 	var columns *exchange.TreeColumns
 	if c.Bool("stretch") {
-		columns = treeColumns(chain.Last())
+		columns = treeColumns(c.Host, chain.Last())
 	}
 	return c.Output(func(w io.Writer) error {
-		return exchange.WriteGraph(w, form, chain.Last().Graph, cli.LastNames(chain), columns)
+		return exchange.WriteGraph(c.Host, w, form, chain.Last().Graph, cli.LastNames(chain), columns)
 	})
 }
 
@@ -125,10 +126,10 @@ func load(c *cli.Context, alone bool) (chain *format.Chain, err error) {
 	return chain, nil
 }
 
-func treeColumns(level *format.Level) *exchange.TreeColumns {
+func treeColumns(on *host.Host, level *format.Level) *exchange.TreeColumns {
 	t := level.Tree
 	if t == nil {
-		t = tree.Cluster(level.Graph)
+		t = tree.Cluster(on, level.Graph)
 	}
-	return &exchange.TreeColumns{Stretch: tree.Stretches(level.Graph, t), Member: t.Member}
+	return &exchange.TreeColumns{Stretch: tree.Stretches(on, level.Graph, t), Member: t.Member}
 }

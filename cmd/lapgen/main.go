@@ -68,8 +68,8 @@ func run(c *cli.Context) error {
 		return err
 	}
 	c.Progress("generating")
-	g, places := kind.Make(size, gen.Options{
-		Seed: c.Seed(), Decades: c.Float64("decades"), Crossed: c.Float64("crossed"), Grounded: c.Float64("grounded"), Pieces: c.Int("pieces"),
+	g, places := kind.Make(c.Host, size, gen.Options{
+		Seed: c.Seed(), Decades: c.Float64("decades"), Signed: c.Float64("crossed"), Grounded: c.Float64("grounded"), Pieces: c.Int("pieces"),
 	})
 	c.Stat("n", g.Free())
 	c.Stat("edges", g.Edges())
@@ -83,7 +83,7 @@ func run(c *cli.Context) error {
 		for j := range seeds {
 			seeds[j] = random.Derive(c.Seed(), j)
 		}
-		if err := writeColumns(c, c.String("rhs"), gen.Loads(g, seeds...)); err != nil {
+		if err := writeColumns(c, c.String("rhs"), gen.Loads(c.Host, g, seeds...)); err != nil {
 			return err
 		}
 	}
@@ -108,8 +108,8 @@ func parseOperands(c *cli.Context) (gen.Kind, int, error) {
 
 func checkFlags(c *cli.Context, kind gen.Kind, size int) error {
 	const mostDecades, bytesPerEdge = 200, 50
-	switch crossed, grounded, decades := c.Float64("crossed"), c.Float64("grounded"), c.Float64("decades"); {
-	case !(crossed >= 0 && crossed <= 1 && grounded >= 0 && grounded <= 1):
+	switch signed, grounded, decades := c.Float64("crossed"), c.Float64("grounded"), c.Float64("decades"); {
+	case !(signed >= 0 && signed <= 1 && grounded >= 0 && grounded <= 1):
 		return cli.Usagef("--crossed and --grounded take a share from 0 to 1")
 	case !(decades >= 0 && decades <= mostDecades):
 		return cli.Usagef("--decades must be from 0 to %d, not %v", mostDecades, decades)
@@ -127,9 +127,9 @@ func checkFlags(c *cli.Context, kind gen.Kind, size int) error {
 
 func writeSystem(c *cli.Context, g *graph.Graph) error {
 	if c.GraphForm(cli.StreamForm) == "mtx" {
-		return c.Output(func(w io.Writer) error { return exchange.WriteMatrix(w, g) })
+		return c.Output(func(w io.Writer) error { return exchange.WriteMatrix(c.Host, w, g) })
 	}
-	chain, err := reduce.Bare(g)
+	chain, err := reduce.Bare(c.Host, g)
 	if err != nil {
 		return err
 	}
@@ -149,6 +149,6 @@ func writePlaces(c *cli.Context, kind gen.Kind, places [][2]float64) error {
 
 func writeColumns(c *cli.Context, path string, columns [][]float64) error {
 	return c.WriteFile(path, func(w io.Writer) error {
-		return exchange.WriteVectors(w, exchange.VectorForm(path, "txt"), columns, exchange.Numbered(len(columns[0])))
+		return exchange.WriteVectors(c.Host, w, exchange.VectorForm(path, "txt"), columns, exchange.Numbered(len(columns[0])))
 	})
 }

@@ -7,27 +7,28 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
 // check tests what is too dear for every reader to test.
-func check(c *format.Chain) error {
+func check(on *host.Host, c *format.Chain) error {
 	if err := c.Validate(); err != nil {
 		return err
 	}
-	if found := singularComponents(c.Problem, c.Levels[0].Graph); found != c.Problem.Singular {
+	if found := singularComponents(on, c.Problem, c.Levels[0].Graph); found != c.Problem.Singular {
 		return fmt.Errorf("the problem claims %d singular components, but its graph has %d", c.Problem.Singular, found)
 	}
 	for i, level := range c.Levels[:len(c.Levels)-1] {
-		if !keepsEnergy(level.Graph, level.Step, c.Levels[i+1].Graph) {
+		if !keepsEnergy(on, level.Graph, level.Step, c.Levels[i+1].Graph) {
 			return fmt.Errorf("level %d is not the %s of level %d", i+1, cli.StepName(level.Step), i)
 		}
 	}
 	return nil
 }
 
-func singularComponents(p *format.Problem, g *graph.Graph) int {
-	component, count := freeComponents(g)
+func singularComponents(on *host.Host, p *format.Problem, g *graph.Graph) int {
+	component, count := freeComponents(on, g)
 	regular := make([]bool, count)
 	for u, own := range component {
 		definite := p.Shortfall != nil && p.Shortfall[u] != 0
@@ -45,7 +46,7 @@ func singularComponents(p *format.Problem, g *graph.Graph) int {
 
 // keepsEnergy tests a step on one random vector y of the next graph H. An exact step
 // maps it to a vector x of G for which xᵀGx = yᵀHy, or half of that for a cover.
-func keepsEnergy(g *graph.Graph, step format.Step, next *graph.Graph) bool {
+func keepsEnergy(on *host.Host, g *graph.Graph, step format.Step, next *graph.Graph) bool {
 	const tolerance = 1e-6
 	x, y, factor := make([]float64, g.Free()+1), probe(next.Free()), 1.0
 	switch step := step.(type) {
@@ -71,7 +72,7 @@ func keepsEnergy(g *graph.Graph, step format.Step, next *graph.Graph) bool {
 		}
 	}
 	// Rounding x by δ adds about δ² times the weights to its energy, however small that is.
-	unit := max(graph.Survey(g).Most, math.SmallestNonzeroFloat64)
+	unit := max(graph.Survey(on, g).Most, math.SmallestNonzeroFloat64)
 	ours, theirs := factor*energy(g, x, unit), energy(next, y, unit)
 	return math.Abs(ours-theirs) <= tolerance*ours+1e-20*float64(g.Edges())
 }

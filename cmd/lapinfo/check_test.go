@@ -9,8 +9,11 @@ import (
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
+
+var on = host.New(2)
 
 func chainOf(g *graph.Graph) *format.Chain {
 	p := &format.Problem{Unknowns: g.Free()}
@@ -19,33 +22,37 @@ func chainOf(g *graph.Graph) *format.Chain {
 
 func TestCheckFindsAWrongWeightAfterEachExactStep(t *testing.T) {
 	for name, step := range map[string]func(g *graph.Graph) (format.Step, *graph.Graph){
-		"elimination": func(g *graph.Graph) (format.Step, *graph.Graph) { return elim.Eliminate(g, elim.Options{MaxDegree: 4}) },
-		"contraction": func(g *graph.Graph) (format.Step, *graph.Graph) { return coarsen.Coarsen(g) },
-		"cover":       func(g *graph.Graph) (format.Step, *graph.Graph) { return &format.Cover{}, graph.DoubleCover(g, nil) },
+		"elimination": func(g *graph.Graph) (format.Step, *graph.Graph) {
+			return elim.Eliminate(on, g, elim.Options{MaxDegree: 4})
+		},
+		"contraction": func(g *graph.Graph) (format.Step, *graph.Graph) { return coarsen.Coarsen(on, g) },
+		"cover": func(g *graph.Graph) (format.Step, *graph.Graph) {
+			return &format.Cover{}, graph.DoubleCover(on, g, nil)
+		},
 		"renumbering": func(g *graph.Graph) (format.Step, *graph.Graph) {
 			var order []int32
 			for _, v := range random.New(1).Perm(g.Free()) {
 				order = append(order, int32(v))
 			}
-			return &format.Renumbering{Order: order}, graph.Renumbered(g, order)
+			return &format.Renumbering{Order: order}, graph.Renumbered(on, g, order)
 		},
 	} {
-		c := chainOf(gen.New("poisson3", 216, gen.Options{Crossed: 0.2}))
+		c := chainOf(gen.New(on, "poisson3", 216, gen.Options{Signed: 0.2}))
 		c.Append(step(c.Last().Graph))
-		if err := check(c); err != nil {
+		if err := check(on, c); err != nil {
 			t.Errorf("a right %s: %v", name, err)
 		}
 		c.Last().Graph.Weight[3] *= 2
-		if err := check(c); err == nil || !strings.Contains(err.Error(), name) {
+		if err := check(on, c); err == nil || !strings.Contains(err.Error(), name) {
 			t.Errorf("a wrong %s: %v", name, err)
 		}
 	}
 }
 
 func TestCheckCountsSingularComponents(t *testing.T) {
-	c := chainOf(graph.FromEdges(4, false, []graph.Edge{{U: 0, V: 1, W: 1}, {U: 2, V: 3, W: 1}}))
+	c := chainOf(graph.FromEdges(on, 4, false, []graph.Edge{{U: 0, V: 1, W: 1}, {U: 2, V: 3, W: 1}}))
 	c.Problem.Singular = 1
-	if err := check(c); err == nil || !strings.Contains(err.Error(), "its graph has 2") {
+	if err := check(on, c); err == nil || !strings.Contains(err.Error(), "its graph has 2") {
 		t.Errorf("two components passed for one: %v", err)
 	}
 }

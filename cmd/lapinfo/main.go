@@ -57,11 +57,11 @@ func run(c *cli.Context) error {
 		return err
 	}
 	if c.Bool("check") {
-		if err := check(chain); err != nil {
+		if err := check(c.Host, chain); err != nil {
 			return fmt.Errorf("%s: %w; mend the command that wrote it", cli.DisplayName(c.Operand()), err)
 		}
 	}
-	s := summarize(chain)
+	s := summarize(c.Host, chain)
 	s.Checked = c.Bool("check")
 	c.Stat("n", s.Unknowns)
 	c.Stat("edges", s.Levels[0].Edges)

@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -76,7 +77,7 @@ func finiteOrNull(x float64) *float64 {
 	return orNull(x)
 }
 
-func summarize(c *format.Chain) *summary {
+func summarize(on *host.Host, c *format.Chain) *summary {
 	p := c.Problem
 	s := &summary{
 		Unknowns: p.Unknowns, Singular: p.Singular, Labelled: p.Labels != nil || p.Numbers != nil,
@@ -91,7 +92,7 @@ func summarize(c *format.Chain) *summary {
 		s.Fixed, s.Shorts = len(p.Boundary.Fixed), len(p.Boundary.Shorts)/2
 	}
 	for i := range c.Levels {
-		s.Levels = append(s.Levels, summarizeLevel(c, i))
+		s.Levels = append(s.Levels, summarizeLevel(on, c, i))
 	}
 	s.Edges, s.Components = s.Levels[0].Edges, s.Levels[0].Components
 	if s.Finished = c.Plan != nil; s.Finished {
@@ -105,16 +106,16 @@ func summarize(c *format.Chain) *summary {
 	return s
 }
 
-func summarizeLevel(c *format.Chain, i int) level {
+func summarizeLevel(on *host.Host, c *format.Chain, i int) level {
 	g, t := c.Levels[i].Graph, c.Levels[i].Tree
-	weights := graph.Survey(g)
+	weights := graph.Survey(on, g)
 	l := level{
-		Level: i, Vertices: g.N, Edges: g.Edges(), Ground: g.Ground, Crossed: weights.Crossed,
+		Level: i, Vertices: g.N, Edges: g.Edges(), Ground: g.Ground, Crossed: weights.Signed,
 		MinWeight: finiteOrNull(weights.Least), MaxWeight: finiteOrNull(weights.Most), Tree: t != nil,
 	}
-	_, l.Components = freeComponents(g)
+	_, l.Components = freeComponents(on, g)
 	if t != nil {
-		l.Stretch = finiteOrNull(tree.Average(tree.Stretches(g, t)))
+		l.Stretch = finiteOrNull(tree.Average(on, tree.Stretches(on, g, t)))
 	}
 	if step := c.Levels[i].Step; step != nil {
 		l.Step = new(cli.StepName(step))
@@ -144,8 +145,8 @@ func (l *level) addPlan(it format.Iteration) {
 }
 
 // freeComponents numbers the components that g has without its ground.
-func freeComponents(g *graph.Graph) (component []int32, count int) {
-	sets := graph.NewSets(g.Free())
+func freeComponents(on *host.Host, g *graph.Graph) (component []int32, count int) {
+	sets := graph.NewSets(on, g.Free())
 	for u := range g.Free() {
 		to, _ := g.Row(u)
 		for _, v := range to {

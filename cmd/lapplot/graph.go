@@ -18,7 +18,7 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 	level := chain.Levels[k]
 	d := &plot.Drawing{Graph: level.Graph, Name: exchange.VertexNames(chain, k).Name}
 	if k == 0 {
-		d.Graph = reduce.Unflipped(chain)
+		d.Graph = reduce.Unflipped(c.Host, chain)
 	}
 	if chain.Plan == nil || c.IsSet("level") {
 		if d.Tree = level.Tree; sparsifies(level) {
@@ -37,7 +37,7 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 		return nil, err
 	}
 	d.Places = places.Carried(chain, k)
-	return d.Figure(), nil
+	return d.Figure(c.Host), nil
 }
 
 func sparsifies(level format.Level) bool {
@@ -61,7 +61,7 @@ func chooseLevel(c *cli.Context, chain *format.Chain) (int, error) {
 func findPlaces(c *cli.Context, chain *format.Chain) (plot.Places, error) {
 	if !c.IsSet("coordinates") {
 		c.Progress("laying out")
-		return plot.Layout(chain.Levels[0].Graph, c.Seed())
+		return plot.Layout(c.Host, chain.Levels[0].Graph, c.Seed())
 	}
 	columns, err := readColumns(c, chain, c.String("coordinates"), 2)
 	if err != nil {
@@ -78,7 +78,7 @@ func readColumns(c *cli.Context, chain *format.Chain, path string, least int) ([
 	if err != nil {
 		return nil, err
 	}
-	columns, err := vectors.Bind(exchange.UnknownNames(chain.Problem))
+	columns, err := vectors.Bind(c.Host, exchange.UnknownNames(chain.Problem))
 	if err != nil {
 		return nil, err
 	} else if len(columns) < least {

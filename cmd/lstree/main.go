@@ -61,16 +61,16 @@ func run(c *cli.Context) error {
 		return err
 	}
 	return c.RunStage(func(chain *format.Chain) error {
-		graph.Unfold(chain)
+		graph.Unfold(c.Host, chain)
 		t, err := choose(c, chain)
 		if err != nil {
 			return err
 		}
 		chain.Last().Tree = t
 		if c.WantsStats() {
-			stretches := tree.Stretches(chain.Last().Graph, t)
+			stretches := tree.Stretches(c.Host, chain.Last().Graph, t)
 			c.Stat("tree_edges", tree.Size(t))
-			c.Stat("average_stretch", tree.Average(stretches))
+			c.Stat("average_stretch", tree.Average(c.Host, stretches))
 			c.Stat("max_stretch", slices.Max(append(stretches, 0)))
 		}
 		return nil
@@ -84,15 +84,15 @@ func choose(c *cli.Context, chain *format.Chain) (*format.Tree, error) {
 	g, seed := chain.Last().Graph, random.Derive(c.Seed(), len(chain.Levels))
 	switch c.String("method") {
 	case "star":
-		return tree.Star(g, seed), nil
+		return tree.Star(c.Host, g, seed), nil
 	case "heaviest":
-		return tree.Heaviest(g), nil
+		return tree.Heaviest(c.Host, g), nil
 	case "uniform":
-		t, err := tree.Uniform(g, seed)
+		t, err := tree.Uniform(c.Host, g, seed)
 		if err != nil {
 			return nil, fmt.Errorf("--method uniform does not suit this graph: %w; use another --method", err)
 		}
 		return t, nil
 	}
-	return tree.Cluster(g), nil
+	return tree.Cluster(c.Host, g), nil
 }

@@ -29,7 +29,7 @@ func (j *job) answerLines() (err error) {
 	if err := j.readSystem(); err != nil {
 		return err
 	}
-	d := dialogue{job: j, x: memory.Make[float64](j.system.Levels[0].Graph.Free())}
+	d := dialogue{job: j, x: memory.Make[float64](j.Host, j.system.Levels[0].Graph.Free())}
 	if d.codec, err = j.NewLineCodec(j.system, j.loadOptions()); err != nil {
 		return err
 	}

@@ -39,7 +39,7 @@ func (j *job) solveFile() error {
 	}
 	x := loads.B
 	if j.IsSet("x0") {
-		if x, err = loads.Guess(j.String("x0")); err != nil {
+		if x, err = loads.Guess(j.Host, j.String("x0")); err != nil {
 			return err
 		}
 		j.accuracy.Warm = true
@@ -54,7 +54,7 @@ func (j *job) solveFile() error {
 		return err
 	}
 	j.Progress("writing the solution")
-	if err := loads.Write(x); err != nil {
+	if err := loads.Write(j.Host, x); err != nil {
 		return err
 	}
 	return j.tally.verdict(j.Context)
@@ -145,7 +145,7 @@ func (j *job) prepare() error {
 	}
 	j.WarnIfFinished(levels)
 	j.ShowLevels(levels)
-	j.solver, err = chain.NewSolver(j.system, options)
+	j.solver, err = chain.NewSolver(j.Host, j.system, options)
 	j.setupTime = time.Since(j.started) - j.readTime
 	return j.explain(err)
 }

@@ -55,7 +55,7 @@ func run(c *cli.Context) error {
 		if g.N+g.Free() > format.MaxVertices {
 			return errors.New("the double cover would have too many vertices; leave out --cover")
 		}
-		chain.Append(&format.Cover{Swapped: flipped}, graph.DoubleCover(g, flipped))
+		chain.Append(&format.Cover{Swapped: flipped}, graph.DoubleCover(c.Host, g, flipped))
 		return nil
 	})
 }

@@ -77,7 +77,7 @@ func run(c *cli.Context) error {
 		return err
 	}
 	return c.RunStage(func(chain *format.Chain) error {
-		graph.Unfold(chain)
+		graph.Unfold(c.Host, chain)
 		g, seed := chain.Last().Graph, random.Derive(c.Seed(), len(chain.Levels))
 		h, err := sparsify(c, chain, budget, seed)
 		if err != nil {
@@ -101,24 +101,24 @@ func sparsify(c *cli.Context, chain *format.Chain, budget edgeBudget, seed uint6
 	options.Oversample = c.Float64("oversample")
 	switch {
 	case c.IsSet("spectral"):
-		return spectral.Sparsify(g, c.Float64("spectral"), options)
+		return spectral.Sparsify(c.Host, g, c.Float64("spectral"), options)
 	case c.IsSet("ultra"):
-		return spectral.Ultrasparsify(g, int(float64(g.N)/c.Float64("ultra")), options)
+		return spectral.Ultrasparsify(c.Host, g, int(float64(g.N)/c.Float64("ultra")), options)
 	case c.Bool("local"):
-		return sample.Sparsifier{Graph: sample.Local(g, seed), Claim: sample.SubgraphClaim()}, nil
+		return sample.Sparsifier{Graph: sample.Local(c.Host, g, seed), Claim: sample.SubgraphClaim()}, nil
 	}
 	if level.Tree == nil && !c.IsSet("use") {
-		level.Tree = tree.Cluster(g)
+		level.Tree = tree.Cluster(c.Host, g)
 	}
 	if c.Swapped() {
 		h, err := c.SparsifierReply(chain)
 		return sample.Sparsifier{Graph: h}, err
 	}
-	stretches := tree.Stretches(g, level.Tree)
+	stretches := tree.Stretches(c.Host, g, level.Tree)
 	if c.IsSet("kappa") {
-		return sample.Incremental(g, level.Tree, stretches, c.Float64("kappa"), options)
+		return sample.Incremental(c.Host, g, level.Tree, stretches, c.Float64("kappa"), options)
 	}
-	h := sample.Subgraph(g, level.Tree, stretches, budget.of(g.Edges()-tree.Size(level.Tree)), seed)
+	h := sample.Subgraph(c.Host, g, level.Tree, stretches, budget.of(g.Edges()-tree.Size(level.Tree)), seed)
 	return sample.Sparsifier{Graph: h, Claim: sample.SubgraphClaim()}, nil
 }
 
@@ -142,7 +142,7 @@ func reportStats(c *cli.Context, g *graph.Graph, h sample.Sparsifier, seed uint6
 		c.Stat("kappa", h.Claim.Kappa)
 	}
 	c.Progress("measuring the extreme eigenvalues")
-	least, most, err := spectral.Bounds(h.Graph, g, seed)
+	least, most, err := spectral.Bounds(c.Host, h.Graph, g, seed)
 	if errors.Is(err, spectral.ErrUnresolved) {
 		c.Warn("lambda_min and lambda_max are null, since %v", err)
 		least, most, err = math.NaN(), math.NaN(), nil

@@ -5,7 +5,7 @@ import (
 	"github.com/sddkit/sddkit/internal/coarsen"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
@@ -25,7 +25,7 @@ func finishAuto[T graph.Real](c *format.Chain, o Options, shop *workshop[T]) {
 		p.iterating = p.iterating || !isExact(level.Step)
 	}
 	for !p.done && !p.isSmall(c.Last().Graph) {
-		p.step(c.Last().Graph)
+		p.step(shop.on, c.Last().Graph)
 	}
 	shop.release()
 	c.Plan = planSteps(c)
@@ -37,23 +37,23 @@ func (p *autoPolicy[T]) isSmall(g *graph.Graph) bool {
 	return isDirect(g) && (!p.iterating || g.Edges() <= 1500)
 }
 
-func (p *autoPolicy[T]) step(g *graph.Graph) {
+func (p *autoPolicy[T]) step(on *host.Host, g *graph.Graph) {
 	if isDirect(g) {
-		p.contract(g)
+		p.contract(on, g)
 		return
 	}
 	const cached = 1 << 15
 	switch scattered := isScattered(g); {
-	case hasWhiskers(g):
-		p.prune(g)
+	case hasWhiskers(on, g):
+		p.prune(on, g)
 	case isExpanding(g, p.shop, p.seed(), scattered && !p.iterating):
 		p.smooth(g)
 	case !p.iterating && !p.isRenumbered() && scattered && g.N > cached:
-		p.renumber(g)
-	case !p.iterating && isWellGrounded(p.shop.adjacency(g)):
+		p.renumber(on, g)
+	case !p.iterating && isWellGrounded(on, p.shop.adjacency(g)):
 		p.smooth(g)
 	default:
-		p.contract(g)
+		p.contract(on, g)
 	}
 }
 
@@ -75,50 +75,49 @@ func (p *autoPolicy[T]) smooth(g *graph.Graph) {
 	p.done = true
 }
 
-func (p *autoPolicy[T]) renumber(g *graph.Graph) {
-	order := graph.BreadthFirst(p.shop.adjacency(g))
+func (p *autoPolicy[T]) renumber(on *host.Host, g *graph.Graph) {
+	order := graph.BreadthFirst(on, p.shop.adjacency(g))
 	p.shop.release()
-	p.extend(p.chain, &format.Renumbering{Order: order}, graph.Renumbered(g, order))
+	p.extend(p.chain, &format.Renumbering{Order: order}, graph.Renumbered(on, g, order))
 	if p.Lean && p.shop.solving {
 		dropEdges(&p.chain.Levels[len(p.chain.Levels)-2])
 	}
 }
 
 // prune eliminates, exactly, the vertices that leave no more edges than they take.
-func (p *autoPolicy[T]) prune(g *graph.Graph) {
+func (p *autoPolicy[T]) prune(on *host.Host, g *graph.Graph) {
 	p.shop.release()
-	step, next := elim.Eliminate(g, elim.Options{MaxDegree: 2, Hasty: true, Seed: p.seed()})
+	step, next := elim.Eliminate(on, g, elim.Options{MaxDegree: 2, Hasty: true, Seed: p.seed()})
 	p.extend(p.chain, step, next)
 	if stalled := next.N*20 > g.N*19; stalled {
-		p.eliminateAll(next)
+		p.eliminateAll(on, next)
 	}
 }
 
-func (p *autoPolicy[T]) eliminateAll(g *graph.Graph) {
+func (p *autoPolicy[T]) eliminateAll(on *host.Host, g *graph.Graph) {
 	if !p.iterating {
 		p.shop.willIterate(g)
 	}
 	p.shop.release()
-	step, next := elim.Eliminate(g, elim.Options{MaxDegree: elim.AnyDegree, Sample: true, Seed: p.seed()})
+	step, next := elim.Eliminate(on, g, elim.Options{MaxDegree: elim.AnyDegree, Sample: true, Seed: p.seed()})
 	p.extend(p.chain, step, next)
 	p.done = true
 }
 
-func (p *autoPolicy[T]) contract(g *graph.Graph) {
-	crossed := p.shop.crossed
-	if g != p.chain.Levels[0].Graph { // An outside stage may have given any level crossed edges.
-		crossed = graph.Survey(g).Crossed
+func (p *autoPolicy[T]) contract(on *host.Host, g *graph.Graph) {
+	signed := p.shop.signed
+	if g != p.chain.Levels[0].Graph { // An outside stage may have given any level negative edges.
+		signed = graph.Survey(on, g).Signed
 	}
-	step, groups := coarsen.Group(p.shop.adjacency(g), crossed)
+	step, groups := coarsen.Group(on, p.shop.adjacency(g), signed)
 	if stalled := groups*10 > g.Free()*7; stalled {
-		p.eliminateAll(g)
+		p.eliminateAll(on, g)
 		return
 	}
-	p.extend(p.chain, step, coarsen.Contract(g, step, groups))
+	p.extend(p.chain, step, coarsen.Contract(on, g, step, groups))
 	if p.Lean && p.shop.solving && g != p.chain.Levels[systemLevel(p.chain)].Graph {
 		g.Start, g.Weight = nil, nil // The adjacency has all that the solver needs.
 	}
-	memory.Reclaim()
 	p.shop.willIterate(g)
 	p.iterating = true
 }

@@ -21,14 +21,14 @@ func isExpanding[T graph.Real](g *graph.Graph, shop *workshop[T], seed uint64, s
 		for _, b := range balls {
 			wanted = append(wanted, b.wanted()...)
 		}
-		rows := graph.SomeRows[T](g, wanted, 1/shop.unit)
-		parallel.For(len(balls), func(i int) { balls[i].grow(len(balls[i].wanted()), func(v int32) []graph.Arc[T] { return rows[v] }) })
+		rows := graph.SomeRows[T](shop.on, g, wanted, 1/shop.unit)
+		parallel.For(shop.on, len(balls), func(i int) { balls[i].grow(len(balls[i].wanted()), func(v int32) []graph.Arc[T] { return rows[v] }) })
 	}
 	if isOpen(balls) {
 		arcs := shop.adjacency(g)
 		grow := func(i int) { balls[i].grow(math.MaxInt, func(v int32) []graph.Arc[T] { return arcs.Row(int(v)) }) }
 		if grow(0); !balls[0].bottleneck {
-			parallel.For(len(balls), grow)
+			parallel.For(shop.on, len(balls), grow)
 		}
 	}
 	return !slices.ContainsFunc(balls, func(b *ball[T]) bool { return b.bottleneck })

@@ -2,7 +2,6 @@ package chain
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/solve"
 )
 
@@ -14,24 +13,23 @@ func (s *Solver) prepareChecks(goal *Goal, e *engine) {
 	if (goal.Eps > 0 || e.swept) && s.graph.N > cached && fitsSingle(s.weights) && isScattered(s.graph) {
 		s.tilesOf(s.graph)
 	}
-	if (goal.Eps > 0 || goal.Prove) && s.shortfall == nil {
+	if (goal.Eps > 0 || goal.Prove) && s.deficit == nil {
 		s.theProver()
 	}
 	if s.options.Lean && s.tiles != nil {
 		dropEdges(&s.chain.Levels[0])
 		s.graph = s.chain.Levels[0].Graph
 	}
-	s.checker = solve.NewChecker(s.graph, s.tiles, s.shortfall, s.null, s.weights.Unit())
-	memory.Reclaim()
+	s.checker = solve.NewChecker(s.on, s.graph, s.tiles, s.deficit, s.null, s.weights.Unit())
 }
 
 // tilesOf keeps the first graph's tiles, which an engine and the checker share.
 func (s *Solver) tilesOf(g *graph.Graph) *graph.Tiles {
 	if g != s.graph {
-		return graph.NewTiles(g, graph.Survey(g), s.weights.Unit())
+		return graph.NewTiles(s.on, g, graph.Survey(s.on, g), s.weights.Unit())
 	}
 	if s.tiles == nil {
-		s.tiles = graph.NewTiles(g, s.weights, s.weights.Unit())
+		s.tiles = graph.NewTiles(s.on, g, s.weights, s.weights.Unit())
 	}
 	return s.tiles
 }
@@ -39,14 +37,14 @@ func (s *Solver) tilesOf(g *graph.Graph) *graph.Tiles {
 // wholeGraph returns the first graph with its edges.
 func (s *Solver) wholeGraph() *graph.Graph {
 	if s.graph.Start == nil {
-		s.graph = s.tiles.Graph(s.graph.Ground)
+		s.graph = s.tiles.Graph(s.on, s.graph.Ground)
 	}
 	return s.graph
 }
 
 func (s *Solver) theProver() *solve.Prover {
 	if s.prover == nil {
-		s.prover = solve.NewProver(s.wholeGraph(), s.weights.Crossed)
+		s.prover = solve.NewProver(s.on, s.wholeGraph(), s.weights.Signed)
 	}
 	return s.prover
 }

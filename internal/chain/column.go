@@ -3,6 +3,7 @@ package chain
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -40,9 +41,9 @@ type column struct {
 
 func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal) *column {
 	if slot.residual == nil {
-		slot.x, slot.residual = memory.Raw[float64](len(b)), kernel.NewVector[float64](len(b))
+		slot.x, slot.residual = memory.Raw[float64](s.on, len(b)), kernel.NewVector[float64](s.on, len(b))
 	}
-	c := &column{solver: s, goal: goal, slot: slot, load: s.checker.NewLoad(s.order.in(b, &slot.b)), zero: !goal.Warm}
+	c := &column{solver: s, goal: goal, slot: slot, load: s.checker.NewLoad(s.order.in(s.on, b, &slot.b)), zero: !goal.Warm}
 	c.run.MaxIterations = goal.MaxIter
 	if goal.MaxIter == 0 {
 		c.run.MaxIterations = math.MaxInt
@@ -51,8 +52,8 @@ func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal
 		c.run.OnIteration = func(iteration int, residual float64) { goal.OnIteration(index, iteration, residual/c.norm) }
 	}
 	if goal.Warm {
-		parallel.Scale(c.x, s.order.in(guess, &c.x), c.load.Scale)
-		c.settle(c.x)
+		parallel.Scale(s.on, c.x, s.order.in(s.on, guess, &c.x), c.load.Scale)
+		c.settle(s.on, c.x)
 	}
 	return c
 }
@@ -60,24 +61,24 @@ func (s *Solver) newColumn(index int, slot *slot, guess, b []float64, goal *Goal
 func (c *column) isRunning() bool { return c.state == running }
 
 // settle gives x least norm, and rounds it as finish will, so that what is checked is what is returned.
-func (c *column) settle(x []float64) {
-	c.solver.null.Project(x)
+func (c *column) settle(on *host.Host, x []float64) {
+	c.solver.null.Project(on, x)
 	if extreme := math.Abs(math.Log2(c.load.Scale*c.solver.checker.Root())) > 300; extreme {
-		parallel.Scale(x, x, 1/c.load.Scale)
-		parallel.Scale(x, x, c.load.Scale)
+		parallel.Scale(on, x, x, 1/c.load.Scale)
+		parallel.Scale(on, x, x, c.load.Scale)
 	}
 }
 
-func (c *column) begin(e *engine, strongest bool) {
+func (c *column) begin(on *host.Host, e *engine, strongest bool) {
 	c.engine, c.strongest, c.state, c.strikes = e, strongest, running, 0
 	c.run.Restart()
 	c.run.Depth, c.run.Patience = e.depth, e.patience
-	c.norm = c.read(nil, nil).Residual
+	c.norm = c.read(on, nil, nil).Residual
 	if !c.zero {
-		c.best = c.check(c.x, c.goal.Eps > 0)
+		c.best = c.check(on, c.x, c.goal.Eps > 0)
 		c.zero = c.norm == 0 || !(c.best.residual < math.MaxFloat64)
 		if c.zero {
-			c.check(nil, false)
+			c.check(on, nil, false)
 		}
 	}
 	if c.zero {
@@ -93,10 +94,10 @@ func (c *column) begin(e *engine, strongest bool) {
 
 // read leaves x's residual in the slot. It adds up in exact if that is given, and otherwise
 // in two words only where one would lose the currents of faint edges.
-func (c *column) read(x []float64, exact []solve.Sum) solve.Reading {
+func (c *column) read(on *host.Host, x []float64, exact []solve.Sum) solve.Reading {
 	s := c.solver
 	if exact == nil && (!fitsSingle(s.weights) || c.engine.outer == nil) {
-		s.room.sums = memory.Resize(s.room.sums, len(c.x))
+		s.room.sums = memory.Resize(on, s.room.sums, len(c.x))
 		exact = s.room.sums
 	}
 	if exact == nil && c.engine.shortcut != nil {
@@ -106,13 +107,13 @@ func (c *column) read(x []float64, exact []solve.Sum) solve.Reading {
 }
 
 // check is read with a verdict.
-func (c *column) check(x []float64, prove bool) quality {
+func (c *column) check(on *host.Host, x []float64, prove bool) quality {
 	s := c.solver
 	var exact []solve.Sum
-	if prove = prove && s.shortfall == nil; prove {
+	if prove = prove && s.deficit == nil; prove {
 		exact = s.theProver().Residual()
 	}
-	reading := c.read(x, exact)
+	reading := c.read(on, x, exact)
 	q := quality{residual: reading.Residual / c.norm, error: math.Inf(1), proved: prove}
 	if prove {
 		q.error = s.prover.Bound(reading.Energy)
@@ -142,9 +143,9 @@ func (c *column) aim() {
 }
 
 // correct sets the trial solution to x plus a correction.
-func (c *column) correct(correction []float64) {
+func (c *column) correct(on *host.Host, correction []float64) {
 	trial, factor, layout := c.solver.room.trial, 1/c.solver.checker.Root(), &c.engine.Layout
-	parallel.Range(len(c.x), func(lo, hi int) {
+	parallel.Range(on, len(c.x), func(lo, hi int) {
 		if c.zero {
 			clear(trial[lo:hi])
 		} else {
@@ -154,7 +155,7 @@ func (c *column) correct(correction []float64) {
 			trial[v] += correction[layout.Index(v)] * factor
 		}
 	})
-	c.settle(trial)
+	c.settle(on, trial)
 }
 
 // isAtFloor reports whether trial differs from x only in the last digits, so that float64 can do no better.
@@ -167,8 +168,8 @@ func (c *column) isAtFloor() bool {
 }
 
 // judge keeps a round's correction if it helps, and decides what comes next.
-func (c *column) judge(correction []float64) {
-	c.correct(correction)
+func (c *column) judge(on *host.Host, correction []float64) {
+	c.correct(on, correction)
 	if c.engine.outer == nil {
 		c.run.Iterations++
 	}
@@ -178,7 +179,7 @@ func (c *column) judge(correction []float64) {
 		c.state = finished
 		return
 	}
-	q := c.assess()
+	q := c.assess(on)
 	gain := c.goal.gap(c.best) / c.goal.gap(q)
 	if q.proved && !c.best.proved && q.error < math.MaxFloat64 {
 		gain = math.Inf(1) // A first proof cannot be held against a guess.
@@ -196,7 +197,7 @@ func (c *column) judge(correction []float64) {
 	if c.state = c.next(spent, met, atFloor); c.state == running && !kept {
 		c.run.Restart()
 		c.run.Depth = math.Sqrt(c.run.Depth)
-		c.check(c.solution(), false)
+		c.check(on, c.solution(), false)
 	}
 }
 
@@ -206,13 +207,13 @@ func (c *column) keep(q quality) {
 }
 
 // assess checks the trial solution. It saves the proof while the iteration goes well and is still short of Eps.
-func (c *column) assess() quality {
+func (c *column) assess(on *host.Host) quality {
 	guess := overstatement * c.run.Reduced
 	if !c.zero {
 		guess = c.best.error * c.run.Reduced
 	}
 	early := c.engine.outer != nil && c.run.Outcome == solve.Reached && !c.best.proved && c.run.Reduced < 0.1 && guess > 2*c.goal.Eps
-	q := c.check(c.solver.room.trial, c.goal.Eps > 0 && !early)
+	q := c.check(on, c.solver.room.trial, c.goal.Eps > 0 && !early)
 	if !q.proved && c.goal.Eps > 0 && q.residual < math.MaxFloat64 {
 		q.error = guess
 	}
@@ -250,12 +251,12 @@ func (c *column) solution() []float64 {
 	return c.x
 }
 
-func (c *column) finish(result []float64) Report {
+func (c *column) finish(on *host.Host, result []float64) Report {
 	if c.zero {
 		clear(c.x)
 	} else if (c.goal.Prove || c.goal.Eps > 0) && !c.best.proved {
-		c.best = c.check(c.x, true)
+		c.best = c.check(on, c.x, true)
 	}
-	c.solver.order.out(result, c.x, 1/c.load.Scale)
+	c.solver.order.out(on, result, c.x, 1/c.load.Scale)
 	return Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
 }

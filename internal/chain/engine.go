@@ -39,14 +39,14 @@ const (
 )
 
 func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
-	levels, exact, rough := b.chain.Levels, kernel.NewMachine[float64](), b.machine
+	levels, exact, rough := b.chain.Levels, kernel.NewMachine[float64](s.on), b.machine
 	e := &engine{exact: exact, blocks: !chebyshev && b.outside == nil, depth: solve.Resolution[T](), work: func() int64 { return exact.Work + rough.Work }}
 	core := 0
-	for s.shortfall == nil && isExact(levels[core].Step) {
+	for s.deficit == nil && isExact(levels[core].Step) {
 		core++
 	}
-	if g := levels[core].Graph; s.shortfall == nil && levels[core].Step == nil && b.outside == nil && isDirect(g) {
-		direct := &builder[float64]{workshop: &workshop[float64]{unit: b.unit}, machine: exact}
+	if g := levels[core].Graph; s.deficit == nil && levels[core].Step == nil && b.outside == nil && isDirect(g) {
+		direct := &builder[float64]{workshop: &workshop[float64]{on: s.on, unit: b.unit}, machine: exact}
 		e.Node = direct.last(g, solve.Layout{})
 	} else if levels[core].Step == nil && b.sweeps(g) {
 		e.outer, e.swept = solve.NewOuterSwept(any(rough).(*kernel.Machine[float32]), s.tilesOf(g)), true
@@ -54,8 +54,8 @@ func newEngine[T graph.Real](s *Solver, b *builder[T], chebyshev bool) *engine {
 	} else {
 		b.linear = chebyshev
 		system := b.system(core)
-		if core == 0 && s.weights.Short && s.shortfall == nil {
-			e.shortcut = solve.NewShortcut(system.A)
+		if core == 0 && s.weights.Short && s.deficit == nil {
+			e.shortcut = solve.NewShortcut(s.on, system.A)
 		}
 		e.outer = newOuter(s, b, system, core)
 		e.Node = solve.Node[float64]{Operator: e.outer, Layout: system.A.Layout, N: system.A.N}
@@ -88,19 +88,19 @@ func patienceOf[T graph.Real](b *builder[T], core int, chebyshev bool) float64 {
 }
 
 func newOuter[T graph.Real](s *Solver, b *builder[T], system solve.System[T], level int) solve.Outer {
-	if s.shortfall != nil {
+	if s.deficit != nil {
 		system.Shortfall = make([]T, kernel.Length(system.A.N))
-		for v, shortfall := range s.shortfall {
-			system.Shortfall[system.A.Index(v)] = T(shortfall / b.unit)
+		for v, deficit := range s.deficit {
+			system.Shortfall[system.A.Index(v)] = T(deficit / b.unit)
 		}
 	} else if double, ok := any(system).(solve.System[float64]); ok && b.linear {
 		return solve.NewOuterChebyshev(double, b.interval(system, level, requestedPatience))
 	}
-	return solve.NewOuterCG(system)
+	return solve.NewOuterCG(s.on, system)
 }
 
 func newBuilder[T graph.Real](s *Solver, c *format.Chain, shop *workshop[T]) *builder[T] {
-	b := &builder[T]{workshop: shop, chain: c, machine: kernel.NewMachine[T](), seed: s.options.Seed}
+	b := &builder[T]{workshop: shop, chain: c, machine: kernel.NewMachine[T](s.on), seed: s.options.Seed}
 	if c == s.chain {
 		b.outside = s.outside
 	}

@@ -7,7 +7,10 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
+
+var on = host.New(2)
 
 // With this many bits, sums and products of float64 are exact, and quotients are good to 150 digits.
 const bigBits = 512
@@ -61,7 +64,7 @@ func bigCentre(x []*big.Float, component func(v int) int, count int) {
 
 // bigSolve returns A⁺b by Gaussian elimination, shortest rows first.
 func bigSolve(g *graph.Graph, load []float64) []*big.Float {
-	rows, b, null := bigMatrix(g), bigVector(load), nullSpaceOf(g)
+	rows, b, null := bigMatrix(g), bigVector(load), nullSpaceOf(on, g)
 	bigCentre(b, null.Of, null.Count)
 	left, order := make([]int, len(rows)), []int{}
 	for v := range left {

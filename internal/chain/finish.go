@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // DirectSize is the most vertices in a last graph that is solved directly.
@@ -32,12 +33,12 @@ type Options struct {
 }
 
 // Finish appends levels until the last graph needs none, and sets the chain's plan.
-func Finish(c *format.Chain, o Options) error {
-	weights := graph.Survey(c.Levels[0].Graph)
+func Finish(on *host.Host, c *format.Chain, o Options) error {
+	weights := graph.Survey(on, c.Levels[0].Graph)
 	if fitsSingle(weights) {
-		return finish(c, o, newWorkshop[float32](weights, false))
+		return finish(c, o, newWorkshop[float32](on, weights, false))
 	}
-	return finish(c, o, newWorkshop[float64](weights, false))
+	return finish(c, o, newWorkshop[float64](on, weights, false))
 }
 
 func finish[T graph.Real](c *format.Chain, o Options, shop *workshop[T]) error {
@@ -46,9 +47,9 @@ func finish[T graph.Real](c *format.Chain, o Options, shop *workshop[T]) error {
 		finishAuto(c, o, shop)
 		return nil
 	case "kmp":
-		return finishKMP(c, o)
+		return finishKMP(shop.on, c, o)
 	case "paper":
-		return finishPaper(c, o)
+		return finishPaper(shop.on, c, o)
 	}
 	return fmt.Errorf("there is no method %q: use auto, kmp or paper", o.Method)
 }

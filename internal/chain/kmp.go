@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/sample"
 	"github.com/sddkit/sddkit/internal/tree"
@@ -24,18 +25,18 @@ const (
 
 // finishKMP builds the paper's kind of chain with working constants. Each sparsifier is a subgraph,
 // the step counts follow from how far the graphs shrink, and the solver measures the bounds.
-func finishKMP(c *format.Chain, o Options) error {
+func finishKMP(on *host.Host, c *format.Chain, o Options) error {
 	for c.Last().Graph.N > DirectSize {
-		graph.Unfold(c)
+		graph.Unfold(on, c)
 		level := c.Last()
 		if level.Tree == nil {
-			level.Tree = tree.Cluster(level.Graph)
+			level.Tree = tree.Cluster(on, level.Graph)
 		}
-		h, err := kmpSparsifier(level, o.Kappa, random.Derive(o.Seed, len(c.Levels)))
+		h, err := kmpSparsifier(on, level, o.Kappa, random.Derive(o.Seed, len(c.Levels)))
 		if err != nil {
 			return err
 		}
-		eliminateFrom(h, kmpDegree).appendTo(c, o)
+		eliminateFrom(on, h, kmpDegree).appendTo(c, o)
 	}
 	c.Plan = kmpPlan(c)
 	return nil
@@ -43,14 +44,14 @@ func finishKMP(c *format.Chain, o Options) error {
 
 // kmpSparsifier scales the tree up if kappa is not 0, and then keeps no more edges than the
 // stretch that remains.
-func kmpSparsifier(level *format.Level, kappa float64, seed uint64) (h sample.Sparsifier, err error) {
+func kmpSparsifier(on *host.Host, level *format.Level, kappa float64, seed uint64) (h sample.Sparsifier, err error) {
 	g, t := level.Graph, level.Tree
-	stretches, share := tree.Stretches(g, t), kmpShare
+	stretches, share := tree.Stretches(on, g, t), kmpShare
 	if h.Claim = sample.SubgraphClaim(); kappa != 0 {
-		if g, err = sample.ScaleTree(g, t, kappa, 1); err != nil {
+		if g, err = sample.ScaleTree(on, g, t, kappa, 1); err != nil {
 			return h, fmt.Errorf("with --kappa %g, %w; lower it, or leave it out", kappa, err)
 		}
-		share, h.Claim = min(share, tree.Average(stretches)/kappa), format.Sparsification{Upper: kappa, Kappa: kappa}
+		share, h.Claim = min(share, tree.Average(on, stretches)/kappa), format.Sparsification{Upper: kappa, Kappa: kappa}
 	}
 	offTree := int(share * float64(g.Edges()))
 	for k, v := range g.To {
@@ -60,7 +61,7 @@ func kmpSparsifier(level *format.Level, kappa float64, seed uint64) (h sample.Sp
 			offTree++
 		}
 	}
-	h.Graph = sample.Subgraph(g, t, stretches, offTree, seed)
+	h.Graph = sample.Subgraph(on, g, t, stretches, offTree, seed)
 	return h, nil
 }
 

@@ -94,7 +94,7 @@ func around[T graph.Real](m *kernel.Machine[T], step format.Step, unit float64, 
 	case *format.Elimination:
 		return solve.NewFactor(m, step, 1/unit, wanted, next)
 	case *format.Renumbering:
-		next.Layout = next.Before(step.Order)
+		next.Layout = next.Before(m.On, step.Order)
 		return next
 	}
 	panic(fmt.Sprintf("chain: no operator for %T", step))
@@ -105,7 +105,7 @@ func (b *builder[T]) last(g *graph.Graph, wanted solve.Layout) solve.Node[T] {
 	case b.outside != nil:
 		return solve.Node[T]{Operator: outsideOperator[T]{b.outside}, N: g.Free()}
 	case isDirect(g):
-		factor, _ := elim.Eliminate(g, elim.Options{MaxDegree: elim.AnyDegree})
+		factor, _ := elim.Eliminate(b.on, g, elim.Options{MaxDegree: elim.AnyDegree})
 		return solve.NewFactor(b.machine, factor, 1/b.unit, wanted, solve.Node[T]{})
 	}
 	return solve.NewSmoother(b.machine, b.laplacian(g))

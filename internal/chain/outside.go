@@ -2,12 +2,14 @@ package chain
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/solve"
 )
 
 // An outsideSolver is somebody else's solver of a chain's last graph.
 type outsideSolver struct {
+	on    *host.Host
 	solve func(x, b []float64) error
 	null  *solve.NullSpace
 	unit  float64
@@ -16,8 +18,8 @@ type outsideSolver struct {
 	err error
 }
 
-func newOutsideSolver(g *graph.Graph, unit float64, solver func(x, b []float64) error) *outsideSolver {
-	return &outsideSolver{solve: solver, null: nullSpaceOf(g), unit: unit, x: make([]float64, g.Free()), b: make([]float64, g.Free())}
+func newOutsideSolver(on *host.Host, g *graph.Graph, unit float64, solver func(x, b []float64) error) *outsideSolver {
+	return &outsideSolver{on: on, solve: solver, null: nullSpaceOf(on, g), unit: unit, x: make([]float64, g.Free()), b: make([]float64, g.Free())}
 }
 
 type outsideOperator[T graph.Real] struct{ *outsideSolver }
@@ -27,7 +29,7 @@ func (o outsideOperator[T]) Apply(z, r kernel.Vectors[T]) {
 	for v := range o.b {
 		o.b[v] = float64(r.Values[v])
 	}
-	o.null.Project(o.b)
+	o.null.Project(o.on, o.b)
 	if o.err == nil {
 		o.err = o.solve(o.x, o.b)
 	}
@@ -39,9 +41,9 @@ func (o outsideOperator[T]) Apply(z, r kernel.Vectors[T]) {
 	}
 }
 
-// nullSpaceOf finds the components that have neither a ground nor a crossed edge.
-func nullSpaceOf(g *graph.Graph) *solve.NullSpace {
-	component, count := graph.Components(g)
+// nullSpaceOf finds the components that have neither a ground nor a negative edge.
+func nullSpaceOf(on *host.Host, g *graph.Graph) *solve.NullSpace {
+	component, count := graph.Components(on, g)
 	number := make([]int32, count)
 	if g.Ground {
 		number[component[g.N-1]] = -1

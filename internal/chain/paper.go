@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/sample"
 	"github.com/sddkit/sddkit/internal/tree"
@@ -23,14 +24,14 @@ const (
 )
 
 // finishPaper is the paper's BuildChain, with the bounds and step counts of its R-P-Chebyshev.
-func finishPaper(c *format.Chain, o Options) error {
+func finishPaper(on *host.Host, c *format.Chain, o Options) error {
 	for c.Last().Graph.N > paperLastSize {
-		graph.Unfold(c)
+		graph.Unfold(on, c)
 		level, seed := c.Last(), random.Derive(o.Seed, len(c.Levels))
 		if level.Tree == nil {
-			level.Tree = tree.Star(level.Graph, seed)
+			level.Tree = tree.Star(on, level.Graph, seed)
 		}
-		r, err := paperRound(level, o.Kappa, seed)
+		r, err := paperRound(on, level, o.Kappa, seed)
 		if err != nil {
 			return fmt.Errorf("the paper's method fails on level %d: %w; try --method kmp or auto", len(c.Levels)-1, err)
 		}
@@ -50,8 +51,8 @@ type round struct {
 	rest   *graph.Graph
 }
 
-func eliminateFrom(h sample.Sparsifier, maxDegree int) round {
-	factor, rest := elim.Eliminate(h.Graph, elim.Options{MaxDegree: maxDegree})
+func eliminateFrom(on *host.Host, h sample.Sparsifier, maxDegree int) round {
+	factor, rest := elim.Eliminate(on, h.Graph, elim.Options{MaxDegree: maxDegree})
 	return round{h, factor, rest}
 }
 
@@ -62,18 +63,18 @@ func (r round) appendTo(c *format.Chain, o Options) {
 
 // paperRound uses the given kappa. If that is 0, it starts from ln⁴n, and doubles it after each
 // failure of BuildChain's test.
-func paperRound(level *format.Level, fixedKappa float64, seed uint64) (round, error) {
+func paperRound(on *host.Host, level *format.Level, fixedKappa float64, seed uint64) (round, error) {
 	g, kappa := level.Graph, fixedKappa
 	if kappa == 0 {
 		kappa = math.Pow(math.Log(float64(g.N)), 4)
 	}
-	stretches := tree.Stretches(g, level.Tree)
+	stretches := tree.Stretches(on, g, level.Tree)
 	for attempt := 0; ; attempt++ {
-		h, err := sample.Incremental(g, level.Tree, stretches, kappa, sample.PaperOptions(g.N, random.Derive(seed, attempt)))
+		h, err := sample.Incremental(on, g, level.Tree, stretches, kappa, sample.PaperOptions(g.N, random.Derive(seed, attempt)))
 		if err != nil {
 			return round{}, err
 		}
-		if r := eliminateFrom(h, 2); fixedKappa != 0 || shrinksEnough(g, r.rest, h.Claim.Upper) {
+		if r := eliminateFrom(on, h, 2); fixedKappa != 0 || shrinksEnough(g, r.rest, h.Claim.Upper) {
 			return r, nil
 		}
 		kappa *= 2

@@ -31,7 +31,7 @@ func solveThrough(t *testing.T, c *format.Chain, o Options, eps float64) Report 
 func TestKMPSolvesEveryFamily(t *testing.T) {
 	for i, family := range gen.Families() {
 		t.Run(family, func(t *testing.T) {
-			c := bare(gen.New(family, 6000, gen.Options{Seed: 1}))
+			c := bare(on, gen.New(on, family, 6000, gen.Options{Seed: 1}))
 			if r := solveThrough(t, c, Options{Method: "kmp"}, []float64{1e-2, 1e-6, 1e-10}[i%3]); r.Iterations > 250 {
 				t.Errorf("%d iterations", r.Iterations)
 			}
@@ -41,16 +41,16 @@ func TestKMPSolvesEveryFamily(t *testing.T) {
 
 func TestPoliciesSolveChimeras(t *testing.T) {
 	for seed := range uint64(12) {
-		o := gen.Options{Seed: seed, Decades: float64(seed % 3 * 4), Crossed: float64(seed%2) / 10, Grounded: float64(seed%4) / 3, Pieces: int(seed % 5)}
-		solveThrough(t, bare(gen.Chimera(150, o)), Options{Method: "paper", Seed: seed}, 1e-4)
-		solveThrough(t, bare(gen.Chimera(900, o)), Options{Method: "kmp", Kappa: float64(seed % 3 * 100), Seed: seed}, 1e-6)
+		o := gen.Options{Seed: seed, Decades: float64(seed % 3 * 4), Signed: float64(seed%2) / 10, Grounded: float64(seed%4) / 3, Pieces: int(seed % 5)}
+		solveThrough(t, bare(on, gen.Chimera(on, 150, o)), Options{Method: "paper", Seed: seed}, 1e-4)
+		solveThrough(t, bare(on, gen.Chimera(on, 900, o)), Options{Method: "kmp", Kappa: float64(seed % 3 * 100), Seed: seed}, 1e-6)
 	}
 }
 
 func TestPaperChainsAreGoodAndSolve(t *testing.T) {
 	for _, family := range gen.Families() {
 		t.Run(family, func(t *testing.T) {
-			c := bare(gen.New(family, 300, gen.Options{Seed: 1}))
+			c := bare(on, gen.New(on, family, 300, gen.Options{Seed: 1}))
 			solveThrough(t, c, Options{Method: "paper"}, 1e-6)
 			if good, reason := Goodness(c); !good || !c.Plan.Levels[0].Chebyshev {
 				t.Errorf("the chain is not the paper's: %s", reason)
@@ -61,7 +61,7 @@ func TestPaperChainsAreGoodAndSolve(t *testing.T) {
 
 func TestPaperRecursesUnderAFixedKappa(t *testing.T) {
 	const kappa = 600
-	c := bare(gen.New("rough2", 2500, gen.Options{Seed: 1}))
+	c := bare(on, gen.New(on, "rough2", 2500, gen.Options{Seed: 1}))
 	solveThrough(t, c, Options{Method: "paper", Kappa: kappa}, 1e-6)
 	if len(c.Levels) < 5 {
 		t.Fatalf("the chain has %d levels, want two rounds or more", len(c.Levels))
@@ -82,12 +82,12 @@ func TestPaperRecursesUnderAFixedKappa(t *testing.T) {
 // with the eigenvalue λ is T_k((u+l-2λ)/(u-l)) / T_k((u+l)/(u-l)).
 func TestInnerChebyshevMatchesItsClosedForm(t *testing.T) {
 	const lower, upper = 0.02, 1.1
-	g := gen.New("poisson3", 64, gen.Options{Decades: 1})
-	forest := tree.Heaviest(g)
-	h := sample.Subgraph(g, forest, tree.Stretches(g, forest), 20, 1)
+	g := gen.New(on, "poisson3", 64, gen.Options{Decades: 1})
+	forest := tree.Heaviest(on, g)
+	h := sample.Subgraph(on, g, forest, tree.Stretches(on, g, forest), 20, 1)
 	var iteration mat.Dense
 	iteration.Mul(dense.Pseudoinverse(h), dense.Laplacian(g))
-	scaled, _ := sample.ScaleTree(h, tree.Heaviest(h), 30, 30)
+	scaled, _ := sample.ScaleTree(on, h, tree.Heaviest(on, h), 30, 30)
 	var eigen mat.Eigen
 	var vectors mat.CDense
 	eigen.Factorize(&iteration, mat.EigenRight)
@@ -99,12 +99,12 @@ func TestInnerChebyshevMatchesItsClosedForm(t *testing.T) {
 		return math.Cos(float64(k) * math.Acos(x))
 	}
 	for _, steps := range []int{1, 2, 5, 12} {
-		c := bare(g)
+		c := bare(on, g)
 		c.Append(&format.Sparsification{}, g)
 		c.Append(&format.Sparsification{}, scaled)
 		c.Plan = plainPlan(c, "paper")
 		c.Plan.Levels[1] = format.Iteration{Steps: steps, Chebyshev: true, Lower: lower, Upper: upper}
-		solver, err := NewSolver(c, Options{})
+		solver, err := NewSolver(on, c, Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -128,10 +128,10 @@ func TestInnerChebyshevMatchesItsClosedForm(t *testing.T) {
 
 func TestGreedyEliminationLeavesASmallSchurComplement(t *testing.T) {
 	for seed := range uint64(40) {
-		g, j := gen.New("expander", 80, gen.Options{Seed: seed, Decades: 2}), 2+int(seed)
-		forest := tree.Star(g, seed)
-		h := sample.Subgraph(g, forest, tree.Stretches(g, forest), j, seed)
-		factor, rest := elim.Eliminate(h, elim.Options{MaxDegree: 2})
+		g, j := gen.New(on, "expander", 80, gen.Options{Seed: seed, Decades: 2}), 2+int(seed)
+		forest := tree.Star(on, g, seed)
+		h := sample.Subgraph(on, g, forest, tree.Stretches(on, g, forest), j, seed)
+		factor, rest := elim.Eliminate(on, h, elim.Options{MaxDegree: 2})
 		if rest.N > 2*j-2 || rest.Edges() > 3*j-3 {
 			t.Errorf("%d edges off the tree leave %d vertices and %d edges", j, rest.N, rest.Edges())
 		}
@@ -152,10 +152,10 @@ func TestGreedyEliminationLeavesASmallSchurComplement(t *testing.T) {
 }
 
 func TestPaperFinishesLevelsOfUnstatedQuality(t *testing.T) {
-	g := gen.New("rough2", 400, gen.Options{Seed: 1})
-	forest := tree.Cluster(g)
-	c := bare(g)
-	c.Append(&format.Sparsification{Upper: 1}, sample.Subgraph(g, forest, tree.Stretches(g, forest), 100, 1))
+	g := gen.New(on, "rough2", 400, gen.Options{Seed: 1})
+	forest := tree.Cluster(on, g)
+	c := bare(on, g)
+	c.Append(&format.Sparsification{Upper: 1}, sample.Subgraph(on, g, forest, tree.Stretches(on, g, forest), 100, 1))
 	solveThrough(t, c, Options{Method: "paper"}, 1e-6)
 	if good, reason := Goodness(c); good || !strings.Contains(reason, "level 0 is not sparsified") || c.Plan.Levels[0].Lower != 0 {
 		t.Errorf("the verdict is %q, and the outer iteration %+v", reason, c.Plan.Levels[0])
@@ -163,8 +163,8 @@ func TestPaperFinishesLevelsOfUnstatedQuality(t *testing.T) {
 }
 
 func TestGoodnessNamesWhatIsMissing(t *testing.T) {
-	g := gen.New("grid2", 400, gen.Options{})
-	c := bare(g)
+	g := gen.New(on, "grid2", 400, gen.Options{})
+	c := bare(on, g)
 	for _, want := range []string{"the last graph has 400 vertices", "level 1 is not followed by exact elimination"} {
 		if good, reason := Goodness(c); good || !strings.Contains(reason, want) {
 			t.Errorf("the verdict is %q, want %q", reason, want)
@@ -179,17 +179,17 @@ func TestUnsuitableKappaIsRefused(t *testing.T) {
 		"fails on level 0":        {Method: "paper", Kappa: 1e308},
 		"float64; lower it, or l": {Method: "kmp", Kappa: 1e308},
 	} {
-		if err := Finish(bare(gen.New("expander", 1000, gen.Options{Decades: 1})), o); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Finish(on, bare(on, gen.New(on, "expander", 1000, gen.Options{Decades: 1})), o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: error %v, want %q", o, err, want)
 		}
 	}
 }
 
 func BenchmarkKMP(b *testing.B) {
-	g := gen.New("grid2", 1e5, gen.Options{})
-	x, load := [][]float64{make([]float64, g.N)}, [][]float64{gen.Load(g, 1)}
+	g := gen.New(on, "grid2", 1e5, gen.Options{})
+	x, load := [][]float64{make([]float64, g.N)}, [][]float64{gen.Load(on, g, 1)}
 	for b.Loop() {
-		solver, _ := NewSolver(bare(g), Options{Method: "kmp"})
+		solver, _ := NewSolver(on, bare(on, g), Options{Method: "kmp"})
 		_, _ = solver.Solve(x, load, Goal{Eps: 1e-8})
 	}
 }

@@ -69,7 +69,7 @@ func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
 	key := engineKey{chebyshev: goal.Outer == "chebyshev" || (goal.Outer == "" && s.chain.Plan.Levels[0].Chebyshev)}
 	if s.checker == nil {
 		s.prepareChecks(&goal, s.engine(key))
-		s.room.trial = memory.Raw[float64](s.graph.Free())
+		s.room.trial = memory.Raw[float64](s.on, s.graph.Free())
 	}
 	reports := make([]Report, 0, len(b))
 	for first := 0; first < len(b); first = len(reports) {
@@ -85,7 +85,7 @@ func (s *Solver) Solve(x, b [][]float64, goal Goal) ([]Report, error) {
 			return nil, err
 		}
 		for j, c := range columns {
-			reports = append(reports, c.finish(x[first+j]))
+			reports = append(reports, c.finish(s.on, x[first+j]))
 		}
 	}
 	return reports, nil
@@ -99,7 +99,7 @@ func (s *Solver) solveTogether(columns []*column, key engineKey) error {
 	for _, key.rung = range rungs {
 		for _, c := range columns {
 			if c.state != finished {
-				c.begin(s.engine(key), key.rung == strongest)
+				c.begin(s.on, s.engine(key), key.rung == strongest)
 			}
 		}
 		for slices.ContainsFunc(columns, (*column).isRunning) {
@@ -129,10 +129,10 @@ func (s *Solver) round(e *engine, columns []*column) error {
 	}
 	for j, c := range columns {
 		if runs[j] != nil {
-			if c.run.Outcome == solve.Indefinite && s.shortfall != nil {
+			if c.run.Outcome == solve.Indefinite && s.deficit != nil {
 				return ErrIndefinite
 			}
-			c.judge(corrections[j])
+			c.judge(s.on, corrections[j])
 		}
 	}
 	return nil
@@ -151,9 +151,9 @@ func (s *Solver) corrections(e *engine, residuals [kernel.Width][]float64, colum
 		return residuals
 	}
 	block := e.exact.Fit(&s.room.block, e.N, kernel.Width)
-	kernel.Interleave(block, &residuals)
+	kernel.Interleave(s.on, block, &residuals)
 	e.Apply(block, block)
-	kernel.Separate(&residuals, block)
+	kernel.Separate(s.on, &residuals, block)
 	return residuals
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/solve"
@@ -14,14 +15,14 @@ import (
 type order []int32
 
 // in returns the caller's values in the solver's order, in room if that takes a copy.
-func (o order) in(values []float64, room *[]float64) []float64 {
+func (o order) in(on *host.Host, values []float64, room *[]float64) []float64 {
 	if o == nil {
 		return values
 	}
 	if *room == nil {
-		*room = memory.Raw[float64](len(o))
+		*room = memory.Raw[float64](on, len(o))
 	}
-	parallel.Range(len(o), func(lo, hi int) {
+	parallel.Range(on, len(o), func(lo, hi int) {
 		ordered := (*room)[lo:hi]
 		for i, v := range o[lo:hi] {
 			ordered[i] = values[v]
@@ -31,12 +32,12 @@ func (o order) in(values []float64, room *[]float64) []float64 {
 }
 
 // out gives the caller the solver's values, times a factor.
-func (o order) out(result, values []float64, factor float64) {
+func (o order) out(on *host.Host, result, values []float64, factor float64) {
 	if o == nil {
-		parallel.Scale(result, values, factor)
+		parallel.Scale(on, result, values, factor)
 		return
 	}
-	parallel.Range(len(o), func(lo, hi int) {
+	parallel.Range(on, len(o), func(lo, hi int) {
 		for i, v := range o[lo:hi] {
 			result[v] = values[lo+i] * factor
 		}
@@ -57,7 +58,7 @@ func systemLevel(c *format.Chain) int {
 func (s *Solver) skipRenumbering() {
 	levels, plan := s.chain.Levels, s.chain.Plan
 	step, renumbered := levels[0].Step.(*format.Renumbering)
-	if !renumbered || s.graph.Start != nil && !graph.IsRenumbered(s.graph, levels[1].Graph, step.Order) {
+	if !renumbered || s.graph.Start != nil && !graph.IsRenumbered(s.on, s.graph, levels[1].Graph, step.Order) {
 		return
 	}
 	s.order, s.graph = step.Order, levels[1].Graph
@@ -76,6 +77,5 @@ func (s *Solver) skipRenumbering() {
 // dropEdges leaves a level only its graph's size. Whoever else has the graph keeps it whole.
 func dropEdges(level *format.Level) {
 	g := level.Graph
-	memory.Dropped(12*g.Edges() + 8*len(g.Start))
 	level.Graph = &graph.Graph{N: g.N, Ground: g.Ground}
 }

@@ -5,13 +5,14 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // hasWhiskers reports whether over a fifth of the free vertices have at most two neighbours.
-func hasWhiskers(g *graph.Graph) bool {
+func hasWhiskers(on *host.Host, g *graph.Graph) bool {
 	n := g.Free()
-	areMany := func(count func(lo, hi int) int) bool { return 5*parallel.Sum(n, count) > n }
+	areMany := func(count func(lo, hi int) int) bool { return 5*parallel.Sum(on, n, count) > n }
 	// A vertex's own row may already have three neighbours, beside the ground.
 	most := 2 + g.N - n
 	if !areMany(func(lo, hi int) (low int) {
@@ -22,7 +23,7 @@ func hasWhiskers(g *graph.Graph) bool {
 	}) {
 		return false
 	}
-	degrees := graph.Degrees(g)
+	degrees := graph.Degrees(on, g)
 	return areMany(func(lo, hi int) (low int) {
 		for _, degree := range degrees[lo:hi] {
 			low += atMost(int(degree), 2)
@@ -52,9 +53,9 @@ func isScattered(g *graph.Graph) bool {
 
 // isWellGrounded reports whether every vertex has so much of its volume in an edge to the ground, as
 // in a short time step, that a smoother converges in less time than coarser levels take to build.
-func isWellGrounded[T graph.Real](arcs *graph.Rows[T]) bool {
+func isWellGrounded[T graph.Real](on *host.Host, arcs *graph.Rows[T]) bool {
 	const leastShare = 0.02
-	return !slices.Contains(parallel.Map(arcs.Len(), func(lo, hi int) bool {
+	return !slices.Contains(parallel.Map(on, arcs.Len(), func(lo, hi int) bool {
 		for v := lo; v < hi; v++ {
 			row := arcs.Row(v)
 			if volume, _ := graph.Weigh(row); len(row) > 0 && (int(row[len(row)-1].To) < arcs.Len() || row[len(row)-1].W < leastShare*volume) {
@@ -67,7 +68,7 @@ func isWellGrounded[T graph.Real](arcs *graph.Rows[T]) bool {
 
 // suitsSweeps reports whether a graph that needs only a smoother should be swept on its tiles. Where neighbours
 // are near, slices are quicker. And a faint ground needs their products, which are sums of differences.
-func suitsSweeps(g *graph.Graph) bool {
+func suitsSweeps(on *host.Host, g *graph.Graph) bool {
 	const leastShare, samples = 1e-4, 251
 	if scattered := isScattered(g); !scattered || !g.Ground {
 		return scattered
@@ -76,5 +77,5 @@ func suitsSweeps(g *graph.Graph) bool {
 	for i := range samples {
 		volume += math.Abs(g.Weight[i*g.Edges()/samples]) / samples * float64(2*g.Edges())
 	}
-	return graph.GroundWeight(g) >= leastShare*volume
+	return graph.GroundWeight(on, g) >= leastShare*volume
 }

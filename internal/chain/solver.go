@@ -6,22 +6,23 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/solve"
 )
 
 // A Solver solves the first graph of a chain. It is not for use by several goroutines at once.
 type Solver struct {
+	on      *host.Host
 	options Options
 	chain   *format.Chain
 	// graph loses its edges to the tiles in a lean solver, until wholeGraph is called.
 	graph *graph.Graph
 	// order takes the caller's vertices to graph's.
-	order     order
-	weights   graph.Weights
-	shortfall []float64
-	null      *solve.NullSpace
-	outside   *outsideSolver
+	order   order
+	weights graph.Weights
+	deficit []float64
+	null    *solve.NullSpace
+	outside *outsideSolver
 
 	// Whatever follows is made when it is first needed.
 	engines map[engineKey]*engine
@@ -50,10 +51,10 @@ type engineKey struct {
 }
 
 // NewSolver prepares to solve c's first graph, and finishes c if it has no plan.
-func NewSolver(c *format.Chain, o Options) (*Solver, error) {
+func NewSolver(on *host.Host, c *format.Chain, o Options) (*Solver, error) {
 	g := c.Levels[0].Graph
 	s := &Solver{
-		options: o, chain: c, graph: g, weights: graph.Survey(g), shortfall: c.Problem.Shortfall,
+		on: on, options: o, chain: c, graph: g, weights: graph.Survey(on, g), deficit: c.Problem.Shortfall,
 		null: &solve.NullSpace{Count: c.Problem.Singular, Component: c.Problem.Component}, engines: map[engineKey]*engine{},
 	}
 	if o.Precond != nil {
@@ -62,7 +63,7 @@ func NewSolver(c *format.Chain, o Options) (*Solver, error) {
 		}
 	}
 	if o.Last != nil {
-		s.outside = newOutsideSolver(s.chain.Last().Graph, s.weights.Unit(), o.Last)
+		s.outside = newOutsideSolver(on, s.chain.Last().Graph, s.weights.Unit(), o.Last)
 		if s.chain.Plan == nil {
 			s.chain.Plan = planSteps(s.chain)
 		}
@@ -74,13 +75,13 @@ func NewSolver(c *format.Chain, o Options) (*Solver, error) {
 }
 
 // ForGraph returns a solver of g, with a chain of its own.
-func ForGraph(g *graph.Graph, seed uint64) (*Solver, error) {
-	return NewSolver(bare(g), Options{Seed: seed})
+func ForGraph(on *host.Host, g *graph.Graph, seed uint64) (*Solver, error) {
+	return NewSolver(on, bare(on, g), Options{Seed: seed})
 }
 
 // bare returns the chain of g alone.
-func bare(g *graph.Graph) *format.Chain {
-	null := nullSpaceOf(g)
+func bare(on *host.Host, g *graph.Graph) *format.Chain {
+	null := nullSpaceOf(on, g)
 	problem := &format.Problem{Unknowns: g.Free(), Singular: null.Count, Component: null.Component}
 	return &format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}
 }
@@ -91,7 +92,7 @@ func (s *Solver) borrow(other *format.Chain) error {
 		return errors.New("the preconditioner's chain was built for other vertices")
 	}
 	if other.Plan == nil && s.options.Last == nil {
-		if err := Finish(other, s.options); err != nil {
+		if err := Finish(s.on, other, s.options); err != nil {
 			return err
 		}
 	}
@@ -105,7 +106,7 @@ func (s *Solver) borrow(other *format.Chain) error {
 // prepare finishes the chain, and makes the engine that a solve uses unless told otherwise.
 func prepare[T graph.Real](s *Solver) error {
 	// Only conjugate gradients on a dominant matrix, under the auto policy, may work in float32.
-	shop := newWorkshop[T](s.weights, s.shortfall == nil && s.outside == nil)
+	shop := newWorkshop[T](s.on, s.weights, s.deficit == nil && s.outside == nil)
 	if s.chain.Plan == nil {
 		s.graph = nil // A lean policy may drop it.
 		if err := finish(s.chain, s.options, shop); err != nil {
@@ -122,14 +123,13 @@ func prepare[T graph.Real](s *Solver) error {
 	if s.options.Lean {
 		s.emptyLevels()
 	}
-	memory.Reclaim()
 	return nil
 }
 
 // engine returns one that prepare has made, or makes one in float64.
 func (s *Solver) engine(key engineKey) *engine {
 	if s.engines[key] == nil {
-		c, shop := s.chain, newWorkshop[float64](s.weights, true)
+		c, shop := s.chain, newWorkshop[float64](s.on, s.weights, true)
 		switch key.rung {
 		case planned:
 		case careful:
@@ -152,7 +152,7 @@ func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
 	c := &format.Chain{Levels: []format.Level{{Graph: s.wholeGraph()}}}
 	if !isDirect(s.graph) {
 		policy := &autoPolicy[float64]{Options: Options{Seed: s.options.Seed + 1}, chain: c, shop: shop}
-		policy.eliminateAll(s.graph)
+		policy.eliminateAll(s.on, s.graph)
 	}
 	c.Plan = planSteps(c)
 	return c
@@ -162,11 +162,7 @@ func (s *Solver) strongestChain(shop *workshop[float64]) *format.Chain {
 func (s *Solver) emptyLevels() {
 	for i := range s.chain.Levels {
 		level := &s.chain.Levels[i]
-		if e, ok := level.Step.(*format.Elimination); ok {
-			memory.Dropped(12*len(e.To) + 16*len(e.Pivot))
-		}
 		if level.Step, level.Tree = nil, nil; level.Graph != s.graph {
-			memory.Dropped(12*level.Graph.Edges() + 8*level.Graph.N)
 			*level.Graph = graph.Graph{N: level.Graph.N, Ground: level.Graph.Ground}
 		}
 	}

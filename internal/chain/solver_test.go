@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -17,10 +18,10 @@ import (
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
-// reduced is bare, once signs are changed to remove crossed edges.
+// reduced is bare, once signs are changed to remove negative edges.
 func reduced(t testing.TB, g *graph.Graph) *format.Chain {
 	t.Helper()
-	c, err := reduce.Bare(g)
+	c, err := reduce.Bare(on, g)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -29,7 +30,7 @@ func reduced(t testing.TB, g *graph.Graph) *format.Chain {
 
 func solverOf(t testing.TB, c *format.Chain, o Options) *Solver {
 	t.Helper()
-	s, err := NewSolver(c, o)
+	s, err := NewSolver(on, c, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,7 +62,7 @@ func product(g *graph.Graph, x []float64) []float64 {
 }
 
 func variety(seed uint64, decades float64) gen.Options {
-	return gen.Options{Seed: seed, Decades: decades, Crossed: 0.2 * float64(seed%2), Grounded: 0.05 * float64(seed/2%2), Pieces: 1 + 2*int(seed/4%2)}
+	return gen.Options{Seed: seed, Decades: decades, Signed: 0.2 * float64(seed%2), Grounded: 0.05 * float64(seed/2%2), Pieces: 1 + 2*int(seed/4%2)}
 }
 
 func TestBoundIsAlwaysTrue(t *testing.T) {
@@ -71,7 +72,7 @@ func TestBoundIsAlwaysTrue(t *testing.T) {
 		if seed%27 == 0 {
 			n = DirectSize + 30
 		}
-		c := reduced(t, gen.Chimera(n, variety(seed, []float64{18, 18, 9}[seed%3])))
+		c := reduced(t, gen.Chimera(on, n, variety(seed, []float64{18, 18, 9}[seed%3])))
 		g := c.Levels[0].Graph
 		if g.Edges() > 4*n && n > DirectSize {
 			continue
@@ -100,7 +101,7 @@ func TestBoundIsAlwaysTrue(t *testing.T) {
 
 func TestSmallSystemsAreRightInEveryEntry(t *testing.T) {
 	for seed := range uint64(60) {
-		c := reduced(t, gen.Chimera(12, variety(seed, 12)))
+		c := reduced(t, gen.Chimera(on, 12, variety(seed, 12)))
 		g := c.Levels[0].Graph
 		b := product(g, dense.Gaussian(12, seed))
 		x, _ := solveOne(t, solverOf(t, c, Options{}), b, Goal{Eps: 1e-2})
@@ -114,7 +115,7 @@ func TestSmallSystemsAreRightInEveryEntry(t *testing.T) {
 
 func TestAutoSolvesEveryFamily(t *testing.T) {
 	for _, family := range gen.Families() {
-		c := reduced(t, gen.New(family, 10000, gen.Options{Seed: 1}))
+		c := reduced(t, gen.New(on, family, 10000, gen.Options{Seed: 1}))
 		g := c.Levels[0].Graph
 		want := dense.Gaussian(g.Free(), 2)
 		s := solverOf(t, c, Options{OnFallback: func() { t.Errorf("%s: the chain was too weak", family) }})
@@ -132,7 +133,7 @@ func TestAutoSolvesEveryFamily(t *testing.T) {
 
 func TestChimerasAreSolved(t *testing.T) {
 	for seed := range uint64(64) {
-		c := reduced(t, gen.Chimera(100<<(seed%7), variety(seed, float64(seed/8%2*6))))
+		c := reduced(t, gen.Chimera(on, 100<<(seed%7), variety(seed, float64(seed/8%2*6))))
 		g := c.Levels[0].Graph
 		want := dense.Gaussian(g.Free(), seed)
 		b := product(g, want)
@@ -152,24 +153,24 @@ func distance(x, y []float64) (sum float64) {
 }
 
 func TestBytesDependOnNeitherThreadsNorNeighboursNorStorage(t *testing.T) {
-	defer parallel.SetThreads(0)
+	defer func(usual *host.Host) { on = usual }(on)
 	for _, family := range []string{"road", "knn", "signed3", "expander", "ipm"} {
-		g := gen.New(family, 70000, gen.Options{Seed: 3})
+		g := gen.New(on, family, 70000, gen.Options{Seed: 3})
 		// A pair of points takes other rounds than the random loads beside it.
-		b := [][]float64{gen.Load(g, 1), make([]float64, g.Free()), gen.Load(g, 2), gen.Load(g, 3), make([]float64, g.Free()), gen.Load(g, 4)}
+		b := [][]float64{gen.Load(on, g, 1), make([]float64, g.Free()), gen.Load(on, g, 2), gen.Load(on, g, 3), make([]float64, g.Free()), gen.Load(on, g, 4)}
 		b[4][0], b[4][g.To[0]] = 1, -1
 		goal := Goal{Eps: 1e-6}
-		parallel.SetThreads(1)
+		on = host.New(1)
 		alone := solverOf(t, reduced(t, g), Options{Lean: true})
 		third, _ := solveOne(t, alone, b[2], goal)
 		fifth, _ := solveOne(t, alone, b[4], goal)
 
-		parallel.SetThreads(8)
+		on = host.New(8)
 		c, x := reduced(t, g), make([][]float64, len(b))
 		for j := range x {
 			x[j] = dense.Gaussian(g.Free(), 9)
 		}
-		if err := Finish(c, Options{}); err != nil {
+		if err := Finish(on, c, Options{}); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := solverOf(t, c, Options{}).Solve(x, b, goal); err != nil {
@@ -193,12 +194,12 @@ func TestBlocksGiveTheBytesOfSingleColumns(t *testing.T) {
 		},
 	}
 	for seed := range uint64(32) {
-		c := reduced(t, gen.Chimera(100<<(seed%5), variety(seed/4, float64(seed%3*9))))
+		c := reduced(t, gen.Chimera(on, 100<<(seed%5), variety(seed/4, float64(seed%3*9))))
 		options, goal := kinds[seed%4](c)
 		s, g := solverOf(t, c, options), c.Levels[0].Graph
 		var x, b [columns][]float64
 		for j := range b {
-			x[j], b[j] = dense.Gaussian(g.Free(), 99), gen.Load(g, uint64(j))
+			x[j], b[j] = dense.Gaussian(g.Free(), 99), gen.Load(on, g, uint64(j))
 			if j%2 == 1 {
 				b[j] = product(g, b[j])
 			}
@@ -217,19 +218,19 @@ func TestBlocksGiveTheBytesOfSingleColumns(t *testing.T) {
 }
 
 func TestARenumberedSystemIsAnsweredInItsOwnOrder(t *testing.T) {
-	mesh := gen.New("rough2", 48000, gen.Options{Pieces: 3})
+	mesh := gen.New(on, "rough2", 48000, gen.Options{Pieces: 3})
 	shuffle := make([]int32, mesh.N)
 	for i, v := range random.New(1).Perm(mesh.N) {
 		shuffle[i] = int32(v)
 	}
-	g := graph.Renumbered(mesh, shuffle)
-	b := gen.Load(g, 1)
+	g := graph.Renumbered(on, mesh, shuffle)
+	b := gen.Load(on, g, 1)
 	for _, lean := range []bool{false, true} {
-		c := bare(g)
+		c := bare(on, g)
 		s := solverOf(t, c, Options{Lean: lean})
 		x, report := solveOne(t, s, b, Goal{Eps: 1e-8, Tol: 1e-8})
 		residual, projected := distance(product(g, x), b)/distance(b, make([]float64, len(b))), slices.Clone(x)
-		nullSpaceOf(g).Project(projected)
+		nullSpaceOf(on, g).Project(on, projected)
 		if s.order == nil || s.Levels() != len(c.Levels) || !report.Met || residual > 1e-8 || distance(x, projected) > 1e-8 {
 			t.Errorf("lean %v: residual %g, report %+v", lean, residual, report)
 		}
@@ -243,10 +244,10 @@ func TestARenumberedSystemIsAnsweredInItsOwnOrder(t *testing.T) {
 }
 
 func TestAFalseRenumberingDoesNotChangeTheSystem(t *testing.T) {
-	g := gen.New("rough2", 3000, gen.Options{})
-	order := graph.BreadthFirst(graph.Adjacency[float32](g, g.N, 1))
+	g := gen.New(on, "rough2", 3000, gen.Options{})
+	order := graph.BreadthFirst(on, graph.Adjacency[float32](on, g, g.N, 1))
 	for _, factor := range []float64{1, 1.5} {
-		c, next := bare(g), graph.Renumbered(g, order)
+		c, next := bare(on, g), graph.Renumbered(on, g, order)
 		next.Weight[77] *= factor
 		c.Append(&format.Renumbering{Order: order}, next)
 		want, s := dense.Gaussian(g.N, 1), solverOf(t, c, Options{Lean: true})
@@ -258,11 +259,11 @@ func TestAFalseRenumberingDoesNotChangeTheSystem(t *testing.T) {
 }
 
 func TestOnlyASystemGroundedEverywhereGoesWithoutLevels(t *testing.T) {
-	mesh := gen.New("grid2", 10000, gen.Options{})
+	mesh := gen.New(on, "grid2", 10000, gen.Options{})
 	for ungrounded, wantOne := range map[int]bool{0: true, 1000: false} {
 		excess := slices.Repeat([]float64{0.1}, mesh.N)
 		clear(excess[:ungrounded])
-		c := bare(graph.WithGround(mesh, excess))
+		c := bare(on, graph.WithGround(on, mesh, excess))
 		if report := solveThrough(t, c, Options{}, 1e-8); (len(c.Levels) == 1) != wantOne || report.Iterations > 70 {
 			t.Errorf("%d vertices ungrounded: %d levels, %+v", ungrounded, len(c.Levels), report)
 		}
@@ -270,15 +271,15 @@ func TestOnlyASystemGroundedEverywhereGoesWithoutLevels(t *testing.T) {
 }
 
 func TestExtremeScalesSolveAlike(t *testing.T) {
-	g := gen.New("rough2", 2000, gen.Options{Seed: 1})
-	b := gen.Load(g, 1)
+	g := gen.New(on, "rough2", 2000, gen.Options{Seed: 1})
+	b := gen.Load(on, g, 1)
 	want, _ := solveOne(t, solverOf(t, reduced(t, g), Options{}), b, Goal{Eps: 1e-10})
 	for _, scales := range [][2]float64{{1e300, 1e300}, {1e-300, 1e-300}, {1e300, 1e10}, {1e-300, 1e-10}, {1, 1e300}} {
 		weight, load := slices.Clone(g.Weight), slices.Clone(b)
-		parallel.Scale(weight, weight, scales[0])
-		parallel.Scale(load, load, scales[1])
-		x, report := solveOne(t, solverOf(t, reduced(t, graph.Reweighted(g, weight)), Options{}), load, Goal{Eps: 1e-9})
-		parallel.Scale(x, x, scales[0]/scales[1])
+		parallel.Scale(on, weight, weight, scales[0])
+		parallel.Scale(on, load, load, scales[1])
+		x, report := solveOne(t, solverOf(t, reduced(t, graph.Reweighted(on, g, weight)), Options{}), load, Goal{Eps: 1e-9})
+		parallel.Scale(on, x, x, scales[0]/scales[1])
 		if actual := dense.Error(g, x, want); !report.Met || actual > 2e-9 {
 			t.Errorf("%v: error %g, report %+v", scales, actual, report)
 		}
@@ -287,7 +288,7 @@ func TestExtremeScalesSolveAlike(t *testing.T) {
 
 func TestSolutionBeyondFloat64IsNotMet(t *testing.T) {
 	for _, scales := range [][2]float64{{1e300, 1e-300}, {1e-300, 1e300}, {1e-30, 1e290}, {1e30, 1e-290}} {
-		g := graph.Reweighted(gen.Path(3), []float64{scales[0], scales[0]})
+		g := graph.Reweighted(on, gen.Path(on, 3), []float64{scales[0], scales[0]})
 		x, report := solveOne(t, solverOf(t, reduced(t, g), Options{}), []float64{scales[1], 0, -scales[1]}, Goal{Eps: 1e-6})
 		if report.Met || math.IsNaN(x[0]) {
 			t.Errorf("%v: x = %v, report %+v", scales, x, report)
@@ -297,23 +298,23 @@ func TestSolutionBeyondFloat64IsNotMet(t *testing.T) {
 
 // sparsifyToTree gives c a poor level.
 func sparsifyToTree(c *format.Chain) {
-	graph.Unfold(c)
+	graph.Unfold(on, c)
 	g := c.Last().Graph
 	weight := slices.Clone(g.Weight)
-	for k, member := range tree.Heaviest(g).Member {
+	for k, member := range tree.Heaviest(on, g).Member {
 		if !member {
 			weight[k] = 0
 		}
 	}
-	c.Append(&format.Sparsification{}, graph.Reweighted(g, weight))
+	c.Append(&format.Sparsification{}, graph.Reweighted(on, g, weight))
 }
 
 func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
-	c := reduced(t, gen.New("grid2", 20000, gen.Options{}))
+	c := reduced(t, gen.New(on, "grid2", 20000, gen.Options{}))
 	g := c.Levels[0].Graph
 	sparsifyToTree(c)
 	fallbacks := 0
-	_, report := solveOne(t, solverOf(t, c, Options{OnFallback: func() { fallbacks++ }}), gen.Load(g, 1), Goal{Tol: 1e-8})
+	_, report := solveOne(t, solverOf(t, c, Options{OnFallback: func() { fallbacks++ }}), gen.Load(on, g, 1), Goal{Tol: 1e-8})
 	if fallbacks != 1 || !report.Met || report.Iterations > 120 {
 		t.Errorf("%d fallbacks, report %+v", fallbacks, report)
 	}
@@ -321,21 +322,21 @@ func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
 
 func TestChebyshevRecoversFromWrongBounds(t *testing.T) {
 	for _, bounds := range [][2]float64{{0.01, 0.02}, {0.99, 1.01}} {
-		c := reduced(t, gen.New("grid2", 3000, gen.Options{}))
-		if err := Finish(c, Options{}); err != nil {
+		c := reduced(t, gen.New(on, "grid2", 3000, gen.Options{}))
+		if err := Finish(on, c, Options{}); err != nil {
 			t.Fatal(err)
 		}
 		c.Plan.Levels[0] = format.Iteration{Chebyshev: true, Lower: bounds[0], Upper: bounds[1]}
 		s := solverOf(t, c, Options{OnFallback: func() { t.Errorf("%v: it changed chains", bounds) }})
-		if _, report := solveOne(t, s, gen.Load(c.Levels[0].Graph, 1), Goal{Eps: 1e-8}); !report.Met || report.Iterations > 300 {
+		if _, report := solveOne(t, s, gen.Load(on, c.Levels[0].Graph, 1), Goal{Eps: 1e-8}); !report.Met || report.Iterations > 300 {
 			t.Errorf("%v: %+v", bounds, report)
 		}
 	}
 }
 
 func TestLimitsAndGuesses(t *testing.T) {
-	g := gen.New("poisson3", 5000, gen.Options{})
-	s, b := solverOf(t, reduced(t, g), Options{}), gen.Load(g, 1)
+	g := gen.New(on, "poisson3", 5000, gen.Options{})
+	s, b := solverOf(t, reduced(t, g), Options{}), gen.Load(on, g, 1)
 	x, cut := solveOne(t, s, b, Goal{Tol: 1e-10, MaxIter: 3})
 	if cut.Met || cut.Iterations != 3 || cut.Residual > 0.1 {
 		t.Errorf("three iterations: %+v", cut)
@@ -353,24 +354,24 @@ func TestLimitsAndGuesses(t *testing.T) {
 }
 
 func TestShortfall(t *testing.T) {
-	g := gen.New("poisson3", 1000, gen.Options{})
+	g := gen.New(on, "poisson3", 1000, gen.Options{})
 	want := dense.Gaussian(g.Free(), 1)
-	for shortfall, wantErr := range map[float64]error{0.1: nil, 2: ErrIndefinite} {
+	for deficit, wantErr := range map[float64]error{0.1: nil, 2: ErrIndefinite} {
 		c, b, x := reduced(t, g), product(g, want), make([]float64, g.Free())
-		c.Problem.Shortfall = slices.Repeat([]float64{shortfall}, g.Free())
+		c.Problem.Shortfall = slices.Repeat([]float64{deficit}, g.Free())
 		for v := range b {
-			b[v] -= shortfall * want[v]
+			b[v] -= deficit * want[v]
 		}
 		reports, err := solverOf(t, c, Options{}).Solve([][]float64{x}, [][]float64{b}, Goal{Tol: 1e-10, Prove: true})
 		if !errors.Is(err, wantErr) || (err == nil && (distance(x, want) > 1e-7 || !math.IsInf(reports[0].ErrorBound, 1))) {
-			t.Errorf("shortfall %g: %+v, %v", shortfall, reports, err)
+			t.Errorf("shortfall %g: %+v, %v", deficit, reports, err)
 		}
 	}
 }
 
 func TestApplyIsLinearAndSymmetric(t *testing.T) {
 	for _, family := range []string{"grid2", "road", "expander", "signed3"} {
-		c := reduced(t, gen.New(family, 8000, gen.Options{}))
+		c := reduced(t, gen.New(on, family, 8000, gen.Options{}))
 		s, n := solverOf(t, c, Options{}), c.Levels[0].Graph.Free()
 		u, v, sum := dense.Gaussian(n, 1), dense.Gaussian(n, 2), make([]float64, n)
 		for i := range sum {
@@ -394,7 +395,7 @@ func TestApplyIsLinearAndSymmetric(t *testing.T) {
 }
 
 func TestWrongComponentsProveNothing(t *testing.T) {
-	c := &format.Chain{Problem: &format.Problem{Unknowns: 3}, Levels: []format.Level{{Graph: gen.Path(3)}}}
+	c := &format.Chain{Problem: &format.Problem{Unknowns: 3}, Levels: []format.Level{{Graph: gen.Path(on, 3)}}}
 	if _, report := solveOne(t, solverOf(t, c, Options{}), []float64{1, 0, 0}, Goal{Eps: 0.5}); report.Met {
 		t.Errorf("a load outside the range was solved: %+v", report)
 	}
@@ -410,7 +411,7 @@ func BenchmarkSetUp(b *testing.B) {
 
 func BenchmarkSolve(b *testing.B) {
 	benchmarkFamilies(b, func(b *testing.B, c *format.Chain) {
-		s, load := solverOf(b, c, Options{Lean: true}), gen.Load(c.Levels[0].Graph, 1)
+		s, load := solverOf(b, c, Options{Lean: true}), gen.Load(on, c.Levels[0].Graph, 1)
 		for name, goal := range map[string]Goal{"tol": {Tol: 1e-8}, "eps": {Eps: 1e-8}} {
 			b.Run(name, func(b *testing.B) {
 				for b.Loop() {
@@ -424,6 +425,6 @@ func BenchmarkSolve(b *testing.B) {
 
 func benchmarkFamilies(b *testing.B, run func(*testing.B, *format.Chain)) {
 	for _, family := range gen.Families() {
-		b.Run(family, func(b *testing.B) { run(b, reduced(b, gen.New(family, 1e6, gen.Options{Seed: 1}))) })
+		b.Run(family, func(b *testing.B) { run(b, reduced(b, gen.New(on, family, 1e6, gen.Options{Seed: 1}))) })
 	}
 }

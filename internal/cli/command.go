@@ -10,7 +10,8 @@ import (
 
 	ucli "github.com/urfave/cli/v2"
 
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/heap"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -61,7 +62,6 @@ func (cmd *Command) reads() bool { return cmd.Reads || cmd.Stage }
 
 // Main runs cmd on the process's arguments, and exits.
 func Main(cmd *Command) {
-	memory.DelayCollection()
 	c := newContext(cmd)
 	c.watchSignals()
 	c.exit(guarded(func() error { return c.dispatch(os.Args[1:]) }))
@@ -105,13 +105,20 @@ func (c *Context) run() error {
 	if err := c.checkCommonFlags(); err != nil {
 		return err
 	}
-	if threads := c.Int("threads"); threads > 0 {
-		runtime.GOMAXPROCS(min(threads, runtime.GOMAXPROCS(0)))
-		parallel.SetThreads(threads)
-	}
+	c.Host = processHost(c.Int("threads"))
 	c.quiet, c.verbose = c.Bool("quiet"), c.Bool("verbose")
 	if !c.quiet {
 		c.console.showProgress()
 	}
 	return c.publish(c.command.Run(c))
+}
+
+// processHost gives the whole process to the command. Zero threads means every processor.
+func processHost(threads int) *host.Host {
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	runtime.GOMAXPROCS(min(threads, runtime.GOMAXPROCS(0)))
+	pool := parallel.NewPool(threads)
+	return &host.Host{Runner: pool, Allocator: heap.New(pool)}
 }

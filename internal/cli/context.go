@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sddkit/sddkit/internal/host"
 	ucli "github.com/urfave/cli/v2"
 )
 
@@ -17,6 +18,8 @@ const standardStream = "-"
 // A Context is one run of a command: its parsed flags, its messages and its files.
 type Context struct {
 	*ucli.Context
+	// Host has the threads that -j asks for, and the process's own heap.
+	Host           *host.Host
 	command        *Command
 	started        time.Time
 	quiet, verbose bool

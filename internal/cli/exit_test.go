@@ -11,8 +11,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
+
+var on = host.New(2)
 
 // TestAPanicIsOneLineAndLeavesNothing runs itself again, as a command with a bug.
 func TestAPanicIsOneLineAndLeavesNothing(t *testing.T) {
@@ -22,7 +25,7 @@ func TestAPanicIsOneLineAndLeavesNothing(t *testing.T) {
 			return c.Output(func(w io.Writer) error {
 				_, _ = c.fillPlaceholder("{}", "txt", func(io.Writer) error { return nil })
 				_, _ = io.WriteString(w, "half")
-				parallel.For(8, func(block int) { _ = make([]int, 4)[block] })
+				parallel.For(on, 8, func(block int) { _ = make([]int, 4)[block] })
 				return nil
 			})
 		}})

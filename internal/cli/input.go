@@ -8,7 +8,6 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/exchange"
-	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
 
@@ -27,7 +26,7 @@ func readingFlags() []ucli.Flag {
 }
 
 func (c *Context) readingOptions() *exchange.Options {
-	return &exchange.Options{From: c.String("from"), Columns: c.String("columns"), Mirrors: c.String("mirrors"),
+	return &exchange.Options{On: c.Host, From: c.String("from"), Columns: c.String("columns"), Mirrors: c.String("mirrors"),
 		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances"), Log: c}
 }
 
@@ -52,10 +51,12 @@ func (c *Context) openSource(path string) (*exchange.Source, error) {
 // A streamReader is given a stream from its start, and its name.
 type streamReader func(r io.Reader, name string) (*format.Chain, error)
 
-func readStream(r io.Reader, _ string) (*format.Chain, error) { return format.Read(r) }
+func (c *Context) readStream(r io.Reader, _ string) (*format.Chain, error) {
+	return format.Reader{Allocator: c.Host}.Read(r)
+}
 
 // Load reads a stream, a matrix or a graph, as the reading flags say.
-func (c *Context) Load(path string) (*format.Chain, error) { return c.loadWith(path, readStream) }
+func (c *Context) Load(path string) (*format.Chain, error) { return c.loadWith(path, c.readStream) }
 
 // loadWith is Load with another way to read a stream.
 func (c *Context) loadWith(path string, read streamReader) (*format.Chain, error) {
@@ -113,12 +114,11 @@ func (c *Context) reduce(system *reduce.System, name string) (chain *format.Chai
 
 func (c *Context) reduceAlone(system *reduce.System, name string) (*format.Chain, error) {
 	system.Compensate = c.Bool("compensate")
-	chain, err := reduce.Reduce(system, exchange.UnknownNames(system.Problem), fileLog{c, name})
+	chain, err := reduce.Reduce(c.Host, system, exchange.UnknownNames(system.Problem), fileLog{c, name})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	*system = reduce.System{}
-	memory.Reclaim()
 	return chain, nil
 }
 
@@ -168,7 +168,7 @@ func (c *Context) LoadSum(paths []string, pick func(*format.Chain) (level int, e
 
 func (c *Context) readTerm(path string, pick func(*format.Chain) (int, error)) (*exchange.Listing, error) {
 	name, level := DisplayName(path), 0
-	chain, listing, err := c.readOperand(path, readStream)
+	chain, listing, err := c.readOperand(path, c.readStream)
 	switch {
 	case err != nil || listing != nil && listing.IsGraph():
 		return listing, err
@@ -180,7 +180,7 @@ func (c *Context) readTerm(path string, pick func(*format.Chain) (int, error)) (
 	if err != nil {
 		return nil, err
 	}
-	return exchange.ListingOf(chain, level, name)
+	return exchange.ListingOf(c.Host, chain, level, name)
 }
 
 // ReadVertices reads a list of names, one a line.
@@ -189,7 +189,7 @@ func (c *Context) ReadVertices(path string, names *exchange.Names) ([]int32, err
 	if err != nil {
 		return nil, err
 	}
-	return exchange.ReadVertices(file, DisplayName(path), names)
+	return exchange.ReadVertices(c.Host, file, DisplayName(path), names)
 }
 
 // ReadPairs reads a list of names, two a line.
@@ -198,5 +198,5 @@ func (c *Context) ReadPairs(path string, names *exchange.Names) ([][2]int32, err
 	if err != nil {
 		return nil, err
 	}
-	return exchange.ReadPairs(file, DisplayName(path), names)
+	return exchange.ReadPairs(c.Host, file, DisplayName(path), names)
 }

@@ -70,7 +70,7 @@ func (c *Context) checkBoundaryFlags(p *format.Problem, name string) error {
 	case c.command.Stage && !slices.EqualFunc(values, p.Boundary.Values, slices.Equal):
 		return contradiction(name, "fix", "with other values (rpcheb takes new ones)")
 	}
-	if err := reduce.CheckValues(p, values, names); err != nil {
+	if err := reduce.CheckValues(c.Host, p, values, names); err != nil {
 		return fmt.Errorf("%s: %w", DisplayName(c.String("fix")), err)
 	}
 	p.Boundary.Values = values
@@ -96,7 +96,7 @@ func (c *Context) LoadCompanion(path string) (*format.Chain, error) {
 		return nil, err
 	}
 	if stream := source.Stream(); stream != nil {
-		chain, err := format.Read(stream)
+		chain, err := c.readStream(stream, path)
 		return chain, streamError(DisplayName(path), err)
 	}
 	listing, err := exchange.Read(source, c.readingOptions())

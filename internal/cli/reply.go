@@ -18,21 +18,21 @@ import (
 
 // TreeReply returns the spanning forest of the chain's last graph that --via or --use gives.
 func (c *Context) TreeReply(chain *format.Chain) (*format.Tree, error) {
-	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(r, false) })
+	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(c.Host, r, false) })
 	if err != nil {
 		return nil, err
 	}
-	member, joined := make([]bool, q.Edges()), graph.NewSets(q.N)
+	member, joined := make([]bool, q.Edges()), graph.NewSets(c.Host, q.N)
 	for u := range int32(q.N) {
 		neighbours, _ := q.Row(int(u))
 		listed, _ := reply.Graph.Row(int(u))
 		for _, v := range listed {
 			k, found := slices.BinarySearch(neighbours, v)
 			if !found {
-				return nil, fmt.Errorf("%s: %s is not in the graph; a tree must keep to the graph's own edges", reply.Where(u, v), q.edgeName(u, v))
+				return nil, fmt.Errorf("%s: %s is not in the graph; a tree must keep to the graph's own edges", reply.Where(c.Host, u, v), q.edgeName(u, v))
 			}
 			if !joined.Join(u, v) {
-				return nil, fmt.Errorf("%s: %s closes a cycle; a tree has none", reply.Where(u, v), q.edgeName(u, v))
+				return nil, fmt.Errorf("%s: %s closes a cycle; a tree has none", reply.Where(c.Host, u, v), q.edgeName(u, v))
 			}
 			member[q.Start[u]+k] = true
 		}
@@ -44,20 +44,20 @@ func (c *Context) TreeReply(chain *format.Chain) (*format.Tree, error) {
 // SparsifierReply returns the graph that --via or --use gives for the chain's last.
 // It has the same vertices, ground and components.
 func (c *Context) SparsifierReply(chain *format.Chain) (*graph.Graph, error) {
-	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(r, true) })
+	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(c.Host, r, true) })
 	if err != nil {
 		return nil, err
 	}
-	component, _ := graph.Components(q.Graph)
+	component, _ := graph.Components(c.Host, q.Graph)
 	for u := range int32(q.N) {
 		listed, _ := reply.Graph.Row(int(u))
 		for _, v := range listed {
 			if component[u] != component[v] {
-				return nil, fmt.Errorf("%s: %s joins two components of the graph; the reply must have the same components", reply.Where(u, v), q.edgeName(u, v))
+				return nil, fmt.Errorf("%s: %s joins two components of the graph; the reply must have the same components", reply.Where(c.Host, u, v), q.edgeName(u, v))
 			}
 		}
 	}
-	component, _ = graph.Components(reply.Graph)
+	component, _ = graph.Components(c.Host, reply.Graph)
 	return reply.Graph, q.checkSpanning(component)
 }
 
@@ -96,7 +96,7 @@ func (c *Context) GroupReply(chain *format.Chain) (*format.Contraction, int, err
 	if err != nil {
 		return nil, 0, err
 	}
-	component, _ := graph.Components(q.Graph)
+	component, _ := graph.Components(c.Host, q.Graph)
 	compare := func(u, v int32) int {
 		return cmp.Or(cmp.Compare(part[u], part[v]), cmp.Compare(component[u], component[v]))
 	}

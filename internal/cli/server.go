@@ -12,6 +12,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // FailedLine starts the reply to a right-hand side that could not be solved.
@@ -35,15 +36,15 @@ type Server struct {
 
 // StartServer makes the chain's last graph a plain Laplacian, and starts the --via command on it.
 func (c *Context) StartServer(chain *format.Chain) (s *Server, err error) {
-	graph.Unfold(chain)
+	graph.Unfold(c.Host, chain)
 	g, line, form := chain.Last().Graph, c.String("via"), c.String("via-format")
-	component, count := graph.Components(g)
+	component, count := graph.Components(c.Host, g)
 	s = &Server{c: c, ground: g.Ground, component: component, size: make([]int, count), vector: make([]float64, g.N)}
 	for _, k := range component {
 		s.size[k]++
 	}
 	if strings.Contains(line, placeholder) {
-		if line, err = c.fillPlaceholder(line, form, func(w io.Writer) error { return s.writeGraph(w, form, g) }); err != nil {
+		if line, err = c.fillPlaceholder(line, form, func(w io.Writer) error { return s.writeGraph(c.Host, w, form, g) }); err != nil {
 			return nil, err
 		}
 	}
@@ -56,9 +57,9 @@ func (c *Context) StartServer(chain *format.Chain) (s *Server, err error) {
 
 // writeGraph tells the program where each vertex is in a line: so it uses numbers and not
 // labels, and in an edge list gives a vertex without edges a loop of weight zero.
-func (s *Server) writeGraph(w io.Writer, form string, g *graph.Graph) error {
+func (s *Server) writeGraph(on *host.Host, w io.Writer, form string, g *graph.Graph) error {
 	names := exchange.Numbered(g.N)
-	if err := exchange.WriteGraph(w, form, g, names, nil); err != nil || form != "edges" {
+	if err := exchange.WriteGraph(on, w, form, g, names, nil); err != nil || form != "edges" {
 		return err
 	}
 	var loops []graph.Edge
@@ -67,7 +68,7 @@ func (s *Server) writeGraph(w io.Writer, form string, g *graph.Graph) error {
 			loops = append(loops, graph.Edge{U: int32(v), V: int32(v)})
 		}
 	}
-	return exchange.WritePairs(w, names, loops)
+	return exchange.WritePairs(on, w, names, loops)
 }
 
 // LineScanner splits r into lines that each have room for so many numbers, in any sensible form.

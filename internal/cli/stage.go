@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // StreamForm is the output format that is not text.
@@ -40,7 +41,9 @@ func (c *Context) runStage(keep format.Keep, work func(*format.Chain) error) err
 		return c.printStage(form, work)
 	}
 	return c.writeStream(func(stream *format.Writer) (*format.Chain, error) {
-		chain, err := c.loadWith(c.Operand(), func(r io.Reader, _ string) (*format.Chain, error) { return stream.Relay(r, keep) })
+		chain, err := c.loadWith(c.Operand(), func(r io.Reader, _ string) (*format.Chain, error) {
+			return format.Reader{Allocator: c.Host}.Relay(stream, r, keep)
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -61,25 +64,25 @@ func (c *Context) printStage(form string, work func(*format.Chain) error) error 
 		return err
 	}
 	if last := chain.Last(); last.Tree != nil && last.Tree != given {
-		return c.printGraph(form, chain, treeGraph(last))
+		return c.printGraph(form, chain, treeGraph(c.Host, last))
 	}
-	graph.Unfold(chain)
+	graph.Unfold(c.Host, chain)
 	return c.printGraph(form, chain, chain.Last().Graph)
 }
 
-func treeGraph(level *format.Level) *graph.Graph {
+func treeGraph(on *host.Host, level *format.Level) *graph.Graph {
 	weight := slices.Clone(level.Graph.Weight)
 	for k, member := range level.Tree.Member {
 		if !member {
 			weight[k] = 0
 		}
 	}
-	return graph.Reweighted(level.Graph, weight)
+	return graph.Reweighted(on, level.Graph, weight)
 }
 
 // printGraph writes g, which has the vertices of the chain's last graph.
 func (c *Context) printGraph(form string, chain *format.Chain, g *graph.Graph) error {
-	return c.Output(func(w io.Writer) error { return exchange.WriteGraph(w, form, g, LastNames(chain), nil) })
+	return c.Output(func(w io.Writer) error { return exchange.WriteGraph(c.Host, w, form, g, LastNames(chain), nil) })
 }
 
 // LastNames returns the user's names for the vertices of the chain's last graph.
@@ -138,7 +141,7 @@ func StepName(step format.Step) string {
 // --to or the extension of -o asks for.
 func (c *Context) WriteChain(chain *format.Chain) error {
 	if form := c.GraphForm(StreamForm); form != StreamForm {
-		graph.Unfold(chain)
+		graph.Unfold(c.Host, chain)
 		return c.printGraph(form, chain, chain.Last().Graph)
 	}
 	return c.writeStream(func(*format.Writer) (*format.Chain, error) { return chain, nil })

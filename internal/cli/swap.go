@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -24,7 +25,7 @@ type question struct {
 // ask makes the chain's last graph a plain Laplacian, and parses the reply to it:
 // the file of --use, or what the command of --via prints.
 func ask[R any](c *Context, chain *format.Chain, parse func(*question, io.Reader) (R, error)) (q *question, reply R, err error) {
-	graph.Unfold(chain)
+	graph.Unfold(c.Host, chain)
 	q = &question{Graph: chain.Last().Graph, names: LastNames(chain), source: "--via reply"}
 	receive := func(r io.Reader) (err error) {
 		reply, err = parse(q, r)
@@ -50,9 +51,9 @@ func (c *Context) askProcess(q *question, t *format.Tree, receive func(io.Reader
 	line, form := c.String("via"), c.String("via-format")
 	var columns *exchange.TreeColumns
 	if t != nil && form == "edges" {
-		columns = &exchange.TreeColumns{Stretch: tree.Stretches(q.Graph, t), Member: t.Member}
+		columns = &exchange.TreeColumns{Stretch: tree.Stretches(c.Host, q.Graph, t), Member: t.Member}
 	}
-	send := func(w io.Writer) error { return exchange.WriteGraph(w, form, q.Graph, q.names, columns) }
+	send := func(w io.Writer) error { return exchange.WriteGraph(c.Host, w, form, q.Graph, q.names, columns) }
 	if strings.Contains(line, placeholder) {
 		if line, err = c.fillPlaceholder(line, form, send); err != nil {
 			return err
@@ -97,10 +98,10 @@ func (b *boundedReader) Read(buffer []byte) (int, error) {
 }
 
 // readEdges parses a reply that is a graph, with its weights or without.
-func (q *question) readEdges(r io.Reader, weighted bool) (*exchange.Reply, error) {
+func (q *question) readEdges(on *host.Host, r io.Reader, weighted bool) (*exchange.Reply, error) {
 	buffered := bufio.NewReader(r)
 	if _, err := buffered.Peek(1); errors.Is(err, io.EOF) && q.Edges() > 0 {
 		return nil, fmt.Errorf("%s: is empty; it must be an edge list or a Matrix Market file", q.source)
 	}
-	return exchange.ReadReply(buffered, q.source, q.names, weighted)
+	return exchange.ReadReply(on, buffered, q.source, q.names, weighted)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
@@ -36,7 +37,9 @@ func (c *Context) WriteVectors(p *format.Problem, columns [][]float64) error {
 	if err != nil {
 		return err
 	}
-	return c.Output(func(w io.Writer) error { return exchange.WriteVectors(w, form, columns, exchange.UnknownNames(p)) })
+	return c.Output(func(w io.Writer) error {
+		return exchange.WriteVectors(c.Host, w, form, columns, exchange.UnknownNames(p))
+	})
 }
 
 // LoadOptions say how right-hand sides are taken.
@@ -77,12 +80,12 @@ type Loads struct {
 func (c *Context) NewLoads(chain *format.Chain, b *exchange.Vectors, o LoadOptions) (*Loads, error) {
 	p := chain.Problem
 	l := &Loads{c: c, problem: p, names: exchange.UnknownNames(p), file: b, form: "txt", values: o.fixedValues(p)}
-	l.mapping = reduce.NewMap(p, l.names)
+	l.mapping = reduce.NewMap(c.Host, p, l.names)
 	name := DisplayName(c.Operand())
 	var err error
 	if b == nil {
-		l.B = [][]float64{memory.Make[float64](p.Unknowns)}
-	} else if l.B, err = b.Bind(l.names); err != nil {
+		l.B = [][]float64{memory.Make[float64](c.Host, p.Unknowns)}
+	} else if l.B, err = b.Bind(c.Host, l.names); err != nil {
 		return nil, err
 	} else {
 		name, l.form = b.Name(), b.Form
@@ -96,7 +99,7 @@ func (c *Context) NewLoads(chain *format.Chain, b *exchange.Vectors, o LoadOptio
 		return nil, fmt.Errorf("%s: it has %d columns, and the fixed values have %d; give them as many, or one of them a single column", name, len(l.B), len(l.values))
 	}
 	if c.IsSet("currents") {
-		l.keepCircuit(chain)
+		l.keepCircuit(c.Host, chain)
 	}
 	for j, column := range l.B {
 		if l.B[j], err = l.mapping.RightSide(column, l.values[j], o.Project); err != nil && len(l.B) > 1 {
@@ -116,8 +119,8 @@ func repeatColumn(columns [][]float64, wanted int) [][]float64 {
 	return columns
 }
 
-func (l *Loads) keepCircuit(chain *format.Chain) {
-	l.circuit, l.given = l.mapping.Circuit(reduce.Unflipped(chain)), make([][]float64, len(l.B))
+func (l *Loads) keepCircuit(on *host.Host, chain *format.Chain) {
+	l.circuit, l.given = l.mapping.Circuit(reduce.Unflipped(on, chain)), make([][]float64, len(l.B))
 	if l.problem.Boundary != nil {
 		for j, column := range l.B {
 			l.given[j] = slices.Clone(column)
@@ -126,12 +129,12 @@ func (l *Loads) keepCircuit(chain *format.Chain) {
 }
 
 // Guess reads first guesses, one for each column of B or one for all, over the free vertices.
-func (l *Loads) Guess(path string) ([][]float64, error) {
+func (l *Loads) Guess(on *host.Host, path string) ([][]float64, error) {
 	file, err := l.c.ReadVectors(path)
 	if err != nil {
 		return nil, err
 	}
-	x, err := file.Bind(l.names)
+	x, err := file.Bind(on, l.names)
 	if err != nil {
 		return nil, err
 	}
@@ -139,36 +142,36 @@ func (l *Loads) Guess(path string) ([][]float64, error) {
 		return nil, fmt.Errorf("%s: it has %d columns, and the right-hand side %d; give it as many, or one", file.Name(), len(x), len(l.B))
 	}
 	for j, column := range x {
-		x[j] = reduce.Restrict(l.problem, column)
+		x[j] = reduce.Restrict(on, l.problem, column)
 	}
 	return x, nil
 }
 
 // Write consumes the solutions of B, and writes the user's to the main output, and their
 // currents to any --currents.
-func (l *Loads) Write(x [][]float64) error {
+func (l *Loads) Write(on *host.Host, x [][]float64) error {
 	for j, column := range x {
 		x[j] = l.mapping.Solution(column, l.values[j])
 	}
 	err := l.c.Output(func(w io.Writer) error {
 		if l.file == nil {
-			return exchange.WriteVectors(w, l.form, x, l.names)
+			return exchange.WriteVectors(on, w, l.form, x, l.names)
 		}
-		return l.file.Write(w, l.form, x, l.names)
+		return l.file.Write(on, w, l.form, x, l.names)
 	})
 	if err != nil || l.circuit == nil {
 		return err
 	}
 	currents := make([][]float64, len(x))
 	for j := range x {
-		currents[j] = l.circuit.Currents(x[j], l.given[j])
+		currents[j] = l.circuit.Currents(on, x[j], l.given[j])
 	}
-	return l.c.WriteFile(l.c.String("currents"), func(w io.Writer) error { return writeCurrents(w, l.names, l.circuit.Edges, currents) })
+	return l.c.WriteFile(l.c.String("currents"), func(w io.Writer) error { return writeCurrents(on, w, l.names, l.circuit.Edges, currents) })
 }
 
 // writeCurrents writes "u v current...", with a current for each column.
-func writeCurrents(w io.Writer, names *exchange.Names, edges []graph.Edge, currents [][]float64) error {
-	return exchange.WriteLines(w, len(edges), func(line []byte, k int) []byte {
+func writeCurrents(on *host.Host, w io.Writer, names *exchange.Names, edges []graph.Edge, currents [][]float64) error {
+	return exchange.WriteLines(on, w, len(edges), func(line []byte, k int) []byte {
 		line = names.Append(append(names.Append(line, int(edges[k].U)), '\t'), int(edges[k].V))
 		for _, column := range currents {
 			line = exchange.AppendFloat(append(line, '\t'), column[k])
@@ -191,7 +194,7 @@ func (c *Context) NewLineCodec(chain *format.Chain, o LoadOptions) (*LineCodec, 
 	if len(values) > 1 {
 		return nil, Usagef("the fixed values have %d columns, and each line is one problem; give --fix a file with one column", len(values))
 	}
-	return &LineCodec{reduce.NewMap(p, exchange.UnknownNames(p)), o.Project, values[0], memory.Make[float64](p.Unknowns)}, nil
+	return &LineCodec{reduce.NewMap(c.Host, p, exchange.UnknownNames(p)), o.Project, values[0], memory.Make[float64](c.Host, p.Unknowns)}, nil
 }
 
 // Parse returns a line's right-hand side over the free vertices. It is valid until the next call.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -39,6 +40,7 @@ type member[T graph.Real] struct {
 
 // A block groups the vertices lo to lo+len(members)-1 among themselves.
 type block[T graph.Real] struct {
+	on      *host.Host
 	arcs    *graph.Rows[T]
 	lo      int
 	members []member[T]
@@ -79,7 +81,7 @@ func abs[T graph.Real](x T) T {
 
 // start makes each vertex a group of its own.
 func (b *block[T]) start() {
-	b.members, b.link, b.diffuse = memory.Resize(b.members, len(b.leader)), memory.Resize(b.link, len(b.leader)+1), b.diffuse[:0]
+	b.members, b.link, b.diffuse = memory.Resize(b.on, b.members, len(b.leader)), memory.Resize(b.on, b.link, len(b.leader)+1), b.diffuse[:0]
 	clear(b.link)
 	for i := range int32(len(b.leader)) {
 		row := b.arcs.Row(b.lo + int(i))

@@ -9,38 +9,40 @@ package coarsen
 import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // Coarsen chooses groups, and returns them with the contracted graph.
-func Coarsen(g *graph.Graph) (*format.Contraction, *graph.Graph) {
-	weights := graph.Survey(g)
+func Coarsen(on *host.Host, g *graph.Graph) (*format.Contraction, *graph.Graph) {
+	weights := graph.Survey(on, g)
 	var c *format.Contraction
 	var groups int
 	if weights.Most/weights.Least < 0x1p100 {
-		c, groups = Group(graph.Adjacency[float32](g, g.Free(), 1/weights.Unit()), weights.Crossed)
+		c, groups = Group(on, graph.Adjacency[float32](on, g, g.Free(), 1/weights.Unit()), weights.Signed)
 	} else {
-		c, groups = Group(graph.Adjacency[float64](g, g.Free(), 1/weights.Unit()), weights.Crossed)
+		c, groups = Group(on, graph.Adjacency[float64](on, g, g.Free(), 1/weights.Unit()), weights.Signed)
 	}
-	return c, Contract(g, c, groups)
+	return c, Contract(on, g, c, groups)
 }
 
 // Group chooses the groups of a graph's free vertices, and returns how many there are.
 // An isolated or well grounded vertex needs no group, and is held at zero.
-func Group[T graph.Real](arcs *graph.Rows[T], crossed bool) (c *format.Contraction, groups int) {
+func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], signed bool) (c *format.Contraction, groups int) {
 	n := arcs.Len()
-	c = &format.Contraction{Group: memory.Raw[int32](n)}
-	if crossed {
-		c.Flipped = memory.Make[bool](n)
+	c = &format.Contraction{Group: memory.Raw[int32](on, n)}
+	if signed {
+		c.Flipped = memory.Make[bool](on, n)
 	}
-	cuts := blockCuts(arcs)
+	cuts := blockCuts(on, arcs)
 	offsets := make([]int, len(cuts)-1)
-	parallel.ForWith(len(offsets), func(b *block[T], i int) {
+	parallel.ForWith(on, len(offsets), func(b *block[T], i int) {
+		b.on = on
 		offsets[i] = b.group(arcs, c, cuts[i], cuts[i+1])
 	})
 	groups = parallel.Offsets(offsets)
-	parallel.For(len(offsets), func(i int) {
+	parallel.For(on, len(offsets), func(i int) {
 		for v := cuts[i]; v < cuts[i+1]; v++ {
 			if c.Group[v] += int32(offsets[i]); int(c.Group[v]) < offsets[i] {
 				c.Group[v] = int32(groups)

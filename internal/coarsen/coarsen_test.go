@@ -7,14 +7,17 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
+var on = host.New(2)
+
 func TestContractionKeepsTheEnergyOfGroupedVectors(t *testing.T) {
 	for seed := range uint64(40) {
-		options := gen.Options{Seed: seed, Decades: float64(seed % 5 * 12), Crossed: 0.3 * float64(seed%2), Grounded: 0.2 * float64(seed/2%2), Pieces: 1 + int(seed%3)}
-		g := gen.Chimera(50<<(seed%11), options)
-		c, h := Coarsen(g)
+		options := gen.Options{Seed: seed, Decades: float64(seed % 5 * 12), Signed: 0.3 * float64(seed%2), Grounded: 0.2 * float64(seed/2%2), Pieces: 1 + int(seed%3)}
+		g := gen.Chimera(on, 50<<(seed%11), options)
+		c, h := Coarsen(on, g)
 		coarse, fine, source := make([]float64, h.Free()+1), make([]float64, g.Free()), random.New(seed)
 		for v := range h.Free() {
 			coarse[v] = source.NormFloat64()
@@ -31,7 +34,7 @@ func TestContractionKeepsTheEnergyOfGroupedVectors(t *testing.T) {
 }
 
 func TestSquareMeshStaysSquare(t *testing.T) {
-	if _, h := Coarsen(gen.New("grid2", 64*64, gen.Options{})); h.N != 32*32 || h.Edges() != 2*31*32 {
+	if _, h := Coarsen(on, gen.New(on, "grid2", 64*64, gen.Options{})); h.N != 32*32 || h.Edges() != 2*31*32 {
 		t.Errorf("%d vertices and %d edges", h.N, h.Edges())
 	}
 }
@@ -41,7 +44,7 @@ func TestNoGroupSpansAFaintEdge(t *testing.T) {
 	for k := range weight {
 		weight[k] = []float64{1, 1, 1e-6}[k%3]
 	}
-	c, _ := Coarsen(graph.Reweighted(gen.Path(100), weight))
+	c, _ := Coarsen(on, graph.Reweighted(on, gen.Path(on, 100), weight))
 	for v := range 98 {
 		if together := c.Group[v] == c.Group[v+1]; together != (weight[v] == 1) {
 			t.Fatalf("vertices %d and %d: together is %v", v, v+1, together)
@@ -50,7 +53,7 @@ func TestNoGroupSpansAFaintEdge(t *testing.T) {
 }
 
 func TestCliqueIsOneGroup(t *testing.T) {
-	if _, h := Coarsen(gen.Clique(100)); h.N != 1 {
+	if _, h := Coarsen(on, gen.Clique(on, 100)); h.N != 1 {
 		t.Errorf("%d groups", h.N)
 	}
 }
@@ -58,9 +61,9 @@ func TestCliqueIsOneGroup(t *testing.T) {
 func BenchmarkCoarsen(b *testing.B) {
 	for _, family := range []string{"grid2", "rough3", "star"} {
 		b.Run(family, func(b *testing.B) {
-			g := gen.New(family, 1e6, gen.Options{})
+			g := gen.New(on, family, 1e6, gen.Options{})
 			for b.Loop() {
-				Coarsen(g)
+				Coarsen(on, g)
 			}
 		})
 	}

@@ -7,14 +7,15 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // Contract returns the graph on the given number of groups. It has a ground if g has
-// one or needs one: for crossed edges, or for edges to a vertex that is held at zero.
-func Contract(g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
+// one or needs one: for negative edges, or for edges to a vertex that is held at zero.
+func Contract(on *host.Host, g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
 	zero := int32(groups)
 	var grounded atomic.Bool
-	h := graph.Rewritten(g, groups+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+	h := graph.Rewritten(on, g, groups+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		edges = edges[:g.Start[hi]-g.Start[lo]]
 		regroup(edges, g, c.Group, lo, hi, zero)
 		if c.Flipped != nil {
@@ -62,7 +63,7 @@ func flip(edges []graph.Edge, g *graph.Graph, flipped []bool, lo, hi int) {
 }
 
 // dropLoops completes regroup's edges, with the lower end first.
-// A crossed loop, or a crossed edge to the ground, becomes a plain edge to the ground.
+// A negative loop, or a negative edge to the ground, becomes a plain edge to the ground.
 func dropLoops(edges []graph.Edge, ground int32) []graph.Edge {
 	size, own := 0, int32(0)
 	for _, e := range edges {

@@ -4,15 +4,16 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // blockCuts cuts the vertices into blocks for the threads. No group spans two of them.
-func blockCuts[T graph.Real](arcs *graph.Rows[T]) []int {
+func blockCuts[T graph.Real](on *host.Host, arcs *graph.Rows[T]) []int {
 	n, size := arcs.Len(), blockSize(arcs)
 	cuts := make([]int, max(1, (n+size/2)/size)+1)
 	cuts[len(cuts)-1] = n
-	parallel.For(len(cuts)-2, func(i int) { cuts[i+1] = corner(arcs, (i+1)*size, size/3) })
+	parallel.For(on, len(cuts)-2, func(i int) { cuts[i+1] = corner(arcs, (i+1)*size, size/3) })
 	return cuts
 }
 

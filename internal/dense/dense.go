@@ -13,7 +13,7 @@ import (
 	"github.com/sddkit/sddkit/internal/random"
 )
 
-// Laplacian returns g's matrix. A crossed edge is a positive entry, and an edge to the
+// Laplacian returns g's matrix. A negative edge is a positive entry, and an edge to the
 // ground adds to the diagonal alone.
 func Laplacian(g *format.Graph) *mat.SymDense {
 	n := g.Free()

@@ -47,8 +47,8 @@ type block struct {
 // start makes an empty list for each vertex that is not frozen.
 func (b *block) start(p *phase, lo, hi int, source random.Source) {
 	b.phase, b.lo, b.random, b.sweep = p, lo, source, 0
-	b.nodes, b.frozen, b.gone = memory.Resize(b.nodes, hi-lo), p.frozen[lo:hi], p.gone[lo:hi]
-	b.waiting = memory.Resize(b.waiting, hi-lo)[:0]
+	b.nodes, b.frozen, b.gone = memory.Resize(b.on, b.nodes, hi-lo), p.frozen[lo:hi], p.gone[lo:hi]
+	b.waiting = memory.Resize(b.on, b.waiting, hi-lo)[:0]
 	b.factor.reset()
 	at := 0
 	for i, degree := range p.degrees[lo:hi] {
@@ -58,7 +58,7 @@ func (b *block) start(p *phase, lo, hi int, source random.Source) {
 			b.waiting = append(b.waiting, int32(i))
 		}
 	}
-	b.arena = memory.Resize(b.arena, at+at/2)[:at]
+	b.arena = memory.Resize(b.on, b.arena, at+at/2)[:at]
 }
 
 // load fills the lists from the vertices' own rows, and from the mail in b.edges, whose U is too high by offset.
@@ -154,7 +154,7 @@ func (b *block) makeRoom(i int) {
 	list, start := b.list(i), len(b.arena)
 	n.room = int32(min(2*int(n.room), math.MaxInt32))
 	if end := start + int(n.room); end > cap(b.arena) {
-		b.arena = append(memory.Raw[arc](2 * end)[:0], b.arena...)
+		b.arena = append(memory.Raw[arc](b.on, 2*end)[:0], b.arena...)
 	}
 	b.arena, n.start = b.arena[:start+int(n.room)], start
 	copy(b.arena[start:], list)
@@ -212,7 +212,7 @@ func (b *block) mergeByTable(list []arc) []arc {
 	for slots < 3*len(list) {
 		slots *= 2
 	}
-	b.table = memory.Resize(b.table, slots)
+	b.table = memory.Resize(b.on, b.table, slots)
 	table, size := b.table, int32(0)
 	clear(table)
 	for _, a := range list {

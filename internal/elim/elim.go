@@ -11,6 +11,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
 )
@@ -37,16 +38,16 @@ type Options struct {
 const leastShared = 1 << 14
 
 // Eliminate returns the factor and the remaining graph, whose vertices keep their order.
-// The ground always remains, and a graph with crossed edges gains one.
-func Eliminate(g *graph.Graph, o Options) (*format.Elimination, *graph.Graph) {
+// The ground always remains, and a graph with negative edges gains one.
+func Eliminate(on *host.Host, g *graph.Graph, o Options) (*format.Elimination, *graph.Graph) {
 	vertices := g.Free()
-	p := &phase{Options: o, ground: g.Ground || graph.Survey(g).Crossed, original: memory.Raw[int32](vertices)}
+	p := &phase{on: on, Options: o, ground: g.Ground || graph.Survey(on, g).Signed, original: memory.Raw[int32](on, vertices)}
 	for v := range p.original {
 		p.original[v] = int32(v)
 	}
 	var phases [][]*columns
 	for alone := o.Order != nil; ; {
-		p.graph, p.free, p.degrees, p.seed = g, g.Free(), graph.Degrees(g), random.Derive(o.Seed, len(phases))
+		p.graph, p.free, p.degrees, p.seed = g, g.Free(), graph.Degrees(on, g), random.Derive(o.Seed, len(phases))
 		if len(phases) > 0 && !p.anyEligible() {
 			break
 		}
@@ -62,7 +63,6 @@ func Eliminate(g *graph.Graph, o Options) (*format.Elimination, *graph.Graph) {
 		}
 		// A cascade that keeps crossing blocks is quicker on one thread.
 		alone = (p.free-g.Free())*200 < p.free
-		memory.Reclaim()
 	}
-	return assemble(phases, p.original, vertices, o.Sample), g
+	return assemble(on, phases, p.original, vertices, o.Sample), g
 }

@@ -12,9 +12,11 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
+
+var on = host.New(2)
 
 // energy returns xᵀ(L·D·Lᵀ + S)x for a factor and its remaining graph S. An exact one has xᵀAx.
 func energy(f *format.Elimination, rest *graph.Graph, x []float64) (sum float64) {
@@ -33,12 +35,12 @@ func energy(f *format.Elimination, rest *graph.Graph, x []float64) (sum float64)
 }
 
 func mixed(seed uint64) gen.Options {
-	return gen.Options{Seed: seed, Decades: 3, Crossed: 0.3 * float64(seed%2), Grounded: 0.2 * float64(seed/2%2), Pieces: 1 + int(seed%3)}
+	return gen.Options{Seed: seed, Decades: 3, Signed: 0.3 * float64(seed%2), Grounded: 0.2 * float64(seed/2%2), Pieces: 1 + int(seed%3)}
 }
 
 func TestExactFactorsReproduceTheMatrix(t *testing.T) {
 	for seed := range uint64(48) {
-		g := gen.Chimera(80, mixed(seed))
+		g := gen.Chimera(on, 80, mixed(seed))
 		o := Options{MaxDegree: []int{1, 2, 5, AnyDegree}[seed/12], Keep: make([]bool, 80)}
 		o.Keep[3], o.Keep[40] = true, true
 		if seed%5 == 0 {
@@ -46,7 +48,7 @@ func TestExactFactorsReproduceTheMatrix(t *testing.T) {
 				o.Order = append(o.Order, int32(v))
 			}
 		}
-		f, rest := Eliminate(g, o)
+		f, rest := Eliminate(on, g, o)
 		x := dense.Gaussian(80, seed)
 		if got, want := energy(f, rest, x), dense.Energy(g, x); math.Abs(got-want) > 1e-12*want {
 			t.Errorf("seed %d: the energy is %v, not %v", seed, got, want)
@@ -60,9 +62,9 @@ func TestExactFactorsReproduceTheMatrix(t *testing.T) {
 func TestRemainderIsTheDenseSchurComplement(t *testing.T) {
 	const n, kept = 40, 6
 	for seed := range uint64(8) {
-		g := gen.Chimera(n, gen.Options{Seed: seed, Crossed: 0.3 * float64(seed%2), Grounded: 1})
+		g := gen.Chimera(on, n, gen.Options{Seed: seed, Signed: 0.3 * float64(seed%2), Grounded: 1})
 		keep := slices.Concat(slices.Repeat([]bool{true}, kept), make([]bool, n-kept))
-		_, rest := Eliminate(g, Options{MaxDegree: AnyDegree, Keep: keep})
+		_, rest := Eliminate(on, g, Options{MaxDegree: AnyDegree, Keep: keep})
 		var want mat.Dense // The inverse of a Schur complement is a block of the inverse.
 		if err := want.Inverse(dense.Pseudoinverse(g).SliceSym(0, kept)); err != nil || !mat.EqualApprox(dense.Laplacian(rest), &want, 1e-9) {
 			t.Errorf("seed %d: the remainder differs (%v)", seed, err)
@@ -73,10 +75,10 @@ func TestRemainderIsTheDenseSchurComplement(t *testing.T) {
 func TestSamplesAreUnbiased(t *testing.T) {
 	const trials = 3000
 	for seed := range uint64(4) {
-		g, x := gen.New("clique", 7, mixed(seed)), dense.Gaussian(7, 1)
+		g, x := gen.New(on, "clique", 7, mixed(seed)), dense.Gaussian(7, 1)
 		var sum, squares float64
 		for trial := range uint64(trials) {
-			f, rest := Eliminate(g, Options{MaxDegree: AnyDegree, Sample: true, Seed: trial})
+			f, rest := Eliminate(on, g, Options{MaxDegree: AnyDegree, Sample: true, Seed: trial})
 			e := energy(f, rest, x) / dense.Energy(g, x)
 			sum, squares = sum+e, squares+(e-1)*(e-1)
 		}
@@ -88,21 +90,21 @@ func TestSamplesAreUnbiased(t *testing.T) {
 
 // These graphs are large enough for several blocks and phases.
 func TestBlocksAgreeAtAnyThreadCount(t *testing.T) {
-	defer parallel.SetThreads(0)
+	defer func(usual *host.Host) { on = usual }(on)
 	for i, family := range []string{"road", "tree", "social", "path"} {
-		g := gen.New(family, 3*leastShared, mixed(uint64(i)))
+		g := gen.New(on, family, 3*leastShared, mixed(uint64(i)))
 		for _, o := range []Options{{MaxDegree: 2}, {MaxDegree: 4, Sample: true}} {
-			parallel.SetThreads(1)
-			f, rest := Eliminate(g, o)
-			parallel.SetThreads(5)
-			if again, restAgain := Eliminate(g, o); !reflect.DeepEqual(f, again) || !reflect.DeepEqual(rest, restAgain) {
+			on = host.New(1)
+			f, rest := Eliminate(on, g, o)
+			on = host.New(5)
+			if again, restAgain := Eliminate(on, g, o); !reflect.DeepEqual(f, again) || !reflect.DeepEqual(rest, restAgain) {
 				t.Errorf("%s: the threads changed the result", family)
 			}
 			x := dense.Gaussian(g.Free(), 1)
 			if ratio := energy(f, rest, x) / dense.Energy(g, x); math.Abs(ratio-1) > map[bool]float64{false: 1e-10, true: 0.02}[o.Sample] {
 				t.Errorf("%s, %+v: the energy is %v of the true one", family, o, ratio)
 			}
-			if more, _ := Eliminate(rest, Options{MaxDegree: 2}); !o.Sample && len(more.Pivot) > 0 {
+			if more, _ := Eliminate(on, rest, Options{MaxDegree: 2}); !o.Sample && len(more.Pivot) > 0 {
 				t.Errorf("%s: %d more vertices could go", family, len(more.Pivot))
 			}
 		}
@@ -113,9 +115,9 @@ func BenchmarkEliminate(b *testing.B) {
 	for name, o := range map[string]Options{"exact": {MaxDegree: 2}, "sampled": {MaxDegree: AnyDegree, Sample: true}} {
 		for _, family := range []string{"road", "social"} {
 			b.Run(name+"/"+family, func(b *testing.B) {
-				g := gen.New(family, 1e6, gen.Options{})
+				g := gen.New(on, family, 1e6, gen.Options{})
 				for b.Loop() {
-					Eliminate(g, o)
+					Eliminate(on, g, o)
 				}
 			})
 		}

@@ -3,6 +3,7 @@ package elim
 import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -34,15 +35,15 @@ func (c *columns) add(v int32, pivot float64, star []arc) {
 func (c *columns) endSweep() { c.sweeps = append(c.sweeps, len(c.vertex)) }
 
 // stored returns a copy in which the vertices have their original numbers.
-func (c *columns) stored(arena *memory.Arena, original []int32) *columns {
+func (c *columns) stored(on *host.Host, arena *memory.Arena, original []int32) *columns {
 	for _, numbers := range [][]int32{c.vertex, c.to} {
 		for k, v := range numbers {
 			numbers[k] = original[v]
 		}
 	}
 	return &columns{
-		vertex: memory.Clone(arena, c.vertex), pivot: memory.Clone(arena, c.pivot), start: memory.Clone(arena, c.start),
-		to: memory.Clone(arena, c.to), share: memory.Clone(arena, c.share), sweeps: c.sweeps,
+		vertex: memory.Clone(on, arena, c.vertex), pivot: memory.Clone(on, arena, c.pivot), start: memory.Clone(on, arena, c.start),
+		to: memory.Clone(on, arena, c.to), share: memory.Clone(on, arena, c.share), sweeps: c.sweeps,
 	}
 }
 
@@ -65,17 +66,17 @@ func interleave(phases [][]*columns) (all []*columns, count, entries int) {
 	return all, count, entries
 }
 
-func assemble(phases [][]*columns, remaining []int32, vertices int, sampled bool) *format.Elimination {
+func assemble(on *host.Host, phases [][]*columns, remaining []int32, vertices int, sampled bool) *format.Elimination {
 	blocks, count, entries := interleave(phases)
 	f := &format.Elimination{
-		Order: memory.Raw[int32](vertices), Pivot: memory.Raw[float64](count), Start: memory.Raw[int](count + 1),
-		To: memory.Raw[int32](entries), Share: memory.Raw[float64](entries), Sampled: sampled,
+		Order: memory.Raw[int32](on, vertices), Pivot: memory.Raw[float64](on, count), Start: memory.Raw[int](on, count+1),
+		To: memory.Raw[int32](on, entries), Share: memory.Raw[float64](on, entries), Sampled: sampled,
 	}
 	f.Start[count] = entries
 	copy(f.Order[count:], remaining)
-	parallel.For(len(blocks), func(i int) { blocks[i].copyTo(f) })
-	position := graph.Inverse(f.Order)
-	parallel.Range(entries, func(lo, hi int) {
+	parallel.For(on, len(blocks), func(i int) { blocks[i].copyTo(f) })
+	position := graph.Inverse(on, f.Order)
+	parallel.Range(on, entries, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			f.To[k] = position[f.To[k]]
 		}

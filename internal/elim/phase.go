@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -12,6 +13,7 @@ import (
 
 // A phase is the state that its blocks share.
 type phase struct {
+	on *host.Host
 	Options
 	seed  uint64
 	graph *graph.Graph
@@ -59,8 +61,8 @@ func (p *phase) runInBlocks(staggered bool) ([]*columns, *graph.Graph) {
 
 // ranks orders the vertices by degree, then at random. The last rank is for those that cannot go.
 func (p *phase) ranks() []uint16 {
-	rank := memory.Raw[uint16](p.free)
-	parallel.Range(p.free, func(lo, hi int) {
+	rank := memory.Raw[uint16](p.on, p.free)
+	parallel.Range(p.on, p.free, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			if rank[v] = uint16(p.degrees[v])<<8 | uint16(random.Mix(p.seed+uint64(v))>>56); int(p.degrees[v]) > p.limit || p.kept(v) {
 				rank[v] = math.MaxUint16
@@ -73,7 +75,7 @@ func (p *phase) ranks() []uint16 {
 // defeats counts, for each vertex, the neighbours in other blocks that it does not outrank.
 func (p *phase) defeats(blockSize, offset int) graph.Counts {
 	g, rank := p.graph, p.ranks()
-	return graph.Tally(g, func(defeats graph.Counts, lo, hi int) {
+	return graph.Tally(p.on, g, func(defeats graph.Counts, lo, hi int) {
 		for u := lo; u < min(hi, p.free); u++ {
 			end, lost := ((u+offset)|(blockSize-1))-offset, 0
 			for _, v := range g.To[g.Start[u]:g.Start[u+1]] {
@@ -89,9 +91,9 @@ func (p *phase) defeats(blockSize, offset int) graph.Counts {
 }
 
 func (p *phase) run(spans graph.Spans, offset int, defeats graph.Counts) ([]*columns, *graph.Graph) {
-	p.frozen, p.gone = memory.Raw[bool](p.free+1), memory.Make[bool](p.free)
+	p.frozen, p.gone = memory.Raw[bool](p.on, p.free+1), memory.Make[bool](p.on, p.free)
 	p.frozen[p.free] = true
-	parallel.Range(p.free, func(lo, hi int) {
+	parallel.Range(p.on, p.free, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			p.frozen[v] = p.kept(v) || (defeats != nil && defeats[v] > 0)
 		}
@@ -99,23 +101,22 @@ func (p *phase) run(spans graph.Spans, offset int, defeats graph.Counts) ([]*col
 	mail := p.mailFrozenRows(spans, offset)
 	factor, edges := make([]*columns, spans.Count()), make([][]graph.Edge, spans.Count())
 	var factorArena, edgeArena memory.Arena
-	parallel.ForWith(len(factor), func(b *block, i int) {
+	parallel.ForWith(p.on, len(factor), func(b *block, i int) {
 		lo, hi := spans.Bounds(i)
 		b.start(p, max(0, lo-offset), min(p.free, hi-offset), random.NewSource(p.seed, i))
 		b.edges = mail.Gather(b.edges, i)
 		b.load(int32(offset))
 		b.eliminate()
-		factor[i], edges[i] = b.factor.stored(&factorArena, p.original), memory.Clone(&edgeArena, b.remainingEdges())
+		factor[i], edges[i] = b.factor.stored(p.on, &factorArena, p.original), memory.Clone(p.on, &edgeArena, b.remainingEdges())
 	})
-	memory.Reclaim()
 	return factor, p.remainder(edges)
 }
 
 // mailFrozenRows sends each edge that is listed under a frozen vertex to the block of its other end, unless that is frozen too.
 func (p *phase) mailFrozenRows(spans graph.Spans, offset int) *graph.Exchange[float64] {
 	g, frozen, cuts := p.graph, p.frozen, graph.Balanced(p.graph.Start)
-	mail := graph.NewExchange[float64](spans, len(cuts)-1)
-	parallel.ForWith(len(cuts)-1, func(box *graph.Outbox[float64], i int) {
+	mail := graph.NewExchange[float64](p.on, spans, len(cuts)-1)
+	parallel.ForWith(p.on, len(cuts)-1, func(box *graph.Outbox[float64], i int) {
 		for u := cuts[i]; u < cuts[i+1]; u++ {
 			for k := g.Start[u]; frozen[u] && k < g.Start[u+1]; k++ {
 				if v := g.To[k]; !frozen[v] {
@@ -131,7 +132,7 @@ func (p *phase) mailFrozenRows(spans graph.Spans, offset int) *graph.Exchange[fl
 // remainder renumbers the vertices that are left. It joins them by the edges between frozen
 // vertices, which no block has seen, and by the blocks' edges.
 func (p *phase) remainder(edges [][]graph.Edge) *graph.Graph {
-	number, left := memory.Raw[int32](p.free+1), 0
+	number, left := memory.Raw[int32](p.on, p.free+1), 0
 	for v, gone := range p.gone {
 		number[v], p.original[left] = int32(left), p.original[v]
 		if !gone {
@@ -144,7 +145,7 @@ func (p *phase) remainder(edges [][]graph.Edge) *graph.Graph {
 	}
 	g, frozen, cuts := p.graph, p.frozen, graph.Balanced(p.graph.Start)
 	spans := len(cuts) - 1
-	return graph.Build(left, p.ground, g.Edges(), spans+len(edges), func(out []graph.Edge, piece int) []graph.Edge {
+	return graph.Build(p.on, left, p.ground, g.Edges(), spans+len(edges), func(out []graph.Edge, piece int) []graph.Edge {
 		if piece >= spans {
 			out = append(out, edges[piece-spans]...)
 		} else {

@@ -116,9 +116,9 @@ func product(a, b, pivot float64) float64 {
 	return a * (b / pivot)
 }
 
-// connect adds weight w between the far ends of two arcs, crossed if just one of them is.
+// connect adds weight w between the far ends of two arcs, negative if just one of them is.
 func (b *block) connect(first, second arc, w float64) {
-	if first.To == second.To { // A crossed loop: w(x + x)².
+	if first.To == second.To { // A negative loop: w(x + x)².
 		b.addGround(first.To, 4*w)
 	} else if (first.W < 0) == (second.W < 0) {
 		b.join(first.To, second.To, w)
@@ -139,7 +139,7 @@ func (b *block) addClique(pivot float64) {
 func (b *block) sampleClique(pivot float64) {
 	star := b.star
 	sortByWeight(star)
-	b.tail = memory.Resize(b.tail, len(star)+1)
+	b.tail = memory.Resize(b.on, b.tail, len(star)+1)
 	tail := b.tail // tail[k] is the weight of star[k:].
 	tail[len(star)] = 0
 	for k := len(star) - 1; k >= 0; k-- {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -22,9 +23,9 @@ type arcList struct {
 }
 
 // find returns the first arc that matches and its line, which is 0 if there are no lines.
-func (l *arcList) find(matches func(arc) bool) (a arc, line int, found bool) {
+func (l *arcList) find(on *host.Host, matches func(arc) bool) (a arc, line int, found bool) {
 	first := make([]int, len(l.lists))
-	parallel.For(len(first), func(i int) {
+	parallel.For(on, len(first), func(i int) {
 		for first[i] < len(l.lists[i]) && !matches(l.lists[i][first[i]]) {
 			first[i]++
 		}
@@ -41,8 +42,8 @@ func (l *arcList) find(matches func(arc) bool) (a arc, line int, found bool) {
 }
 
 // update changes every arc in place.
-func (l *arcList) update(change func(*arc)) {
-	parallel.For(len(l.lists), func(i int) {
+func (l *arcList) update(on *host.Host, change func(*arc)) {
+	parallel.For(on, len(l.lists), func(i int) {
 		for k := range l.lists[i] {
 			change(&l.lists[i][k])
 		}
@@ -50,9 +51,9 @@ func (l *arcList) update(change func(*arc)) {
 }
 
 // extremes returns the least and the greatest end of any arc.
-func (l *arcList) extremes() (least, most int32) {
+func (l *arcList) extremes(on *host.Host) (least, most int32) {
 	ranges := make([][2]int32, len(l.lists))
-	parallel.For(len(ranges), func(i int) {
+	parallel.For(on, len(ranges), func(i int) {
 		lo, hi := int32(math.MaxInt32), int32(math.MinInt32)
 		for _, a := range l.lists[i] {
 			lo, hi = min(lo, a.U, a.V), max(hi, a.U, a.V)
@@ -103,14 +104,15 @@ type arcReader struct {
 	arena memory.Arena
 }
 
-func (r *arcReader) read() (*arcList, error) {
+func (r *arcReader) read(on *host.Host) (*arcList, error) {
 	r.arcs.precision = newPrecision()
-	err := r.source.parseChunks(func() chunkParser { return &arcParser{reader: r, splitter: r.syntax.splitter()} })
+	err := r.source.parseChunks(on, func() chunkParser { return &arcParser{on: on, reader: r, splitter: r.syntax.splitter()} })
 	return &r.arcs, err
 }
 
 // An arcParser is one thread's part in an arcReader.
 type arcParser struct {
+	on     *host.Host
 	reader *arcReader
 	*splitter
 	arcs []arc
@@ -144,8 +146,8 @@ func (p *arcParser) commit(c *chunk) error {
 	}
 	l.count += len(p.arcs)
 	l.precision.add(p.precision)
-	if r.sorted == nil || !r.sorted.reserve(&p.run) {
-		l.lists = append(l.lists, memory.Clone(&r.arena, p.arcs))
+	if r.sorted == nil || !r.sorted.reserve(p.on, &p.run) {
+		l.lists = append(l.lists, memory.Clone(p.on, &r.arena, p.arcs))
 		l.places = append(l.places, chunk{base: c.base, marks: c.marks})
 	}
 	return nil
@@ -248,9 +250,9 @@ func (syntax *arcSyntax) scanRest(text []byte, at int) int {
 }
 
 // resolve replaces each end of an arc by its vertex. It reports the first that has none, and its line.
-func (l *arcList) resolve(vertex func(id int32) (int32, bool)) (id int32, line int, found bool) {
+func (l *arcList) resolve(on *host.Host, vertex func(id int32) (int32, bool)) (id int32, line int, found bool) {
 	ids, lines := make([]int32, len(l.lists)), make([]int, len(l.lists))
-	parallel.For(len(l.lists), func(i int) {
+	parallel.For(on, len(l.lists), func(i int) {
 		for k := range l.lists[i] {
 			for _, end := range [2]*int32{&l.lists[i][k].U, &l.lists[i][k].V} {
 				v, known := vertex(*end)

@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"slices"
+
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // A chunk is a run of whole lines that one thread parses.
@@ -50,7 +52,7 @@ type chunkParser interface {
 }
 
 // parseChunks consumes the rest of s.
-func (s *Source) parseChunks(newParser func() chunkParser) error {
+func (s *Source) parseChunks(on *host.Host, newParser func() chunkParser) error {
 	cutter := &cutter{source: s}
 	if file, ok := s.r.(*os.File); ok && s.size >= 0 && !s.ended && bytes.IndexByte(s.buffer, '\n') >= 0 {
 		offset, seekErr := file.Seek(0, io.SeekCurrent)
@@ -59,7 +61,7 @@ func (s *Source) parseChunks(newParser func() chunkParser) error {
 			cutter.claimed = cutter.file.start
 		}
 	}
-	return runRelay(func() runner { return &chunkRunner{cutter: cutter, parser: newParser()} })
+	return runRelay(on, func() runner { return &chunkRunner{cutter: cutter, parser: newParser()} })
 }
 
 // A plainFile is a text from which each thread reads its own chunks, since one thread

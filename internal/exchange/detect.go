@@ -37,9 +37,9 @@ func readContents(s *Source, o *Options) (*contents, error) {
 	from := CanonicalFormat(o.From)
 	switch {
 	case from == fromNPY, from == "" && s.hasPrefix(npyMagic):
-		return readNPYMatrix(s)
+		return readNPYMatrix(o.On, s)
 	case from == fromNPZ, from == "" && s.hasPrefix(zipMagic):
-		return readNPZ(s)
+		return readNPZ(o.On, s)
 	}
 	h, err := s.head()
 	if err != nil {
@@ -52,7 +52,7 @@ func readContents(s *Source, o *Options) (*contents, error) {
 	case len(h.rows) == 0:
 		return nil, s.errEmpty()
 	case from == fromMETIS:
-		return readMETIS(s, h)
+		return readMETIS(o.On, s, h)
 	case from == fromDIMACS, from == "" && isDIMACS(h):
 		return readDIMACS(s, h, o)
 	case from == "" && o.Columns == "":
@@ -76,7 +76,7 @@ func readUnmarked(s *Source, h *head, o *Options) (*contents, error) {
 	if c, err := tryBareMarket(s, rows, o); c != nil || err != nil {
 		return c, err
 	}
-	return tryMETIS(s, rows)
+	return tryMETIS(o.On, s, rows)
 }
 
 // attempt runs a reader on a copy of the whole of s.

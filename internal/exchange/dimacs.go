@@ -68,7 +68,7 @@ func readDIMACS(s *Source, h *head, o *Options) (*contents, error) {
 	} else if strings.HasPrefix(kind, "edge") || kind == "col" || kind == "mat" {
 		syntax.tag = 'e'
 	}
-	arcs, err := readDeclaredArcs(s, syntax, m, nil, func(s *splitter, line []byte) (arc, bool, error) { return parseDIMACSLine(s, line, n, kind == "sp") })
+	arcs, err := readDeclaredArcs(o.On, s, syntax, m, nil, func(s *splitter, line []byte) (arc, bool, error) { return parseDIMACSLine(s, line, n, kind == "sp") })
 	if err != nil {
 		return nil, err
 	}

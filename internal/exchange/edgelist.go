@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // bytesPerEdge is the memory that it takes to read an edge and build a graph with it.
@@ -17,7 +18,7 @@ func readEdgeList(s *Source, h *head, o *Options) (*contents, error) {
 		return nil, err
 	}
 	labels := newLabelTable()
-	arcs, err := layout.readArcs(s, labels)
+	arcs, err := layout.readArcs(o.On, s, labels)
 	if err != nil {
 		return nil, err
 	} else if arcs.count == 0 {
@@ -29,7 +30,7 @@ func readEdgeList(s *Source, h *head, o *Options) (*contents, error) {
 		p = takeSizeLine(s, arcs, h.rows[0].line, unlike, o)
 	}
 	if p == nil {
-		p = labels.number(arcs)
+		p = labels.number(o.On, arcs)
 	}
 	if one, other, found := findLookalikes(p.Labels); found {
 		o.Log.Warn("%s: the labels %+q and %+q look alike, but are stored differently, and so are two vertices; if they are one, spell it one way", s.name, one, other)
@@ -39,7 +40,7 @@ func readEdgeList(s *Source, h *head, o *Options) (*contents, error) {
 }
 
 // readArcs reads the rest of s, with provisional numbers for the labels.
-func (l *layout) readArcs(s *Source, labels *labelTable) (*arcList, error) {
+func (l *layout) readArcs(on *host.Host, s *Source, labels *labelTable) (*arcList, error) {
 	syntax := arcSyntax{dialect: l.dialect, value: optional, more: l.header == nil || len(l.header) > 3 || l.weight < 0 && len(l.header) > 2}
 	if l.weight < 0 {
 		syntax.value = never
@@ -63,7 +64,7 @@ func (l *layout) readArcs(s *Source, labels *labelTable) (*arcList, error) {
 	}
 	return (&arcReader{source: s, syntax: syntax, parseLine: parseLine, most: most, tooMany: func(line int) error {
 		return s.errorf(line, "there are more than %d edges, which is all that the %s of memory here can hold; use a larger machine", most, byteCount(float64(memoryLimit())))
-	}}).read()
+	}}).read(on)
 }
 
 // parseEdge returns a line's labels and weight. The labels are nil if it has no edge.
@@ -131,14 +132,14 @@ func takeSizeLine(s *Source, arcs *arcList, line int, unlike bool, o *Options) *
 	if n <= 0 || m <= 0 || int(n) > memoryLimit()/bytesPerVertex {
 		return nil
 	} else if int(m) != arcs.count-1 {
-		if _, most := arcs.extremes(); unlike && most == max(n, m) {
+		if _, most := arcs.extremes(o.On); unlike && most == max(n, m) {
 			o.Log.Warn("%s: read as an edge; if it is the size of the graph, the file has %d edges and not %d, so may be cut short", s.where(line), arcs.count-1, m)
 		}
 		return nil
 	}
 	rest := &arcList{lists: slices.Clone(arcs.lists)}
 	rest.lists[first] = rest.lists[first][1:]
-	least, most := rest.extremes()
+	least, most := rest.extremes(o.On)
 	base := min(least, 1)
 	numbered := least >= 0 && most-base < n
 	if !numbered {
@@ -158,7 +159,7 @@ func takeSizeLine(s *Source, arcs *arcList, line int, unlike bool, o *Options) *
 	for v := range p.Numbers {
 		p.Numbers[v] = int64(v) + int64(base)
 	}
-	arcs.update(func(a *arc) { a.U, a.V = a.U-base, a.V-base })
+	arcs.update(o.On, func(a *arc) { a.U, a.V = a.U-base, a.V-base })
 	return p
 }
 

@@ -25,7 +25,7 @@ func fuzzReader(f *testing.F, from string, seeds ...string) {
 	f.Fuzz(func(t *testing.T, text string, flags uint8) {
 		defer limitMemory(fuzzMemory)()
 		pick := func(bit int, value string) string { return []string{"", value}[flags>>bit&1] }
-		o := Options{From: pick(0, from), Mirrors: pick(1, mirrorsSum), Decimal: pick(2, decimalComma), Graph: flags&8 != 0, Resistances: flags&16 != 0}
+		o := Options{On: on, From: pick(0, from), Mirrors: pick(1, mirrorsSum), Decimal: pick(2, decimalComma), Graph: flags&8 != 0, Resistances: flags&16 != 0}
 		if from == fromEdges {
 			o.Columns = pick(5, []string{"2,1,3", "a,b"}[flags>>6&1])
 		}
@@ -58,8 +58,8 @@ func checkLabelsReadBack(t *testing.T, c *format.Chain) {
 	}
 	for _, form := range []string{"edges", "csv"} {
 		text := printed(t, c, form)
-		reply, err := ReadReply(strings.NewReader(text), "reply", VertexNames(c, 0), true)
-		if want := graph.EdgesOf(c.Levels[0].Graph); err != nil || !slices.Equal(graph.EdgesOf(reply.Graph), want) {
+		reply, err := ReadReply(on, strings.NewReader(text), "reply", VertexNames(c, 0), true)
+		if want := graph.EdgesOf(on, c.Levels[0].Graph); err != nil || !slices.Equal(graph.EdgesOf(on, reply.Graph), want) {
 			t.Fatalf("%q does not read back: %v", text, err)
 		}
 	}
@@ -67,7 +67,7 @@ func checkLabelsReadBack(t *testing.T, c *format.Chain) {
 
 func runSolver(t *testing.T, c *format.Chain) {
 	n := c.Levels[0].Graph.Free()
-	solver, err := chain.NewSolver(c, chain.Options{})
+	solver, err := chain.NewSolver(on, c, chain.Options{})
 	if err != nil {
 		return
 	}
@@ -77,7 +77,7 @@ func runSolver(t *testing.T, c *format.Chain) {
 	}
 	x := make([]float64, n)
 	reports, err := solver.Solve([][]float64{x}, [][]float64{b}, chain.Goal{Tol: 1e-6, MaxIter: 5})
-	if err == nil && reports[0].Met && firstNotFinite(x) >= 0 {
+	if err == nil && reports[0].Met && firstNotFinite(on, x) >= 0 {
 		t.Fatalf("the solver is content with %v", x)
 	}
 }
@@ -140,23 +140,23 @@ func readAllLists(t *testing.T, text string, names *Names) (all string) {
 			t.Fatalf("a vertex of %v is out of range", result)
 		}
 	}
-	columns, err := bind(text, names, Options{})
-	if note(columns, err); err == nil && (len(columns) == 0 || slices.ContainsFunc(columns, func(x []float64) bool { return len(x) != names.Len() || firstNotFinite(x) >= 0 })) {
+	columns, err := bind(text, names, Options{On: on})
+	if note(columns, err); err == nil && (len(columns) == 0 || slices.ContainsFunc(columns, func(x []float64) bool { return len(x) != names.Len() || firstNotFinite(on, x) >= 0 })) {
 		t.Fatalf("accepted the columns %v", columns)
 	}
-	vertices, err := ReadVertices(strings.NewReader(text), "list", names)
+	vertices, err := ReadVertices(on, strings.NewReader(text), "list", names)
 	note(vertices, err, vertices...)
-	pairs, err := ReadPairs(strings.NewReader(text), "pairs", names)
+	pairs, err := ReadPairs(on, strings.NewReader(text), "pairs", names)
 	for _, pair := range pairs {
 		note(pair, err, pair[:]...)
 	}
-	if reply, err := ReadReply(strings.NewReader(text), "reply", names, true); err == nil {
-		for _, e := range graph.EdgesOf(reply.Graph) {
-			note(reply.Where(e.U, e.V), nil, e.U, e.V)
+	if reply, err := ReadReply(on, strings.NewReader(text), "reply", names, true); err == nil {
+		for _, e := range graph.EdgesOf(on, reply.Graph) {
+			note(reply.Where(on, e.U, e.V), nil, e.U, e.V)
 		}
 	}
 	if s, err := Open(strings.NewReader(text), "fix"); err == nil {
-		fixed, values, err := ReadFixed(s, names, &Options{})
+		fixed, values, err := ReadFixed(s, names, &Options{On: on})
 		note(values, err, fixed...)
 	}
 	_ = ParseRow(make([]float64, 3), []byte(text))

@@ -35,13 +35,13 @@ func load(text string, o Options) (c *format.Chain, messages string, err error) 
 		return nil, "", err
 	}
 	system := l.System(&o)
-	c, err = reduce.Reduce(system, UnknownNames(system.Problem), log)
+	c, err = reduce.Reduce(on, system, UnknownNames(system.Problem), log)
 	return c, log.String(), err
 }
 
 func mustLoad(t testing.TB, text string) *format.Chain {
 	t.Helper()
-	c, _, err := load(text, Options{})
+	c, _, err := load(text, Options{On: on})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,7 +50,7 @@ func mustLoad(t testing.TB, text string) *format.Chain {
 
 // describe lists the first graph's vertices, then its edges, as "a b c: a-b=1 b-c=2".
 func describe(c *format.Chain) string {
-	g, names := reduce.Unflipped(c), VertexNames(c, 0)
+	g, names := reduce.Unflipped(on, c), VertexNames(c, 0)
 	var vertices, edges []string
 	for u := range g.N {
 		vertices = append(vertices, names.Name(u))
@@ -66,7 +66,7 @@ func printed(t testing.TB, c *format.Chain, form string) string {
 	t.Helper()
 	var out strings.Builder
 	level := len(c.Levels) - 1
-	if err := WriteGraph(&out, form, c.Levels[level].Graph, VertexNames(c, level), nil); err != nil {
+	if err := WriteGraph(on, &out, form, c.Levels[level].Graph, VertexNames(c, level), nil); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()
@@ -84,7 +84,7 @@ func bind(text string, names *Names, o Options) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	return v.Bind(names)
+	return v.Bind(on, names)
 }
 
 // withSetting changes a variable until the returned function is called.

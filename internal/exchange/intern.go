@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -102,13 +103,13 @@ func (s *labelShard) grow() {
 }
 
 // texts returns the label of each negative number id, at ^id. Some places are unused.
-func (t *labelTable) texts() []string {
+func (t *labelTable) texts(on *host.Host) []string {
 	most := 0
 	for i := range t.shards {
 		most = max(most, t.shards[i].count)
 	}
 	texts := make([]string, most*labelShards)
-	parallel.For(labelShards, func(i int) {
+	parallel.For(on, labelShards, func(i int) {
 		shard := &t.shards[i]
 		all := string(shard.records)
 		for offset := recordHead; offset <= len(all); offset += recordHead {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
@@ -96,8 +97,8 @@ func (t *labelledTable) startsWithLabel(line []byte, separator byte) bool {
 }
 
 // each calls visit for every line in order. Its error is given the line's number.
-func (t *labelledTable) each(visit func(v int32, values []float64) error) error {
-	return t.source.parseChunks(func() chunkParser { return &labelledParser{table: t, splitter: t.splitter(), visit: visit} })
+func (t *labelledTable) each(on *host.Host, visit func(v int32, values []float64) error) error {
+	return t.source.parseChunks(on, func() chunkParser { return &labelledParser{table: t, splitter: t.splitter(), visit: visit} })
 }
 
 // A labelledParser is one thread's part in reading a labelledTable.
@@ -162,16 +163,16 @@ func (n *Names) lookUp(label []byte) (int32, error) {
 	return 0, fmt.Errorf("unknown label %s: the graph has no such vertex; lapcat --to labels lists those that it has", quoted(label))
 }
 
-func (v *Vectors) readLabelled(names *Names) ([][]float64, error) {
+func (v *Vectors) readLabelled(on *host.Host, names *Names) ([][]float64, error) {
 	t, err := openTable(v.source, v.head, names, v.options.Decimal)
 	if err != nil {
 		return nil, err
 	}
-	columns, err := v.source.allocate(t.line, names.Len(), t.width)
+	columns, err := v.source.allocate(on, t.line, names.Len(), t.width)
 	if err != nil {
 		return nil, err
 	}
-	return columns, t.each(func(u int32, values []float64) error {
+	return columns, t.each(on, func(u int32, values []float64) error {
 		if int(u) == names.Len() {
 			return errors.New("the ground takes no value; remove its line")
 		}
@@ -199,7 +200,7 @@ func ReadFixed(s *Source, names *Names, o *Options) (fixed []int32, values [][]f
 		return nil, nil, err
 	}
 	rows := map[int32][]float64{}
-	err = t.each(func(u int32, row []float64) error {
+	err = t.each(o.On, func(u int32, row []float64) error {
 		earlier, seen := rows[u]
 		if !seen {
 			rows[u], fixed = slices.Clone(row), append(fixed, u)
@@ -212,7 +213,7 @@ func ReadFixed(s *Source, names *Names, o *Options) (fixed []int32, values [][]f
 		return nil, nil, err
 	}
 	slices.Sort(fixed)
-	if values, err = s.allocate(t.line, len(fixed), t.width); err == nil {
+	if values, err = s.allocate(o.On, t.line, len(fixed), t.width); err == nil {
 		for i, u := range fixed {
 			scatterRows(values, i, rows[u])
 		}
@@ -234,8 +235,8 @@ func ReadGround(s *Source, names *Names, o *Options) (*Ground, error) {
 	} else if t.width != 1 {
 		return nil, s.errorf(t.line, `the line has %d values, where --ground takes "label weight"`, t.width)
 	}
-	g := &Ground{conductance: memory.Make[float64](names.Len())}
-	err = t.each(func(u int32, values []float64) error {
+	g := &Ground{conductance: memory.Make[float64](o.On, names.Len())}
+	err = t.each(o.On, func(u int32, values []float64) error {
 		switch w := values[0]; {
 		case w < 0:
 			return fmt.Errorf("the weight %g is negative, and one to the ground cannot be; correct it", w)

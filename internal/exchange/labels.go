@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -82,17 +83,17 @@ func parseWhole(label []byte) (int64, bool) {
 
 // number replaces the provisional numbers in arcs by vertices, and returns a problem with
 // their labels. The order is ascending if all are whole numbers, else that of first appearance.
-func (t *labelTable) number(arcs *arcList) *format.Problem {
-	least, most := arcs.extremes()
+func (t *labelTable) number(on *host.Host, arcs *arcList) *format.Problem {
+	least, most := arcs.extremes(on)
 	// A table by number is worth its memory unless the numbers are sparse.
 	dense := int(most) < 8*arcs.count+1024
 	if least >= 0 && dense {
-		return numberDense(arcs, max(0, int(most)+1))
+		return numberDense(on, arcs, max(0, int(most)+1))
 	}
-	texts := t.texts()
-	ids := numberByAppearance(arcs, len(texts), max(0, int(most)+1)*oneIf(dense))
+	texts := t.texts(on)
+	ids := numberByAppearance(on, arcs, len(texts), max(0, int(most)+1)*oneIf(dense))
 	labels := make([]string, len(ids))
-	parallel.Range(len(ids), func(lo, hi int) {
+	parallel.Range(on, len(ids), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			if id := ids[v]; id < 0 {
 				labels[v] = texts[^id]
@@ -104,7 +105,7 @@ func (t *labelTable) number(arcs *arcList) *format.Problem {
 	if slices.ContainsFunc(labels, func(label string) bool { return !isWhole(label) }) {
 		return &format.Problem{Unknowns: len(labels), Labels: labels}
 	}
-	return numberAscending(arcs, labels)
+	return numberAscending(on, arcs, labels)
 }
 
 func isWhole(label string) bool {
@@ -114,9 +115,9 @@ func isWhole(label string) bool {
 }
 
 // numberDense numbers arcs whose ends are plain numbers below limit.
-func numberDense(arcs *arcList, limit int) *format.Problem {
-	vertex := memory.Make[int32](limit)
-	parallel.For(len(arcs.lists), func(i int) {
+func numberDense(on *host.Host, arcs *arcList, limit int) *format.Problem {
+	vertex := memory.Make[int32](on, limit)
+	parallel.For(on, len(arcs.lists), func(i int) {
 		for _, a := range arcs.lists[i] {
 			for _, end := range [2]*int32{&vertex[a.U], &vertex[a.V]} {
 				if atomic.LoadInt32(end) == 0 {
@@ -125,7 +126,7 @@ func numberDense(arcs *arcList, limit int) *format.Problem {
 			}
 		}
 	})
-	numbers := memory.Make[int64](parallel.Sum(limit, func(lo, hi int) (used int) {
+	numbers := memory.Make[int64](on, parallel.Sum(on, limit, func(lo, hi int) (used int) {
 		for _, mark := range vertex[lo:hi] {
 			used += int(mark)
 		}
@@ -136,14 +137,14 @@ func numberDense(arcs *arcList, limit int) *format.Problem {
 			vertex[number], numbers = int32(len(numbers)), append(numbers, int64(number))
 		}
 	}
-	arcs.renumber(vertex)
+	arcs.renumber(on, vertex)
 	return &format.Problem{Unknowns: len(numbers), Numbers: numbers}
 }
 
 // numberByAppearance returns each vertex's provisional number. Those from -texts up to
 // dense are looked up in a table, and larger ones in a map.
-func numberByAppearance(arcs *arcList, texts, dense int) (ids []int32) {
-	table, sparse := memory.Make[int32](texts+dense), map[int32]int32{}
+func numberByAppearance(on *host.Host, arcs *arcList, texts, dense int) (ids []int32) {
+	table, sparse := memory.Make[int32](on, texts+dense), map[int32]int32{}
 	vertexOf := func(id int32) int32 {
 		var seen int32
 		inTable := int(id) < dense
@@ -172,7 +173,7 @@ func numberByAppearance(arcs *arcList, texts, dense int) (ids []int32) {
 }
 
 // numberAscending sorts vertices whose labels are whole numbers, and merges those of one value.
-func numberAscending(arcs *arcList, labels []string) *format.Problem {
+func numberAscending(on *host.Host, arcs *arcList, labels []string) *format.Problem {
 	numbers, narrow := make([]int64, len(labels)), true
 	for v, label := range labels {
 		number, fits := parseWhole([]byte(label))
@@ -180,20 +181,20 @@ func numberAscending(arcs *arcList, labels []string) *format.Problem {
 	}
 	p := &format.Problem{}
 	if narrow {
-		p.Numbers = sortVertices(arcs, numbers, cmp.Compare[int64])
+		p.Numbers = sortVertices(on, arcs, numbers, cmp.Compare[int64])
 	} else {
 		for v, label := range labels {
 			whole, _ := appendWhole(nil, []byte(label))
 			labels[v] = string(whole)
 		}
-		p.Labels = sortVertices(arcs, labels, compareWhole)
+		p.Labels = sortVertices(on, arcs, labels, compareWhole)
 	}
 	p.Unknowns = len(p.Numbers) + len(p.Labels)
 	return p
 }
 
 // sortVertices renumbers arcs by their ends' keys, and returns the distinct keys in order.
-func sortVertices[K comparable](arcs *arcList, keys []K, compare func(a, b K) int) (distinct []K) {
+func sortVertices[K comparable](on *host.Host, arcs *arcList, keys []K, compare func(a, b K) int) (distinct []K) {
 	type keyed struct {
 		key    K
 		vertex int32
@@ -209,7 +210,7 @@ func sortVertices[K comparable](arcs *arcList, keys []K, compare func(a, b K) in
 		}
 		vertex[k.vertex] = int32(len(distinct) - 1)
 	}
-	arcs.renumber(vertex)
+	arcs.renumber(on, vertex)
 	return distinct
 }
 
@@ -223,8 +224,8 @@ func compareWhole(a, b string) int {
 	return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
 }
 
-func (l *arcList) renumber(vertex []int32) {
-	parallel.For(len(l.lists), func(i int) {
+func (l *arcList) renumber(on *host.Host, vertex []int32) {
+	parallel.For(on, len(l.lists), func(i int) {
 		for k, a := range l.lists[i] {
 			l.lists[i][k] = arc{U: vertex[a.U], V: vertex[a.V], W: a.W}
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/reduce"
@@ -13,6 +14,7 @@ import (
 
 // Options are the reading flags. Each string is empty where the content is to decide.
 type Options struct {
+	On                              *host.Host
 	From, Columns, Mirrors, Decimal string
 	Graph, Resistances              bool
 	Log                             reduce.Log
@@ -63,18 +65,18 @@ func Read(s *Source, o *Options) (*Listing, error) {
 		return nil, s.errorf(0, "--columns is for edge lists, and this is in the format %s; drop the flag, or give --from edges", reading.From)
 	}
 	reading.Resistances = reading.Resistances || o.Resistances
-	reading.Graph = reading.Graph || o.Graph || o.Resistances || c.isAdjacency()
+	reading.Graph = reading.Graph || o.Graph || o.Resistances || c.isAdjacency(o.On)
 	l := &Listing{name: s.name, problem: c.problem, rounding: c.rounding}
 	switch {
 	case c.sorted != nil && reading.Graph:
 		l.graph = c.sorted.graph
-		parallel.Scale(l.graph.Weight, l.graph.Weight, -1)
+		parallel.Scale(o.On, l.graph.Weight, l.graph.Weight, -1)
 	case c.sorted != nil:
 		l.graph, l.diagonal = c.sorted.graph, c.sorted.diagonal
 	case reading.Graph:
 		err = c.asGraph(l, o)
 	default:
-		err = c.asMatrix(l)
+		err = c.asMatrix(o.On, l)
 	}
 	return l, err
 }
@@ -96,12 +98,12 @@ func (l *Listing) System(o *Options) *reduce.System {
 }
 
 // isAdjacency reports whether a matrix has no diagonal and no negative entry.
-func (c *contents) isAdjacency() bool {
+func (c *contents) isAdjacency(on *host.Host) bool {
 	if m := c.sorted; m != nil {
 		return !slices.ContainsFunc(m.diagonal, func(d float64) bool { return d != 0 }) &&
 			!slices.ContainsFunc(m.graph.Weight, positive)
 	}
-	_, _, found := c.arcs.find(func(a arc) bool { return a.W < 0 || a.U == a.V && a.W != 0 })
+	_, _, found := c.arcs.find(on, func(a arc) bool { return a.W < 0 || a.U == a.V && a.W != 0 })
 	return !found
 }
 
@@ -113,19 +115,19 @@ func (c *contents) pair(u, v int32) string {
 
 func (c *contents) asGraph(l *Listing, o *Options) error {
 	listsEdges := c.problem.Reading.From == fromEdges // A matrix's diagonal is ignored, whatever its sign.
-	if a, line, found := c.arcs.find(func(a arc) bool { return a.W < 0 && (a.U != a.V || listsEdges) }); found {
+	if a, line, found := c.arcs.find(o.On, func(a arc) bool { return a.W < 0 && (a.U != a.V || listsEdges) }); found {
 		return c.source.errorf(line, "the edge %s has the negative weight %g, and a graph's cannot be; correct it, or give a system with signs as a matrix with its diagonal, in Matrix Market",
 			c.pair(a.U, a.V), a.W)
 	}
 	if c.problem.Reading.Resistances {
-		if err := c.invertLengths(l); err != nil {
+		if err := c.invertLengths(o.On, l); err != nil {
 			return err
 		}
 	}
 	if l.arcs = c.arcs.lists; c.storage == general {
 		return nil
 	}
-	h := newHalves(c.problem.Unknowns, l.arcs, 1)
+	h := newHalves(o.On, c.problem.Unknowns, l.arcs, 1)
 	if c.storage == oneTriangle && o.Mirrors == "" {
 		if err := c.refuseBothTriangles(h, ", or say how they count with --mirrors"); err != nil {
 			return err
@@ -136,8 +138,8 @@ func (c *contents) asGraph(l *Listing, o *Options) error {
 }
 
 // invertLengths turns lengths into conductances, and moves those of zero to l's shorts.
-func (c *contents) invertLengths(l *Listing) error {
-	if a, line, found := c.arcs.find(func(a arc) bool { return a.W != 0 && math.IsInf(1/a.W, 0) }); found {
+func (c *contents) invertLengths(on *host.Host, l *Listing) error {
+	if a, line, found := c.arcs.find(on, func(a arc) bool { return a.W != 0 && math.IsInf(1/a.W, 0) }); found {
 		return c.source.errorf(line, "the resistance %g is too small to invert; write 0 for a short", a.W)
 	}
 	for _, list := range c.arcs.lists {
@@ -148,7 +150,7 @@ func (c *contents) invertLengths(l *Listing) error {
 		}
 	}
 	l.shorts = distinctShorts(l.shorts)
-	c.arcs.update(func(a *arc) {
+	c.arcs.update(on, func(a *arc) {
 		if a.W != 0 {
 			a.W = 1 / a.W
 		}
@@ -174,8 +176,8 @@ func (c *contents) refuseBothTriangles(h *halves, otherRemedy string) error {
 		c.pair(v, u), c.pair(u, v), otherRemedy)
 }
 
-func (c *contents) asMatrix(l *Listing) error {
-	l.diagonal = memory.Make[float64](c.problem.Unknowns)
+func (c *contents) asMatrix(on *host.Host, l *Listing) error {
+	l.diagonal = memory.Make[float64](on, c.problem.Unknowns)
 	for _, list := range c.arcs.lists {
 		for _, a := range list {
 			if a.U == a.V {
@@ -183,7 +185,7 @@ func (c *contents) asMatrix(l *Listing) error {
 			}
 		}
 	}
-	h := newHalves(c.problem.Unknowns, c.arcs.lists, -1)
+	h := newHalves(on, c.problem.Unknowns, c.arcs.lists, -1)
 	if c.storage == oneTriangle || c.storage == undeclared && h.oneSided() {
 		err := c.refuseBothTriangles(h, "")
 		l.graph = h.merge(sum)

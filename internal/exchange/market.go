@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -177,14 +178,14 @@ func (s *Source) errNotSquare(line, rows, columns int) error {
 // If sorted is not nil and takes them all, the list is left without any.
 func (m *marketHeader) readEntries(s *Source, sorted *sortedMatrix, o *Options) (arcs *arcList, fromZero bool, err error) {
 	if m.array {
-		arcs, err = m.readArray(s)
+		arcs, err = m.readArray(o.On, s)
 		return arcs, false, err
 	}
 	syntax := arcSyntax{dialect: m.dialect, first: 1, limitU: uint64(m.rows), limitV: uint64(m.columns), value: always}
 	if m.pattern {
 		syntax.value = never
 	}
-	if arcs, err = readDeclaredArcs(s, syntax, m.entries, sorted, m.parseEntry); err != nil {
+	if arcs, err = readDeclaredArcs(o.On, s, syntax, m.entries, sorted, m.parseEntry); err != nil {
 		return nil, false, err
 	}
 	if fromZero, err = renumberFromZero(s, arcs, m.rows, m.columns, sorted, o); err != nil {
@@ -194,9 +195,9 @@ func (m *marketHeader) readEntries(s *Source, sorted *sortedMatrix, o *Options) 
 }
 
 // readDeclaredArcs reads the rest of s, which must have as many arcs as declared.
-func readDeclaredArcs(s *Source, syntax arcSyntax, declared int, sorted *sortedMatrix, parseLine func(*splitter, []byte) (arc, bool, error)) (*arcList, error) {
+func readDeclaredArcs(on *host.Host, s *Source, syntax arcSyntax, declared int, sorted *sortedMatrix, parseLine func(*splitter, []byte) (arc, bool, error)) (*arcList, error) {
 	arcs, err := (&arcReader{source: s, syntax: syntax, parseLine: parseLine, sorted: sorted, most: declared,
-		tooMany: func(line int) error { return s.errTooMany(line, declared) }}).read()
+		tooMany: func(line int) error { return s.errTooMany(line, declared) }}).read(on)
 	if err != nil {
 		return nil, err
 	} else if arcs.count < declared {
@@ -222,18 +223,18 @@ func renumberFromZero(s *Source, arcs *arcList, rows, columns int, sorted *sorte
 	if len(arcs.lists) == 0 {
 		return false, nil
 	}
-	_, line, fromZero := arcs.find(func(a arc) bool { return a.U < 0 || a.V < 0 })
+	_, line, fromZero := arcs.find(o.On, func(a arc) bool { return a.U < 0 || a.V < 0 })
 	if sorted != nil && sorted.graph != nil {
-		earlier := sorted.arcs()
+		earlier := sorted.arcs(o.On)
 		arcs.lists, arcs.places = append(earlier, arcs.lists...), nil
 	}
 	if !fromZero {
 		return false, nil
 	}
-	if _, _, found := arcs.find(func(a arc) bool { return int(a.U) == rows-1 || int(a.V) == columns-1 }); found {
+	if _, _, found := arcs.find(o.On, func(a arc) bool { return int(a.U) == rows-1 || int(a.V) == columns-1 }); found {
 		return false, s.errorf(line, "the index 0 is out of range: indices run from 1 to %d", rows)
 	}
-	arcs.update(func(a *arc) { a.U, a.V = a.U+1, a.V+1 })
+	arcs.update(o.On, func(a *arc) { a.U, a.V = a.U+1, a.V+1 })
 	o.Log.Notice("%s: the indices run from 0, not from 1 as the format has them; they are read as 0-based", s.name)
 	return true, nil
 }
@@ -297,9 +298,9 @@ func parseIndex(field []byte, most int) (int32, error) {
 }
 
 // readArray returns the entries of an array that are not zero.
-func (m *marketHeader) readArray(s *Source) (*arcList, error) {
-	values := memory.Make[float64](m.entries)
-	precision, err := m.readValues(s, values)
+func (m *marketHeader) readArray(on *host.Host, s *Source) (*arcList, error) {
+	values := memory.Make[float64](on, m.entries)
+	precision, err := m.readValues(on, s, values)
 	var arcs []arc
 	for column := 0; len(values) > 0 && err == nil; column++ {
 		first := column * oneIf(m.storage == oneTriangle)
@@ -314,10 +315,10 @@ func (m *marketHeader) readArray(s *Source) (*arcList, error) {
 }
 
 // readValues reads an array's values, in the order of the file.
-func (m *marketHeader) readValues(s *Source, values []float64) (precision, error) {
+func (m *marketHeader) readValues(on *host.Host, s *Source, values []float64) (precision, error) {
 	r := &numberReader{source: s, dialect: m.dialect, columns: [][]float64{values},
 		tooMany: func(line int) error { return s.errTooMany(line, m.entries) }}
-	err := r.read()
+	err := r.read(on)
 	if err == nil && r.rows < m.entries {
 		err = s.errTooFew(r.rows, m.entries)
 	}

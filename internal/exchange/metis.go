@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -51,7 +52,7 @@ func (h metisHeader) admits(rows [][][]byte) bool {
 }
 
 // tryMETIS returns nothing if s is more likely an edge list.
-func tryMETIS(s *Source, rows [][][]byte) (*contents, error) {
+func tryMETIS(on *host.Host, s *Source, rows [][][]byte) (*contents, error) {
 	titles := 0
 	for titles < min(len(rows)-1, mostTitleRows) && !allNumeric(rows[titles]) {
 		titles++
@@ -77,7 +78,7 @@ func tryMETIS(s *Source, rows [][][]byte) (*contents, error) {
 		if titles > 0 {
 			s.skip(h, h.rows[titles-1])
 		}
-		return readMETIS(s, h)
+		return readMETIS(on, s, h)
 	})
 	pairs := narrowest == 2 && widest == 2
 	switch {
@@ -93,7 +94,7 @@ func tryMETIS(s *Source, rows [][][]byte) (*contents, error) {
 	return nil, nil
 }
 
-func readMETIS(s *Source, h *head) (*contents, error) {
+func readMETIS(on *host.Host, s *Source, h *head) (*contents, error) {
 	first := h.rows[0]
 	header, ok := parseMETISHeader(bytes.Fields(first.text))
 	if !ok {
@@ -110,7 +111,7 @@ func readMETIS(s *Source, h *head) (*contents, error) {
 		return nil, err
 	}
 	r := &metisReader{metisHeader: header, source: s, splitter: dialect{separator: blanks}.splitter()}
-	arcs, err := r.read()
+	arcs, err := r.read(on)
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +121,7 @@ func readMETIS(s *Source, h *head) (*contents, error) {
 	kept := slices.DeleteFunc(slices.Clone(arcs), func(a arc) bool { return a.U >= a.V })
 	c.arcs = &arcList{lists: [][]arc{kept}, count: len(kept)}
 	pieces := slices.Collect(slices.Chunk(arcs, 1<<16))
-	if u, v, lower, upper, found := newHalves(header.n, pieces, 1).find(func(_, _ int32, lower, upper float64) bool { return lower != upper }); found {
+	if u, v, lower, upper, found := newHalves(on, header.n, pieces, 1).find(func(_, _ int32, lower, upper float64) bool { return lower != upper }); found {
 		return nil, s.errorf(0, "the edge %s weighs %g on one end's line and %g on the other's, where 0 means that it is missing; METIS lists each edge alike on both", c.pair(u, v), upper, lower)
 	}
 	return c, nil
@@ -135,11 +136,11 @@ type metisReader struct {
 }
 
 // read returns the arcs from each vertex's line.
-func (r *metisReader) read() ([]arc, error) {
+func (r *metisReader) read(on *host.Host) ([]arc, error) {
 	s := r.source
 	// An empty line is a vertex, unless there are enough others.
 	skipsEmpty := s.dataLines() == r.n
-	r.arcs = memory.Make[arc](min(2*r.m, len(s.buffer)/2+1))[:0]
+	r.arcs = memory.Make[arc](on, min(2*r.m, len(s.buffer)/2+1))[:0]
 	u := 0
 	for line := range eachLine(s.buffer) {
 		if s.line++; isComment(line) || isBlank(line) && (skipsEmpty || u == r.n) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -16,14 +17,17 @@ const (
 )
 
 // halves holds the arcs that run to a lower vertex and those that run to a higher one.
-type halves struct{ lower, upper *graph.Graph }
+type halves struct {
+	on           *host.Host
+	lower, upper *graph.Graph
+}
 
 // newHalves consumes the lists, drops their loops, and multiplies their weights by sign.
-func newHalves(n int, lists [][]arc, sign float64) *halves {
+func newHalves(on *host.Host, n int, lists [][]arc, sign float64) *halves {
 	lower, upper := make([][]arc, len(lists)), make([][]arc, len(lists))
-	parallel.ForWith(len(lists), func(aside *[]arc, i int) {
+	parallel.ForWith(on, len(lists), func(aside *[]arc, i int) {
 		list := lists[i]
-		*aside = memory.Resize(*aside, len(list))
+		*aside = memory.Resize(on, *aside, len(list))
 		below, above, ups := 0, 0, *aside
 		for _, a := range list {
 			a.W *= sign
@@ -32,7 +36,7 @@ func newHalves(n int, lists [][]arc, sign float64) *halves {
 		}
 		lower[i], upper[i] = list[:below], append(list[below:below], ups[:above]...)
 	})
-	return &halves{graph.FromEdges(n, false, lower...), graph.FromEdges(n, false, upper...)}
+	return &halves{on, graph.FromEdges(on, n, false, lower...), graph.FromEdges(on, n, false, upper...)}
 }
 
 func (h *halves) oneSided() bool { return h.lower.Edges() == 0 || h.upper.Edges() == 0 }
@@ -65,7 +69,7 @@ func (h *halves) find(matches func(u, v int32, lower, upper float64) bool) (u, v
 		u, v         int32
 		lower, upper float64
 	}
-	for _, m := range parallel.Map(h.lower.N, func(lo, hi int) (first *match) {
+	for _, m := range parallel.Map(h.on, h.lower.N, func(lo, hi int) (first *match) {
 		h.walk(lo, hi, func(u, v int32, lower, upper float64) bool {
 			if matches(u, v, lower, upper) {
 				first = &match{u, v, lower, upper}
@@ -87,7 +91,7 @@ func (h *halves) samePairs() bool {
 
 // pairsBySpan counts the pairs in each of parallel.Range's spans.
 func (h *halves) pairsBySpan() []int {
-	return parallel.Map(h.lower.N, func(lo, hi int) (pairs int) {
+	return parallel.Map(h.on, h.lower.N, func(lo, hi int) (pairs int) {
 		h.walk(lo, hi, func(_, _ int32, _, _ float64) bool { pairs++; return true })
 		return pairs
 	})
@@ -128,13 +132,13 @@ func (h *halves) merge(combine func(lower, upper float64) float64) *graph.Graph 
 	}
 	switch {
 	case h.oneSided():
-		parallel.Range(g.Edges(), func(lo, hi int) {
+		parallel.Range(h.on, g.Edges(), func(lo, hi int) {
 			for k := lo; k < hi; k++ {
 				g.Weight[k] = combine(g.Weight[k], 0)
 			}
 		})
 	case h.samePairs():
-		parallel.Range(g.Edges(), func(lo, hi int) {
+		parallel.Range(h.on, g.Edges(), func(lo, hi int) {
 			for k := lo; k < hi; k++ {
 				g.Weight[k] = combine(g.Weight[k], h.upper.Weight[k])
 			}
@@ -142,8 +146,8 @@ func (h *halves) merge(combine func(lower, upper float64) float64) *graph.Graph 
 	default:
 		g = h.union(combine)
 	}
-	if graph.Survey(g).Least == 0 {
-		return graph.Reweighted(g, g.Weight)
+	if graph.Survey(h.on, g).Least == 0 {
+		return graph.Reweighted(h.on, g, g.Weight)
 	}
 	return g
 }
@@ -151,9 +155,9 @@ func (h *halves) merge(combine func(lower, upper float64) float64) *graph.Graph 
 func (h *halves) union(combine func(lower, upper float64) float64) *graph.Graph {
 	n, offsets := h.lower.N, h.pairsBySpan()
 	edges := parallel.Offsets(offsets)
-	g := &graph.Graph{N: n, Start: memory.Make[int](n + 1), To: memory.Make[int32](edges), Weight: memory.Make[float64](edges)}
+	g := &graph.Graph{N: n, Start: memory.Make[int](h.on, n+1), To: memory.Make[int32](h.on, edges), Weight: memory.Make[float64](h.on, edges)}
 	g.Start[n] = edges
-	parallel.Range(n, func(lo, hi int) {
+	parallel.Range(h.on, n, func(lo, hi int) {
 		at := offsets[lo/parallel.Grain]
 		store := func(_, v int32, lower, upper float64) bool {
 			g.To[at], g.Weight[at] = v, combine(lower, upper)
@@ -169,7 +173,7 @@ func (h *halves) union(combine func(lower, upper float64) float64) *graph.Graph 
 }
 
 func (l *Listing) settleMirrors(o *Options) *graph.Graph {
-	return l.mergeMirrors(newHalves(l.problem.Unknowns, l.arcs, 1), o)
+	return l.mergeMirrors(newHalves(o.On, l.problem.Unknowns, l.arcs, 1), o)
 }
 
 // mergeMirrors applies --mirrors, or its default, and records it if it matters.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/reduce"
@@ -161,8 +162,8 @@ func (h *npyHeader) decode(raw []byte) float64 {
 }
 
 // eachBlock consumes the whole array, in blocks of whole multiples of unit values.
-func (h *npyHeader) eachBlock(s *Source, unit int, visit func(first int, values []float64)) error {
-	block := memory.Make[float64](min(h.count, max(1, npyBlock/max(1, unit))*unit))
+func (h *npyHeader) eachBlock(on *host.Host, s *Source, unit int, visit func(first int, values []float64)) error {
+	block := memory.Make[float64](on, min(h.count, max(1, npyBlock/max(1, unit))*unit))
 	for first := 0; first < h.count; first += len(block) {
 		block = block[:min(len(block), h.count-first)]
 		if err := h.readValues(s, block); err != nil {
@@ -182,8 +183,8 @@ func (h *npyHeader) rounding() reduce.Rounding {
 }
 
 // firstNotFinite returns the index of a NaN or an infinity, or -1.
-func firstNotFinite(values []float64) int {
-	for _, first := range parallel.Map(len(values), func(lo, hi int) int {
+func firstNotFinite(on *host.Host, values []float64) int {
+	for _, first := range parallel.Map(on, len(values), func(lo, hi int) int {
 		for i, x := range values[lo:hi] {
 			if !isFinite(x) {
 				return lo + i
@@ -198,7 +199,7 @@ func firstNotFinite(values []float64) int {
 	return -1
 }
 
-func readNPYMatrix(s *Source) (*contents, error) {
+func readNPYMatrix(on *host.Host, s *Source) (*contents, error) {
 	h, err := readNPYHeader(s)
 	if err != nil {
 		return nil, err
@@ -211,7 +212,7 @@ func readNPYMatrix(s *Source) (*contents, error) {
 		return nil, s.errNotSquare(0, h.shape[0], h.shape[1])
 	}
 	n, arcs := h.shape[0], &arcList{}
-	err = h.eachBlock(s, 1, func(first int, values []float64) {
+	err = h.eachBlock(on, s, 1, func(first int, values []float64) {
 		var list []arc
 		for i, value := range values {
 			if value != 0 {
@@ -223,7 +224,7 @@ func readNPYMatrix(s *Source) (*contents, error) {
 	if err != nil {
 		return nil, err
 	}
-	return arrayContents(s, fromNPY, n, arcs, h)
+	return arrayContents(on, s, fromNPY, n, arcs, h)
 }
 
 // orient returns the entry at a place in a matrix that is stored by rows, or by columns.
@@ -235,17 +236,17 @@ func orient(major, minor int, value float64, byColumns bool) arc {
 }
 
 // arrayContents describes a matrix whose values had the given header.
-func arrayContents(s *Source, from string, n int, arcs *arcList, values *npyHeader) (*contents, error) {
+func arrayContents(on *host.Host, s *Source, from string, n int, arcs *arcList, values *npyHeader) (*contents, error) {
 	p := &format.Problem{Unknowns: n, Reading: format.Reading{From: from, Graph: values.kind == 'b'}}
 	c := &contents{source: s, problem: p, arcs: arcs, rounding: values.rounding()}
-	if a, _, found := arcs.find(func(a arc) bool { return !isFinite(a.W) }); found {
+	if a, _, found := arcs.find(on, func(a arc) bool { return !isFinite(a.W) }); found {
 		return nil, s.errorf(0, "entry %s, counting from 1, is %g, which is not a finite number; correct it", c.pair(a.U, a.V), a.W)
 	}
 	return c, nil
 }
 
 // writeNPY writes columns in C order, as an array of one dimension if flat is set.
-func writeNPY(w io.Writer, columns [][]float64, flat bool) error {
+func writeNPY(on *host.Host, w io.Writer, columns [][]float64, flat bool) error {
 	const alignment = 64
 	rows, width := len(columns[0]), len(columns)
 	shape := fmt.Sprintf("(%d, %d)", rows, width)
@@ -263,9 +264,9 @@ func writeNPY(w io.Writer, columns [][]float64, flat bool) error {
 		return err
 	}
 	span := max(1, npyBlock/width)
-	return writeBlocks(w, parallel.Blocks(rows, span), func(dst []byte, block int) []byte {
+	return writeBlocks(on, w, parallel.Blocks(rows, span), func(dst []byte, block int) []byte {
 		lo, hi := parallel.Span(rows, span, block)
-		dst = memory.Resize(dst, 8*width*(hi-lo))
+		dst = memory.Resize(on, dst, 8*width*(hi-lo))
 		for j, column := range columns {
 			for i, x := range column[lo:hi] {
 				binary.NativeEndian.PutUint64(dst[8*(i*width+j):], math.Float64bits(x))

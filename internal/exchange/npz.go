@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -19,7 +20,7 @@ type npzFile struct {
 	err error
 }
 
-func readNPZ(s *Source) (*contents, error) {
+func readNPZ(on *host.Host, s *Source) (*contents, error) {
 	if err := s.slurp(); err != nil {
 		return nil, err
 	}
@@ -32,8 +33,8 @@ func readNPZ(s *Source) (*contents, error) {
 		return nil, s.errorf(0, "this zip archive is not a matrix from scipy.sparse.save_npz; unpack it, or save a workbook's sheet as CSV, or a dense array with numpy.save")
 	}
 	layout := f.text("format")
-	shape, _ := f.numbers("shape")
-	data, header := f.numbers("data")
+	shape, _ := f.numbers(on, "shape")
+	data, header := f.numbers(on, "data")
 	if f.err != nil {
 		return nil, f.err
 	}
@@ -48,26 +49,26 @@ func readNPZ(s *Source) (*contents, error) {
 	} else if err := s.expectEntries(0, n, len(data), 0, bytesPerEntry); err != nil {
 		return nil, err
 	}
-	arcs, err := f.entries(layout, n, data)
+	arcs, err := f.entries(on, layout, n, data)
 	if err != nil {
 		return nil, err
 	}
-	return arrayContents(s, fromNPZ, n, &arcList{lists: slices.Collect(slices.Chunk(arcs, npyBlock)), count: len(arcs)}, header)
+	return arrayContents(on, s, fromNPZ, n, &arcList{lists: slices.Collect(slices.Chunk(arcs, npyBlock)), count: len(arcs)}, header)
 }
 
-func (f *npzFile) entries(layout string, n int, data []float64) ([]arc, error) {
+func (f *npzFile) entries(on *host.Host, layout string, n int, data []float64) ([]arc, error) {
 	var major, minor []float64
 	switch {
 	case layout == "csr" || layout == "csc":
-		starts, _ := f.numbers("indptr")
-		minor, _ = f.numbers("indices")
-		major = expandStarts(starts, n, len(data))
+		starts, _ := f.numbers(on, "indptr")
+		minor, _ = f.numbers(on, "indices")
+		major = expandStarts(on, starts, n, len(data))
 	case layout == "coo" && f.has("coords"):
-		major, _ = f.numbers("coords")
+		major, _ = f.numbers(on, "coords")
 		major, minor = major[:len(major)/2], major[len(major)/2:]
 	case layout == "coo":
-		major, _ = f.numbers("row")
-		minor, _ = f.numbers("col")
+		major, _ = f.numbers(on, "row")
+		minor, _ = f.numbers(on, "col")
 	default:
 		return nil, f.source.errorf(0, "the matrix has SciPy's format %q; save its tocsr() instead", layout)
 	}
@@ -77,7 +78,7 @@ func (f *npzFile) entries(layout string, n int, data []float64) ([]arc, error) {
 	if len(major) != len(data) || len(minor) != len(data) || !areIndices(major, float64(n)) || !areIndices(minor, float64(n)) {
 		return nil, f.source.errorf(0, "its indices are out of range, or do not match its %d values; check the matrix with check_format(), and save it again", len(data))
 	}
-	arcs := memory.Make[arc](len(data))
+	arcs := memory.Make[arc](on, len(data))
 	for k, value := range data {
 		arcs[k] = orient(int(major[k]), int(minor[k]), value, layout == "csc")
 	}
@@ -85,11 +86,11 @@ func (f *npzFile) entries(layout string, n int, data []float64) ([]arc, error) {
 }
 
 // expandStarts returns each entry's row, or nil if starts are not those of n rows.
-func expandStarts(starts []float64, n, entries int) []float64 {
+func expandStarts(on *host.Host, starts []float64, n, entries int) []float64 {
 	if len(starts) != n+1 || starts[0] != 0 || starts[n] != float64(entries) || !areIndices(starts, float64(entries+1)) || !slices.IsSorted(starts) {
 		return nil
 	}
-	rows := memory.Make[float64](entries)
+	rows := memory.Make[float64](on, entries)
 	for u := range n {
 		for k := int(starts[u]); k < int(starts[u+1]); k++ {
 			rows[k] = float64(u)
@@ -134,12 +135,12 @@ func (f *npzFile) read(name string, use func(*Source, *npyHeader) error) {
 }
 
 // numbers returns a member's values, in C order.
-func (f *npzFile) numbers(name string) (values []float64, header *npyHeader) {
+func (f *npzFile) numbers(on *host.Host, name string) (values []float64, header *npyHeader) {
 	f.read(name, func(s *Source, h *npyHeader) error {
 		if h.fortran {
 			return s.errorf(0, "it is in Fortran order, which SciPy does not write")
 		}
-		values, header = memory.Make[float64](h.count), h
+		values, header = memory.Make[float64](on, h.count), h
 		return h.readValues(s, values)
 	})
 	return values, header

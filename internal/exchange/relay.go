@@ -3,7 +3,7 @@ package exchange
 import (
 	"sync"
 
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // A runner carries one piece of a text at a time through a relay.
@@ -31,11 +31,11 @@ type relay struct {
 }
 
 // runRelay runs until the pieces end, and returns the error of the first that fails.
-func runRelay(newRunner func() runner) error {
+func runRelay(on *host.Host, newRunner func() runner) error {
 	r := &relay{}
 	r.turn.L = &r.lock
 	var others sync.WaitGroup
-	for range parallel.Threads() - 1 {
+	for range on.Threads() - 1 {
 		others.Go(func() { r.run(newRunner()) })
 	}
 	r.run(newRunner())

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -60,7 +61,7 @@ func surveyRun(arcs []arc) sortedRun {
 func (m *sortedMatrix) rows() int { return int((m.next-1)>>32) + 1 }
 
 // reserve makes room for a run, unless it or an earlier one is out of order.
-func (m *sortedMatrix) reserve(run *sortedRun) bool {
+func (m *sortedMatrix) reserve(on *host.Host, run *sortedRun) bool {
 	if run.ascending && run.last < 0 {
 		return true
 	}
@@ -72,8 +73,8 @@ func (m *sortedMatrix) reserve(run *sortedRun) bool {
 		return false
 	}
 	if m.graph == nil {
-		m.graph = &graph.Graph{N: m.n, Start: memory.Make[int](m.n + 1), To: memory.Raw[int32](m.entries), Weight: memory.Raw[float64](m.entries)}
-		m.diagonal = memory.Make[float64](m.n)
+		m.graph = &graph.Graph{N: m.n, Start: memory.Make[int](on, m.n+1), To: memory.Raw[int32](on, m.entries), Weight: memory.Raw[float64](on, m.entries)}
+		m.diagonal = memory.Make[float64](on, m.n)
 	}
 	run.reserved, run.at, run.row = true, m.edges, m.rows()
 	m.edges, m.next, m.sides = m.edges+run.edges, run.last+1, m.sides|run.sides
@@ -107,8 +108,8 @@ func (m *sortedMatrix) close() {
 }
 
 // arcs returns the entries again, for a file that proved not to be sorted.
-func (m *sortedMatrix) arcs() [][]arc {
-	return parallel.Map(m.rows(), func(lo, hi int) []arc {
+func (m *sortedMatrix) arcs(on *host.Host) [][]arc {
+	return parallel.Map(on, m.rows(), func(lo, hi int) []arc {
 		arcs := make([]arc, 0, hi-lo+m.graph.Start[hi]-m.graph.Start[lo])
 		for u := lo; u < hi; u++ {
 			if m.diagonal[u] != 0 {

@@ -20,7 +20,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
 
@@ -65,7 +65,7 @@ func TestEveryWayOfSavingAFile(t *testing.T) {
 func TestACompressedFileCutAnywhereIsRefused(t *testing.T) {
 	for _, whole := range []string{compress("gzip", "a b\nb c 2\n"), compress("zstd", "a b\nb c 2\n"), compress("xz", "a b\nb c 2\n"), bzippedPath} {
 		for end := range whole {
-			if c, _, err := load(whole[:end], Options{}); err == nil && describe(c) != pathABC {
+			if c, _, err := load(whole[:end], Options{On: on}); err == nil && describe(c) != pathABC {
 				t.Errorf("%q is read as %s", whole[:end], describe(c))
 			}
 		}
@@ -87,7 +87,7 @@ func (e *endless) Read(p []byte) (int, error) {
 func errorOfReading(r io.Reader) error {
 	s, err := Open(r, "in")
 	if err == nil {
-		_, err = Read(s, &Options{Log: silence{}})
+		_, err = Read(s, &Options{On: on, Log: silence{}})
 	}
 	return err
 }
@@ -131,30 +131,30 @@ func loadFile(t *testing.T, text string) (*format.Chain, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Options{Log: silence{}}
+	o := &Options{On: on, Log: silence{}}
 	l, err := Read(s, o)
 	if err != nil {
 		return nil, err
 	}
-	return reduce.Reduce(l.System(o), Numbered(0), o.Log)
+	return reduce.Reduce(on, l.System(o), Numbered(0), o.Log)
 }
 
 // A file is cut into chunks in another way than a pipe, and a sorted matrix is built in another way than a shuffled one.
 func TestTheGraphDependsOnNeitherOrderNorChunksNorThreads(t *testing.T) {
-	defer parallel.SetThreads(0)
-	g := gen.Chimera(5000, gen.Options{Seed: 1, Decades: 3, Crossed: 0.2, Grounded: 0.1})
+	defer func(usual *host.Host) { on = usual }(on)
+	g := gen.Chimera(on, 5000, gen.Options{Seed: 1, Decades: 3, Signed: 0.2, Grounded: 0.1})
 	var text strings.Builder
-	if err := WriteMatrix(&text, g); err != nil {
+	if err := WriteMatrix(on, &text, g); err != nil {
 		t.Fatal(err)
 	}
 	want, lines := mustLoad(t, text.String()), slices.Collect(strings.Lines(text.String()))
-	if got := reduce.Unflipped(want); !slices.Equal(got.To, g.To) || len(text.String()) < 2*headSize {
+	if got := reduce.Unflipped(on, want); !slices.Equal(got.To, g.To) || len(text.String()) < 2*headSize {
 		t.Fatal("the matrix does not read back, or is too small to test with")
 	}
 	random := rand.New(rand.NewPCG(1, 1))
 	for trial, size := range []int{7, 64, 1000, 1 << 15} {
 		restore := withSetting(&chunkSize, size)
-		parallel.SetThreads(1 + 2*(trial%2))
+		on = host.New(1 + 2*(trial%2))
 		tail := lines[len(lines)-trial*(len(lines)-2)/3:]
 		random.Shuffle(len(tail), func(i, j int) { tail[i], tail[j] = tail[j], tail[i] })
 		text := strings.TrimSpace(strings.Join(lines, []string{"", "\r\n", "%" + strings.Repeat("x", 300) + "\n", "\r"}[trial]))
@@ -177,7 +177,7 @@ func TestAHeaderMayNotPromiseMoreThanItsFile(t *testing.T) {
 func TestAQuotedFieldMayHoldLineBreaks(t *testing.T) {
 	const text = "source,target,weight,note\r\n\"a\r\nz\",b,1,\"say \"\"x\"\"\r\n\r\n1,2\"\r\n# a \"comment\r\nb,c,2,5\" nail\r\n"
 	checkReadings(t, map[string]reading{"CSV": {text: text, want: "a\nz b c: a\nz-b=1 b-c=2"}})
-	if _, _, err := load(text+"c,d,x\r\n", Options{}); !strings.HasPrefix(fmt.Sprint(err), "in:8: ") {
+	if _, _, err := load(text+"c,d,x\r\n", Options{On: on}); !strings.HasPrefix(fmt.Sprint(err), "in:8: ") {
 		t.Error(err)
 	}
 }

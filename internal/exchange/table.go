@@ -3,6 +3,8 @@ package exchange
 import (
 	"fmt"
 	"slices"
+
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // A numberReader reads the rest of a source as rows of numbers, one for each of its columns.
@@ -20,9 +22,9 @@ type numberReader struct {
 	precision precision
 }
 
-func (r *numberReader) read() error {
+func (r *numberReader) read(on *host.Host) error {
 	r.precision = newPrecision()
-	return r.source.parseChunks(func() chunkParser { return &numberParser{reader: r, splitter: r.dialect.splitter()} })
+	return r.source.parseChunks(on, func() chunkParser { return &numberParser{reader: r, splitter: r.dialect.splitter()} })
 }
 
 // A numberParser is one thread's part in a numberReader.

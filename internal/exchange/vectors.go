@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -44,14 +45,14 @@ func ReadVectors(s *Source, o *Options) (v *Vectors, err error) {
 	v = &Vectors{Form: formText, source: s, options: o, flat: true}
 	if s.hasPrefix(npyMagic) {
 		v.Form = fromNPY
-		return v, v.readNPY()
+		return v, v.readNPY(o.On)
 	}
 	if v.head, err = s.head(); err != nil {
 		return nil, err
 	}
 	if _, found := marketBanner(v.head); found {
 		v.Form = fromMarket
-		return v, v.readMarket()
+		return v, v.readMarket(o.On)
 	}
 	return v, nil
 }
@@ -60,13 +61,13 @@ func ReadVectors(s *Source, o *Options) (v *Vectors, err error) {
 func (v *Vectors) Name() string { return v.source.name }
 
 // Bind consumes v, and returns its columns, each with a value for every one of names.
-func (v *Vectors) Bind(names *Names) (columns [][]float64, err error) {
+func (v *Vectors) Bind(on *host.Host, names *Names) (columns [][]float64, err error) {
 	n := names.Len()
 	switch {
 	case v.Form == formText && names.Labelled():
-		return v.readLabelled(names)
+		return v.readLabelled(on, names)
 	case v.Form == formText:
-		return v.readRows(n)
+		return v.readRows(on, n)
 	}
 	columns, v.columns = v.columns, nil
 	if rows := len(columns[0]); rows != n {
@@ -89,7 +90,7 @@ func (v *Vectors) errRows(line, rows, columns, n int) error {
 }
 
 // allocate refuses columns that memory cannot hold.
-func (s *Source) allocate(line, rows, columns int) ([][]float64, error) {
+func (s *Source) allocate(on *host.Host, line, rows, columns int) ([][]float64, error) {
 	const sliceSize = 24
 	if columns == 0 {
 		return nil, s.errorf(line, "it has no columns; give at least one vector")
@@ -99,14 +100,14 @@ func (s *Source) allocate(line, rows, columns int) ([][]float64, error) {
 	}
 	const longestValue = 64
 	s.allow(longestValue * float64(rows) * float64(columns+1))
-	all, values := make([][]float64, columns), memory.Make[float64](rows*columns)
+	all, values := make([][]float64, columns), memory.Make[float64](on, rows*columns)
 	for j := range all {
 		all[j] = values[j*rows:][:rows:rows]
 	}
 	return all, nil
 }
 
-func (v *Vectors) readNPY() error {
+func (v *Vectors) readNPY(on *host.Host) error {
 	s := v.source
 	h, err := readNPYHeader(s)
 	if err != nil {
@@ -115,11 +116,11 @@ func (v *Vectors) readNPY() error {
 		return s.errorf(0, "the array has %d dimensions; give one vector, or a matrix with a vector in each column", len(h.shape))
 	}
 	shape := append(slices.Clone(h.shape), 1, 1)
-	if v.columns, err = s.allocate(0, shape[0], shape[1]); err != nil {
+	if v.columns, err = s.allocate(on, 0, shape[0], shape[1]); err != nil {
 		return err
 	}
 	if v.flat = len(h.shape) < 2; shape[1] > 1 && !h.fortran {
-		err = h.eachBlock(s, shape[1], func(first int, values []float64) { scatterRows(v.columns, first/shape[1], values) })
+		err = h.eachBlock(on, s, shape[1], func(first int, values []float64) { scatterRows(v.columns, first/shape[1], values) })
 	} else {
 		for j := 0; j < shape[1] && err == nil; j++ {
 			err = h.readValues(s, v.columns[j])
@@ -131,29 +132,29 @@ func (v *Vectors) readNPY() error {
 	if err != nil {
 		return err
 	}
-	return s.checkFinite(v.columns)
+	return s.checkFinite(on, v.columns)
 }
 
-func (s *Source) checkFinite(columns [][]float64) error {
+func (s *Source) checkFinite(on *host.Host, columns [][]float64) error {
 	for j, column := range columns {
-		if i := firstNotFinite(column); i >= 0 {
+		if i := firstNotFinite(on, column); i >= 0 {
 			return s.errorf(0, "row %d of column %d, counting from 1, comes to %g, which is not a finite number; correct it", i+1, j+1, column[i])
 		}
 	}
 	return nil
 }
 
-func (v *Vectors) readMarket() error {
+func (v *Vectors) readMarket(on *host.Host) error {
 	s := v.source
 	m, err := readMarketHeader(s, v.head, v.options.Decimal)
 	if err != nil {
 		return err
 	}
-	if v.columns, err = s.allocate(m.line, m.rows, m.columns); err != nil {
+	if v.columns, err = s.allocate(on, m.line, m.rows, m.columns); err != nil {
 		return err
 	}
 	if m.array && m.columns == 1 {
-		_, err := m.readValues(s, v.columns[0])
+		_, err := m.readValues(on, s, v.columns[0])
 		return err
 	}
 	arcs, _, err := m.readEntries(s, nil, v.options)
@@ -167,11 +168,11 @@ func (v *Vectors) readMarket() error {
 			}
 		}
 	}
-	return s.checkFinite(v.columns)
+	return s.checkFinite(on, v.columns)
 }
 
 // readRows reads n rows of numbers, under any title and header.
-func (v *Vectors) readRows(n int) ([][]float64, error) {
+func (v *Vectors) readRows(on *host.Host, n int) ([][]float64, error) {
 	s, h := v.source, v.head
 	if len(h.rows) == 0 && n == 0 {
 		return [][]float64{{}}, nil
@@ -192,14 +193,14 @@ func (v *Vectors) readRows(n int) ([][]float64, error) {
 	if lying {
 		rows = 1
 	}
-	columns, err := s.allocate(h.rows[0].line, rows, width)
+	columns, err := s.allocate(on, h.rows[0].line, rows, width)
 	if err != nil {
 		return nil, err
 	}
 	r := &numberReader{source: s, dialect: d, picks: picks, columns: columns, tooMany: func(line int) error {
 		return s.errorf(line, "it has more rows than the system's %d unknowns; give one row for each", n)
 	}}
-	switch err := r.read(); {
+	switch err := r.read(on); {
 	case err != nil:
 		return nil, err
 	case lying:

@@ -50,11 +50,11 @@ func TestRowsOfNumbers(t *testing.T) {
 		npy("<f8", false, "3, 0", []float64{}):                "!no columns",
 		npy("<f8", false, "3, 1, 1", []float64{1, 2, 3}):      "!3 dimensions",
 	} {
-		columns, err := bind(text, Numbered(3), Options{})
+		columns, err := bind(text, Numbered(3), Options{On: on})
 		expect(t, text, want, columns, err)
 	}
 	for decimal, want := range map[string]string{decimalPoint: "[[7 2] [5 0]]", decimalComma: "[[7.5 2]]"} {
-		columns, err := bind("7,5\n2,0\n", Numbered(2), Options{Decimal: decimal})
+		columns, err := bind("7,5\n2,0\n", Numbered(2), Options{On: on, Decimal: decimal})
 		expect(t, decimal, want, columns, err)
 	}
 }
@@ -73,24 +73,24 @@ func TestLabelledValues(t *testing.T) {
 		"# note\n":                   "!empty",
 		"Köln 1e308\n\nKöln 1e308\n": "!b:3: .*add up",
 	} {
-		columns, err := bind(text, cities(), Options{})
+		columns, err := bind(text, cities(), Options{On: on})
 		expect(t, text, want, columns, err)
 	}
 	numbers := UnknownNames(mustLoad(t, "5 7\n7 100000000000000000000\n").Problem)
-	columns, err := bind("1e20 1\n5.0 -1\n", numbers, Options{})
+	columns, err := bind("1e20 1\n5.0 -1\n", numbers, Options{On: on})
 	expect(t, "whole numbers", "[[-1 0 1]]", columns, err)
 }
 
 func TestVectorsReadBackExactly(t *testing.T) {
 	const n = 20_000
-	x := gen.Load(gen.Path(n), 1)
-	for _, columns := range [][][]float64{{x}, {x, gen.Load(gen.Path(n), 2), make([]float64, n)}} {
+	x := gen.Load(on, gen.Path(on, n), 1)
+	for _, columns := range [][][]float64{{x}, {x, gen.Load(on, gen.Path(on, n), 2), make([]float64, n)}} {
 		for _, path := range []string{"x", "x.CSV", "x.mtx.gz", "x.npy"} {
 			var file strings.Builder
-			if err := WriteVectors(&file, VectorForm(path, formText), columns, Numbered(n)); err != nil {
+			if err := WriteVectors(on, &file, VectorForm(path, formText), columns, Numbered(n)); err != nil {
 				t.Fatal(err)
 			}
-			if got, err := bind(file.String(), Numbered(n), Options{}); err != nil || !reflect.DeepEqual(got, columns) {
+			if got, err := bind(file.String(), Numbered(n), Options{On: on}); err != nil || !reflect.DeepEqual(got, columns) {
 				t.Errorf("%d columns in %s do not read back: %v", len(columns), path, err)
 			}
 		}
@@ -110,13 +110,13 @@ func TestListsOfVertices(t *testing.T) {
 		"New York\n# note\n#1\nKöln\nKöln": "[1 2 0 0]", "node\n\"New York\"\n": "[1]", "Köln,New York # two\n": "!unknown", "Köln, New York\n": "[0 1]",
 		"Köln\nBonn West\n": `!list:2: unknown label "Bonn West"`, "\n": "!empty",
 	} {
-		vertices, err := ReadVertices(strings.NewReader(text), "list", cities())
+		vertices, err := ReadVertices(on, strings.NewReader(text), "list", cities())
 		expect(t, text, want, vertices, err)
 	}
 	for text, want := range map[string]string{
 		"from,to,why\n3,1,x\n2.0,2\n": "[[2 0] [1 1]]", "1 2\n\n1 4\n": "!pairs:3: .*from 1 to 3", "1\n": "!pairs:1: ", "# none\n": "!empty",
 	} {
-		pairs, err := ReadPairs(strings.NewReader(text), "pairs", Numbered(3))
+		pairs, err := ReadPairs(on, strings.NewReader(text), "pairs", Numbered(3))
 		expect(t, text, want, pairs, err)
 	}
 }
@@ -130,12 +130,12 @@ func TestReplies(t *testing.T) {
 		symmetricBanner + "2 2 0\n": "!3 vertices", symmetricBanner + "3 3 2\n2 1 1\n3 1 -1\n": "!reply:4: .*one sign",
 	} {
 		var edges []arc
-		reply, err := ReadReply(strings.NewReader(text), "reply", Numbered(3), true)
+		reply, err := ReadReply(on, strings.NewReader(text), "reply", Numbered(3), true)
 		if err == nil {
-			edges = graph.EdgesOf(reply.Graph)
+			edges = graph.EdgesOf(on, reply.Graph)
 		}
 		expect(t, text, want, edges, err)
 	}
-	reply, err := ReadReply(strings.NewReader("1 2 -1\n# note\n3 2 0\n"), "reply", Numbered(3), false)
-	expect(t, "a tree", "[reply:3 2]", []any{reply.Where(1, 2), reply.Graph.Edges()}, err)
+	reply, err := ReadReply(on, strings.NewReader("1 2 -1\n# note\n3 2 0\n"), "reply", Numbered(3), false)
+	expect(t, "a tree", "[reply:3 2]", []any{reply.Where(on, 1, 2), reply.Graph.Edges()}, err)
 }

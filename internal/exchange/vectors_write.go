@@ -5,34 +5,35 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // Write writes columns in one of the forms that VectorForm returns, as an answer to v.
-func (v *Vectors) Write(w io.Writer, form string, columns [][]float64, names *Names) error {
+func (v *Vectors) Write(on *host.Host, w io.Writer, form string, columns [][]float64, names *Names) error {
 	if form == fromNPY {
-		return writeNPY(w, columns, v.flat && len(columns) == 1)
+		return writeNPY(on, w, columns, v.flat && len(columns) == 1)
 	}
-	return WriteVectors(w, form, columns, names)
+	return WriteVectors(on, w, form, columns, names)
 }
 
 // WriteVectors writes at least one column in a form that VectorForm returns. As text and
 // CSV, each row starts with its name if the names are labels.
-func WriteVectors(w io.Writer, form string, columns [][]float64, names *Names) error {
+func WriteVectors(on *host.Host, w io.Writer, form string, columns [][]float64, names *Names) error {
 	rows, width, separator := len(columns[0]), len(columns), byte('\t')
 	switch form {
 	case fromNPY:
-		return writeNPY(w, columns, width == 1)
+		return writeNPY(on, w, columns, width == 1)
 	case fromMarket:
 		if _, err := io.WriteString(w, "%%MatrixMarket matrix array real general\n"+numbersLine(rows, width)); err != nil {
 			return err
 		}
-		return WriteLines(w, rows*width, func(dst []byte, i int) []byte { return append(AppendFloat(dst, columns[i/rows][i%rows]), '\n') })
+		return WriteLines(on, w, rows*width, func(dst []byte, i int) []byte { return append(AppendFloat(dst, columns[i/rows][i%rows]), '\n') })
 	case formCSV:
 		separator = ','
 	}
 	labelled := names.Labelled()
-	return writeSpans(w, rows, max(1, 2*parallel.Grain/width), func(dst []byte, i int) []byte {
+	return writeSpans(on, w, rows, max(1, 2*parallel.Grain/width), func(dst []byte, i int) []byte {
 		if labelled {
 			dst = append(names.appendField(dst, i, separator), separator)
 		}

@@ -1,9 +1,13 @@
 package exchange
 
-import "io"
+import (
+	"io"
+
+	"github.com/sddkit/sddkit/internal/host"
+)
 
 // ReadVertices reads a list of names, one a line, and returns their vertices in its order.
-func ReadVertices(r io.Reader, name string, names *Names) ([]int32, error) {
+func ReadVertices(on *host.Host, r io.Reader, name string, names *Names) ([]int32, error) {
 	s, h, err := openText(r, name)
 	if err != nil {
 		return nil, err
@@ -19,7 +23,7 @@ func ReadVertices(r io.Reader, name string, names *Names) ([]int32, error) {
 		}
 	}
 	var vertices []int32
-	err = s.parseChunks(func() chunkParser { return &vertexParser{names: names, splitter: d.splitter(), all: &vertices} })
+	err = s.parseChunks(on, func() chunkParser { return &vertexParser{names: names, splitter: d.splitter(), all: &vertices} })
 	if err == nil && len(vertices) == 0 {
 		err = s.errorf(0, "the list is empty; give one label a line")
 	}
@@ -83,12 +87,12 @@ func (p *vertexParser) commit(*chunk) error {
 func (p *vertexParser) finish() {}
 
 // ReadPairs reads lines "u v". Further columns are ignored.
-func ReadPairs(r io.Reader, name string, names *Names) ([][2]int32, error) {
+func ReadPairs(on *host.Host, r io.Reader, name string, names *Names) ([][2]int32, error) {
 	s, h, err := openText(r, name)
 	if err != nil {
 		return nil, err
 	}
-	arcs, err := readNamedArcs(s, h, names, false)
+	arcs, err := readNamedArcs(on, s, h, names, false)
 	if err != nil {
 		return nil, err
 	} else if arcs.count == 0 {

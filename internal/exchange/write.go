@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -47,18 +48,18 @@ func (p *blockPrinter) commit() error {
 }
 
 // writeBlocks prints blocks on all threads, and writes them in order.
-func writeBlocks(w io.Writer, blocks int, print func(dst []byte, block int) []byte) error {
+func writeBlocks(on *host.Host, w io.Writer, blocks int, print func(dst []byte, block int) []byte) error {
 	job := &blockJob{w: w, blocks: blocks, print: print}
-	return runRelay(func() runner { return &blockPrinter{blockJob: job} })
+	return runRelay(on, func() runner { return &blockPrinter{blockJob: job} })
 }
 
 // WriteLines writes what line appends for each of n items, line break included. It is called on all threads.
-func WriteLines(w io.Writer, n int, line func(dst []byte, i int) []byte) error {
-	return writeSpans(w, n, 2*parallel.Grain, line)
+func WriteLines(on *host.Host, w io.Writer, n int, line func(dst []byte, i int) []byte) error {
+	return writeSpans(on, w, n, 2*parallel.Grain, line)
 }
 
-func writeSpans(w io.Writer, n, span int, line func(dst []byte, i int) []byte) error {
-	return writeBlocks(w, parallel.Blocks(n, span), func(dst []byte, block int) []byte {
+func writeSpans(on *host.Host, w io.Writer, n, span int, line func(dst []byte, i int) []byte) error {
+	return writeBlocks(on, w, parallel.Blocks(n, span), func(dst []byte, block int) []byte {
 		lo, hi := parallel.Span(n, span, block)
 		for i := lo; i < hi; i++ {
 			dst = line(dst, i)
@@ -68,9 +69,9 @@ func writeSpans(w io.Writer, n, span int, line func(dst []byte, i int) []byte) e
 }
 
 // writeRows writes a title, then what row appends for each row of a graph with the given offsets.
-func writeRows(w io.Writer, title string, start []int, row func(dst []byte, u int) []byte) error {
+func writeRows(on *host.Host, w io.Writer, title string, start []int, row func(dst []byte, u int) []byte) error {
 	cuts := graph.Balanced(start)
-	return writeBlocks(w, len(cuts)-1, func(dst []byte, block int) []byte {
+	return writeBlocks(on, w, len(cuts)-1, func(dst []byte, block int) []byte {
 		if block == 0 {
 			dst = append(dst, title...)
 		}
@@ -82,8 +83,8 @@ func writeRows(w io.Writer, title string, start []int, row func(dst []byte, u in
 }
 
 // WritePairs writes "u v value" for each pair, with tabs.
-func WritePairs(w io.Writer, names *Names, pairs []graph.Edge) error {
-	return WriteLines(w, len(pairs), func(dst []byte, k int) []byte {
+func WritePairs(on *host.Host, w io.Writer, names *Names, pairs []graph.Edge) error {
+	return WriteLines(on, w, len(pairs), func(dst []byte, k int) []byte {
 		return append(AppendFloat(names.appendPair(dst, int(pairs[k].U), int(pairs[k].V), '\t'), pairs[k].W), '\n')
 	})
 }
@@ -94,32 +95,32 @@ func (n *Names) appendPair(dst []byte, u, v int, separator byte) []byte {
 	return append(n.appendField(dst, v, separator), separator)
 }
 
-// WriteGraph writes g, which has no crossed edge, in one of GraphForms. The ground is a vertex like
+// WriteGraph writes g, which has no negative edge, in one of GraphForms. The ground is a vertex like
 // any other. A tree, if not nil, adds two columns to edges and csv, and is bold in dot.
-func WriteGraph(w io.Writer, form string, g *graph.Graph, names *Names, tree *TreeColumns) error {
+func WriteGraph(on *host.Host, w io.Writer, form string, g *graph.Graph, names *Names, tree *TreeColumns) error {
 	switch form {
 	case "mtx":
-		return writeMatrix(w, g, g.N)
+		return writeMatrix(on, w, g, g.N)
 	case "csv":
-		return writeEdges(w, g, names, tree, ',')
+		return writeEdges(on, w, g, names, tree, ',')
 	case "metis":
-		return writeMETIS(w, g)
+		return writeMETIS(on, w, g)
 	case "dot":
-		return writeDOT(w, g, names, tree)
+		return writeDOT(on, w, g, names, tree)
 	case "labels":
-		return WriteLines(w, g.N, func(dst []byte, v int) []byte { return append(names.Append(dst, v), '\n') })
+		return WriteLines(on, w, g.N, func(dst []byte, v int) []byte { return append(names.Append(dst, v), '\n') })
 	}
-	return writeEdges(w, g, names, tree, '\t')
+	return writeEdges(on, w, g, names, tree, '\t')
 }
 
-func writeEdges(w io.Writer, g *graph.Graph, names *Names, tree *TreeColumns, separator byte) error {
+func writeEdges(on *host.Host, w io.Writer, g *graph.Graph, names *Names, tree *TreeColumns, separator byte) error {
 	title := ""
 	if separator == ',' && tree != nil {
 		title = "source,target,weight,stretch,tree\n"
 	} else if separator == ',' {
 		title = "source,target,weight\n"
 	}
-	return writeRows(w, title, g.Start, func(dst []byte, u int) []byte {
+	return writeRows(on, w, title, g.Start, func(dst []byte, u int) []byte {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			dst = AppendFloat(names.appendPair(dst, u, int(g.To[k]), separator), g.Weight[k])
 			if tree != nil {
@@ -132,12 +133,14 @@ func writeEdges(w io.Writer, g *graph.Graph, names *Names, tree *TreeColumns, se
 }
 
 // WriteMatrix writes the matrix on g's free vertices in Matrix Market: the ground's edges
-// are an excess on the diagonal, and crossed ones are positive entries.
-func WriteMatrix(w io.Writer, g *graph.Graph) error { return writeMatrix(w, g, g.Free()) }
+// are an excess on the diagonal, and negative ones are positive entries.
+func WriteMatrix(on *host.Host, w io.Writer, g *graph.Graph) error {
+	return writeMatrix(on, w, g, g.Free())
+}
 
 // writeMatrix writes the lower triangle of the first n rows, by columns.
-func writeMatrix(w io.Writer, g *graph.Graph, n int) error {
-	degree, entries := memory.Make[float64](g.N), n
+func writeMatrix(on *host.Host, w io.Writer, g *graph.Graph, n int) error {
+	degree, entries := memory.Make[float64](on, g.N), n
 	for u := range n {
 		to, weight := g.Row(u)
 		for k, v := range to {
@@ -152,7 +155,7 @@ func writeMatrix(w io.Writer, g *graph.Graph, n int) error {
 		dst = append(appendInt(dst, int64(j+1)), ' ')
 		return append(AppendFloat(dst, value), '\n')
 	}
-	return writeRows(w, title, g.Start[:n+1], func(dst []byte, u int) []byte {
+	return writeRows(on, w, title, g.Start[:n+1], func(dst []byte, u int) []byte {
 		dst = entry(dst, u, u, degree[u])
 		to, weight := g.Row(u)
 		for k, v := range to {
@@ -174,9 +177,9 @@ func numbersLine(numbers ...int) string {
 
 // integerWeights returns a function that scales g's weights to positive integers whose sum,
 // with each edge counted from both ends, fits 31 bits. Weights that are such already stay as they are.
-func integerWeights(g *graph.Graph) func(float64) int64 {
+func integerWeights(on *host.Host, g *graph.Graph) func(float64) int64 {
 	const mostSum = math.MaxInt32 / 2
-	most, whole, total := graph.Survey(g).Most, true, 0.0
+	most, whole, total := graph.Survey(on, g).Most, true, 0.0
 	for _, w := range g.Weight {
 		whole, total = whole && w == math.Floor(w), total+w/most
 	}
@@ -187,10 +190,10 @@ func integerWeights(g *graph.Graph) func(float64) int64 {
 	return func(w float64) int64 { return max(1, int64(w/most*largest)) }
 }
 
-func writeMETIS(w io.Writer, g *graph.Graph) error {
-	rows, scaled := graph.Adjacency[float64](g, g.N, 1), integerWeights(g)
+func writeMETIS(on *host.Host, w io.Writer, g *graph.Graph) error {
+	rows, scaled := graph.Adjacency[float64](on, g, g.N, 1), integerWeights(on, g)
 	title := strings.TrimSuffix(numbersLine(g.N, g.Edges()), "\n") + " 001\n"
-	return writeRows(w, title, rows.Start, func(dst []byte, u int) []byte {
+	return writeRows(on, w, title, rows.Start, func(dst []byte, u int) []byte {
 		for _, a := range rows.Row(u) {
 			dst = append(appendInt(dst, int64(a.To)+1), ' ')
 			dst = append(appendInt(dst, scaled(a.W)), ' ')
@@ -199,7 +202,7 @@ func writeMETIS(w io.Writer, g *graph.Graph) error {
 	})
 }
 
-func writeDOT(w io.Writer, g *graph.Graph, names *Names, tree *TreeColumns) error {
+func writeDOT(on *host.Host, w io.Writer, g *graph.Graph, names *Names, tree *TreeColumns) error {
 	escaper := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
 	appendID := func(dst []byte, v int) []byte {
 		if !names.Labelled() {
@@ -207,7 +210,7 @@ func writeDOT(w io.Writer, g *graph.Graph, names *Names, tree *TreeColumns) erro
 		}
 		return append(append(append(dst, '"'), escaper.Replace(names.Name(v))...), '"')
 	}
-	err := writeRows(w, "graph {\n", g.Start, func(dst []byte, u int) []byte {
+	err := writeRows(on, w, "graph {\n", g.Start, func(dst []byte, u int) []byte {
 		dst = append(appendID(append(dst, '\t'), u), ";\n"...)
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			dst = append(appendID(append(dst, '\t'), u), " -- "...)

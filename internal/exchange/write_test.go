@@ -26,7 +26,7 @@ func TestGraphForms(t *testing.T) {
 		"dot":    "graph {\n\t\"a\";\n\t\"a\" -- \"b \\\"\\\\\" [weight=\"2\", style=bold];\n\t\"a\" -- \"=c\" [weight=\"3\"];\n\t\"b \\\"\\\\\";\n\t\"=c\";\n\t\"d\";\n}\n",
 	} {
 		var got strings.Builder
-		if err := WriteGraph(&got, form, c.Levels[0].Graph, VertexNames(c, 0), tree); err != nil || got.String() != want {
+		if err := WriteGraph(on, &got, form, c.Levels[0].Graph, VertexNames(c, 0), tree); err != nil || got.String() != want {
 			t.Errorf("%s is %q, %v; want %q", form, &got, err, want)
 		}
 	}
@@ -35,7 +35,7 @@ func TestGraphForms(t *testing.T) {
 func TestAnyLabelReadsBack(t *testing.T) {
 	for _, label := range []string{"a b", "a,b", "a;b", `"a"`, `a"`, `a,"`, "#a", "%a", "=1+1", "'=a", "-", "@a", "a\tb", "a\nb", "1 2", "007", "source", "東京", ",", "{}", "(ground)"} {
 		p := &format.Problem{Unknowns: 3, Labels: []string{label, "x", label + label}}
-		c := &format.Chain{Problem: p, Levels: []format.Level{{Graph: gen.Clique(3)}}}
+		c := &format.Chain{Problem: p, Levels: []format.Level{{Graph: gen.Clique(on, 3)}}}
 		for _, form := range []string{"edges", "csv"} {
 			if got := mustLoad(t, printed(t, c, form)); describe(got) != describe(c) {
 				t.Errorf("%q reads back from %s as %q", label, form, got.Problem.Labels)
@@ -44,12 +44,12 @@ func TestAnyLabelReadsBack(t *testing.T) {
 		names, want := UnknownNames(p), [][]float64{{1, 2.5, -3}}
 		for _, form := range []string{formText, formCSV} {
 			var text strings.Builder
-			_ = WriteVectors(&text, form, want, names)
-			if got, err := bind(text.String(), names, Options{}); !reflect.DeepEqual(got, want) {
+			_ = WriteVectors(on, &text, form, want, names)
+			if got, err := bind(text.String(), names, Options{On: on}); !reflect.DeepEqual(got, want) {
 				t.Errorf("%q reads back as %v, %v", &text, got, err)
 			}
 		}
-		if got, err := ReadVertices(strings.NewReader(printed(t, c, "labels")), "list", names); fmt.Sprint(got) != "[0 1 2]" {
+		if got, err := ReadVertices(on, strings.NewReader(printed(t, c, "labels")), "list", names); fmt.Sprint(got) != "[0 1 2]" {
 			t.Errorf("a list with %q reads back as %v, %v", label, got, err)
 		}
 	}
@@ -57,11 +57,11 @@ func TestAnyLabelReadsBack(t *testing.T) {
 
 func TestMETISWeightsArePositiveAndTheirSumFits(t *testing.T) {
 	for _, factor := range []float64{1e-290, 1, 1e290} {
-		g := gen.Chimera(300, gen.Options{Seed: 2, Decades: 12})
-		parallel.Scale(g.Weight, g.Weight, factor)
+		g := gen.Chimera(on, 300, gen.Options{Seed: 2, Decades: 12})
+		parallel.Scale(on, g.Weight, g.Weight, factor)
 		c := &format.Chain{Problem: &format.Problem{Unknowns: g.N}, Levels: []format.Level{{Graph: g}}}
 		h, total := mustLoad(t, printed(t, c, "metis")).Levels[0].Graph, 0.0
-		unit := graph.Survey(g).Most / graph.Survey(h).Most
+		unit := graph.Survey(on, g).Most / graph.Survey(on, h).Most
 		for k, w := range h.Weight {
 			if total += 2 * w; w != math.Floor(w) || math.Abs(w-g.Weight[k]/unit) > 2 {
 				t.Fatalf("%v became %v, in units of %v", g.Weight[k], w, unit)
@@ -80,7 +80,7 @@ func TestNamesFollowAChain(t *testing.T) {
 		"2 3 7 (ground)|7 2 (ground)|2 7 (ground)|2 7 2' 7' (ground)|1 2 3":                    {Numbers: []int64{2, 3, 5, 7}},
 		"a (ground) a' (ground)'|a' a (ground)'|a a' (ground)'|a a' a'' a''' (ground)''|1 2 3": {Labels: []string{"a", "(ground)", "c", "a'"}},
 	} {
-		grounded := func(free int) *graph.Graph { return graph.FromEdges(free+1, true) }
+		grounded := func(free int) *graph.Graph { return graph.FromEdges(on, free+1, true) }
 		p.Unknowns, p.Boundary = 4, &format.Boundary{Vertex: []int32{0, 1, 0, 2}}
 		c := &format.Chain{Problem: p, Levels: []format.Level{{Graph: grounded(3)}}}
 		c.Append(&format.Elimination{Order: []int32{1, 2, 0}, Pivot: []float64{1}}, grounded(2))
@@ -118,19 +118,19 @@ func TestGraphsAddUpByLabel(t *testing.T) {
 		"1 2 3 x: 1-2=3 2-3=2 3-x=1": {symmetricBanner + pathEntries, "2 1 2\n3 x\n"},
 		"1 2 3 4: 1-3=1 1-4=2 2-4=3": {symmetricBanner + "2 2 3\n1 1 1\n2 1 1\n2 2 2\n", patternBanner + "3 3 2\n2 1\n3 1\n"},
 	} {
-		o := &Options{Log: silence{}}
+		o := &Options{On: on, Log: silence{}}
 		var listings []*Listing
 		for _, text := range texts {
 			l, err := listingOf(text, o)
 			if err == nil && !l.IsGraph() {
-				l, err = ListingOf(mustLoad(t, text), 0, "in")
+				l, err = ListingOf(on, mustLoad(t, text), 0, "in")
 			}
 			if err != nil {
 				t.Fatal(err)
 			}
 			listings = append(listings, l)
 		}
-		if c, err := reduce.Reduce(Sum(listings, o), Numbered(0), o.Log); err != nil || describe(c) != want {
+		if c, err := reduce.Reduce(on, Sum(listings, o), Numbered(0), o.Log); err != nil || describe(c) != want {
 			t.Errorf("got %s, want %s", describe(c), want)
 		}
 	}

@@ -5,12 +5,13 @@ import (
 	"math/rand/v2"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // Chimera returns a random graph of exactly n free vertices, put together from graphs
 // of many shapes. It is connected unless o asks for pieces. The idea is that of
 // Spielman's Laplacians.jl.
-func Chimera(n int, o Options) *graph.Graph { return New("chimera", n, o) }
+func Chimera(on *host.Host, n int, o Options) *graph.Graph { return New(on, "chimera", n, o) }
 
 func chimera(n int, r *rand.Rand) *sketch {
 	const deepest = 4
@@ -114,7 +115,8 @@ func (b breeder) subdivide(n int) *sketch {
 // thicken joins vertices to the ends of random walks of two steps.
 func (b breeder) thicken(n int) *sketch {
 	s := b.breed(n)
-	rows := graph.Adjacency[float32](s.graph(), n, 1)
+	alone := host.New(1)
+	rows := graph.Adjacency[float32](alone, s.graph(alone), n, 1)
 	step := func(v int) int { return int(rows.Row(v)[b.IntN(rows.Degree(v))].To) }
 	for range n/2 + b.IntN(2*n) {
 		v := b.IntN(n)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
@@ -17,8 +18,8 @@ type Options struct {
 	Seed uint64
 	// Decades multiplies each weight by a log-uniform factor that spans this many decades.
 	Decades float64
-	// Crossed is the share of edges that are crossed: positive entries of the matrix.
-	Crossed float64
+	// Signed is the share of edges that are negative: positive entries of the matrix.
+	Signed float64
 	// Grounded is the share of vertices joined to a ground; at least one is, if it is positive.
 	Grounded float64
 	// Pieces above 1 makes that many separate graphs of the kind, which share the size.
@@ -82,16 +83,16 @@ func Find(name string) (Kind, error) {
 
 // Make returns a graph of about n ≥ 1 free vertices and, if the kind has them, their
 // places in the plane. Meshes round n to a square or a cube.
-func (k Kind) Make(n int, o Options) (*graph.Graph, [][2]float64) {
+func (k Kind) Make(on *host.Host, n int, o Options) (*graph.Graph, [][2]float64) {
 	pieces := max(1, min(n, o.Pieces))
 	s := k.draw(n/pieces+n%pieces, random.New(o.Seed, 0))
 	for piece := 1; piece < pieces; piece++ {
 		s.place(k.draw(n/pieces, random.New(o.Seed, 0, piece)))
 	}
 	s.ground(o.Grounded, random.New(o.Seed, 1))
-	g := s.graph()
+	g := s.graph(on)
 	roughen(g, o.Decades, random.New(o.Seed, 2))
-	cross(g, o.Crossed, random.New(o.Seed, 3))
+	cross(g, o.Signed, random.New(o.Seed, 3))
 	return g, s.places
 }
 
@@ -105,12 +106,12 @@ func (k Kind) Edges(n, pieces int) float64 {
 }
 
 // New makes a graph of the named kind, which must exist.
-func New(name string, n int, o Options) *graph.Graph {
+func New(on *host.Host, name string, n int, o Options) *graph.Graph {
 	kind, err := Find(name)
 	if err != nil {
 		panic(err)
 	}
-	g, _ := kind.Make(n, o)
+	g, _ := kind.Make(on, n, o)
 	return g
 }
 

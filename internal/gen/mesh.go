@@ -103,7 +103,7 @@ func checkeredCube(n int, _ *rand.Rand) *sketch {
 	})
 }
 
-// frustratedCube crosses half of a cut, so a cycle round the half's rim has one crossed edge.
+// frustratedCube crosses half of a cut, so a cycle round the half's rim has one negative edge.
 func frustratedCube(n int, r *rand.Rand) *sketch {
 	l := newLattice(n, 3)
 	return l.mesh(func(c cell, axis int) float64 {

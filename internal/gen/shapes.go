@@ -5,19 +5,20 @@ import (
 	"math/rand/v2"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // Path returns a line of n vertices with unit weights.
-func Path(n int) *graph.Graph { return path(n, nil).graph() }
+func Path(on *host.Host, n int) *graph.Graph { return path(n, nil).graph(on) }
 
 // Cycle returns a ring of n vertices with unit weights.
-func Cycle(n int) *graph.Graph { return cycle(n, nil).graph() }
+func Cycle(on *host.Host, n int) *graph.Graph { return cycle(n, nil).graph(on) }
 
 // Hub returns the plain star: vertex 0 joined to the n-1 others by unit weights.
-func Hub(n int) *graph.Graph { return hub(n, nil).graph() }
+func Hub(on *host.Host, n int) *graph.Graph { return hub(n, nil).graph(on) }
 
 // Clique returns the complete graph on n vertices with unit weights.
-func Clique(n int) *graph.Graph { return clique(n, nil).graph() }
+func Clique(on *host.Host, n int) *graph.Graph { return clique(n, nil).graph(on) }
 
 func path(n int, _ *rand.Rand) *sketch {
 	s := &sketch{n: n}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // A sketch is a graph being drawn. Its edges may repeat, and loops are dropped at the end.
@@ -54,12 +55,12 @@ func (s *sketch) ground(share float64, r *rand.Rand) {
 	}
 }
 
-func (s *sketch) graph() *graph.Graph {
+func (s *sketch) graph(on *host.Host) *graph.Graph {
 	if len(s.leaks) == 0 {
-		return graph.FromEdges(s.n, false, s.edges)
+		return graph.FromEdges(on, s.n, false, s.edges)
 	}
 	for k := range s.leaks {
 		s.leaks[k].V = int32(s.n)
 	}
-	return graph.FromEdges(s.n+1, true, s.edges, s.leaks)
+	return graph.FromEdges(on, s.n+1, true, s.edges, s.leaks)
 }

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -10,26 +11,26 @@ import (
 // the ground's own row.
 //
 // Spans of vertices are filled independently. The edges from earlier spans arrive through an exchange.
-func Adjacency[T Real](g *Graph, n int, scale float64) *Rows[T] {
+func Adjacency[T Real](on *host.Host, g *Graph, n int, scale float64) *Rows[T] {
 	const edgesPerSpan = 1 << 14
 	spans := NewSpans(n, g.Edges(), edgesPerSpan)
-	rows := &Rows[T]{Arcs: memory.Raw[Arc[T]](2 * g.Edges()), Start: memory.Raw[int](n + 1)}
-	mail, offsets := NewExchange[T](spans, spans.Count()), make([]int, spans.Count())
-	parallel.ForWith(len(offsets), func(box *Outbox[T], span int) {
+	rows := &Rows[T]{Arcs: memory.Raw[Arc[T]](on, 2*g.Edges()), Start: memory.Raw[int](on, n+1)}
+	mail, offsets := NewExchange[T](on, spans, spans.Count()), make([]int, spans.Count())
+	parallel.ForWith(on, len(offsets), func(box *Outbox[T], span int) {
 		lo, hi := spans.Bounds(span)
 		degrees := rows.Start[lo:hi]
-		box.Entries = sortOut(g, lo, degrees, int32(n), scale, box.Entries)
+		box.Entries = sortOut(on, g, lo, degrees, int32(n), scale, box.Entries)
 		for _, degree := range degrees {
 			offsets[span] += degree
 		}
 		mail.Send(span, box)
 	})
-	parallel.For(len(offsets), func(span int) { offsets[span] += mail.Size(span) })
+	parallel.For(on, len(offsets), func(span int) { offsets[span] += mail.Size(span) })
 	rows.Start[n] = parallel.Offsets(offsets)
 	rows.Arcs = rows.Arcs[:rows.Start[n]]
-	parallel.ForWith(len(offsets), func(f *spanFiller[T], span int) {
+	parallel.ForWith(on, len(offsets), func(f *spanFiller[T], span int) {
 		lo, hi := spans.Bounds(span)
-		f.first, f.cursors, f.inbox = lo, memory.Resize(f.cursors, hi-lo), mail.Gather(f.inbox, span)
+		f.first, f.cursors, f.inbox = lo, memory.Resize(on, f.cursors, hi-lo), mail.Gather(f.inbox, span)
 		f.place(rows.Start[lo:hi], offsets[span])
 		f.receive(rows.Arcs)
 		f.fill(rows.Arcs, g, scale)
@@ -39,13 +40,13 @@ func Adjacency[T Real](g *Graph, n int, scale float64) *Rows[T] {
 
 // sortOut sets the degrees that some vertices, from first on, have by their own rows. It returns
 // the edges from them to the later vertices below n, from the far end, in the space of entries.
-func sortOut[T Real](g *Graph, first int, degrees []int, n int32, scale float64, entries []Entry[T]) []Entry[T] {
+func sortOut[T Real](on *host.Host, g *Graph, first int, degrees []int, n int32, scale float64, entries []Entry[T]) []Entry[T] {
 	start := g.Start[first:][:len(degrees)+1]
 	for i := range degrees {
 		degrees[i] = start[i+1] - start[i]
 	}
 	to, leaving := g.To[start[0]:start[len(degrees)]], 0
-	entries = memory.Resize(entries, len(to))
+	entries = memory.Resize(on, entries, len(to))
 	for k, v := range to {
 		if i := int(v) - first; uint(i) < uint(len(degrees)) {
 			degrees[i]++

@@ -4,15 +4,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // FromEdges returns the graph on n vertices, the last a ground if so stated, with
 // the edges of all the lists. Loops and zero weights are
-// dropped, and parallel edges add up in the order given. Where a crossed edge cancels
+// dropped, and parallel edges add up in the order given. Where a negative edge cancels
 // a plain one, a graph with a ground keeps the diagonal by joining both ends to it.
-func FromEdges(n int, ground bool, lists ...[]Edge) *Graph {
+func FromEdges(on *host.Host, n int, ground bool, lists ...[]Edge) *Graph {
 	total := 0
 	for _, list := range lists {
 		total += len(list)
@@ -21,23 +22,23 @@ func FromEdges(n int, ground bool, lists ...[]Edge) *Graph {
 	for _, list := range lists {
 		pieces = slices.AppendSeq(pieces, slices.Chunk(list, max(1<<14, total/1024)))
 	}
-	return Build(n, ground, total, len(pieces), func(edges []Edge, piece int) []Edge { return append(edges, pieces[piece]...) })
+	return Build(on, n, ground, total, len(pieces), func(edges []Edge, piece int) []Edge { return append(edges, pieces[piece]...) })
 }
 
 // Rewritten is FromEdges on the edges that emit appends for spans of g's vertices.
 // It gives emit room for one more edge than the span has.
-func Rewritten(g *Graph, n int, ground bool, emit func(edges []Edge, lo, hi int) []Edge) *Graph {
+func Rewritten(on *host.Host, g *Graph, n int, ground bool, emit func(edges []Edge, lo, hi int) []Edge) *Graph {
 	cuts := Balanced(g.Start)
-	return Build(n, ground, g.Edges()/2, len(cuts)-1, func(edges []Edge, i int) []Edge {
-		return emit(memory.Resize(edges, g.Start[cuts[i+1]]-g.Start[cuts[i]]+1)[:0], cuts[i], cuts[i+1])
+	return Build(on, n, ground, g.Edges()/2, len(cuts)-1, func(edges []Edge, i int) []Edge {
+		return emit(memory.Resize(on, edges, g.Start[cuts[i+1]]-g.Start[cuts[i]]+1)[:0], cuts[i], cuts[i+1])
 	})
 }
 
 // Build is FromEdges on the edges that emit appends for each piece, of which there are about expected in all.
-func Build(n int, ground bool, expected, pieces int, emit func(edges []Edge, piece int) []Edge) *Graph {
+func Build(on *host.Host, n int, ground bool, expected, pieces int, emit func(edges []Edge, piece int) []Edge) *Graph {
 	const edgesPerSpan = 1 << 13
-	x := NewExchange[float64](NewSpans(n, expected, edgesPerSpan), pieces)
-	parallel.ForWith(pieces, func(box *Outbox[float64], piece int) {
+	x := NewExchange[float64](on, NewSpans(n, expected, edgesPerSpan), pieces)
+	parallel.ForWith(on, pieces, func(box *Outbox[float64], piece int) {
 		box.Entries = emit(box.Entries, piece)
 		for k, e := range box.Entries {
 			box.Entries[k].U, box.Entries[k].V = min(e.U, e.V), max(e.U, e.V)
@@ -45,20 +46,20 @@ func Build(n int, ground bool, expected, pieces int, emit func(edges []Edge, pie
 		x.Send(piece, box)
 	})
 	kept, cancelled := make([]int, x.Count()), make([][]Edge, x.Count())
-	parallel.ForWith(len(kept), func(m *merger, span int) {
+	parallel.ForWith(on, len(kept), func(m *merger, span int) {
 		lo, hi := x.Bounds(span)
 		m.edges = x.Gather(m.edges, span)
-		kept[span], cancelled[span] = m.merge(m.edges, lo, hi)
+		kept[span], cancelled[span] = m.merge(on, m.edges, lo, hi)
 		// The merged edges wait in the exchange's space until the graph's size is known.
 		for piece, left := 0, m.edges[:kept[span]]; len(left) > 0; piece++ {
 			left = left[copy(x.received(piece, span), left):]
 		}
 	})
 	offsets := slices.Clone(kept)
-	g := allocate(n, ground, parallel.Offsets(offsets))
-	parallel.For(len(kept), func(span int) { fillRows(g, x, span, offsets[span], kept[span]) })
+	g := allocate(on, n, ground, parallel.Offsets(offsets))
+	parallel.For(on, len(kept), func(span int) { fillRows(g, x, span, offsets[span], kept[span]) })
 	if ground {
-		return groundCancelled(g, slices.Concat(cancelled...))
+		return groundCancelled(on, g, slices.Concat(cancelled...))
 	}
 	return g
 }
@@ -71,8 +72,8 @@ type merger struct {
 
 // merge sorts the edges, whose lower ends are in [lo, hi), and adds up parallel ones in
 // place. It returns how many remain, and the weight that cancelled between each pair.
-func (m *merger) merge(edges []Edge, lo, hi int) (kept int, cancelled []Edge) {
-	m.groupByRow(edges, lo, hi)
+func (m *merger) merge(on *host.Host, edges []Edge, lo, hi int) (kept int, cancelled []Edge) {
+	m.groupByRow(on, edges, lo, hi)
 	begin := 0
 	for _, end := range m.end {
 		row := m.sorted[begin:end]
@@ -95,8 +96,8 @@ func (m *merger) merge(edges []Edge, lo, hi int) (kept int, cancelled []Edge) {
 	return kept, cancelled
 }
 
-func (m *merger) groupByRow(edges []Edge, lo, hi int) {
-	m.end, m.sorted = memory.Resize(m.end, hi-lo), memory.Resize(m.sorted, len(edges))
+func (m *merger) groupByRow(on *host.Host, edges []Edge, lo, hi int) {
+	m.end, m.sorted = memory.Resize(on, m.end, hi-lo), memory.Resize(on, m.sorted, len(edges))
 	at, sorted := m.end, m.sorted
 	clear(at)
 	for _, e := range edges {
@@ -163,14 +164,14 @@ func fillRows(g *Graph, x *Exchange[float64], span, at, count int) {
 }
 
 // groundCancelled uses w(x-y)² + w(x+y)² = 2w·x² + 2w·y².
-func groundCancelled(g *Graph, cancelled []Edge) *Graph {
+func groundCancelled(on *host.Host, g *Graph, cancelled []Edge) *Graph {
 	if len(cancelled) == 0 {
 		return g
 	}
-	excess := memory.Make[float64](g.N)
+	excess := memory.Make[float64](on, g.N)
 	for _, e := range cancelled {
 		excess[e.U] += 2 * e.W
 		excess[e.V] += 2 * e.W
 	}
-	return WithGround(g, excess)
+	return WithGround(on, g, excess)
 }

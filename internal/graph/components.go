@@ -1,13 +1,16 @@
 package graph
 
-import "github.com/sddkit/sddkit/internal/memory"
+import (
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
+)
 
 // Sets is a partition of the numbers below its length. The least member stands for each set.
 type Sets []int32
 
 // NewSets returns n sets of one member each.
-func NewSets(n int) Sets {
-	s := Sets(memory.Make[int32](n))
+func NewSets(on *host.Host, n int) Sets {
+	s := Sets(memory.Make[int32](on, n))
 	for v := range s {
 		s[v] = int32(v)
 	}
@@ -44,8 +47,8 @@ func (s Sets) Number() (set []int32, count int) {
 
 // Components numbers g's components in the order of their first vertices.
 // The ground counts as a vertex like any other.
-func Components(g *Graph) (component []int32, count int) {
-	sets := NewSets(g.N)
+func Components(on *host.Host, g *Graph) (component []int32, count int) {
+	sets := NewSets(on, g.N)
 	for u := range g.N {
 		for _, v := range g.To[g.Start[u]:g.Start[u+1]] {
 			sets.Join(int32(u), v)

@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // DoubleCover returns the graph that follows g in a format.Cover with the given swaps.
-func DoubleCover(g *Graph, swapped []bool) *Graph {
+func DoubleCover(on *host.Host, g *Graph, swapped []bool) *Graph {
 	free := int32(g.Free())
 	copies := func(v int32) (plus, minus int32) {
 		switch {
@@ -19,7 +20,7 @@ func DoubleCover(g *Graph, swapped []bool) *Graph {
 		}
 		return v, v + free
 	}
-	return Rewritten(g, g.N+int(free), g.Ground, func(edges []Edge, lo, hi int) []Edge {
+	return Rewritten(on, g, g.N+int(free), g.Ground, func(edges []Edge, lo, hi int) []Edge {
 		for u := lo; u < hi; u++ {
 			uPlus, uMinus := copies(int32(u))
 			to, weight := g.Row(u)
@@ -36,11 +37,11 @@ func DoubleCover(g *Graph, swapped []bool) *Graph {
 }
 
 // WovenCover is DoubleCover with the copies of v numbered 2v and 2v+1. Its rows then need no sorting.
-func WovenCover(g *Graph) *Graph {
+func WovenCover(on *host.Host, g *Graph) *Graph {
 	free := g.Free()
-	h := allocate(g.N+free, g.Ground, 2*g.Edges())
+	h := allocate(on, g.N+free, g.Ground, 2*g.Edges())
 	h.Start[2*free] = h.Edges()
-	parallel.Range(free, func(lo, hi int) {
+	parallel.Range(on, free, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
 			first, second := 2*g.Start[u], 2*g.Start[u]+len(to)
@@ -55,10 +56,10 @@ func WovenCover(g *Graph) *Graph {
 	return h
 }
 
-// Unfold appends the double cover of c's last graph if that has crossed edges,
+// Unfold appends the double cover of c's last graph if that has negative edges,
 // so that the last graph is a plain Laplacian.
-func Unfold(c *format.Chain) {
-	if g := c.Last().Graph; Survey(g).Crossed {
-		c.Append(&format.Cover{}, DoubleCover(g, nil))
+func Unfold(on *host.Host, c *format.Chain) {
+	if g := c.Last().Graph; Survey(on, g).Signed {
+		c.Append(&format.Cover{}, DoubleCover(on, g, nil))
 	}
 }

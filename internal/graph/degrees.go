@@ -3,6 +3,7 @@ package graph
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -18,16 +19,16 @@ func (c Counts) Add(v int32, n int) { c[v] = uint8(min(MostCounted, int(c[v])+n)
 
 // Tally calls count for spans of g's rows, and returns the total of what they add. Each
 // thread counts apart, which is cheap since the counts are small enough to stay in cache.
-func Tally(g *Graph, count func(c Counts, lo, hi int)) Counts {
+func Tally(on *host.Host, g *Graph, count func(c Counts, lo, hi int)) Counts {
 	const mostCopies = 8
 	cuts := Balanced(g.Start)
 	spans := len(cuts) - 1
-	copies := make([]Counts, min(spans, mostCopies, parallel.Threads()))
-	parallel.For(len(copies), func(i int) {
-		copies[i] = memory.Make[uint8](g.N)
+	copies := make([]Counts, min(spans, mostCopies, on.Threads()))
+	parallel.For(on, len(copies), func(i int) {
+		copies[i] = memory.Make[uint8](on, g.N)
 		count(copies[i], cuts[i*spans/len(copies)], cuts[(i+1)*spans/len(copies)])
 	})
-	parallel.Range(g.N, func(lo, hi int) {
+	parallel.Range(on, g.N, func(lo, hi int) {
 		for _, other := range copies[1:] {
 			for v := lo; v < hi; v++ {
 				copies[0].Add(int32(v), int(other[v]))
@@ -38,9 +39,9 @@ func Tally(g *Graph, count func(c Counts, lo, hi int)) Counts {
 }
 
 // Degrees returns how many free neighbours each free vertex has.
-func Degrees(g *Graph) Counts {
+func Degrees(on *host.Host, g *Graph) Counts {
 	ground := int32(g.Free())
-	return Tally(g, func(c Counts, lo, hi int) {
+	return Tally(on, g, func(c Counts, lo, hi int) {
 		for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
 			c.Add(v, 1)
 		}

@@ -3,6 +3,7 @@ package graph
 import (
 	"math/bits"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -16,6 +17,7 @@ type Entry[T Real] struct {
 // An Exchange carries entries from blocks of work to the spans of vertices that hold their U.
 // A span can then be worked on in cache and by one thread, whatever the numbering.
 type Exchange[T Real] struct {
+	on *host.Host
 	Spans
 	sent  []parcel[T]
 	arena memory.Arena
@@ -47,8 +49,8 @@ func (s Spans) Count() int { return parallel.Blocks(s.N, 1<<s.Shift) }
 func (s Spans) Bounds(span int) (lo, hi int) { return parallel.Span(s.N, 1<<s.Shift, span) }
 
 // NewExchange returns an exchange for the given number of sources.
-func NewExchange[T Real](spans Spans, sources int) *Exchange[T] {
-	return &Exchange[T]{Spans: spans, sent: make([]parcel[T], sources)}
+func NewExchange[T Real](on *host.Host, spans Spans, sources int) *Exchange[T] {
+	return &Exchange[T]{on: on, Spans: spans, sent: make([]parcel[T], sources)}
 }
 
 // An Outbox is where a thread collects entries.
@@ -67,13 +69,13 @@ func (x *Exchange[T]) Send(source int, box *Outbox[T]) {
 	}
 	parallel.Offsets(at)
 	// Scattered writes are quick only in cache, so the entries are sorted there and then copied.
-	box.sorted = memory.Resize(box.sorted, len(box.Entries))
+	box.sorted = memory.Resize(x.on, box.sorted, len(box.Entries))
 	sorted := box.sorted
 	for _, e := range box.Entries {
 		sorted[at[e.U>>shift]] = e
 		at[e.U>>shift]++
 	}
-	box.Entries, p.entries = box.Entries[:0], memory.Clone(&x.arena, sorted)
+	box.Entries, p.entries = box.Entries[:0], memory.Clone(x.on, &x.arena, sorted)
 }
 
 // received returns what a source sent to a span, in the order in which it was collected.
@@ -87,7 +89,7 @@ func (x *Exchange[T]) received(source, span int) []Entry[T] {
 
 // Gather returns everything that a span received, in the order of the sources, in the space of entries.
 func (x *Exchange[T]) Gather(entries []Entry[T], span int) []Entry[T] {
-	entries = memory.Resize(entries, x.Size(span))[:0]
+	entries = memory.Resize(x.on, entries, x.Size(span))[:0]
 	for source := range x.sent {
 		entries = append(entries, x.received(source, span)...)
 	}

@@ -3,26 +3,27 @@ package graph
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // NewTiles files the edges of g, whose weights are as surveyed.
-func NewTiles(g *Graph, weights Weights, unit float64) *Tiles {
+func NewTiles(on *host.Host, g *Graph, weights Weights, unit float64) *Tiles {
 	strips := cutStrips(g)
 	t := &Tiles{N: g.Free(), Unit: unit, cuts: strips.cuts}
-	t.start, t.all.Ends = make([]int, t.Strips()*(t.Strips()+2)), memory.Raw[[2]uint16](g.Edges())
+	t.start, t.all.Ends = make([]int, t.Strips()*(t.Strips()+2)), memory.Raw[[2]uint16](on, g.Edges())
 	leading, rest := split(weights.Most / unit)
 	t.all.Weight, t.all.Rest = []float32{leading}, []uint32{rest}
-	uniform := !weights.Crossed && weights.Least == weights.Most
+	uniform := !weights.Signed && weights.Least == weights.Most
 	if !uniform {
-		t.all.Weight = memory.Raw[float32](g.Edges())
+		t.all.Weight = memory.Raw[float32](on, g.Edges())
 	}
 	if !uniform && !weights.Short {
-		t.all.Rest = memory.Raw[uint32](g.Edges())
+		t.all.Rest = memory.Raw[uint32](on, g.Edges())
 	}
-	parallel.ForWith(t.Strips(), func(f *filer, strip int) {
-		first, last := f.fileEnds(t, g, strips, strip)
+	parallel.ForWith(on, t.Strips(), func(f *filer, strip int) {
+		first, last := f.fileEnds(on, t, g, strips, strip)
 		if !uniform {
 			f.fileWeights(t.all.Weight[first:last], g.Weight[first:last], 1/unit)
 		}
@@ -49,10 +50,10 @@ type filer struct {
 
 // fileEnds returns the range of the strip's edges, and leaves in places where each one goes within that.
 // Like the other filings it clears its part first, which brings that into the cache sooner than scattered writes would.
-func (f *filer) fileEnds(t *Tiles, g *Graph, s *strips, strip int) (first, last int) {
+func (f *filer) fileEnds(on *host.Host, t *Tiles, g *Graph, s *strips, strip int) (first, last int) {
 	lo, hi := t.Strip(strip)
 	first, last = g.Start[lo], g.Start[hi]
-	f.rows, f.places = memory.Resize(f.rows, last-first+1), memory.Resize(f.places, last-first)
+	f.rows, f.places = memory.Resize(on, f.rows, last-first+1), memory.Resize(on, f.places, last-first)
 	clear(f.rows)
 	for i, start := range g.Start[lo:hi] {
 		f.rows[start-first] = uint16(i)

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -17,8 +18,8 @@ type Graph = format.Graph
 type Edge = Entry[float64]
 
 // allocate leaves the rows to be filled in.
-func allocate(n int, ground bool, edges int) *Graph {
-	g := &Graph{N: n, Ground: ground, Start: memory.Raw[int](n + 1), To: memory.Raw[int32](edges), Weight: memory.Raw[float64](edges)}
+func allocate(on *host.Host, n int, ground bool, edges int) *Graph {
+	g := &Graph{N: n, Ground: ground, Start: memory.Raw[int](on, n+1), To: memory.Raw[int32](on, edges), Weight: memory.Raw[float64](on, edges)}
 	g.Start[n] = edges
 	return g
 }
@@ -27,8 +28,8 @@ func allocate(n int, ground bool, edges int) *Graph {
 type Weights struct {
 	// Least and Most are the extreme magnitudes; +Inf and 0 without edges.
 	Least, Most float64
-	// Crossed says that some weight is negative.
-	Crossed bool
+	// Signed says that some weight is negative.
+	Signed bool
 	// Short says that every weight has the few digits of a float32, as whole numbers do.
 	Short bool
 }
@@ -43,10 +44,10 @@ func (w Weights) Unit() float64 {
 }
 
 // Survey describes g's weights.
-func Survey(g *Graph) Weights {
+func Survey(on *host.Host, g *Graph) Weights {
 	const sign = 1 << 63
 	all := Weights{Least: math.Inf(1), Short: true}
-	for _, part := range parallel.Map(g.Edges(), func(lo, hi int) Weights {
+	for _, part := range parallel.Map(on, g.Edges(), func(lo, hi int) Weights {
 		least, most, union := uint64(math.MaxInt64), uint64(0), uint64(0)
 		for _, w := range g.Weight[lo:hi] {
 			bits := math.Float64bits(w)
@@ -54,15 +55,15 @@ func Survey(g *Graph) Weights {
 		}
 		return Weights{math.Float64frombits(least), math.Float64frombits(most), union&sign != 0, union&lowDigits == 0}
 	}) {
-		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Crossed || part.Crossed, all.Short && part.Short}
+		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Signed || part.Signed, all.Short && part.Short}
 	}
 	return all
 }
 
 // EdgesOf lists g's edges in order.
-func EdgesOf(g *Graph) []Edge {
-	edges := memory.Make[Edge](g.Edges())
-	parallel.Range(g.N, func(lo, hi int) {
+func EdgesOf(on *host.Host, g *Graph) []Edge {
+	edges := memory.Make[Edge](on, g.Edges())
+	parallel.Range(on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
 				edges[k] = Edge{U: int32(u), V: g.To[k], W: g.Weight[k]}
@@ -73,9 +74,9 @@ func EdgesOf(g *Graph) []Edge {
 }
 
 // GroundWeight returns the total weight of the edges to the ground.
-func GroundWeight(g *Graph) float64 {
+func GroundWeight(on *host.Host, g *Graph) float64 {
 	ground := int32(g.Free())
-	return parallel.Sum(g.Free(), func(lo, hi int) (total float64) {
+	return parallel.Sum(on, g.Free(), func(lo, hi int) (total float64) {
 		for u := lo; u < hi; u++ {
 			if last := g.Start[u+1] - 1; last >= g.Start[u] && g.To[last] == ground {
 				total += g.Weight[last]
@@ -86,8 +87,8 @@ func GroundWeight(g *Graph) float64 {
 }
 
 // Reweighted returns g with edge k weighing weight[k], and without the edges for which that is zero.
-func Reweighted(g *Graph, weight []float64) *Graph {
-	offsets := parallel.Map(g.N, func(lo, hi int) (kept int) {
+func Reweighted(on *host.Host, g *Graph, weight []float64) *Graph {
+	offsets := parallel.Map(on, g.N, func(lo, hi int) (kept int) {
 		for _, w := range weight[g.Start[lo]:g.Start[hi]] {
 			if w != 0 {
 				kept++
@@ -95,8 +96,8 @@ func Reweighted(g *Graph, weight []float64) *Graph {
 		}
 		return kept
 	})
-	h := allocate(g.N, g.Ground, parallel.Offsets(offsets))
-	parallel.Range(g.N, func(lo, hi int) {
+	h := allocate(on, g.N, g.Ground, parallel.Offsets(offsets))
+	parallel.Range(on, g.N, func(lo, hi int) {
 		at := offsets[lo/parallel.Grain]
 		for u := lo; u < hi; u++ {
 			h.Start[u] = at
@@ -112,13 +113,13 @@ func Reweighted(g *Graph, weight []float64) *Graph {
 }
 
 // WithGround returns g with a ground, to which each free vertex u is joined by a further excess[u] ≥ 0.
-func WithGround(g *Graph, excess []float64) *Graph {
+func WithGround(on *host.Host, g *Graph, excess []float64) *Graph {
 	free := g.Free()
 	needsEdge := func(u int) bool {
 		last := g.Start[u+1] - 1
 		return excess[u] != 0 && (last < g.Start[u] || int(g.To[last]) != free)
 	}
-	offsets := parallel.Map(free, func(lo, hi int) int {
+	offsets := parallel.Map(on, free, func(lo, hi int) int {
 		edges := g.Start[hi] - g.Start[lo]
 		for u := lo; u < hi; u++ {
 			if needsEdge(u) {
@@ -127,9 +128,9 @@ func WithGround(g *Graph, excess []float64) *Graph {
 		}
 		return edges
 	})
-	h := allocate(free+1, true, parallel.Offsets(offsets))
+	h := allocate(on, free+1, true, parallel.Offsets(offsets))
 	h.Start[free] = h.Edges()
-	parallel.Range(free, func(lo, hi int) {
+	parallel.Range(on, free, func(lo, hi int) {
 		at := offsets[lo/parallel.Grain]
 		for u := lo; u < hi; u++ {
 			h.Start[u] = at

@@ -10,9 +10,11 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
+
+var on = host.New(2)
 
 func randomEdges(n, m int) []graph.Edge {
 	edges, source := make([]graph.Edge, m), random.New(uint64(n))
@@ -28,7 +30,7 @@ func TestFromEdgesAddsUpParallelEdges(t *testing.T) {
 		for _, e := range edges {
 			want[[2]int32{min(e.U, e.V), max(e.U, e.V)}] += e.W
 		}
-		g := graph.FromEdges(n, false, edges[:7], nil, edges[7:])
+		g := graph.FromEdges(on, n, false, edges[:7], nil, edges[7:])
 		for u := range n {
 			to, weight := g.Row(u)
 			for k, v := range to {
@@ -48,7 +50,7 @@ func TestFromEdgesAddsUpParallelEdges(t *testing.T) {
 }
 
 func TestCancelledWeightGoesToTheGround(t *testing.T) {
-	g := graph.FromEdges(3, true, []graph.Edge{{U: 0, V: 1, W: 5}, {U: 1, V: 0, W: -2}})
+	g := graph.FromEdges(on, 3, true, []graph.Edge{{U: 0, V: 1, W: 5}, {U: 1, V: 0, W: -2}})
 	if got := dense.Energy(g, []float64{3, 7}); got != 5*4*4+2*10*10 {
 		t.Errorf("the energy is %v", got)
 	}
@@ -56,7 +58,7 @@ func TestCancelledWeightGoesToTheGround(t *testing.T) {
 
 func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
 	for _, n := range []int{1, 50, 30000} {
-		g := graph.FromEdges(n, true, randomEdges(n, 5*n))
+		g := graph.FromEdges(on, n, true, randomEdges(n, 5*n))
 		want := make([][]graph.Arc[float64], n)
 		for u := range n {
 			to, weight := g.Row(u)
@@ -65,7 +67,7 @@ func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
 				want[v] = append(want[v], graph.Arc[float64]{To: int32(u), W: 2 * weight[k]})
 			}
 		}
-		rows := graph.Adjacency[float64](g, g.Free(), 2)
+		rows := graph.Adjacency[float64](on, g, g.Free(), 2)
 		for u := range g.Free() {
 			if !slices.Equal(rows.Row(u), want[u]) {
 				t.Fatalf("n = %d: row %d is %v, not %v", n, u, rows.Row(u), want[u])
@@ -75,7 +77,7 @@ func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
 }
 
 func TestTransposedListsEachColumnInOrder(t *testing.T) {
-	defer parallel.SetThreads(0)
+	defer func(usual *host.Host) { on = usual }(on)
 	const n = 30000
 	rows, want := &graph.Rows[float64]{Start: []int{0}}, make([][]graph.Arc[float64], n+1)
 	for u, source := int32(0), random.New(1); u < 2*n; u++ {
@@ -87,8 +89,8 @@ func TestTransposedListsEachColumnInOrder(t *testing.T) {
 		rows.Start = append(rows.Start, len(rows.Arcs))
 	}
 	for _, threads := range []int{1, 5} {
-		parallel.SetThreads(threads)
-		columns := rows.Transposed(n)
+		on = host.New(threads)
+		columns := rows.Transposed(on, n)
 		for v := range n {
 			if !slices.Equal(columns.Row(v), want[v]) {
 				t.Fatalf("%d threads: column %d is %v, not %v", threads, v, columns.Row(v), want[v])
@@ -98,14 +100,14 @@ func TestTransposedListsEachColumnInOrder(t *testing.T) {
 }
 
 func TestCoverHasTwiceTheEnergy(t *testing.T) {
-	g := gen.Chimera(60, gen.Options{Seed: 1, Crossed: 0.4, Grounded: 0.2})
+	g := gen.Chimera(on, 60, gen.Options{Seed: 1, Signed: 0.4, Grounded: 0.2})
 	c, x, source := &format.Chain{Levels: []format.Level{{Graph: g}}}, make([]float64, 120), random.New(1)
 	for v := range 60 {
 		x[v] = source.NormFloat64()
 		x[60+v] = -x[v]
 	}
-	graph.Unfold(c)
-	if cover := c.Last().Graph; graph.Survey(cover).Crossed || math.Abs(dense.Energy(cover, x)/dense.Energy(g, x[:60])-2) > 1e-12 {
+	graph.Unfold(on, c)
+	if cover := c.Last().Graph; graph.Survey(on, cover).Signed || math.Abs(dense.Energy(cover, x)/dense.Energy(g, x[:60])-2) > 1e-12 {
 		t.Error("the cover is wrong")
 	}
 }
@@ -116,12 +118,12 @@ func TestBreadthFirstUndoesAShuffle(t *testing.T) {
 	for i, v := range random.New(1).Perm(n) {
 		shuffle[i] = int32(v)
 	}
-	mesh := gen.New("grid2", n, gen.Options{})
-	g := graph.Renumbered(mesh, shuffle)
-	if !reflect.DeepEqual(graph.Renumbered(g, graph.Inverse(shuffle)[:n]), mesh) {
+	mesh := gen.New(on, "grid2", n, gen.Options{})
+	g := graph.Renumbered(on, mesh, shuffle)
+	if !reflect.DeepEqual(graph.Renumbered(on, g, graph.Inverse(on, shuffle)[:n]), mesh) {
 		t.Error("renumbering there and back changed the graph")
 	}
-	h := graph.Renumbered(g, graph.BreadthFirst(graph.Adjacency[float32](g, n, 1)))
+	h := graph.Renumbered(on, g, graph.BreadthFirst(on, graph.Adjacency[float32](on, g, n, 1)))
 	for u := range n {
 		if to, _ := h.Row(u); len(to) > 0 && int(to[len(to)-1])-u > 1000 {
 			t.Fatalf("%d and %d are neighbours", u, to[len(to)-1])
@@ -131,12 +133,12 @@ func TestBreadthFirstUndoesAShuffle(t *testing.T) {
 
 func BenchmarkForms(b *testing.B) {
 	edges := randomEdges(1e6, 3e6)
-	g := graph.FromEdges(1e6, false, edges)
-	arcs := graph.Adjacency[float32](g, g.N, 1)
+	g := graph.FromEdges(on, 1e6, false, edges)
+	arcs := graph.Adjacency[float32](on, g, g.N, 1)
 	for name, run := range map[string]func(){
-		"FromEdges":    func() { graph.FromEdges(1e6, false, edges) },
-		"Adjacency":    func() { graph.Adjacency[float32](g, g.N, 1) },
-		"BreadthFirst": func() { graph.BreadthFirst(arcs) },
+		"FromEdges":    func() { graph.FromEdges(on, 1e6, false, edges) },
+		"Adjacency":    func() { graph.Adjacency[float32](on, g, g.N, 1) },
+		"BreadthFirst": func() { graph.BreadthFirst(on, arcs) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

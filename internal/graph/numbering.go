@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -11,10 +12,10 @@ import (
 
 // Inverse returns each vertex's position in order, a permutation. It has one more
 // entry, for the ground, which stays last.
-func Inverse(order []int32) []int32 {
-	position := memory.Raw[int32](len(order) + 1)
+func Inverse(on *host.Host, order []int32) []int32 {
+	position := memory.Raw[int32](on, len(order)+1)
 	position[len(order)] = int32(len(order))
-	parallel.Range(len(order), func(lo, hi int) {
+	parallel.Range(on, len(order), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			position[order[k]] = int32(k)
 		}
@@ -23,10 +24,10 @@ func Inverse(order []int32) []int32 {
 }
 
 // BreadthFirst returns the free vertices in an order that keeps neighbours close.
-func BreadthFirst[T Real](arcs *Rows[T]) []int32 {
+func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
 	const chunk = 128
 	n := arcs.Len()
-	order, seen := memory.Make[int32](n)[:0], make([]uint64, n/64+1)
+	order, seen := memory.Make[int32](on, n)[:0], make([]uint64, n/64+1)
 	seen[n/64] = 1 << (n % 64)
 	visit := func(v int32) {
 		if seen[v>>6]>>(v&63)&1 == 0 {
@@ -66,7 +67,7 @@ func BreadthFirst[T Real](arcs *Rows[T]) []int32 {
 			front, head = order[head:], len(order)
 			blocks := parallel.Blocks(len(front), chunk)
 			found = append(found, make([][]int32, max(0, blocks-len(found)))...)
-			parallel.For(blocks, expand)
+			parallel.For(on, blocks, expand)
 			for _, next := range found[:blocks] {
 				for _, v := range next {
 					visit(v)
@@ -78,9 +79,9 @@ func BreadthFirst[T Real](arcs *Rows[T]) []int32 {
 }
 
 // Renumbered returns g with its free vertices in the given order.
-func Renumbered(g *Graph, order []int32) *Graph {
-	position := Inverse(order)
-	return Rewritten(g, g.N, g.Ground, func(edges []Edge, lo, hi int) []Edge {
+func Renumbered(on *host.Host, g *Graph, order []int32) *Graph {
+	position := Inverse(on, order)
+	return Rewritten(on, g, g.N, g.Ground, func(edges []Edge, lo, hi int) []Edge {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
 				edges = append(edges, Edge{position[u], position[g.To[k]], g.Weight[k]})
@@ -91,13 +92,13 @@ func Renumbered(g *Graph, order []int32) *Graph {
 }
 
 // IsRenumbered reports whether h, which has g's size, is Renumbered(g, order). It compares 64-bit checksums.
-func IsRenumbered(g, h *Graph, order []int32) bool {
-	return checksum(g, Inverse(order)) == checksum(h, nil)
+func IsRenumbered(on *host.Host, g, h *Graph, order []int32) bool {
+	return checksum(on, g, Inverse(on, order)) == checksum(on, h, nil)
 }
 
 // checksum adds up a hash of each edge, whose ends first go to their positions unless that is nil.
-func checksum(g *Graph, position []int32) int {
-	return parallel.Sum(g.N, func(lo, hi int) (sum int) {
+func checksum(on *host.Host, g *Graph, position []int32) int {
+	return parallel.Sum(on, g.N, func(lo, hi int) (sum int) {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
 			for k, v := range to {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -58,10 +59,10 @@ func Magnitude[T Real](x T) (T, uint64) {
 
 // Transposed returns the first n columns of r, each in ascending order. Each thread
 // takes a range of them, and looks through the spans of rows that reach it.
-func (r *Rows[T]) Transposed(n int) *Rows[T] {
-	cuts, parts := Balanced(r.Start), min(parallel.Threads(), 1+len(r.Arcs)/parallel.Grain)
+func (r *Rows[T]) Transposed(on *host.Host, n int) *Rows[T] {
+	cuts, parts := Balanced(r.Start), min(on.Threads(), 1+len(r.Arcs)/parallel.Grain)
 	reaches := make([][2]int32, len(cuts)-1)
-	parallel.For(len(reaches), func(span int) {
+	parallel.For(on, len(reaches), func(span int) {
 		least, most := int32(math.MaxInt32), int32(-1)
 		for _, a := range r.Arcs[r.Start[cuts[span]]:r.Start[cuts[span+1]]] {
 			least, most = min(least, a.To), max(most, a.To)
@@ -69,7 +70,7 @@ func (r *Rows[T]) Transposed(n int) *Rows[T] {
 		reaches[span] = [2]int32{least, most}
 	})
 	// A column's count, and then its cursor, is kept where its end belongs.
-	columns, offsets := &Rows[T]{Start: memory.Raw[int](n + 1)}, make([]int, parts)
+	columns, offsets := &Rows[T]{Start: memory.Raw[int](on, n+1)}, make([]int, parts)
 	columns.Start[0] = 0
 	partOf := func(part int) (first int, ends []int, spans [][2]int) {
 		first, last := n*part/parts, n*(part+1)/parts
@@ -80,7 +81,7 @@ func (r *Rows[T]) Transposed(n int) *Rows[T] {
 		}
 		return first, columns.Start[first+1 : last+1], spans
 	}
-	parallel.For(parts, func(part int) {
+	parallel.For(on, parts, func(part int) {
 		first, counts, spans := partOf(part)
 		clear(counts)
 		for _, span := range spans {
@@ -88,8 +89,8 @@ func (r *Rows[T]) Transposed(n int) *Rows[T] {
 		}
 		offsets[part] = parallel.Offsets(counts)
 	})
-	columns.Arcs = memory.Raw[Arc[T]](parallel.Offsets(offsets))
-	parallel.For(parts, func(part int) {
+	columns.Arcs = memory.Raw[Arc[T]](on, parallel.Offsets(offsets))
+	parallel.For(on, parts, func(part int) {
 		first, cursors, spans := partOf(part)
 		for i := range cursors {
 			cursors[i] += offsets[part]

@@ -3,11 +3,12 @@ package graph
 import (
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // SomeRows returns the rows that an Adjacency has for a few free vertices, from one scan of g's edges.
-func SomeRows[T Real](g *Graph, vertices []int32, scale float64) map[int32][]Arc[T] {
+func SomeRows[T Real](on *host.Host, g *Graph, vertices []int32, scale float64) map[int32][]Arc[T] {
 	rows := make(map[int32][]Arc[T], len(vertices))
 	likely := new(sieve)
 	for _, v := range vertices {
@@ -22,7 +23,7 @@ func SomeRows[T Real](g *Graph, vertices []int32, scale float64) map[int32][]Arc
 		}
 		return found
 	}
-	for _, found := range parallel.Map(g.Edges(), incoming) {
+	for _, found := range parallel.Map(on, g.Edges(), incoming) {
 		for _, e := range found {
 			rows[e.U] = append(rows[e.U], Arc[T]{e.V, e.W})
 		}

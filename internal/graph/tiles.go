@@ -1,6 +1,10 @@
 package graph
 
-import "math"
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/host"
+)
 
 // Tiles holds each edge of a graph once, filed under the two strips of vertices that it joins. The values of
 // two strips fit the cache, however the graph is numbered, and filing is far cheaper than an Adjacency.
@@ -76,12 +80,12 @@ func (t *Tiles) Around(strip int, visit func(tile Tile, side, other int)) {
 }
 
 // Graph returns the graph that was filed, if its weights fit Exact.
-func (t *Tiles) Graph(ground bool) *Graph {
+func (t *Tiles) Graph(on *host.Host, ground bool) *Graph {
 	n := t.N
 	if ground {
 		n++
 	}
-	return Build(n, ground, t.Edges(), t.Strips(), func(edges []Edge, strip int) []Edge {
+	return Build(on, n, ground, t.Edges(), t.Strips(), func(edges []Edge, strip int) []Edge {
 		for other := strip; other <= t.Strips(); other++ {
 			tile, lower, higher := t.Tile(strip, other), int32(t.cuts[strip]), int32(t.cuts[other])
 			for k, ends := range tile.Ends {

@@ -56,7 +56,7 @@ func (w *sliceWriter[T]) fillDense(most int) bool {
 	if most < 2*Lanes || lo < 0 || hi < lo || int(hi-lo) >= most {
 		return false
 	}
-	w.weights = memory.Resize(w.weights, int(hi-lo)+1)
+	w.weights = memory.Resize(w.on, w.weights, int(hi-lo)+1)
 	weights := w.weights
 	clear(weights)
 	for lane := range Lanes {
@@ -95,7 +95,7 @@ func (w *sliceWriter[T]) addBands(row []graph.Arc[T], lane int32, most int) bool
 // fillBands reports whether every entry lies on one of w.bands.
 func (w *sliceWriter[T]) fillBands() bool {
 	bands := w.bands
-	w.weights = memory.Resize(w.weights, len(bands))
+	w.weights = memory.Resize(w.on, w.weights, len(bands))
 	weights := w.weights[:len(bands)]
 	clear(weights)
 	for lane := range Lanes {

@@ -9,7 +9,10 @@ import (
 	"unsafe"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
+
+var on = host.New(2)
 
 // shapes give the neighbours of row i of n, so that every kind of slice and column occurs. n is the ground.
 var shapes = map[string]func(i, n int, r *rand.Rand) []int{
@@ -94,8 +97,8 @@ func expect[T Real](t *testing.T, what string, got []T, want func(i int) float64
 func eachSet(t *testing.T, single func(*testing.T, *Machine[float32]), double func(*testing.T, *Machine[float64])) {
 	for i := range available {
 		set := &available[i]
-		t.Run(set.name+"/float32", func(t *testing.T) { single(t, &Machine[float32]{routines: &set.single}) })
-		t.Run(set.name+"/float64", func(t *testing.T) { double(t, &Machine[float64]{routines: &set.double}) })
+		t.Run(set.name+"/float32", func(t *testing.T) { single(t, &Machine[float32]{On: on, routines: &set.single}) })
+		t.Run(set.name+"/float64", func(t *testing.T) { double(t, &Machine[float64]{On: on, routines: &set.double}) })
 	}
 }
 
@@ -117,7 +120,7 @@ func checkSparse[T Real](t *testing.T, m *Machine[T], shape string, rows [][]gra
 	n, source := len(rows), sourceOf(rows)
 	x, y, b, scale := guarded[T](t, n, 1, 1), guarded[T](t, n, 1, 2), guarded[T](t, n, 1, 3), guarded[T](t, n, 1, 4).Values
 	source.Inverse = scale
-	a := NewMatrix(source)
+	a := NewMatrix(on, source)
 	expect(t, shape+" diagonal", scale[:n], func(i int) float64 {
 		if sum, _ := graph.Weigh(rows[i]); sum > 0 {
 			return 1 / float64(sum)
@@ -194,7 +197,7 @@ func testBlocks[T Real](t *testing.T, m *Machine[T]) {
 	for shape := range shapes {
 		for _, uniform := range []bool{false, true} {
 			n := map[bool]int{false: 2503, true: 70001}[shape == "far" && uniform]
-			a, scale, index := NewMatrix(sourceOf(randomRows[T](shape, n, uniform))), guarded[T](t, n, 1, 3).Values, make([]int32, n)
+			a, scale, index := NewMatrix(on, sourceOf(randomRows[T](shape, n, uniform))), guarded[T](t, n, 1, 3).Values, make([]int32, n)
 			for i := range index {
 				index[i] = int32(i * 7 % n)
 			}
@@ -230,7 +233,7 @@ func separated[T Real](block Vectors[T]) (vectors [Width][]T) {
 	for j := range vectors {
 		vectors[j] = make([]T, len(block.Values)/Width)
 	}
-	Separate(&vectors, block)
+	Separate(on, &vectors, block)
 	return vectors
 }
 
@@ -254,7 +257,7 @@ func testSubstitute[T Real](t *testing.T, m *Machine[T]) {
 		}
 		x := guarded[T](t, n, 1, 1)
 		b := slices.Clone(x.Values)
-		m.Substitute(x, NewTriangle(sourceOf(rows), stages, upper))
+		m.Substitute(x, NewTriangle(on, sourceOf(rows), stages, upper))
 		expect(t, "substitute", x.Values[:n], func(i int) float64 {
 			sum := float64(b[i])
 			for _, a := range rows[i] {
@@ -267,7 +270,7 @@ func testSubstitute[T Real](t *testing.T, m *Machine[T]) {
 
 func TestOperationsDoNotAllocate(t *testing.T) {
 	const n = 20000
-	m, a := NewMachine[float32](), NewMatrix(sourceOf(randomRows[float32]("hubs", n, false)))
+	m, a := NewMachine[float32](on), NewMatrix(on, sourceOf(randomRows[float32]("hubs", n, false)))
 	x, y := guarded[float32](t, n, 1, 1), guarded[float32](t, n, 1, 2)
 	if available[0].name == "go" {
 		t.Skip("the Go routines' closures may allocate")
@@ -286,8 +289,8 @@ func TestSliceOrderSortsOnlyUnevenRows(t *testing.T) {
 	for i := range 3000 {
 		even[i+1], uneven[i+1] = even[i]+5, uneven[i]+i%7
 	}
-	order := SliceOrder(uneven)
-	if SliceOrder(even) != nil || !slices.IsSortedFunc(order[:1024], func(a, b int32) int { return int(b%7 - a%7) }) {
+	order := SliceOrder(on, uneven)
+	if SliceOrder(on, even) != nil || !slices.IsSortedFunc(order[:1024], func(a, b int32) int { return int(b%7 - a%7) }) {
 		t.Error("the wrong rows were sorted")
 	}
 	for i, v := range slices.Sorted(slices.Values(order)) {
@@ -312,7 +315,7 @@ func benchmarkKernels(b *testing.B, width int) {
 	run := func(name string, bytes int, op func(m *Machine[float32])) {
 		for i := range available {
 			b.Run(fmt.Sprintf("%s/%s", name, available[i].name), func(b *testing.B) {
-				m := &Machine[float32]{routines: &available[i].single}
+				m := &Machine[float32]{On: on, routines: &available[i].single}
 				b.SetBytes(int64(bytes))
 				for b.Loop() {
 					op(m)
@@ -329,7 +332,7 @@ func benchmarkKernels(b *testing.B, width int) {
 		for k, arc := range source.Arcs {
 			source.Arcs[k].W = max(arc.W, -arc.W)
 		}
-		a := NewMatrix(source)
+		a := NewMatrix(on, source)
 		for _, block := range a.blocks {
 			stored += 4*len(block.code) + 4*len(block.weight) + 8*len(block.arcs)
 		}

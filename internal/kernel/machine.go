@@ -1,8 +1,8 @@
 package kernel
 
 import (
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // vectorBlock is the number of rows in the spans of a vector, a few of which fit the first cache.
@@ -14,6 +14,7 @@ const leastParallel = 4
 // A Machine runs operations on all threads, one at a time, and without allocating. All the vectors
 // of an operation have one width. Unless it says otherwise, its result may not be one of its operands.
 type Machine[T Real] struct {
+	On *host.Host
 	*routines[T]
 	// Work counts the matrix entries that have been used.
 	Work int64
@@ -54,7 +55,9 @@ type operands[T Real] struct {
 }
 
 // NewMachine returns a machine with this processor's fastest routines.
-func NewMachine[T Real]() *Machine[T] { return &Machine[T]{routines: fastest[T]()} }
+func NewMachine[T Real](on *host.Host) *Machine[T] {
+	return &Machine[T]{On: on, routines: fastest[T]()}
+}
 
 // Do implements parallel.Task.
 func (m *Machine[T]) Do(_, block int) {
@@ -80,9 +83,9 @@ func (m *Machine[T]) shape(width int) *rowRoutines[T] {
 }
 
 func (m *Machine[T]) run(blocks int) {
-	m.shaped, m.partial = m.shape(m.y.Width), memory.Resize(m.partial, blocks)
+	m.shaped, m.partial = m.shape(m.y.Width), memory.Resize(m.On, m.partial, blocks)
 	if blocks*m.y.Width >= leastParallel {
-		parallel.Run(blocks, m)
+		m.On.Run(blocks, m)
 		return
 	}
 	for block := range blocks {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -70,18 +71,18 @@ type Source[T Real] struct {
 }
 
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be banded.
-func NewMatrix[T Real](s Source[T]) *Matrix[T] {
+func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	m := &Matrix[T]{}
 	for lo, size := 0, rowsPerBlock(s); lo < s.Len(); lo += size {
 		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, s.Len()))})
 	}
-	m.layOut(s, func(int) style { return anySlices })
+	m.layOut(on, s, func(int) style { return anySlices })
 	return m
 }
 
 // Widened returns m in float64, on the same indices. It returns nil unless that takes little
 // memory, as it does when most columns are uniform.
-func Widened[T Real](m *Matrix[T]) *Matrix[float64] {
+func Widened[T Real](on *host.Host, m *Matrix[T]) *Matrix[float64] {
 	stored := 0
 	for _, b := range m.blocks {
 		stored += len(b.weight) + len(b.arcs)
@@ -90,7 +91,7 @@ func Widened[T Real](m *Matrix[T]) *Matrix[float64] {
 		return nil
 	}
 	wide := &Matrix[float64]{make([]block[float64], len(m.blocks)), m.rows, m.columns, m.Entries}
-	parallel.For(len(m.blocks), func(i int) {
+	parallel.For(on, len(m.blocks), func(i int) {
 		b := m.blocks[i]
 		weight, arcs := make([]float64, len(b.weight)), make([]graph.Arc[float64], len(b.arcs))
 		for k, w := range b.weight {
@@ -118,19 +119,19 @@ const (
 	tailsOnly
 )
 
-func (m *Matrix[T]) layOut(s Source[T], styleOf func(block int) style) {
+func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) style) {
 	m.rows, m.columns, m.Entries = padded(s.Len()), Length(s.Columns), len(s.Arcs)
 	var arena memory.Arena
-	parallel.ForWith(len(m.blocks), func(w *sliceWriter[T], i int) {
+	parallel.ForWith(on, len(m.blocks), func(w *sliceWriter[T], i int) {
 		b, style := &m.blocks[i], styleOf(i)
-		w.reset(s, len(s.Arcs)/len(m.blocks))
+		w.reset(on, s, len(s.Arcs)/len(m.blocks))
 		for first := b.lo; first < b.hi; first += Lanes {
 			w.read(first)
 			w.write(style)
 		}
 		w.code = append(w.code, make([]int32, codeMargin)...)
-		b.code, b.weight = memory.Clone(&arena, w.code)[:len(w.code)-codeMargin], memory.Clone(&arena, w.weight)
-		b.tails, b.arcs = memory.Clone(&arena, w.tails), memory.Clone(&arena, w.arcs)
+		b.code, b.weight = memory.Clone(on, &arena, w.code)[:len(w.code)-codeMargin], memory.Clone(on, &arena, w.weight)
+		b.tails, b.arcs = memory.Clone(on, &arena, w.tails), memory.Clone(on, &arena, w.arcs)
 		b.crossed = anyNegative(w.weight)
 	})
 }

@@ -1,17 +1,18 @@
 package kernel
 
 import (
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // SliceOrder returns an order of the rows in which those of a slice have similar
 // lengths, or nil if their own order wastes little. It moves no row far.
-func SliceOrder(start []int) []int32 {
+func SliceOrder(on *host.Host, start []int) []int32 {
 	const window, longest = 1024, 255
 	n := len(start) - 1
 	wasteful := make([]bool, parallel.Blocks(n, window))
-	count := parallel.Sum(n, func(lo, hi int) (count int) {
+	count := parallel.Sum(on, n, func(lo, hi int) (count int) {
 		for ; lo < hi; lo += window {
 			if wasteful[lo/window] = isWasteful(start[lo : min(hi, lo+window)+1]); wasteful[lo/window] {
 				count++
@@ -22,8 +23,8 @@ func SliceOrder(start []int) []int32 {
 	if count*4 <= len(wasteful) {
 		return nil
 	}
-	order := memory.Raw[int32](n)
-	parallel.For(len(wasteful), func(i int) {
+	order := memory.Raw[int32](on, n)
+	parallel.For(on, len(wasteful), func(i int) {
 		lo, hi := parallel.Span(n, window, i)
 		key := func(v int) int {
 			if !wasteful[i] {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -13,6 +14,7 @@ const mostColumns = math.MaxUint16 - 1
 
 // A sliceWriter appends slices to a block.
 type sliceWriter[T Real] struct {
+	on *host.Host
 	block[T]
 	source Source[T]
 
@@ -37,8 +39,9 @@ type sliceWriter[T Real] struct {
 }
 
 // reset starts a block with about so many entries.
-func (w *sliceWriter[T]) reset(s Source[T], entries int) {
-	w.block = block[T]{code: memory.Resize(w.code, entries)[:0], weight: memory.Resize(w.weight, entries)[:0], tails: w.tails[:0], arcs: w.arcs[:0]}
+func (w *sliceWriter[T]) reset(on *host.Host, s Source[T], entries int) {
+	w.on = on
+	w.block = block[T]{code: memory.Resize(w.on, w.code, entries)[:0], weight: memory.Resize(w.on, w.weight, entries)[:0], tails: w.tails[:0], arcs: w.arcs[:0]}
 	w.source, w.bands, w.pause, w.failures, w.far = s, w.bands[:0], 0, 0, false
 }
 
@@ -76,7 +79,7 @@ func (w *sliceWriter[T]) renumber(rows []int32) []graph.Arc[T] {
 		size += start[v+1] - start[v]
 		w.runs[lane].hi = size
 	}
-	w.room = memory.Resize(w.room, size)
+	w.room = memory.Resize(w.on, w.room, size)
 	for lane, v := range rows {
 		row := w.room[w.runs[lane].lo:w.runs[lane].hi]
 		for k, a := range arcs[start[v]:][:len(row)] {
@@ -132,7 +135,7 @@ func (w *sliceWriter[T]) writeIndexed(width int) {
 			break
 		}
 	}
-	w.indices, w.weights = memory.Resize(w.indices, width*Lanes), memory.Resize(w.weights, width)
+	w.indices, w.weights = memory.Resize(w.on, w.indices, width*Lanes), memory.Resize(w.on, w.weights, width)
 	for settled := false; !settled; {
 		var offsets int32
 		if w.far {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -11,6 +12,7 @@ import (
 // graph's matrix as D - L - U - W: the diagonal, and the edges to earlier waves, to later ones, and within one.
 // Once a wave's values are final, every strip that is still to come takes its part of them, on any thread.
 type Sweeper struct {
+	on      *host.Host
 	machine *Machine[float32]
 	tiles   *graph.Tiles
 	// diagonal is 1 for an isolated vertex. Dividing by it, unlike multiplying by a rounded
@@ -48,9 +50,9 @@ type sweepOperands struct {
 
 // NewSweeper returns a sweeper whose work counts as the machine's.
 func NewSweeper(m *Machine[float32], tiles *graph.Tiles) *Sweeper {
-	s := &Sweeper{machine: m, tiles: tiles, diagonal: NewVector[float32](tiles.N), dots: make([][2]PerVector, tiles.Strips())}
+	s := &Sweeper{on: m.On, machine: m, tiles: tiles, diagonal: NewVector[float32](m.On, tiles.N), dots: make([][2]PerVector, tiles.Strips())}
 	s.narrow, s.wide = &available[0].narrowTiles, &available[0].wideTiles
-	parallel.ForWith(tiles.Strips(), s.sumDiagonal)
+	parallel.ForWith(m.On, tiles.Strips(), s.sumDiagonal)
 	return s
 }
 
@@ -126,7 +128,7 @@ func (s *Sweeper) goForward() (first, second PerVector) {
 // step settles one wave, and advances the waves from first to last.
 func (s *Sweeper) step(wave, first, last int) {
 	s.wave, s.firstWave, s.lastWave = wave, first, last
-	parallel.Run(parallel.Blocks(s.tiles.Strips(), waves)*(last-first+1), s)
+	s.on.Run(parallel.Blocks(s.tiles.Strips(), waves)*(last-first+1), s)
 }
 
 // Do implements parallel.Task. The wave's own strips have the most to do, so they come before their neighbours.

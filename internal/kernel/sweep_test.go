@@ -12,14 +12,14 @@ import (
 // eachTiling runs a test with every instruction set, on uniform, crossed, grounded, isolated and crowded strips.
 func eachTiling(t *testing.T, test func(t *testing.T, set *instructionSet, g *graph.Graph, s *Sweeper)) {
 	for name, g := range map[string]*graph.Graph{
-		"expander": gen.New("expander", 5003, gen.Options{}),
-		"social":   gen.New("social", 9000, gen.Options{Decades: 1, Crossed: 0.3, Grounded: 0.2}),
-		"clique":   gen.Clique(203),
-		"isolated": graph.FromEdges(700, false, []graph.Edge{{U: 3, V: 650, W: 0.1}}),
+		"expander": gen.New(on, "expander", 5003, gen.Options{}),
+		"social":   gen.New(on, "social", 9000, gen.Options{Decades: 1, Signed: 0.3, Grounded: 0.2}),
+		"clique":   gen.Clique(on, 203),
+		"isolated": graph.FromEdges(on, 700, false, []graph.Edge{{U: 3, V: 650, W: 0.1}}),
 	} {
 		for i := range available {
 			set := &available[i]
-			s := NewSweeper(&Machine[float32]{routines: &set.single}, graph.NewTiles(g, graph.Survey(g), 1))
+			s := NewSweeper(&Machine[float32]{On: on, routines: &set.single}, graph.NewTiles(on, g, graph.Survey(on, g), 1))
 			s.narrow, s.wide = &set.narrowTiles, &set.wideTiles
 			t.Run(name+"/"+set.name, func(t *testing.T) { test(t, set, g, s) })
 		}
@@ -35,7 +35,7 @@ func splitProducts(g *graph.Graph, tiles *graph.Tiles, x []float32) (lower, uppe
 		lo, hi := tiles.Strip(strip)
 		wave = append(wave, slices.Repeat([]int{strip % waves}, hi-lo)...)
 	}
-	rows := graph.Adjacency[float64](g, n, 1)
+	rows := graph.Adjacency[float64](on, g, n, 1)
 	for u := range n {
 		if diagonal[u], _ = graph.Weigh(rows.Row(u)); diagonal[u] == 0 {
 			diagonal[u] = 1
@@ -132,8 +132,8 @@ func TestCurrentsAreRoundedOnce(t *testing.T) {
 
 // BenchmarkSweep reports the bytes of the tiles, which are read twice, and of twelve passes over vectors.
 func BenchmarkSweep(b *testing.B) {
-	g := gen.New("expander", 1e6, gen.Options{Decades: 1})
-	s, n := NewSweeper(NewMachine[float32](), graph.NewTiles(g, graph.Survey(g), 1)), g.Free()
+	g := gen.New(on, "expander", 1e6, gen.Options{Decades: 1})
+	s, n := NewSweeper(NewMachine[float32](on), graph.NewTiles(on, g, graph.Survey(on, g), 1)), g.Free()
 	for name, width := range map[string]int{"vector": 1, "block": Width} {
 		p, q, r, move := guarded[float32](b, n, width, 1), guarded[float32](b, n, width, 2), guarded[float32](b, n, width, 3), guarded[float32](b, n, width, 4)
 		b.Run(name, func(b *testing.B) {

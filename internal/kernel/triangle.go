@@ -1,6 +1,10 @@
 package kernel
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/host"
+)
 
 // A Triangle is a strictly triangular matrix W, laid out for solving x = b + Wx in place.
 type Triangle[T Real] struct {
@@ -11,7 +15,7 @@ type Triangle[T Real] struct {
 
 // NewTriangle lays out a lower or an upper triangular matrix. The rows from each of stages up to
 // the next do not refer to each other, so a wide stage can use every lane and thread.
-func NewTriangle[T Real](s Source[T], stages []int, upper bool) *Triangle[T] {
+func NewTriangle[T Real](on *host.Host, s Source[T], stages []int, upper bool) *Triangle[T] {
 	var waves [][]block[T]
 	size, done := rowsPerBlock(s), 0
 	serial := make(map[int]bool)
@@ -41,7 +45,7 @@ func NewTriangle[T Real](s Source[T], stages []int, upper bool) *Triangle[T] {
 		t.blocks = append(t.blocks, wave...)
 		t.waves = append(t.waves, len(t.blocks))
 	}
-	t.layOut(s, func(i int) style {
+	t.layOut(on, s, func(i int) style {
 		if serial[t.blocks[i].lo] {
 			return tailsOnly
 		}

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -38,8 +39,8 @@ func Length(n int) int { return padded(n) + Lanes }
 func padded(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
 
 // NewVector returns a vector whose n values are yet to be written.
-func NewVector[T Real](n int) []T {
-	vector := memory.Raw[T](Length(n))
+func NewVector[T Real](on *host.Host, n int) []T {
+	vector := memory.Raw[T](on, Length(n))
 	clear(vector[n:])
 	return vector
 }
@@ -63,7 +64,7 @@ func (m *Machine[T]) Fit(s *Store[T], n, width int) Vectors[T] {
 			m.stores = append(m.stores, s)
 		}
 		if size := Length(n) * width; cap(s.Values) < size {
-			s.Values = memory.Raw[T](size)
+			s.Values = memory.Raw[T](m.On, size)
 		}
 		s.Vectors, s.n = Vectors[T]{s.Values[:Length(n)*width], width}, n
 		s.scrub()
@@ -81,8 +82,8 @@ func (m *Machine[T]) Scrub() {
 }
 
 // Interleave copies some vectors into a block. A nil one is zero.
-func Interleave[T Real](block Vectors[T], vectors *[Width][]T) {
-	eachTile(block, func(rows [][Width]T, first, j int) {
+func Interleave[T Real](on *host.Host, block Vectors[T], vectors *[Width][]T) {
+	eachTile(on, block, func(rows [][Width]T, first, j int) {
 		if vectors[j] == nil {
 			for i := range rows {
 				rows[i][j] = 0
@@ -96,8 +97,8 @@ func Interleave[T Real](block Vectors[T], vectors *[Width][]T) {
 }
 
 // Separate undoes Interleave.
-func Separate[T Real](vectors *[Width][]T, block Vectors[T]) {
-	eachTile(block, func(rows [][Width]T, first, j int) {
+func Separate[T Real](on *host.Host, vectors *[Width][]T, block Vectors[T]) {
+	eachTile(on, block, func(rows [][Width]T, first, j int) {
 		if vectors[j] != nil {
 			values := vectors[j][first:][:len(rows)]
 			for i := range values {
@@ -108,10 +109,10 @@ func Separate[T Real](vectors *[Width][]T, block Vectors[T]) {
 }
 
 // eachTile visits each vector of a block, for runs of rows that fit the first cache.
-func eachTile[T Real](block Vectors[T], visit func(rows [][Width]T, first, j int)) {
+func eachTile[T Real](on *host.Host, block Vectors[T], visit func(rows [][Width]T, first, j int)) {
 	const tile = 256
 	rows := memory.View[[Width]T](block.Values)
-	parallel.Range(len(rows), func(lo, hi int) {
+	parallel.Range(on, len(rows), func(lo, hi int) {
 		for ; lo < hi; lo += tile {
 			for j := range Width {
 				visit(rows[lo:min(hi, lo+tile)], lo, j)

@@ -1,52 +1,21 @@
-// Package parallel runs fixed blocks of work on a pool of threads. Callers cut
+// Package parallel runs fixed blocks of work on the threads that it is handed. Callers cut
 // their work by the input alone and combine the blocks' results in order, so the
 // outcome is the same at any thread count.
 package parallel
 
-import (
-	"runtime"
-	"sync/atomic"
-)
-
-var current atomic.Pointer[pool]
-
-// SetThreads sets how many threads loops use; zero means every processor.
-// It must not be called during a loop.
-func SetThreads(threads int) {
-	if threads <= 0 {
-		threads = runtime.GOMAXPROCS(0)
-	}
-	if old := current.Swap(newPool(threads)); old != nil {
-		old.retired.Store(true)
-		old.wakeHelpers()
-	}
+// A Runner runs loops on some threads.
+type Runner interface {
+	// Run does blocks 0 to blocks-1 of a task, and returns when all are done. A block's panic reaches the caller.
+	Run(blocks int, task Task)
+	// Threads returns the most workers that a loop can have.
+	Threads() int
 }
-
-func currentPool() *pool {
-	if current.Load() == nil {
-		if p := newPool(runtime.GOMAXPROCS(0)); !current.CompareAndSwap(nil, p) {
-			p.retired.Store(true)
-			p.wakeHelpers()
-		}
-	}
-	return current.Load()
-}
-
-// Threads returns how many threads loops use.
-func Threads() int { return len(currentPool().shares) }
 
 // A Task is the body of a loop. No two of its blocks run at once with the same
 // worker, which is below Threads.
 type Task interface{ Do(worker, block int) }
 
-// Run does blocks 0 to blocks-1 of task, and allocates nothing. A loop that starts
-// during another one runs on its caller alone.
-func Run(blocks int, task Task) {
-	if p := currentPool(); blocks > 1 && len(p.shares) > 1 && p.owner.TryLock() {
-		defer p.owner.Unlock()
-		p.run(blocks, task)
-		return
-	}
+func runAlone(blocks int, task Task) {
 	for block := range blocks {
 		task.Do(0, block)
 	}
@@ -57,23 +26,23 @@ type taskFunc func(worker, block int)
 func (f taskFunc) Do(worker, block int) { f(worker, block) }
 
 // For calls body for each block from 0 to blocks-1.
-func For(blocks int, body func(block int)) {
-	Run(blocks, taskFunc(func(_, block int) { body(block) }))
+func For(on Runner, blocks int, body func(block int)) {
+	on.Run(blocks, taskFunc(func(_, block int) { body(block) }))
 }
 
 // ForWith is For with a scratch value, zero at first, that each thread reuses.
-func ForWith[S any](blocks int, body func(scratch *S, block int)) {
-	ForUsing(new(Scratch[S]), blocks, body)
+func ForWith[S any](on Runner, blocks int, body func(scratch *S, block int)) {
+	ForUsing(on, new(Scratch[S]), blocks, body)
 }
 
 // Scratch holds a value for each thread, from one loop to the next.
 type Scratch[S any] []*S
 
 // ForUsing is ForWith on scratch values that are kept.
-func ForUsing[S any](kept *Scratch[S], blocks int, body func(scratch *S, block int)) {
-	*kept = append(*kept, make([]*S, max(0, Threads()-len(*kept)))...)
+func ForUsing[S any](on Runner, kept *Scratch[S], blocks int, body func(scratch *S, block int)) {
+	*kept = append(*kept, make([]*S, max(0, on.Threads()-len(*kept)))...)
 	scratch := *kept
-	Run(blocks, taskFunc(func(worker, block int) {
+	on.Run(blocks, taskFunc(func(worker, block int) {
 		if scratch[worker] == nil {
 			scratch[worker] = new(S)
 		}
@@ -98,26 +67,26 @@ func Blocks(n, size int) int { return (n + size - 1) / size }
 func Span(n, size, block int) (lo, hi int) { return block * size, min(n, (block+1)*size) }
 
 // Range calls body for spans that cover 0 to n-1.
-func Range(n int, body func(lo, hi int)) {
-	For(Blocks(n, Grain), func(block int) { body(Span(n, Grain, block)) })
+func Range(on Runner, n int, body func(lo, hi int)) {
+	For(on, Blocks(n, Grain), func(block int) { body(Span(n, Grain, block)) })
 }
 
 // Map is Range with each span's result, in order.
-func Map[R any](n int, body func(lo, hi int) R) []R {
+func Map[R any](on Runner, n int, body func(lo, hi int) R) []R {
 	results := make([]R, Blocks(n, Grain))
-	For(len(results), func(block int) { results[block] = body(Span(n, Grain, block)) })
+	For(on, len(results), func(block int) { results[block] = body(Span(n, Grain, block)) })
 	return results
 }
 
 // Sum adds up the results of Map in order.
-func Sum[R int | float64](n int, body func(lo, hi int) R) R {
-	return Total(Blocks(n, Grain), func(block int) R { return body(Span(n, Grain, block)) })
+func Sum[R int | float64](on Runner, n int, body func(lo, hi int) R) R {
+	return Total(on, Blocks(n, Grain), func(block int) R { return body(Span(n, Grain, block)) })
 }
 
 // Total is For, and adds up the blocks' results in order.
-func Total[R int | float64](blocks int, body func(block int) R) (total R) {
+func Total[R int | float64](on Runner, blocks int, body func(block int) R) (total R) {
 	parts := make([]R, blocks)
-	For(blocks, func(block int) { parts[block] = body(block) })
+	For(on, blocks, func(block int) { parts[block] = body(block) })
 	for _, part := range parts {
 		total += part
 	}
@@ -125,8 +94,8 @@ func Total[R int | float64](blocks int, body func(block int) R) (total R) {
 }
 
 // Scale sets to = factor·from. They may be the same.
-func Scale(to, from []float64, factor float64) {
-	Range(len(to), func(lo, hi int) {
+func Scale(on Runner, to, from []float64, factor float64) {
+	Range(on, len(to), func(lo, hi int) {
 		scaled := to[lo:hi]
 		for i, x := range from[lo:hi] {
 			scaled[i] = x * factor

@@ -20,32 +20,59 @@ type share struct {
 	_    [112]byte // One share to a pair of cache lines.
 }
 
-// A pool runs one loop at a time, on the caller and len(shares)-1 helpers.
-type pool struct {
+// A Pool is a Runner whose helpers stay ready between loops. It serves one computation: a loop
+// that starts during another one runs on its caller alone.
+type Pool struct {
 	owner  sync.Mutex
 	shares []share
 	task   Task
-	fault  atomic.Pointer[any]
+	fault  fault
+
+	// Helpers start with the first loop that needs them.
+	started int
+	helpers sync.WaitGroup
 
 	// loop is odd while a loop is open; inside counts the helpers that have joined it.
-	loop    atomic.Int64
-	inside  atomic.Int32
-	asleep  atomic.Int32
-	wake    chan struct{}
-	retired atomic.Bool
+	loop   atomic.Int64
+	inside atomic.Int32
+	asleep atomic.Int32
+	wake   chan struct{}
+	closed atomic.Bool
 }
 
-func newPool(threads int) *pool {
-	p := &pool{shares: make([]share, threads), wake: make(chan struct{}, threads)}
-	for worker := 1; worker < threads; worker++ {
-		go p.help(worker)
+// NewPool returns a pool of so many threads, the caller's included. It must be closed.
+func NewPool(threads int) *Pool {
+	return &Pool{shares: make([]share, threads), wake: make(chan struct{}, threads)}
+}
+
+// Threads implements Runner.
+func (p *Pool) Threads() int { return len(p.shares) }
+
+// Run implements Runner, and allocates nothing.
+func (p *Pool) Run(blocks int, task Task) {
+	if blocks <= 1 || len(p.shares) == 1 || !p.owner.TryLock() {
+		runAlone(blocks, task)
+		return
 	}
-	return p
+	defer p.owner.Unlock()
+	for ; p.started < len(p.shares)-1; p.started++ {
+		worker := p.started + 1
+		p.helpers.Go(func() { p.help(worker) })
+	}
+	p.run(blocks, task)
+}
+
+// Close waits for the helpers to end. No loop may follow it.
+func (p *Pool) Close() {
+	p.closed.Store(true)
+	p.loop.Add(2)
+	close(p.wake)
+	p.helpers.Wait()
 }
 
 // run needs p.owner. It never waits for a helper that has not joined, so a busy
 // machine slows it no more than it must.
-func (p *pool) run(blocks int, task Task) {
+func (p *Pool) run(blocks int, task Task) {
 	p.task = task
 	for i := range p.shares {
 		p.shares[i].next.Store(int64(blocks * i / len(p.shares)))
@@ -61,12 +88,10 @@ func (p *pool) run(blocks int, task Task) {
 		}
 	}
 	p.task = nil
-	if fault := p.fault.Swap(nil); fault != nil {
-		panic(*fault)
-	}
+	p.fault.raise()
 }
 
-func (p *pool) wakeHelpers() {
+func (p *Pool) wakeHelpers() {
 	for range p.asleep.Load() {
 		select {
 		case p.wake <- struct{}{}:
@@ -76,8 +101,8 @@ func (p *pool) wakeHelpers() {
 }
 
 // work does the worker's own share, then whatever is left of the others.
-func (p *pool) work(worker int) {
-	defer p.keepFault()
+func (p *Pool) work(worker int) {
+	defer p.fault.keep()
 	for i := range p.shares {
 		s := &p.shares[(worker+i)%len(p.shares)]
 		for s.next.Load() < s.end {
@@ -88,16 +113,8 @@ func (p *pool) work(worker int) {
 	}
 }
 
-// keepFault hands a panic to the loop's caller, whose deferred clean-ups must run.
-func (p *pool) keepFault() {
-	if fault := recover(); fault != nil {
-		kept := fault
-		p.fault.Store(&kept)
-	}
-}
-
-func (p *pool) help(worker int) {
-	for seen := int64(0); !p.retired.Load(); {
+func (p *Pool) help(worker int) {
+	for seen := int64(0); !p.closed.Load(); {
 		if seen = p.await(seen); seen%2 == 1 {
 			p.inside.Add(1)
 			if p.loop.Load() == seen {
@@ -109,7 +126,7 @@ func (p *pool) help(worker int) {
 }
 
 // await returns p.loop once it may differ from seen.
-func (p *pool) await(seen int64) int64 {
+func (p *Pool) await(seen int64) int64 {
 	for polls := 1; polls < pollsBeforeSleep; polls++ {
 		if loop := p.loop.Load(); loop != seen {
 			return loop
@@ -119,7 +136,7 @@ func (p *pool) await(seen int64) int64 {
 		}
 	}
 	p.asleep.Add(1)
-	if p.loop.Load() == seen && !p.retired.Load() {
+	if p.loop.Load() == seen && !p.closed.Load() {
 		<-p.wake
 	}
 	p.asleep.Add(-1)

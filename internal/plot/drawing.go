@@ -11,6 +11,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -31,7 +32,7 @@ type Drawing struct {
 const mostLabelled, mostDotted, mostOutlined = 120, 2500, 40_000
 
 // Figure returns the drawing's picture, with a title that says what it shows.
-func (d *Drawing) Figure() *Figure {
+func (d *Drawing) Figure(on *host.Host) *Figure {
 	const barWidth, padding, labelPadding = 80, 6, 40
 	s := &scene{Drawing: d, box: d.Places.bounds(), scale: newColourScale(d.Values)}
 	width, inset := float64(pageWidth-2*margin), float64(padding)
@@ -48,7 +49,7 @@ func (d *Drawing) Figure() *Figure {
 			s.scale.drawBar(draw.Crop(c, vg.Length(width)+margin, 0, padding, -padding))
 			c = draw.Crop(c, 0, -barWidth, 0, 0)
 		}
-		s.draw(c, density)
+		s.draw(on, c, density)
 	}}
 }
 
@@ -93,7 +94,7 @@ type stroke struct {
 	ink   color.NRGBA
 }
 
-func (s *scene) draw(c draw.Canvas, density float64) {
+func (s *scene) draw(on *host.Host, c draw.Canvas, density float64) {
 	s.points = make([]vg.Point, s.Graph.Free())
 	centre, longest := c.Center(), s.box.longest()
 	for v := range s.points {
@@ -102,10 +103,10 @@ func (s *scene) draw(c draw.Canvas, density float64) {
 	}
 	length := s.choosePen(c)
 	if s.Graph.Free()+s.Graph.Edges() > mostOutlined {
-		c.DrawImage(c.Rectangle, rasterize(s.layers(), s.points, c.Rectangle, density, length))
+		c.DrawImage(c.Rectangle, rasterize(on, s.layers(on), s.points, c.Rectangle, density, length))
 		return
 	}
-	for _, layer := range s.layers() {
+	for _, layer := range s.layers(on) {
 		for line := range layer {
 			s.outline(c, line)
 		}
@@ -167,13 +168,13 @@ func (s *scene) inkOr(plain color.NRGBA, u, v int32) color.NRGBA {
 }
 
 // layers lists the strokes from the bottom up.
-func (s *scene) layers() []iter.Seq[stroke] {
+func (s *scene) layers(on *host.Host) []iter.Seq[stroke] {
 	layers := []iter.Seq[stroke]{s.graphStrokes}
 	if s.Sparsifier != nil {
 		layers = append(layers, s.keptStrokes)
 	}
 	if s.Tree != nil {
-		layers = append(layers, s.treeStrokes)
+		layers = append(layers, func(yield func(stroke) bool) { s.treeStrokes(on, yield) })
 	}
 	return layers
 }
@@ -195,7 +196,7 @@ func freeEdges(g *graph.Graph) iter.Seq[edge] {
 	}
 }
 
-// graphStrokes draws the edges, crossed ones in red, and a dot for each vertex that has none.
+// graphStrokes draws the edges, negative ones in red, and a dot for each vertex that has none.
 func (s *scene) graphStrokes(yield func(stroke) bool) {
 	joined := make([]bool, len(s.points))
 	for e := range freeEdges(s.Graph) {
@@ -231,9 +232,9 @@ func (s *scene) keptStrokes(yield func(stroke) bool) {
 	}
 }
 
-func (s *scene) treeStrokes(yield func(stroke) bool) {
+func (s *scene) treeStrokes(on *host.Host, yield func(stroke) bool) {
 	const trunk = 3
-	rooted := tree.Root(s.Graph, s.Tree)
+	rooted := tree.Root(on, s.Graph, s.Tree)
 	for i, share := range splits(rooted, s.Graph.N) {
 		v, parent, reach := rooted.Order[i], rooted.Parent[i], math.Pow(2*share, 0.4)
 		if int(parent) == len(s.points) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/spectral"
 )
@@ -15,19 +16,19 @@ type Places [2][]float64
 
 // Layout places each component of g by its two lowest eigenvectors, and packs them side by
 // side. Weights and the ground are ignored, since they would crush the picture.
-func Layout(g *graph.Graph, seed uint64) (Places, error) {
-	component, sizes := spectral.Components(g)
+func Layout(on *host.Host, g *graph.Graph, seed uint64) (Places, error) {
+	component, sizes := spectral.Components(on, g)
 	members, number := make([][]int32, len(sizes)), make([]int32, len(component))
 	for v, c := range component {
 		number[v], members[c] = int32(len(members[c])), append(members[c], int32(v))
 	}
 	slices.SortStableFunc(members, func(a, b []int32) int { return len(b) - len(a) })
 	parts, errs := make([]Places, len(members)), make([]error, len(members))
-	place := func(c int) { parts[c], errs[c] = layOutComponent(skeleton(g, members[c], number), seed) }
+	place := func(c int) { parts[c], errs[c] = layOutComponent(on, skeleton(g, members[c], number), seed) }
 	// The largest component gets every thread to itself.
 	if len(members) > 0 {
 		place(0)
-		parallel.For(len(members)-1, func(c int) { place(c + 1) })
+		parallel.For(on, len(members)-1, func(c int) { place(c + 1) })
 	}
 	for _, err := range errs {
 		if err != nil {
@@ -51,7 +52,7 @@ func skeleton(g *graph.Graph, members, number []int32) *graph.Graph {
 	return h
 }
 
-func layOutComponent(g *graph.Graph, seed uint64) (Places, error) {
+func layOutComponent(on *host.Host, g *graph.Graph, seed uint64) (Places, error) {
 	const mostInRing, mostRelaxed = 5, 1500
 	places := Places{make([]float64, g.N), make([]float64, g.N)}
 	if g.N <= mostInRing {
@@ -60,33 +61,33 @@ func layOutComponent(g *graph.Graph, seed uint64) (Places, error) {
 		}
 	} else {
 		c := &format.Chain{Problem: &format.Problem{Unknowns: g.N, Singular: 1}, Levels: []format.Level{{Graph: g}}}
-		spectrum, err := spectral.Lowest(c, spectral.EigenOptions{Count: 2, Normalized: true, Eps: 1e-3, MaxIter: 24, Seed: seed})
+		spectrum, err := spectral.Lowest(on, c, spectral.EigenOptions{Count: 2, Normalized: true, Eps: 1e-3, MaxIter: 24, Seed: seed})
 		if err != nil {
 			return places, err
 		}
-		places = Places{evenOut(spectrum.Potential(0)), evenOut(spectrum.Potential(1))}
+		places = Places{evenOut(on, spectrum.Potential(on, 0)), evenOut(on, spectrum.Potential(on, 1))}
 	}
 	if g.N <= mostRelaxed {
-		relax(g, places)
+		relax(on, g, places)
 	}
 	return places, nil
 }
 
 // evenOut moves coordinates part of the way to their ranks, which opens up the crowds
 // that eigenvectors make, and keeps their order.
-func evenOut(x []float64) []float64 {
+func evenOut(on *host.Host, x []float64) []float64 {
 	const pull = 0.6
 	lo, hi := slices.Min(x), slices.Max(x)
-	for v, rank := range spectral.Ranks(x) {
+	for v, rank := range spectral.Ranks(on, x) {
 		x[v] = (1-pull)*(x[v]-lo)/(hi-lo) + pull*float64(rank)/float64(len(x)-1)
 	}
 	return x
 }
 
 // relax brings distances in the plane near to those in the connected graph g, by stress majorization.
-func relax(g *graph.Graph, places Places) {
+func relax(on *host.Host, g *graph.Graph, places Places) {
 	const rounds = 80
-	rows, x, y := graph.Adjacency[float32](g, g.N, 1), places[0], places[1]
+	rows, x, y := graph.Adjacency[float32](on, g, g.N, 1), places[0], places[1]
 	hops, diameter := make([][]float64, g.N), 1.0
 	for v := range hops {
 		hops[v] = hopsFrom(rows, v)

@@ -16,8 +16,11 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/tree"
 )
+
+var on = host.New(2)
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -49,7 +52,7 @@ func parseSVG(f *Figure) (texts []string, elements map[string]int) {
 }
 
 func mesh(n int) *Drawing {
-	g, points := must(gen.Find("grid2")).Make(n, gen.Options{})
+	g, points := must(gen.Find("grid2")).Make(on, n, gen.Options{})
 	d := &Drawing{Graph: g}
 	for _, p := range points {
 		d.Places[0], d.Places[1] = append(d.Places[0], p[0]), append(d.Places[1], p[1])
@@ -74,8 +77,8 @@ func shareOf(picture image.Image, ink color.NRGBA) float64 {
 
 func TestLabelsReadBackFromSVG(t *testing.T) {
 	labels := []string{`a<b>&"c"`, "Zürich, 東京", "tab\x01"}
-	g := gen.Cycle(3)
-	texts, _ := parseSVG((&Drawing{Graph: g, Places: must(Layout(g, 1)), Name: func(v int) string { return labels[v] }}).Figure())
+	g := gen.Cycle(on, 3)
+	texts, _ := parseSVG((&Drawing{Graph: g, Places: must(Layout(on, g, 1)), Name: func(v int) string { return labels[v] }}).Figure(on))
 	for _, want := range []string{labels[0], labels[1], "tab\ufffd", "3 vertices, 3 edges"} {
 		if !slices.Contains(texts, want) {
 			t.Errorf("no %q among %q", want, texts)
@@ -89,12 +92,12 @@ func TestAVectorColoursItsSideOfALargeGraph(t *testing.T) {
 	for v := range d.Graph.N {
 		d.Values = append(d.Values, math.Floor(d.Places[0][v]/100)+2*math.Floor(d.Places[1][v]/100))
 	}
-	picture := must(png.Decode(render(d.Figure(), "png", pixels)))
+	picture := must(png.Decode(render(d.Figure(on), "png", pixels)))
 	lowerLeft, upperRight := picture.At(pixels/4, pixels*3/4), picture.At(pixels*2/3, pixels/4)
 	if picture.Bounds().Dx() != pixels || apart(lowerLeft, ramp[0]) > 4 || apart(upperRight, ramp[len(ramp)-1]) > 4 {
 		t.Errorf("%v, from %v to %v", picture.Bounds(), lowerLeft, upperRight)
 	}
-	if _, elements := parseSVG(d.Figure()); elements["image"] != 2 || elements["path"] > 5 {
+	if _, elements := parseSVG(d.Figure(on)); elements["image"] != 2 || elements["path"] > 5 {
 		t.Errorf("the SVG has %v", elements)
 	}
 }
@@ -102,9 +105,9 @@ func TestAVectorColoursItsSideOfALargeGraph(t *testing.T) {
 func TestTreesAndSparsifiersShow(t *testing.T) {
 	for _, n := range []int{400, 14_400} {
 		d := mesh(n)
-		plain := must(png.Decode(render(d.Figure(), "png", 1000)))
-		d.Tree, d.Sparsifier = tree.Cluster(d.Graph), d.Graph
-		marked := must(png.Decode(render(d.Figure(), "png", 1000)))
+		plain := must(png.Decode(render(d.Figure(on), "png", 1000)))
+		d.Tree, d.Sparsifier = tree.Cluster(on, d.Graph), d.Graph
+		marked := must(png.Decode(render(d.Figure(on), "png", 1000)))
 		for _, ink := range []color.NRGBA{navy, red} {
 			if before, after := shareOf(plain, ink), shareOf(marked, ink); after < before+0.002 {
 				t.Errorf("%d vertices: %v covers %v before and %v after", n, ink, before, after)
@@ -114,8 +117,8 @@ func TestTreesAndSparsifiersShow(t *testing.T) {
 }
 
 func TestSplits(t *testing.T) {
-	g := gen.Path(5)
-	shares := splits(tree.Root(g, tree.Heaviest(g)), g.N)
+	g := gen.Path(on, 5)
+	shares := splits(tree.Root(on, g, tree.Heaviest(on, g)), g.N)
 	if slices.Sort(shares); !slices.Equal(shares, []float64{0.2, 0.2, 0.4, 0.4}) {
 		t.Error(shares)
 	}
@@ -123,8 +126,8 @@ func TestSplits(t *testing.T) {
 
 func TestLayoutKeepsNeighboursNearAndComponentsApart(t *testing.T) {
 	for _, n := range []int{100, 2000} {
-		g := gen.New("grid2", 2*n, gen.Options{Pieces: 2, Decades: 9, Grounded: 0.1})
-		p, half := must(Layout(g, 1)), g.Free()/2
+		g := gen.New(on, "grid2", 2*n, gen.Options{Pieces: 2, Decades: 9, Grounded: 0.1})
+		p, half := must(Layout(on, g, 1)), g.Free()/2
 		first, second := Places{p[0][:half], p[1][:half]}.bounds(), Places{p[0][half:], p[1][half:]}.bounds()
 		if max(math.Abs(first.centre[0]-second.centre[0]), math.Abs(first.centre[1]-second.centre[1])) < first.longest() {
 			t.Errorf("%v overlaps %v", first, second)
@@ -138,11 +141,11 @@ func TestLayoutKeepsNeighboursNearAndComponentsApart(t *testing.T) {
 }
 
 func TestDegenerateDrawings(t *testing.T) {
-	for _, g := range []*graph.Graph{graph.FromEdges(0, false), gen.Path(1), graph.FromEdges(50_000, false), gen.Hub(9), gen.New("signed3", 8, gen.Options{Grounded: 1})} {
+	for _, g := range []*graph.Graph{graph.FromEdges(on, 0, false), gen.Path(on, 1), graph.FromEdges(on, 50_000, false), gen.Hub(on, 9), gen.New(on, "signed3", 8, gen.Options{Grounded: 1})} {
 		n := g.Free()
-		for _, places := range []Places{must(Layout(g, 1)), {make([]float64, n), make([]float64, n)}} {
+		for _, places := range []Places{must(Layout(on, g, 1)), {make([]float64, n), make([]float64, n)}} {
 			d := &Drawing{Graph: g, Places: places, Values: slices.Repeat([]float64{1e308}, n)}
-			if text := render(d.Figure(), "svg", 100).String(); strings.Contains(text, "NaN,") || strings.Contains(text, "Inf,") {
+			if text := render(d.Figure(on), "svg", 100).String(); strings.Contains(text, "NaN,") || strings.Contains(text, "Inf,") {
 				t.Errorf("%d vertices: %.300s", n, text)
 			}
 		}
@@ -150,12 +153,12 @@ func TestDegenerateDrawings(t *testing.T) {
 }
 
 func everyStep() *format.Chain {
-	c := &format.Chain{Levels: []format.Level{{Graph: gen.Path(3)}}}
-	c.Append(&format.Cover{}, gen.Path(6))
-	c.Append(&format.Sparsification{}, gen.Path(6))
-	c.Append(&format.Elimination{Order: []int32{1, 0, 2, 3, 4, 5}, Pivot: []float64{1}}, gen.Path(5))
-	c.Append(&format.Contraction{Group: []int32{0, 0, 1, 1, 2}}, gen.Path(2))
-	c.Append(&format.Renumbering{Order: []int32{1, 0}}, gen.Path(2))
+	c := &format.Chain{Levels: []format.Level{{Graph: gen.Path(on, 3)}}}
+	c.Append(&format.Cover{}, gen.Path(on, 6))
+	c.Append(&format.Sparsification{}, gen.Path(on, 6))
+	c.Append(&format.Elimination{Order: []int32{1, 0, 2, 3, 4, 5}, Pivot: []float64{1}}, gen.Path(on, 5))
+	c.Append(&format.Contraction{Group: []int32{0, 0, 1, 1, 2}}, gen.Path(on, 2))
+	c.Append(&format.Renumbering{Order: []int32{1, 0}}, gen.Path(on, 2))
 	return c
 }
 
@@ -177,8 +180,8 @@ func TestChartsNameWhatTheyShow(t *testing.T) {
 
 func BenchmarkTreePicture(b *testing.B) {
 	d := mesh(1e6)
-	d.Tree = tree.Cluster(d.Graph)
+	d.Tree = tree.Cluster(on, d.Graph)
 	for b.Loop() {
-		render(d.Figure(), "png", 1200)
+		render(d.Figure(on), "png", 1200)
 	}
 }

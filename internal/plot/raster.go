@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -22,11 +23,11 @@ type raster struct {
 }
 
 // rasterize draws layers of strokes, whose lines total about the given length, over an area of the page.
-func rasterize(layers []iter.Seq[stroke], points []vg.Point, area vg.Rectangle, density, length float64) image.Image {
+func rasterize(on *host.Host, layers []iter.Seq[stroke], points []vg.Point, area vg.Rectangle, density, length float64) image.Image {
 	// Lines are dabbed once a pixel, or more sparsely where that would take too long.
 	const mostDabs = 3e7
 	r := &raster{width: int(float64(area.Size().X)*density + 0.5), height: int(float64(area.Size().Y)*density + 0.5)}
-	r.pixels = memory.Make[[4]float32](r.width * r.height)
+	r.pixels = memory.Make[[4]float32](on, r.width*r.height)
 	picture := image.NewRGBA(image.Rect(0, 0, r.width, r.height))
 	pixelOf := func(v int32) (x, y float64) {
 		return float64(points[v].X-area.Min.X) * density, float64(area.Max.Y-points[v].Y) * density
@@ -49,7 +50,7 @@ func rasterize(layers []iter.Seq[stroke], points []vg.Point, area vg.Rectangle, 
 				r.dab(x+along*(endX-x), y+along*(endY-y), max(1, width), width*long/dabs, line.ink)
 			}
 		}
-		r.paintOver(picture)
+		r.paintOver(on, picture)
 	}
 	return picture
 }
@@ -68,8 +69,8 @@ func (r *raster) dab(x, y, side, amount float64, ink color.NRGBA) {
 	}
 }
 
-func (r *raster) paintOver(picture *image.RGBA) {
-	parallel.Range(len(r.pixels), func(lo, hi int) {
+func (r *raster) paintOver(on *host.Host, picture *image.RGBA) {
+	parallel.Range(on, len(r.pixels), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			p, under := r.pixels[i], picture.Pix[4*i:][:4]
 			if p[3] <= 0 {

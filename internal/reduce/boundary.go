@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -38,8 +39,8 @@ func freeVertices(p *format.Problem) int {
 }
 
 // shortedSets joins the ends of the shorts among n unknowns and the ground.
-func shortedSets(n int, shorts []int32) graph.Sets {
-	sets := graph.NewSets(n + 1)
+func shortedSets(on *host.Host, n int, shorts []int32) graph.Sets {
+	sets := graph.NewSets(on, n+1)
 	for pair := range slices.Chunk(shorts, 2) {
 		sets.Join(pair[0], pair[1])
 	}
@@ -57,9 +58,9 @@ func bordering(b *format.Boundary) []bool {
 }
 
 // boundary describes what the shorts and fixed values take from g and its signed excess.
-func (s *System) boundary(g *graph.Graph, excess []float64) *format.Boundary {
+func (s *System) boundary(on *host.Host, g *graph.Graph, excess []float64) *format.Boundary {
 	n := int32(g.N)
-	sets := shortedSets(g.N, s.Shorts)
+	sets := shortedSets(on, g.N, s.Shorts)
 	for _, u := range s.Fixed {
 		sets.Join(u, n)
 	}
@@ -73,7 +74,7 @@ func (s *System) boundary(g *graph.Graph, excess []float64) *format.Boundary {
 		}
 	}
 	b := &format.Boundary{Vertex: vertex[:n], Shorts: s.Shorts, Fixed: s.Fixed, Values: s.Values}
-	marked, weight, toGround := bordering(b), memory.Make[float64](g.Edges()), memory.Make[float64](g.N)
+	marked, weight, toGround := bordering(b), memory.Make[float64](on, g.Edges()), memory.Make[float64](on, g.N)
 	for u := range g.N {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			if marked[u] || marked[g.To[k]] {
@@ -84,14 +85,14 @@ func (s *System) boundary(g *graph.Graph, excess []float64) *format.Boundary {
 	for u, e := range excess {
 		toGround[u] = max(e, 0)
 	}
-	b.Edges = graph.WithGround(graph.Reweighted(g, weight), toGround)
+	b.Edges = graph.WithGround(on, graph.Reweighted(on, g, weight), toGround)
 	return b
 }
 
 // applyBoundary returns the graph and the signed excess on b's free vertices.
-func applyBoundary(b *format.Boundary, g *graph.Graph, excess []float64) (*graph.Graph, []float64) {
+func applyBoundary(on *host.Host, b *format.Boundary, g *graph.Graph, excess []float64) (*graph.Graph, []float64) {
 	ground := slices.Max(b.Vertex) + 1
-	merged, mergedExcess := withoutGround(graph.Rewritten(g, int(ground)+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+	merged, mergedExcess := withoutGround(on, graph.Rewritten(on, g, int(ground)+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
 			for k, v := range to {
@@ -119,9 +120,9 @@ func applyBoundary(b *format.Boundary, g *graph.Graph, excess []float64) (*graph
 
 // anchors returns, for each unknown and the ground, the index in b.Fixed of a fixed unknown
 // that shorts join it to, or else -1. It is -1 too for all that shorts join to the ground.
-func anchors(b *format.Boundary) []int32 {
+func anchors(on *host.Host, b *format.Boundary) []int32 {
 	n := len(b.Vertex)
-	set, sets := shortedSets(n, b.Shorts).Number()
+	set, sets := shortedSets(on, n, b.Shorts).Number()
 	anchor := slices.Repeat([]int32{-1}, sets)
 	for i, u := range slices.Backward(b.Fixed) {
 		anchor[set[u]] = int32(i)
@@ -142,9 +143,9 @@ func valueAt(values []float64, anchor int32) float64 {
 }
 
 // CheckValues refuses values for p's fixed unknowns that differ across a short.
-func CheckValues(p *format.Problem, values [][]float64, names Namer) error {
+func CheckValues(on *host.Host, p *format.Problem, values [][]float64, names Namer) error {
 	b := p.Boundary
-	anchor := anchors(b)
+	anchor := anchors(on, b)
 	for _, column := range values {
 		for i, u := range b.Fixed {
 			if want := valueAt(column, anchor[u]); column[i] != want {

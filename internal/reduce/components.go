@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -15,7 +16,7 @@ import (
 type components struct {
 	// nodes has, in each link, the vertex's component in place of its parent.
 	nodes signedSets
-	// frustrated marks the components whose crossed edges no change of signs removes.
+	// frustrated marks the components whose negative edges no change of signs removes.
 	frustrated []bool
 	// flipped marks the vertices whose change of sign removes all the others. It may be nil.
 	flipped []bool
@@ -42,9 +43,9 @@ func (s signedSets) find(v uint32) uint32 {
 	return v<<1 | sign
 }
 
-func findComponents(g *graph.Graph) *components {
+func findComponents(on *host.Host, g *graph.Graph) *components {
 	const rowsInCache = 256
-	sets, clashes := signedSets(memory.Make[node](g.N)), make([]bool, g.N)
+	sets, clashes := signedSets(memory.Make[node](on, g.N)), make([]bool, g.N)
 	for v := range sets {
 		sets[v].link = uint32(v) << 1
 	}
@@ -66,11 +67,11 @@ func (s signedSets) joinRow(g *graph.Graph, u int) (clash bool) {
 	to, weight := g.Row(u)
 	own := s.find(uint32(u))
 	for k, v := range to {
-		crossed := uint32(math.Float64bits(weight[k]) >> 63)
-		if s[v].link^crossed == own {
+		signed := uint32(math.Float64bits(weight[k]) >> 63)
+		if s[v].link^signed == own {
 			continue
 		}
-		switch other := s.find(uint32(v)) ^ crossed; {
+		switch other := s.find(uint32(v)) ^ signed; {
 		case other>>1 > own>>1:
 			s[other>>1].link = own ^ other&1
 		case other>>1 < own>>1:
@@ -118,7 +119,7 @@ func (c *components) degree(g *graph.Graph, v int) float64 {
 func (c *components) count() int { return len(c.frustrated) }
 
 // singular returns a problem's Component and Singular.
-func (c *components) singular(excess []float64) (component []int32, count int) {
+func (c *components) singular(on *host.Host, excess []float64) (component []int32, count int) {
 	regular := slices.Clone(c.frustrated)
 	for v, e := range excess {
 		if e != 0 {
@@ -135,14 +136,14 @@ func (c *components) singular(excess []float64) (component []int32, count int) {
 	if count == 0 || len(number) == 1 {
 		return nil, count
 	}
-	component = memory.Make[int32](len(c.nodes))
+	component = memory.Make[int32](on, len(c.nodes))
 	for v := range component {
 		component[v] = number[c.of(v)]
 	}
 	return component, count
 }
 
-// checkDefinite refuses a component with a shortfall on which the vector of signs has no energy.
+// checkDefinite refuses a component with a deficit on which the vector of signs has no energy.
 func (c *components) checkDefinite(p *format.Problem, excess []float64, names Namer) error {
 	if !slices.ContainsFunc(excess, negative) {
 		return nil
@@ -161,11 +162,11 @@ func (c *components) checkDefinite(p *format.Problem, excess []float64, names Na
 }
 
 // flipEdges changes the sign of each edge of g that has one marked end.
-func flipEdges(g *graph.Graph, flipped []bool) {
+func flipEdges(on *host.Host, g *graph.Graph, flipped []bool) {
 	if flipped == nil {
 		return
 	}
-	parallel.Range(len(flipped), func(lo, hi int) {
+	parallel.Range(on, len(flipped), func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
 			for k, v := range to {
@@ -178,11 +179,11 @@ func flipEdges(g *graph.Graph, flipped []bool) {
 }
 
 // Unflipped returns the first graph of c with the user's own signs.
-func Unflipped(c *format.Chain) *graph.Graph {
+func Unflipped(on *host.Host, c *format.Chain) *graph.Graph {
 	g := *c.Levels[0].Graph
 	if flipped := c.Problem.Flipped; flipped != nil {
 		g.Weight = slices.Clone(g.Weight)
-		flipEdges(&g, flipped)
+		flipEdges(on, &g, flipped)
 	}
 	return &g
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
 // A Circuit is the user's own network, from before unknowns were shorted, held or flipped.
@@ -23,17 +24,17 @@ func (m *Map) Circuit(g *graph.Graph) *Circuit {
 	p := m.problem
 	ground := int32(p.Unknowns)
 	edges := userEdges(p, g)
-	// A crossed edge |w|(x + y)² is w(x - y)² + 2|w|x² + 2|w|y².
+	// A negative edge |w|(x + y)² is w(x - y)² + 2|w|x² + 2|w|y².
 	for _, e := range edges {
 		if e.W < 0 {
 			edges = append(edges, graph.Edge{U: e.U, V: ground, W: -2 * e.W}, graph.Edge{U: e.V, V: ground, W: -2 * e.W})
 		}
 	}
 	unknown := unknownsOfVertices(p)
-	for v, shortfall := range p.Shortfall {
-		edges = append(edges, graph.Edge{U: unknown[v], V: ground, W: -shortfall})
+	for v, deficit := range p.Shortfall {
+		edges = append(edges, graph.Edge{U: unknown[v], V: ground, W: -deficit})
 	}
-	c := &Circuit{Edges: appendEdges(nil, graph.FromEdges(p.Unknowns+1, false, edges)), m: m}
+	c := &Circuit{Edges: appendEdges(nil, graph.FromEdges(m.on, p.Unknowns+1, false, edges)), m: m}
 	if p.Boundary != nil {
 		c.shorts = len(p.Boundary.Shorts) / 2
 		for pair := range slices.Chunk(p.Boundary.Shorts, 2) {
@@ -81,7 +82,7 @@ func userEdges(p *format.Problem, g *graph.Graph) []graph.Edge {
 
 // Currents returns the current from U to V in each of c.Edges, for the user's solution x
 // of the user's right-hand side b. Only shorts need b.
-func (c *Circuit) Currents(x, b []float64) []float64 {
+func (c *Circuit) Currents(on *host.Host, x, b []float64) []float64 {
 	currents := make([]float64, len(c.Edges))
 	resistors := c.Edges[:len(c.Edges)-c.shorts]
 	for k, e := range resistors {
@@ -96,7 +97,7 @@ func (c *Circuit) Currents(x, b []float64) []float64 {
 	}
 	surplus := append(slices.Clone(b), 0)
 	if c.m.problem.Negated {
-		negate(surplus)
+		negate(on, surplus)
 	}
 	c.m.center(surplus[:len(b)])
 	for k, e := range resistors {

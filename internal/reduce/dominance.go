@@ -6,12 +6,13 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// mostShortfall is the share of a diagonal entry by which it may fall short without Compensate.
-const mostShortfall = 1e-4
+// mostDeficit is the share of a diagonal entry by which it may fall short without Compensate.
+const mostDeficit = 1e-4
 
 // A remainder is the unevaluated sum high + low. An excess is a small difference of
 // large numbers, and the solution can depend on every digit of it.
@@ -24,8 +25,8 @@ func (r remainder) minus(w float64) remainder {
 }
 
 // lowerSums returns minus the sum of the magnitudes of each vertex's edges to lower ones.
-func lowerSums(g *graph.Graph) []remainder {
-	sums, weight := memory.Make[remainder](g.N), g.Weight[:len(g.To)]
+func lowerSums(on *host.Host, g *graph.Graph) []remainder {
+	sums, weight := memory.Make[remainder](on, g.N), g.Weight[:len(g.To)]
 	for k, v := range g.To {
 		sums[v] = sums[v].minus(math.Abs(weight[k]))
 	}
@@ -42,20 +43,20 @@ func rowExcess(g *graph.Graph, u int, diagonal float64, sum remainder) float64 {
 }
 
 // judge makes the diagonal positive if it can, and returns each row's signed excess.
-func (s *System) judge(names Namer, log Log) (excess []float64, parts *components, err error) {
+func (s *System) judge(on *host.Host, names Namer, log Log) (excess []float64, parts *components, err error) {
 	g := s.Graph
-	if err := s.makeDiagonalPositive(names, log); err != nil {
+	if err := s.makeDiagonalPositive(on, names, log); err != nil {
 		return nil, nil, err
 	}
 	var sums []remainder
-	parallel.For(2, func(task int) {
+	parallel.For(on, 2, func(task int) {
 		if task == 0 {
-			sums = lowerSums(g)
+			sums = lowerSums(on, g)
 		} else {
-			parts = findComponents(g)
+			parts = findComponents(on, g)
 		}
 	})
-	short := parallel.Sum(g.N, func(lo, hi int) (short int) {
+	short := parallel.Sum(on, g.N, func(lo, hi int) (short int) {
 		for u := lo; u < hi; u++ {
 			e := rowExcess(g, u, s.Diagonal[u], sums[u])
 			if noise := parts.degree(g, u) * 0x1p-52 * (s.Diagonal[u] - e); math.Abs(e) <= noise {
@@ -67,22 +68,22 @@ func (s *System) judge(names Namer, log Log) (excess []float64, parts *component
 		}
 		return short
 	})
-	// Only a shortfall needs the diagonal again.
+	// Only a deficit needs the diagonal again.
 	if excess = s.Diagonal; short > 0 {
-		excess = memory.Make[float64](g.N)
+		excess = memory.Make[float64](on, g.N)
 	}
-	parallel.Range(g.N, func(lo, hi int) {
+	parallel.Range(on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			excess[u] = sums[u].high
 		}
 	})
 	if short > 0 {
-		err = s.judgeShortfall(excess, parts, names, log)
+		err = s.judgeDeficit(excess, parts, names, log)
 	}
 	return excess, parts, err
 }
 
-func (s *System) makeDiagonalPositive(names Namer, log Log) error {
+func (s *System) makeDiagonalPositive(on *host.Host, names Namer, log Log) error {
 	below := slices.IndexFunc(s.Diagonal, negative)
 	if below < 0 {
 		return nil
@@ -91,15 +92,15 @@ func (s *System) makeDiagonalPositive(names Namer, log Log) error {
 		return fmt.Errorf("the matrix is indefinite, so not diagonally dominant: its diagonal is positive in row %s and negative in row %s; only definite and semidefinite systems can be solved",
 			names.Name(above), names.Name(below))
 	}
-	negate(s.Diagonal)
-	negate(s.Graph.Weight)
+	negate(on, s.Diagonal)
+	negate(on, s.Graph.Weight)
 	s.Problem.Negated = true
 	log.Notice("the diagonal is negative, so this is solved as -A x = -b")
 	return nil
 }
 
-// judgeShortfall refuses a large shortfall, and clears the excess of components that are Laplacians but for printing.
-func (s *System) judgeShortfall(excess []float64, parts *components, names Namer, log Log) error {
+// judgeDeficit refuses a large deficit, and clears the excess of components that are Laplacians but for printing.
+func (s *System) judgeDeficit(excess []float64, parts *components, names Namer, log Log) error {
 	if slices.ContainsFunc(excess, func(e float64) bool { return math.IsNaN(e) || math.IsInf(e, 0) }) {
 		return errOverflow
 	}
@@ -111,7 +112,7 @@ func (s *System) judgeShortfall(excess []float64, parts *components, names Namer
 		printing := max(2*s.Rounding.Relative*s.Diagonal[u], s.Rounding.Absolute*(parts.degree(s.Graph, u)+1))
 		i := parts.of(u)
 		short[i] = short[i] || e < 0
-		genuine[i] = genuine[i] || math.Abs(e) > printing || -e > mostShortfall*s.Diagonal[u]
+		genuine[i] = genuine[i] || math.Abs(e) > printing || -e > mostDeficit*s.Diagonal[u]
 	}
 	mended := 0
 	for u := range excess {
@@ -136,7 +137,7 @@ func (s *System) checkWorstRow(excess []float64, names Namer) error {
 		}
 	}
 	diagonal := s.Diagonal[worst]
-	if share <= mostShortfall || s.Compensate && diagonal != 0 {
+	if share <= mostDeficit || s.Compensate && diagonal != 0 {
 		return nil
 	}
 	cause, remedy := "not diagonally dominant", "if it is positive definite, --compensate solves it, without a proof of accuracy"

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -24,7 +25,7 @@ type System struct {
 	Diagonal []float64
 	// Rounding bounds the error with which a matrix's entries were printed.
 	Rounding Rounding
-	// Compensate allows any shortfall of the diagonal.
+	// Compensate allows any deficit of the diagonal.
 	Compensate bool
 	// Ground is each unknown's further conductance to the ground, or nil.
 	Ground []float64
@@ -48,32 +49,32 @@ type Namer interface{ Name(unknown int) string }
 var errOverflow = errors.New("the weights at one vertex add up to more than float64 holds (1.8e308); scale them down")
 
 // Reduce returns the chain whose only graph stands for s.
-func Reduce(s *System, names Namer, log Log) (*format.Chain, error) {
+func Reduce(on *host.Host, s *System, names Namer, log Log) (*format.Chain, error) {
 	p := s.Problem
-	g, excess := withoutGround(s.Graph)
+	g, excess := withoutGround(on, s.Graph)
 	var parts *components
 	if s.Diagonal != nil {
 		var err error
-		if excess, parts, err = s.judge(names, log); err != nil {
+		if excess, parts, err = s.judge(on, names, log); err != nil {
 			return nil, err
 		}
 	}
 	excess = addExcess(excess, s.Ground)
 	if len(s.Shorts)+len(s.Fixed) > 0 {
-		p.Boundary = s.boundary(g, excess)
-		if err := CheckValues(p, s.Values, names); err != nil {
+		p.Boundary = s.boundary(on, g, excess)
+		if err := CheckValues(on, p, s.Values, names); err != nil {
 			return nil, err
 		}
-		g, excess = applyBoundary(p.Boundary, g, excess)
+		g, excess = applyBoundary(on, p.Boundary, g, excess)
 		parts = nil
 	}
 	if parts == nil {
-		parts = findComponents(g)
+		parts = findComponents(on, g)
 	}
 	if err := parts.checkDefinite(p, excess, names); err != nil {
 		return nil, err
 	}
-	chain, err := finish(p, g, excess, parts)
+	chain, err := finish(on, p, g, excess, parts)
 	if err == nil && len(s.Fixed) > 0 {
 		warnOfFloating(p, names, log)
 	}
@@ -81,21 +82,21 @@ func Reduce(s *System, names Namer, log Log) (*format.Chain, error) {
 }
 
 // Bare returns the chain whose only graph stands for the matrix of g, which it consumes.
-func Bare(g *graph.Graph) (*format.Chain, error) {
-	g, excess := withoutGround(g)
-	return finish(&format.Problem{Unknowns: g.N}, g, excess, findComponents(g))
+func Bare(on *host.Host, g *graph.Graph) (*format.Chain, error) {
+	g, excess := withoutGround(on, g)
+	return finish(on, &format.Problem{Unknowns: g.N}, g, excess, findComponents(on, g))
 }
 
 // finish flips g's signs, grounds it, and describes the result in p. The excess is signed, or nil.
-func finish(p *format.Problem, g *graph.Graph, excess []float64, parts *components) (*format.Chain, error) {
+func finish(on *host.Host, p *format.Problem, g *graph.Graph, excess []float64, parts *components) (*format.Chain, error) {
 	p.Flipped = parts.flipped
-	flipEdges(g, p.Flipped)
-	p.Component, p.Singular = parts.singular(excess)
-	p.Shortfall = takeShortfall(excess)
+	flipEdges(on, g, p.Flipped)
+	p.Component, p.Singular = parts.singular(on, excess)
+	p.Shortfall = takeDeficit(on, excess)
 	if slices.ContainsFunc(excess, nonZero) {
-		g = graph.WithGround(g, excess)
+		g = graph.WithGround(on, g, excess)
 	}
-	if overflows(g) {
+	if overflows(on, g) {
 		return nil, errOverflow
 	}
 	return &format.Chain{Problem: p, Levels: []format.Level{{Graph: g}}}, nil
@@ -105,20 +106,20 @@ func nonZero(x float64) bool  { return x != 0 }
 func negative(x float64) bool { return x < 0 }
 
 // withoutGround undoes graph.WithGround. The excess is nil if g has no ground.
-func withoutGround(g *graph.Graph) (*graph.Graph, []float64) {
+func withoutGround(on *host.Host, g *graph.Graph) (*graph.Graph, []float64) {
 	if !g.Ground {
 		return g, nil
 	}
 	free := g.Free()
-	excess, weight := memory.Make[float64](free), slices.Clone(g.Weight)
-	parallel.Range(free, func(lo, hi int) {
+	excess, weight := memory.Make[float64](on, free), slices.Clone(g.Weight)
+	parallel.Range(on, free, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			if last := g.Start[u+1] - 1; last >= g.Start[u] && int(g.To[last]) == free {
 				excess[u], weight[last] = weight[last], 0
 			}
 		}
 	})
-	h := graph.Reweighted(g, weight)
+	h := graph.Reweighted(on, g, weight)
 	h.N, h.Ground, h.Start = free, false, h.Start[:free+1]
 	return h, excess
 }
@@ -134,26 +135,26 @@ func addExcess(sum, more []float64) []float64 {
 	return sum
 }
 
-// takeShortfall moves the negative part of excess to a vector of its own, which is nil if there is none.
-func takeShortfall(excess []float64) []float64 {
+// takeDeficit moves the negative part of excess to a vector of its own, which is nil if there is none.
+func takeDeficit(on *host.Host, excess []float64) []float64 {
 	if !slices.ContainsFunc(excess, negative) {
 		return nil
 	}
-	shortfall := memory.Make[float64](len(excess))
+	deficit := memory.Make[float64](on, len(excess))
 	for u, e := range excess {
 		if e < 0 {
-			shortfall[u], excess[u] = -e, 0
+			deficit[u], excess[u] = -e, 0
 		}
 	}
-	return shortfall
+	return deficit
 }
 
 // overflows reports whether a weighted degree of g is not finite.
-func overflows(g *graph.Graph) bool {
-	if graph.Survey(g).Most*float64(g.N) < math.MaxFloat64 {
+func overflows(on *host.Host, g *graph.Graph) bool {
+	if graph.Survey(on, g).Most*float64(g.N) < math.MaxFloat64 {
 		return false
 	}
-	for u, sum := range lowerSums(g) {
+	for u, sum := range lowerSums(on, g) {
 		if !(rowExcess(g, u, 0, sum) >= -math.MaxFloat64) {
 			return true
 		}
@@ -161,4 +162,4 @@ func overflows(g *graph.Graph) bool {
 	return false
 }
 
-func negate(x []float64) { parallel.Scale(x, x, -1) }
+func negate(on *host.Host, x []float64) { parallel.Scale(on, x, x, -1) }

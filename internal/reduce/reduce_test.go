@@ -16,7 +16,10 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 )
+
+var on = host.New(2)
 
 type rowNumbers struct{}
 
@@ -37,7 +40,7 @@ func systemOf(a [][]float64) *System {
 			edges = append(edges, graph.Edge{U: int32(u), V: int32(v), W: -entry})
 		}
 	}
-	s.Graph = graph.FromEdges(len(a), false, edges)
+	s.Graph = graph.FromEdges(on, len(a), false, edges)
 	return s
 }
 
@@ -84,7 +87,7 @@ func solve(t *testing.T, c *format.Chain, b, values []float64, project bool) ([]
 	if err := c.Validate(); err != nil {
 		t.Fatal(err)
 	}
-	m, g := NewMap(c.Problem, rowNumbers{}), c.Levels[0].Graph
+	m, g := NewMap(on, c.Problem, rowNumbers{}), c.Levels[0].Graph
 	x, err := m.RightSide(slices.Clone(b), values, project)
 	if err != nil {
 		return nil, err
@@ -108,7 +111,7 @@ func TestSolutionIsThatOfThePseudoinverse(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 500 {
 		a := randomMatrix(random)
-		c, err := Reduce(systemOf(a), rowNumbers{}, &transcript{})
+		c, err := Reduce(on, systemOf(a), rowNumbers{}, &transcript{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -138,7 +141,7 @@ func constrain(random *rand.Rand, s *System, a [][]float64, truth []float64) (ro
 			s.Shorts, rows, values = append(s.Shorts, int32(u), int32(v)), append(rows, unit(u, v)), append(values, 0)
 		}
 	}
-	sets, sign := shortedSets(n, s.Shorts), 1.0
+	sets, sign := shortedSets(on, n, s.Shorts), 1.0
 	if slices.ContainsFunc(s.Diagonal, negative) {
 		sign = -1
 	}
@@ -168,7 +171,7 @@ func TestShortsAndFixedValuesObeyKirchhoff(t *testing.T) {
 		a := randomMatrix(random)
 		s, truth := systemOf(a), normals(random, len(a))
 		rows, values := constrain(random, s, a, truth)
-		c, err := Reduce(s, rowNumbers{}, &transcript{})
+		c, err := Reduce(on, s, rowNumbers{}, &transcript{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -177,7 +180,7 @@ func TestShortsAndFixedValuesObeyKirchhoff(t *testing.T) {
 		if want := leastNorm(slices.Concat(a, rows), slices.Concat(b, values)); err != nil || !floats.EqualApprox(x, want, 1e-9) {
 			t.Fatalf("%v with the shorts %v and %v fixed gives %v, %v; want %v", a, s.Shorts, s.Fixed, x, err, want)
 		}
-		if restricted := Restrict(c.Problem, slices.Clone(x)); !floats.EqualApprox(NewMap(c.Problem, nil).Solution(restricted, fixed), x, 1e-12) {
+		if restricted := Restrict(on, c.Problem, slices.Clone(x)); !floats.EqualApprox(NewMap(on, c.Problem, nil).Solution(restricted, fixed), x, 1e-12) {
 			t.Fatal("a solution changes on its way to the free vertices and back")
 		}
 		// Any other b drives current through the shorts too.
@@ -190,13 +193,13 @@ func TestShortsAndFixedValuesObeyKirchhoff(t *testing.T) {
 }
 
 func checkBalance(t *testing.T, c *format.Chain, fixed []int32, x, b []float64) {
-	circuit, outflow := NewMap(c.Problem, nil).Circuit(Unflipped(c)), make([]float64, len(x)+1)
-	for k, current := range circuit.Currents(x, b) {
+	circuit, outflow := NewMap(on, c.Problem, nil).Circuit(Unflipped(on, c)), make([]float64, len(x)+1)
+	for k, current := range circuit.Currents(on, x, b) {
 		outflow[circuit.Edges[k].U] += current
 		outflow[circuit.Edges[k].V] -= current
 	}
 	if c.Problem.Negated {
-		negate(outflow)
+		negate(on, outflow)
 	}
 	for u := range x {
 		if !slices.Contains(fixed, int32(u)) && !(math.Abs(outflow[u]-b[u]) < 1e-9) {
@@ -207,7 +210,7 @@ func checkBalance(t *testing.T, c *format.Chain, fixed []int32, x, b []float64) 
 
 func TestSignsChangeOnlyWhereThatRemovesEveryPositiveEntry(t *testing.T) {
 	edges := []graph.Edge{{U: 0, V: 1, W: -1}, {U: 1, V: 2, W: -1}, {U: 0, V: 2, W: -1}, {U: 3, V: 4, W: -1}, {U: 4, V: 5, W: 1}, {U: 6, V: 7, W: 1}}
-	c, err := Bare(graph.FromEdges(8, true, edges))
+	c, err := Bare(on, graph.FromEdges(on, 8, true, edges))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -233,7 +236,7 @@ func TestASmallExcessKeepsItsDigits(t *testing.T) {
 	}
 	a[hub][hub] += 1e-10
 	want, _ := exact.Add(exact, big.NewFloat(a[hub][hub])).Float64()
-	c, err := Reduce(systemOf(a), rowNumbers{}, &transcript{})
+	c, err := Reduce(on, systemOf(a), rowNumbers{}, &transcript{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -261,7 +264,7 @@ func TestShortfalls(t *testing.T) {
 	} {
 		s, log := systemOf(test.a), &transcript{}
 		s.Rounding.Relative, s.Compensate = test.rounding, test.compensate
-		c, err := Reduce(s, rowNumbers{}, log)
+		c, err := Reduce(on, s, rowNumbers{}, log)
 		got := fmt.Sprint(err)
 		if err == nil {
 			got = fmt.Sprintf("%d %.3g %s", c.Problem.Singular, c.Problem.Shortfall, log)
@@ -274,8 +277,8 @@ func TestShortfalls(t *testing.T) {
 
 func TestFixedValuesAreChecked(t *testing.T) {
 	for want, shorts := range map[string][]int32{"3 is fixed at 7, but shorts join it to 1 at 5": {0, 1, 2, 1}, "the ground at 0": {0, 4}, "nothing is fixed in 2 components, the first being that of 2": nil} {
-		s, log := &System{Problem: &format.Problem{Unknowns: 4}, Graph: graph.FromEdges(4, false), Shorts: shorts, Fixed: []int32{0, 2}, Values: [][]float64{{5, 7}}}, &transcript{}
-		if _, err := Reduce(s, rowNumbers{}, log); !strings.Contains(fmt.Sprint(err, log), want) {
+		s, log := &System{Problem: &format.Problem{Unknowns: 4}, Graph: graph.FromEdges(on, 4, false), Shorts: shorts, Fixed: []int32{0, 2}, Values: [][]float64{{5, 7}}}, &transcript{}
+		if _, err := Reduce(on, s, rowNumbers{}, log); !strings.Contains(fmt.Sprint(err, log), want) {
 			t.Errorf("got %v and %q, want %q", err, log, want)
 		}
 	}

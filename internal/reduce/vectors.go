@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -16,9 +17,9 @@ const rangeTolerance = 1e-6
 
 // ToFree adds up b, a vector over the unknowns, at each free vertex of the first graph, and
 // changes signs. It works in place if p has no boundary.
-func ToFree(p *format.Problem, b []float64) []float64 {
+func ToFree(on *host.Host, p *format.Problem, b []float64) []float64 {
 	if p.Boundary != nil {
-		sums := memory.Make[float64](freeVertices(p))
+		sums := memory.Make[float64](on, freeVertices(p))
 		for u, v := range p.Boundary.Vertex {
 			if v != held {
 				sums[v] += b[u]
@@ -26,17 +27,17 @@ func ToFree(p *format.Problem, b []float64) []float64 {
 		}
 		b = sums
 	}
-	flip(b, p.Flipped)
+	flip(on, b, p.Flipped)
 	return b
 }
 
 // FromFree is the transpose of ToFree: held unknowns get zero. It consumes x.
-func FromFree(p *format.Problem, x []float64) []float64 {
-	flip(x, p.Flipped)
+func FromFree(on *host.Host, p *format.Problem, x []float64) []float64 {
+	flip(on, x, p.Flipped)
 	if p.Boundary == nil {
 		return x
 	}
-	spread := memory.Make[float64](p.Unknowns)
+	spread := memory.Make[float64](on, p.Unknowns)
 	for u, v := range p.Boundary.Vertex {
 		if v != held {
 			spread[u] = x[v]
@@ -46,9 +47,9 @@ func FromFree(p *format.Problem, x []float64) []float64 {
 }
 
 // Restrict returns the values that x, a vector over the unknowns, has at the free vertices. It consumes x.
-func Restrict(p *format.Problem, x []float64) []float64 {
+func Restrict(on *host.Host, p *format.Problem, x []float64) []float64 {
 	if p.Boundary != nil {
-		values := memory.Make[float64](freeVertices(p))
+		values := memory.Make[float64](on, freeVertices(p))
 		for u, v := range p.Boundary.Vertex {
 			if v != held {
 				values[v] = x[u]
@@ -56,12 +57,12 @@ func Restrict(p *format.Problem, x []float64) []float64 {
 		}
 		x = values
 	}
-	flip(x, p.Flipped)
+	flip(on, x, p.Flipped)
 	return x
 }
 
-func flip(x []float64, flipped []bool) {
-	parallel.Range(len(flipped), func(lo, hi int) {
+func flip(on *host.Host, x []float64, flipped []bool) {
+	parallel.Range(on, len(flipped), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			if flipped[v] {
 				x[v] = -x[v]
@@ -72,16 +73,17 @@ func flip(x []float64, flipped []bool) {
 
 // A Map carries right-hand sides and solutions between a user's system and its first graph.
 type Map struct {
+	on      *host.Host
 	problem *format.Problem
 	names   Namer
 	anchor  []int32
 }
 
 // NewMap returns the map of p.
-func NewMap(p *format.Problem, names Namer) *Map {
-	m := &Map{problem: p, names: names}
+func NewMap(on *host.Host, p *format.Problem, names Namer) *Map {
+	m := &Map{on: on, problem: p, names: names}
 	if p.Boundary != nil {
-		m.anchor = anchors(p.Boundary)
+		m.anchor = anchors(on, p.Boundary)
 	}
 	return m
 }
@@ -97,7 +99,7 @@ func (m *Map) RightSide(b, values []float64, project bool) ([]float64, error) {
 		}
 	}
 	if p.Negated {
-		negate(b)
+		negate(m.on, b)
 	}
 	if p.Boundary != nil {
 		m.center(b)
@@ -106,7 +108,7 @@ func (m *Map) RightSide(b, values []float64, project bool) ([]float64, error) {
 			return nil, errors.New("the right-hand side and the fixed values give currents beyond what float64 holds (1.8e308); scale them down")
 		}
 	}
-	return ToFree(p, b), nil
+	return ToFree(m.on, p, b), nil
 }
 
 func (m *Map) addCouplings(b, values []float64) {
@@ -127,7 +129,7 @@ func (m *Map) addCouplings(b, values []float64) {
 
 // Solution returns the user's solution from the first graph's, which it consumes.
 func (m *Map) Solution(x, values []float64) []float64 {
-	x = FromFree(m.problem, x)
+	x = FromFree(m.on, m.problem, x)
 	if m.problem.Boundary == nil {
 		return x
 	}
@@ -168,7 +170,7 @@ func (m *Map) balances(x []float64) []balance {
 	p := m.problem
 	balances := make([]balance, p.Singular)
 	if p.Component == nil && p.Flipped == nil && p.Boundary == nil {
-		for _, part := range parallel.Map(len(x), func(lo, hi int) (part balance) {
+		for _, part := range parallel.Map(m.on, len(x), func(lo, hi int) (part balance) {
 			for _, value := range x[lo:hi] {
 				part.sum, part.norm = part.sum+value, part.norm+math.Abs(value)
 			}

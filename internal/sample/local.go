@@ -2,6 +2,7 @@ package sample
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/tree"
@@ -10,11 +11,11 @@ import (
 // Local is the sparsifier that the paper's closing remark proposes. It cuts g into balls of
 // O(log²n) hops, with at most 1/ln n of the edges between them. It keeps those edges, a
 // low-stretch tree of each ball, and 1/ln n of the others. The result is a subgraph of g.
-func Local(g *graph.Graph, seed uint64) *graph.Graph {
+func Local(on *host.Host, g *graph.Graph, seed uint64) *graph.Graph {
 	share := 1 / logOf(float64(g.N))
-	ball := growBalls(g, share)
-	weight := memory.Make[float64](g.Edges())
-	parallel.Range(g.N, func(lo, hi int) {
+	ball := growBalls(on, g, share)
+	weight := memory.Make[float64](on, g.Edges())
+	parallel.Range(on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
 				if ball[u] == ball[g.To[k]] {
@@ -23,10 +24,10 @@ func Local(g *graph.Graph, seed uint64) *graph.Graph {
 			}
 		}
 	})
-	inside := graph.Reweighted(g, weight)
-	t := tree.Cluster(inside)
-	thin := Subgraph(inside, t, tree.Stretches(inside, t), int(share*float64(inside.Edges()-tree.Size(t))), seed)
-	return graph.Rewritten(g, g.N, g.Ground, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+	inside := graph.Reweighted(on, g, weight)
+	t := tree.Cluster(on, inside)
+	thin := Subgraph(on, inside, t, tree.Stretches(on, inside, t), int(share*float64(inside.Edges()-tree.Size(t))), seed)
+	return graph.Rewritten(on, g, g.N, g.Ground, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
 				if ball[u] != ball[g.To[k]] {
@@ -43,8 +44,8 @@ func Local(g *graph.Graph, seed uint64) *graph.Graph {
 
 // growBalls numbers each vertex's ball from 1. A ball grows, among the vertices that have none,
 // until the edges that leave it are at most the given share of those inside.
-func growBalls(g *graph.Graph, share float64) (ball []int32) {
-	b := &ballGrower{Rows: graph.Adjacency[float32](g, g.N, 1), ball: memory.Make[int32](g.N)}
+func growBalls(on *host.Host, g *graph.Graph, share float64) (ball []int32) {
+	b := &ballGrower{Rows: graph.Adjacency[float32](on, g, g.N, 1), ball: memory.Make[int32](on, g.N)}
 	for centre := range int32(g.N) {
 		if b.ball[centre] == 0 {
 			b.grow(centre, share)

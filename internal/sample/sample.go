@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -59,39 +60,39 @@ var (
 // resistance, the result is between g/2 and 3g/2 with probability 1-ξ.
 //
 // A sample that cuts a component is drawn again. The time depends on the edges and not on q.
-func Sample(g *graph.Graph, importance []float64, o Options) (Sparsifier, error) {
+func Sample(on *host.Host, g *graph.Graph, importance []float64, o Options) (Sparsifier, error) {
 	const mostDraws, attempts = 1 << 62, 32
-	totals := parallel.Map(g.Edges(), func(lo, hi int) float64 { return sum(importance[lo:hi]) })
+	totals := parallel.Map(on, g.Edges(), func(lo, hi int) float64 { return sum(importance[lo:hi]) })
 	t := sum(totals)
 	q := math.Ceil(t * o.drawsPerUnit(t))
 	if !(q <= mostDraws) {
 		return Sparsifier{}, fmt.Errorf("%w: %.3g, where the limit is %.3g", ErrTooManyDraws, q, float64(mostDraws))
 	}
-	_, components := graph.Components(g)
-	weight := memory.Make[float64](g.Edges())
+	_, components := graph.Components(on, g)
+	weight := memory.Make[float64](on, g.Edges())
 	for attempt := range attempts {
 		seed := random.Derive(o.Seed, attempt)
-		drawCounts(weight, importance, totals, int64(q), seed)
-		parallel.Range(len(weight), func(lo, hi int) {
+		drawCounts(on, weight, importance, totals, int64(q), seed)
+		parallel.Range(on, len(weight), func(lo, hi int) {
 			for k := lo; k < hi; k++ {
 				if count := weight[k]; count != 0 {
 					weight[k] = g.Weight[k] * (count / (importance[k] / t * q))
 				}
 			}
 		})
-		h := graph.Reweighted(g, weight)
-		if err := checkFinite(h); err != nil {
+		h := graph.Reweighted(on, g, weight)
+		if err := checkFinite(on, h); err != nil {
 			return Sparsifier{}, err
 		}
-		if _, pieces := graph.Components(h); pieces == components {
+		if _, pieces := graph.Components(on, h); pieces == components {
 			return Sparsifier{Graph: h, Draws: int64(q)}, nil
 		}
 	}
 	return Sparsifier{}, ErrDisconnected
 }
 
-func checkFinite(g *graph.Graph) error {
-	if math.IsInf(graph.Survey(g).Most, 0) {
+func checkFinite(on *host.Host, g *graph.Graph) error {
+	if math.IsInf(graph.Survey(on, g).Most, 0) {
 		return ErrOverflow
 	}
 	return nil
@@ -106,10 +107,10 @@ func sum(values []float64) (total float64) {
 
 // drawCounts sets how often each edge comes up in q draws. It deals the draws out to the spans
 // of parallel.Range, whose importances add up to totals, and then within each span.
-func drawCounts(counts, importance, totals []float64, q int64, seed uint64) {
+func drawCounts(on *host.Host, counts, importance, totals []float64, q int64, seed uint64) {
 	perSpan := make([]int64, len(totals))
 	deal(make([]float64, len(totals)), totals, q, random.Derive(seed), func(span int, count int64) { perSpan[span] = count })
-	parallel.Range(len(counts), func(lo, hi int) {
+	parallel.Range(on, len(counts), func(lo, hi int) {
 		span := lo / parallel.Grain
 		deal(counts[lo:hi], importance[lo:hi], perSpan[span], random.Derive(seed, span), func(i int, count int64) {
 			counts[lo+i] = float64(count)

@@ -12,10 +12,12 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/tree"
 )
+
+var on = host.New(2)
 
 func TestBinomialFollowsItsDistribution(t *testing.T) {
 	const draws = 20000
@@ -46,10 +48,10 @@ func TestBinomialFollowsItsDistribution(t *testing.T) {
 
 // On a complete graph with unit weights and importances, a weight is a count over its mean.
 func TestSampleMakesThePapersDraws(t *testing.T) {
-	g := gen.Clique(200)
+	g := gen.Clique(on, 200)
 	m := float64(g.Edges())
 	for _, c := range []float64{0.1, 4, 1e6} {
-		h, err := Sample(g, g.Weight, Options{c, 0.1, 1})
+		h, err := Sample(on, g, g.Weight, Options{c, 0.1, 1})
 		if want := math.Ceil(c * m * math.Log(m) * math.Log(10)); err != nil || math.Abs(float64(h.Draws)-want) > 1 {
 			t.Fatalf("C = %g: %d draws and error %v, want %g draws", c, h.Draws, err, want)
 		}
@@ -85,7 +87,7 @@ func checkBounds(t *testing.T, g *graph.Graph, lower, upper, failure float64, sp
 }
 
 func TestOversamplingTheorem(t *testing.T) {
-	g := gen.New("clique", 110, gen.Options{Seed: 1, Decades: 6})
+	g := gen.New(on, "clique", 110, gen.Options{Seed: 1, Decades: 6})
 	inverse := dense.Pseudoinverse(g)
 	var leverages []float64
 	for u := range g.N {
@@ -94,32 +96,32 @@ func TestOversamplingTheorem(t *testing.T) {
 			leverages = append(leverages, weight[k]*dense.Resistance(inverse, u, int(v)))
 		}
 	}
-	for _, importance := range [][]float64{leverages, tree.Stretches(g, tree.Heaviest(g))} {
+	for _, importance := range [][]float64{leverages, tree.Stretches(on, g, tree.Heaviest(on, g))} {
 		checkBounds(t, g, 0.5, 1.5, PaperOptions(g.N, 0).Failure, func(seed uint64) (Sparsifier, error) {
-			return Sample(g, importance, PaperOptions(g.N, seed))
+			return Sample(on, g, importance, PaperOptions(g.N, seed))
 		})
 	}
 }
 
 func TestIncrementalSparsifierTheorem(t *testing.T) {
 	for kappa, g := range map[float64]*graph.Graph{
-		1500: gen.New("poisson3", 125, gen.Options{}),
-		400:  gen.New("clique", 60, gen.Options{Pieces: 2}),
-		900:  gen.New("expander", 100, gen.Options{Decades: 3}),
+		1500: gen.New(on, "poisson3", 125, gen.Options{}),
+		400:  gen.New(on, "clique", 60, gen.Options{Pieces: 2}),
+		900:  gen.New(on, "expander", 100, gen.Options{Decades: 3}),
 	} {
-		forest := tree.Star(g, 1)
-		stretches := tree.Stretches(g, forest)
+		forest := tree.Star(on, g, 1)
+		stretches := tree.Stretches(on, g, forest)
 		checkBounds(t, g, 1, 3*kappa, PaperOptions(g.N, 0).Failure, func(seed uint64) (Sparsifier, error) {
-			return Incremental(g, forest, stretches, kappa, PaperOptions(g.N, seed))
+			return Incremental(on, g, forest, stretches, kappa, PaperOptions(g.N, seed))
 		})
 	}
 }
 
 func TestIncrementalWithinKeepsToItsBudget(t *testing.T) {
-	g := gen.New("grid2", 900, gen.Options{})
-	forest := tree.Cluster(g)
+	g := gen.New(on, "grid2", 900, gen.Options{})
+	forest := tree.Cluster(on, g)
 	for _, budget := range []int{0, 30, 200} {
-		h, err := IncrementalWithin(g, forest, tree.Stretches(g, forest), budget, PaperOptions(g.N, 1))
+		h, err := IncrementalWithin(on, g, forest, tree.Stretches(on, g, forest), budget, PaperOptions(g.N, 1))
 		if kept := h.Graph.Edges() - (g.N - 1); err != nil || kept > budget || kept < budget/2 {
 			t.Errorf("%d edges off the tree and error %v, for a budget of %d", kept, err, budget)
 		}
@@ -127,13 +129,13 @@ func TestIncrementalWithinKeepsToItsBudget(t *testing.T) {
 }
 
 func TestUnsuitableParametersAreRefused(t *testing.T) {
-	g := gen.Path(100)
-	forest := tree.Cluster(g)
+	g := gen.Path(on, 100)
+	forest := tree.Cluster(on, g)
 	for _, c := range []struct {
 		kappa, oversample float64
 		want              error
 	}{{1, 1e-3, ErrDisconnected}, {1, 1e30, ErrTooManyDraws}, {1e308, 4, ErrOverflow}} {
-		if _, err := Incremental(g, forest, g.Weight, c.kappa, Options{c.oversample, 0.1, 1}); !errors.Is(err, c.want) {
+		if _, err := Incremental(on, g, forest, g.Weight, c.kappa, Options{c.oversample, 0.1, 1}); !errors.Is(err, c.want) {
 			t.Errorf("kappa %g, C = %g: error %v, want %v", c.kappa, c.oversample, err, c.want)
 		}
 	}
@@ -150,31 +152,31 @@ func checkSubgraph(t *testing.T, h, g *graph.Graph) {
 			}
 		}
 	}
-	got, _ := graph.Components(h)
-	if want, _ := graph.Components(g); !slices.Equal(got, want) || h.Ground != g.Ground {
+	got, _ := graph.Components(on, h)
+	if want, _ := graph.Components(on, g); !slices.Equal(got, want) || h.Ground != g.Ground {
 		t.Fatal("the components differ")
 	}
 }
 
 func TestSubgraphsHaveTheEdgesAskedFor(t *testing.T) {
 	for seed := range uint64(20) {
-		g := gen.Chimera(300, gen.Options{Seed: seed, Decades: float64(seed%3) * 250, Pieces: int(seed % 4), Grounded: float64(seed % 2)})
-		forest := tree.Heaviest(g)
+		g := gen.Chimera(on, 300, gen.Options{Seed: seed, Decades: float64(seed%3) * 250, Pieces: int(seed % 4), Grounded: float64(seed % 2)})
+		forest := tree.Heaviest(on, g)
 		for _, offTree := range []int{0, 1, 40, g.Edges() - tree.Size(forest) - 1, 1e9} {
-			h := Subgraph(g, forest, tree.Stretches(g, forest), offTree, seed)
+			h := Subgraph(on, g, forest, tree.Stretches(on, g, forest), offTree, seed)
 			if checkSubgraph(t, h, g); h.Edges() != min(g.Edges(), tree.Size(forest)+max(0, offTree)) {
 				t.Errorf("seed %d: %d edges with %d off the tree", seed, h.Edges(), offTree)
 			}
 		}
-		checkSubgraph(t, Local(g, seed), g)
+		checkSubgraph(t, Local(on, g, seed), g)
 	}
 }
 
 func TestSubgraphPrefersHighStretch(t *testing.T) {
-	g := gen.New("grid2", 144, gen.Options{Decades: 4})
-	forest := tree.Cluster(g)
-	byStretch := dense.Generalized(Subgraph(g, forest, tree.Stretches(g, forest), 40, 1), g)[0]
-	evenly := dense.Generalized(Subgraph(g, forest, slices.Repeat([]float64{1}, g.Edges()), 40, 1), g)[0]
+	g := gen.New(on, "grid2", 144, gen.Options{Decades: 4})
+	forest := tree.Cluster(on, g)
+	byStretch := dense.Generalized(Subgraph(on, g, forest, tree.Stretches(on, g, forest), 40, 1), g)[0]
+	evenly := dense.Generalized(Subgraph(on, g, forest, slices.Repeat([]float64{1}, g.Edges()), 40, 1), g)[0]
 	if byStretch < 1.2*evenly {
 		t.Errorf("the least eigenvalue is %g by stretch, and %g without", byStretch, evenly)
 	}
@@ -183,8 +185,8 @@ func TestSubgraphPrefersHighStretch(t *testing.T) {
 func TestBallsLeaveFewEdgesBetweenThem(t *testing.T) {
 	const share = 0.1
 	for _, family := range []string{"grid2", "road", "poisson3"} {
-		g := gen.New(family, 10000, gen.Options{})
-		ball, between := growBalls(g, share), 0.0
+		g := gen.New(on, family, 10000, gen.Options{})
+		ball, between := growBalls(on, g, share), 0.0
 		for u := range g.N {
 			for _, v := range g.To[g.Start[u]:g.Start[u+1]] {
 				if ball[u] != ball[v] {
@@ -195,21 +197,21 @@ func TestBallsLeaveFewEdgesBetweenThem(t *testing.T) {
 		if between > share*float64(g.Edges()) || between == 0 && !g.Ground {
 			t.Errorf("%s: %g of %d edges are between balls", family, between, g.Edges())
 		}
-		if h := Local(g, 1); h.Edges() > g.N+g.Edges()/4 {
+		if h := Local(on, g, 1); h.Edges() > g.N+g.Edges()/4 {
 			t.Errorf("%s: Local keeps %d of %d edges", family, h.Edges(), g.Edges())
 		}
 	}
 }
 
 func TestSameSampleAtAnyThreadCount(t *testing.T) {
-	defer parallel.SetThreads(0)
-	g := gen.New("rough2", 20000, gen.Options{})
-	forest := tree.Cluster(g)
-	stretches := tree.Stretches(g, forest)
+	defer func(usual *host.Host) { on = usual }(on)
+	g := gen.New(on, "rough2", 20000, gen.Options{})
+	forest := tree.Cluster(on, g)
+	stretches := tree.Stretches(on, g, forest)
 	run := func(threads int) []*graph.Graph {
-		parallel.SetThreads(threads)
-		h, _ := Incremental(g, forest, stretches, 100, PaperOptions(g.N, 1))
-		return []*graph.Graph{h.Graph, Subgraph(g, forest, stretches, 1000, 1), Local(g, 1)}
+		on = host.New(threads)
+		h, _ := Incremental(on, g, forest, stretches, 100, PaperOptions(g.N, 1))
+		return []*graph.Graph{h.Graph, Subgraph(on, g, forest, stretches, 1000, 1), Local(on, g, 1)}
 	}
 	if !reflect.DeepEqual(run(1), run(5)) {
 		t.Error("the samples depend on the threads")
@@ -217,13 +219,13 @@ func TestSameSampleAtAnyThreadCount(t *testing.T) {
 }
 
 func BenchmarkSampling(b *testing.B) {
-	g := gen.New("grid2", 1e6, gen.Options{})
-	forest := tree.Cluster(g)
-	stretches := tree.Stretches(g, forest)
+	g := gen.New(on, "grid2", 1e6, gen.Options{})
+	forest := tree.Cluster(on, g)
+	stretches := tree.Stretches(on, g, forest)
 	for name, run := range map[string]func(){
-		"edges": func() { Subgraph(g, forest, stretches, g.N/5, 1) },
-		"kappa": func() { _, _ = Incremental(g, forest, stretches, 5000, PaperOptions(g.N, 1)) },
-		"local": func() { Local(g, 1) },
+		"edges": func() { Subgraph(on, g, forest, stretches, g.N/5, 1) },
+		"kappa": func() { _, _ = Incremental(on, g, forest, stretches, 5000, PaperOptions(g.N, 1)) },
+		"local": func() { Local(on, g, 1) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

@@ -1,5 +1,5 @@
 // Package sample thins a graph by keeping its edges at random, the more important the likelier.
-// Graphs must have no crossed edge.
+// Graphs must have no negative edge.
 package sample
 
 import (
@@ -8,6 +8,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -15,10 +16,10 @@ import (
 
 // Subgraph returns t and exactly offTreeEdges more of g's edges, or all if g has no more. Edges keep
 // their weights, so the result is below g. An edge's chance grows in proportion to its stretch.
-func Subgraph(g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges int, seed uint64) *graph.Graph {
+func Subgraph(on *host.Host, g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges int, seed uint64) *graph.Graph {
 	// This is order sampling: the edges of highest stretch/uniform are kept.
-	priority := memory.Make[float64](g.Edges())
-	parallel.Range(g.Edges(), func(lo, hi int) {
+	priority := memory.Make[float64](on, g.Edges())
+	parallel.Range(on, g.Edges(), func(lo, hi int) {
 		source := random.NewSource(seed, lo)
 		for k := lo; k < hi; k++ {
 			if priority[k] = 0; !t.Member[k] {
@@ -36,7 +37,7 @@ func Subgraph(g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges 
 		}
 		priority[k] = g.Weight[k]
 	}
-	return graph.Reweighted(g, priority)
+	return graph.Reweighted(on, g, priority)
 }
 
 // SubgraphClaim is what holds for any subgraph.

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -15,11 +16,11 @@ type span struct {
 }
 
 // cutSpans makes many spans where edges are short, and a few where each must keep sums for most vertices.
-func cutSpans(g *graph.Graph) []span {
+func cutSpans(on *host.Host, g *graph.Graph) []span {
 	const fewest = 4
 	free, cuts := g.Free(), graph.Balanced(g.Start[:g.Free()+1])
 	spans := make([]span, len(cuts)-1)
-	parallel.For(len(spans), func(i int) {
+	parallel.For(on, len(spans), func(i int) {
 		last := int32(0)
 		for _, v := range g.To[g.Start[cuts[i]]:g.Start[cuts[i+1]]] {
 			last = max(last, v&((v-int32(free))>>31)) // The ground counts as 0.
@@ -54,8 +55,8 @@ func current(w, xu, xv float64) (out, in, drop float64) {
 }
 
 // add gives sums, and the span's own, the currents that x drives into each vertex.
-func (s *span) add(sums []float64, g *graph.Graph, x []float64) {
-	s.beyond = memory.Resize(s.beyond, s.reach-s.hi)
+func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
+	s.beyond = memory.Resize(on, s.beyond, s.reach-s.hi)
 	clear(s.beyond)
 	to, beyond, k := g.To, s.beyond, g.Start[s.lo]
 	weight, sums := g.Weight[:len(to)], sums[:s.hi]
@@ -79,8 +80,8 @@ func (s *span) add(sums []float64, g *graph.Graph, x []float64) {
 }
 
 // addExactly is add in two words, and returns the edges' energy.
-func (s *span) addExactly(sums []Sum, g *graph.Graph, x []float64) (energy float64) {
-	s.beyondExactly = memory.Resize(s.beyondExactly, s.reach-s.hi)
+func (s *span) addExactly(on *host.Host, sums []Sum, g *graph.Graph, x []float64) (energy float64) {
+	s.beyondExactly = memory.Resize(on, s.beyondExactly, s.reach-s.hi)
 	clear(s.beyondExactly)
 	to, beyond, k := g.To, s.beyondExactly, g.Start[s.lo]
 	weight, sums := g.Weight[:len(to)], sums[:s.hi]

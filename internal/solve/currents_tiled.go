@@ -2,6 +2,7 @@ package solve
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -12,8 +13,8 @@ var groundPotential = []float64{0}
 
 func (c *Checker) addByTiles(x []float64, exact []Sum, sums []float64) (energy float64) {
 	energies := make([]float64, c.tiles.Strips())
-	parallel.ForUsing(&c.currents, len(energies), func(scratch *[]float64, strip int) {
-		energies[strip] = addToStrip(c.tiles, strip, x, exact, sums, scratch)
+	parallel.ForUsing(c.on, &c.currents, len(energies), func(scratch *[]float64, strip int) {
+		energies[strip] = addToStrip(c.on, c.tiles, strip, x, exact, sums, scratch)
 	})
 	for _, part := range energies {
 		energy += part
@@ -23,7 +24,7 @@ func (c *Checker) addByTiles(x []float64, exact []Sum, sums []float64) (energy f
 
 // addToStrip gives the sums of a strip's vertices the currents that x drives into them, in exact
 // unless that is nil. Only then does it return the strip's half of its edges' energy.
-func addToStrip(t *graph.Tiles, strip int, x []float64, exact []Sum, sums []float64, scratch *[]float64) (energy float64) {
+func addToStrip(on *host.Host, t *graph.Tiles, strip int, x []float64, exact []Sum, sums []float64, scratch *[]float64) (energy float64) {
 	lo, hi := t.Strip(strip)
 	add := func(tile graph.Tile, side int, others []float64) float64 {
 		crossing := kernel.Crossing{Tile: tile, Side: side, Own: x[lo:hi], Others: others, Unit: t.Unit}
@@ -31,7 +32,7 @@ func addToStrip(t *graph.Tiles, strip int, x []float64, exact []Sum, sums []floa
 			crossing.SubtractCurrents(sums[lo:hi])
 			return 0
 		}
-		*scratch = memory.Resize(*scratch, len(tile.Ends))
+		*scratch = memory.Resize(on, *scratch, len(tile.Ends))
 		energy := crossing.ListCurrents(*scratch)
 		subtractExactly(exact[lo:hi], *scratch, tile.Ends, side)
 		return energy

@@ -6,7 +6,6 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
-	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // A smoother takes Jacobi steps, whose lengths are the reciprocal roots of a Chebyshev polynomial.
@@ -61,8 +60,6 @@ type cycle[T kernel.Real] struct {
 
 // NewCycle returns the operator of a contraction, in a's layout, with some sweeps on either side.
 func NewCycle[T kernel.Real](m *kernel.Machine[T], a *Laplacian[T], c *format.Contraction, sweeps int, next Node[T]) Node[T] {
-	memory.Reclaim()
-	defer memory.Reclaim()
 	t := newTransfer(m, a.N, 1, next, func(arcs []graph.Arc[T], first int) {
 		for i := range arcs {
 			v := a.Vertex(first + i)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -25,42 +26,39 @@ type factor[T kernel.Real] struct {
 // NewFactor returns the operator of an elimination whose weights are multiplied by scale,
 // for vectors in the given layout. next is not called if no free vertex remains.
 func NewFactor[T kernel.Real](m *kernel.Machine[T], e *format.Elimination, scale float64, layout Layout, next Node[T]) Node[T] {
-	memory.Reclaim()
-	defer memory.Reclaim()
 	n, eliminated := len(e.Order), len(e.Pivot)
-	f := &factor[T]{machine: m, n: n, eliminated: eliminated, next: callee[T]{Node: next}, inverse: memory.Make[T](kernel.Length(n))}
-	f.in = indices(n, func(k int) int { return layout.Index(int(e.Order[k])) })
-	f.out = graph.Inverse(f.in)[:n]
-	f.toNext = indices(next.N, func(i int) int { return eliminated + next.Vertex(i) })
-	f.fromNext = indices(next.N, next.Index)
-	parallel.Range(eliminated, func(lo, hi int) {
+	f := &factor[T]{machine: m, n: n, eliminated: eliminated, next: callee[T]{Node: next}, inverse: memory.Make[T](m.On, kernel.Length(n))}
+	f.in = indices(m.On, n, func(k int) int { return layout.Index(int(e.Order[k])) })
+	f.out = graph.Inverse(m.On, f.in)[:n]
+	f.toNext = indices(m.On, next.N, func(i int) int { return eliminated + next.Vertex(i) })
+	f.fromNext = indices(m.On, next.N, next.Index)
+	parallel.Range(m.On, eliminated, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			if e.Pivot[k] > 0 {
 				f.inverse[k] = T(1 / (e.Pivot[k] * scale))
 			}
 		}
 	})
-	f.lower, f.upper = triangles[T](e)
+	f.lower, f.upper = triangles[T](m.On, e)
 	return Node[T]{f, layout, n}
 }
 
-func triangles[T kernel.Real](e *format.Elimination) (lower, upper *kernel.Triangle[T]) {
-	n, stages := len(e.Order), stagesOf(e)
-	rows := &graph.Rows[T]{Start: e.Start, Arcs: memory.Raw[graph.Arc[T]](len(e.To))}
-	parallel.Range(len(e.To), func(lo, hi int) {
+func triangles[T kernel.Real](on *host.Host, e *format.Elimination) (lower, upper *kernel.Triangle[T]) {
+	n, stages := len(e.Order), stagesOf(on, e)
+	rows := &graph.Rows[T]{Start: e.Start, Arcs: memory.Raw[graph.Arc[T]](on, len(e.To))}
+	parallel.Range(on, len(e.To), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			rows.Arcs[k] = graph.Arc[T]{To: e.To[k], W: T(e.Share[k])}
 		}
 	})
-	upper = kernel.NewTriangle(kernel.Source[T]{Rows: rows, Columns: n}, stages, true)
-	rows = rows.Transposed(n)
-	memory.Reclaim()
-	return kernel.NewTriangle(kernel.Source[T]{Rows: rows, Columns: n}, append(stages, n), false), upper
+	upper = kernel.NewTriangle(on, kernel.Source[T]{Rows: rows, Columns: n}, stages, true)
+	rows = rows.Transposed(on, n)
+	return kernel.NewTriangle(on, kernel.Source[T]{Rows: rows, Columns: n}, append(stages, n), false), upper
 }
 
 // stagesOf cuts the eliminated vertices into the longest runs that have no two neighbours.
-func stagesOf(e *format.Elimination) []int {
-	nearest := indices(len(e.Pivot), func(k int) int {
+func stagesOf(on *host.Host, e *format.Elimination) []int {
+	nearest := indices(on, len(e.Pivot), func(k int) int {
 		least := int32(math.MaxInt32)
 		for _, to := range e.To[e.Start[k]:e.Start[k+1]] {
 			least = min(least, to)

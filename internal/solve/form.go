@@ -47,7 +47,7 @@ type swept struct{ *kernel.Sweeper }
 // are scattered and a smoother suffices, it needs two thirds of Jacobi's products, and little set-up.
 // But a product is no sum of differences, so rounding hides any bottleneck below about 1e-7 of the volume.
 func NewOuterSwept(m *kernel.Machine[float32], tiles *graph.Tiles) *OuterCG[float32] {
-	return newOuterCG(search[float32]{machine: m, n: tiles.N, form: swept{kernel.NewSweeper(m, tiles)}})
+	return newOuterCG(m.On, search[float32]{machine: m, n: tiles.N, form: swept{kernel.NewSweeper(m, tiles)}})
 }
 
 func (s swept) transform(r kernel.Vectors[float32]) (ratios kernel.PerVector) {

@@ -4,6 +4,7 @@ package solve
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -19,11 +20,11 @@ type Operator[T kernel.Real] interface {
 type Layout struct{ order, position []int32 }
 
 // NewLayout returns the layout with the given order, or the graph's own for nil.
-func NewLayout(order []int32) Layout {
+func NewLayout(on *host.Host, order []int32) Layout {
 	if order == nil {
 		return Layout{}
 	}
-	return Layout{order, graph.Inverse(order)}
+	return Layout{order, graph.Inverse(on, order)}
 }
 
 // Vertex returns the vertex at index i.
@@ -57,13 +58,13 @@ func (l *Layout) scatter(vector []float64, first int, values []float64, factor f
 }
 
 // Before returns the same layout, in the numbers that the vertices had before they were put in order.
-func (l *Layout) Before(order []int32) Layout {
-	return NewLayout(indices(len(order), func(i int) int { return int(order[l.Vertex(i)]) }))
+func (l *Layout) Before(on *host.Host, order []int32) Layout {
+	return NewLayout(on, indices(on, len(order), func(i int) int { return int(order[l.Vertex(i)]) }))
 }
 
-func indices(n int, at func(i int) int) []int32 {
-	index := memory.Raw[int32](n)
-	parallel.Range(n, func(lo, hi int) {
+func indices(on *host.Host, n int, at func(i int) int) []int32 {
+	index := memory.Raw[int32](on, n)
+	parallel.Range(on, n, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			index[i] = int32(at(i))
 		}
@@ -82,10 +83,10 @@ type Laplacian[T kernel.Real] struct {
 }
 
 // NewLaplacian lays out the adjacency of a graph's free vertices.
-func NewLaplacian[T kernel.Real](arcs *graph.Rows[T]) *Laplacian[T] {
+func NewLaplacian[T kernel.Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
 	n := arcs.Len()
-	a := &Laplacian[T]{Layout: NewLayout(kernel.SliceOrder(arcs.Start)), N: n, inverse: kernel.NewVector[T](n)}
-	a.matrix = kernel.NewMatrix(kernel.Source[T]{Rows: arcs, Columns: n, Order: a.order, Position: a.position, Inverse: a.inverse})
+	a := &Laplacian[T]{Layout: NewLayout(on, kernel.SliceOrder(on, arcs.Start)), N: n, inverse: kernel.NewVector[T](on, n)}
+	a.matrix = kernel.NewMatrix(on, kernel.Source[T]{Rows: arcs, Columns: n, Order: a.order, Position: a.position, Inverse: a.inverse})
 	return a
 }
 
@@ -125,8 +126,8 @@ func InLayout[T kernel.Real](m *kernel.Machine[T], node Node[T], layout Layout) 
 	}
 	return &permuted[T]{
 		machine: m, next: callee[T]{Node: node},
-		there: indices(node.N, func(i int) int { return layout.Index(node.Vertex(i)) }),
-		back:  indices(node.N, func(i int) int { return node.Index(layout.Vertex(i)) }),
+		there: indices(m.On, node.N, func(i int) int { return layout.Index(node.Vertex(i)) }),
+		back:  indices(m.On, node.N, func(i int) int { return node.Index(layout.Vertex(i)) }),
 	}
 }
 

@@ -17,7 +17,7 @@ type Load struct {
 // NewLoad prepares b, which it keeps.
 func (c *Checker) NewLoad(b []float64) *Load {
 	largest := uint64(0)
-	for _, part := range parallel.Map(len(b), func(lo, hi int) (largest uint64) {
+	for _, part := range parallel.Map(c.on, len(b), func(lo, hi int) (largest uint64) {
 		for _, v := range b[lo:hi] {
 			largest = max(largest, math.Float64bits(math.Abs(v)))
 		}
@@ -29,7 +29,7 @@ func (c *Checker) NewLoad(b []float64) *Load {
 	if largest != 0 {
 		load.Scale = math.Ldexp(1, max(-1022, min(1022, math.Ilogb(c.root)-math.Ilogb(math.Float64frombits(largest)))))
 	}
-	load.means = c.null.means(b, load.Scale)
+	load.means = c.null.means(c.on, b, load.Scale)
 	return load
 }
 

@@ -1,6 +1,9 @@
 package solve
 
-import "github.com/sddkit/sddkit/internal/parallel"
+import (
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
 
 // A NullSpace is the singular components of a graph: on each, the constants.
 type NullSpace struct {
@@ -25,12 +28,12 @@ type partial struct {
 }
 
 // means returns minus the mean of scale·x on each component.
-func (s *NullSpace) means(x []float64, scale float64) []Sum {
+func (s *NullSpace) means(on *host.Host, x []float64, scale float64) []Sum {
 	if s.Count == 0 {
 		return nil
 	}
 	means, sizes := make([]Sum, s.Count), make([]int32, s.Count)
-	for _, parts := range parallel.Map(len(x), func(lo, hi int) []partial { return s.totals(x, scale, lo, hi) }) {
+	for _, parts := range parallel.Map(on, len(x), func(lo, hi int) []partial { return s.totals(x, scale, lo, hi) }) {
 		for _, part := range parts {
 			means[part.component] = means[part.component].plus(part.sum.hi).plusLow(part.sum)
 			sizes[part.component] += int32(part.size)
@@ -88,8 +91,8 @@ func (s *NullSpace) shift(x []float64, first int, values []Sum) {
 }
 
 // Project makes x orthogonal to the null space.
-func (s *NullSpace) Project(x []float64) {
-	if means := s.means(x, 1); means != nil {
-		parallel.Range(len(x), func(lo, hi int) { s.shift(x[lo:hi], lo, means) })
+func (s *NullSpace) Project(on *host.Host, x []float64) {
+	if means := s.means(on, x, 1); means != nil {
+		parallel.Range(on, len(x), func(lo, hi int) { s.shift(x[lo:hi], lo, means) })
 	}
 }

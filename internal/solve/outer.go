@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -90,10 +91,12 @@ type OuterCG[T kernel.Real] struct {
 }
 
 // NewOuterCG returns the outer iteration on s.
-func NewOuterCG[T kernel.Real](s System[T]) *OuterCG[T] { return newOuterCG(newSearch(s)) }
+func NewOuterCG[T kernel.Real](on *host.Host, s System[T]) *OuterCG[T] {
+	return newOuterCG(on, newSearch(s))
+}
 
-func newOuterCG[T kernel.Real](s search[T]) *OuterCG[T] {
-	return &OuterCG[T]{search: s, exact: kernel.NewMachine[float64]()}
+func newOuterCG[T kernel.Real](on *host.Host, s search[T]) *OuterCG[T] {
+	return &OuterCG[T]{search: s, exact: kernel.NewMachine[float64](on)}
 }
 
 // progress follows one run through one call.
@@ -122,7 +125,7 @@ func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
 			}
 		}
 	}
-	load(r.Values, b.Values, x.Values, b.Repeated(scales))
+	load(m.On, r.Values, b.Values, x.Values, b.Repeated(scales))
 	c.gauge = c.transform(r)
 	for c.moving != zeros {
 		c.iterate(x, p, q, r)
@@ -130,8 +133,8 @@ func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
 }
 
 // load sets r to b times some scales, and clears x.
-func load[T kernel.Real](r []T, b, x []float64, scales kernel.PerVector) {
-	parallel.Range(len(b), func(lo, hi int) {
+func load[T kernel.Real](on *host.Host, r []T, b, x []float64, scales kernel.PerVector) {
+	parallel.Range(on, len(b), func(lo, hi int) {
 		r, scales := r[lo:hi], scales
 		for i, value := range b[lo:hi] {
 			r[i] = T(value * scales[uint(i)%kernel.Width])

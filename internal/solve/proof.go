@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/tree"
@@ -13,6 +14,7 @@ import (
 // graph, with weights no larger than the graph's, has T ⪯ A. So the error's energy rᵀA⁺r is
 // at most rᵀT⁺r: the sum over T's edges of f²/w, where f is the total of r beyond the edge.
 type Prover struct {
+	on     *host.Host
 	forest *tree.Rooted
 	free   int
 	// copies is 2 if the forest spans the double cover, and otherwise 1.
@@ -21,22 +23,22 @@ type Prover struct {
 }
 
 // NewProver chooses a forest for g.
-func NewProver(g *graph.Graph, crossed bool) *Prover {
-	p := &Prover{free: g.Free(), copies: 1}
-	if crossed {
-		p.forest, p.copies = coverForest(g), 2
+func NewProver(on *host.Host, g *graph.Graph, signed bool) *Prover {
+	p := &Prover{on: on, free: g.Free(), copies: 1}
+	if signed {
+		p.forest, p.copies = coverForest(on, g), 2
 	} else {
-		p.forest = tree.Quick(g)
+		p.forest = tree.Quick(on, g)
 	}
-	p.sums = memory.Make[Sum](p.copies*p.free + 1)
+	p.sums = memory.Make[Sum](on, p.copies*p.free+1)
 	return p
 }
 
 // coverForest spans g's double cover, in which the second copy of v is g.Free()+v.
-func coverForest(g *graph.Graph) *tree.Rooted {
-	forest, free := tree.Quick(graph.WovenCover(g)), int32(g.Free())
+func coverForest(on *host.Host, g *graph.Graph) *tree.Rooted {
+	forest, free := tree.Quick(on, graph.WovenCover(on, g)), int32(g.Free())
 	for _, vertices := range [][]int32{forest.Order, forest.Parent} {
-		parallel.Range(len(vertices), func(lo, hi int) {
+		parallel.Range(on, len(vertices), func(lo, hi int) {
 			for i, v := range vertices[lo:hi] {
 				if v < 2*free {
 					vertices[lo+i] = v/2 + v%2*free
@@ -56,7 +58,7 @@ func (p *Prover) Bound(energy float64) float64 {
 	// The margin covers the rounding of the two long sums of positive terms.
 	const margin = 1 + 1e-6
 	if p.copies == 2 {
-		parallel.Range(p.free, func(lo, hi int) {
+		parallel.Range(p.on, p.free, func(lo, hi int) {
 			for v := lo; v < hi; v++ {
 				p.sums[p.free+v] = p.sums[v].negated()
 			}
@@ -75,7 +77,7 @@ func (p *Prover) Bound(energy float64) float64 {
 // route sends the residual to the roots, and returns an upper bound on the energy of that flow.
 func (p *Prover) route() (energy float64) {
 	runs := p.forest.Runs
-	energy = parallel.Total(len(runs)-1, func(i int) float64 { return p.routeAlong(runs[i], runs[i+1]) })
+	energy = parallel.Total(p.on, len(runs)-1, func(i int) float64 { return p.routeAlong(runs[i], runs[i+1]) })
 	return energy + p.routeAlong(runs[len(runs)-1], len(p.forest.Order))
 }
 
@@ -96,7 +98,7 @@ func (p *Prover) routeAlong(lo, hi int) (energy float64) {
 // balanced reports whether nothing is left at any root but the ground. Otherwise
 // the system is singular where its description says it is not, and b is out of range.
 func (p *Prover) balanced() bool {
-	return parallel.Sum(p.copies*p.free, func(lo, hi int) (faults int) {
+	return parallel.Sum(p.on, p.copies*p.free, func(lo, hi int) (faults int) {
 		for _, s := range p.sums[lo:hi] {
 			if !(math.Abs(s.value()) <= 2*roundoff*s.slack) {
 				faults++

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -12,9 +13,10 @@ import (
 // rounded once and used at both its ends. Where the currents also add up in two words,
 // the residual is exactly that of slightly different weights, however widely they vary.
 type Checker struct {
-	graph     *graph.Graph
-	shortfall []float64
-	null      *NullSpace
+	on      *host.Host
+	graph   *graph.Graph
+	deficit []float64
+	null    *NullSpace
 	// root is the square root of a typical weight, and a power of two.
 	root float64
 	// Currents are added up by tiles if there are any, and otherwise by spans.
@@ -26,8 +28,8 @@ type Checker struct {
 
 // NewChecker takes a graph, what its diagonal falls short by or nil, and its typical weight.
 // With tiles, the graph needs no edges.
-func NewChecker(g *graph.Graph, tiles *graph.Tiles, shortfall []float64, null *NullSpace, unit float64) *Checker {
-	return &Checker{graph: g, tiles: tiles, shortfall: shortfall, null: null, root: math.Sqrt(unit)}
+func NewChecker(on *host.Host, g *graph.Graph, tiles *graph.Tiles, deficit []float64, null *NullSpace, unit float64) *Checker {
+	return &Checker{on: on, graph: g, tiles: tiles, deficit: deficit, null: null, root: math.Sqrt(unit)}
 }
 
 // A Reading describes a solution.
@@ -46,7 +48,7 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum)
 	if layout.order != nil {
 		spare = c.spareVector()
 	}
-	parallel.Range(len(load.b), func(lo, hi int) {
+	parallel.Range(c.on, len(load.b), func(lo, hi int) {
 		if exact != nil {
 			c.projectExactly(exact[lo:hi], load, lo)
 		} else {
@@ -58,7 +60,7 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum)
 		total.Energy = c.addCurrents(x, exact, spare)
 		spans = c.spans
 	}
-	total.Residual = math.Sqrt(parallel.Sum(len(load.b), func(lo, hi int) (squares float64) {
+	total.Residual = math.Sqrt(parallel.Sum(c.on, len(load.b), func(lo, hi int) (squares float64) {
 		sums, scale := spare[lo:hi], 1/c.root
 		if exact != nil {
 			c.completeExactly(exact[lo:hi], lo, spans, x)
@@ -79,7 +81,7 @@ func (c *Checker) Check(load *Load, x, r []float64, layout *Layout, exact []Sum)
 
 func (c *Checker) spareVector() []float64 {
 	if c.spare == nil {
-		c.spare = kernel.NewVector[float64](c.graph.Free())
+		c.spare = kernel.NewVector[float64](c.on, c.graph.Free())
 	}
 	return c.spare
 }
@@ -90,26 +92,26 @@ func (c *Checker) addCurrents(x []float64, exact []Sum, sums []float64) float64 
 		return c.addByTiles(x, exact, sums)
 	}
 	if c.spans == nil {
-		c.spans = cutSpans(c.graph)
+		c.spans = cutSpans(c.on, c.graph)
 	}
-	return parallel.Total(len(c.spans), func(i int) float64 {
+	return parallel.Total(c.on, len(c.spans), func(i int) float64 {
 		if exact != nil {
-			return c.spans[i].addExactly(exact, c.graph, x)
+			return c.spans[i].addExactly(c.on, exact, c.graph, x)
 		}
-		c.spans[i].add(sums, c.graph, x)
+		c.spans[i].add(c.on, sums, c.graph, x)
 		return 0
 	})
 }
 
-// complete adds to the sums of the vertices from first on the currents from earlier spans, and the shortfall's.
+// complete adds to the sums of the vertices from first on the currents from earlier spans, and the deficit's.
 func (c *Checker) complete(sums []float64, first int, spans []span, x []float64) {
 	for _, s := range spans {
 		for v := max(first, s.hi); v < min(first+len(sums), s.reach); v++ {
 			sums[v-first] += s.beyond[v-s.hi]
 		}
 	}
-	for i := 0; c.shortfall != nil && x != nil && i < len(sums); i++ {
-		sums[i] += c.shortfall[first+i] * x[first+i]
+	for i := 0; c.deficit != nil && x != nil && i < len(sums); i++ {
+		sums[i] += c.deficit[first+i] * x[first+i]
 	}
 }
 
@@ -120,8 +122,8 @@ func (c *Checker) completeExactly(sums []Sum, first int, spans []span, x []float
 			sums[v-first] = sums[v-first].plus(sum.hi).plusLow(sum)
 		}
 	}
-	for i := 0; c.shortfall != nil && x != nil && i < len(sums); i++ {
-		sums[i] = sums[i].plus(c.shortfall[first+i] * x[first+i])
+	for i := 0; c.deficit != nil && x != nil && i < len(sums); i++ {
+		sums[i] = sums[i].plus(c.deficit[first+i] * x[first+i])
 	}
 }
 

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -17,9 +18,9 @@ type Shortcut struct {
 }
 
 // NewShortcut returns nil if it would not pay.
-func NewShortcut[T kernel.Real](a *Laplacian[T]) *Shortcut {
-	if matrix := kernel.Widened(a.matrix); matrix != nil {
-		return &Shortcut{layout: a.Layout, matrix: matrix, machine: kernel.NewMachine[float64]()}
+func NewShortcut[T kernel.Real](on *host.Host, a *Laplacian[T]) *Shortcut {
+	if matrix := kernel.Widened(on, a.matrix); matrix != nil {
+		return &Shortcut{layout: a.Layout, matrix: matrix, machine: kernel.NewMachine[float64](on)}
 	}
 	return nil
 }
@@ -27,7 +28,7 @@ func NewShortcut[T kernel.Real](a *Laplacian[T]) *Shortcut {
 // Check is c.Check in the Laplacian's layout, without exact sums.
 func (s *Shortcut) Check(c *Checker, load *Load, x, r []float64) Reading {
 	spare := c.spareVector()
-	parallel.ForUsing(&s.loads, parallel.Blocks(len(load.b), parallel.Grain), func(b *[parallel.Grain]float64, span int) {
+	parallel.ForUsing(c.on, &s.loads, parallel.Blocks(len(load.b), parallel.Grain), func(b *[parallel.Grain]float64, span int) {
 		lo, hi := parallel.Span(len(load.b), parallel.Grain, span)
 		c.project(b[:hi-lo], load, lo)
 		s.layout.scatter(r, lo, b[:hi-lo], 1/c.root)

@@ -20,9 +20,9 @@ type transfer[T kernel.Real] struct {
 // newTransfer takes P by rows, which have each entries. fill writes those of some rows from first on.
 // An index of next.N is no entry.
 func newTransfer[T kernel.Real](m *kernel.Machine[T], rows, each int, next Node[T], fill func(arcs []graph.Arc[T], first int)) *transfer[T] {
-	p := &graph.Rows[T]{Start: memory.Raw[int](rows + 1), Arcs: memory.Raw[graph.Arc[T]](rows * each)}
+	p := &graph.Rows[T]{Start: memory.Raw[int](m.On, rows+1), Arcs: memory.Raw[graph.Arc[T]](m.On, rows*each)}
 	p.Start[rows] = len(p.Arcs)
-	parallel.Range(rows, func(lo, hi int) {
+	parallel.Range(m.On, rows, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			p.Start[i] = i * each
 		}
@@ -30,8 +30,8 @@ func newTransfer[T kernel.Real](m *kernel.Machine[T], rows, each int, next Node[
 	})
 	return &transfer[T]{
 		machine: m, next: callee[T]{Node: next},
-		there: kernel.NewMatrix(kernel.Source[T]{Rows: p.Transposed(next.N), Columns: rows}),
-		back:  kernel.NewMatrix(kernel.Source[T]{Rows: p, Columns: next.N}),
+		there: kernel.NewMatrix(m.On, kernel.Source[T]{Rows: p.Transposed(m.On, next.N), Columns: rows}),
+		back:  kernel.NewMatrix(m.On, kernel.Source[T]{Rows: p, Columns: next.N}),
 	}
 }
 

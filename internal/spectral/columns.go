@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -14,12 +15,12 @@ import (
 const strip = 512
 
 // products returns the inner product of each column of a, one to a row, with each of b.
-func products(a, b [][]float64) [][]float64 {
-	total := newColumns(len(a), len(b))
+func products(on *host.Host, a, b [][]float64) [][]float64 {
+	total := newColumns(on, len(a), len(b))
 	if len(a) == 0 || len(b) == 0 {
 		return total
 	}
-	for _, part := range parallel.Map(len(a[0]), func(lo, hi int) []float64 {
+	for _, part := range parallel.Map(on, len(a[0]), func(lo, hi int) []float64 {
 		sums := make([]float64, len(a)*len(b))
 		for ; lo < hi; lo += strip {
 			end := min(hi, lo+strip)
@@ -38,14 +39,16 @@ func products(a, b [][]float64) [][]float64 {
 	return total
 }
 
-func norm(x []float64) float64 { return math.Sqrt(products([][]float64{x}, [][]float64{x})[0][0]) }
+func norm(on *host.Host, x []float64) float64 {
+	return math.Sqrt(products(on, [][]float64{x}, [][]float64{x})[0][0])
+}
 
 // combine sets each column of y, which may be one of the basis, to the sum of the basis
 // under the matching row of weights.
-func combine(y, basis, weights [][]float64) {
+func combine(on *host.Host, y, basis, weights [][]float64) {
 	n := len(basis[0])
-	parallel.ForWith(parallel.Blocks(n, parallel.Grain), func(sums *[]float64, block int) {
-		*sums = memory.Resize(*sums, len(y)*strip)
+	parallel.ForWith(on, parallel.Blocks(n, parallel.Grain), func(sums *[]float64, block int) {
+		*sums = memory.Resize(on, *sums, len(y)*strip)
 		for lo, hi := parallel.Span(n, parallel.Grain, block); lo < hi; lo += strip {
 			end := min(hi, lo+strip)
 			clear(*sums)
@@ -67,13 +70,13 @@ func addStrip(y []float64, basis [][]float64, weights []float64, lo int) {
 }
 
 // removeSpan takes from the columns their parts along an orthonormal basis, and returns the parts' lengths.
-func removeSpan(columns, basis [][]float64) (removed []float64) {
-	weights := products(columns, basis)
+func removeSpan(on *host.Host, columns, basis [][]float64) (removed []float64) {
+	weights := products(on, columns, basis)
 	for _, row := range weights {
 		floats.Scale(-1, row)
 		removed = append(removed, floats.Norm(row, 2))
 	}
-	parallel.Range(len(columns[0]), func(lo, hi int) {
+	parallel.Range(on, len(columns[0]), func(lo, hi int) {
 		for ; lo < hi; lo += strip {
 			for i, column := range columns {
 				addStrip(column[lo:min(hi, lo+strip)], basis, weights[i], lo)
@@ -83,10 +86,10 @@ func removeSpan(columns, basis [][]float64) (removed []float64) {
 	return removed
 }
 
-func multiplyEntries(product, x, y []float64) {
-	parallel.Range(len(x), func(lo, hi int) { floats.MulTo(product[lo:hi], x[lo:hi], y[lo:hi]) })
+func multiplyEntries(on *host.Host, product, x, y []float64) {
+	parallel.Range(on, len(x), func(lo, hi int) { floats.MulTo(product[lo:hi], x[lo:hi], y[lo:hi]) })
 }
 
-func addScaled(y []float64, factor float64, x []float64) {
-	parallel.Range(len(x), func(lo, hi int) { kernel.AddScaled(y[lo:hi], factor, x[lo:hi]) })
+func addScaled(on *host.Host, y []float64, factor float64, x []float64) {
+	parallel.Range(on, len(x), func(lo, hi int) { kernel.AddScaled(y[lo:hi], factor, x[lo:hi]) })
 }

@@ -7,24 +7,25 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // Potential returns pair j's vector x as values on the vertices: for the normalized
 // matrix that is D^(-½)x, and otherwise a multiple of x.
-func (s *Spectrum) Potential(j int) []float64 {
-	potential := memory.Make[float64](s.op.size())
-	multiplyEntries(potential, s.Pairs[j].Vector, s.op.scale)
+func (s *Spectrum) Potential(on *host.Host, j int) []float64 {
+	potential := memory.Make[float64](on, s.op.size())
+	multiplyEntries(on, potential, s.Pairs[j].Vector, s.op.scale)
 	return potential
 }
 
 // Sweep returns, of all cuts between the vertices of lower and of higher value, the one of
 // least conductance: the weight cut, over the sum of the degrees on the side where that is less.
-// g is connected, and has two vertices or more but no ground or crossed edge.
-func Sweep(g *graph.Graph, value []float64) (high []bool, conductance float64) {
-	rank, unit := Ranks(value), 1/graph.Survey(g).Most
+// g is connected, and has two vertices or more but no ground or negative edge.
+func Sweep(on *host.Host, g *graph.Graph, value []float64) (high []bool, conductance float64) {
+	rank, unit := Ranks(on, value), 1/graph.Survey(on, g).Most
 	// Gap i lies below the vertex of rank i.
-	cut, degree := make(rangeSums, 2*g.N), memory.Make[float64](g.N)
+	cut, degree := make(rangeSums, 2*g.N), memory.Make[float64](on, g.N)
 	for u := range g.N {
 		to, weight := g.Row(u)
 		for k, v := range to {
@@ -34,7 +35,7 @@ func Sweep(g *graph.Graph, value []float64) (high []bool, conductance float64) {
 			degree[rank[v]] += w
 		}
 	}
-	above := memory.Make[float64](g.N + 1)
+	above := memory.Make[float64](on, g.N+1)
 	for i := g.N - 1; i > 0; i-- {
 		above[i] = above[i+1] + degree[i]
 	}
@@ -54,12 +55,12 @@ func Sweep(g *graph.Graph, value []float64) (high []bool, conductance float64) {
 }
 
 // Ranks returns where each value comes in ascending order, with ties in their own order.
-func Ranks(value []float64) []int {
+func Ranks(on *host.Host, value []float64) []int {
 	type entry struct {
 		value  float64
 		vertex int
 	}
-	sorted, rank := make([]entry, len(value)), memory.Make[int](len(value))
+	sorted, rank := make([]entry, len(value)), memory.Make[int](on, len(value))
 	for v, x := range value {
 		sorted[v] = entry{x, v}
 	}
@@ -94,8 +95,8 @@ func (s rangeSums) totals() []float64 {
 
 // Components numbers the components of g's free vertices, which the ground does not join,
 // and returns their sizes.
-func Components(g *graph.Graph) (component []int32, sizes []int) {
-	sets := graph.NewSets(g.Free())
+func Components(on *host.Host, g *graph.Graph) (component []int32, sizes []int) {
+	sets := graph.NewSets(on, g.Free())
 	for u := range g.Free() {
 		for _, v := range g.To[g.Start[u]:g.Start[u+1]] {
 			if int(v) < g.Free() {
@@ -113,13 +114,13 @@ func Components(g *graph.Graph) (component []int32, sizes []int) {
 
 // Restrict returns the one-level chain of one component of c's matrix, given by its free
 // vertices in ascending order.
-func Restrict(c *format.Chain, vertices []int32) *format.Chain {
+func Restrict(on *host.Host, c *format.Chain, vertices []int32) *format.Chain {
 	g, p := c.Levels[0].Graph, c.Problem
 	part := &format.Problem{Unknowns: len(vertices)}
 	if p.Singular > 0 && (p.Component == nil || p.Component[vertices[0]] >= 0) {
 		part.Singular = 1
 	}
-	number := memory.Make[int32](g.Free() + 1)
+	number := memory.Make[int32](on, g.Free()+1)
 	for i, v := range vertices {
 		number[v] = int32(i)
 		if p.Shortfall != nil && part.Singular == 0 {
@@ -138,5 +139,5 @@ func Restrict(c *format.Chain, vertices []int32) *format.Chain {
 	if ground {
 		n++
 	}
-	return &format.Chain{Problem: part, Levels: []format.Level{{Graph: graph.FromEdges(n, ground, edges)}}}
+	return &format.Chain{Problem: part, Levels: []format.Level{{Graph: graph.FromEdges(on, n, ground, edges)}}}
 }

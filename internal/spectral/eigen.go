@@ -8,6 +8,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -48,25 +49,25 @@ type Spectrum struct {
 // Davidson iteration preconditioned by the chain, whose restarts keep the last step's vectors
 // as LOBPCG does (Stathopoulos's GD+k). The block has a random start for each pair, so an
 // eigenvalue is found as often as it is repeated. It stops short of Eps where it cannot improve.
-func Lowest(c *format.Chain, o EigenOptions) (*Spectrum, error) {
+func Lowest(on *host.Host, c *format.Chain, o EigenOptions) (*Spectrum, error) {
 	if err := checkCount(c, o.Count); err != nil {
 		return nil, err
 	}
-	op, err := newOperator(c, o.Normalized, o.Seed)
+	op, err := newOperator(on, c, o.Normalized, o.Seed)
 	if err != nil {
 		return nil, err
 	}
-	d := &davidson{EigenOptions: o, subspace: subspace{op: op}, pairs: make([]Eigenpair, o.Count)}
+	d := &davidson{on: on, EigenOptions: o, subspace: subspace{on: on, op: op}, pairs: make([]Eigenpair, o.Count)}
 	d.start()
 	if err := d.iterate(); err != nil {
 		return nil, err
 	}
 	vectors := d.basis[:o.Count]
-	combine(vectors, d.basis, d.weights[:o.Count])
+	combine(on, vectors, d.basis, d.weights[:o.Count])
 	for j := range d.pairs {
 		pair := &d.pairs[j]
 		pair.Vector, pair.Value, pair.Residual = vectors[j], pair.Value*op.unit, pair.Residual*op.unit
-		parallel.Scale(pair.Vector, pair.Vector, 1/norm(pair.Vector))
+		parallel.Scale(on, pair.Vector, pair.Vector, 1/norm(on, pair.Vector))
 		op.trimNoise(pair, o.Eps)
 	}
 	slices.SortStableFunc(d.pairs, func(a, b Eigenpair) int { return cmp.Compare(a.Value, b.Value) })
@@ -90,6 +91,7 @@ func checkCount(c *format.Chain, count int) error {
 const cheapSteps = 3
 
 type davidson struct {
+	on *host.Host
 	EigenOptions
 	subspace
 	// pairs have no vectors until the end.
@@ -107,7 +109,7 @@ type davidson struct {
 func (d *davidson) start() {
 	for round := 0; len(d.basis) < d.Count; round++ {
 		columns := d.borrow(d.Count - len(d.basis))
-		parallel.For(len(columns), func(j int) {
+		parallel.For(d.on, len(columns), func(j int) {
 			source := random.NewSource(d.Seed, round, j)
 			for v := range columns[j] {
 				columns[j][v] = source.Float64() - 0.5
@@ -182,12 +184,12 @@ func (d *davidson) weightsOf(active []int) (weights [][]float64) {
 func (d *davidson) correct(active []int) ([][]float64, error) {
 	x, r := d.borrow(len(active)), d.borrow(len(active))
 	defer d.giveBack(r...)
-	combine(x, d.basis, d.weightsOf(active))
+	combine(d.on, x, d.basis, d.weightsOf(active))
 	for i, j := range active {
 		d.op.multiply(r[i], x[i])
-		sums := products(x[i:i+1], [][]float64{r[i], x[i]})[0]
+		sums := products(d.on, x[i:i+1], [][]float64{r[i], x[i]})[0]
 		d.pairs[j].Value = sums[0] / sums[1]
-		addScaled(r[i], -d.pairs[j].Value, x[i])
+		addScaled(d.on, r[i], -d.pairs[j].Value, x[i])
 	}
 	goal := chain.Goal{MaxIter: cheapSteps}
 	if d.careful {
@@ -198,7 +200,7 @@ func (d *davidson) correct(active []int) ([][]float64, error) {
 		return nil, err
 	}
 	for i, j := range active {
-		pair, sums := &d.pairs[j], products(r[i:i+1], [][]float64{r[i], x[i]})[0]
+		pair, sums := &d.pairs[j], products(d.on, r[i:i+1], [][]float64{r[i], x[i]})[0]
 		pair.Residual, pair.Error = math.Sqrt(sums[0]), math.Sqrt(math.Abs(sums[1]/pair.Value))
 		if d.careful && pair.Residual > 0 {
 			// A solve within β has rᵀz ≥ (1−β)·rᵀA⁺r.

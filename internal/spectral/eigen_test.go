@@ -12,12 +12,14 @@ import (
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
+var on = host.New(2)
+
 func lowest(g *graph.Graph, count int, normalized bool) *Spectrum {
-	return must(Lowest(chainOf(g), EigenOptions{Count: count, Normalized: normalized, Eps: 1e-8, MaxIter: 5000, Seed: 1}))
+	return must(Lowest(on, chainOf(g), EigenOptions{Count: count, Normalized: normalized, Eps: 1e-8, MaxIter: 5000, Seed: 1}))
 }
 
 func checkValues(t *testing.T, s *Spectrum, want []float64, tolerance float64) {
@@ -47,8 +49,8 @@ func TestLowestMatchesDenseEigenpairs(t *testing.T) {
 		if seed%24 == 0 {
 			n = 430
 		}
-		o := gen.Options{Seed: uint64(seed), Decades: float64(seed % 3), Pieces: seed % 5, Crossed: float64(seed%4/3) / 10, Grounded: float64(seed%6/5) / 30}
-		g := chainOf(gen.Chimera(n, o)).Levels[0].Graph
+		o := gen.Options{Seed: uint64(seed), Decades: float64(seed % 3), Pieces: seed % 5, Signed: float64(seed%4/3) / 10, Grounded: float64(seed%6/5) / 30}
+		g := chainOf(gen.Chimera(on, n, o)).Levels[0].Graph
 		a, s := dense.Laplacian(g), lowest(g, count, normalized)
 		if normalized {
 			normalize(a)
@@ -71,7 +73,7 @@ func TestLowestMatchesDenseEigenpairs(t *testing.T) {
 }
 
 func TestManyEigenpairsUnderWildWeights(t *testing.T) {
-	g := gen.New("ipm", 144, gen.Options{Seed: 1})
+	g := gen.New(on, "ipm", 144, gen.Options{Seed: 1})
 	want, _ := dense.Eigen(dense.Laplacian(g))
 	s := lowest(g, 30, false)
 	if checkValues(t, s, want[1:], 1e-5); slices.ContainsFunc(s.Pairs, func(p Eigenpair) bool { return p.Error > 1e-8 }) {
@@ -81,47 +83,47 @@ func TestManyEigenpairsUnderWildWeights(t *testing.T) {
 
 func TestRepeatedEigenvalues(t *testing.T) {
 	wave := func(k, n float64) float64 { return 4 * math.Pow(math.Sin(math.Pi*k/n), 2) }
-	checkValues(t, lowest(gen.Clique(13), 12, false), slices.Repeat([]float64{13}, 12), 1e-13)
-	checkValues(t, lowest(gen.Hub(3000), 5, false), slices.Repeat([]float64{1}, 5), 1e-12)
-	checkValues(t, lowest(gen.Cycle(5000), 3, false), []float64{wave(1, 5000), wave(1, 5000), wave(2, 5000)}, 1e-12)
+	checkValues(t, lowest(gen.Clique(on, 13), 12, false), slices.Repeat([]float64{13}, 12), 1e-13)
+	checkValues(t, lowest(gen.Hub(on, 3000), 5, false), slices.Repeat([]float64{1}, 5), 1e-12)
+	checkValues(t, lowest(gen.Cycle(on, 5000), 3, false), []float64{wave(1, 5000), wave(1, 5000), wave(2, 5000)}, 1e-12)
 	low, next := wave(1, 34), wave(2, 34)
-	checkValues(t, lowest(gen.New("poisson3", 4096, gen.Options{}), 4, false), []float64{3 * low, 2*low + next, 2*low + next, 2*low + next}, 1e-12)
-	checkValues(t, lowest(gen.New("path", 600, gen.Options{Pieces: 6}), 7, false), append(slices.Repeat([]float64{wave(1, 200)}, 6), wave(2, 200)), 1e-12)
+	checkValues(t, lowest(gen.New(on, "poisson3", 4096, gen.Options{}), 4, false), []float64{3 * low, 2*low + next, 2*low + next, 2*low + next}, 1e-12)
+	checkValues(t, lowest(gen.New(on, "path", 600, gen.Options{Pieces: 6}), 7, false), append(slices.Repeat([]float64{wave(1, 200)}, 6), wave(2, 200)), 1e-12)
 }
 
 func TestExtremeScalesAndFaintBridges(t *testing.T) {
 	for _, unit := range []float64{1e-300, 1e300} {
-		g := gen.Path(500)
+		g := gen.Path(on, 500)
 		floats.Scale(unit, g.Weight)
 		checkValues(t, lowest(g, 1, false), []float64{4 * math.Pow(math.Sin(math.Pi/1000), 2) * unit}, 1e-12)
 		checkValues(t, lowest(g, 1, true), []float64{2 * math.Pow(math.Sin(math.Pi/998), 2)}, 1e-12)
 	}
-	g := gen.Path(6)
+	g := gen.Path(on, 6)
 	g.Weight[2] = 1e-18
 	checkValues(t, lowest(g, 3, false), []float64{2e-18 / 3, 1, 1}, 1e-10)
 }
 
 func TestLowestAlwaysEnds(t *testing.T) {
-	g := gen.New("rough2", 900, gen.Options{Seed: 1})
-	if s := must(Lowest(chainOf(g), EigenOptions{Count: 2, Eps: 1e-30, MaxIter: 5000})); s.Iterations > 300 || s.Pairs[1].Error > 1e-10 {
+	g := gen.New(on, "rough2", 900, gen.Options{Seed: 1})
+	if s := must(Lowest(on, chainOf(g), EigenOptions{Count: 2, Eps: 1e-30, MaxIter: 5000})); s.Iterations > 300 || s.Pairs[1].Error > 1e-10 {
 		t.Errorf("an impossible goal took %d iterations, to an error of %v", s.Iterations, s.Pairs[1].Error)
 	}
 	for _, limit := range []int{1, 2, 5} {
-		if s := must(Lowest(chainOf(g), EigenOptions{Count: 2, Eps: 1e-12, MaxIter: limit})); s.Iterations != limit || s.Pairs[1].Error < 1e-12 {
+		if s := must(Lowest(on, chainOf(g), EigenOptions{Count: 2, Eps: 1e-12, MaxIter: limit})); s.Iterations != limit || s.Pairs[1].Error < 1e-12 {
 			t.Errorf("a limit of %d gave %d iterations and an error of %v", limit, s.Iterations, s.Pairs[1].Error)
 		}
 	}
-	if _, err := Lowest(chainOf(gen.Path(3)), EigenOptions{Count: 3}); err == nil {
+	if _, err := Lowest(on, chainOf(gen.Path(on, 3)), EigenOptions{Count: 3}); err == nil {
 		t.Error("found three eigenvalues in a space of two dimensions")
 	}
 }
 
 func TestLowestDoesNotDependOnThreads(t *testing.T) {
-	defer parallel.SetThreads(0)
-	g := gen.New("grid2", 20_000, gen.Options{Decades: 1})
-	parallel.SetThreads(1)
+	defer func(usual *host.Host) { on = usual }(on)
+	g := gen.New(on, "grid2", 20_000, gen.Options{Decades: 1})
+	on = host.New(1)
 	alone := lowest(g, 2, true).Pairs
-	if parallel.SetThreads(5); !reflect.DeepEqual(alone, lowest(g, 2, true).Pairs) {
+	if on = host.New(5); !reflect.DeepEqual(alone, lowest(g, 2, true).Pairs) {
 		t.Error("one thread and five disagree")
 	}
 }
@@ -143,7 +145,7 @@ func conductanceOf(g *graph.Graph, inside func(v int) bool) float64 {
 
 func TestSweepFindsTheBestThreshold(t *testing.T) {
 	for seed := range uint64(40) {
-		g, r := gen.Chimera(2+int(seed), gen.Options{Seed: seed, Decades: float64(seed)}), random.New(seed)
+		g, r := gen.Chimera(on, 2+int(seed), gen.Options{Seed: seed, Decades: float64(seed)}), random.New(seed)
 		value, best := make([]float64, g.N), math.Inf(1)
 		for v, rank := range r.Perm(g.N) {
 			value[v] = float64(rank)
@@ -151,7 +153,7 @@ func TestSweepFindsTheBestThreshold(t *testing.T) {
 		for threshold := 1; threshold < g.N; threshold++ {
 			best = min(best, conductanceOf(g, func(v int) bool { return value[v] >= float64(threshold) }))
 		}
-		high, claimed := Sweep(g, value)
+		high, claimed := Sweep(on, g, value)
 		if actual := conductanceOf(g, func(v int) bool { return high[v] }); math.Abs(claimed/best-1) > 1e-12 || math.Abs(actual/best-1) > 1e-12 {
 			t.Errorf("seed %d: claimed %v and cut %v, but the best is %v", seed, claimed, actual, best)
 		}
@@ -160,26 +162,26 @@ func TestSweepFindsTheBestThreshold(t *testing.T) {
 
 func TestSweepMeetsCheegersInequality(t *testing.T) {
 	for seed := range uint64(10) {
-		g := gen.Chimera(200, gen.Options{Seed: seed, Decades: 4})
+		g := gen.Chimera(on, 200, gen.Options{Seed: seed, Decades: 4})
 		s := lowest(g, 1, true)
-		if _, conductance := Sweep(g, s.Potential(0)); conductance < s.Pairs[0].Value/2 || conductance > math.Sqrt(2*s.Pairs[0].Value) {
+		if _, conductance := Sweep(on, g, s.Potential(on, 0)); conductance < s.Pairs[0].Value/2 || conductance > math.Sqrt(2*s.Pairs[0].Value) {
 			t.Errorf("seed %d: conductance %v for the eigenvalue %v", seed, conductance, s.Pairs[0].Value)
 		}
 	}
 }
 
 func TestComponentsShareOutTheSpectrum(t *testing.T) {
-	c := chainOf(gen.Chimera(30, gen.Options{Seed: 3, Pieces: 3, Grounded: 0.01, Decades: 1}))
+	c := chainOf(gen.Chimera(on, 30, gen.Options{Seed: 3, Pieces: 3, Grounded: 0.01, Decades: 1}))
 	g := c.Levels[0].Graph
-	component, sizes := Components(g)
+	component, sizes := Components(on, g)
 	members := make([][]int32, len(sizes))
 	for v, number := range component {
 		members[number] = append(members[number], int32(v))
 	}
 	var values []float64
 	for _, vertices := range members {
-		part := Restrict(c, vertices)
-		for _, pair := range must(Lowest(part, EigenOptions{Count: len(vertices) - part.Problem.Singular, Eps: 1e-8, MaxIter: 9})).Pairs {
+		part := Restrict(on, c, vertices)
+		for _, pair := range must(Lowest(on, part, EigenOptions{Count: len(vertices) - part.Problem.Singular, Eps: 1e-8, MaxIter: 9})).Pairs {
 			values = append(values, pair.Value)
 		}
 	}
@@ -190,7 +192,7 @@ func TestComponentsShareOutTheSpectrum(t *testing.T) {
 }
 
 func BenchmarkLowest(b *testing.B) {
-	g := gen.New("grid2", 250_000, gen.Options{Decades: 1})
+	g := gen.New(on, "grid2", 250_000, gen.Options{Decades: 1})
 	for b.Loop() {
 		lowest(g, 4, false)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -14,6 +15,7 @@ import (
 // A factor is the exact elimination of every vertex of a graph, in which the ground
 // counts as a vertex like any other.
 type factor struct {
+	on *host.Host
 	// Elimination has no Order: position is its inverse.
 	format.Elimination
 	position []int32
@@ -21,25 +23,25 @@ type factor struct {
 
 // factorize eliminates in stages of rising degree, and returns nil as soon as the updates
 // to come look like passing the budget. Networks that are nearly planar or nearly trees get through.
-func factorize(g *graph.Graph, budget float64) *factor {
+func factorize(on *host.Host, g *graph.Graph, budget float64) *factor {
 	rest := &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
 	var stages []*format.Elimination
 	for degree := 4; rest.N > 0; degree *= 2 {
 		if workLeft(rest, rest.Edges() > g.Edges()+g.Edges()/10) > budget {
 			return nil
 		} else if fitsTable(rest) {
-			stages = append(stages, eliminateInTable(rest))
+			stages = append(stages, eliminateInTable(on, rest))
 			break
 		}
 		var stage *format.Elimination
-		stage, rest = elim.Eliminate(rest, elim.Options{MaxDegree: degree})
+		stage, rest = elim.Eliminate(on, rest, elim.Options{MaxDegree: degree})
 		for k := range stage.Pivot {
 			neighbours := float64(stage.Start[k+1] - stage.Start[k])
 			budget -= neighbours * neighbours / 2
 		}
 		stages = append(stages, stage)
 	}
-	return joinStages(stages, g.N)
+	return joinStages(on, stages, g.N)
 }
 
 // workLeft guesses how many updates of fill edges it takes to eliminate g. Each vertex goes at
@@ -58,14 +60,14 @@ func workLeft(g *graph.Graph, filling bool) float64 {
 }
 
 // joinStages numbers all the stages' positions as one elimination's.
-func joinStages(stages []*format.Elimination, n int) *factor {
+func joinStages(on *host.Host, stages []*format.Elimination, n int) *factor {
 	entries := 0
 	for _, stage := range stages {
 		entries += len(stage.To)
 	}
-	f := &factor{Elimination: format.Elimination{
-		Pivot: memory.Make[float64](n), Start: memory.Make[int](n + 1),
-		To: memory.Make[int32](entries), Share: memory.Make[float64](entries),
+	f := &factor{on: on, Elimination: format.Elimination{
+		Pivot: memory.Make[float64](on, n), Start: memory.Make[int](on, n+1),
+		To: memory.Make[int32](on, entries), Share: memory.Make[float64](on, entries),
 	}}
 	f.Start[n] = entries
 	for s := len(stages) - 1; s >= 0; s-- {
@@ -86,7 +88,7 @@ func joinStages(stages []*format.Elimination, n int) *factor {
 		for k, position := range stage.To {
 			f.To[entries+k] = overall(position)
 		}
-		f.position = memory.Make[int32](len(stage.Order))
+		f.position = memory.Make[int32](on, len(stage.Order))
 		for position, v := range stage.Order {
 			f.position[v] = overall(int32(position))
 		}
@@ -121,7 +123,7 @@ type tracker struct {
 // follow appends v's trail to t.
 func (s *tracker) follow(t trail, f *factor, v int32) trail {
 	if s.current == nil {
-		s.current, s.reached = memory.Make[float64](len(f.Pivot)), make([]uint64, len(f.Pivot)/64+1)
+		s.current, s.reached = memory.Make[float64](f.on, len(f.Pivot)), make([]uint64, len(f.Pivot)/64+1)
 	}
 	current, reached, start := s.current, s.reached, f.position[v]
 	current[start], reached[start/64] = 1, 1<<(start%64)
@@ -169,7 +171,7 @@ func (f *factor) between(pairs []*graph.Edge, ends *ends) (bounds []float64) {
 	const pairsPerBlock = 64
 	bounds = make([]float64, len(pairs))
 	known := f.trailsOf(ends.vertices)
-	parallel.ForWith(parallel.Blocks(len(pairs), pairsPerBlock), func(s *tracker, block int) {
+	parallel.ForWith(f.on, parallel.Blocks(len(pairs), pairsPerBlock), func(s *tracker, block int) {
 		lo, hi := parallel.Span(len(pairs), pairsPerBlock, block)
 		for k := lo; k < hi; k++ {
 			var both [2]trail
@@ -193,7 +195,7 @@ func (f *factor) trailsOf(vertices []int32) (trails []trail) {
 	for footprints := 0; footprints < mostFootprints && len(trails) < len(vertices); {
 		next := vertices[len(trails):min(len(vertices), len(trails)+batch)]
 		found := make([]trail, len(next))
-		parallel.ForWith(len(next), func(s *tracker, i int) { found[i] = s.follow(nil, f, next[i]) })
+		parallel.ForWith(f.on, len(next), func(s *tracker, i int) { found[i] = s.follow(nil, f, next[i]) })
 		for _, t := range found {
 			footprints += len(t)
 		}

@@ -16,14 +16,14 @@ import (
 //
 // Those neighbours were joined to each other, so the factor has a place for every R needed.
 func (f *factor) acrossEdges(g *graph.Graph) []float64 {
-	resistance := memory.Make[float64](len(f.To))
+	resistance := memory.Make[float64](f.on, len(f.To))
 	// slot is one more than the index of a position in the current column, or zero.
-	slot := memory.Make[int32](len(f.Pivot))
+	slot := memory.Make[int32](f.on, len(f.Pivot))
 	for k := int32(len(f.Pivot)) - 1; k >= 0; k-- {
 		f.invertColumn(k, resistance, slot)
 	}
-	values := memory.Make[float64](g.Edges())
-	parallel.Range(g.N, func(lo, hi int) {
+	values := memory.Make[float64](f.on, g.Edges())
+	parallel.Range(f.on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			for e := g.Start[u]; e < g.Start[u+1]; e++ {
 				a, b := f.position[u], f.position[g.To[e]]

@@ -5,16 +5,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"gonum.org/v1/gonum/mat"
 )
 
 // diagonalize returns the eigenvalues of a small positive definite matrix in ascending
 // order, and their eigenvectors. Jacobi's rotations find each eigenvalue to its own
 // precision, where QR iteration would lose those far below the largest.
-func diagonalize(matrix [][]float64) (values []float64, vectors [][]float64) {
+func diagonalize(on *host.Host, matrix [][]float64) (values []float64, vectors [][]float64) {
 	const mostSweeps = 60
 	size := len(matrix)
-	a, turned := headStart(matrix)
+	a, turned := headStart(on, matrix)
 	negligible := 0x1p-52 * float64(size)
 	for sweep, changed := 0, true; changed && sweep < mostSweeps; sweep++ {
 		changed = false
@@ -40,10 +41,10 @@ func diagonalize(matrix [][]float64) (values []float64, vectors [][]float64) {
 
 // headStart returns an orthonormal basis, in rows, and the matrix in it. For a large matrix
 // the basis comes from QR iteration, which leaves few rotations to do.
-func headStart(matrix [][]float64) (a, basis [][]float64) {
+func headStart(on *host.Host, matrix [][]float64) (a, basis [][]float64) {
 	const large = 40
 	size := len(matrix)
-	a, basis = newColumns(size, size), newColumns(size, size)
+	a, basis = newColumns(on, size, size), newColumns(on, size, size)
 	for i := range size {
 		copy(a[i], matrix[i])
 		basis[i][i] = 1
@@ -57,8 +58,8 @@ func headStart(matrix [][]float64) (a, basis [][]float64) {
 	for i := range basis {
 		mat.Col(basis[i], i, &vectors)
 	}
-	combine(a, matrix, basis)
-	a = products(a, basis)
+	combine(on, a, matrix, basis)
+	a = products(on, a, basis)
 	for i := range a {
 		for j := range i {
 			a[i][j] = a[j][i]

@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -16,6 +17,7 @@ import (
 // An operator is SAS for a chain's matrix A and a diagonal S. For the normalized matrix S is
 // A's diagonal to the power -½. Otherwise it is a power of two that brings the weights near 1.
 type operator struct {
+	on      *host.Host
 	problem *format.Problem
 	solver  *chain.Solver
 	matrix  *solve.Laplacian[float64]
@@ -32,15 +34,15 @@ type operator struct {
 	potential, current kernel.Store[float64]
 }
 
-func newOperator(c *format.Chain, normalized bool, seed uint64) (*operator, error) {
+func newOperator(on *host.Host, c *format.Chain, normalized bool, seed uint64) (*operator, error) {
 	g := c.Levels[0].Graph
-	n, rows := g.Free(), graph.Adjacency[float64](g, g.Free(), 1)
+	n, rows := g.Free(), graph.Adjacency[float64](on, g, g.Free(), 1)
 	op := &operator{
-		problem: c.Problem, matrix: solve.NewLaplacian(rows), machine: kernel.NewMachine[float64](),
-		rootDiagonal: rootDiagonal(rows, c.Problem.Shortfall), scale: memory.Make[float64](n),
+		on: on, problem: c.Problem, matrix: solve.NewLaplacian(on, rows), machine: kernel.NewMachine[float64](on),
+		rootDiagonal: rootDiagonal(on, rows, c.Problem.Shortfall), scale: memory.Make[float64](on, n),
 	}
 	if op.root, op.unit = op.rootDiagonal, 1; !normalized {
-		weights := graph.Survey(g)
+		weights := graph.Survey(on, g)
 		typical := math.Ldexp(1, (math.Ilogb(weights.Least)+math.Ilogb(weights.Most))/4)
 		op.root, op.unit = slices.Repeat([]float64{typical}, n), typical*typical
 	}
@@ -49,19 +51,19 @@ func newOperator(c *format.Chain, normalized bool, seed uint64) (*operator, erro
 	}
 	op.findNull()
 	var err error
-	op.solver, err = chain.NewSolver(c, chain.Options{Seed: seed})
+	op.solver, err = chain.NewSolver(on, c, chain.Options{Seed: seed})
 	return op, err
 }
 
 func (op *operator) size() int { return len(op.root) }
 
-func rootDiagonal(rows *graph.Rows[float64], shortfall []float64) []float64 {
-	root := memory.Make[float64](rows.Len())
-	parallel.Range(len(root), func(lo, hi int) {
+func rootDiagonal(on *host.Host, rows *graph.Rows[float64], deficit []float64) []float64 {
+	root := memory.Make[float64](on, rows.Len())
+	parallel.Range(on, len(root), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			diagonal, _ := graph.Weigh(rows.Row(v))
-			if shortfall != nil {
-				diagonal -= shortfall[v]
+			if deficit != nil {
+				diagonal -= deficit[v]
 			}
 			if root[v] = 1; diagonal > 0 {
 				root[v] = math.Sqrt(diagonal)
@@ -94,7 +96,7 @@ func (op *operator) findNull() {
 	for c, square := range norms {
 		norms[c] = shrink / math.Sqrt(square)
 	}
-	op.null = memory.Make[float64](op.size())
+	op.null = memory.Make[float64](op.on, op.size())
 	for v, root := range op.root {
 		if c := op.component(v); c >= 0 {
 			op.null[v] = root * norms[c]
@@ -107,10 +109,10 @@ func (op *operator) deflate(columns [][]float64) {
 	if op.problem.Singular == 0 {
 		return
 	} else if op.problem.Component == nil {
-		removeSpan(columns, [][]float64{op.null})
+		removeSpan(op.on, columns, [][]float64{op.null})
 		return
 	}
-	parallel.For(len(columns), func(j int) {
+	parallel.For(op.on, len(columns), func(j int) {
 		x, along := columns[j], make([]float64, op.problem.Singular+1)
 		for v, c := range op.problem.Component {
 			along[c+1] += op.null[v] * x[v]
@@ -123,19 +125,19 @@ func (op *operator) deflate(columns [][]float64) {
 
 // multiply sets y to the operator times x. It adds up flows, which loses nothing to a smooth x.
 func (op *operator) multiply(y, x []float64) {
-	layout, scale, shortfall := &op.matrix.Layout, op.scale, op.problem.Shortfall
+	layout, scale, deficit := &op.matrix.Layout, op.scale, op.problem.Shortfall
 	potential, current := op.machine.Fit(&op.potential, len(x), 1).Values, op.machine.Fit(&op.current, len(x), 1).Values
-	parallel.Range(len(x), func(lo, hi int) {
+	parallel.Range(op.on, len(x), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			potential[layout.Index(v)] = x[v] * scale[v]
 		}
 	})
 	op.matrix.Multiply(op.machine, op.current.Vectors, op.potential.Vectors)
-	parallel.Range(len(x), func(lo, hi int) {
+	parallel.Range(op.on, len(x), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			i := layout.Index(v)
-			if y[v] = current[i] * scale[v]; shortfall != nil {
-				y[v] -= shortfall[v] * potential[i] * scale[v]
+			if y[v] = current[i] * scale[v]; deficit != nil {
+				y[v] -= deficit[v] * potential[i] * scale[v]
 			}
 		}
 	})
@@ -144,12 +146,12 @@ func (op *operator) multiply(y, x []float64) {
 // divide sets z to about the operator's pseudoinverse times r, give or take a null vector.
 func (op *operator) divide(z, r [][]float64, goal chain.Goal) ([]chain.Report, error) {
 	for _, column := range r {
-		multiplyEntries(column, column, op.root)
+		multiplyEntries(op.on, column, column, op.root)
 	}
 	reports, err := op.solver.Solve(z, r, goal)
 	for j := range r {
-		multiplyEntries(r[j], r[j], op.scale)
-		multiplyEntries(z[j], z[j], op.root)
+		multiplyEntries(op.on, r[j], r[j], op.scale)
+		multiplyEntries(op.on, z[j], z[j], op.root)
 	}
 	return reports, err
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -19,6 +20,7 @@ const (
 // A Network answers one question about the effective resistances of a chain's first
 // graph, which is not Signed. It takes whichever way looks cheapest.
 type Network struct {
+	On    *host.Host
 	Chain *format.Chain
 	// Eps is the relative error allowed in each resistance.
 	Eps  float64
@@ -40,7 +42,7 @@ type Network struct {
 func (net *Network) Pairs(pairs []graph.Edge) error {
 	net.graph = net.Chain.Levels[0].Graph
 	open := net.settleTrivial(pairs)
-	ends := numberEnds(open, net.graph.N)
+	ends := numberEnds(net.On, open, net.graph.N)
 	return net.exactly(open, ends, net.factorWithin(min(len(open), len(ends.vertices))))
 }
 
@@ -50,7 +52,7 @@ func (net *Network) Separately(pairs []graph.Edge) error {
 	net.graph = net.Chain.Levels[0].Graph
 	open := net.settleTrivial(pairs)
 	if f := net.factorWithin(typicalPairs); f != nil {
-		return net.exactly(open, numberEnds(open, net.graph.N), f)
+		return net.exactly(open, numberEnds(net.On, open, net.graph.N), f)
 	}
 	net.Method = BySolves
 	return net.solveEach(open)
@@ -59,16 +61,16 @@ func (net *Network) Separately(pairs []graph.Edge) error {
 // Edges returns the graph's edges, in order, with the resistance across each as its W.
 func (net *Network) Edges() (pairs []graph.Edge, err error) {
 	g := net.Chain.Levels[0].Graph
-	net.graph, pairs = g, graph.EdgesOf(g)
+	net.graph, pairs = g, graph.EdgesOf(net.On, g)
 	var values []float64
-	sketch := sketchWithin(g, net.Eps, net.Seed)
+	sketch := sketchWithin(net.On, g, net.Eps, net.Seed)
 	if f := net.factorWithin(min(sketch.Projections, g.N)); f != nil {
 		net.Method, net.ErrorBound, values = ByElimination, f.rounding(), f.acrossEdges(g)
 	} else if sketch.Projections < g.N && net.Chain.Problem.Shortfall == nil {
 		values, err = net.project(sketch)
 	} else {
 		open := net.settleTrivial(pairs)
-		return pairs, net.exactly(open, numberEnds(open, g.N), nil)
+		return pairs, net.exactly(open, numberEnds(net.On, open, g.N), nil)
 	}
 	for k, value := range values {
 		pairs[k].W = value
@@ -87,7 +89,7 @@ func (net *Network) project(sketch Sketch) ([]float64, error) {
 
 // settleTrivial answers for a vertex with itself and for pairs across components, and returns the others.
 func (net *Network) settleTrivial(pairs []graph.Edge) (open []*graph.Edge) {
-	component, _ := graph.Components(net.graph)
+	component, _ := graph.Components(net.On, net.graph)
 	for k := range pairs {
 		switch pair := &pairs[k]; {
 		case pair.U == pair.V:
@@ -108,7 +110,7 @@ func (net *Network) factorWithin(solves int) *factor {
 	if net.Chain.Problem.Shortfall != nil {
 		return nil
 	}
-	return factorize(net.graph, negligible+perEntrySolved*float64(min(solves, mostSolves))*float64(net.graph.N+net.graph.Edges()))
+	return factorize(net.On, net.graph, negligible+perEntrySolved*float64(min(solves, mostSolves))*float64(net.graph.N+net.graph.Edges()))
 }
 
 // exactly uses f unless it is nil, and else a solve for each end or for each pair, whichever
@@ -116,7 +118,7 @@ func (net *Network) factorWithin(solves int) *factor {
 func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) error {
 	if net.Method = BySolves; f != nil {
 		net.Method, pairs = ByElimination, net.doubtful(pairs, f.between(pairs, ends))
-		ends = numberEnds(pairs, net.graph.N)
+		ends = numberEnds(net.On, pairs, net.graph.N)
 	}
 	for gaining := true; gaining && len(pairs) > 0 && len(ends.vertices) <= len(pairs); {
 		bounds, err := net.solveFromEnds(pairs, ends)
@@ -124,7 +126,7 @@ func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) error {
 			return err
 		}
 		pairs = net.doubtful(pairs, bounds)
-		gaining, ends = len(bounds)-len(pairs) >= len(ends.vertices), numberEnds(pairs, net.graph.N)
+		gaining, ends = len(bounds)-len(pairs) >= len(ends.vertices), numberEnds(net.On, pairs, net.graph.N)
 	}
 	return net.solveEach(pairs)
 }
@@ -148,8 +150,8 @@ type ends struct {
 	number []int32
 }
 
-func numberEnds(pairs []*graph.Edge, n int) *ends {
-	e := &ends{number: memory.Make[int32](n)}
+func numberEnds(on *host.Host, pairs []*graph.Edge, n int) *ends {
+	e := &ends{number: memory.Make[int32](on, n)}
 	for _, pair := range pairs {
 		for _, v := range [2]int32{pair.U, pair.V} {
 			if e.number[v] == 0 {

@@ -22,10 +22,10 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func chainOf(g *graph.Graph) *format.Chain { return must(reduce.Bare(g)) }
+func chainOf(g *graph.Graph) *format.Chain { return must(reduce.Bare(on, g)) }
 
 func networkOf(g *graph.Graph, eps float64) *Network {
-	return &Network{Chain: chainOf(g), Eps: eps, Seed: 1, graph: g}
+	return &Network{On: on, Chain: chainOf(g), Eps: eps, Seed: 1, graph: g}
 }
 
 func allPairs(n int) (pairs []graph.Edge) {
@@ -89,7 +89,7 @@ func exactResistances(g *graph.Graph) func(u, v int32) float64 {
 
 func denseResistances(g *graph.Graph) func(u, v int32) float64 {
 	inverse := dense.Pseudoinverse(g)
-	component, _ := graph.Components(g)
+	component, _ := graph.Components(on, g)
 	return func(u, v int32) float64 {
 		if component[u] != component[v] {
 			return math.Inf(1)
@@ -100,12 +100,12 @@ func denseResistances(g *graph.Graph) func(u, v int32) float64 {
 
 func TestEveryMethodKeepsItsDigitsUnderWildWeights(t *testing.T) {
 	for seed := range uint64(24) {
-		g := gen.Chimera(20+int(seed), gen.Options{Seed: seed, Decades: float64(seed % 4 * 8), Grounded: float64(seed%3) / 10})
+		g := gen.Chimera(on, 20+int(seed), gen.Options{Seed: seed, Decades: float64(seed % 4 * 8), Grounded: float64(seed%3) / 10})
 		want := exactResistances(g)
-		for _, f := range []*factor{factorize(g, math.Inf(1)), nil} {
+		for _, f := range []*factor{factorize(on, g, math.Inf(1)), nil} {
 			net, pairs := networkOf(g, 1e-9), allPairs(g.N)
 			open := net.settleTrivial(pairs)
-			if err := net.exactly(open, numberEnds(open, g.N), f); err != nil || net.ErrorBound > net.Eps {
+			if err := net.exactly(open, numberEnds(on, open, g.N), f); err != nil || net.ErrorBound > net.Eps {
 				t.Fatalf("seed %d by %s: bound %v, error %v", seed, net.Method, net.ErrorBound, err)
 			}
 			checkPairs(t, pairs, want, 1e-9)
@@ -116,7 +116,7 @@ func TestEveryMethodKeepsItsDigitsUnderWildWeights(t *testing.T) {
 
 func TestPairsInAndAcrossComponents(t *testing.T) {
 	for seed := range uint64(12) {
-		g := gen.Chimera(90, gen.Options{Seed: seed, Decades: 2, Pieces: 4, Grounded: float64(seed%2) / 50})
+		g := gen.Chimera(on, 90, gen.Options{Seed: seed, Decades: 2, Pieces: 4, Grounded: float64(seed%2) / 50})
 		pairs := allPairs(g.N)
 		if err := networkOf(g, 1e-9).Pairs(pairs); err != nil {
 			t.Fatal(err)
@@ -127,8 +127,8 @@ func TestPairsInAndAcrossComponents(t *testing.T) {
 
 func TestSolvesAgreeWithEliminationAndAreFew(t *testing.T) {
 	const vertices = 12
-	g := gen.New("expander", 2500, gen.Options{Seed: 1, Decades: 1})
-	f, net, pairs := factorize(g, math.Inf(1)), networkOf(g, 1e-9), allPairs(vertices)
+	g := gen.New(on, "expander", 2500, gen.Options{Seed: 1, Decades: 1})
+	f, net, pairs := factorize(on, g, math.Inf(1)), networkOf(g, 1e-9), allPairs(vertices)
 	if err := net.Pairs(pairs); err != nil || net.Method != BySolves || net.Solves != vertices-1 {
 		t.Fatalf("%d solves by %s, error %v", net.Solves, net.Method, err)
 	}
@@ -140,12 +140,12 @@ func TestSolvesAgreeWithEliminationAndAreFew(t *testing.T) {
 
 func TestWideFactorsKeepFostersTheorem(t *testing.T) {
 	for _, name := range []string{"road", "rough2", "star"} {
-		g := gen.New(name, 6000, gen.Options{Seed: 1})
-		f, sum := factorize(g, math.Inf(1)), 0.0
+		g := gen.New(on, name, 6000, gen.Options{Seed: 1})
+		f, sum := factorize(on, g, math.Inf(1)), 0.0
 		for k, value := range f.acrossEdges(g) {
 			sum += g.Weight[k] * value
 		}
-		if _, components := graph.Components(g); math.Abs(sum-float64(g.N-components)) > 1e-8 {
+		if _, components := graph.Components(on, g); math.Abs(sum-float64(g.N-components)) > 1e-8 {
 			t.Errorf("%s: the weighted sum is %v, want %d", name, sum, g.N-components)
 		}
 	}
@@ -154,13 +154,13 @@ func TestWideFactorsKeepFostersTheorem(t *testing.T) {
 // Along a strongly grounded ladder, the fill between far vertices underflows.
 func TestFillThatUnderflows(t *testing.T) {
 	excess := slices.Repeat([]float64{1e30}, 100)
-	g := graph.WithGround(gen.Path(100), excess)
+	g := graph.WithGround(on, gen.Path(on, 100), excess)
 	checkPairs(t, must(networkOf(g, 0.1).Edges()), func(_, v int32) float64 { return map[bool]float64{true: 1e-30, false: 2e-30}[v == 100] }, 1e-13)
 }
 
 func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
 	for name, method := range map[string]string{"expander": BySolves, "road": ByElimination} {
-		g := gen.New(name, 3000, gen.Options{Seed: 1})
+		g := gen.New(on, name, 3000, gen.Options{Seed: 1})
 		whole, pieces, net := allPairs(7), allPairs(7), networkOf(g, 1e-9)
 		for _, err := range []error{net.Separately(whole), networkOf(g, 1e-9).Separately(pieces[:5]), networkOf(g, 1e-9).Separately(pieces[5:])} {
 			if err != nil || net.Method != method {
@@ -175,9 +175,9 @@ func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
 
 func TestProjectionIsWithinEpsOfDenseResistances(t *testing.T) {
 	for seed, eps := range []float64{0.25, 0.5, 0.9} {
-		g := gen.Chimera(420, gen.Options{Seed: uint64(seed), Decades: 3, Pieces: 1 + seed, Grounded: float64(seed%2) / 300})
+		g := gen.Chimera(on, 420, gen.Options{Seed: uint64(seed), Decades: 3, Pieces: 1 + seed, Grounded: float64(seed%2) / 300})
 		net, want := networkOf(g, eps), denseResistances(g)
-		sketch := sketchWithin(g, eps, uint64(seed))
+		sketch := sketchWithin(on, g, eps, uint64(seed))
 		values, sum := must(net.project(sketch)), 0.0
 		for u := range g.N {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
@@ -185,7 +185,7 @@ func TestProjectionIsWithinEpsOfDenseResistances(t *testing.T) {
 				sum += g.Weight[k] * values[k]
 			}
 		}
-		_, components := graph.Components(g)
+		_, components := graph.Components(on, g)
 		if rank := float64(g.N - components); math.Abs(sum-rank) > 4*math.Sqrt(2*rank/float64(sketch.Projections)) || net.ErrorBound > eps {
 			t.Errorf("eps %v: the weighted sum is %v, want %v; bound %v", eps, sum, rank, net.ErrorBound)
 		}
@@ -195,7 +195,7 @@ func TestProjectionIsWithinEpsOfDenseResistances(t *testing.T) {
 func TestFewProjectionsAreUnbiased(t *testing.T) {
 	const n = 60
 	sum := 0.0
-	values := must(EdgeResistances(gen.Clique(n), Sketch{Projections: 11, Tol: 0.01, Seed: 1}))
+	values := must(EdgeResistances(gen.Clique(on, n), Sketch{On: on, Projections: 11, Tol: 0.01, Seed: 1}))
 	for _, value := range values {
 		sum += value
 	}
@@ -204,9 +204,9 @@ func TestFewProjectionsAreUnbiased(t *testing.T) {
 	}
 }
 
-// A shortfall rules out elimination and projection.
+// A deficit rules out elimination and projection.
 func TestEdgesOfAMatrixThatIsNotDominant(t *testing.T) {
-	g := gen.New("grid2", 49, gen.Options{Grounded: 1})
+	g := gen.New(on, "grid2", 49, gen.Options{Grounded: 1})
 	net, r := networkOf(g, 1e-8), random.New(1)
 	weight := append([]float64(nil), g.Weight...)
 	net.Chain.Problem.Shortfall = make([]float64, g.Free())
@@ -214,7 +214,7 @@ func TestEdgesOfAMatrixThatIsNotDominant(t *testing.T) {
 		net.Chain.Problem.Shortfall[v] = r.Float64() / 2
 		weight[g.Start[v+1]-1] -= net.Chain.Problem.Shortfall[v]
 	}
-	want := denseResistances(graph.Reweighted(g, weight))
+	want := denseResistances(graph.Reweighted(on, g, weight))
 	checkPairs(t, must(net.Edges()), want, 1e-8)
 	pair := []graph.Edge{{U: 3, V: 40}}
 	if err := net.Pairs(pair); err != nil {
@@ -224,7 +224,7 @@ func TestEdgesOfAMatrixThatIsNotDominant(t *testing.T) {
 }
 
 func BenchmarkAmong(b *testing.B) {
-	g := gen.New("road", 250_000, gen.Options{Seed: 1})
+	g := gen.New(on, "road", 250_000, gen.Options{Seed: 1})
 	for b.Loop() {
 		pairs := allPairs(200)
 		for k := range pairs {
@@ -237,8 +237,8 @@ func BenchmarkAmong(b *testing.B) {
 }
 
 func BenchmarkEdgeResistances(b *testing.B) {
-	g := gen.New("knn", 100_000, gen.Options{Seed: 1})
+	g := gen.New(on, "knn", 100_000, gen.Options{Seed: 1})
 	for b.Loop() {
-		must(EdgeResistances(g, Sketch{Projections: 16, Tol: 0.1}))
+		must(EdgeResistances(g, Sketch{On: on, Projections: 16, Tol: 0.1}))
 	}
 }

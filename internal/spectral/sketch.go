@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -15,6 +16,7 @@ import (
 // current ±√w through each edge, with random signs: the square of the drop across an
 // edge then has its resistance as mean, and a relative variance of at most 2.
 type Sketch struct {
+	On *host.Host
 	// Projections is the number of solves whose squares are averaged.
 	Projections int
 	// Tol is the relative error of each solve, in the matrix's norm.
@@ -25,9 +27,9 @@ type Sketch struct {
 // ErrUnresolved says that solves fell short of the accuracy that a result needs.
 var ErrUnresolved = errors.New("the weights range too widely for solves in float64")
 
-// EdgeResistances returns an estimate for each edge of g, which has no crossed edges.
+// EdgeResistances returns an estimate for each edge of g, which has no negative edges.
 func EdgeResistances(g *graph.Graph, s Sketch) ([]float64, error) {
-	solver, err := chain.ForGraph(g, s.Seed)
+	solver, err := chain.ForGraph(s.On, g, s.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -40,23 +42,23 @@ func EdgeResistances(g *graph.Graph, s Sketch) ([]float64, error) {
 
 // sketchWithin returns a sketch that gets all of g's edges within a factor 1±eps, but for
 // one seed in 100. The tail bound is the χ² one, which Achlioptas proved for signs.
-func sketchWithin(g *graph.Graph, eps float64, seed uint64) Sketch {
+func sketchWithin(on *host.Host, g *graph.Graph, eps float64, seed uint64) Sketch {
 	const risk, solverShare = 0.01, 0.05
 	chance := eps * (1 - solverShare)
 	projections := 2 * math.Log(2*float64(max(1, g.Edges()))/risk) / (chance - math.Log1p(chance))
 	// Each solution has an energy near n, and at worst its whole error falls on one edge.
 	tol := eps * solverShare / (3 * math.Sqrt(float64(g.N)))
-	return Sketch{int(math.Ceil(min(projections, math.MaxInt32))), tol, seed}
+	return Sketch{on, int(math.Ceil(min(projections, math.MaxInt32))), tol, seed}
 }
 
 // run also returns the largest error of a solve. onBlock, unless nil, hears of progress.
 func (s Sketch) run(g *graph.Graph, solver *chain.Solver, onBlock func(done, total int)) (estimates []float64, worst float64, err error) {
-	estimates = memory.Make[float64](g.Edges())
+	estimates = memory.Make[float64](s.On, g.Edges())
 	width := min(blockWidth, s.Projections)
-	x, b := newColumns(width, g.N), newColumns(width, g.N)
+	x, b := newColumns(s.On, width, g.N), newColumns(s.On, width, g.N)
 	for done := 0; done < s.Projections; done += width {
 		width = min(width, s.Projections-done)
-		parallel.For(width, func(j int) { driveEdges(b[j], g, random.NewSource(s.Seed, done+j)) })
+		parallel.For(s.On, width, func(j int) { driveEdges(b[j], g, random.NewSource(s.Seed, done+j)) })
 		reports, err := solver.Solve(freeParts(x[:width], g), freeParts(b[:width], g), chain.Goal{Eps: s.Tol})
 		if err != nil {
 			return nil, 0, err
@@ -64,7 +66,7 @@ func (s Sketch) run(g *graph.Graph, solver *chain.Solver, onBlock func(done, tot
 		for _, report := range reports {
 			worst = max(worst, report.ErrorBound)
 		}
-		addSquaredDrops(estimates, g, x[:width], 1/float64(s.Projections))
+		addSquaredDrops(s.On, estimates, g, x[:width], 1/float64(s.Projections))
 		if onBlock != nil {
 			onBlock(done+width, s.Projections)
 		}
@@ -96,9 +98,9 @@ func driveEdges(b []float64, g *graph.Graph, signs random.Source) {
 	}
 }
 
-func addSquaredDrops(sums []float64, g *graph.Graph, potentials [][]float64, share float64) {
+func addSquaredDrops(on *host.Host, sums []float64, g *graph.Graph, potentials [][]float64, share float64) {
 	cuts := graph.Balanced(g.Start)
-	parallel.For(len(cuts)-1, func(span int) {
+	parallel.For(on, len(cuts)-1, func(span int) {
 		for u := cuts[span]; u < cuts[span+1]; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
 				v, sum := g.To[k], 0.0

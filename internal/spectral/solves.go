@@ -5,12 +5,13 @@ import (
 
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 func (net *Network) prepareSolver() (err error) {
 	if net.solver == nil {
-		net.solver, err = chain.NewSolver(net.Chain, chain.Options{Seed: net.Seed})
+		net.solver, err = chain.NewSolver(net.On, net.Chain, chain.Options{Seed: net.Seed})
 	}
 	return err
 }
@@ -24,7 +25,7 @@ func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []
 		return err
 	}
 	g, p, width := net.graph, net.Chain.Problem, min(blockWidth, len(pairs))
-	x, b := newColumns(width, g.N), newColumns(width, g.N)
+	x, b := newColumns(net.On, width, g.N), newColumns(net.On, width, g.N)
 	for done := 0; done < len(pairs); done += width {
 		width = min(width, len(pairs)-done)
 		for j, pair := range pairs[done:][:width] {
@@ -51,22 +52,22 @@ func (net *Network) solveEach(pairs []*graph.Edge) error {
 	const margin, rounding = 30, 0x1p-48
 	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) {
 		pair := pairs[k]
-		pair.W = 2*(x[pair.U]-x[pair.V]) - energy(net.graph, net.Chain.Problem.Shortfall, x)
+		pair.W = 2*(x[pair.U]-x[pair.V]) - energy(net.On, net.graph, net.Chain.Problem.Shortfall, x)
 		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
 	})
 }
 
-// energy returns xᵀAx for g's matrix, less any shortfall on its diagonal.
-func energy(g *graph.Graph, shortfall, x []float64) float64 {
-	return parallel.Sum(g.Free(), func(lo, hi int) (sum float64) {
+// energy returns xᵀAx for g's matrix, less any deficit on its diagonal.
+func energy(on *host.Host, g *graph.Graph, deficit, x []float64) float64 {
+	return parallel.Sum(on, g.Free(), func(lo, hi int) (sum float64) {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
 			for k, v := range to {
 				drop := x[u] - x[v]
 				sum += weight[k] * drop * drop
 			}
-			if shortfall != nil {
-				sum -= shortfall[u] * x[u] * x[u]
+			if deficit != nil {
+				sum -= deficit[u] * x[u] * x[u]
 			}
 		}
 		return sum
@@ -102,7 +103,7 @@ func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends) (bounds []flo
 // spokes joins each end to the hub of all those that the pairs link it to. The hub is the
 // end of greatest weighted degree, since a faintly attached one is far from everything.
 func (net *Network) spokes(pairs []*graph.Edge, ends *ends) (spokes []*graph.Edge) {
-	degree, linked := degrees(net.graph), graph.NewSets(len(ends.vertices))
+	degree, linked := degrees(net.On, net.graph), graph.NewSets(net.On, len(ends.vertices))
 	for _, pair := range pairs {
 		linked.Join(int32(ends.index(pair.U)), int32(ends.index(pair.V)))
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 )
@@ -15,8 +16,8 @@ const blockWidth = kernel.Width
 
 // Signed reports whether c's matrix has a positive entry off its diagonal, so that it
 // is no network of resistors.
-func Signed(c *format.Chain) bool {
-	return c.Problem.Flipped != nil || graph.Survey(c.Levels[0].Graph).Crossed
+func Signed(on *host.Host, c *format.Chain) bool {
+	return c.Problem.Flipped != nil || graph.Survey(on, c.Levels[0].Graph).Signed
 }
 
 // goalFor asks for a proved relative error of eps. A matrix that is not dominant has no
@@ -36,10 +37,10 @@ func errorOf(p *format.Problem, report chain.Report) float64 {
 	return report.ErrorBound
 }
 
-func newColumns(count, n int) [][]float64 {
+func newColumns(on *host.Host, count, n int) [][]float64 {
 	columns := make([][]float64, count)
 	for j := range columns {
-		columns[j] = memory.Make[float64](n)
+		columns[j] = memory.Make[float64](on, n)
 	}
 	return columns
 }

@@ -6,12 +6,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // A subspace is where eigenvectors are looked for. It is orthogonal to the null space.
 type subspace struct {
+	on *host.Host
 	op *operator
 	// basis is orthonormal, and projection is the operator in it.
 	basis, projection [][]float64
@@ -24,7 +26,7 @@ type subspace struct {
 // borrow returns long columns with unspecified contents.
 func (s *subspace) borrow(count int) [][]float64 {
 	for len(s.spare) < count {
-		s.spare = append(s.spare, memory.Make[float64](s.op.size()))
+		s.spare = append(s.spare, memory.Make[float64](s.on, s.op.size()))
 	}
 	rest := len(s.spare) - count
 	columns := slices.Clone(s.spare[rest:])
@@ -38,7 +40,7 @@ func (s *subspace) giveBack(columns ...[]float64) { s.spare = append(s.spare, co
 func (s *subspace) extend(directions [][]float64) bool {
 	old := len(s.basis)
 	s.op.deflate(directions)
-	removed := removeSpan(directions, s.basis)
+	removed := removeSpan(s.on, directions, s.basis)
 	for j, z := range directions {
 		if s.orthonormalize(z, old, removed[j]) {
 			s.basis = append(s.basis, z)
@@ -56,17 +58,17 @@ func (s *subspace) orthonormalize(z []float64, first int, removed float64) (inde
 	const passes = 3
 	column := [][]float64{z}
 	if first < len(s.basis) {
-		removed = math.Hypot(removed, removeSpan(column, s.basis[first:])[0])
+		removed = math.Hypot(removed, removeSpan(s.on, column, s.basis[first:])[0])
 	}
 	if len(s.basis) == s.op.size()-s.op.problem.Singular {
 		return false
 	}
 	for range passes {
-		if length := norm(z); length > removed {
-			parallel.Scale(z, z, 1/length)
+		if length := norm(s.on, z); length > removed {
+			parallel.Scale(s.on, z, z, 1/length)
 			return true
 		}
-		removed = removeSpan(column, s.basis)[0]
+		removed = removeSpan(s.on, column, s.basis)[0]
 		s.op.deflate(column)
 	}
 	return false
@@ -80,7 +82,7 @@ func (s *subspace) project(first int) {
 		for j, image := range images {
 			s.op.multiply(image, s.basis[first+j])
 		}
-		for _, row := range products(images, s.basis[:first+len(images)]) {
+		for _, row := range products(s.on, images, s.basis[:first+len(images)]) {
 			for i := range first {
 				s.projection[i] = append(s.projection[i][:first], row[i])
 			}
@@ -89,7 +91,7 @@ func (s *subspace) project(first int) {
 		}
 		s.giveBack(images...)
 	}
-	s.values, s.weights = diagonalize(s.projection)
+	s.values, s.weights = diagonalize(s.on, s.projection)
 }
 
 // restart shrinks the subspace to its lowest Ritz vectors and the given further
@@ -110,7 +112,7 @@ func (s *subspace) restart(lowest int, further [][]float64) {
 			kept = append(kept, weights)
 		}
 	}
-	combine(s.basis[:len(kept)], s.basis, kept)
+	combine(s.on, s.basis[:len(kept)], s.basis, kept)
 	s.giveBack(s.basis[len(kept):]...)
 	s.basis = s.basis[:len(kept)]
 	// Projecting afresh forgets the rounding errors of the rough vectors that have gone.

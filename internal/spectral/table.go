@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -25,8 +26,8 @@ func fitsTable(g *graph.Graph) bool {
 	return g.N <= mostVertices && g.N*g.N/2 <= placesPerEdge*g.Edges()
 }
 
-func newTable(g *graph.Graph) *table {
-	t, room := &table{degree: make([]int, g.N)}, memory.Make[float64](g.N*g.N/2)
+func newTable(on *host.Host, g *graph.Graph) *table {
+	t, room := &table{degree: make([]int, g.N)}, memory.Make[float64](on, g.N*g.N/2)
 	for u := range g.N {
 		t.weight, room = append(t.weight, room[:u]), room[u:]
 	}
@@ -42,9 +43,9 @@ func newTable(g *graph.Graph) *table {
 }
 
 // eliminateInTable eliminates every vertex of g, each time the one of least degree.
-func eliminateInTable(g *graph.Graph) *format.Elimination {
-	t, e := newTable(g), &format.Elimination{Start: []int{0}}
-	left := []int32(graph.NewSets(g.N))
+func eliminateInTable(on *host.Host, g *graph.Graph) *format.Elimination {
+	t, e := newTable(on, g), &format.Elimination{Start: []int{0}}
+	left := []int32(graph.NewSets(on, g.N))
 	for len(left) > 0 {
 		v := slices.MinFunc(left, func(a, b int32) int { return t.degree[a] - t.degree[b] })
 		left = slices.DeleteFunc(left, func(u int32) bool { return u == v })
@@ -57,7 +58,7 @@ func eliminateInTable(g *graph.Graph) *format.Elimination {
 		t.addClique(e.To[first:], e.Share[first:], pivot)
 		e.Order, e.Pivot, e.Start = append(e.Order, v), append(e.Pivot, pivot), append(e.Start, len(e.To))
 	}
-	position := graph.Inverse(e.Order)
+	position := graph.Inverse(on, e.Order)
 	for k, v := range e.To {
 		e.To[k] = position[v]
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -21,14 +22,14 @@ const (
 
 // Cluster returns a spanning forest of low stretch. In the manner of Alon, Karp, Peleg and West,
 // each round covers the graph with small balls, keeps their shortest-path trees and contracts them.
-func Cluster(g *graph.Graph) *format.Tree {
-	chosen := memory.Make[ends](g.N)[:0]
-	for q := newQuotient(g); q.routes > 0; {
+func Cluster(on *host.Host, g *graph.Graph) *format.Tree {
+	chosen := memory.Make[ends](on, g.N)[:0]
+	for q := newQuotient(on, g); q.routes > 0; {
 		c := newCovering(q, chosen)
 		c.cover()
 		q, chosen = q.contract(&c.grouping), c.chosen
 	}
-	return fromEnds(g, chosen)
+	return fromEnds(on, g, chosen)
 }
 
 // A covering groups the vertices of a quotient into balls of two or more.
@@ -45,7 +46,7 @@ type covering struct {
 
 func newCovering(q *quotient, chosen []ends) *covering {
 	n := len(q.rows)
-	return &covering{quotient: q, grouping: newGrouping(n), limit: q.shortestRoutes(slack), way: memory.Make[ends](n), chosen: chosen}
+	return &covering{quotient: q, grouping: newGrouping(q.on, n), limit: q.shortestRoutes(slack), way: memory.Make[ends](q.on, n), chosen: chosen}
 }
 
 func (c *covering) cover() {

@@ -7,17 +7,18 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
-// Heaviest returns a spanning forest of greatest weight, by Borůvka's algorithm. Crossed edges
+// Heaviest returns a spanning forest of greatest weight, by Borůvka's algorithm. Negative edges
 // count by their magnitude. Each round breaks ties anew, which keeps the clusters compact.
-func Heaviest(g *graph.Graph) *format.Tree {
-	h := &heaviest{weight: g.Weight, member: memory.Make[bool](g.Edges())}
-	all := memory.Make[candidate](g.Edges())
-	forEachRow(g, func(u int32, lo, hi int) {
+func Heaviest(on *host.Host, g *graph.Graph) *format.Tree {
+	h := &heaviest{on: on, weight: g.Weight, member: memory.Make[bool](on, g.Edges())}
+	all := memory.Make[candidate](on, g.Edges())
+	forEachRow(on, g, func(u int32, lo, hi int) {
 		for k := lo; k < hi; k++ {
 			all[k] = candidate{u, g.To[k], k}
 		}
@@ -25,7 +26,7 @@ func Heaviest(g *graph.Graph) *format.Tree {
 	h.spans = slices.Collect(slices.Chunk(all, parallel.Grain))
 	for clusters := g.N; len(h.spans) > 0; h.round++ {
 		var number []int32
-		number, clusters = numberRoots(h.hook(h.choose(clusters)), -1)
+		number, clusters = numberRoots(on, h.hook(h.choose(clusters)), -1)
 		h.renumber(number)
 	}
 	return &format.Tree{Member: h.member}
@@ -38,6 +39,7 @@ type candidate struct {
 }
 
 type heaviest struct {
+	on     *host.Host
 	weight []float64
 	member []bool
 	spans  [][]candidate
@@ -55,7 +57,7 @@ func (h *heaviest) beats(edge, other int) bool {
 
 // choose returns one more than each cluster's best edge, or 0 if it has none.
 func (h *heaviest) choose(clusters int) []int64 {
-	best := memory.Make[int64](clusters)
+	best := memory.Make[int64](h.on, clusters)
 	offer := func(best *int64, edge int) {
 		for {
 			old := atomic.LoadInt64(best)
@@ -64,7 +66,7 @@ func (h *heaviest) choose(clusters int) []int64 {
 			}
 		}
 	}
-	parallel.For(len(h.spans), func(span int) {
+	parallel.For(h.on, len(h.spans), func(span int) {
 		for _, c := range h.spans[span] {
 			offer(&best[c.a], c.edge)
 			offer(&best[c.b], c.edge)
@@ -75,8 +77,8 @@ func (h *heaviest) choose(clusters int) []int64 {
 
 // hook takes the best edges into the forest, and returns the cluster that each one joins.
 func (h *heaviest) hook(best []int64) (next []int32) {
-	next = graph.NewSets(len(best))
-	parallel.For(len(h.spans), func(span int) {
+	next = graph.NewSets(h.on, len(best))
+	parallel.For(h.on, len(h.spans), func(span int) {
 		for _, c := range h.spans[span] {
 			switch int64(c.edge + 1) {
 			case best[c.a]:
@@ -91,7 +93,7 @@ func (h *heaviest) hook(best []int64) (next []int32) {
 
 // renumber moves the candidates to the new clusters, and drops those inside one.
 func (h *heaviest) renumber(number []int32) {
-	parallel.For(len(h.spans), func(span int) {
+	parallel.For(h.on, len(h.spans), func(span int) {
 		candidates, kept := h.spans[span], 0
 		for _, c := range candidates {
 			c.a, c.b = number[c.a], number[c.b]

@@ -3,17 +3,18 @@ package tree
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // peel lists a forest, given by packed arcs, by taking off leaves. Each span of vertices first
 // makes a run of the subtrees that lie within it. waiting is room for a count at each vertex.
-func peel(up []uint64, waiting []int32) *Rooted {
+func peel(on *host.Host, up []uint64, waiting []int32) *Rooted {
 	n := len(up)
 	size := max(1<<15, parallel.Blocks(n, 16))
 	leaving, runs := make([][]int32, parallel.Blocks(n, size)), make([][]int32, parallel.Blocks(n, size))
-	parallel.For(len(runs), func(span int) {
+	parallel.For(on, len(runs), func(span int) {
 		lo, hi := parallel.Span(n, size, span)
 		leaving[span] = countChildren(up[lo:hi], waiting[lo:hi], int32(lo))
 	})
@@ -22,18 +23,18 @@ func peel(up []uint64, waiting []int32) *Rooted {
 			waiting[headOf(up[v])]++
 		}
 	}
-	parallel.For(len(runs), func(span int) {
+	parallel.For(on, len(runs), func(span int) {
 		lo, hi := parallel.Span(n, size, span)
-		runs[span] = peelSpan(up, waiting, int32(lo), int32(hi))
+		runs[span] = peelSpan(on, up, waiting, int32(lo), int32(hi))
 	})
-	r := &Rooted{Order: memory.Raw[int32](n + 1)[:0], Runs: []int{0}}
+	r := &Rooted{Order: memory.Raw[int32](on, n+1)[:0], Runs: []int{0}}
 	for _, run := range runs {
 		r.Order = append(r.Order, run...)
 		r.Runs = append(r.Runs, len(r.Order))
 	}
 	r.Order = peelRest(up, waiting, leaving, r.Order)
-	r.Parent, r.Weight = memory.Raw[int32](len(r.Order)), memory.Raw[float64](len(r.Order))
-	parallel.Range(len(r.Order), func(lo, hi int) {
+	r.Parent, r.Weight = memory.Raw[int32](on, len(r.Order)), memory.Raw[float64](on, len(r.Order))
+	parallel.Range(on, len(r.Order), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			arc := up[r.Order[k]]
 			r.Parent[k], r.Weight[k] = headOf(arc), math.Float64frombits(uint64(weightOf(arc))<<32)
@@ -57,9 +58,9 @@ func countChildren(up []uint64, waiting []int32, first int32) (leaving []int32) 
 }
 
 // peelSpan follows each window of leaves upwards before the next, so the order stays local.
-func peelSpan(up []uint64, waiting []int32, lo, hi int32) []int32 {
+func peelSpan(on *host.Host, up []uint64, waiting []int32, lo, hi int32) []int32 {
 	const window = 1024
-	order, queued := memory.Raw[int32](int(hi-lo)+1), 0
+	order, queued := memory.Raw[int32](on, int(hi-lo)+1), 0
 	for scanned, done := lo, 0; scanned < hi; {
 		for end := scanned + min(hi-scanned, window); scanned < end; scanned++ {
 			order[queued] = scanned

@@ -1,15 +1,16 @@
 package tree
 
 import (
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // numberRoots consumes a forest of pointers, whose roots point to themselves. It gives each
 // member its root's number: 0 for the root first, unless that is negative, and from 1 for the others.
-func numberRoots(next []int32, first int) (number []int32, count int) {
-	other := memory.Make[int32](len(next))
-	offsets := parallel.Map(len(next), func(lo, hi int) (roots int) {
+func numberRoots(on *host.Host, next []int32, first int) (number []int32, count int) {
+	other := memory.Make[int32](on, len(next))
+	offsets := parallel.Map(on, len(next), func(lo, hi int) (roots int) {
 		for v := lo; v < hi; v++ {
 			if int(next[v]) == v {
 				roots++
@@ -18,11 +19,11 @@ func numberRoots(next []int32, first int) (number []int32, count int) {
 		return roots
 	})
 	count = parallel.Offsets(offsets) + 1
-	shortenAscents(next)
+	shortenAscents(on, next)
 	for moved := 1; moved != 0; next, other = other, next {
-		moved = parallel.Sum(len(next), func(lo, hi int) int { return leap(other, next, lo, hi) })
+		moved = parallel.Sum(on, len(next), func(lo, hi int) int { return leap(other, next, lo, hi) })
 	}
-	parallel.Range(len(next), func(lo, hi int) {
+	parallel.Range(on, len(next), func(lo, hi int) {
 		at := int32(offsets[lo/parallel.Grain] + 1)
 		for v := lo; v < hi; v++ {
 			if other[v] = at; int(next[v]) == v {
@@ -33,7 +34,7 @@ func numberRoots(next []int32, first int) (number []int32, count int) {
 	if first >= 0 {
 		other[first] = 0
 	}
-	parallel.Range(len(next), func(lo, hi int) {
+	parallel.Range(on, len(next), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			next[v] = other[next[v]]
 		}
@@ -42,9 +43,9 @@ func numberRoots(next []int32, first int) (number []int32, count int) {
 }
 
 // shortenAscents collapses runs of rising pointers, within a few large spans.
-func shortenAscents(next []int32) {
+func shortenAscents(on *host.Host, next []int32) {
 	size := max(parallel.Grain, parallel.Blocks(len(next), 16))
-	parallel.For(parallel.Blocks(len(next), size), func(block int) {
+	parallel.For(on, parallel.Blocks(len(next), size), func(block int) {
 		lo, hi := parallel.Span(len(next), size, block)
 		for v := hi - 1; v >= lo; v-- {
 			via := int(next[v])

@@ -7,26 +7,28 @@ import (
 	"sync/atomic"
 
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // Quick returns a rooted spanning forest at the cost of a few passes over g. It is the heaviest
 // when only exponents are compared. Its weights are g's rounded towards zero to 21 bits, so it
-// stays below g as a quadratic form. The ground is a root, and crossed edges keep their sign.
+// stays below g as a quadratic form. The ground is a root, and negative edges keep their sign.
 //
 // This is Borůvka's algorithm. Ties go to clusters of high rank, which therefore grow fast:
 // even weights take few rounds and give shallow trees.
-func Quick(g *graph.Graph) *Rooted {
-	f := &boruvka{g: g, cuts: graph.Balanced(g.Start), up: memory.Make[uint64](g.N)}
+func Quick(on *host.Host, g *graph.Graph) *Rooted {
+	f := &boruvka{on: on, g: g, cuts: graph.Balanced(g.Start), up: memory.Make[uint64](on, g.N)}
 	f.merge(f.hookVertices())
 	for f.bid(); slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 }); f.bid() {
 		f.merge(f.hookClusters())
 	}
-	return peel(f.up, f.cluster)
+	return peel(on, f.up, f.cluster)
 }
 
 type boruvka struct {
+	on   *host.Host
 	g    *graph.Graph
 	cuts []int
 	// up is each vertex's packed arc to its parent, or 0 at the root of a cluster.
@@ -79,14 +81,14 @@ func raise(best *uint64, bid uint64) {
 // hookVertices is the first round, and returns the vertex that each one hooks to.
 func (f *boruvka) hookVertices() (next []int32) {
 	g, up, free := f.g, f.up, f.g.Free()
-	parallel.For(len(f.cuts)-1, func(span int) { f.chooseUpward(f.cuts[span], f.cuts[span+1]) })
+	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.chooseUpward(f.cuts[span], f.cuts[span+1]) })
 	if g.Ground {
 		up[free] = math.MaxUint64
 	}
-	parallel.For(len(f.cuts)-1, func(span int) { f.offerDownward(f.cuts[span], f.cuts[span+1]) })
+	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.offerDownward(f.cuts[span], f.cuts[span+1]) })
 	clear(up[free:])
-	next = memory.Make[int32](g.N)
-	parallel.Range(g.N, func(lo, hi int) {
+	next = memory.Make[int32](f.on, g.N)
+	parallel.Range(f.on, g.N, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			head, own := headOf(up[v]), int32(v)
 			back := up[head]
@@ -96,7 +98,7 @@ func (f *boruvka) hookVertices() (next []int32) {
 			next[v] = head
 		}
 	})
-	parallel.Range(g.N, func(lo, hi int) {
+	parallel.Range(f.on, g.N, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			arc := up[v]
 			if int(next[v]) == v {
@@ -150,18 +152,18 @@ func (f *boruvka) merge(next []int32) {
 	if !f.g.Ground {
 		grounded = -1
 	}
-	number, count := numberRoots(next, grounded)
+	number, count := numberRoots(f.on, next, grounded)
 	if f.cluster == nil {
 		f.cluster = number
 	} else {
-		parallel.Range(f.g.N, func(lo, hi int) {
+		parallel.Range(f.on, f.g.N, func(lo, hi int) {
 			cluster := f.cluster[lo:hi]
 			for v, c := range cluster {
 				cluster[v] = number[c]
 			}
 		})
 	}
-	f.best = memory.Resize(f.best, count)
+	f.best = memory.Resize(f.on, f.best, count)
 	clear(f.best)
 }
 
@@ -178,7 +180,7 @@ func (f *boruvka) bid() {
 	if first {
 		f.links = make([][]link, len(f.cuts)-1)
 	}
-	parallel.ForWith(len(f.links), func(scratch *[]link, span int) {
+	parallel.ForWith(f.on, len(f.links), func(scratch *[]link, span int) {
 		if first {
 			f.links[span] = slices.Clone(f.crossing(scratch, f.cuts[span], f.cuts[span+1]))
 		} else {
@@ -189,7 +191,7 @@ func (f *boruvka) bid() {
 }
 
 func (f *boruvka) crossing(scratch *[]link, lo, hi int) []link {
-	*scratch = memory.Resize(*scratch, f.g.Start[hi]-f.g.Start[lo])
+	*scratch = memory.Resize(f.on, *scratch, f.g.Start[hi]-f.g.Start[lo])
 	links, cluster, kept := *scratch, f.cluster, 0
 	for u := lo; u < hi; u++ {
 		to, weight := f.g.Row(u)
@@ -228,8 +230,8 @@ func (f *boruvka) offer(span int) {
 
 // hookClusters hangs each cluster from its best link, and returns the cluster at the other end.
 func (f *boruvka) hookClusters() (next []int32) {
-	next = memory.Make[int32](len(f.best))
-	parallel.For(parallel.Blocks(len(next), hookGrain), func(block int) {
+	next = memory.Make[int32](f.on, len(f.best))
+	parallel.For(f.on, parallel.Blocks(len(next), hookGrain), func(block int) {
 		lo, hi := parallel.Span(len(next), hookGrain, block)
 		var chosen [hookGrain]link
 		f.choose(chosen[:hi-lo], next, int32(lo))

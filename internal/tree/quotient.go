@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -16,9 +17,9 @@ type ends struct{ u, v int32 }
 func endsOf(u, v int32) ends { return ends{min(u, v), max(u, v)} }
 
 // fromEnds returns the forest with the given edges of g.
-func fromEnds(g *graph.Graph, edges []ends) *format.Tree {
-	member := memory.Make[bool](g.Edges())
-	parallel.Range(len(edges), func(lo, hi int) {
+func fromEnds(on *host.Host, g *graph.Graph, edges []ends) *format.Tree {
+	member := memory.Make[bool](on, g.Edges())
+	parallel.Range(on, len(edges), func(lo, hi int) {
 		for _, e := range edges[lo:hi] {
 			to, _ := g.Row(int(e.u))
 			k, _ := slices.BinarySearch(to, e.v)
@@ -44,6 +45,7 @@ type route struct {
 
 // A quotient is a graph whose vertices are clusters, with the shortest route between each two neighbours.
 type quotient struct {
+	on     *host.Host
 	rows   [][]route
 	routes int
 }
@@ -54,10 +56,10 @@ func edgeLength(unit, weight float64) float64 {
 	return min(max(unit/weight, 1/longest), longest)
 }
 
-func newQuotient(g *graph.Graph) *quotient {
-	adjacency, unit := graph.Adjacency[float64](g, g.N, 1), middleWeight(g)
-	q, all := &quotient{make([][]route, g.N), len(adjacency.Arcs)}, memory.Make[route](len(adjacency.Arcs))
-	parallel.Range(g.N, func(lo, hi int) {
+func newQuotient(on *host.Host, g *graph.Graph) *quotient {
+	adjacency, unit := graph.Adjacency[float64](on, g, g.N, 1), middleWeight(on, g)
+	q, all := &quotient{on, make([][]route, g.N), len(adjacency.Arcs)}, memory.Make[route](on, len(adjacency.Arcs))
+	parallel.Range(on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			q.rows[u] = all[adjacency.Start[u]:adjacency.Start[u+1]]
 			for i, arc := range adjacency.Row(u) {
@@ -70,8 +72,8 @@ func newQuotient(g *graph.Graph) *quotient {
 
 // shortestRoutes returns factor times each vertex's shortest route.
 func (q *quotient) shortestRoutes(factor float64) []length {
-	lengths := memory.Make[length](len(q.rows))
-	parallel.Range(len(lengths), func(lo, hi int) {
+	lengths := memory.Make[length](q.on, len(q.rows))
+	parallel.Range(q.on, len(lengths), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			shortest := lengthOf(math.Inf(1))
 			for _, r := range q.rows[v] {
@@ -85,6 +87,7 @@ func (q *quotient) shortestRoutes(factor float64) []length {
 
 // A grouping merges the vertices of a quotient.
 type grouping struct {
+	on *host.Host
 	// group numbers each vertex's group from 1. A vertex without routes may be left at 0.
 	group  []int32
 	groups int32
@@ -92,8 +95,8 @@ type grouping struct {
 	depth []float64
 }
 
-func newGrouping(n int) grouping {
-	return grouping{group: memory.Make[int32](n), depth: memory.Make[float64](n)}
+func newGrouping(on *host.Host, n int) grouping {
+	return grouping{on: on, group: memory.Make[int32](on, n), depth: memory.Make[float64](on, n)}
 }
 
 // depthShare is how much of its ends' depths a route counts. Tree paths seldom go all the way
@@ -103,12 +106,12 @@ const depthShare = 0.25
 // contract returns the quotient whose vertices are c's groups.
 func (q *quotient) contract(c *grouping) *quotient {
 	start, members := c.members()
-	next := &quotient{rows: make([][]route, c.groups)}
+	next := &quotient{on: q.on, rows: make([][]route, c.groups)}
 	const grain = 1 << 10
 	sizes := make([]int, parallel.Blocks(len(next.rows), grain))
-	parallel.ForWith(len(sizes), func(m *routeMerger, block int) {
+	parallel.ForWith(q.on, len(sizes), func(m *routeMerger, block int) {
 		if m.place == nil {
-			m.place = memory.Make[int32](len(next.rows))
+			m.place = memory.Make[int32](q.on, len(next.rows))
 		}
 		lo, hi := parallel.Span(len(next.rows), grain, block)
 		var rowEnd [grain]int
@@ -129,12 +132,12 @@ func (q *quotient) contract(c *grouping) *quotient {
 
 // members lists the vertices by group.
 func (c *grouping) members() (start []int, members []int32) {
-	start = memory.Make[int](int(c.groups) + 1)
+	start = memory.Make[int](c.on, int(c.groups)+1)
 	for _, group := range c.group {
 		start[group]++
 	}
 	start[0] = 0
-	members = memory.Make[int32](parallel.Offsets(start))
+	members = memory.Make[int32](c.on, parallel.Offsets(start))
 	for v, group := range c.group {
 		if group != 0 {
 			members[start[group]] = int32(v)

@@ -1,5 +1,5 @@
 // Package tree finds spanning forests of low stretch, and measures that stretch.
-// Graphs may be disconnected, and must have no crossed edge unless stated.
+// Graphs may be disconnected, and must have no negative edge unless stated.
 package tree
 
 import (
@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
@@ -39,10 +40,10 @@ type stub struct {
 }
 
 // Root directs t towards the ground, and in other components towards a centre.
-// Crossed edges keep their sign.
-func Root(g *graph.Graph, t *format.Tree) *Rooted {
-	stubs := treeStubs(g, t)
-	order, parent, weight := memory.Make[int32](g.N+1), memory.Make[int32](g.N), memory.Make[float64](g.N)
+// Negative edges keep their sign.
+func Root(on *host.Host, g *graph.Graph, t *format.Tree) *Rooted {
+	stubs := treeStubs(on, g, t)
+	order, parent, weight := memory.Make[int32](on, g.N+1), memory.Make[int32](on, g.N), memory.Make[float64](on, g.N)
 	free, queued, done := int32(g.Free()), 0, 0
 	for v := range free {
 		if order[queued] = v; stubs[v].degree == 1 {
@@ -66,8 +67,8 @@ func Root(g *graph.Graph, t *format.Tree) *Rooted {
 	return &Rooted{order[:done], parent[:done], weight[:done], []int{0}}
 }
 
-func treeStubs(g *graph.Graph, t *format.Tree) []stub {
-	stubs := memory.Make[stub](g.N)
+func treeStubs(on *host.Host, g *graph.Graph, t *format.Tree) []stub {
+	stubs := memory.Make[stub](on, g.N)
 	for u := range g.N {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			if t.Member[k] {

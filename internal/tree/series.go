@@ -2,6 +2,7 @@ package tree
 
 import (
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
 )
@@ -18,8 +19,8 @@ type seriesPath struct {
 func (p *seriesPath) otherEnd(v int32) int32 { return p.u ^ p.v ^ v }
 
 // seriesPaths divides into paths what is left of g once its dangling trees are removed.
-func seriesPaths(g *graph.Graph, source *random.Source) (paths []seriesPath) {
-	c := &core{Rows: graph.Adjacency[float64](g, g.N, 1), unit: middleWeight(g), source: source}
+func seriesPaths(on *host.Host, g *graph.Graph, source *random.Source) (paths []seriesPath) {
+	c := &core{on: on, Rows: graph.Adjacency[float64](on, g, g.N, 1), unit: middleWeight(on, g), source: source}
 	c.prune()
 	for u := range int32(g.N) {
 		if c.degree[u] > 2 {
@@ -36,6 +37,7 @@ func seriesPaths(g *graph.Graph, source *random.Source) (paths []seriesPath) {
 }
 
 type core struct {
+	on *host.Host
 	*graph.Rows[float64]
 	// degree is 0 for the vertices that are pruned or already on a path.
 	degree []int32
@@ -44,7 +46,7 @@ type core struct {
 }
 
 func (c *core) prune() {
-	c.degree = memory.Make[int32](c.Len())
+	c.degree = memory.Make[int32](c.on, c.Len())
 	for v := range c.degree {
 		c.degree[v] = int32(c.Degree(v))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -24,10 +25,10 @@ const (
 // then each of those is cut in turn. docs/method.md sets this beside the published algorithms.
 //
 // Lengths beyond bandWidth times the shortest wait until the forest so far has been contracted.
-func Star(g *graph.Graph, seed uint64) *format.Tree {
+func Star(on *host.Host, g *graph.Graph, seed uint64) *format.Tree {
 	var chosen []ends
-	for q, band := newQuotient(g), 0; q.routes > 0; band++ {
-		h := &hierarchy{quotient: q, sites: memory.Make[site](len(q.rows))}
+	for q, band := newQuotient(on, g), 0; q.routes > 0; band++ {
+		h := &hierarchy{on: on, quotient: q, sites: memory.Make[site](on, len(q.rows))}
 		h.longest = slices.Min(q.shortestRoutes(bandWidth))
 		pieces, components := h.components(random.Derive(seed, band))
 		h.decompose(pieces)
@@ -38,12 +39,13 @@ func Star(g *graph.Graph, seed uint64) *format.Tree {
 		}
 		q = q.contract(&components)
 	}
-	return fromEnds(g, chosen)
+	return fromEnds(on, g, chosen)
 }
 
 // A hierarchy keeps a shortest-path tree of every piece. Cutting a cone rehangs its vertices
 // but leaves its apex hanging from the ball, so the sites always form a spanning forest.
 type hierarchy struct {
+	on *host.Host
 	*quotient
 	longest length
 	sites   []site
@@ -73,7 +75,7 @@ const unreached = -1
 
 // components starts a piece from the last vertex of each component, and so from any ground.
 func (h *hierarchy) components(seed uint64) (pieces []piece, components grouping) {
-	components = newGrouping(len(h.rows))
+	components = newGrouping(h.on, len(h.rows))
 	for v := range h.sites {
 		h.sites[v].centre.Store(unreached)
 	}
@@ -128,7 +130,7 @@ func (h *hierarchy) claim(waiting *visits, apex, from int32, width float64, sett
 func (h *hierarchy) decompose(pieces []piece) {
 	for len(pieces) > 0 {
 		parts := make([][]piece, len(pieces))
-		parallel.ForWith(len(pieces), func(c *cutter, i int) {
+		parallel.ForWith(h.on, len(pieces), func(c *cutter, i int) {
 			c.hierarchy = h
 			if len(pieces[i].queue) > smallPiece {
 				parts[i] = c.cut(nil, pieces[i])

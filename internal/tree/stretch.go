@@ -5,6 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
@@ -12,10 +13,10 @@ import (
 // Stretches returns, for each edge of g, its weight times the resistance of the path in t
 // between its ends: 1 for t's own edges, and at most math.MaxFloat64. Resistances are only
 // ever added, so each result is accurate while the weights span less than 600 decades.
-func Stretches(g *graph.Graph, t *format.Tree) []float64 {
-	unit := middleWeight(g)
-	paths, stretches := newLadder(g.N, Root(g, t), unit), memory.Make[float64](g.Edges())
-	forEachRow(g, func(u int32, lo, hi int) {
+func Stretches(on *host.Host, g *graph.Graph, t *format.Tree) []float64 {
+	unit := middleWeight(on, g)
+	paths, stretches := newLadder(on, g.N, Root(on, g, t), unit), memory.Make[float64](on, g.Edges())
+	forEachRow(on, g, func(u int32, lo, hi int) {
 		for k := lo; k < hi; k++ {
 			if stretches[k] = 1; !t.Member[k] {
 				stretches[k] = min(g.Weight[k]/unit*paths.resistance(u, g.To[k]), math.MaxFloat64)
@@ -26,9 +27,9 @@ func Stretches(g *graph.Graph, t *format.Tree) []float64 {
 }
 
 // Average returns the mean of the stretches, or 0 if there are none.
-func Average(stretches []float64) float64 {
+func Average(on *host.Host, stretches []float64) float64 {
 	share := 1 / float64(len(stretches))
-	return min(math.MaxFloat64, parallel.Sum(len(stretches), func(lo, hi int) (sum float64) {
+	return min(math.MaxFloat64, parallel.Sum(on, len(stretches), func(lo, hi int) (sum float64) {
 		for _, s := range stretches[lo:hi] {
 			sum += s * share
 		}
@@ -38,17 +39,17 @@ func Average(stretches []float64) float64 {
 
 // middleWeight returns a power of two midway between g's extreme weights. In that unit,
 // neither conductances nor sums of resistances overflow.
-func middleWeight(g *graph.Graph) float64 {
-	weights := graph.Survey(g)
+func middleWeight(on *host.Host, g *graph.Graph) float64 {
+	weights := graph.Survey(on, g)
 	_, least := math.Frexp(weights.Least)
 	_, most := math.Frexp(weights.Most)
 	return math.Ldexp(0.5, (least+most)/2)
 }
 
 // forEachRow calls body, on all threads, with each vertex and the bounds of its edges.
-func forEachRow(g *graph.Graph, body func(u int32, lo, hi int)) {
+func forEachRow(on *host.Host, g *graph.Graph, body func(u int32, lo, hi int)) {
 	cuts := graph.Balanced(g.Start)
-	parallel.For(len(cuts)-1, func(span int) {
+	parallel.For(on, len(cuts)-1, func(span int) {
 		for u := cuts[span]; u < cuts[span+1]; u++ {
 			body(int32(u), g.Start[u], g.Start[u+1])
 		}
@@ -66,8 +67,8 @@ type rung struct {
 	toParent, toLeapTarget float64
 }
 
-func newLadder(n int, r *Rooted, unit float64) ladder {
-	l := ladder(memory.Make[rung](n))
+func newLadder(on *host.Host, n int, r *Rooted, unit float64) ladder {
+	l := ladder(memory.Make[rung](on, n))
 	for i := len(r.Order) - 1; i >= 0; i-- {
 		parent, resistance := r.Parent[i], unit/r.Weight[i]
 		p := &l[parent]

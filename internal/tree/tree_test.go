@@ -12,14 +12,16 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/host"
 )
 
+var on = host.New(2)
+
 var methods = map[string]func(*graph.Graph) *format.Tree{
-	"cluster":  Cluster,
-	"heaviest": Heaviest,
-	"star":     func(g *graph.Graph) *format.Tree { return Star(g, 1) },
-	"quick":    func(g *graph.Graph) *format.Tree { return membersOf(g, Quick(g)) },
+	"cluster":  func(g *graph.Graph) *format.Tree { return Cluster(on, g) },
+	"heaviest": func(g *graph.Graph) *format.Tree { return Heaviest(on, g) },
+	"star":     func(g *graph.Graph) *format.Tree { return Star(on, g, 1) },
+	"quick":    func(g *graph.Graph) *format.Tree { return membersOf(g, Quick(on, g)) },
 }
 
 func membersOf(g *graph.Graph, r *Rooted) *format.Tree {
@@ -27,7 +29,7 @@ func membersOf(g *graph.Graph, r *Rooted) *format.Tree {
 	for i, v := range r.Order {
 		edges[i] = endsOf(v, r.Parent[i])
 	}
-	return fromEnds(g, edges)
+	return fromEnds(on, g, edges)
 }
 
 func edgesOf(g *graph.Graph) (edges []graph.Edge) {
@@ -42,7 +44,7 @@ func edgesOf(g *graph.Graph) (edges []graph.Edge) {
 
 // geometricPath has the weights ratio, ratio², and so on.
 func geometricPath(n int, ratio float64) *graph.Graph {
-	g := gen.Path(n)
+	g := gen.Path(on, n)
 	for k := range g.Weight {
 		g.Weight[k] = math.Pow(ratio, float64(k-n/2))
 	}
@@ -51,31 +53,31 @@ func geometricPath(n int, ratio float64) *graph.Graph {
 
 func awkwardGraphs() []*graph.Graph {
 	graphs := []*graph.Graph{
-		graph.FromEdges(0, false), graph.FromEdges(1, true), graph.FromEdges(5, false),
-		gen.Path(2), gen.Path(300), gen.Cycle(300), gen.Hub(300), gen.Clique(20), geometricPath(1000, 2), geometricPath(1000, 0.5),
+		graph.FromEdges(on, 0, false), graph.FromEdges(on, 1, true), graph.FromEdges(on, 5, false),
+		gen.Path(on, 2), gen.Path(on, 300), gen.Cycle(on, 300), gen.Hub(on, 300), gen.Clique(on, 20), geometricPath(1000, 2), geometricPath(1000, 0.5),
 	}
 	for seed := range 60 {
 		o := gen.Options{Seed: uint64(seed), Decades: []float64{0, 3, 18, 500}[seed%4], Grounded: []float64{0, 0.02, 1}[seed%3], Pieces: seed % 5}
-		graphs = append(graphs, gen.Chimera(10+5*seed, o))
+		graphs = append(graphs, gen.Chimera(on, 10+5*seed, o))
 	}
 	return graphs
 }
 
 func checkSpans(t *testing.T, name string, g *graph.Graph, forest *format.Tree) {
 	t.Helper()
-	sets := graph.NewSets(g.N)
+	sets := graph.NewSets(on, g.N)
 	for k, e := range edgesOf(g) {
 		if forest.Member[k] && !sets.Join(e.U, e.V) {
 			t.Fatalf("%s: edge %v closes a cycle", name, e)
 		}
 	}
-	if _, components := graph.Components(g); Size(forest) != g.N-components {
+	if _, components := graph.Components(on, g); Size(forest) != g.N-components {
 		t.Fatalf("%s: %d edges for %d vertices in %d components", name, Size(forest), g.N, components)
 	}
 }
 
 func TestEveryMethodSpans(t *testing.T) {
-	widest := graph.FromEdges(3, false, []graph.Edge{{U: 0, V: 1, W: 5e-324}, {U: 1, V: 2, W: 1.7e308}, {U: 0, V: 2, W: 1e-320}})
+	widest := graph.FromEdges(on, 3, false, []graph.Edge{{U: 0, V: 1, W: 5e-324}, {U: 1, V: 2, W: 1.7e308}, {U: 0, V: 2, W: 1e-320}})
 	for i, g := range append(awkwardGraphs(), widest) {
 		for name, method := range methods {
 			checkSpans(t, fmt.Sprint(name, " on graph ", i), g, method(g))
@@ -84,12 +86,12 @@ func TestEveryMethodSpans(t *testing.T) {
 }
 
 func TestSameForestAtAnyThreadCount(t *testing.T) {
-	defer parallel.SetThreads(0)
-	for _, g := range []*graph.Graph{gen.New("grid2", 60000, gen.Options{}), gen.New("ipm", 30000, gen.Options{Grounded: 0.01})} {
+	defer func(usual *host.Host) { on = usual }(on)
+	for _, g := range []*graph.Graph{gen.New(on, "grid2", 60000, gen.Options{}), gen.New(on, "ipm", 30000, gen.Options{Grounded: 0.01})} {
 		for name, method := range methods {
-			parallel.SetThreads(1)
+			on = host.New(1)
 			serial := method(g)
-			parallel.SetThreads(5)
+			on = host.New(5)
 			if !reflect.DeepEqual(serial, method(g)) {
 				t.Errorf("%s depends on the threads", name)
 			}
@@ -100,7 +102,7 @@ func TestSameForestAtAnyThreadCount(t *testing.T) {
 
 // kruskal returns the ascending keys of the edges of a forest that is the heaviest by key.
 func kruskal(g *graph.Graph, key func(float64) float64) (keys []float64) {
-	edges, sets := edgesOf(g), graph.NewSets(g.N)
+	edges, sets := edgesOf(g), graph.NewSets(on, g.N)
 	slices.SortFunc(edges, func(a, b graph.Edge) int { return cmp.Compare(key(b.W), key(a.W)) })
 	for _, e := range edges {
 		if sets.Join(e.U, e.V) {
@@ -113,7 +115,7 @@ func kruskal(g *graph.Graph, key func(float64) float64) (keys []float64) {
 
 func TestHeaviestAndQuickAgreeWithKruskal(t *testing.T) {
 	exponent := func(w float64) float64 { return max(math.Logb(w), -1023) }
-	for i, g := range append(awkwardGraphs(), gen.Chimera(500, gen.Options{Crossed: 0.3, Decades: 1e-12})) {
+	for i, g := range append(awkwardGraphs(), gen.Chimera(on, 500, gen.Options{Signed: 0.3, Decades: 1e-12})) {
 		for name, key := range map[string]func(float64) float64{"heaviest": math.Abs, "quick": exponent} {
 			var keys []float64
 			for k, member := range methods[name](g).Member {
@@ -129,8 +131,8 @@ func TestHeaviestAndQuickAgreeWithKruskal(t *testing.T) {
 }
 
 func TestRootedListsChildrenFirstWithTheirWeights(t *testing.T) {
-	for i, g := range append(awkwardGraphs(), gen.Chimera(3000, gen.Options{Crossed: 0.3, Decades: 4}), gen.New("road", 1e5, gen.Options{})) {
-		for name, r := range map[string]*Rooted{"Root": Root(g, Heaviest(g)), "Quick": Quick(g)} {
+	for i, g := range append(awkwardGraphs(), gen.Chimera(on, 3000, gen.Options{Signed: 0.3, Decades: 4}), gen.New(on, "road", 1e5, gen.Options{})) {
+		for name, r := range map[string]*Rooted{"Root": Root(on, g, Heaviest(on, g)), "Quick": Quick(on, g)} {
 			done, owner := make([]bool, g.N), make([]int, g.N)
 			for run := 1; run < len(r.Runs); run++ {
 				for j := r.Runs[run-1]; j < r.Runs[run]; j++ {
@@ -175,12 +177,12 @@ func TestStretchesAreAccurateOverWideRanges(t *testing.T) {
 	for i, g := range awkwardGraphs() {
 		even := *g
 		even.Weight = slices.Repeat([]float64{1}, g.Edges())
-		for _, forest := range []*format.Tree{Cluster(g), Heaviest(&even)} {
-			r, position := Root(g, forest), slices.Repeat([]int{g.N}, g.N)
+		for _, forest := range []*format.Tree{Cluster(on, g), Heaviest(on, &even)} {
+			r, position := Root(on, g, forest), slices.Repeat([]int{g.N}, g.N)
 			for j, v := range r.Order {
 				position[v] = j
 			}
-			stretches := Stretches(g, forest)
+			stretches := Stretches(on, g, forest)
 			for k, e := range edgesOf(g) {
 				if want := slowStretch(r, position, e); !(math.Abs(stretches[k]-want) <= 1e-13*want+1e-307) {
 					t.Fatalf("graph %d: edge %v has the stretch %g, want %g", i, e, stretches[k], want)
@@ -192,11 +194,11 @@ func TestStretchesAreAccurateOverWideRanges(t *testing.T) {
 
 func TestAverageStretchIsLow(t *testing.T) {
 	for family, most := range map[string]float64{"grid2": 17, "rough2": 1.1, "road": 6.5, "knn": 4.7, "social": 2.5, "expander": 12} {
-		g := gen.New(family, 10000, gen.Options{Seed: 1})
-		if got := Average(Stretches(g, Cluster(g))); got > most {
+		g := gen.New(on, family, 10000, gen.Options{Seed: 1})
+		if got := Average(on, Stretches(on, g, Cluster(on, g))); got > most {
 			t.Errorf("Cluster's stretch on %s is %g, want at most %g", family, got, most)
 		}
-		if got := Average(Stretches(g, Star(g, 1))); got > 2*most {
+		if got := Average(on, Stretches(on, g, Star(on, g, 1))); got > 2*most {
 			t.Errorf("Star's stretch on %s is %g, want at most %g", family, got, 2*most)
 		}
 	}
@@ -204,19 +206,19 @@ func TestAverageStretchIsLow(t *testing.T) {
 
 // A shortest-path tree of a mesh, where the decomposition starts, has a stretch that grows as √n.
 func TestStarStretchGrowsSlowlyOnMeshes(t *testing.T) {
-	small, large := gen.New("grid2", 1000, gen.Options{}), gen.New("grid2", 100000, gen.Options{})
-	if a, b := Average(Stretches(small, Star(small, 1))), Average(Stretches(large, Star(large, 1))); b > 2.5*a {
+	small, large := gen.New(on, "grid2", 1000, gen.Options{}), gen.New(on, "grid2", 100000, gen.Options{})
+	if a, b := Average(on, Stretches(on, small, Star(on, small, 1))), Average(on, Stretches(on, large, Star(on, large, 1))); b > 2.5*a {
 		t.Errorf("the stretch grows from %g to %g", a, b)
 	}
 }
 
 func BenchmarkForests(b *testing.B) {
 	for _, family := range []string{"grid2", "rough2", "expander"} {
-		g := gen.New(family, 1e6, gen.Options{})
-		forest := Cluster(g)
+		g := gen.New(on, family, 1e6, gen.Options{})
+		forest := Cluster(on, g)
 		for name, run := range map[string]func(){
-			"cluster": func() { Cluster(g) }, "heaviest": func() { Heaviest(g) }, "star": func() { Star(g, 1) },
-			"quick": func() { Quick(g) }, "stretches": func() { Stretches(g, forest) },
+			"cluster": func() { Cluster(on, g) }, "heaviest": func() { Heaviest(on, g) }, "star": func() { Star(on, g, 1) },
+			"quick": func() { Quick(on, g) }, "stretches": func() { Stretches(on, g, forest) },
 		} {
 			b.Run(family+"/"+name, func(b *testing.B) {
 				for b.Loop() {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
@@ -14,15 +15,15 @@ import (
 // Uniform draws a spanning forest with a chance in proportion to the product of its weights, by
 // Wilson's loop-erased random walks. A walk is slow to leave a set of heavy edges that only
 // light ones surround; where that would take unreasonably long, Uniform fails.
-func Uniform(g *graph.Graph, seed uint64) (*format.Tree, error) {
+func Uniform(on *host.Host, g *graph.Graph, seed uint64) (*format.Tree, error) {
 	const leastSteps, stepsPerEdge = 1 << 28, 1 << 11
-	return uniform(g, seed, leastSteps+stepsPerEdge*g.Edges())
+	return uniform(on, g, seed, leastSteps+stepsPerEdge*g.Edges())
 }
 
-func uniform(g *graph.Graph, seed uint64, steps int) (*format.Tree, error) {
+func uniform(on *host.Host, g *graph.Graph, seed uint64, steps int) (*format.Tree, error) {
 	source := random.NewSource(seed)
-	paths := seriesPaths(g, &source)
-	w := newWalker(g.N, paths)
+	paths := seriesPaths(on, g, &source)
+	w := newWalker(on, g.N, paths)
 	if !w.span(steps, &source) {
 		return nil, fmt.Errorf("the random walks have not covered the graph in %d steps, since it has bottlenecks or very uneven weights", steps)
 	}
@@ -32,7 +33,7 @@ func uniform(g *graph.Graph, seed uint64, steps int) (*format.Tree, error) {
 			left = append(left, p.spare)
 		}
 	}
-	t := fromEnds(g, left)
+	t := fromEnds(on, g, left)
 	for k, isLeft := range t.Member {
 		t.Member[k] = !isLeft
 	}
@@ -41,6 +42,7 @@ func uniform(g *graph.Graph, seed uint64, steps int) (*format.Tree, error) {
 
 // A walker runs Wilson's algorithm on the graph whose edges are paths.
 type walker struct {
+	on    *host.Host
 	paths []seriesPath
 	// Vertex v has the paths exits[start[v]:start[v+1]], and running sums of their weights.
 	start      []int
@@ -50,8 +52,8 @@ type walker struct {
 	taken      []bool
 }
 
-func newWalker(n int, paths []seriesPath) *walker {
-	w := &walker{paths: paths, start: memory.Make[int](n + 2), inTree: memory.Make[bool](n), taken: memory.Make[bool](len(paths))}
+func newWalker(on *host.Host, n int, paths []seriesPath) *walker {
+	w := &walker{on: on, paths: paths, start: memory.Make[int](on, n+2), inTree: memory.Make[bool](on, n), taken: memory.Make[bool](on, len(paths))}
 	eachEnd := func(do func(v int32, path int)) {
 		for i, p := range paths {
 			if p.u != p.v {
@@ -63,8 +65,8 @@ func newWalker(n int, paths []seriesPath) *walker {
 	next := w.start[1:]
 	eachEnd(func(v int32, _ int) { next[v]++ })
 	total := parallel.Offsets(next)
-	w.exits, w.cumulative = memory.Make[int](total), memory.Make[float64](total)
-	degree := memory.Make[float64](n)
+	w.exits, w.cumulative = memory.Make[int](on, total), memory.Make[float64](on, total)
+	degree := memory.Make[float64](on, n)
 	eachEnd(func(v int32, path int) {
 		degree[v] += paths[path].weight
 		w.exits[next[v]], w.cumulative[next[v]] = path, degree[v]
@@ -76,7 +78,7 @@ func newWalker(n int, paths []seriesPath) *walker {
 
 // plantRoots starts each component's tree at its vertex of highest degree, which walks find soonest.
 func (w *walker) plantRoots(degree []float64) {
-	sets := graph.NewSets(len(degree))
+	sets := graph.NewSets(w.on, len(degree))
 	for _, p := range w.paths {
 		sets.Join(p.u, p.v)
 	}
@@ -95,7 +97,7 @@ func (w *walker) plantRoots(degree []float64) {
 // span walks from each vertex to the tree, and reports whether that many steps sufficed.
 // Keeping only the last exit from each vertex erases the loops.
 func (w *walker) span(steps int, source *random.Source) bool {
-	lastExit := memory.Make[int](len(w.inTree))
+	lastExit := memory.Make[int](w.on, len(w.inTree))
 	for first := range int32(len(w.inTree)) {
 		for v := first; !w.inTree[v]; v = w.paths[lastExit[v]].otherEnd(v) {
 			if steps--; steps < 0 {

@@ -20,11 +20,11 @@ func TestUniformMatchesTheMatrixTreeTheorem(t *testing.T) {
 	for i, e := range [][2]int32{{0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 3}, {0, 4}, {4, 3}, {0, 3}, {2, 5}, {5, 6}, {6, 2}, {4, 7}} {
 		edges = append(edges, graph.Edge{U: e[0], V: e[1], W: 1 + float64(i%4)/2})
 	}
-	g := graph.FromEdges(8, true, edges)
+	g := graph.FromEdges(on, 8, true, edges)
 	total := mat.Det(dense.Laplacian(g))
 	counts, chances := map[string]float64{}, map[string]float64{}
 	for seed := range uint64(draws) {
-		forest, err := Uniform(g, seed)
+		forest, err := Uniform(on, g, seed)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -52,10 +52,10 @@ func TestUniformMatchesTheMatrixTreeTheorem(t *testing.T) {
 
 func TestUniformTakesEachEdgeByItsLeverage(t *testing.T) {
 	const draws = 3000
-	g := gen.Chimera(40, gen.Options{Seed: 3, Decades: 1.5, Pieces: 2})
+	g := gen.Chimera(on, 40, gen.Options{Seed: 3, Decades: 1.5, Pieces: 2})
 	inverse, counts := dense.Pseudoinverse(g), make([]float64, g.Edges())
 	for seed := range uint64(draws) {
-		forest, _ := Uniform(g, seed)
+		forest, _ := Uniform(on, g, seed)
 		for k, member := range forest.Member {
 			if member {
 				counts[k]++
@@ -71,8 +71,8 @@ func TestUniformTakesEachEdgeByItsLeverage(t *testing.T) {
 }
 
 func TestUniformNeedsNoWalkAlongPaths(t *testing.T) {
-	for _, g := range []*graph.Graph{graph.FromEdges(0, false), gen.Path(50000), gen.Cycle(50000), geometricPath(1000, 2)} {
-		forest, err := uniform(g, 1, 0)
+	for _, g := range []*graph.Graph{graph.FromEdges(on, 0, false), gen.Path(on, 50000), gen.Cycle(on, 50000), geometricPath(1000, 2)} {
+		forest, err := uniform(on, g, 1, 0)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -81,7 +81,7 @@ func TestUniformNeedsNoWalkAlongPaths(t *testing.T) {
 }
 
 func TestUniformGivesUpWhenTrapped(t *testing.T) {
-	if _, err := uniform(gen.New("grid2", 400, gen.Options{Decades: 100}), 1, 1e5); err == nil {
+	if _, err := uniform(on, gen.New(on, "grid2", 400, gen.Options{Decades: 100}), 1, 1e5); err == nil {
 		t.Error("the walks escaped weights over 100 decades")
 	}
 }

@@ -1,4 +1,4 @@
-package memory
+package heap
 
 import (
 	"sync/atomic"
@@ -9,10 +9,17 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
+// pages touches new memory on all threads, since that costs more than most passes over it.
+//
 // A huge page is usually ready in a tenth of the time that its small pages would take. But a fragmented system
 // must compact memory first, and a virtual machine may have given its free huge pages back to its host,
 // and kept the small ones. So each kind's cost is timed as it is used, and the cheaper is asked for.
-var hugeCost, smallCost cost
+type pages struct {
+	threads     parallel.Runner
+	huge, small cost
+	// tried says that an array of firstAdvised bytes has been seen.
+	tried atomic.Bool
+}
 
 const (
 	// smallHandicap stands for the misses that small pages will cause in the cache of addresses.
@@ -36,39 +43,37 @@ func (c *cost) measure(touch func()) {
 	}
 }
 
-func hugePagesPay() bool {
-	return hugeCost.nanoseconds.Load() < smallCost.nanoseconds.Load()+int64(smallHandicap)
+func (p *pages) hugePay() bool {
+	return p.huge.nanoseconds.Load() < p.small.nanoseconds.Load()+int64(smallHandicap)
 }
 
-var tried atomic.Bool
-
-// preferHugePages touches b, whose contents are zero or of no use. Its advice covers every huge
+// touch takes a b whose contents are zero or of no use. Its advice covers every huge
 // page that b overlaps, since the heap's neighbouring arrays share the first and the last.
-func preferHugePages(b []byte) {
-	if len(b) < firstAdvised && !tried.Load() {
+func (p *pages) touch(b []byte) {
+	if len(b) < firstAdvised && !p.tried.Load() {
 		return
 	}
-	tried.Store(true)
+	p.tried.Store(true)
 	start := uintptr(unsafe.Pointer(&b[0]))
 	lo, hi := start&^(hugePage-1), (start+uintptr(len(b))+hugePage-1)&^(hugePage-1)
 	touched := make([]bool, (hi-lo)/hugePage)
 	for left := len(touched); left > 0; {
-		huge := hugePagesPay()
+		huge := p.hugePay()
 		if huge {
 			advise(lo, hi, syscall.MADV_HUGEPAGE)
 		} else {
 			advise(lo, hi, syscall.MADV_NOHUGEPAGE)
 		}
-		left = parallel.Total(len(touched), func(page int) int {
+		left = parallel.Total(p.threads, len(touched), func(page int) int {
 			first := lo + uintptr(page)*hugePage
 			switch {
 			case touched[page]:
-			case huge != hugePagesPay():
+			case huge != p.hugePay():
 				return 1
 			case huge:
-				hugeCost.measure(func() { b[max(first, start)-start] = 0 })
+				p.huge.measure(func() { b[max(first, start)-start] = 0 })
 			default:
-				smallCost.measure(func() { advise(first, first+hugePage, populateWrite) })
+				p.small.measure(func() { advise(first, first+hugePage, populateWrite) })
 			}
 			touched[page] = true
 			return 0

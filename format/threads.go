@@ -1,0 +1,10 @@
+package format
+
+import (
+	"runtime"
+
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// processors runs this package's loops, on goroutines that end with each.
+func processors() parallel.Runner { return parallel.Goroutines(runtime.GOMAXPROCS(0)) }
