@@ -9,6 +9,9 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
 const description = `
@@ -38,8 +41,8 @@ func main() {
 			{Does: "Make every level with your own pipeline:", Line: "buildchain A.mtx --level 'greedyelim | coarsen' | rpcheb -b b.txt > x.txt"},
 		},
 		SeeAlso: []string{"lstree", "sparsify", "greedyelim", "coarsen", "rpcheb", "lapinfo"},
-		Flags:   append(cli.PolicyFlags(), &ucli.StringFlag{Name: "level", Usage: "make the levels by running the shell's `PIPELINE` of stages once for each"}),
-		Stage:   true,
+		Flags:   append(stage.PolicyFlags(), &ucli.StringFlag{Name: "level", Usage: "make the levels by running the shell's `PIPELINE` of stages once for each"}, stage.ToFlag()),
+		Groups:  []cli.Group{load.Flags()},
 		Run:     run,
 	})
 }
@@ -48,35 +51,35 @@ func run(c *cli.Context) error {
 	if err := c.Excludes("level", "method", "kappa"); err != nil {
 		return err
 	}
-	policy, err := c.Policy()
+	policy, err := stage.PolicyOf(c)
 	if err != nil {
 		return err
 	}
-	return c.RunChainStage(func(levels *format.Chain) error {
-		c.WarnIfFinished(levels)
+	return stage.RunChain(c, func(levels *format.Chain, showLevels func()) error {
+		stage.WarnIfFinished(c, levels)
 		if c.IsSet("level") {
-			if err := runRounds(c, levels); err != nil {
+			if err := runRounds(c, levels, showLevels); err != nil {
 				return err
 			}
 		}
 		if levels.Plan != nil {
 			return nil
 		}
-		return chain.Finish(c.Host, levels, chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: c.Seed(), OnLevel: func(int) { c.ShowLevels(levels) }})
+		return chain.Finish(c.Host, levels, chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: c.Seed(), OnLevel: func(int) { showLevels() }})
 	})
 }
 
 // runRounds runs --level until the last graph can be solved directly, or the pipeline finishes the chain.
-func runRounds(c *cli.Context, levels *format.Chain) error {
+func runRounds(c *cli.Context, levels *format.Chain, showLevels func()) error {
 	const mostRounds = 100
 	for round := 0; levels.Plan == nil && levels.Last().Graph.N > chain.DirectSize && levels.Last().Graph.Edges() > 0; round++ {
 		if round == mostRounds {
 			return fmt.Errorf("--level shrinks the graph too slowly: %d rounds leave %d vertices; add a stage that does more, such as coarsen", round, levels.Last().Graph.N)
 		}
-		if err := c.AppendRound(levels, "level"); err != nil {
+		if err := external.AppendRound(c, levels, "level"); err != nil {
 			return err
 		}
-		c.ShowLevels(levels)
+		showLevels()
 	}
 	return nil
 }

@@ -2,9 +2,14 @@
 package main
 
 import (
+	ucli "github.com/urfave/cli/v2"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/coarsen"
+	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
 const description = `
@@ -29,19 +34,19 @@ func main() {
 			{Does: "Group the vertices in fours, by number:", Line: `coarsen A.mtx --via-format metis --via "awk 'NR > 1 { print int((NR - 2) / 4) }'" -o A.lap`},
 		},
 		SeeAlso: []string{"greedyelim", "buildchain", "rpcheb"},
-		Stage:   true,
-		Reply:   "one group a line, in vertex order",
+		Flags:   []ucli.Flag{stage.ToFlag()},
+		Groups:  []cli.Group{external.Flags("one group a line, in vertex order"), load.Flags()},
 		Run:     run,
 	})
 }
 
 func run(c *cli.Context) error {
-	return c.RunStage(func(chain *format.Chain) error {
-		if !c.Swapped() {
+	return stage.Run(c, func(chain *format.Chain) error {
+		if !external.Swapped(c) {
 			chain.Append(coarsen.Coarsen(c.Host, chain.Last().Graph))
 			return nil
 		}
-		contraction, groups, err := c.GroupReply(chain)
+		contraction, groups, err := external.Groups(c, chain)
 		if err != nil {
 			return err
 		}

@@ -4,17 +4,14 @@ package main
 import (
 	"fmt"
 	"io"
-	"slices"
 	"time"
 
 	ucli "github.com/urfave/cli/v2"
 
-	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/spectral"
 )
 
@@ -43,7 +40,7 @@ With a chain from buildchain, the value of one of --pairs never depends on the o
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "some value is not within --eps"}},
 		SeeAlso: []string{"rpcheb", "greedyelim", "sparsify"},
-		Reads:   true,
+		Groups:  []cli.Group{load.Flags()},
 		Flags: []ucli.Flag{
 			&ucli.StringFlag{Name: "pairs", Usage: "answer for the two vertices on each line of `FILE`"},
 			&ucli.StringFlag{Name: "among", Usage: "answer for every two of the vertices in `FILE`, one a line"},
@@ -60,7 +57,7 @@ func run(c *cli.Context) error {
 		return err
 	}
 	started := time.Now()
-	chain, err := c.Load(c.Operand())
+	chain, err := load.Chain(c, c.Operand())
 	if err != nil {
 		return err
 	} else if spectral.Signed(c.Host, chain) {
@@ -110,76 +107,24 @@ func checkFlags(c *cli.Context) (eps float64, err error) {
 }
 
 func answerEdges(c *cli.Context, net *spectral.Network) ([]graph.Edge, *exchange.Names, error) {
-	g, names := net.Chain.Levels[0].Graph, exchange.VertexNames(net.Chain, 0)
 	pairs, err := net.Edges()
-	sum := 0.0
-	for k, pair := range pairs {
-		sum += g.Weight[k] * pair.W
-	}
-	c.Stat("weighted_sum", sum)
-	return pairs, names, err
+	c.Stat("weighted_sum", net.FosterSum(pairs))
+	return pairs, exchange.VertexNames(net.Chain, 0), err
 }
 
 func answerPairs(c *cli.Context, net *spectral.Network) ([]graph.Edge, *exchange.Names, error) {
-	chain, names := net.Chain, exchange.UnknownNames(net.Chain.Problem)
-	if chain.Levels[0].Graph.Ground {
+	names := exchange.UnknownNames(net.Chain.Problem)
+	if net.Chain.Levels[0].Graph.Ground {
 		names.AcceptGround()
 	}
-	read, find := c.ReadPairs, net.Pairs
-	path := c.String("pairs")
+	read, flag := load.Pairs, "pairs"
 	if c.IsSet("among") {
-		path, read = c.String("among"), func(path string, names *exchange.Names) ([][2]int32, error) { return readAmong(c, path, names) }
-	} else if chain.Plan != nil {
-		find = net.Separately
+		read, flag = load.Among, "among"
 	}
-	asked, err := read(path, names)
+	asked, err := read(c, c.String(flag), names)
 	if err != nil {
 		return nil, nil, err
 	}
-	pairs := make([]graph.Edge, len(asked))
-	for k, ends := range asked {
-		pairs[k] = graph.Edge{U: vertexOf(chain, ends[0]), V: vertexOf(chain, ends[1])}
-	}
-	err = find(pairs)
-	for k, ends := range asked {
-		pairs[k].U, pairs[k].V = ends[0], ends[1]
-	}
+	pairs, err := net.Between(asked, flag == "pairs" && net.Chain.Plan != nil)
 	return pairs, names, err
-}
-
-// vertexOf returns an unknown's vertex in the first graph. A held one is the ground.
-func vertexOf(chain *format.Chain, unknown int32) int32 {
-	if int(unknown) < chain.Problem.Unknowns {
-		if v := reduce.Vertex(chain.Problem, unknown); v >= 0 {
-			return v
-		}
-	}
-	return int32(chain.Levels[0].Graph.Free())
-}
-
-// readAmong returns every two of a file's distinct vertices, in the file's order.
-func readAmong(c *cli.Context, path string, names *exchange.Names) ([][2]int32, error) {
-	const bytesPerPair = 64
-	vertices, err := c.ReadVertices(path, names)
-	if err != nil {
-		return nil, err
-	}
-	seen := map[int32]bool{}
-	vertices = slices.DeleteFunc(vertices, func(v int32) (repeated bool) {
-		repeated, seen[v] = seen[v], true
-		return repeated
-	})
-	count := len(vertices) * (len(vertices) - 1) / 2
-	if count == 0 {
-		return nil, fmt.Errorf("%s: has only one vertex; --among needs two or more, one a line", cli.DisplayName(path))
-	} else if float64(count)*bytesPerPair > float64(memory.Total()) {
-		return nil, fmt.Errorf("%s: its %d pairs would not fit in memory; list fewer vertices, or use --pairs", cli.DisplayName(path), count)
-	}
-	pairs := make([][2]int32, 0, count)
-	for i, u := range vertices {
-		for _, v := range vertices[i+1:] {
-			pairs = append(pairs, [2]int32{u, v})
-		}
-	}
-	return pairs, nil
 }

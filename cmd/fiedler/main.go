@@ -3,13 +3,15 @@ package main
 
 import (
 	"fmt"
-	"io"
+	"slices"
 	"time"
 
 	ucli "github.com/urfave/cli/v2"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/spectral"
 )
 
@@ -39,7 +41,7 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "some eigenpair is not within --eps"}},
 		SeeAlso: []string{"lapplot", "rpcheb"},
-		Reads:   true,
+		Groups:  []cli.Group{load.Flags()},
 		Flags: []ucli.Flag{
 			&ucli.IntFlag{Name: "count", Aliases: []string{"k"}, Value: 1, Usage: "find the lowest `K` eigenpairs"},
 			&ucli.BoolFlag{Name: "values", Usage: "print only the eigenvalues, one a line"},
@@ -70,30 +72,28 @@ func run(c *cli.Context) error {
 		return err
 	}
 	started := time.Now()
-	s, err := loadSubject(c)
+	chain, err := load.Chain(c, c.Operand())
 	if err != nil {
 		return err
 	}
+	p, part := chain.Problem, choosePart(c, chain)
 	c.Stat("read_s", time.Since(started).Seconds())
-	if c.Bool("cut") {
-		if s.graph.Ground || spectral.Signed(c.Host, s.chain) {
-			return fmt.Errorf("%s: --cut needs a graph, without a ground or positive entries; cut the printed vector yourself", cli.DisplayName(c.Operand()))
-		} else if s.split {
-			c.Stat("conductance", 0)
-			return s.writeCut(c, s.inLargest)
-		}
+	if c.Bool("cut") && (part.Chain.Levels[0].Graph.Ground || spectral.Signed(c.Host, part.Chain)) {
+		return fmt.Errorf("%s: --cut needs a graph, without a ground or positive entries; cut the printed vector yourself", cli.DisplayName(c.Operand()))
+	} else if c.Bool("cut") && part.Disconnected() {
+		return writeCut(c, p, part, nil)
 	}
-	spectrum, worst, err := findPairs(c, s)
-	if err != nil {
-		return err
-	}
+	spectrum, worst, err := findPairs(c, part)
 	switch {
+	case err != nil:
 	case c.Bool("cut"):
-		err = s.writeCut(c, bestSweep(c, s, spectrum))
+		err = writeCut(c, p, part, spectrum)
 	case c.Bool("values"):
 		err = writeValues(c, spectrum.Pairs)
+	case !part.Whole() && exchange.UnknownNames(p).Labelled():
+		err = load.WriteRows(c, p, part.Unknowns(), part.Vectors(spectrum))
 	default:
-		err = s.writeVectors(c, spectrum.Pairs)
+		err = load.WriteVectors(c, p, part.Vectors(spectrum))
 	}
 	if err != nil {
 		return err
@@ -101,10 +101,21 @@ func run(c *cli.Context) error {
 	return c.JudgeError(worst, c.Float64("eps"), "raise --eps or --max-iter")
 }
 
-func findPairs(c *cli.Context, s *subject) (spectrum *spectral.Spectrum, worst float64, err error) {
+func choosePart(c *cli.Context, chain *format.Chain) *spectral.Part {
+	part := spectral.NewPart(c.Host, chain, c.Bool("largest"))
+	c.Stat("n", chain.Problem.Unknowns)
+	c.Stat("edges", chain.Levels[0].Graph.Edges())
+	c.Stat("components", len(part.Sizes))
+	if part.Disconnected() {
+		c.Warn("the graph has %d components, and the results may concern a small one; --largest keeps only the one of %d vertices", len(part.Sizes), slices.Max(part.Sizes))
+	}
+	return part
+}
+
+func findPairs(c *cli.Context, part *spectral.Part) (spectrum *spectral.Spectrum, worst float64, err error) {
 	started := time.Now()
 	c.Progress("building the chain")
-	spectrum, err = spectral.Lowest(c.Host, s.chain, spectral.EigenOptions{
+	spectrum, err = spectral.Lowest(c.Host, part.Chain, spectral.EigenOptions{
 		Count: c.Int("count"), Normalized: c.Bool("normalized"), Eps: c.Float64("eps"), MaxIter: c.Int("max-iter"), Seed: c.Seed(),
 		OnIteration: func(iteration int, worst float64) { c.Progress("iteration %d, error %.1e", iteration, worst) },
 	})
@@ -125,21 +136,16 @@ func findPairs(c *cli.Context, s *subject) (spectrum *spectral.Spectrum, worst f
 }
 
 func writeValues(c *cli.Context, pairs []spectral.Eigenpair) error {
-	return c.Output(func(w io.Writer) error {
-		return exchange.WriteLines(c.Host, w, len(pairs), func(line []byte, j int) []byte {
-			return append(exchange.AppendFloat(line, pairs[j].Value), '\n')
-		})
-	})
+	values := make([]float64, len(pairs))
+	for j, pair := range pairs {
+		values[j] = pair.Value
+	}
+	return load.WriteVectors(c, &format.Problem{Unknowns: len(values)}, [][]float64{values})
 }
 
-func bestSweep(c *cli.Context, s *subject, spectrum *spectral.Spectrum) (side []bool) {
-	var least float64
-	for j := range spectrum.Pairs {
-		if high, conductance := spectral.Sweep(c.Host, s.graph, oriented(spectrum.Potential(c.Host, j))); j == 0 || conductance < least {
-			side, least = high, conductance
-		}
-	}
-	c.Verbose("the cut has conductance %.6g", least)
-	c.Stat("conductance", least)
-	return side
+func writeCut(c *cli.Context, p *format.Problem, part *spectral.Part, spectrum *spectral.Spectrum) error {
+	sides, conductance := part.Cut(spectrum)
+	c.Verbose("the cut has conductance %.6g", conductance)
+	c.Stat("conductance", conductance)
+	return load.WriteRows(c, p, part.Unknowns(), [][]float64{sides})
 }

@@ -9,7 +9,11 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/elim"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
 const description = `
@@ -43,10 +47,10 @@ func main() {
 			&ucli.StringFlag{Name: "degree", Usage: "eliminate vertices of degree up to `D`, a number or all", DefaultText: "2, or all with --keep"},
 			&ucli.BoolFlag{Name: "sample", Usage: "replace each clique by a random tree, so that the graph never gains edges"},
 			&ucli.StringFlag{Name: "keep", Usage: "leave the vertices listed in `FILE`, one a line"},
+			stage.ToFlag(),
 		},
-		Stage: true,
-		Reply: "one rank a line, in vertex order",
-		Run:   run,
+		Groups: []cli.Group{external.Flags("one rank a line, in vertex order"), load.Flags()},
+		Run:    run,
 	})
 }
 
@@ -55,10 +59,10 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.RunStage(func(chain *format.Chain) (err error) {
+	return stage.Run(c, func(chain *format.Chain) (err error) {
 		options := elim.Options{MaxDegree: degree, Sample: c.Bool("sample"), Seed: random.Derive(c.Seed(), len(chain.Levels))}
-		if c.Swapped() {
-			if options.Order, err = c.OrderReply(chain); err != nil {
+		if external.Swapped(c) {
+			if options.Order, err = external.Order(c, chain); err != nil {
 				return err
 			}
 		}
@@ -92,7 +96,7 @@ func maxDegree(c *cli.Context) (int, error) {
 
 // kept marks the free vertices of the last graph that --keep lists.
 func kept(c *cli.Context, chain *format.Chain) ([]bool, error) {
-	listed, err := c.ReadVertices(c.String("keep"), cli.LastNames(chain))
+	listed, err := load.Vertices(c, c.String("keep"), exchange.LastNames(chain))
 	if err != nil {
 		return nil, err
 	}

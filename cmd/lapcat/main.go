@@ -13,6 +13,8 @@ import (
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/stage"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -53,19 +55,19 @@ func main() {
 		},
 		SeeAlso: []string{"lapinfo", "sdd2lap"},
 		Flags: []ucli.Flag{
-			cli.Choice("to", "write in `FORMAT`", "", append(slices.Clone(exchange.GraphForms), cli.StreamForm)...),
+			cli.Choice("to", "write in `FORMAT`", "", append(slices.Clone(exchange.GraphForms), stage.StreamForm)...),
 			&ucli.IntFlag{Name: "level", Usage: "take graph `K` of a chain, in which 0 is the system's own", DefaultText: "the last"},
 			&ucli.BoolFlag{Name: "stretch", Usage: "add each edge's stretch, and 1 or 0 for an edge of the tree; a graph without a tree is given one"},
 		},
-		Reads: true,
-		Run:   run,
+		Groups: []cli.Group{load.Flags()},
+		Run:    run,
 	})
 }
 
 func run(c *cli.Context) error {
-	form := c.GraphForm("edges")
+	form := stage.Form(c, "edges")
 	if c.Bool("uncompressed") {
-		form = c.GraphForm(cli.StreamForm)
+		form = stage.Form(c, stage.StreamForm)
 	}
 	if c.Int("level") < 0 {
 		return cli.Usagef("--level counts from 0; leave it out for the last level")
@@ -73,14 +75,14 @@ func run(c *cli.Context) error {
 	if c.Bool("stretch") && !slices.Contains([]string{"edges", "csv", "dot"}, form) {
 		return cli.Usagef("--stretch needs the format edges, csv or dot, not %s", form)
 	}
-	chain, err := load(c, form == cli.StreamForm)
+	chain, err := loadLevel(c, form == stage.StreamForm)
 	if err != nil {
 		return err
 	}
 	c.Stat("vertices", chain.Last().Graph.N)
 	c.Stat("edges", chain.Last().Graph.Edges())
-	if form == cli.StreamForm {
-		return c.WriteChain(chain)
+	if form == stage.StreamForm {
+		return stage.Write(c, chain)
 	}
 	graph.Unfold(c.Host, chain)
 	var columns *exchange.TreeColumns
@@ -88,12 +90,12 @@ func run(c *cli.Context) error {
 		columns = treeColumns(c.Host, chain.Last())
 	}
 	return c.Output(func(w io.Writer) error {
-		return exchange.WriteGraph(c.Host, w, form, chain.Last().Graph, cli.LastNames(chain), columns)
+		return exchange.WriteGraph(c.Host, w, form, chain.Last().Graph, exchange.LastNames(chain), columns)
 	})
 }
 
-// load returns a chain that ends with the wanted graph. With alone, a chosen level comes without those above it.
-func load(c *cli.Context, alone bool) (chain *format.Chain, err error) {
+// loadLevel returns a chain that ends with the wanted graph. With alone, a chosen level comes without those above it.
+func loadLevel(c *cli.Context, alone bool) (chain *format.Chain, err error) {
 	level, picked := c.Int("level"), false
 	pick := func(chain *format.Chain) (int, error) {
 		picked = true
@@ -105,16 +107,12 @@ func load(c *cli.Context, alone bool) (chain *format.Chain, err error) {
 		return level, nil
 	}
 	if c.NArg() > 1 || alone && level > 0 {
-		paths := c.Operands()
-		if len(paths) == 0 {
-			paths = []string{c.Operand()}
-		}
-		if chain, err = c.LoadSum(paths, pick); err == nil && level > 0 && !picked {
+		if chain, err = load.Sum(c, c.Operands(), pick); err == nil && level > 0 && !picked {
 			err = fmt.Errorf("there is no level %d: only a stream has levels above 0", level)
 		}
 		return chain, err
 	}
-	if chain, err = c.Load(c.Operand()); err != nil || !c.IsSet("level") {
+	if chain, err = load.Chain(c, c.Operand()); err != nil || !c.IsSet("level") {
 		return chain, err
 	}
 	if _, err := pick(chain); err != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
 func main() {
@@ -48,7 +49,8 @@ The output is a stream, unless --to or the extension of -o names a text format. 
 			&ucli.IntFlag{Name: "pieces", Value: 1, Usage: "divide the size among `K` separate graphs"},
 			cli.Choice("to", "print text in `FORMAT`, in place of the stream", "", "mtx", "edges", "metis", "dot"),
 		},
-		Run: run,
+		Outputs: []string{"rhs", "coordinates"},
+		Run:     run,
 	})
 }
 
@@ -122,18 +124,18 @@ func checkFlags(c *cli.Context, kind gen.Kind, size int) error {
 	if need > float64(memory.Total()) {
 		return fmt.Errorf("that needs about %.3g GB, more memory than there is; ask for less", need/1e9)
 	}
-	return c.CheckOutputs("rhs", "coordinates")
+	return nil
 }
 
 func writeSystem(c *cli.Context, g *graph.Graph) error {
-	if c.GraphForm(cli.StreamForm) == "mtx" {
+	if stage.Form(c, stage.StreamForm) == "mtx" {
 		return c.Output(func(w io.Writer) error { return exchange.WriteMatrix(c.Host, w, g) })
 	}
 	chain, err := reduce.Bare(c.Host, g)
 	if err != nil {
 		return err
 	}
-	return c.WriteChain(chain)
+	return stage.Write(c, chain, c.Operands()...)
 }
 
 func writePlaces(c *cli.Context, kind gen.Kind, places [][2]float64) error {

@@ -9,6 +9,8 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/inspect"
+	"github.com/sddkit/sddkit/internal/load"
 )
 
 const description = `
@@ -46,22 +48,22 @@ func main() {
 			&ucli.BoolFlag{Name: "json", Usage: "print one JSON object, in which null stands for what does not apply"},
 			&ucli.BoolFlag{Name: "check", Usage: "verify the checksums, the invariants and each exact step's arithmetic"},
 		},
-		Reads: true,
-		Run:   run,
+		Groups: []cli.Group{load.Flags()},
+		Run:    run,
 	})
 }
 
 func run(c *cli.Context) error {
-	chain, err := c.Load(c.Operand())
+	chain, err := load.Chain(c, c.Operand())
 	if err != nil {
 		return err
 	}
 	if c.Bool("check") {
-		if err := check(c.Host, chain); err != nil {
+		if err := inspect.Check(c.Host, chain); err != nil {
 			return fmt.Errorf("%s: %w; mend the command that wrote it", cli.DisplayName(c.Operand()), err)
 		}
 	}
-	s := summarize(c.Host, chain)
+	s := inspect.Summarize(c.Host, chain)
 	s.Checked = c.Bool("check")
 	c.Stat("n", s.Unknowns)
 	c.Stat("edges", s.Levels[0].Edges)
@@ -73,7 +75,7 @@ func run(c *cli.Context) error {
 			encoder.SetEscapeHTML(false)
 			return encoder.Encode(s)
 		}
-		_, err := io.WriteString(w, s.text())
+		_, err := io.WriteString(w, s.Text())
 		return err
 	})
 }

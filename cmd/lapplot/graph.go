@@ -6,6 +6,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/plot"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
@@ -74,23 +75,9 @@ func findPlaces(c *cli.Context, chain *format.Chain) (plot.Places, error) {
 
 // readColumns returns at least so many columns over the first graph's free vertices.
 func readColumns(c *cli.Context, chain *format.Chain, path string, least int) ([][]float64, error) {
-	vectors, err := c.ReadVectors(path)
-	if err != nil {
-		return nil, err
-	}
-	columns, err := vectors.Bind(c.Host, exchange.UnknownNames(chain.Problem))
-	if err != nil {
-		return nil, err
-	} else if len(columns) < least {
+	columns, err := load.Columns(c, chain, path)
+	if err == nil && len(columns) < least {
 		return nil, fmt.Errorf("%s: has no column %d of values, only %d", cli.DisplayName(path), least, len(columns))
 	}
-	for j, column := range columns {
-		columns[j] = make([]float64, chain.Levels[0].Graph.Free())
-		for unknown, value := range column {
-			if v := reduce.Vertex(chain.Problem, int32(unknown)); v >= 0 {
-				columns[j][v] = value
-			}
-		}
-	}
-	return columns, nil
+	return columns, err
 }

@@ -12,6 +12,7 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/plot"
 )
 
@@ -37,7 +38,7 @@ With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.
 			{Does: "Show how a chain shrinks:", Line: "buildchain A.mtx | lapplot --chain -o levels.svg"},
 		},
 		SeeAlso: []string{"lapinfo", "lapgen", "fiedler"},
-		Reads:   true,
+		Groups:  []cli.Group{load.Flags()},
 		Flags: []ucli.Flag{
 			&ucli.StringFlag{Name: "coordinates", Usage: "read each unknown's x and y from `FILE`"},
 			&ucli.StringFlag{Name: "vector", Usage: "colour the vertices by the values in `FILE`"},
@@ -97,7 +98,7 @@ func chooseFigure(c *cli.Context) (*plot.Figure, error) {
 	if c.Bool("history") {
 		return historyFigure(c)
 	}
-	chain, err := c.Load(c.Operand())
+	chain, err := load.Chain(c, c.Operand())
 	if err != nil {
 		return nil, err
 	} else if c.Bool("chain") {
@@ -107,12 +108,8 @@ func chooseFigure(c *cli.Context) (*plot.Figure, error) {
 }
 
 func historyFigure(c *cli.Context) (*plot.Figure, error) {
-	paths := c.Operands()
-	if len(paths) == 0 {
-		paths = []string{c.Operand()}
-	}
 	var histories []plot.History
-	for _, path := range paths {
+	for _, path := range c.Operands() {
 		residuals, err := readHistory(c, path)
 		if err != nil {
 			return nil, err

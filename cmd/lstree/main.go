@@ -9,8 +9,11 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/external"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/stage"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -49,10 +52,12 @@ func main() {
 			{Does: "Take the tree from a file:", Line: "lstree A.mtx --method heaviest -o heaviest.tsv\nlstree A.mtx --use heaviest.tsv | sparsify > A.lap"},
 		},
 		SeeAlso: []string{"sparsify", "lapcat", "lapplot", "rpcheb"},
-		Flags:   []ucli.Flag{cli.Choice("method", "choose the tree by `METHOD`", "cluster", "cluster", "star", "heaviest", "uniform")},
-		Stage:   true,
-		Reply:   "the tree's edges",
-		Run:     run,
+		Flags: []ucli.Flag{
+			cli.Choice("method", "choose the tree by `METHOD`", "cluster", "cluster", "star", "heaviest", "uniform"),
+			stage.ToFlag(),
+		},
+		Groups: []cli.Group{external.Flags("the tree's edges"), load.Flags()},
+		Run:    run,
 	})
 }
 
@@ -60,14 +65,14 @@ func run(c *cli.Context) error {
 	if err := c.Exclusive("method", "via", "use"); err != nil {
 		return err
 	}
-	return c.RunStage(func(chain *format.Chain) error {
+	return stage.Run(c, func(chain *format.Chain) error {
 		graph.Unfold(c.Host, chain)
 		t, err := choose(c, chain)
 		if err != nil {
 			return err
 		}
 		chain.Last().Tree = t
-		if c.WantsStats() {
+		if c.IsSet("stats") {
 			stretches := tree.Stretches(c.Host, chain.Last().Graph, t)
 			c.Stat("tree_edges", tree.Size(t))
 			c.Stat("average_stretch", tree.Average(c.Host, stretches))
@@ -78,8 +83,8 @@ func run(c *cli.Context) error {
 }
 
 func choose(c *cli.Context, chain *format.Chain) (*format.Tree, error) {
-	if c.Swapped() {
-		return c.TreeReply(chain)
+	if external.Swapped(c) {
+		return external.Tree(c, chain)
 	}
 	g, seed := chain.Last().Graph, random.Derive(c.Seed(), len(chain.Levels))
 	switch c.String("method") {

@@ -20,7 +20,7 @@ type accuracy struct {
 }
 
 func askedAccuracy(c *cli.Context, problem *format.Problem) (accuracy, error) {
-	a := accuracy{Goal: chain.Goal{Eps: c.Float64("eps"), Tol: c.Float64("tol"), MaxIter: c.Int("max-iter"), Outer: c.String("outer"), Prove: c.WantsStats()}}
+	a := accuracy{Goal: chain.Goal{Eps: c.Float64("eps"), Tol: c.Float64("tol"), MaxIter: c.Int("max-iter"), Outer: c.String("outer"), Prove: c.IsSet("stats")}}
 	switch provable := problem.Shortfall == nil; {
 	case a.Eps > 0 && !provable:
 		return a, cli.Usagef("--eps cannot be proved, since the matrix is not diagonally dominant; use --tol")

@@ -6,14 +6,15 @@ import (
 	"os"
 	"strings"
 
-	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // A dialogue answers each line of standard input with one line, whatever goes wrong with it.
 type dialogue struct {
 	*job
-	codec *cli.LineCodec
+	codec *load.LineCodec
 	x     []float64
 	lines int
 	// refused counts the lines that were not right-hand sides, and firstRefusal describes the first.
@@ -30,7 +31,7 @@ func (j *job) answerLines() (err error) {
 		return err
 	}
 	d := dialogue{job: j, x: memory.Make[float64](j.Host, j.system.Levels[0].Graph.Free())}
-	if d.codec, err = j.NewLineCodec(j.system, j.loadOptions()); err != nil {
+	if d.codec, err = load.NewLineCodec(j.Context, j.system, j.loadOptions()); err != nil {
 		return err
 	}
 	if err := j.prepare(); err != nil {
@@ -49,7 +50,7 @@ func (j *job) answerLines() (err error) {
 }
 
 func (d *dialogue) run(w io.Writer) error {
-	input := cli.LineScanner(os.Stdin, d.system.Problem.Unknowns)
+	input := external.LineScanner(os.Stdin, d.system.Problem.Unknowns)
 	var reply []byte
 	for input.Scan() {
 		d.lines++
@@ -90,5 +91,5 @@ func (d *dialogue) answer(reply, line []byte) ([]byte, error) {
 }
 
 func failedLine(reply []byte, cause string) []byte {
-	return append(reply, cli.FailedLine+strings.ReplaceAll(cause, "\n", " ")...)
+	return append(reply, external.FailedLine+strings.ReplaceAll(cause, "\n", " ")...)
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
 // A job is one run: a system, its solver, and how the solves went.
@@ -20,7 +23,7 @@ type job struct {
 	edges           int
 	accuracy        accuracy
 	solver          *chain.Solver
-	server          *cli.Server
+	server          *external.Server
 
 	tally tally
 	// history is the first solve's residual after each iteration.
@@ -39,7 +42,7 @@ func (j *job) solveFile() error {
 	}
 	x := loads.B
 	if j.IsSet("x0") {
-		if x, err = loads.Guess(j.Host, j.String("x0")); err != nil {
+		if x, err = loads.Guess(j.String("x0")); err != nil {
 			return err
 		}
 		j.accuracy.Warm = true
@@ -54,17 +57,17 @@ func (j *job) solveFile() error {
 		return err
 	}
 	j.Progress("writing the solution")
-	if err := loads.Write(j.Host, x); err != nil {
+	if err := loads.Write(x); err != nil {
 		return err
 	}
 	return j.tally.verdict(j.Context)
 }
 
 // readLoads reads the system, and meanwhile its right-hand sides.
-func (j *job) readLoads() (*cli.Loads, error) {
+func (j *job) readLoads() (*load.Loads, error) {
 	rightSides := func() (*exchange.Vectors, error) { return nil, nil }
 	if j.IsSet("rhs") {
-		rightSides = cli.ReadAhead(j.String("rhs"), j.ReadVectors)
+		rightSides = cli.ReadAhead(j.String("rhs"), func(path string) (*exchange.Vectors, error) { return load.Vectors(j.Context, path) })
 	}
 	if err := j.readSystem(); err != nil {
 		return nil, err
@@ -76,22 +79,22 @@ func (j *job) readLoads() (*cli.Loads, error) {
 	if err != nil {
 		return nil, err
 	}
-	return j.NewLoads(j.system, b, j.loadOptions())
+	return load.NewLoads(j.Context, j.system, b, j.loadOptions())
 }
 
-func (j *job) loadOptions() cli.LoadOptions {
-	return cli.LoadOptions{Project: j.Bool("project") || j.Bool("apply"), Linear: j.Bool("apply")}
+func (j *job) loadOptions() load.Options {
+	return load.Options{Project: j.Bool("project") || j.Bool("apply"), Linear: j.Bool("apply")}
 }
 
 func (j *job) readSystem() (err error) {
-	if j.system, err = j.Load(j.Operand()); err != nil {
+	if j.system, err = load.Chain(j.Context, j.Operand()); err != nil {
 		return err
 	}
 	j.edges = j.system.Levels[0].Graph.Edges()
 	if j.accuracy, err = askedAccuracy(j.Context, j.system.Problem); err != nil || !j.IsSet("precond") {
 		return err
 	}
-	if j.precond, err = j.LoadCompanion(j.String("precond")); err != nil {
+	if j.precond, err = load.Companion(j.Context, j.String("precond")); err != nil {
 		return err
 	}
 	if err := checkSameVertices(j.system, j.precond); err != nil {
@@ -126,7 +129,7 @@ func freeVertices(p *format.Problem) []int32 {
 // prepare makes the solver, once everything has been read.
 func (j *job) prepare() error {
 	j.readTime = time.Since(j.started)
-	policy, err := j.Policy()
+	policy, err := stage.PolicyOf(j.Context)
 	if err != nil {
 		return err
 	}
@@ -134,17 +137,18 @@ func (j *job) prepare() error {
 	if j.precond != nil {
 		levels = j.precond
 	}
-	options := chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: j.Seed(), Precond: j.precond, OnLevel: func(int) { j.ShowLevels(levels) }}
+	showLevels := stage.LevelReporter(j.Context, levels, 0)
+	options := chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: j.Seed(), Precond: j.precond, OnLevel: func(int) { showLevels() }}
 	options.Lean = !j.Bool("apply") && !j.IsSet("outer")
-	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || j.Swapped() || j.IsSet("precond") || policy.Method != "auto")
-	if j.Swapped() {
-		if j.server, err = j.StartServer(levels); err != nil {
+	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || external.Swapped(j.Context) || j.IsSet("precond") || policy.Method != "auto")
+	if external.Swapped(j.Context) {
+		if j.server, err = external.StartServer(j.Context, levels); err != nil {
 			return err
 		}
 		options.Last = j.server.Solve
 	}
-	j.WarnIfFinished(levels)
-	j.ShowLevels(levels)
+	stage.WarnIfFinished(j.Context, levels)
+	showLevels()
 	j.solver, err = chain.NewSolver(j.Host, j.system, options)
 	j.setupTime = time.Since(j.started) - j.readTime
 	return j.explain(err)

@@ -5,6 +5,9 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
 const description = `
@@ -41,7 +44,7 @@ func flags() []ucli.Flag {
 		&ucli.StringFlag{Name: "precond", Usage: "use the levels of the chain in `FILE`, built for other weights on the same vertices"},
 		&ucli.BoolFlag{Name: "each", Usage: "answer each line of standard input, a right-hand side, with a line that holds its solution"},
 		&ucli.BoolFlag{Name: "apply", Usage: "apply the preconditioner once, as a fixed linear operator, in place of solving"},
-	}, cli.PolicyFlags()...)
+	}, stage.PolicyFlags()...)
 }
 
 func main() {
@@ -59,9 +62,8 @@ func main() {
 		Exits:   []cli.Exit{{Status: 3, Meaning: "The accuracy was not reached. The best x goes to standard output, or with -o FILE to FILE.partial."}},
 		SeeAlso: []string{"sdd2lap", "buildchain", "lapinfo", "effres", "fiedler"},
 		Flags:   flags(),
-		Reads:   true,
-		Reply:   "a solution for each line that it reads, as --each does",
-		Serves:  true,
+		Groups:  []cli.Group{external.ServerFlags(), load.Flags()},
+		Outputs: []string{"currents"},
 		Run:     run,
 	})
 }
@@ -98,8 +100,6 @@ func checkFlags(c *cli.Context) error {
 	if c.Bool("each") && c.Operand() == "-" {
 		return cli.Usagef("--each reads right-hand sides from standard input, so name the matrix or chain as FILE")
 	}
-	if _, err := c.Policy(); err != nil {
-		return err
-	}
-	return c.CheckOutputs("currents")
+	_, err := stage.PolicyOf(c)
+	return err
 }

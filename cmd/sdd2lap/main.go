@@ -9,6 +9,8 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
 const description = `
@@ -35,14 +37,17 @@ func main() {
 			{Does: "Print the double cover as an edge list:", Line: "sdd2lap --cover A.mtx --to edges > cover.txt"},
 		},
 		SeeAlso: []string{"lstree", "buildchain", "rpcheb", "lapcat", "lapinfo"},
-		Flags:   []ucli.Flag{&ucli.BoolFlag{Name: "cover", Usage: "append the double cover, with two vertices for each unknown, whatever the signs"}},
-		Stage:   true,
-		Run:     run,
+		Flags: []ucli.Flag{
+			&ucli.BoolFlag{Name: "cover", Usage: "append the double cover, with two vertices for each unknown, whatever the signs"},
+			stage.ToFlag(),
+		},
+		Groups: []cli.Group{load.Flags()},
+		Run:    run,
 	})
 }
 
 func run(c *cli.Context) error {
-	return c.RunStage(func(chain *format.Chain) error {
+	return stage.Run(c, func(chain *format.Chain) error {
 		c.Stat("n", chain.Problem.Unknowns)
 		c.Stat("singular_components", chain.Problem.Singular)
 		if _, covered := chain.Levels[0].Step.(*format.Cover); covered || !c.Bool("cover") {

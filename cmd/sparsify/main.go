@@ -10,10 +10,13 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/external"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/sample"
 	"github.com/sddkit/sddkit/internal/spectral"
+	"github.com/sddkit/sddkit/internal/stage"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -64,10 +67,10 @@ func main() {
 			&ucli.Float64Flag{Name: "ultra", Usage: "keep a tree and at most n/`K` more edges, for K at least 1", DefaultText: "off"},
 			&ucli.BoolFlag{Name: "local", Usage: "sparsify inside balls of low diameter"},
 			&ucli.Float64Flag{Name: "oversample", Value: sample.PaperOversample, Usage: "use the constant `C` in the number of draws of --kappa, --spectral and --ultra"},
+			stage.ToFlag(),
 		},
-		Stage: true,
-		Reply: "the sparser graph",
-		Run:   run,
+		Groups: []cli.Group{external.Flags("the sparser graph"), load.Flags()},
+		Run:    run,
 	})
 }
 
@@ -76,7 +79,7 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.RunStage(func(chain *format.Chain) error {
+	return stage.Run(c, func(chain *format.Chain) error {
 		graph.Unfold(c.Host, chain)
 		g, seed := chain.Last().Graph, random.Derive(c.Seed(), len(chain.Levels))
 		h, err := sparsify(c, chain, budget, seed)
@@ -87,7 +90,7 @@ func run(c *cli.Context) error {
 		if h.Draws > 0 && h.Graph.Edges() == g.Edges() {
 			c.Notice("all %d edges came up in %d draws, so none was dropped; --edges keeps as few as you say", g.Edges(), h.Draws)
 		}
-		if c.WantsStats() {
+		if c.IsSet("stats") {
 			return reportStats(c, g, h, seed)
 		}
 		return nil
@@ -110,8 +113,8 @@ func sparsify(c *cli.Context, chain *format.Chain, budget edgeBudget, seed uint6
 	if level.Tree == nil && !c.IsSet("use") {
 		level.Tree = tree.Cluster(c.Host, g)
 	}
-	if c.Swapped() {
-		h, err := c.SparsifierReply(chain)
+	if external.Swapped(c) {
+		h, err := external.Sparsifier(c, chain)
 		return sample.Sparsifier{Graph: h}, err
 	}
 	stretches := tree.Stretches(c.Host, g, level.Tree)

@@ -1,6 +1,5 @@
 // Package cli is the layer that every command sits on. It gives them the same
-// flags, help, messages, exit statuses and output files, loads their input, and
-// runs the outside programs that stand in for a stage.
+// flags, help, messages, exit statuses, and files that are written whole or not at all.
 package cli
 
 import (
@@ -37,16 +36,11 @@ type Command struct {
 	SeeAlso []string
 	// Flags are the command's own. Backquotes in a flag's Usage name its value.
 	Flags []ucli.Flag
-	// Reads adds the reading flags.
-	Reads bool
-	// Stage adds the reading flags and --to.
-	Stage bool
-	// Reply, if not empty, adds the flags that swap the stage for an outside
-	// program, and says what that must print.
-	Reply string
-	// Serves makes the outside program a solver that stays open, so there is no --use.
-	Serves bool
-	Run    func(*Context) error
+	// Groups are the flags that it shares with some other commands.
+	Groups []Group
+	// Outputs names the flags, other than -o and --stats, whose values are files to write.
+	Outputs []string
+	Run     func(*Context) error
 }
 
 // An Example is a shell command and what it does.
@@ -57,8 +51,6 @@ type Exit struct {
 	Status  int
 	Meaning string
 }
-
-func (cmd *Command) reads() bool { return cmd.Reads || cmd.Stage }
 
 // Main runs cmd on the process's arguments, and exits.
 func Main(cmd *Command) {

@@ -96,16 +96,16 @@ type cleanups struct {
 	undo []func()
 }
 
-// add calls create, and keeps the function that it returns for the end. That runs once at
-// most, and is returned for a caller that is done sooner.
-func (c *cleanups) add(create func() (undo func(), err error)) (undo func(), err error) {
-	c.Lock()
-	defer c.Unlock()
+// Cleanup calls create, and keeps the function that it returns for the end of the process,
+// however that comes. It runs once at most, and is returned for a caller that is done sooner.
+func (c *Context) Cleanup(create func() (undo func(), err error)) (undo func(), err error) {
+	c.cleanups.Lock()
+	defer c.cleanups.Unlock()
 	if undo, err = create(); err != nil {
 		return nil, err
 	}
 	undo = sync.OnceFunc(undo)
-	c.undo = append(c.undo, undo)
+	c.cleanups.undo = append(c.cleanups.undo, undo)
 	return undo, nil
 }
 

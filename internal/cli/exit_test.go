@@ -23,7 +23,7 @@ func TestAPanicIsOneLineAndLeavesNothing(t *testing.T) {
 		os.Args = []string{"faulty", "-o", filepath.Join(dir, "out")}
 		Main(&Command{Name: "faulty", Run: func(c *Context) error {
 			return c.Output(func(w io.Writer) error {
-				_, _ = c.fillPlaceholder("{}", "txt", func(io.Writer) error { return nil })
+				_, _ = c.WriteTemporary("graph.txt", func(io.Writer) error { return nil })
 				_, _ = io.WriteString(w, "half")
 				parallel.For(on, 8, func(block int) { _ = make([]int, 4)[block] })
 				return nil

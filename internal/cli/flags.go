@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	ucli "github.com/urfave/cli/v2"
+
+	"github.com/sddkit/sddkit/format"
 )
 
 // urfave/cli takes over any flag named "help" or "h" and prints its own page, so
@@ -25,48 +27,23 @@ func Choice(name, usage, fallback string, choices ...string) ucli.Flag {
 	return &choiceFlag{&ucli.StringFlag{Name: name, Usage: usage, Value: fallback}, choices}
 }
 
-type flagGroup struct {
-	title string
-	flags []ucli.Flag
+// A Group is some flags under a heading.
+type Group struct {
+	Title string
+	Flags []ucli.Flag
+	// Check refuses a bad use of them before the command runs.
+	Check func(*Context) error
 }
 
-func (cmd *Command) flagGroups() []flagGroup {
-	own := slices.Clone(cmd.Flags)
-	if cmd.Stage {
-		own = append(own, Choice("to", "print the result as text in `FORMAT`, in place of the stream", "", textFormats...))
-	}
-	groups := []flagGroup{{"Flags", own}}
-	if cmd.Reply != "" {
-		groups = append(groups, flagGroup{"Swapping the stage", cmd.swapFlags()})
-	}
-	if cmd.reads() {
-		groups = append(groups, flagGroup{"Reading", readingFlags()})
-	}
-	return append(groups, flagGroup{"Every command", commonFlags()})
+func (cmd *Command) flagGroups() []Group {
+	return slices.Concat([]Group{{Title: "Flags", Flags: cmd.Flags}}, cmd.Groups, []Group{{Title: "Every command", Flags: commonFlags()}})
 }
 
 func (cmd *Command) allFlags() (flags []ucli.Flag) {
 	for _, group := range cmd.flagGroups() {
-		flags = append(flags, group.flags...)
+		flags = append(flags, group.Flags...)
 	}
 	return append(flags, &ucli.BoolFlag{Name: helpFlag, Hidden: true})
-}
-
-var textFormats = []string{"mtx", "edges", "metis", "dot"}
-
-func (cmd *Command) swapFlags() []ucli.Flag {
-	const formatUsage = "give CMD the graph in `FORMAT`"
-	if cmd.Serves {
-		return []ucli.Flag{
-			&ucli.StringFlag{Name: "via", Usage: "start the shell command `CMD` with the last graph's file name in place of {}; it prints " + cmd.Reply},
-			Choice("via-format", formatUsage, "mtx", "edges", "mtx", "metis"),
-		}
-	}
-	return []ucli.Flag{
-		&ucli.StringFlag{Name: "via", Usage: "run the shell command `CMD`, with the last graph on its standard input or in the file {}; it prints " + cmd.Reply},
-		Choice("via-format", formatUsage, "edges", "edges", "mtx", "metis"),
-		&ucli.StringFlag{Name: "use", Usage: "read the same reply from `FILE`"},
-	}
 }
 
 func commonFlags() []ucli.Flag {
@@ -93,19 +70,13 @@ func (c *Context) checkCommonFlags() error {
 	if err := c.Exclusive("quiet", "verbose"); err != nil {
 		return err
 	}
-	if c.command.Reply != "" {
-		if err := c.Exclusive("via", "use"); err != nil {
+	for _, group := range c.command.Groups {
+		if err := group.Check(c); err != nil {
 			return err
 		}
-		if c.IsSet("via-format") && !c.Swapped() {
-			return Usagef("--via-format has no effect without --via")
-		}
 	}
-	return c.CheckOutputs()
+	return c.checkOutputs()
 }
-
-// Swapped reports whether an outside program or its reply stands in for the stage.
-func (c *Context) Swapped() bool { return c.IsSet("via") || c.IsSet("use") }
 
 // Exclusive returns a usage error if two of the named flags were given.
 func (c *Context) Exclusive(names ...string) error {
@@ -140,4 +111,23 @@ func alternatives(words []string) string {
 		return words[0]
 	}
 	return fmt.Sprintf("%s or %s", strings.Join(words[:last], ", "), words[last])
+}
+
+// Provenance lists the flags that were given and affect the result. It leaves out files' names.
+func (c *Context) Provenance() format.Provenance {
+	p := format.Provenance{Command: c.command.Name, Version: Version(), Seed: c.Seed()}
+	groups := c.command.flagGroups()
+	for _, group := range groups[:len(groups)-1] {
+		for _, flag := range group.Flags {
+			name := flag.Names()[0]
+			switch value := describeFlag(flag).Value; {
+			case !c.IsSet(name) || name == "to" || slices.Contains(c.command.Outputs, name):
+			case value == "" || value == "FILE":
+				p.Flags = append(p.Flags, dashed(name))
+			default:
+				p.Flags = append(p.Flags, dashed(name)+"="+c.String(name))
+			}
+		}
+	}
+	return p
 }

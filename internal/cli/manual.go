@@ -60,11 +60,11 @@ func (cmd *Command) manual() *Manual {
 	m.Exits = slices.CompactFunc(m.Exits, func(a, b Exit) bool { return a.Status == b.Status })
 	for _, group := range cmd.flagGroups() {
 		var docs []FlagDoc
-		for _, flag := range group.flags {
+		for _, flag := range group.Flags {
 			docs = append(docs, describeFlag(flag))
 		}
 		if docs != nil {
-			m.Groups = append(m.Groups, FlagGroup{group.title, docs})
+			m.Groups = append(m.Groups, FlagGroup{group.Title, docs})
 		}
 	}
 	return m

@@ -39,9 +39,9 @@ func (o *output) explain(err error) error {
 	case errors.Is(err, syscall.EPIPE):
 		return errClosedPipe
 	case errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT):
-		return fmt.Errorf("%w; make room, or write elsewhere", fileError(o.name, err))
+		return fmt.Errorf("%w; make room, or write elsewhere", FileError(o.name, err))
 	}
-	return fileError(o.name, err)
+	return FileError(o.name, err)
 }
 
 func (c *Context) outputPath() string {
@@ -51,43 +51,40 @@ func (c *Context) outputPath() string {
 	return c.String("output")
 }
 
-// OutputFormat returns --to, or else the extension of -o if that is among known, or else fallback.
-func (c *Context) OutputFormat(fallback string, known ...string) string {
-	if c.IsSet("to") {
-		return c.String("to")
-	}
-	if extension := extensionOf(c.outputPath()); slices.Contains(known, extension) {
-		return extension
-	}
-	return fallback
-}
-
-// extensionOf returns the extension that names a file's format, under any that names its compression.
-func extensionOf(path string) string {
+// Extension returns the extension that names a file's format, under any that names its compression.
+func Extension(path string) string {
 	if compressorFor(path) != nil {
 		path = strings.TrimSuffix(path, filepath.Ext(path))
 	}
 	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
 }
 
+// OutputFormat returns --to, or else the extension of -o if that is among known, or else fallback.
+func (c *Context) OutputFormat(fallback string, known ...string) string {
+	if c.IsSet("to") {
+		return c.String("to")
+	}
+	if extension := Extension(c.outputPath()); slices.Contains(known, extension) {
+		return extension
+	}
+	return fallback
+}
+
 // RefuseTerminal returns a usage error if the output, which is binary, would go to a terminal.
 func (c *Context) RefuseTerminal(what string) error {
-	if c.goesToTerminal() {
+	if isStdout(c.outputPath()) && isTerminal(os.Stdout) {
 		return Usagef("%s is binary, and will not be written to a terminal; use -o FILE or a pipe", what)
 	}
 	return nil
 }
 
-func (c *Context) goesToTerminal() bool { return isStdout(c.outputPath()) && isTerminal(os.Stdout) }
-
 func isStdout(path string) bool { return path == standardStream || path == "/dev/stdout" }
 
-// CheckOutputs refuses, before any work is done, destinations that cannot be written
-// or are one and the same. It looks at -o, --stats and the named flags.
-func (c *Context) CheckOutputs(flags ...string) error {
-	c.outputFlags = flags
+// checkOutputs refuses, before any work is done, destinations that cannot be written
+// or are one and the same.
+func (c *Context) checkOutputs() error {
 	taken := map[string]string{}
-	for _, flag := range append([]string{"output", "stats"}, flags...) {
+	for _, flag := range append([]string{"output", "stats"}, c.command.Outputs...) {
 		path := c.String(flag)
 		if flag == "output" {
 			path = c.outputPath()
@@ -100,7 +97,7 @@ func (c *Context) CheckOutputs(flags ...string) error {
 			if strings.HasSuffix(path, "/") {
 				return fmt.Errorf("%s: names a directory; name a file in it", path)
 			} else if err := checkWritable(place); err != nil {
-				return fileError(path, err)
+				return FileError(path, err)
 			}
 		}
 		if other, clash := taken[place]; clash {
@@ -132,7 +129,7 @@ func (c *Context) WriteFile(path string, write func(io.Writer) error) error {
 	}
 	compressed, err := compressor(out)
 	if err != nil {
-		return fileError(path, err)
+		return FileError(path, err)
 	}
 	if err := write(compressed); err != nil {
 		return err
@@ -152,7 +149,7 @@ func (c *Context) openOutput(path string) (*output, error) {
 	case writtenInPlace(path):
 		out.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	default:
-		_, err = c.cleanups.add(func() (undo func(), err error) {
+		_, err = c.Cleanup(func() (undo func(), err error) {
 			if out.draft, err = newDraft(followLinks(path)); err != nil {
 				return nil, err
 			}
@@ -182,7 +179,7 @@ func (c *Context) publish(outcome error) error {
 	if outcome != nil && !inaccurate {
 		return outcome
 	}
-	if c.WantsStats() {
+	if c.IsSet("stats") {
 		if err := c.WriteFile(c.String("stats"), c.stats.write); err != nil {
 			return err
 		}
@@ -207,4 +204,21 @@ func (c *Context) publish(outcome error) error {
 		}
 	}
 	return outcome
+}
+
+// WriteTemporary writes a file in a new directory, and returns its path. The directory, with
+// whatever else is put there, is removed when the command ends.
+func (c *Context) WriteTemporary(name string, write func(io.Writer) error) (path string, err error) {
+	var dir string
+	if _, err := c.Cleanup(func() (undo func(), err error) {
+		dir, err = os.MkdirTemp("", "sddkit-")
+		return func() { _ = os.RemoveAll(dir) }, err
+	}); err != nil {
+		return "", fmt.Errorf("%w; set TMPDIR to a directory that can be written", FileError(os.TempDir(), err))
+	}
+	out := &output{name: followLinks(filepath.Join(dir, name))}
+	if out.file, err = os.Create(out.name); err != nil {
+		return "", out.explain(err)
+	}
+	return out.name, errors.Join(write(out), out.explain(out.file.Close()))
 }

@@ -17,9 +17,6 @@ type stat struct {
 	value any
 }
 
-// WantsStats reports whether --stats was given, for figures that cost something.
-func (c *Context) WantsStats() bool { return c.IsSet("stats") }
-
 // Stat sets a member of the --stats object. Numbers that JSON lacks become null.
 func (c *Context) Stat(key string, value any) {
 	if i := slices.IndexFunc(c.stats, func(s stat) bool { return s.key == key }); i >= 0 {

@@ -298,3 +298,9 @@ func (n *Names) index() {
 		}
 	}
 }
+
+
+// LastNames returns the user's names for the vertices of the chain's last graph.
+func LastNames(chain *format.Chain) *Names {
+	return VertexNames(chain, len(chain.Levels)-1)
+}

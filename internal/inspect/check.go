@@ -1,18 +1,19 @@
-package main
+// Package inspect describes a chain, and verifies its arithmetic.
+package inspect
 
 import (
 	"fmt"
 	"math"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/stage"
 )
 
-// check tests what is too dear for every reader to test.
-func check(on *host.Host, c *format.Chain) error {
+// Check tests what is too dear for every reader to test.
+func Check(on *host.Host, c *format.Chain) error {
 	if err := c.Validate(); err != nil {
 		return err
 	}
@@ -21,7 +22,7 @@ func check(on *host.Host, c *format.Chain) error {
 	}
 	for i, level := range c.Levels[:len(c.Levels)-1] {
 		if !keepsEnergy(on, level.Graph, level.Step, c.Levels[i+1].Graph) {
-			return fmt.Errorf("level %d is not the %s of level %d", i+1, cli.StepName(level.Step), i)
+			return fmt.Errorf("level %d is not the %s of level %d", i+1, stage.StepName(level.Step), i)
 		}
 	}
 	return nil

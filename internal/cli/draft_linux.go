@@ -18,6 +18,3 @@ func createNameless(dir string) (*os.File, error) {
 func nameFile(file *os.File, name string) error {
 	return unix.Linkat(unix.AT_FDCWD, fmt.Sprintf("/proc/self/fd/%d", file.Fd()), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
 }
-
-// adoptOrphans makes this process the parent of whatever its children leave behind.
-func adoptOrphans() { _ = unix.Prctl(unix.PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) }

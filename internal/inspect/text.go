@@ -1,4 +1,4 @@
-package main
+package inspect
 
 import (
 	"fmt"
@@ -8,7 +8,8 @@ import (
 	"unicode"
 )
 
-func (s *summary) text() string {
+// Text returns the summary as lines and a table.
+func (s *Summary) Text() string {
 	lines := []string{s.system(), "", s.table()}
 	if s.Finished {
 		lines = append(lines, "finished: yes, by the method "+printable(*s.Method))
@@ -48,7 +49,7 @@ func plural(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
-func (s *summary) system() string {
+func (s *Summary) system() string {
 	facts := []string{plural(s.Unknowns, "unknown"), plural(s.Edges, "edge"), fmt.Sprintf("%s (%d singular)", plural(s.Components, "component"), s.Singular)}
 	add := func(holds bool, fact string) {
 		if holds {
@@ -66,7 +67,7 @@ func (s *summary) system() string {
 	return strings.Join(facts, ", ")
 }
 
-func (s *summary) table() string {
+func (s *Summary) table() string {
 	var table strings.Builder
 	cells := tabwriter.NewWriter(&table, 0, 0, 0, ' ', tabwriter.AlignRight)
 	row := func(fields ...string) { _, _ = fmt.Fprintln(cells, strings.Join(fields, "\t  ")) }

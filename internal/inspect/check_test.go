@@ -1,4 +1,4 @@
-package main
+package inspect
 
 import (
 	"strings"
@@ -39,11 +39,11 @@ func TestCheckFindsAWrongWeightAfterEachExactStep(t *testing.T) {
 	} {
 		c := chainOf(gen.New(on, "poisson3", 216, gen.Options{Signed: 0.2}))
 		c.Append(step(c.Last().Graph))
-		if err := check(on, c); err != nil {
+		if err := Check(on, c); err != nil {
 			t.Errorf("a right %s: %v", name, err)
 		}
 		c.Last().Graph.Weight[3] *= 2
-		if err := check(on, c); err == nil || !strings.Contains(err.Error(), name) {
+		if err := Check(on, c); err == nil || !strings.Contains(err.Error(), name) {
 			t.Errorf("a wrong %s: %v", name, err)
 		}
 	}
@@ -52,7 +52,7 @@ func TestCheckFindsAWrongWeightAfterEachExactStep(t *testing.T) {
 func TestCheckCountsSingularComponents(t *testing.T) {
 	c := chainOf(graph.FromEdges(on, 4, false, []graph.Edge{{U: 0, V: 1, W: 1}, {U: 2, V: 3, W: 1}}))
 	c.Problem.Singular = 1
-	if err := check(on, c); err == nil || !strings.Contains(err.Error(), "its graph has 2") {
+	if err := Check(on, c); err == nil || !strings.Contains(err.Error(), "its graph has 2") {
 		t.Errorf("two components passed for one: %v", err)
 	}
 }

@@ -10,5 +10,3 @@ import (
 func createNameless(string) (*os.File, error) { return nil, errors.ErrUnsupported }
 
 func nameFile(*os.File, string) error { return errors.ErrUnsupported }
-
-func adoptOrphans() {}

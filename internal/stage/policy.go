@@ -1,15 +1,16 @@
-package cli
+package stage
 
 import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
 )
 
 // PolicyFlags returns the flags that choose how a chain is finished.
 func PolicyFlags() []ucli.Flag {
 	return []ucli.Flag{
-		Choice("method", "choose the remaining levels by `POLICY`", "auto", "auto", "kmp", "paper"),
+		cli.Choice("method", "choose the remaining levels by `POLICY`", "auto", "auto", "kmp", "paper"),
 		&ucli.Float64Flag{Name: "kappa", Usage: "scale each level's tree up by `K`, at least 1, with --method kmp (which it implies) or paper", DefaultText: "found for each level"},
 	}
 }
@@ -20,23 +21,23 @@ type Policy struct {
 	Kappa  float64
 }
 
-// Policy checks and returns the values of PolicyFlags.
-func (c *Context) Policy() (Policy, error) {
+// PolicyOf checks and returns the values of PolicyFlags.
+func PolicyOf(c *cli.Context) (Policy, error) {
 	policy := Policy{c.String("method"), c.Float64("kappa")}
 	switch {
 	case !c.IsSet("kappa"):
 	case policy.Kappa < 1:
-		return policy, Usagef("--kappa must be at least 1, not %g", policy.Kappa)
+		return policy, cli.Usagef("--kappa must be at least 1, not %g", policy.Kappa)
 	case !c.IsSet("method"):
 		policy.Method = "kmp"
 	case policy.Method == "auto":
-		return policy, Usagef("--method auto has no kappa; use --method kmp or paper, or leave out --kappa")
+		return policy, cli.Usagef("--method auto has no kappa; use --method kmp or paper, or leave out --kappa")
 	}
 	return policy, nil
 }
 
 // WarnIfFinished tells a user who asked for a policy that the chain leaves it nothing to choose.
-func (c *Context) WarnIfFinished(chain *format.Chain) {
+func WarnIfFinished(c *cli.Context, chain *format.Chain) {
 	if chain.Plan != nil && (c.IsSet("kappa") || c.IsSet("level") || c.IsSet("method") && c.String("method") != chain.Plan.Method) {
 		c.Warn("the chain is already finished, by --method %s, and its levels are kept; to build others, start from the matrix", chain.Plan.Method)
 	}

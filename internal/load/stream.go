@@ -1,4 +1,4 @@
-package cli
+package load
 
 import (
 	"errors"
@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
@@ -15,18 +16,18 @@ import (
 func streamError(name string, err error) error {
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok && pathError.Op == "read" ||
 		errors.Is(err, format.ErrTruncated) || errors.Is(err, format.ErrCorrupt) || errors.Is(err, format.ErrUnsupported) {
-		return fileError(name, err)
+		return cli.FileError(name, err)
 	}
 	return err
 }
 
 func contradiction(name, flag, how string) error {
-	return Usagef("%s: --%s contradicts this stream, which was made %s; give reading flags to the command that reads the original file", name, flag, how)
+	return cli.Usagef("%s: --%s contradicts this stream, which was made %s; give reading flags to the command that reads the original file", name, flag, how)
 }
 
 // checkStreamFlags refuses a flag with which a stream's text would have been read otherwise.
-func (c *Context) checkStreamFlags(was format.Reading, name string) error {
-	switch asked := c.readingOptions(); {
+func checkStreamFlags(c *cli.Context, was format.Reading, name string) error {
+	switch asked := readingOptions(c); {
 	case asked.From != "" && exchange.CanonicalFormat(asked.From) != was.From:
 		return contradiction(name, "from", "from another format")
 	case asked.Columns != "" && asked.Columns != was.Columns:
@@ -41,14 +42,15 @@ func (c *Context) checkStreamFlags(was format.Reading, name string) error {
 	return nil
 }
 
-// checkBoundaryFlags refuses a --ground or a set to --fix that is not a stream's own. It gives p the new values.
-func (c *Context) checkBoundaryFlags(p *format.Problem, name string) error {
+// checkBoundaryFlags refuses a --ground or a set to --fix that is not a stream's own. If newValues
+// allows, it gives p the values of --fix.
+func checkBoundaryFlags(c *cli.Context, p *format.Problem, name string, newValues bool) error {
 	names := exchange.UnknownNames(p)
 	if c.IsSet("ground") {
 		if p.Reading.Ground == 0 {
 			return contradiction(name, "ground", "without it")
 		}
-		ground, err := c.readGround(names, c.Bool("resistances"))
+		ground, err := readGround(c, names, c.Bool("resistances"))
 		if err != nil {
 			return err
 		} else if ground.Digest() != p.Reading.Ground {
@@ -61,17 +63,17 @@ func (c *Context) checkBoundaryFlags(p *format.Problem, name string) error {
 	if p.Boundary == nil || len(p.Boundary.Fixed) == 0 {
 		return contradiction(name, "fix", "with nothing fixed")
 	}
-	fixed, values, err := c.readFixed(names)
+	fixed, values, err := readFixed(c, names)
 	switch {
 	case err != nil:
 		return err
 	case !slices.Equal(fixed, p.Boundary.Fixed):
 		return contradiction(name, "fix", "with "+describeDifference(p.Boundary.Fixed, fixed, names))
-	case c.command.Stage && !slices.EqualFunc(values, p.Boundary.Values, slices.Equal):
+	case !newValues && !slices.EqualFunc(values, p.Boundary.Values, slices.Equal):
 		return contradiction(name, "fix", "with other values (rpcheb takes new ones)")
 	}
 	if err := reduce.CheckValues(c.Host, p, values, names); err != nil {
-		return fmt.Errorf("%s: %w", DisplayName(c.String("fix")), err)
+		return fmt.Errorf("%s: %w", cli.DisplayName(c.String("fix")), err)
 	}
 	p.Boundary.Values = values
 	return nil
@@ -86,22 +88,4 @@ func describeDifference(stored, given []int32, names *exchange.Names) string {
 		return names.Name(int(stored[0])) + " fixed too"
 	}
 	return names.Name(int(given[0])) + " free"
-}
-
-// LoadCompanion reads a second system beside the command's own. A stream is taken as it
-// is, whatever the reading flags, and its seed is not adopted; text is read as they say.
-func (c *Context) LoadCompanion(path string) (*format.Chain, error) {
-	source, err := c.openSource(path)
-	if err != nil {
-		return nil, err
-	}
-	if stream := source.Stream(); stream != nil {
-		chain, err := c.readStream(stream, path)
-		return chain, streamError(DisplayName(path), err)
-	}
-	listing, err := exchange.Read(source, c.readingOptions())
-	if err != nil {
-		return nil, err
-	}
-	return c.reduce(listing.System(c.readingOptions()), DisplayName(path))
 }

@@ -1,4 +1,4 @@
-package cli
+package external
 
 import (
 	"errors"
@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"syscall"
@@ -14,11 +13,15 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/pipe"
 )
 
 // grace is how long an outside program gets to do something that should take no time.
 const grace = time.Second
+
+// shellClosedPipe is the status with which a shell reports death by SIGPIPE.
+const shellClosedPipe = 128 + int(syscall.SIGPIPE)
 
 // depthVariable counts the stages above one that is itself part of an outside command.
 const depthVariable = "SDDKIT_DEPTH"
@@ -43,7 +46,7 @@ type process struct {
 }
 
 // startProcess runs line, which stands for the value of the named flag.
-func (c *Context) startProcess(flag, line string) (*process, error) {
+func startProcess(c *cli.Context, flag, line string) (*process, error) {
 	p := &process{name: fmt.Sprintf("--%s command %q", flag, c.String(flag)), exited: make(chan struct{})}
 	cmd := exec.Command("/bin/sh", "-c", "--", line)
 	cmd.Stderr, cmd.SysProcAttr = os.Stderr, &syscall.SysProcAttr{Setpgid: true}
@@ -51,10 +54,10 @@ func (c *Context) startProcess(flag, line string) (*process, error) {
 	if threads := c.Int("threads"); threads > 0 {
 		cmd.Env = append(cmd.Env, fmt.Sprintf("GOMAXPROCS=%d", threads))
 	}
-	c.console.rest()
+	c.EndProgress()
 	adoptOrphans()
 	var err error
-	if p.stop, err = c.cleanups.add(func() (func(), error) { return p.end, p.start(cmd) }); err != nil {
+	if p.stop, err = c.Cleanup(func() (func(), error) { return p.end, p.start(cmd) }); err != nil {
 		return nil, fmt.Errorf("cannot start the %s: %w", p.name, err)
 	}
 	return p, nil
@@ -157,7 +160,7 @@ func (p *process) blame(complaint error) error {
 		return complaint
 	}
 	status := p.state.Sys().(syscall.WaitStatus)
-	if status.Signal() == syscall.SIGPIPE || status.ExitStatus() == errClosedPipe.status || p.failure() == nil {
+	if status.Signal() == syscall.SIGPIPE || status.ExitStatus() == shellClosedPipe || p.failure() == nil {
 		return complaint
 	}
 	return fmt.Errorf("%w; %w", p.failure(), complaint)
@@ -165,7 +168,7 @@ func (p *process) blame(complaint error) error {
 
 // converse sends the process its input while it receives the reply, and waits for its end.
 func (p *process) converse(send func(io.Writer) error, receive func(io.Reader) error) error {
-	sent := Background(func() (struct{}, error) {
+	sent := cli.Background(func() (struct{}, error) {
 		err := errors.Join(send(p.stdin), p.stdin.Close())
 		return struct{}{}, err
 	})
@@ -187,25 +190,10 @@ func (p *process) converse(send func(io.Writer) error, receive func(io.Reader) e
 // placeholder, in a --via command, stands for the name of a file that holds the graph.
 const placeholder = "{}"
 
-// fillPlaceholder writes a temporary file, and returns line with its name in place of
-// the placeholder. Whatever the program puts beside the file is removed with it.
-func (c *Context) fillPlaceholder(line, extension string, write func(io.Writer) error) (string, error) {
-	var dir string
-	if _, err := c.cleanups.add(func() (undo func(), err error) {
-		dir, err = os.MkdirTemp("", "sddkit-")
-		return func() { _ = os.RemoveAll(dir) }, err
-	}); err != nil {
-		return "", fmt.Errorf("%w; set TMPDIR to a directory that can be written", fileError(os.TempDir(), err))
-	}
-	out := &output{name: followLinks(filepath.Join(dir, "graph."+extension))}
-	var err error
-	if out.file, err = os.Create(out.name); err != nil {
-		return "", out.explain(err)
-	}
-	if err := errors.Join(write(out), out.explain(out.file.Close())); err != nil {
-		return "", err
-	}
-	return strings.ReplaceAll(line, placeholder, shellQuote(out.name)), nil
+// fillPlaceholder writes a temporary file, and returns line with its name in place of the placeholder.
+func fillPlaceholder(c *cli.Context, line, extension string, write func(io.Writer) error) (string, error) {
+	path, err := c.WriteTemporary("graph."+extension, write)
+	return strings.ReplaceAll(line, placeholder, shellQuote(path)), err
 }
 
 // shellQuote quotes only a word that needs it, so that "{}" in quotes usually works too.

@@ -1,4 +1,4 @@
-package cli
+package external
 
 import (
 	"fmt"
@@ -6,14 +6,17 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
 )
 
 // AppendRound pipes the chain through the stages in the named flag, and appends what
 // they do. It fails unless they leave a smaller graph.
-func (c *Context) AppendRound(chain *format.Chain, flag string) error {
+func AppendRound(c *cli.Context, chain *format.Chain, flag string) error {
 	sent := format.Chain{Problem: chain.Problem, Levels: chain.Levels, History: slices.Clone(chain.History)}
-	sent.Record(format.Provenance{Command: c.command.Name, Version: Version(), Seed: c.Seed()}) // The stages take their seed from here.
-	p, err := c.startProcess(flag, c.String(flag))
+	origin := c.Provenance() // The stages take their seed from here.
+	origin.Flags = nil
+	sent.Record(origin)
+	p, err := startProcess(c, flag, c.String(flag))
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package cli
+package external
 
 import (
 	"bufio"
@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -24,18 +25,18 @@ type question struct {
 
 // ask makes the chain's last graph a plain Laplacian, and parses the reply to it:
 // the file of --use, or what the command of --via prints.
-func ask[R any](c *Context, chain *format.Chain, parse func(*question, io.Reader) (R, error)) (q *question, reply R, err error) {
+func ask[R any](c *cli.Context, chain *format.Chain, parse func(*question, io.Reader) (R, error)) (q *question, reply R, err error) {
 	graph.Unfold(c.Host, chain)
-	q = &question{Graph: chain.Last().Graph, names: LastNames(chain), source: "--via reply"}
+	q = &question{Graph: chain.Last().Graph, names: exchange.LastNames(chain), source: "--via reply"}
 	receive := func(r io.Reader) (err error) {
 		reply, err = parse(q, r)
 		return err
 	}
 	if !c.IsSet("use") {
-		err = c.askProcess(q, chain.Last().Tree, receive)
+		err = askProcess(c, q, chain.Last().Tree, receive)
 		return q, reply, err
 	}
-	q.source = DisplayName(c.String("use"))
+	q.source = cli.DisplayName(c.String("use"))
 	file, err := c.Open(c.String("use"))
 	if err != nil {
 		return q, reply, err
@@ -47,7 +48,7 @@ func ask[R any](c *Context, chain *format.Chain, parse func(*question, io.Reader
 	return q, reply, err
 }
 
-func (c *Context) askProcess(q *question, t *format.Tree, receive func(io.Reader) error) (err error) {
+func askProcess(c *cli.Context, q *question, t *format.Tree, receive func(io.Reader) error) (err error) {
 	line, form := c.String("via"), c.String("via-format")
 	var columns *exchange.TreeColumns
 	if t != nil && form == "edges" {
@@ -55,12 +56,12 @@ func (c *Context) askProcess(q *question, t *format.Tree, receive func(io.Reader
 	}
 	send := func(w io.Writer) error { return exchange.WriteGraph(c.Host, w, form, q.Graph, q.names, columns) }
 	if strings.Contains(line, placeholder) {
-		if line, err = c.fillPlaceholder(line, form, send); err != nil {
+		if line, err = fillPlaceholder(c, line, form, send); err != nil {
 			return err
 		}
 		send = func(io.Writer) error { return nil }
 	}
-	p, err := c.startProcess("via", line)
+	p, err := startProcess(c, "via", line)
 	if err != nil {
 		return err
 	}

@@ -1,18 +1,18 @@
-package main
+package inspect
 
 import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
-	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/stage"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
-// A summary is what lapinfo prints, in the form that --json gives it.
-type summary struct {
+// A Summary is what lapinfo prints, in the form that --json gives it.
+type Summary struct {
 	Unknowns   int       `json:"n"`
 	Edges      int       `json:"edges"`
 	Components int       `json:"components"`
@@ -77,9 +77,10 @@ func finiteOrNull(x float64) *float64 {
 	return orNull(x)
 }
 
-func summarize(on *host.Host, c *format.Chain) *summary {
+// Summarize describes c.
+func Summarize(on *host.Host, c *format.Chain) *Summary {
 	p := c.Problem
-	s := &summary{
+	s := &Summary{
 		Unknowns: p.Unknowns, Singular: p.Singular, Labelled: p.Labels != nil || p.Numbers != nil,
 		Dominant: p.Shortfall == nil, Negated: p.Negated, Provenance: []command{},
 	}
@@ -118,7 +119,7 @@ func summarizeLevel(on *host.Host, c *format.Chain, i int) level {
 		l.Stretch = finiteOrNull(tree.Average(on, tree.Stretches(on, g, t)))
 	}
 	if step := c.Levels[i].Step; step != nil {
-		l.Step = new(cli.StepName(step))
+		l.Step = new(stage.StepName(step))
 	}
 	switch step := c.Levels[i].Step.(type) {
 	case *format.Sparsification:

@@ -1,4 +1,4 @@
-package cli
+package external
 
 import (
 	"bufio"
@@ -12,12 +12,13 @@ import (
 	"strconv"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 )
 
-// TreeReply returns the spanning forest of the chain's last graph that --via or --use gives.
-func (c *Context) TreeReply(chain *format.Chain) (*format.Tree, error) {
+// Tree returns the spanning forest of the chain's last graph that --via or --use gives.
+func Tree(c *cli.Context, chain *format.Chain) (*format.Tree, error) {
 	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(c.Host, r, false) })
 	if err != nil {
 		return nil, err
@@ -41,9 +42,9 @@ func (c *Context) TreeReply(chain *format.Chain) (*format.Tree, error) {
 	return &format.Tree{Member: member}, q.checkSpanning(component)
 }
 
-// SparsifierReply returns the graph that --via or --use gives for the chain's last.
+// Sparsifier returns the graph that --via or --use gives for the chain's last.
 // It has the same vertices, ground and components.
-func (c *Context) SparsifierReply(chain *format.Chain) (*graph.Graph, error) {
+func Sparsifier(c *cli.Context, chain *format.Chain) (*graph.Graph, error) {
 	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(c.Host, r, true) })
 	if err != nil {
 		return nil, err
@@ -78,9 +79,9 @@ func (q *question) edgeName(u, v int32) string {
 	return fmt.Sprintf("the edge %s %s", q.names.Append(nil, int(u)), q.names.Append(nil, int(v)))
 }
 
-// OrderReply returns the free vertices of the chain's last graph in the order of the
+// Order returns the free vertices of the chain's last graph in the order of the
 // ranks that --via or --use gives. Equal ranks go in vertex order.
-func (c *Context) OrderReply(chain *format.Chain) ([]int32, error) {
+func Order(c *cli.Context, chain *format.Chain) ([]int32, error) {
 	q, rank, err := ask(c, chain, func(q *question, r io.Reader) ([]int64, error) { return q.readNumbers(r, "rank") })
 	if err != nil {
 		return nil, err
@@ -88,10 +89,10 @@ func (c *Context) OrderReply(chain *format.Chain) ([]int32, error) {
 	return q.sortedVertices(func(u, v int32) int { return cmp.Compare(rank[u], rank[v]) }), nil
 }
 
-// GroupReply returns the grouping of the chain's last graph that --via or --use gives,
+// Groups returns the grouping of the chain's last graph that --via or --use gives,
 // and the number of groups. The ground stays out of its group, and a group that
 // reaches into several components becomes one for each.
-func (c *Context) GroupReply(chain *format.Chain) (*format.Contraction, int, error) {
+func Groups(c *cli.Context, chain *format.Chain) (*format.Contraction, int, error) {
 	q, part, err := ask(c, chain, func(q *question, r io.Reader) ([]int64, error) { return q.readNumbers(r, "group") })
 	if err != nil {
 		return nil, 0, err
@@ -153,7 +154,7 @@ func (q *question) readNumbers(r io.Reader, what string) ([]int64, error) {
 	if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {
 		return nil, fmt.Errorf("%s:%d: the line is too long; %s", q.source, line, rule)
 	} else if err != nil {
-		return nil, fileError(q.source, err)
+		return nil, cli.FileError(q.source, err)
 	}
 	if len(numbers) < q.N {
 		return nil, fmt.Errorf("%s: ends after %d %ss; %s", q.source, len(numbers), what, rule)

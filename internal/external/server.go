@@ -1,4 +1,4 @@
-package cli
+package external
 
 import (
 	"bufio"
@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -21,7 +22,7 @@ const FailedLine = "error: "
 // A Server is the --via command of a solver. It is given a Laplacian, and then
 // prints a line with a solution for each line with a right-hand side.
 type Server struct {
-	c       *Context
+	c       *cli.Context
 	process *process
 	replies *bufio.Scanner
 	// ground says that the last vertex is the ground.
@@ -35,7 +36,7 @@ type Server struct {
 }
 
 // StartServer makes the chain's last graph a plain Laplacian, and starts the --via command on it.
-func (c *Context) StartServer(chain *format.Chain) (s *Server, err error) {
+func StartServer(c *cli.Context, chain *format.Chain) (s *Server, err error) {
 	graph.Unfold(c.Host, chain)
 	g, line, form := chain.Last().Graph, c.String("via"), c.String("via-format")
 	component, count := graph.Components(c.Host, g)
@@ -44,11 +45,11 @@ func (c *Context) StartServer(chain *format.Chain) (s *Server, err error) {
 		s.size[k]++
 	}
 	if strings.Contains(line, placeholder) {
-		if line, err = c.fillPlaceholder(line, form, func(w io.Writer) error { return s.writeGraph(c.Host, w, form, g) }); err != nil {
+		if line, err = fillPlaceholder(c, line, form, func(w io.Writer) error { return s.writeGraph(c.Host, w, form, g) }); err != nil {
 			return nil, err
 		}
 	}
-	if s.process, err = c.startProcess("via", line); err != nil {
+	if s.process, err = startProcess(c, "via", line); err != nil {
 		return nil, err
 	}
 	s.replies = LineScanner(s.process, g.N)
@@ -143,7 +144,7 @@ func (s *Server) exchange() error {
 		}).Stop()
 	}
 	_ = s.process.stdin.SetWriteDeadline(time.Time{})
-	sent := Background(func() (int, error) { return s.process.stdin.Write(s.request) })
+	sent := cli.Background(func() (int, error) { return s.process.stdin.Write(s.request) })
 	if err := s.receive(); err != nil {
 		return err
 	}

@@ -1,0 +1,159 @@
+package load
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+func openSource(c *cli.Context, path string) (*exchange.Source, error) {
+	file, err := c.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return exchange.Open(file, cli.DisplayName(path))
+}
+
+// A StreamReader is given a stream from its start.
+type StreamReader func(io.Reader) (*format.Chain, error)
+
+func wholeStream(c *cli.Context) StreamReader { return format.Reader{Allocator: c.Host}.Read }
+
+// Chain reads a stream, a matrix or a graph, as the reading flags say.
+func Chain(c *cli.Context, path string) (*format.Chain, error) {
+	return loadWith(c, path, wholeStream(c), true)
+}
+
+// ForStage is Chain for a command that passes a stream on, and so cannot change its fixed
+// values. A stream is read whole if read is nil.
+func ForStage(c *cli.Context, path string, read StreamReader) (*format.Chain, error) {
+	if read == nil {
+		read = wholeStream(c)
+	}
+	return loadWith(c, path, read, false)
+}
+
+func loadWith(c *cli.Context, path string, read StreamReader, newValues bool) (*format.Chain, error) {
+	chain, listing, err := readOperand(c, path, read)
+	if err != nil {
+		return nil, err
+	}
+	if listing != nil {
+		return reduceSystem(c, listing.System(readingOptions(c)), cli.DisplayName(path))
+	}
+	return chain, checkBoundaryFlags(c, chain.Problem, cli.DisplayName(path), newValues)
+}
+
+// readOperand returns a chain if the file is a stream, and otherwise a listing.
+func readOperand(c *cli.Context, path string, read StreamReader) (*format.Chain, *exchange.Listing, error) {
+	source, err := openSource(c, path)
+	if err != nil {
+		return nil, nil, err
+	}
+	name, stream := cli.DisplayName(path), source.Stream()
+	if stream == nil {
+		listing, err := exchange.Read(source, readingOptions(c))
+		return nil, listing, err
+	}
+	chain, err := read(stream)
+	if err != nil {
+		return nil, nil, streamError(name, err)
+	}
+	if last := len(chain.History) - 1; last >= 0 {
+		c.AdoptSeed(chain.History[last].Seed)
+	}
+	return chain, nil, checkStreamFlags(c, chain.Problem.Reading, name)
+}
+
+// reduce applies --ground, --fix and --compensate.
+func reduceSystem(c *cli.Context, system *reduce.System, name string) (chain *format.Chain, err error) {
+	names := exchange.UnknownNames(system.Problem)
+	if c.IsSet("ground") {
+		ground, err := readGround(c, names, c.Bool("resistances"))
+		if err != nil {
+			return nil, err
+		}
+		ground.AddTo(system)
+	}
+	if c.IsSet("fix") {
+		if system.Fixed, system.Values, err = readFixed(c, names); err != nil {
+			return nil, err
+		}
+	}
+	return reduceAlone(c, system, name)
+}
+
+func reduceAlone(c *cli.Context, system *reduce.System, name string) (*format.Chain, error) {
+	system.Compensate = c.Bool("compensate")
+	chain, err := reduce.Reduce(c.Host, system, exchange.UnknownNames(system.Problem), fileLog{c, name})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	*system = reduce.System{}
+	return chain, nil
+}
+
+// A fileLog starts each message with a file's name.
+type fileLog struct {
+	c    *cli.Context
+	name string
+}
+
+func (l fileLog) Notice(format string, args ...any) {
+	l.c.Notice("%s: %s", l.name, fmt.Sprintf(format, args...))
+}
+
+func (l fileLog) Warn(format string, args ...any) {
+	l.c.Warn("%s: %s", l.name, fmt.Sprintf(format, args...))
+}
+
+// Sum reads several operands, and adds up their graphs by label. Pick chooses a stream's level.
+func Sum(c *cli.Context, paths []string, pick func(*format.Chain) (level int, err error)) (*format.Chain, error) {
+	listings := make([]*exchange.Listing, len(paths))
+	for i, path := range paths {
+		var err error
+		if listings[i], err = readTerm(c, path, pick); err != nil {
+			return nil, err
+		}
+	}
+	return reduceSystem(c, exchange.Sum(listings, readingOptions(c)), "the sum of the operands")
+}
+
+func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)) (*exchange.Listing, error) {
+	name, level := cli.DisplayName(path), 0
+	chain, listing, err := readOperand(c, path, wholeStream(c))
+	switch {
+	case err != nil || listing != nil && listing.IsGraph():
+		return listing, err
+	case listing != nil:
+		chain, err = reduceAlone(c, listing.System(readingOptions(c)), name)
+	default:
+		level, err = pick(chain)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return exchange.ListingOf(c.Host, chain, level, name)
+}
+
+// Companion reads a second system beside the command's own. A stream is taken as it
+// is, whatever the reading flags, and its seed is not adopted; text is read as they say.
+func Companion(c *cli.Context, path string) (*format.Chain, error) {
+	source, err := openSource(c, path)
+	if err != nil {
+		return nil, err
+	}
+	if stream := source.Stream(); stream != nil {
+		chain, err := wholeStream(c)(stream)
+		return chain, streamError(cli.DisplayName(path), err)
+	}
+	listing, err := exchange.Read(source, readingOptions(c))
+	if err != nil {
+		return nil, err
+	}
+	return reduceSystem(c, listing.System(readingOptions(c)), cli.DisplayName(path))
+}

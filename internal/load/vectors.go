@@ -1,0 +1,86 @@
+package load
+
+import (
+	"io"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+// Vectors reads as much of a file of vectors as it can without knowing the unknowns.
+func Vectors(c *cli.Context, path string) (*exchange.Vectors, error) {
+	source, err := openSource(c, path)
+	if err != nil {
+		return nil, err
+	}
+	return exchange.ReadVectors(source, readingOptions(c))
+}
+
+// vectorForm returns the form that -o asks for, or else fallback.
+func vectorForm(c *cli.Context, fallback string) (string, error) {
+	form := exchange.VectorForm(c.String("output"), fallback)
+	if form == "npy" {
+		return form, c.RefuseTerminal("a .npy array")
+	}
+	return form, nil
+}
+
+// WriteVectors writes columns over p's unknowns to the main output.
+func WriteVectors(c *cli.Context, p *format.Problem, columns [][]float64) error {
+	form, err := vectorForm(c, "txt")
+	if err != nil {
+		return err
+	}
+	return c.Output(func(w io.Writer) error {
+		return exchange.WriteVectors(c.Host, w, form, columns, exchange.UnknownNames(p))
+	})
+}
+
+// writeCurrents writes "u v current...", with a current for each column.
+func writeCurrents(on *host.Host, w io.Writer, names *exchange.Names, edges []graph.Edge, currents [][]float64) error {
+	return exchange.WriteLines(on, w, len(edges), func(line []byte, k int) []byte {
+		line = names.Append(append(names.Append(line, int(edges[k].U)), '\t'), int(edges[k].V))
+		for _, column := range currents {
+			line = exchange.AppendFloat(append(line, '\t'), column[k])
+		}
+		return append(line, '\n')
+	})
+}
+
+// Columns reads a file of vectors, and returns them over the first graph's free vertices, with their signs as they are.
+func Columns(c *cli.Context, chain *format.Chain, path string) ([][]float64, error) {
+	vectors, err := Vectors(c, path)
+	if err != nil {
+		return nil, err
+	}
+	columns, err := vectors.Bind(c.Host, exchange.UnknownNames(chain.Problem))
+	for j, column := range columns {
+		columns[j] = make([]float64, chain.Levels[0].Graph.Free())
+		for unknown, value := range column {
+			if v := reduce.Vertex(chain.Problem, int32(unknown)); v >= 0 {
+				columns[j][v] = value
+			}
+		}
+	}
+	return columns, err
+}
+
+// WriteRows is WriteVectors for some of the unknowns. As text, each row starts with its name; an array has them all.
+func WriteRows(c *cli.Context, p *format.Problem, unknowns []int32, columns [][]float64) error {
+	if c.OutputFormat("", "npy", "mtx") != "" {
+		return WriteVectors(c, p, columns)
+	}
+	names, some := exchange.UnknownNames(p), &format.Problem{Unknowns: len(unknowns)}
+	picked := make([][]float64, len(columns))
+	for _, u := range unknowns {
+		some.Labels = append(some.Labels, names.Name(int(u)))
+		for j, column := range columns {
+			picked[j] = append(picked[j], column[u])
+		}
+	}
+	return WriteVectors(c, some, picked)
+}
