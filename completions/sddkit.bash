@@ -37,6 +37,7 @@ _sddkit() {
 		words='--to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'effres --eps') words='' ;;
+	'effres --level') words='' ;;
 	'effres --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
 	'effres --columns') words='' ;;
 	'effres --mirrors') words='once sum' ;;
@@ -45,11 +46,12 @@ _sddkit() {
 	'effres -j' | 'effres --threads') words='' ;;
 	'effres '*)
 		[[ $word == -* ]] || return 0
-		words='--pairs --among --all-edges --eps --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--pairs --among --all-edges --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'fiedler -k' | 'fiedler --count') words='' ;;
 	'fiedler --eps') words='' ;;
 	'fiedler --max-iter') words='' ;;
+	'fiedler --level') words='' ;;
 	'fiedler --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
 	'fiedler --columns') words='' ;;
 	'fiedler --mirrors') words='once sum' ;;
@@ -58,7 +60,7 @@ _sddkit() {
 	'fiedler -j' | 'fiedler --threads') words='' ;;
 	'fiedler '*)
 		[[ $word == -* ]] || return 0
-		words='-k --count --values --cut --normalized --largest --eps --max-iter --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-k --count --values --cut --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'greedyelim --degree') words='' ;;
 	'greedyelim --to') words='mtx edges metis dot' ;;

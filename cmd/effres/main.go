@@ -46,6 +46,7 @@ With a chain from buildchain, the value of one of --pairs never depends on the o
 			&ucli.StringFlag{Name: "among", Usage: "answer for every two of the vertices in `FILE`, one a line"},
 			&ucli.BoolFlag{Name: "all-edges", Usage: "answer for the ends of every edge"},
 			&ucli.Float64Flag{Name: "eps", Usage: "allow each value a relative error of `E`", DefaultText: "1e-8, or 0.3 with --all-edges"},
+			load.LevelFlag(),
 		},
 		Run: run,
 	})
@@ -57,7 +58,7 @@ func run(c *cli.Context) error {
 		return err
 	}
 	started := time.Now()
-	chain, err := load.Chain(c, c.Operand())
+	chain, err := load.Level(c, c.Operand())
 	if err != nil {
 		return err
 	} else if spectral.Signed(c.Host, chain) {

@@ -37,6 +37,7 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 		Examples: []cli.Example{
 			{Does: "Find the algebraic connectivity:", Line: "fiedler A.mtx --values"},
 			{Does: "Embed the graph in three dimensions:", Line: "fiedler A.mtx -k 3 -o embedding.txt"},
+			{Does: "See how much of the connectivity a sparsifier keeps:", Line: "sparsify A.mtx | fiedler --level 1 --values"},
 			{Does: "Split the mainland of a road network in two:", Line: "lapgen road 1e3 | fiedler --largest --normalized --cut -o sides.txt"},
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "some eigenpair is not within --eps"}},
@@ -50,6 +51,7 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 			&ucli.BoolFlag{Name: "largest", Usage: "keep only the component with the most vertices"},
 			&ucli.Float64Flag{Name: "eps", Value: 1e-8, DefaultText: "1e-8", Usage: "allow each eigenpair a relative error of `E`"},
 			&ucli.IntFlag{Name: "max-iter", Value: 20000, Usage: "stop after `N` iterations"},
+			load.LevelFlag(),
 		},
 		Run: run,
 	})
@@ -72,7 +74,7 @@ func run(c *cli.Context) error {
 		return err
 	}
 	started := time.Now()
-	chain, err := load.Chain(c, c.Operand())
+	chain, err := load.Level(c, c.Operand())
 	if err != nil {
 		return err
 	}

@@ -99,12 +99,10 @@ func loadLevel(c *cli.Context, alone bool) (chain *format.Chain, err error) {
 	level, picked := c.Int("level"), false
 	pick := func(chain *format.Chain) (int, error) {
 		picked = true
-		if last := len(chain.Levels) - 1; !c.IsSet("level") {
-			return last, nil
-		} else if level > last {
-			return 0, fmt.Errorf("there is no level %d: the levels are 0 to %d, as lapinfo shows", level, last)
+		if !c.IsSet("level") {
+			return len(chain.Levels) - 1, nil
 		}
-		return level, nil
+		return level, load.CheckLevel(chain, level)
 	}
 	if c.NArg() > 1 || alone && level > 0 {
 		if chain, err = load.Sum(c, c.Operands(), pick); err == nil && level > 0 && !picked {
