@@ -5,6 +5,7 @@ import (
 	"net"
 	"os"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -75,6 +76,40 @@ func TestSpreadWithParallel(t *testing.T) {
 	}
 }
 
+func TestSpreadCutsTablesAsPeopleSaveThem(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs("parallel")
+	s.env = append(s.env, "PARALLEL_HOME="+t.TempDir())
+	s.write("net.csv", "source,target,weight\n\"#a\",b,1\nb,c,2\nc,New York,4\nNew York,start,8\nstart,end,3\nend,\"%d\",5\n")
+	s.write("A.mtx", "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 3\n2 1 -1\n2 2 2\n")
+	const pairs, labelled, columns = "effres net.csv --pairs -", "rpcheb net.csv -b -", "rpcheb A.mtx -b -"
+	for name, c := range map[string]struct{ cut, command, text string }{
+		"a header that picks columns": {"lines", pairs, "Pairs of 2020\nid,to,from\n1,b,c\n2,c,end\n3,end,b\n"},
+		"an index beside pairs":       {"lines", pairs, "\ufeff,source,target\r\n0,b,c\r\n1,c,end\r\n2,end,b\r\n"},
+		"a pair like a header":        {"lines", pairs, "start end\nb c\nb c\n"},
+		"marked pairs":                {"lines", pairs, "# pairs\n#a b\nb c\n# more\n%d c\nc end\n#a end\n# no more\n"},
+		"comments among loads":        {"lines", "rpcheb A.mtx --each", "# loads\n1 2\n3 4\n"},
+		"marked labels":               {"labelled", labelled, "# loads\n#a 1 2 3\n#of 3\n\"New York\" 1 1 1 # east\n%d -2 -3 -4\n"},
+		"labels under a header":       {"labelled", labelled, "Loads\np,node,q,r\n1,New York,2,3\n-1,b,-2,-3\n"},
+		"an index beside loads":       {"columns", columns, ",0,1,2\n0,1,2,3\n1,4,5,7\n"},
+		"names beside loads":          {"columns", columns, "town;p;q\nx;1,5;2\ny;4;5,25\n"},
+	} {
+		s.write("input", c.text)
+		alone := "input"
+		if strings.HasSuffix(c.command, "--each") {
+			alone = "<(grep -v '#' input)"
+		}
+		want := s.run(c.command + " < " + alone)
+		got := s.try(`rm -rf job; "$ROOT/scripts/spread" -n 3 -c ` + c.cut + " job input " + c.command + "; test -e job/out/1")
+		if got.status != 0 || got.stdout != want {
+			t.Errorf("%s: %+v, want several pieces and %q", name, got, want)
+		}
+	}
+	s.write("input", "b 1 2\nc -1 -2\n#a 0\n")
+	s.fails(`"$ROOT/scripts/spread" -c labelled short input `+labelled, 1, "rows-differ")
+}
+
 func TestSpreadWithSlurm(t *testing.T) {
 	t.Parallel()
 	s := newClusterShell(t)
@@ -88,7 +123,26 @@ func TestSpreadWithSlurm(t *testing.T) {
 	s.env = append(s.env, "SLURM_CONF="+dir+"/slurm.conf")
 	s.run(fmt.Sprintf(`"$ROOT/scripts/slurm-one-node" start %s %d`, dir, twoFreePorts(t)))
 	defer s.run(`"$ROOT/scripts/slurm-one-node" stop ` + dir)
+	s.run(`echo MaxArraySize=2 >> "$SLURM_CONF"; scontrol reconfigure
+		until scontrol show config | grep '^MaxArraySize *= 2$'; do sleep 0.1; done`)
 	checkRerun(s, "-e slurm -c columns", "loads.txt", "rpcheb A.chain -b -")
+	checkInterrupt(s)
+}
+
+// checkInterrupt presses Ctrl-C while an array is in the queue.
+func checkInterrupt(s *shell) {
+	s.t.Helper()
+	process, wait := s.start("seq 3 > three; exec ./spread -e slurm slow three sleep 1000")
+	s.run(`until [[ $(squeue --noheader) ]]; do sleep 0.1; done`)
+	if err := syscall.Kill(-process.Pid, syscall.SIGINT); err != nil {
+		s.t.Fatal(err)
+	}
+	if r := wait(); r.status != 128+int(syscall.SIGINT) || r.stdout != "" {
+		s.t.Errorf("interrupted: %+v", r)
+	}
+	if left := s.run("squeue --noheader --states=PENDING,RUNNING"); left != "" {
+		s.t.Errorf("still in the queue:\n%s", left)
+	}
 }
 
 // twoFreePorts returns the first of two in a row.
