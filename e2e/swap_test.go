@@ -196,10 +196,10 @@ func TestTheExampleProject(t *testing.T) {
 	solved()
 
 	s.fails(age+"seq 5 > plate.even.b; "+make, 2, "rpcheb: plate.even.b")
-	s.fails("seq 2 10 > plate.even.b; "+make+"RPCHEB_FLAGS='--tol 1e-30'", 2, "plate.even.x.partial")
+	s.fails("seq 2 10 > plate.even.b; "+make+"RPCHEB_FLAGS='--tol 1e-30' plate.even.x", 2, "plate.even.x.partial")
 	runs(make, 0, 0, 1)
 	for _, signal := range []string{"INT", "KILL"} {
-		s.fails(age+"rm plate.side.x; "+make+`RPCHEB_FLAGS="--via 'kill -`+signal+` \$\$PPID'"`, 2, "plate.side.x")
+		s.fails(age+"rm plate.side.x; "+make+`RPCHEB_FLAGS="--via 'kill -`+signal+` \$\$PPID'" plate.side.x`, 2, "plate.side.x")
 		runs(make, 0, 0, 1)
 	}
 	runs(age+"touch plate.mtx; "+make, 1, 1, 4)

@@ -7,7 +7,7 @@ SOLUTIONS := $(patsubst %.b,%.x,$(wildcard *.b))
 all: $(SOLUTIONS)
 
 clean:
-	rm -f *.lap *.chain *.x *.partial
+	rm -f *.lap *.chain *.x *.partial .*.cmd
 
 .PHONY: all clean
 
