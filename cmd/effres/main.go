@@ -9,9 +9,10 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/matio/edgelist"
 	"github.com/sddkit/sddkit/internal/spectral"
 )
 
@@ -84,7 +85,7 @@ func run(c *cli.Context) error {
 	c.Stat("method", net.Method)
 	c.Stat("solves", net.Solves)
 	c.Stat("error_bound", net.ErrorBound)
-	if err := c.Output(func(w io.Writer) error { return exchange.WritePairs(c.Host, w, names, pairs) }); err != nil {
+	if err := c.Output(func(w io.Writer) error { return edgelist.WritePairs(c.Host, w, names, pairs) }); err != nil {
 		return err
 	}
 	return c.JudgeError(net.ErrorBound, eps, "raise --eps")
@@ -107,14 +108,14 @@ func checkFlags(c *cli.Context) (eps float64, err error) {
 	return 0, cli.Usagef("--eps must be above 0 and below 1, not %v", eps)
 }
 
-func answerEdges(c *cli.Context, net *spectral.Network) ([]graph.Edge, *exchange.Names, error) {
+func answerEdges(c *cli.Context, net *spectral.Network) ([]graph.Edge, *labels.Names, error) {
 	pairs, err := net.Edges()
 	c.Stat("weighted_sum", net.FosterSum(pairs))
-	return pairs, exchange.VertexNames(net.Chain, 0), err
+	return pairs, labels.OfLevel(net.Chain, 0), err
 }
 
-func answerPairs(c *cli.Context, net *spectral.Network) ([]graph.Edge, *exchange.Names, error) {
-	names := exchange.UnknownNames(net.Chain.Problem)
+func answerPairs(c *cli.Context, net *spectral.Network) ([]graph.Edge, *labels.Names, error) {
+	names := labels.OfUnknowns(net.Chain.Problem)
 	if net.Chain.Levels[0].Graph.Ground {
 		names.AcceptGround()
 	}

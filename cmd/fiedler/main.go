@@ -10,7 +10,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/spectral"
 )
@@ -92,7 +92,7 @@ func run(c *cli.Context) error {
 		err = writeCut(c, p, part, spectrum)
 	case c.Bool("values"):
 		err = writeValues(c, spectrum.Pairs)
-	case !part.Whole() && exchange.UnknownNames(p).Labelled():
+	case !part.Whole() && labels.OfUnknowns(p).Labelled():
 		err = load.WriteRows(c, p, part.Unknowns(), part.Vectors(spectrum))
 	default:
 		err = load.WriteVectors(c, p, part.Vectors(spectrum))

@@ -9,8 +9,8 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/elim"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/stage"
@@ -96,7 +96,7 @@ func maxDegree(c *cli.Context) (int, error) {
 
 // kept marks the free vertices of the last graph that --keep lists.
 func kept(c *cli.Context, chain *format.Chain) ([]bool, error) {
-	listed, err := load.Vertices(c, c.String("keep"), exchange.LastNames(chain))
+	listed, err := load.Vertices(c, c.String("keep"), labels.OfLast(chain))
 	if err != nil {
 		return nil, err
 	}

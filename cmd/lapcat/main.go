@@ -10,10 +10,12 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/matio"
+	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/stage"
 	"github.com/sddkit/sddkit/internal/tree"
 )
@@ -55,7 +57,7 @@ func main() {
 		},
 		SeeAlso: []string{"lapinfo", "sdd2lap"},
 		Flags: []ucli.Flag{
-			cli.Choice("to", "write in `FORMAT`", "", append(slices.Clone(exchange.GraphForms), stage.StreamForm)...),
+			cli.Choice("to", "write in `FORMAT`", "", append(slices.Clone(matio.GraphForms), stage.StreamForm)...),
 			&ucli.IntFlag{Name: "level", Usage: "take graph `K` of a chain, in which 0 is the system's own", DefaultText: "the last"},
 			&ucli.BoolFlag{Name: "stretch", Usage: "add each edge's stretch, and 1 or 0 for an edge of the tree; a graph without a tree is given one"},
 		},
@@ -85,12 +87,12 @@ func run(c *cli.Context) error {
 		return stage.Write(c, chain)
 	}
 	graph.Unfold(c.Host, chain)
-	var columns *exchange.TreeColumns
+	var columns *coo.TreeColumns
 	if c.Bool("stretch") {
 		columns = treeColumns(c.Host, chain.Last())
 	}
 	return c.Output(func(w io.Writer) error {
-		return exchange.WriteGraph(c.Host, w, form, chain.Last().Graph, exchange.LastNames(chain), columns)
+		return matio.WriteGraph(c.Host, w, form, chain.Last().Graph, labels.OfLast(chain), columns)
 	})
 }
 
@@ -122,10 +124,10 @@ func loadLevel(c *cli.Context, alone bool) (chain *format.Chain, err error) {
 	return chain, nil
 }
 
-func treeColumns(on *host.Host, level *format.Level) *exchange.TreeColumns {
+func treeColumns(on *host.Host, level *format.Level) *coo.TreeColumns {
 	t := level.Tree
 	if t == nil {
 		t = tree.Cluster(on, level.Graph)
 	}
-	return &exchange.TreeColumns{Stretch: tree.Stretches(on, level.Graph, t), Member: t.Member}
+	return &coo.TreeColumns{Stretch: tree.Stretches(on, level.Graph, t), Member: t.Member}
 }

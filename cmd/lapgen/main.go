@@ -11,13 +11,15 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 func main() {
@@ -129,7 +131,7 @@ func checkFlags(c *cli.Context, kind gen.Kind, size int) error {
 
 func writeSystem(c *cli.Context, g *graph.Graph) error {
 	if stage.Form(c, stage.StreamForm) == "mtx" {
-		return c.Output(func(w io.Writer) error { return exchange.WriteMatrix(c.Host, w, g) })
+		return c.Output(func(w io.Writer) error { return matio.WriteMatrix(c.Host, w, g) })
 	}
 	chain, err := reduce.Bare(c.Host, g)
 	if err != nil {
@@ -151,6 +153,6 @@ func writePlaces(c *cli.Context, kind gen.Kind, places [][2]float64) error {
 
 func writeColumns(c *cli.Context, path string, columns [][]float64) error {
 	return c.WriteFile(path, func(w io.Writer) error {
-		return exchange.WriteVectors(c.Host, w, exchange.VectorForm(path, "txt"), columns, exchange.Numbered(len(columns[0])))
+		return vecio.Write(c.Host, w, vecio.Form(path, "txt"), columns, labels.Numbered(len(columns[0])))
 	})
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/plot"
 	"github.com/sddkit/sddkit/internal/reduce"
@@ -17,7 +17,7 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 		return nil, err
 	}
 	level := chain.Levels[k]
-	d := &plot.Drawing{Graph: level.Graph, Name: exchange.VertexNames(chain, k).Name}
+	d := &plot.Drawing{Graph: level.Graph, Name: labels.OfLevel(chain, k).Name}
 	if k == 0 {
 		d.Graph = reduce.Unflipped(c.Host, chain)
 	}

@@ -10,10 +10,10 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/external"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 // A job is one run: a system, its solver, and how the solves went.
@@ -65,9 +65,9 @@ func (j *job) solveFile() error {
 
 // readLoads reads the system, and meanwhile its right-hand sides.
 func (j *job) readLoads() (*load.Loads, error) {
-	rightSides := func() (*exchange.Vectors, error) { return nil, nil }
+	rightSides := func() (*vecio.Vectors, error) { return nil, nil }
 	if j.IsSet("rhs") {
-		rightSides = cli.ReadAhead(j.String("rhs"), func(path string) (*exchange.Vectors, error) { return load.Vectors(j.Context, path) })
+		rightSides = cli.ReadAhead(j.String("rhs"), func(path string) (*vecio.Vectors, error) { return load.Vectors(j.Context, path) })
 	}
 	if err := j.readSystem(); err != nil {
 		return nil, err

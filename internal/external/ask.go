@@ -9,16 +9,19 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio"
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/textio"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
 // A question is a graph as an outside program sees it.
 type question struct {
 	*graph.Graph
-	names *exchange.Names
+	names *labels.Names
 	// source is what messages call the reply.
 	source string
 }
@@ -27,7 +30,7 @@ type question struct {
 // the file of --use, or what the command of --via prints.
 func ask[R any](c *cli.Context, chain *format.Chain, parse func(*question, io.Reader) (R, error)) (q *question, reply R, err error) {
 	graph.Unfold(c.Host, chain)
-	q = &question{Graph: chain.Last().Graph, names: exchange.LastNames(chain), source: "--via reply"}
+	q = &question{Graph: chain.Last().Graph, names: labels.OfLast(chain), source: "--via reply"}
 	receive := func(r io.Reader) (err error) {
 		reply, err = parse(q, r)
 		return err
@@ -41,20 +44,20 @@ func ask[R any](c *cli.Context, chain *format.Chain, parse func(*question, io.Re
 	if err != nil {
 		return q, reply, err
 	}
-	text, err := exchange.PlainText(file, q.source)
+	source, err := textio.Open(textio.NewEnv(c.Host, c), file, q.source)
 	if err == nil {
-		err = receive(text)
+		err = receive(source.Rest())
 	}
 	return q, reply, err
 }
 
 func askProcess(c *cli.Context, q *question, t *format.Tree, receive func(io.Reader) error) (err error) {
 	line, form := c.String("via"), c.String("via-format")
-	var columns *exchange.TreeColumns
+	var columns *coo.TreeColumns
 	if t != nil && form == "edges" {
-		columns = &exchange.TreeColumns{Stretch: tree.Stretches(c.Host, q.Graph, t), Member: t.Member}
+		columns = &coo.TreeColumns{Stretch: tree.Stretches(c.Host, q.Graph, t), Member: t.Member}
 	}
-	send := func(w io.Writer) error { return exchange.WriteGraph(c.Host, w, form, q.Graph, q.names, columns) }
+	send := func(w io.Writer) error { return matio.WriteGraph(c.Host, w, form, q.Graph, q.names, columns) }
 	if strings.Contains(line, placeholder) {
 		if line, err = fillPlaceholder(c, line, form, send); err != nil {
 			return err
@@ -99,10 +102,14 @@ func (b *boundedReader) Read(buffer []byte) (int, error) {
 }
 
 // readEdges parses a reply that is a graph, with its weights or without.
-func (q *question) readEdges(on *host.Host, r io.Reader, weighted bool) (*exchange.Reply, error) {
+func (q *question) readEdges(on *host.Host, r io.Reader, weighted bool) (*matio.Reply, error) {
 	buffered := bufio.NewReader(r)
 	if _, err := buffered.Peek(1); errors.Is(err, io.EOF) && q.Edges() > 0 {
 		return nil, fmt.Errorf("%s: is empty; it must be an edge list or a Matrix Market file", q.source)
 	}
-	return exchange.ReadReply(on, buffered, q.source, q.names, weighted)
+	source, err := textio.Open(textio.NewEnv(on, textio.Silence{}), buffered, q.source)
+	if err != nil {
+		return nil, err
+	}
+	return matio.ReadReply(source, q.names, weighted)
 }

@@ -13,13 +13,13 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/matio"
 )
 
 // Tree returns the spanning forest of the chain's last graph that --via or --use gives.
 func Tree(c *cli.Context, chain *format.Chain) (*format.Tree, error) {
-	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(c.Host, r, false) })
+	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*matio.Reply, error) { return q.readEdges(c.Host, r, false) })
 	if err != nil {
 		return nil, err
 	}
@@ -30,10 +30,10 @@ func Tree(c *cli.Context, chain *format.Chain) (*format.Tree, error) {
 		for _, v := range listed {
 			k, found := slices.BinarySearch(neighbours, v)
 			if !found {
-				return nil, fmt.Errorf("%s: %s is not in the graph; a tree must keep to the graph's own edges", reply.Where(c.Host, u, v), q.edgeName(u, v))
+				return nil, fmt.Errorf("%s: %s is not in the graph; a tree must keep to the graph's own edges", reply.Where(u, v), q.edgeName(u, v))
 			}
 			if !joined.Join(u, v) {
-				return nil, fmt.Errorf("%s: %s closes a cycle; a tree has none", reply.Where(c.Host, u, v), q.edgeName(u, v))
+				return nil, fmt.Errorf("%s: %s closes a cycle; a tree has none", reply.Where(u, v), q.edgeName(u, v))
 			}
 			member[q.Start[u]+k] = true
 		}
@@ -45,7 +45,7 @@ func Tree(c *cli.Context, chain *format.Chain) (*format.Tree, error) {
 // Sparsifier returns the graph that --via or --use gives for the chain's last.
 // It has the same vertices, ground and components.
 func Sparsifier(c *cli.Context, chain *format.Chain) (*graph.Graph, error) {
-	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*exchange.Reply, error) { return q.readEdges(c.Host, r, true) })
+	q, reply, err := ask(c, chain, func(q *question, r io.Reader) (*matio.Reply, error) { return q.readEdges(c.Host, r, true) })
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func Sparsifier(c *cli.Context, chain *format.Chain) (*graph.Graph, error) {
 		listed, _ := reply.Graph.Row(int(u))
 		for _, v := range listed {
 			if component[u] != component[v] {
-				return nil, fmt.Errorf("%s: %s joins two components of the graph; the reply must have the same components", reply.Where(c.Host, u, v), q.edgeName(u, v))
+				return nil, fmt.Errorf("%s: %s joins two components of the graph; the reply must have the same components", reply.Where(u, v), q.edgeName(u, v))
 			}
 		}
 	}

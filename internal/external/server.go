@@ -11,9 +11,12 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio"
+	"github.com/sddkit/sddkit/internal/matio/edgelist"
+	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // FailedLine starts the reply to a right-hand side that could not be solved.
@@ -59,8 +62,8 @@ func StartServer(c *cli.Context, chain *format.Chain) (s *Server, err error) {
 // writeGraph tells the program where each vertex is in a line: so it uses numbers and not
 // labels, and in an edge list gives a vertex without edges a loop of weight zero.
 func (s *Server) writeGraph(on *host.Host, w io.Writer, form string, g *graph.Graph) error {
-	names := exchange.Numbered(g.N)
-	if err := exchange.WriteGraph(on, w, form, g, names, nil); err != nil || form != "edges" {
+	names := labels.Numbered(g.N)
+	if err := matio.WriteGraph(on, w, form, g, names, nil); err != nil || form != "edges" {
 		return err
 	}
 	var loops []graph.Edge
@@ -69,7 +72,7 @@ func (s *Server) writeGraph(on *host.Host, w io.Writer, form string, g *graph.Gr
 			loops = append(loops, graph.Edge{U: int32(v), V: int32(v)})
 		}
 	}
-	return exchange.WritePairs(on, w, names, loops)
+	return edgelist.WritePairs(on, w, names, loops)
 }
 
 // LineScanner splits r into lines that each have room for so many numbers, in any sensible form.
@@ -87,7 +90,7 @@ func (s *Server) Solve(x, b []float64) error {
 		return nil
 	}
 	s.balance(b)
-	s.request = append(exchange.AppendRow(s.request[:0], s.vector), '\n')
+	s.request = append(textio.AppendRow(s.request[:0], s.vector), '\n')
 	if err := s.exchange(); err != nil {
 		_ = s.process.stdin.Close()
 		return s.process.blame(fmt.Errorf("--via reply:%d: %w", s.answered+1, err))
@@ -166,7 +169,7 @@ func (s *Server) receive() error {
 	if cause, failed := bytes.CutPrefix(s.replies.Bytes(), []byte(FailedLine)); failed {
 		return fmt.Errorf("the program could not solve it: %.500s", cause)
 	}
-	if err := exchange.ParseRow(s.vector, s.replies.Bytes()); err != nil {
+	if err := textio.ParseRow(s.vector, s.replies.Bytes()); err != nil {
 		return fmt.Errorf("%w; %s", err, rule)
 	}
 	return nil

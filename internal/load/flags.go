@@ -5,13 +5,15 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/matio"
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/matio/edgelist"
 )
 
 // Flags returns the flags that say how input is read.
 func Flags() cli.Group {
 	return cli.Group{Title: "Reading", Check: checkFlags, Flags: []ucli.Flag{
-		cli.Choice("from", "read the input as `FORMAT`, whatever its content suggests", "", exchange.Formats()...),
+		cli.Choice("from", "read the input as `FORMAT`, whatever its content suggests", "", matio.Formats()...),
 		&ucli.StringFlag{Name: "columns", Usage: "take an edge list's source, target and any weight from the columns in `LIST`, by name or by number from 1, as in 1,2,5"},
 		cli.Choice("mirrors", "count an edge that is listed in both directions as `HOW` says: by default once, if most edges are so listed", "", "once", "sum"),
 		cli.Choice("decimal", "take `MARK` for the decimal mark, where a number such as 1,234 can be read two ways", "", "point", "comma"),
@@ -23,16 +25,16 @@ func Flags() cli.Group {
 	}}
 }
 
-func readingOptions(c *cli.Context) *exchange.Options {
-	return &exchange.Options{On: c.Host, From: c.String("from"), Columns: c.String("columns"), Mirrors: c.String("mirrors"),
-		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances"), Log: c}
+func readingOptions(c *cli.Context) *coo.Options {
+	return &coo.Options{From: c.String("from"), Columns: c.String("columns"), Mirrors: c.String("mirrors"),
+		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances")}
 }
 
 func checkFlags(c *cli.Context) error {
 	if !c.IsSet("columns") {
 		return nil
 	}
-	if err := exchange.CheckColumns(c.String("columns")); err != nil {
+	if err := edgelist.CheckColumns(c.String("columns")); err != nil {
 		return cli.Usagef("%v", err)
 	}
 	return nil

@@ -7,7 +7,8 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/matio"
+	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // LevelFlag returns the flag that Level obeys.
@@ -35,11 +36,11 @@ func Level(c *cli.Context, path string) (*format.Chain, error) {
 	if level == 0 {
 		return chain, nil
 	}
-	listing, err := exchange.ListingOf(c.Host, chain, level, name)
+	listing, err := matio.ListingOf(textio.NewEnv(c.Host, c), chain, level, name)
 	if err != nil {
 		return nil, err
 	}
-	return reduceAlone(c, exchange.Sum([]*exchange.Listing{listing}, readingOptions(c)), name)
+	return reduceAlone(c, matio.Sum([]*matio.Listing{listing}, readingOptions(c)), name)
 }
 
 // CheckLevel refuses a level that the chain lacks.

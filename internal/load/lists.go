@@ -5,48 +5,49 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
-func readGround(c *cli.Context, names *exchange.Names, resistances bool) (*exchange.Ground, error) {
+func readGround(c *cli.Context, names *labels.Names, resistances bool) (*vecio.Ground, error) {
 	source, err := openSource(c, c.String("ground"))
 	if err != nil {
 		return nil, err
 	}
 	options := readingOptions(c)
 	options.Resistances = resistances
-	return exchange.ReadGround(source, names, options)
+	return vecio.ReadGround(source, names, options)
 }
 
-func readFixed(c *cli.Context, names *exchange.Names) (fixed []int32, values [][]float64, err error) {
+func readFixed(c *cli.Context, names *labels.Names) (fixed []int32, values [][]float64, err error) {
 	source, err := openSource(c, c.String("fix"))
 	if err != nil {
 		return nil, nil, err
 	}
-	return exchange.ReadFixed(source, names, readingOptions(c))
+	return vecio.ReadFixed(source, names, readingOptions(c))
 }
 
 // Vertices reads a list of names, one a line.
-func Vertices(c *cli.Context, path string, names *exchange.Names) ([]int32, error) {
-	file, err := c.Open(path)
+func Vertices(c *cli.Context, path string, names *labels.Names) ([]int32, error) {
+	source, err := openSource(c, path)
 	if err != nil {
 		return nil, err
 	}
-	return exchange.ReadVertices(c.Host, file, cli.DisplayName(path), names)
+	return vecio.ReadVertices(source, names)
 }
 
 // Pairs reads a list of names, two a line.
-func Pairs(c *cli.Context, path string, names *exchange.Names) ([][2]int32, error) {
-	file, err := c.Open(path)
+func Pairs(c *cli.Context, path string, names *labels.Names) ([][2]int32, error) {
+	source, err := openSource(c, path)
 	if err != nil {
 		return nil, err
 	}
-	return exchange.ReadPairs(c.Host, file, cli.DisplayName(path), names)
+	return vecio.ReadPairs(source, names)
 }
 
 // Among returns every two of a file's distinct vertices, in the file's order.
-func Among(c *cli.Context, path string, names *exchange.Names) ([][2]int32, error) {
+func Among(c *cli.Context, path string, names *labels.Names) ([][2]int32, error) {
 	const bytesPerPair = 64
 	vertices, err := Vertices(c, path, names)
 	if err != nil {

@@ -7,9 +7,11 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/textio"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 // Options say how right-hand sides are taken.
@@ -35,9 +37,9 @@ type Loads struct {
 
 	c       *cli.Context
 	problem *format.Problem
-	names   *exchange.Names
+	names   *labels.Names
 	mapping *reduce.Map
-	file    *exchange.Vectors
+	file    *vecio.Vectors
 	form    string
 	// values has a column for each of B.
 	values [][]float64
@@ -47,15 +49,15 @@ type Loads struct {
 }
 
 // NewLoads consumes b, which is nil for zeros. It must come before the solver is made.
-func NewLoads(c *cli.Context, chain *format.Chain, b *exchange.Vectors, o Options) (*Loads, error) {
+func NewLoads(c *cli.Context, chain *format.Chain, b *vecio.Vectors, o Options) (*Loads, error) {
 	p := chain.Problem
-	l := &Loads{c: c, problem: p, names: exchange.UnknownNames(p), file: b, form: "txt", values: o.fixedValues(p)}
+	l := &Loads{c: c, problem: p, names: labels.OfUnknowns(p), file: b, form: "txt", values: o.fixedValues(p)}
 	l.mapping = reduce.NewMap(c.Host, p, l.names)
 	name := cli.DisplayName(c.Operand())
 	var err error
 	if b == nil {
 		l.B = [][]float64{memory.Make[float64](c.Host, p.Unknowns)}
-	} else if l.B, err = b.Bind(c.Host, l.names); err != nil {
+	} else if l.B, err = b.Bind(l.names); err != nil {
 		return nil, err
 	} else {
 		name, l.form = b.Name(), b.Form
@@ -104,7 +106,7 @@ func (l *Loads) Guess(path string) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	x, err := file.Bind(l.c.Host, l.names)
+	x, err := file.Bind(l.names)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +127,7 @@ func (l *Loads) Write(x [][]float64) error {
 	}
 	err := l.c.Output(func(w io.Writer) error {
 		if l.file == nil {
-			return exchange.WriteVectors(l.c.Host, w, l.form, x, l.names)
+			return vecio.Write(l.c.Host, w, l.form, x, l.names)
 		}
 		return l.file.Write(l.c.Host, w, l.form, x, l.names)
 	})
@@ -153,12 +155,12 @@ func NewLineCodec(c *cli.Context, chain *format.Chain, o Options) (*LineCodec, e
 	if len(values) > 1 {
 		return nil, cli.Usagef("the fixed values have %d columns, and each line is one problem; give --fix a file with one column", len(values))
 	}
-	return &LineCodec{reduce.NewMap(c.Host, p, exchange.UnknownNames(p)), o.Project, values[0], memory.Make[float64](c.Host, p.Unknowns)}, nil
+	return &LineCodec{reduce.NewMap(c.Host, p, labels.OfUnknowns(p)), o.Project, values[0], memory.Make[float64](c.Host, p.Unknowns)}, nil
 }
 
 // Parse returns a line's right-hand side over the free vertices. It is valid until the next call.
 func (l *LineCodec) Parse(line []byte) ([]float64, error) {
-	if err := exchange.ParseRow(l.b, line); err != nil {
+	if err := textio.ParseRow(l.b, line); err != nil {
 		return nil, err
 	}
 	return l.mapping.RightSide(l.b, l.values, l.project)
@@ -166,5 +168,5 @@ func (l *LineCodec) Parse(line []byte) ([]float64, error) {
 
 // Append consumes a solution over the free vertices, and appends the user's without a line break.
 func (l *LineCodec) Append(dst []byte, x []float64) []byte {
-	return exchange.AppendRow(dst, l.mapping.Solution(x, l.values))
+	return textio.AppendRow(dst, l.mapping.Solution(x, l.values))
 }

@@ -8,7 +8,8 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/reduce"
 )
 
@@ -28,7 +29,7 @@ func contradiction(name, flag, how string) error {
 // checkStreamFlags refuses a flag with which a stream's text would have been read otherwise.
 func checkStreamFlags(c *cli.Context, was format.Reading, name string) error {
 	switch asked := readingOptions(c); {
-	case asked.From != "" && exchange.CanonicalFormat(asked.From) != was.From:
+	case asked.From != "" && matio.CanonicalFormat(asked.From) != was.From:
 		return contradiction(name, "from", "from another format")
 	case asked.Columns != "" && asked.Columns != was.Columns:
 		return contradiction(name, "columns", "without those columns")
@@ -45,7 +46,7 @@ func checkStreamFlags(c *cli.Context, was format.Reading, name string) error {
 // checkBoundaryFlags refuses a --ground or a set to --fix that is not a stream's own. If newValues
 // allows, it gives p the values of --fix.
 func checkBoundaryFlags(c *cli.Context, p *format.Problem, name string, newValues bool) error {
-	names := exchange.UnknownNames(p)
+	names := labels.OfUnknowns(p)
 	if c.IsSet("ground") {
 		if p.Reading.Ground == 0 {
 			return contradiction(name, "ground", "without it")
@@ -80,7 +81,7 @@ func checkBoundaryFlags(c *cli.Context, p *format.Problem, name string, newValue
 }
 
 // describeDifference names an unknown that only one of two ascending lists has.
-func describeDifference(stored, given []int32, names *exchange.Names) string {
+func describeDifference(stored, given []int32, names *labels.Names) string {
 	for len(stored) > 0 && len(given) > 0 && stored[0] == given[0] {
 		stored, given = stored[1:], given[1:]
 	}

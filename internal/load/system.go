@@ -6,16 +6,18 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/textio"
 )
 
-func openSource(c *cli.Context, path string) (*exchange.Source, error) {
+func openSource(c *cli.Context, path string) (*textio.Source, error) {
 	file, err := c.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	return exchange.Open(file, cli.DisplayName(path))
+	return textio.Open(textio.NewEnv(c.Host, c), file, cli.DisplayName(path))
 }
 
 // A StreamReader is given a stream from its start.
@@ -49,14 +51,14 @@ func loadWith(c *cli.Context, path string, read StreamReader, newValues bool) (*
 }
 
 // readOperand returns a chain if the file is a stream, and otherwise a listing.
-func readOperand(c *cli.Context, path string, read StreamReader) (*format.Chain, *exchange.Listing, error) {
+func readOperand(c *cli.Context, path string, read StreamReader) (*format.Chain, *matio.Listing, error) {
 	source, err := openSource(c, path)
 	if err != nil {
 		return nil, nil, err
 	}
 	name, stream := cli.DisplayName(path), source.Stream()
 	if stream == nil {
-		listing, err := exchange.Read(source, readingOptions(c))
+		listing, err := matio.Read(source, readingOptions(c))
 		return nil, listing, err
 	}
 	chain, err := read(stream)
@@ -71,7 +73,7 @@ func readOperand(c *cli.Context, path string, read StreamReader) (*format.Chain,
 
 // reduce applies --ground, --fix and --compensate.
 func reduceSystem(c *cli.Context, system *reduce.System, name string) (chain *format.Chain, err error) {
-	names := exchange.UnknownNames(system.Problem)
+	names := labels.OfUnknowns(system.Problem)
 	if c.IsSet("ground") {
 		ground, err := readGround(c, names, c.Bool("resistances"))
 		if err != nil {
@@ -89,7 +91,7 @@ func reduceSystem(c *cli.Context, system *reduce.System, name string) (chain *fo
 
 func reduceAlone(c *cli.Context, system *reduce.System, name string) (*format.Chain, error) {
 	system.Compensate = c.Bool("compensate")
-	chain, err := reduce.Reduce(c.Host, system, exchange.UnknownNames(system.Problem), fileLog{c, name})
+	chain, err := reduce.Reduce(c.Host, system, labels.OfUnknowns(system.Problem), fileLog{c, name})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -113,17 +115,17 @@ func (l fileLog) Warn(format string, args ...any) {
 
 // Sum reads several operands, and adds up their graphs by label. Pick chooses a stream's level.
 func Sum(c *cli.Context, paths []string, pick func(*format.Chain) (level int, err error)) (*format.Chain, error) {
-	listings := make([]*exchange.Listing, len(paths))
+	listings := make([]*matio.Listing, len(paths))
 	for i, path := range paths {
 		var err error
 		if listings[i], err = readTerm(c, path, pick); err != nil {
 			return nil, err
 		}
 	}
-	return reduceSystem(c, exchange.Sum(listings, readingOptions(c)), "the sum of the operands")
+	return reduceSystem(c, matio.Sum(listings, readingOptions(c)), "the sum of the operands")
 }
 
-func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)) (*exchange.Listing, error) {
+func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)) (*matio.Listing, error) {
 	name, level := cli.DisplayName(path), 0
 	chain, listing, err := readOperand(c, path, wholeStream(c))
 	switch {
@@ -137,7 +139,7 @@ func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)
 	if err != nil {
 		return nil, err
 	}
-	return exchange.ListingOf(c.Host, chain, level, name)
+	return matio.ListingOf(textio.NewEnv(c.Host, c), chain, level, name)
 }
 
 // Companion reads a second system beside the command's own. A stream is taken as it
@@ -151,7 +153,7 @@ func Companion(c *cli.Context, path string) (*format.Chain, error) {
 		chain, err := wholeStream(c)(stream)
 		return chain, streamError(cli.DisplayName(path), err)
 	}
-	listing, err := exchange.Read(source, readingOptions(c))
+	listing, err := matio.Read(source, readingOptions(c))
 	if err != nil {
 		return nil, err
 	}

@@ -5,24 +5,26 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/textio"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 // Vectors reads as much of a file of vectors as it can without knowing the unknowns.
-func Vectors(c *cli.Context, path string) (*exchange.Vectors, error) {
+func Vectors(c *cli.Context, path string) (*vecio.Vectors, error) {
 	source, err := openSource(c, path)
 	if err != nil {
 		return nil, err
 	}
-	return exchange.ReadVectors(source, readingOptions(c))
+	return vecio.Read(source, readingOptions(c))
 }
 
 // vectorForm returns the form that -o asks for, or else fallback.
 func vectorForm(c *cli.Context, fallback string) (string, error) {
-	form := exchange.VectorForm(c.String("output"), fallback)
+	form := vecio.Form(c.String("output"), fallback)
 	if form == "npy" {
 		return form, c.RefuseTerminal("a .npy array")
 	}
@@ -36,16 +38,16 @@ func WriteVectors(c *cli.Context, p *format.Problem, columns [][]float64) error 
 		return err
 	}
 	return c.Output(func(w io.Writer) error {
-		return exchange.WriteVectors(c.Host, w, form, columns, exchange.UnknownNames(p))
+		return vecio.Write(c.Host, w, form, columns, labels.OfUnknowns(p))
 	})
 }
 
 // writeCurrents writes "u v current...", with a current for each column.
-func writeCurrents(on *host.Host, w io.Writer, names *exchange.Names, edges []graph.Edge, currents [][]float64) error {
-	return exchange.WriteLines(on, w, len(edges), func(line []byte, k int) []byte {
+func writeCurrents(on *host.Host, w io.Writer, names *labels.Names, edges []graph.Edge, currents [][]float64) error {
+	return textio.WriteLines(on, w, len(edges), func(line []byte, k int) []byte {
 		line = names.Append(append(names.Append(line, int(edges[k].U)), '\t'), int(edges[k].V))
 		for _, column := range currents {
-			line = exchange.AppendFloat(append(line, '\t'), column[k])
+			line = textio.AppendFloat(append(line, '\t'), column[k])
 		}
 		return append(line, '\n')
 	})
@@ -57,7 +59,7 @@ func Columns(c *cli.Context, chain *format.Chain, path string) ([][]float64, err
 	if err != nil {
 		return nil, err
 	}
-	columns, err := vectors.Bind(c.Host, exchange.UnknownNames(chain.Problem))
+	columns, err := vectors.Bind(labels.OfUnknowns(chain.Problem))
 	for j, column := range columns {
 		columns[j] = make([]float64, chain.Levels[0].Graph.Free())
 		for unknown, value := range column {
@@ -74,7 +76,7 @@ func WriteRows(c *cli.Context, p *format.Problem, unknowns []int32, columns [][]
 	if c.OutputFormat("", "npy", "mtx") != "" {
 		return WriteVectors(c, p, columns)
 	}
-	names, some := exchange.UnknownNames(p), &format.Problem{Unknowns: len(unknowns)}
+	names, some := labels.OfUnknowns(p), &format.Problem{Unknowns: len(unknowns)}
 	picked := make([][]float64, len(columns))
 	for _, u := range unknowns {
 		some.Labels = append(some.Labels, names.Name(int(u)))

@@ -10,10 +10,11 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/exchange"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/matio"
 )
 
 // StreamForm is the output format that is not text.
@@ -32,7 +33,7 @@ func Form(c *cli.Context, fallback string) string {
 	if form, ok := formOfExtension[cli.Extension(c.String("output"))]; ok {
 		fallback = form
 	}
-	return c.OutputFormat(fallback, exchange.GraphForms...)
+	return c.OutputFormat(fallback, matio.GraphForms...)
 }
 
 // Run is the whole of a stage but its work, which adds to the chain. It passes
@@ -97,7 +98,7 @@ func treeGraph(on *host.Host, level *format.Level) *graph.Graph {
 // printGraph writes g, which has the vertices of the chain's last graph.
 func printGraph(c *cli.Context, form string, chain *format.Chain, g *graph.Graph) error {
 	return c.Output(func(w io.Writer) error {
-		return exchange.WriteGraph(c.Host, w, form, g, exchange.LastNames(chain), nil)
+		return matio.WriteGraph(c.Host, w, form, g, labels.OfLast(chain), nil)
 	})
 }
 

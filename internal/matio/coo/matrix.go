@@ -1,0 +1,73 @@
+// Package coo is what the formats have in common: a matrix in coordinate form, as its file
+// lists it, and the parallel parser of lines "row column value".
+package coo
+
+import (
+	"io"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+// The formats, as --from names them and a stream records them.
+const (
+	FromMarket = "mtx"
+	FromEdges  = "edges"
+	FromMETIS  = "metis"
+	FromDIMACS = "dimacs"
+	FromNPY    = "npy"
+	FromNPZ    = "npz"
+)
+
+// Options are the reading flags. Each string is empty where the content is to decide.
+type Options struct {
+	From, Columns, Mirrors, Decimal string
+	Graph, Resistances              bool
+}
+
+// A Storage says which of a symmetric matrix's entries a file lists.
+type Storage int
+
+const (
+	// General lists both triangles, which may differ.
+	General Storage = iota
+	// OneTriangle lists each pair of mirrored entries once.
+	OneTriangle
+	// Undeclared is OneTriangle if only one is there, and otherwise general.
+	Undeclared
+)
+
+// A Matrix is what a format's reader makes of a file.
+type Matrix struct {
+	Source *textio.Source
+	// Problem has the size, the labels, the format, and whether the format is one of graphs.
+	Problem *format.Problem
+	Arcs    *List
+	// Sorted, if not nil, holds the entries in place of arcs.
+	Sorted   *Sorted
+	Storage  Storage
+	Rounding reduce.Rounding
+}
+
+// TreeColumns describes each edge of a graph that has a tree.
+type TreeColumns struct {
+	Stretch []float64
+	Member  []bool
+}
+
+// WriteRows writes a title, then what row appends for each row of a graph with the given offsets.
+func WriteRows(on *host.Host, w io.Writer, title string, start []int, row func(dst []byte, u int) []byte) error {
+	cuts := graph.Balanced(start)
+	return textio.WriteBlocks(on, w, len(cuts)-1, func(dst []byte, block int) []byte {
+		if block == 0 {
+			dst = append(dst, title...)
+		}
+		for u := cuts[block]; u < cuts[block+1]; u++ {
+			dst = row(dst, u)
+		}
+		return dst
+	})
+}

@@ -1,0 +1,41 @@
+// Package dot writes graphs for Graphviz.
+package dot
+
+import (
+	"io"
+	"strings"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+// Write writes g, with any tree in bold.
+func Write(on *host.Host, w io.Writer, g *graph.Graph, names *labels.Names, tree *coo.TreeColumns) error {
+	escaper := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
+	appendID := func(dst []byte, v int) []byte {
+		if !names.Labelled() {
+			return names.Append(dst, v)
+		}
+		return append(append(append(dst, '"'), escaper.Replace(names.Name(v))...), '"')
+	}
+	err := coo.WriteRows(on, w, "graph {\n", g.Start, func(dst []byte, u int) []byte {
+		dst = append(appendID(append(dst, '\t'), u), ";\n"...)
+		for k := g.Start[u]; k < g.Start[u+1]; k++ {
+			dst = append(appendID(append(dst, '\t'), u), " -- "...)
+			dst = append(appendID(dst, int(g.To[k])), ` [weight="`...)
+			dst = append(textio.AppendFloat(dst, g.Weight[k]), '"')
+			if tree != nil && tree.Member[k] {
+				dst = append(dst, ", style=bold"...)
+			}
+			dst = append(dst, "];\n"...)
+		}
+		return dst
+	})
+	if err == nil {
+		_, err = io.WriteString(w, "}\n")
+	}
+	return err
+}

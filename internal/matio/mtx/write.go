@@ -1,0 +1,58 @@
+package mtx
+
+import (
+	"io"
+	"math"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+// WriteLaplacian writes the lower triangle of the first n rows, by columns.
+func WriteLaplacian(on *host.Host, w io.Writer, g *graph.Graph, n int) error {
+	degree, entries := memory.Make[float64](on, g.N), n
+	for u := range n {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			degree[u] += math.Abs(weight[k])
+			degree[v] += math.Abs(weight[k])
+			entries += textio.OneIf(int(v) < n)
+		}
+	}
+	title := "%%MatrixMarket matrix coordinate real symmetric\n" + numbersLine(n, n, entries)
+	entry := func(dst []byte, i, j int, value float64) []byte {
+		dst = append(textio.AppendInt(dst, int64(i+1)), ' ')
+		dst = append(textio.AppendInt(dst, int64(j+1)), ' ')
+		return append(textio.AppendFloat(dst, value), '\n')
+	}
+	return coo.WriteRows(on, w, title, g.Start[:n+1], func(dst []byte, u int) []byte {
+		dst = entry(dst, u, u, degree[u])
+		to, weight := g.Row(u)
+		for k, v := range to {
+			if int(v) < n {
+				dst = entry(dst, int(v), u, -weight[k])
+			}
+		}
+		return dst
+	})
+}
+
+func numbersLine(numbers ...int) string {
+	var line []byte
+	for _, number := range numbers {
+		line = append(textio.AppendInt(line, int64(number)), ' ')
+	}
+	return string(line[:len(line)-1]) + "\n"
+}
+
+// WriteColumns writes vectors as an array.
+func WriteColumns(on *host.Host, w io.Writer, columns [][]float64) error {
+	rows, width := len(columns[0]), len(columns)
+	if _, err := io.WriteString(w, "%%MatrixMarket matrix array real general\n"+numbersLine(rows, width)); err != nil {
+		return err
+	}
+	return textio.WriteLines(on, w, rows*width, func(dst []byte, i int) []byte { return append(textio.AppendFloat(dst, columns[i/rows][i%rows]), '\n') })
+}

@@ -1,0 +1,42 @@
+package matio
+
+import (
+	"io"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/matio/dot"
+	"github.com/sddkit/sddkit/internal/matio/edgelist"
+	"github.com/sddkit/sddkit/internal/matio/metis"
+	"github.com/sddkit/sddkit/internal/matio/mtx"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+// GraphForms are the forms that WriteGraph knows.
+var GraphForms = []string{"mtx", "edges", "csv", "metis", "dot", "labels"}
+
+// WriteGraph writes g, which has no negative edge, in one of GraphForms. The ground is a vertex like
+// any other. A tree, if not nil, adds two columns to edges and csv, and is bold in dot.
+func WriteGraph(on *host.Host, w io.Writer, form string, g *graph.Graph, names *labels.Names, tree *coo.TreeColumns) error {
+	switch form {
+	case "mtx":
+		return mtx.WriteLaplacian(on, w, g, g.N)
+	case "csv":
+		return edgelist.Write(on, w, g, names, tree, ',')
+	case "metis":
+		return metis.Write(on, w, g)
+	case "dot":
+		return dot.Write(on, w, g, names, tree)
+	case "labels":
+		return textio.WriteLines(on, w, g.N, func(dst []byte, v int) []byte { return append(names.Append(dst, v), '\n') })
+	}
+	return edgelist.Write(on, w, g, names, tree, '\t')
+}
+
+// WriteMatrix writes the matrix on g's free vertices in Matrix Market: the ground's edges
+// are an excess on the diagonal, and negative ones are positive entries.
+func WriteMatrix(on *host.Host, w io.Writer, g *graph.Graph) error {
+	return mtx.WriteLaplacian(on, w, g, g.Free())
+}

@@ -1,0 +1,72 @@
+package vecio
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/matio/npy/npytest"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+// FuzzVectors covers every reader that is given the names of the vertices.
+func FuzzVectors(f *testing.F) {
+	for _, seed := range []string{"1\n-2.5e1\n3\n", "x;y\n1,5;2\n3;4\n5;6\n", "a 1\n#c 2\n", "label,value\n\"b b\",1\n", "1 2\n3 1 2\n", "a\n#c\n",
+		"-1.5D+03", "9007199254740993", "2.2250738585072014e-308", "1,234.5", "value,note,node\n1,\"x\ny\",a\n",
+		npytest.Array("<f4", false, "3, 2", make([]float32, 6)), "%%MatrixMarket matrix array real general\n3 1\n1\n2\n3\n", symmetricBanner + pathEntries} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		defer func(usual textio.Env) { env = usual }(env)
+		env.Memory = 1 << 20
+		for _, p := range []*format.Problem{{Unknowns: 3}, {Unknowns: 3, Labels: []string{"a", "b b", "#c"}}, {Unknowns: 3, Numbers: []int64{-1, 1, 3}}} {
+			names := labels.OfUnknowns(p)
+			env.ChunkSize = 1 << 12
+			whole := readAllLists(t, text, names)
+			env.ChunkSize = 9
+			inChunks := readAllLists(t, text, names)
+			if whole != inChunks {
+				t.Fatalf("in one chunk %s; in many %s", whole, inChunks)
+			}
+		}
+	})
+}
+
+// readAllLists prints what each reader makes of text, after checking that it is in range.
+func readAllLists(t *testing.T, text string, names *labels.Names) (all string) {
+	note := func(result any, err error, vertices ...int32) {
+		if err != nil {
+			return
+		} else if all += fmt.Sprint(result); slices.ContainsFunc(vertices, func(v int32) bool { return v < 0 || int(v) >= names.Len() }) {
+			t.Fatalf("a vertex of %v is out of range", result)
+		}
+	}
+	columns, err := bind(text, names, coo.Options{})
+	if note(columns, err); err == nil && (len(columns) == 0 || slices.ContainsFunc(columns, func(x []float64) bool {
+		return len(x) != names.Len() || slices.ContainsFunc(x, func(value float64) bool { return !textio.IsFinite(value) })
+	})) {
+		t.Fatalf("accepted the columns %v", columns)
+	}
+	vertices, err := verticesOf(text, names)
+	note(vertices, err, vertices...)
+	pairs, err := pairsOf(text, names)
+	for _, pair := range pairs {
+		note(pair, err, pair[:]...)
+	}
+	if reply, err := replyOf(text, names, true); err == nil {
+		for _, e := range graph.EdgesOf(on, reply.Graph) {
+			note(reply.Where(e.U, e.V), nil, e.U, e.V)
+		}
+	}
+	if s, err := textio.Open(env, strings.NewReader(text), "fix"); err == nil {
+		fixed, values, err := ReadFixed(s, names, &coo.Options{})
+		note(values, err, fixed...)
+	}
+	_ = textio.ParseRow(make([]float64, 3), []byte(text))
+	return all
+}

@@ -1,0 +1,101 @@
+package vecio
+
+import (
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio/edgelist"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+// ReadVertices reads a list of names, one a line, and returns their vertices in its order.
+func ReadVertices(s *textio.Source, names *labels.Names) ([]int32, error) {
+	h, err := s.Head()
+	if err != nil {
+		return nil, err
+	}
+	d := textio.SniffDialect(h.Rows, 1, func(fields [][]byte) bool { return edgelist.HasField(names, fields[0]) })
+	for _, r := range h.Rows[:min(len(h.Rows), textio.MostTitleRows)] {
+		fields := d.FieldsOf(r)
+		if names.Has(textio.Trim(r.Text)) || len(fields) > 0 && names.Has(fields[0]) {
+			break
+		} else if len(fields) == 1 && edgelist.FindColumn(fields, edgelist.LabelNames) == 0 {
+			s.Skip(h, r)
+			break
+		}
+	}
+	var vertices []int32
+	err = s.ParseChunks(func() textio.ChunkParser {
+		return &vertexParser{names: names, Splitter: d.NewSplitter(), all: &vertices}
+	})
+	if err == nil && len(vertices) == 0 {
+		err = s.Errorf(0, "the list is empty; give one label a line")
+	}
+	return vertices, err
+}
+
+// A vertexParser is one thread's part in ReadVertices.
+type vertexParser struct {
+	names *labels.Names
+	*textio.Splitter
+	vertices []int32
+	all      *[]int32
+}
+
+func (p *vertexParser) Parse(c *textio.Chunk) error {
+	p.vertices = p.vertices[:0]
+	return c.Alternate(nil, p.parseLine, func() int { return 0 })
+}
+
+// parseLine takes the whole line for a label if it is one, and otherwise each of its fields.
+func (p *vertexParser) parseLine(line []byte) error {
+	whole := p.Label(textio.Trim(line))
+	v, unknown := p.names.LookUp(whole)
+	if unknown == nil {
+		p.vertices = append(p.vertices, v)
+		return nil
+	} else if textio.IsComment(line) {
+		return nil
+	}
+	fields, err := p.Split(line)
+	for i, field := range fields {
+		v, err := p.names.LookUp(textio.Dialect{Separator: ','}.Label(field))
+		switch {
+		case err == nil:
+			p.vertices = append(p.vertices, v)
+		case i > 0 && textio.IsComment(field):
+			return nil
+		case i == 0 && len(fields) > 1:
+			return unknown
+		default:
+			return err
+		}
+	}
+	return err
+}
+
+func (p *vertexParser) Commit(*textio.Chunk) error {
+	*p.all = append(*p.all, p.vertices...)
+	return nil
+}
+
+func (p *vertexParser) Finish() {}
+
+// ReadPairs reads lines "u v". Further columns are ignored.
+func ReadPairs(s *textio.Source, names *labels.Names) ([][2]int32, error) {
+	h, err := s.Head()
+	if err != nil {
+		return nil, err
+	}
+	arcs, err := edgelist.ReadNamed(s, h, names, false)
+	if err != nil {
+		return nil, err
+	} else if arcs.Count == 0 {
+		return nil, s.Errorf(0, "the list is empty; give two labels a line")
+	}
+	pairs := make([][2]int32, 0, arcs.Count)
+	for _, list := range arcs.Lists {
+		for _, a := range list {
+			pairs = append(pairs, [2]int32{a.U, a.V})
+		}
+	}
+	return pairs, nil
+}
