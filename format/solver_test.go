@@ -8,15 +8,16 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/coarsen"
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 var on = host.New(2)
@@ -26,7 +27,7 @@ func coarsened(t testing.TB, g *format.Graph, singular int) *format.Chain {
 	c := &format.Chain{Problem: &format.Problem{Unknowns: g.Free(), Singular: singular}, Levels: []format.Level{{Graph: g}}}
 	c.Append(coarsen.Coarsen(on, g))
 	c.Append(elim.Eliminate(on, c.Last().Graph, elim.Options{MaxDegree: 4}))
-	if err := chain.Finish(on, c, chain.Options{}); err != nil {
+	if err := hierarchy.Finish(on, c, hierarchy.Options{}); err != nil {
 		t.Fatal(err)
 	}
 	return c
@@ -51,9 +52,9 @@ func FuzzSolve(f *testing.F) {
 	unfinished.Plan = nil
 	for _, c := range []*format.Chain{
 		format.EveryField(), unfinished,
-		coarsened(f, gen.New(on, "grid2", chain.DirectSize+50, gen.Options{}), 1),
+		coarsened(f, gen.New(on, "grid2", hierarchy.DirectSize+50, gen.Options{}), 1),
 		coarsened(f, gen.New(on, "signed3", 64, gen.Options{}), 0),
-		coarsened(f, gen.New(on, "poisson3", chain.DirectSize+50, gen.Options{}), 0),
+		coarsened(f, gen.New(on, "poisson3", hierarchy.DirectSize+50, gen.Options{}), 0),
 	} {
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Compressed)), uint8(0))
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Stored)), uint8(1))
@@ -70,7 +71,7 @@ func FuzzSolve(f *testing.F) {
 // exercise solves by Chebyshev's iteration for an odd choice, and a block of columns for one in four.
 func exercise(t *testing.T, c *format.Chain, choice uint8) {
 	n := c.Levels[0].Graph.Free()
-	solver, err := chain.NewSolver(on, c, chain.Options{})
+	solver, err := refine.New(t.Context(), on, c, refine.Options{Outer: []string{"cg", "chebyshev"}[choice%2]})
 	if err != nil {
 		return
 	}
@@ -78,18 +79,17 @@ func exercise(t *testing.T, c *format.Chain, choice uint8) {
 	for v := range n {
 		b[0][v] = float64(v%7 - 3)
 	}
-	goal := chain.Goal{Eps: 1e-6, MaxIter: 30, Outer: "cg"}
-	if choice%2 == 1 {
-		goal.Outer = "chebyshev"
-	}
+	goal := refine.Goal{Eps: 1e-6, MaxIter: 30}
 	for choice%4 == 2 && len(b) < kernel.Width {
 		x, b = append(x, make([]float64, n)), append(b, dense.Gaussian(n, uint64(len(b))))
 	}
-	reports, err := solver.Solve(x, b, goal)
+	reports, err := solver.NewWorkspace(on).Solve(t.Context(), x, b, goal)
 	if err == nil && reports[0].Met && slices.ContainsFunc(x[0], math.IsNaN) {
 		t.Error("the goal was met by an x that is not a number")
 	}
-	_ = solver.Apply(x[0], b[0])
+	if linear, err := refine.New(t.Context(), on, c, refine.Options{Outer: "none"}); err == nil {
+		_ = linear.NewWorkspace(on).Apply(t.Context(), x[0], b[0])
+	}
 }
 
 // FuzzNonsense reaches what changed bytes seldom do: chains whose shapes all fit,
@@ -100,7 +100,7 @@ func FuzzNonsense(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, seed uint64) {
 		r := nonsense{random.New(seed)}
-		g := r.graph(r.IntN(3*chain.DirectSize), r.IntN(2) == 0)
+		g := r.graph(r.IntN(3*hierarchy.DirectSize), r.IntN(2) == 0)
 		c := &format.Chain{Problem: &format.Problem{Unknowns: g.Free()}, Levels: []format.Level{{Graph: g}}}
 		for range r.IntN(5) {
 			c.Append(r.step(c.Last().Graph))

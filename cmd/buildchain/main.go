@@ -4,14 +4,14 @@ package main
 import (
 	"fmt"
 
-	ucli "github.com/urfave/cli/v2"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/external"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/stage"
+	ucli "github.com/urfave/cli/v2"
 )
 
 const description = `
@@ -65,14 +65,15 @@ func run(c *cli.Context) error {
 		if levels.Plan != nil {
 			return nil
 		}
-		return chain.Finish(c.Host, levels, chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: c.Seed(), OnLevel: func(int) { showLevels() }})
+		policy.Seed, policy.OnLevel = c.Seed(), func(int, *format.Graph, format.Step) { showLevels() }
+		return hierarchy.Finish(c.Host, levels, policy)
 	})
 }
 
 // runRounds runs --level until the last graph can be solved directly, or the pipeline finishes the chain.
 func runRounds(c *cli.Context, levels *format.Chain, showLevels func()) error {
 	const mostRounds = 100
-	for round := 0; levels.Plan == nil && levels.Last().Graph.N > chain.DirectSize && levels.Last().Graph.Edges() > 0; round++ {
+	for round := 0; levels.Plan == nil && !hierarchy.IsDirect(levels.Last().Graph); round++ {
 		if round == mostRounds {
 			return fmt.Errorf("--level shrinks the graph too slowly: %d rounds leave %d vertices; add a stage that does more, such as coarsen", round, levels.Last().Graph.N)
 		}

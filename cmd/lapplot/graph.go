@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/plot"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
 func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
@@ -42,8 +43,7 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 }
 
 func sparsifies(level format.Level) bool {
-	_, ok := level.Step.(*format.Sparsification)
-	return ok
+	return steps.Of(level.Step).Claim != nil
 }
 
 func chooseLevel(c *cli.Context, chain *format.Chain) (int, error) {

@@ -6,21 +6,21 @@ import (
 	"strings"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 const defaultAccuracy = 1e-8
 
 // An accuracy is what the user asked of x.
 type accuracy struct {
-	chain.Goal
+	refine.Goal
 	// lenient says that Eps is the default, which cli.AcceptableError may stand in for.
 	lenient bool
 }
 
 func askedAccuracy(c *cli.Context, problem *format.Problem) (accuracy, error) {
-	a := accuracy{Goal: chain.Goal{Eps: c.Float64("eps"), Tol: c.Float64("tol"), MaxIter: c.Int("max-iter"), Outer: c.String("outer"), Prove: c.IsSet("stats")}}
+	a := accuracy{Goal: refine.Goal{Eps: c.Float64("eps"), Tol: c.Float64("tol"), MaxIter: c.Int("max-iter"), Prove: c.IsSet("stats")}}
 	switch provable := problem.Shortfall == nil; {
 	case a.Eps > 0 && !provable:
 		return a, cli.Usagef("--eps cannot be proved, since the matrix is not diagonally dominant; use --tol")
@@ -34,15 +34,15 @@ func askedAccuracy(c *cli.Context, problem *format.Problem) (accuracy, error) {
 	return a, nil
 }
 
-func (a accuracy) ranOut(r chain.Report) bool { return a.MaxIter > 0 && r.Iterations >= a.MaxIter }
+func (a accuracy) ranOut(r refine.Report) bool { return a.MaxIter > 0 && r.Iterations >= a.MaxIter }
 
 // accepts reports whether a solve counts as done.
-func (a accuracy) accepts(r chain.Report) bool {
+func (a accuracy) accepts(r refine.Report) bool {
 	return r.Met || a.lenient && r.ErrorBound <= cli.AcceptableError && !a.ranOut(r)
 }
 
 // shortcoming says what a solve that is not accepted reached, and what to do about it.
-func (a accuracy) shortcoming(r chain.Report) string {
+func (a accuracy) shortcoming(r refine.Report) string {
 	var reached []string
 	if a.Eps > 0 && math.IsInf(r.ErrorBound, 1) {
 		reached = append(reached, fmt.Sprintf("no error bound is proved, where --eps is %g", a.Eps))
@@ -70,7 +70,7 @@ func count(n int, noun string) string {
 type tally struct {
 	solves, missed int
 	// worst has the largest of each figure.
-	worst chain.Report
+	worst refine.Report
 	// settled is the largest bound that was accepted in place of the default.
 	settled float64
 	// firstMiss is the shortcoming of the solve numbered firstMissed, from 1.
@@ -78,9 +78,9 @@ type tally struct {
 	firstMissed int
 }
 
-func (t *tally) add(a accuracy, r chain.Report) {
+func (t *tally) add(a accuracy, r refine.Report) {
 	t.solves++
-	t.worst = chain.Report{Iterations: max(t.worst.Iterations, r.Iterations), Residual: max(t.worst.Residual, r.Residual), ErrorBound: max(t.worst.ErrorBound, r.ErrorBound)}
+	t.worst = refine.Report{Iterations: max(t.worst.Iterations, r.Iterations), Residual: max(t.worst.Residual, r.Residual), ErrorBound: max(t.worst.ErrorBound, r.ErrorBound)}
 	switch {
 	case r.Met:
 	case a.accepts(r):

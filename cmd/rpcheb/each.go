@@ -50,7 +50,7 @@ func (j *job) answerLines() (err error) {
 }
 
 func (d *dialogue) run(w io.Writer) error {
-	input := external.LineScanner(os.Stdin, d.system.Problem.Unknowns)
+	input := external.LineScanner(os.Stdin, d.unknowns)
 	var reply []byte
 	for input.Scan() {
 		d.lines++
@@ -66,7 +66,7 @@ func (d *dialogue) run(w io.Writer) error {
 		}
 	}
 	if err := input.Err(); err != nil {
-		return fmt.Errorf("standard input:%d: %w; send one line of %d numbers at a time", d.lines+1, err, d.system.Problem.Unknowns)
+		return fmt.Errorf("standard input:%d: %w; send one line of %d numbers at a time", d.lines+1, err, d.unknowns)
 	}
 	return nil
 }

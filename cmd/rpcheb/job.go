@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -8,10 +10,10 @@ import (
 	"time"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/external"
 	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/refine"
 	"github.com/sddkit/sddkit/internal/stage"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
@@ -20,9 +22,9 @@ import (
 type job struct {
 	*cli.Context
 	system, precond *format.Chain
-	edges           int
+	unknowns, edges int
 	accuracy        accuracy
-	solver          *chain.Solver
+	solver          *refine.Workspace
 	server          *external.Server
 
 	tally tally
@@ -90,7 +92,7 @@ func (j *job) readSystem() (err error) {
 	if j.system, err = load.Chain(j.Context, j.Operand()); err != nil {
 		return err
 	}
-	j.edges = j.system.Levels[0].Graph.Edges()
+	j.unknowns, j.edges = j.system.Problem.Unknowns, j.system.Levels[0].Graph.Edges()
 	if j.accuracy, err = askedAccuracy(j.Context, j.system.Problem); err != nil || !j.IsSet("precond") {
 		return err
 	}
@@ -133,25 +135,29 @@ func (j *job) prepare() error {
 	if err != nil {
 		return err
 	}
-	levels := j.system
-	if j.precond != nil {
-		levels = j.precond
+	levels, c := cmp.Or(j.precond, j.system), j.Context
+	policy.Seed, policy.OnLevel = j.Seed(), func(level int, g *format.Graph, from format.Step) { stage.ShowLevel(c, level, g, from) }
+	options := refine.Options{Policy: policy, Outer: j.String("outer"), Prove: j.accuracy.Eps > 0, Precond: j.precond}
+	if j.Bool("apply") {
+		options.Outer = "none"
 	}
-	showLevels := stage.LevelReporter(j.Context, levels, 0)
-	options := chain.Options{Method: policy.Method, Kappa: policy.Kappa, Seed: j.Seed(), Precond: j.precond, OnLevel: func(int) { showLevels() }}
-	options.Lean = !j.Bool("apply") && !j.IsSet("outer")
-	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || external.Swapped(j.Context) || j.IsSet("precond") || policy.Method != "auto")
-	if external.Swapped(j.Context) {
-		if j.server, err = external.StartServer(j.Context, levels); err != nil {
+	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || external.Swapped(c) || j.IsSet("precond") || policy.Method != "auto")
+	if external.Swapped(c) {
+		if j.server, err = external.StartServer(c, levels); err != nil {
 			return err
 		}
 		options.Last = j.server.Solve
 	}
-	stage.WarnIfFinished(j.Context, levels)
-	showLevels()
-	j.solver, err = chain.NewSolver(j.Host, j.system, options)
-	j.setupTime = time.Since(j.started) - j.readTime
-	return j.explain(err)
+	stage.WarnIfFinished(c, levels)
+	stage.ShowLevels(c, levels, 0)
+	system := j.system
+	j.system, j.precond = nil, nil // The solver keeps what it needs.
+	solver, err := refine.New(context.Background(), j.Host, system, options)
+	if err != nil {
+		return err
+	}
+	j.solver, j.setupTime = solver.NewWorkspace(j.Host), time.Since(j.started)-j.readTime
+	return nil
 }
 
 // fallbackReporter returns the function that announces a change to a stronger chain.
@@ -168,15 +174,15 @@ func (j *job) fallbackReporter(usersChoice bool) func() {
 }
 
 // solve solves for each column of b, or with --apply preconditions it, which gives no reports.
-func (j *job) solve(x, b [][]float64) ([]chain.Report, error) {
+func (j *job) solve(x, b [][]float64) ([]refine.Report, error) {
 	defer func(began time.Time) { j.solveTime += time.Since(began) }(time.Now())
 	if j.Bool("apply") {
 		for k := range b {
 			j.Meter("applying the preconditioner", k, len(b))
-			if err := j.solver.Apply(x[k], b[k]); err != nil {
+			if err := j.solver.Apply(context.Background(), x[k], b[k]); err != nil {
 				return nil, j.explain(err)
 			}
-			j.tally.add(j.accuracy, chain.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), Met: true})
+			j.tally.add(j.accuracy, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), Met: true})
 		}
 		return nil, nil
 	}
@@ -191,7 +197,7 @@ func (j *job) solve(x, b [][]float64) ([]chain.Report, error) {
 			j.Progress("solving column %d of %d: iteration %d, residual %.1e", column+1, len(b), iteration, residual)
 		}
 	}
-	reports, err := j.solver.Solve(x, b, goal)
+	reports, err := j.solver.Solve(context.Background(), x, b, goal)
 	if err != nil {
 		return nil, j.explain(err)
 	}
@@ -202,7 +208,7 @@ func (j *job) solve(x, b [][]float64) ([]chain.Report, error) {
 }
 
 func (j *job) explain(err error) error {
-	if errors.Is(err, chain.ErrIndefinite) {
+	if errors.Is(err, refine.ErrIndefinite) {
 		return fmt.Errorf("%s: %w; only a definite or a diagonally dominant matrix can be solved", cli.DisplayName(j.Operand()), err)
 	}
 	return err
@@ -211,7 +217,7 @@ func (j *job) explain(err error) error {
 // finish ends the --via command, and records the run's figures.
 func (j *job) finish() error {
 	worst := j.tally.worst
-	j.Stat("n", j.system.Problem.Unknowns)
+	j.Stat("n", j.unknowns)
 	j.Stat("edges", j.edges)
 	j.Stat("levels", j.solver.Levels())
 	j.Stat("columns", j.tally.solves)

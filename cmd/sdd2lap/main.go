@@ -4,13 +4,14 @@ package main
 import (
 	"errors"
 
-	ucli "github.com/urfave/cli/v2"
+	"github.com/sddkit/sddkit/internal/steps"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/stage"
+	ucli "github.com/urfave/cli/v2"
 )
 
 const description = `
@@ -50,7 +51,7 @@ func run(c *cli.Context) error {
 	return stage.Run(c, func(chain *format.Chain) error {
 		c.Stat("n", chain.Problem.Unknowns)
 		c.Stat("singular_components", chain.Problem.Singular)
-		if _, covered := chain.Levels[0].Step.(*format.Cover); covered || !c.Bool("cover") {
+		if steps.Of(chain.Levels[0].Step).Doubles || !c.Bool("cover") {
 			return nil
 		}
 		if len(chain.Levels) > 1 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
 // AppendRound pipes the chain through the stages in the named flag, and appends what
@@ -52,7 +53,7 @@ func sameGraph(a, b *format.Graph) bool {
 
 // startOfRound returns the graph that a round must improve on: its first, or that one's double cover.
 func startOfRound(levels []format.Level) *format.Graph {
-	if _, covered := levels[0].Step.(*format.Cover); covered {
+	if steps.Of(levels[0].Step).Doubles {
 		return levels[1].Graph
 	}
 	return levels[0].Graph

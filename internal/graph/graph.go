@@ -34,6 +34,13 @@ type Weights struct {
 	Short bool
 }
 
+// LowDigits are the bits of a float64 that a float32 has no room for.
+const LowDigits = 1<<29 - 1
+
+// FitSingle reports whether float32 can precondition the graph. Its rounding adds an energy of
+// about 1e-15 times the weights' range to each correction.
+func (w Weights) FitSingle() bool { return w.Most <= w.Least*1e13 }
+
 // Unit returns a power of four in the middle of the weights' range, by which
 // they can be scaled without rounding.
 func (w Weights) Unit() float64 {
@@ -53,7 +60,7 @@ func Survey(on *host.Host, g *Graph) Weights {
 			bits := math.Float64bits(w)
 			least, most, union = min(least, bits&^sign), max(most, bits&^sign), union|bits
 		}
-		return Weights{math.Float64frombits(least), math.Float64frombits(most), union&sign != 0, union&lowDigits == 0}
+		return Weights{math.Float64frombits(least), math.Float64frombits(most), union&sign != 0, union&LowDigits == 0}
 	}) {
 		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Signed || part.Signed, all.Short && part.Short}
 	}

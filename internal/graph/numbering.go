@@ -112,3 +112,19 @@ func checksum(on *host.Host, g *Graph, position []int32) int {
 		return sum
 	})
 }
+
+// IsScattered reports whether most neighbours are far apart in g's numbering.
+func IsScattered(g *Graph) bool {
+	const samples = 251
+	far, inner := 0, 0
+	for i := 0; i < samples && g.Edges() > 0; i++ {
+		k := i * g.Edges() / samples
+		u, _ := slices.BinarySearch(g.Start, k+1)
+		if v := int(g.To[k]); v < g.Free() {
+			if inner++; v-u > g.N/16 {
+				far++
+			}
+		}
+	}
+	return 2*far > inner
+}

@@ -9,7 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
 // Check tests what is too dear for every reader to test.
@@ -22,7 +22,7 @@ func Check(on *host.Host, c *format.Chain) error {
 	}
 	for i, level := range c.Levels[:len(c.Levels)-1] {
 		if !keepsEnergy(on, level.Graph, level.Step, c.Levels[i+1].Graph) {
-			return fmt.Errorf("level %d is not the %s of level %d", i+1, stage.StepName(level.Step), i)
+			return fmt.Errorf("level %d is not the %s of level %d", i+1, steps.Of(level.Step).Name, i)
 		}
 	}
 	return nil
@@ -49,29 +49,12 @@ func singularComponents(on *host.Host, p *format.Problem, g *graph.Graph) int {
 // maps it to a vector x of G for which xᵀGx = yᵀHy, or half of that for a cover.
 func keepsEnergy(on *host.Host, g *graph.Graph, step format.Step, next *graph.Graph) bool {
 	const tolerance = 1e-6
-	x, y, factor := make([]float64, g.Free()+1), probe(next.Free()), 1.0
-	switch step := step.(type) {
-	case *format.Sparsification:
+	prolong := steps.Of(step).Prolong
+	if prolong == nil {
 		return true
-	case *format.Elimination:
-		if step.Sampled {
-			return true
-		}
-		substitute(x, step, y)
-	case *format.Contraction:
-		for v, group := range step.Group {
-			x[v] = signOf(step.Flipped, v) * y[group]
-		}
-	case *format.Renumbering:
-		for place, v := range step.Order {
-			x[v] = y[place]
-		}
-	case *format.Cover:
-		factor = 2
-		for v := range g.Free() {
-			x[v], y[g.Free()+v] = signOf(step.Swapped, v)*y[v], -y[v]
-		}
 	}
+	x, y := make([]float64, g.Free()+1), probe(next.Free())
+	factor := prolong(x, y)
 	// Rounding x by δ adds about δ² times the weights to its energy, however small that is.
 	unit := max(graph.Survey(on, g).Most, math.SmallestNonzeroFloat64)
 	ours, theirs := factor*energy(g, x, unit), energy(next, y, unit)
@@ -85,26 +68,6 @@ func probe(n int) []float64 {
 		values[i] = source.NormFloat64()
 	}
 	return values
-}
-
-func signOf(flipped []bool, v int) float64 {
-	if flipped != nil && flipped[v] {
-		return -1
-	}
-	return 1
-}
-
-// substitute gives the remaining vertices the values y, and the eliminated ones those of least energy.
-func substitute(x []float64, e *format.Elimination, y []float64) {
-	byPlace := append(make([]float64, len(e.Pivot)), y...)
-	for k := len(e.Pivot) - 1; k >= 0; k-- {
-		for j := e.Start[k]; j < e.Start[k+1]; j++ {
-			byPlace[k] += e.Share[j] * byPlace[e.To[j]]
-		}
-	}
-	for place, v := range e.Order {
-		x[v] = byPlace[place]
-	}
 }
 
 // energy returns xᵀGx, in the given unit of weight.

@@ -4,10 +4,10 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/steps"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
@@ -99,7 +99,7 @@ func Summarize(on *host.Host, c *format.Chain) *Summary {
 	if s.Finished = c.Plan != nil; s.Finished {
 		s.Method = &c.Plan.Method
 	}
-	good, reason := chain.Goodness(c)
+	good, reason := hierarchy.Goodness(c)
 	s.Good, s.WhyNot = good, orNull(reason)
 	for _, h := range c.History {
 		s.Provenance = append(s.Provenance, command{h.Command, append([]string{}, h.Flags...), h.Seed, h.Version, h.Level})
@@ -118,14 +118,12 @@ func summarizeLevel(on *host.Host, c *format.Chain, i int) level {
 	if t != nil {
 		l.Stretch = finiteOrNull(tree.Average(on, tree.Stretches(on, g, t)))
 	}
-	if step := c.Levels[i].Step; step != nil {
-		l.Step = new(stage.StepName(step))
+	kind := steps.Of(c.Levels[i].Step)
+	if l.Step = orNull(kind.Name); kind.Claim != nil {
+		l.Kappa = orNull(kind.Claim.Kappa)
 	}
-	switch step := c.Levels[i].Step.(type) {
-	case *format.Sparsification:
-		l.Kappa = orNull(step.Kappa)
-	case *format.Elimination:
-		l.Sampled, l.Entries = step.Sampled, new(len(step.To))
+	if kind.Factor != nil {
+		l.Sampled, l.Entries = kind.Factor.Sampled, new(len(kind.Factor.To))
 	}
 	if c.Plan != nil {
 		l.addPlan(c.Plan.Levels[i])

@@ -5,13 +5,13 @@
 #include "avx2_amd64.h"
 #include "routines_amd64.h"
 
-TEXT ·flowAVX2Double(SB), NOSPLIT, $0-176
-	FLOW(FLOWTERM)
+TEXT ·laplacianAVX2Double(SB), NOSPLIT, $0-176
+	LAPLACIAN(LAPLACIANTERM)
 
-TEXT ·crossedFlowAVX2Double(SB), NOSPLIT, $0-176
-	FLOW(CROSSEDTERM)
+TEXT ·signedLaplacianAVX2Double(SB), NOSPLIT, $0-176
+	LAPLACIAN(SIGNEDTERM)
 
-TEXT ·gatherAVX2Double(SB), NOSPLIT, $0-120
+TEXT ·spmvAVX2Double(SB), NOSPLIT, $0-120
 	GATHER
 
 TEXT ·multiplyAVX2Double(SB), NOSPLIT, $0-80

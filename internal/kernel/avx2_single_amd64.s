@@ -5,13 +5,13 @@
 #include "avx2_amd64.h"
 #include "routines_amd64.h"
 
-TEXT ·flowAVX2Single(SB), NOSPLIT, $0-172
-	FLOW(FLOWTERM)
+TEXT ·laplacianAVX2Single(SB), NOSPLIT, $0-172
+	LAPLACIAN(LAPLACIANTERM)
 
-TEXT ·crossedFlowAVX2Single(SB), NOSPLIT, $0-172
-	FLOW(CROSSEDTERM)
+TEXT ·signedLaplacianAVX2Single(SB), NOSPLIT, $0-172
+	LAPLACIAN(SIGNEDTERM)
 
-TEXT ·gatherAVX2Single(SB), NOSPLIT, $0-120
+TEXT ·spmvAVX2Single(SB), NOSPLIT, $0-120
 	GATHER
 
 TEXT ·multiplyAVX2Single(SB), NOSPLIT, $0-76

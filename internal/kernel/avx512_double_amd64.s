@@ -5,13 +5,13 @@
 #include "avx512_amd64.h"
 #include "routines_amd64.h"
 
-TEXT ·flowAVX512Double(SB), NOSPLIT, $0-176
-	FLOW(FLOWTERM)
+TEXT ·laplacianAVX512Double(SB), NOSPLIT, $0-176
+	LAPLACIAN(LAPLACIANTERM)
 
-TEXT ·crossedFlowAVX512Double(SB), NOSPLIT, $0-176
-	FLOW(CROSSEDTERM)
+TEXT ·signedLaplacianAVX512Double(SB), NOSPLIT, $0-176
+	LAPLACIAN(SIGNEDTERM)
 
-TEXT ·gatherAVX512Double(SB), NOSPLIT, $0-120
+TEXT ·spmvAVX512Double(SB), NOSPLIT, $0-120
 	GATHER
 
 TEXT ·multiplyAVX512Double(SB), NOSPLIT, $0-80

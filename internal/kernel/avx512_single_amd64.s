@@ -5,13 +5,13 @@
 #include "avx512_amd64.h"
 #include "routines_amd64.h"
 
-TEXT ·flowAVX512Single(SB), NOSPLIT, $0-172
-	FLOW(FLOWTERM)
+TEXT ·laplacianAVX512Single(SB), NOSPLIT, $0-172
+	LAPLACIAN(LAPLACIANTERM)
 
-TEXT ·crossedFlowAVX512Single(SB), NOSPLIT, $0-172
-	FLOW(CROSSEDTERM)
+TEXT ·signedLaplacianAVX512Single(SB), NOSPLIT, $0-172
+	LAPLACIAN(SIGNEDTERM)
 
-TEXT ·gatherAVX512Single(SB), NOSPLIT, $0-120
+TEXT ·spmvAVX512Single(SB), NOSPLIT, $0-120
 	GATHER
 
 TEXT ·multiplyAVX512Single(SB), NOSPLIT, $0-76

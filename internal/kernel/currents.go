@@ -3,13 +3,13 @@ package kernel
 import (
 	"math"
 
-	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/csb"
 )
 
-// A Crossing is a tile seen from one side, with the potentials of its strips. An edge's
+// A Crossing is a tile seen from one side, with the potentials of its block rows. An edge's
 // current is rounded once, and has the same magnitude from either side.
 type Crossing struct {
-	graph.Tile
+	csb.Tile
 	Side        int
 	Own, Others []float64
 	// Unit multiplies the weights.

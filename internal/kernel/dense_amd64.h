@@ -16,18 +16,18 @@ check: \
 // FACTORS loads a register of factors from BX, and a mask of those that are not zero (Y5).
 #define FACTORS(compare, offset, factors, mask) VMOVUPS offset(BX), factors; compare $4, Y5, factors, mask
 
-#define COMBINED(offset, a, keepU, c, keepV) \
+#define AXPBYD(offset, a, keepU, c, keepV) \
 	VANDPS offset(SI)(AX*SIZE), keepU, Y0; \
 	VANDPS offset(DX)(AX*SIZE), keepV, Y1; \
 	MUL a, Y0, Y0; \
 	MULADD c, Y1, Y0; \
 	VMOVUPS Y0, offset(DI)(AX*SIZE)
-#define COMBINESTEP COMBINED(0, Y6, Y7, Y8, Y9); COMBINED(32, Y10, Y11, Y12, Y13)
+#define AXPBYSTEP AXPBYD(0, Y6, Y7, Y8, Y9); AXPBYD(32, Y10, Y11, Y12, Y13)
 
 // The second register's factors are SECOND bytes on, which for float32 is none.
 #define SECOND (8*SIZE-32)
 
-#define COMBINE(c) \
+#define AXPBY(c) \
 	OPERANDS; \
 	MOVQ v_base+48(FP), DX; \
 	VXORPS X5, X5, X5; \
@@ -37,7 +37,7 @@ check: \
 	LEAQ c, BX; \
 	FACTORS(COMPARE, 0, Y8, Y9); \
 	FACTORS(COMPARE, SECOND, Y12, Y13); \
-	STEPS((64/SIZE), COMBINESTEP); \
+	STEPS((64/SIZE), AXPBYSTEP); \
 	VZEROUPPER; \
 	RET
 

@@ -4,8 +4,8 @@
 #include "double_amd64.h"
 #include "dense_amd64.h"
 
-TEXT ·combineDouble(SB), NOSPLIT, $0-200
-	COMBINE(c+136(FP))
+TEXT ·axpbyDouble(SB), NOSPLIT, $0-200
+	AXPBY(c+136(FP))
 
 TEXT ·accumulateDouble(SB), NOSPLIT, $0-112
 	ACCUMULATE

@@ -4,8 +4,8 @@
 #include "single_amd64.h"
 #include "dense_amd64.h"
 
-TEXT ·combineSingle(SB), NOSPLIT, $0-136
-	COMBINE(c+104(FP))
+TEXT ·axpbySingle(SB), NOSPLIT, $0-136
+	AXPBY(c+104(FP))
 
 TEXT ·accumulateSingle(SB), NOSPLIT, $0-112
 	ACCUMULATE

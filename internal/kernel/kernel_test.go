@@ -10,6 +10,8 @@ import (
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 var on = host.New(2)
@@ -94,17 +96,17 @@ func expect[T Real](t *testing.T, what string, got []T, want func(i int) float64
 }
 
 // eachSet runs a test on the Go routines and on every assembly twin that this processor has.
-func eachSet(t *testing.T, single func(*testing.T, *Machine[float32]), double func(*testing.T, *Machine[float64])) {
+func eachSet(t *testing.T, single func(*testing.T, *Backend[float32]), double func(*testing.T, *Backend[float64])) {
 	for i := range available {
 		set := &available[i]
-		t.Run(set.name+"/float32", func(t *testing.T) { single(t, &Machine[float32]{On: on, routines: &set.single}) })
-		t.Run(set.name+"/float64", func(t *testing.T) { double(t, &Machine[float64]{On: on, routines: &set.double}) })
+		t.Run(set.name+"/float32", func(t *testing.T) { single(t, &Backend[float32]{On: on, routines: &set.single}) })
+		t.Run(set.name+"/float64", func(t *testing.T) { double(t, &Backend[float64]{On: on, routines: &set.double}) })
 	}
 }
 
 func TestSparse(t *testing.T) { eachSet(t, testSparse[float32], testSparse[float64]) }
 
-func testSparse[T Real](t *testing.T, m *Machine[T]) {
+func testSparse[T Real](t *testing.T, m *Backend[T]) {
 	for shape := range shapes {
 		for _, n := range []int{1, 37, 5003, 70001} {
 			if n > 1e4 && shape != "far" {
@@ -116,7 +118,7 @@ func testSparse[T Real](t *testing.T, m *Machine[T]) {
 	}
 }
 
-func checkSparse[T Real](t *testing.T, m *Machine[T], shape string, rows [][]graph.Arc[T]) {
+func checkSparse[T Real](t *testing.T, m *Backend[T], shape string, rows [][]graph.Arc[T]) {
 	n, source := len(rows), sourceOf(rows)
 	x, y, b, scale := guarded[T](t, n, 1, 1), guarded[T](t, n, 1, 2), guarded[T](t, n, 1, 3), guarded[T](t, n, 1, 4).Values
 	source.Inverse = scale
@@ -127,40 +129,40 @@ func checkSparse[T Real](t *testing.T, m *Machine[T], shape string, rows [][]gra
 		}
 		return 0
 	})
-	flow, plain, xy, xb, size := make([]float64, n), make([]float64, n), 0.0, 0.0, 1.0
+	laplacian, plain, xy, xb, size := make([]float64, n), make([]float64, n), 0.0, 0.0, 1.0
 	for i, row := range rows {
 		for _, arc := range row {
 			plain[i] += float64(arc.W) * float64(x.Values[arc.To])
-			flow[i] += math.Abs(float64(arc.W)) * float64(x.Values[i])
+			laplacian[i] += math.Abs(float64(arc.W)) * float64(x.Values[i])
 		}
-		flow[i] -= plain[i]
-		xy, xb, size = xy+float64(x.Values[i])*flow[i], xb+float64(x.Values[i]*b.Values[i]), size+math.Abs(flow[i])
+		laplacian[i] -= plain[i]
+		xy, xb, size = xy+float64(x.Values[i])*laplacian[i], xb+float64(x.Values[i]*b.Values[i]), size+math.Abs(laplacian[i])
 	}
 	gotXY, gotXB := m.Product(y, a, x, b)
-	expect(t, shape+" product", y.Values[:n], func(i int) float64 { return flow[i] })
+	expect(t, shape+" product", y.Values[:n], func(i int) float64 { return laplacian[i] })
 	expect(t, shape+" dots", []T{T(gotXY[0] / size), T(gotXB[0] / size)}, func(i int) float64 { return []float64{xy, xb}[i] / size })
 	m.Residual(y, a, x, b)
-	expect(t, shape+" residual", y.Values[:n], func(i int) float64 { return float64(b.Values[i]) - flow[i] })
+	expect(t, shape+" residual", y.Values[:n], func(i int) float64 { return float64(b.Values[i]) - laplacian[i] })
 	m.Relax(y, a, x, b, scale, 0.5)
 	expect(t, shape+" relax", y.Values[:n], func(i int) float64 {
-		return float64(x.Values[i]) + 0.5*float64(scale[i])*(float64(b.Values[i])-flow[i])
+		return float64(x.Values[i]) + 0.5*float64(scale[i])*(float64(b.Values[i])-laplacian[i])
 	})
-	m.Gather(y, a, x, Vectors[T]{})
+	m.SpMV(y, a, x, Vectors[T]{})
 	expect(t, shape+" gather", y.Values[:n], func(i int) float64 { return plain[i] })
-	m.Gather(y, a, x, y)
+	m.SpMV(y, a, x, y)
 	expect(t, shape+" gather in place", y.Values[:n], func(i int) float64 { return 2 * plain[i] })
 }
 
 func TestDense(t *testing.T) { eachSet(t, testDense[float32], testDense[float64]) }
 
-func testDense[T Real](t *testing.T, m *Machine[T]) {
+func testDense[T Real](t *testing.T, m *Backend[T]) {
 	for _, n := range []int{0, 1, 16, 33, 10007} {
 		u, v, y, wide := guarded[T](t, n, 1, 1), guarded[T](t, n, 1, 2), guarded[T](t, n, 1, 3), guarded[float64](t, n, 1, 4)
 		at := func(v Vectors[T], i int) float64 { return float64(v.Values[i]) }
 		m.Scale(y, u, v.Values, 3)
 		expect(t, "scale", y.Values[:n], func(i int) float64 { return 3 * at(u, i) * at(v, i) })
-		m.Combine(y, Same(2), u, Same(-3), v)
-		expect(t, "combine", y.Values[:n], func(i int) float64 { return 2*at(u, i) - 3*at(v, i) })
+		m.Axpby(y, Same(2), u, Same(-3), v)
+		expect(t, "axpby", y.Values[:n], func(i int) float64 { return 2*at(u, i) - 3*at(v, i) })
 		before, squares := slices.Clone(wide.Values), 0.0
 		sum := m.Advance(wide, Same(0.25), u, y, Same(2), u)
 		expect(t, "advance x", wide.Values[:n], func(i int) float64 { return before[i] + 0.25*at(u, i) })
@@ -178,11 +180,11 @@ func TestZeroFactorsDropNaN(t *testing.T) {
 	eachSet(t, testZeroFactors[float32], testZeroFactors[float64])
 }
 
-func testZeroFactors[T Real](t *testing.T, m *Machine[T]) {
+func testZeroFactors[T Real](t *testing.T, m *Backend[T]) {
 	const n = 40
 	u, y, total := guarded[T](t, n, 1, 1), guarded[T](t, n, 1, 2), guarded[float64](t, n, 1, 3)
 	bad, before := Single(slices.Repeat([]T{T(math.NaN())}, Length(n))), slices.Clone(total.Values)
-	m.Combine(y, Same(0), bad, Same(1), u)
+	m.Axpby(y, Same(0), bad, Same(1), u)
 	m.Advance(total, Same(0), bad, y, Same(0), bad)
 	if !slices.Equal(y.Values, u.Values) || !slices.Equal(total.Values, before) {
 		t.Error("a NaN got through")
@@ -193,7 +195,7 @@ func TestBlocksHaveTheBitsOfSingleVectors(t *testing.T) {
 	eachSet(t, testBlocks[float32], testBlocks[float64])
 }
 
-func testBlocks[T Real](t *testing.T, m *Machine[T]) {
+func testBlocks[T Real](t *testing.T, m *Backend[T]) {
 	for shape := range shapes {
 		for _, uniform := range []bool{false, true} {
 			n := map[bool]int{false: 2503, true: 70001}[shape == "far" && uniform]
@@ -208,9 +210,9 @@ func testBlocks[T Real](t *testing.T, m *Machine[T]) {
 				m.Relax(y, a, z, x, scale, 0.5)
 				m.Residual(z, a, y, z)
 				m.Scale(z, z, scale, 3)
-				m.Gather(x, a, z, x)
-				m.Combine(y, factors, x, Same(-2), y)
-				m.Pick(z, 0, y, index)
+				m.SpMV(x, a, z, x)
+				m.Axpby(y, factors, x, Same(-2), y)
+				m.Gather(z, 0, y, index)
 				return [4]PerVector{xz, xy, m.Advance(total, factors, z, x, factors, y), m.Dot(x, z)}
 			}
 			x, y, total, factors := guarded[T](t, n, Width, 1), guarded[T](t, n, Width, 2), guarded[float64](t, n, Width, 5), PerVector{1, 2, 0, -4, 5, 6, 0.7, 8}
@@ -239,7 +241,7 @@ func separated[T Real](block Vectors[T]) (vectors [Width][]T) {
 
 func TestSubstitute(t *testing.T) { eachSet(t, testSubstitute[float32], testSubstitute[float64]) }
 
-func testSubstitute[T Real](t *testing.T, m *Machine[T]) {
+func testSubstitute[T Real](t *testing.T, m *Backend[T]) {
 	stages := []int{0, 7000, 7001, 7005, 7100, 7104, 15000, 15003}
 	n, r := stages[len(stages)-1], rand.New(rand.NewPCG(3, 4))
 	for _, upper := range []bool{false, true} {
@@ -269,8 +271,11 @@ func testSubstitute[T Real](t *testing.T, m *Machine[T]) {
 }
 
 func TestOperationsDoNotAllocate(t *testing.T) {
+	pool := parallel.NewPool(2)
+	defer pool.Close()
+	on := &host.Host{Runner: pool, Allocator: memory.Plain{}}
 	const n = 20000
-	m, a := NewMachine[float32](on), NewMatrix(on, sourceOf(randomRows[float32]("hubs", n, false)))
+	m, a := NewBackend[float32](on), NewMatrix(on, sourceOf(randomRows[float32]("hubs", n, false)))
 	x, y := guarded[float32](t, n, 1, 1), guarded[float32](t, n, 1, 2)
 	if available[0].name == "go" {
 		t.Skip("the Go routines' closures may allocate")
@@ -300,7 +305,7 @@ func TestSliceOrderSortsOnlyUnevenRows(t *testing.T) {
 	}
 }
 
-// The benchmarks report the bytes that an operation must move. Combine on vectors
+// The benchmarks report the bytes that an operation must move. Axpby on vectors
 // far larger than the cache measures the memory's bandwidth.
 func BenchmarkKernels(b *testing.B) {
 	for name, width := range map[string]int{"vector": 1, "block": Width} {
@@ -312,10 +317,10 @@ func benchmarkKernels(b *testing.B, width int) {
 	const values = 1 << 24
 	n, small := values/width, Same(1e-3)
 	x, y, r, total := guarded[float32](b, n, width, 1), guarded[float32](b, n, width, 2), guarded[float32](b, n, width, 3), guarded[float64](b, n, width, 4)
-	run := func(name string, bytes int, op func(m *Machine[float32])) {
+	run := func(name string, bytes int, op func(m *Backend[float32])) {
 		for i := range available {
 			b.Run(fmt.Sprintf("%s/%s", name, available[i].name), func(b *testing.B) {
-				m := &Machine[float32]{On: on, routines: &available[i].single}
+				m := &Backend[float32]{On: on, routines: &available[i].single}
 				b.SetBytes(int64(bytes))
 				for b.Loop() {
 					op(m)
@@ -323,10 +328,10 @@ func benchmarkKernels(b *testing.B, width int) {
 			})
 		}
 	}
-	run("combine", 12*values, func(m *Machine[float32]) { m.Combine(y, small, x, small, r) })
-	run("scale", 8*values+4*n, func(m *Machine[float32]) { m.Scale(y, x, r.Values, 1) })
-	run("dot", 8*values, func(m *Machine[float32]) { m.Dot(x, r) })
-	run("advance", 32*values, func(m *Machine[float32]) { m.Advance(total, small, x, y, small, r) })
+	run("axpby", 12*values, func(m *Backend[float32]) { m.Axpby(y, small, x, small, r) })
+	run("scale", 8*values+4*n, func(m *Backend[float32]) { m.Scale(y, x, r.Values, 1) })
+	run("dot", 8*values, func(m *Backend[float32]) { m.Dot(x, r) })
+	run("advance", 32*values, func(m *Backend[float32]) { m.Advance(total, small, x, y, small, r) })
 	for _, shape := range []string{"banded", "near", "far"} {
 		source, stored := sourceOf(randomRows[float32](shape, n, false)), 0
 		for k, arc := range source.Arcs {
@@ -336,7 +341,7 @@ func benchmarkKernels(b *testing.B, width int) {
 		for _, block := range a.blocks {
 			stored += 4*len(block.code) + 4*len(block.weight) + 8*len(block.arcs)
 		}
-		run("residual/"+shape, stored+12*values, func(m *Machine[float32]) { m.Residual(y, a, x, r) })
-		run("gather/"+shape, stored+8*values, func(m *Machine[float32]) { m.Gather(y, a, x, Vectors[float32]{}) })
+		run("residual/"+shape, stored+12*values, func(m *Backend[float32]) { m.Residual(y, a, x, r) })
+		run("gather/"+shape, stored+8*values, func(m *Backend[float32]) { m.SpMV(y, a, x, Vectors[float32]{}) })
 	}
 }

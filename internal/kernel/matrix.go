@@ -10,14 +10,15 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A Matrix is a sparse matrix laid out for the routines, in slices of Lanes rows.
+// A Matrix is a sparse matrix in SELL-C-σ storage (Kreutzer and others), with C = Lanes rows
+// in a slice. SliceOrder does the sorting within windows of σ rows.
 //
 // A slice is a few columns of one entry a row, padded with zeros. Its code is a header,
 // then each column's indices. A far slice has Lanes of them, a near slice has them in
-// 16 bits, counted from the header's base, and a banded slice has only the first,
-// since the others follow on. A uniform column stores one weight and a varying one Lanes;
-// the ground's column is a varying one without indices. The entries of a row that is
-// much longer than the slice's others go to a tail.
+// 16 bits, counted from the header's base, and a DIA slice, whose columns are diagonals of the
+// matrix, has only the first. A uniform column stores one weight and a varying one Lanes;
+// the ground's column is a varying one without indices. The further entries of a row that is
+// much longer than the slice's others go to an overflow in CSR.
 type Matrix[T Real] struct {
 	blocks []block[T]
 	// rows and columns are the least lengths of the vectors on either side.
@@ -28,7 +29,7 @@ type Matrix[T Real] struct {
 
 // The kinds of slice.
 const (
-	bandedSlice = iota
+	diaSlice = iota
 	nearSlice
 	farSlice
 )
@@ -47,17 +48,17 @@ func high(pair int32) int      { return int(uint32(pair) >> 16) }
 // A block is the rows lo to hi-1, which one thread works on.
 type block[T Real] struct {
 	lo, hi int
-	// code is empty if every entry is in a tail.
-	code   []int32
-	weight []T
-	tails  []tail
-	arcs   []graph.Arc[T]
-	// crossed says that some of weight is negative.
-	crossed bool
+	// code is empty if every entry is in the overflow.
+	code     []int32
+	weight   []T
+	overflow []overflowRow
+	arcs     []graph.Arc[T]
+	// signed says that some of weight is negative.
+	signed bool
 }
 
-// A tail is the next count of its block's arcs.
-type tail struct{ row, count int32 }
+// An overflowRow is the next count of its block's arcs.
+type overflowRow struct{ row, count int32 }
 
 // A Source describes a matrix to lay out.
 type Source[T Real] struct {
@@ -70,7 +71,7 @@ type Source[T Real] struct {
 	Inverse []T
 }
 
-// NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be banded.
+// NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be DIA.
 func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	m := &Matrix[T]{}
 	for lo, size := 0, rowsPerBlock(s); lo < s.Len(); lo += size {
@@ -100,7 +101,7 @@ func Widened[T Real](on *host.Host, m *Matrix[T]) *Matrix[float64] {
 		for k, a := range b.arcs {
 			arcs[k] = graph.Arc[float64]{To: a.To, W: float64(a.W)}
 		}
-		wide.blocks[i] = block[float64]{b.lo, b.hi, b.code, weight, b.tails, arcs, b.crossed}
+		wide.blocks[i] = block[float64]{b.lo, b.hi, b.code, weight, b.overflow, arcs, b.signed}
 	})
 	return wide
 }
@@ -116,7 +117,7 @@ type style int
 const (
 	anySlices style = iota
 	indexedSlices
-	tailsOnly
+	overflowOnly
 )
 
 func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) style) {
@@ -131,8 +132,8 @@ func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) s
 		}
 		w.code = append(w.code, make([]int32, codeMargin)...)
 		b.code, b.weight = memory.Clone(on, &arena, w.code)[:len(w.code)-codeMargin], memory.Clone(on, &arena, w.weight)
-		b.tails, b.arcs = memory.Clone(on, &arena, w.tails), memory.Clone(on, &arena, w.arcs)
-		b.crossed = anyNegative(w.weight)
+		b.overflow, b.arcs = memory.Clone(on, &arena, w.overflow), memory.Clone(on, &arena, w.arcs)
+		b.signed = anyNegative(w.weight)
 	})
 }
 

@@ -3,9 +3,9 @@ package kernel
 // portable returns the routines in Go.
 func portable[T Real]() routines[T] {
 	forRows := func(width rowsOf[T]) rowRoutines[T] {
-		return rowRoutines[T]{width.flow(addFlows), width.flow(addCrossedFlows), width.gather, width.multiply, width.dot}
+		return rowRoutines[T]{width.laplacian(addCurrents), width.laplacian(addSignedCurrents), width.spmv, width.multiply, width.dot}
 	}
-	return routines[T]{forRows(1), forRows(Width), combineGo[T], accumulateGo[T]}
+	return routines[T]{forRows(1), forRows(Width), axpbyGo[T], accumulateGo[T]}
 }
 
 func addProducts[T Real](sums, w, _, x *[Lanes]T) {
@@ -14,20 +14,20 @@ func addProducts[T Real](sums, w, _, x *[Lanes]T) {
 	}
 }
 
-func addFlows[T Real](sums, w, own, x *[Lanes]T) {
+func addCurrents[T Real](sums, w, own, x *[Lanes]T) {
 	for lane := range sums {
 		sums[lane] += w[lane] * (own[lane] - x[lane])
 	}
 }
 
-func addCrossedFlows[T Real](sums, w, own, x *[Lanes]T) {
+func addSignedCurrents[T Real](sums, w, own, x *[Lanes]T) {
 	for lane := range sums {
-		sums[lane] += flowOf(w[lane], own[lane], x[lane])
+		sums[lane] += currentOf(w[lane], own[lane], x[lane])
 	}
 }
 
-// flowOf is the current that leaves a vertex at own along an edge to one at other.
-func flowOf[T Real](w, own, other T) T {
+// currentOf is the current that leaves a vertex at own along an edge to one at other.
+func currentOf[T Real](w, own, other T) T {
 	if w < 0 {
 		return -w * (own + other)
 	}
@@ -37,7 +37,7 @@ func flowOf[T Real](w, own, other T) T {
 // rowsOf is a number of values in each row.
 type rowsOf[T Real] int
 
-func (n rowsOf[T]) flow(add term[T]) func(code []int32, weight, x, y, own, b, scale []T, omega T) {
+func (n rowsOf[T]) laplacian(add term[T]) func(code []int32, weight, x, y, own, b, scale []T, omega T) {
 	return func(code []int32, weight, x, y, own, b, scale []T, omega T) {
 		for j, width := 0, int(n); j < width; j++ {
 			r := &sliceReader[T]{code: code, weight: weight, x: x[j:], width: width}
@@ -60,7 +60,7 @@ func (n rowsOf[T]) flow(add term[T]) func(code []int32, weight, x, y, own, b, sc
 	}
 }
 
-func (n rowsOf[T]) gather(code []int32, weight, x, y, b []T) {
+func (n rowsOf[T]) spmv(code []int32, weight, x, y, b []T) {
 	for j, width := 0, int(n); j < width; j++ {
 		r := &sliceReader[T]{code: code, weight: weight, x: x[j:], width: width}
 		for row := 0; row*width < len(y); row += Lanes {
@@ -100,7 +100,7 @@ func (n rowsOf[T]) dot(u, v []T) (sums [Width]T) {
 	return [Width]T(room[:])
 }
 
-func combineGo[T Real](y, u, v []T, a, c [Width]T) {
+func axpbyGo[T Real](y, u, v []T, a, c [Width]T) {
 	u, v = u[:len(y)], v[:len(y)]
 	for i := range y {
 		y[i] = scaled(a[uint(i)%Width], u[i]) + scaled(c[uint(i)%Width], v[i])

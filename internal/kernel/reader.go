@@ -40,7 +40,7 @@ func (r *sliceReader[T]) next(add term[T]) {
 func (r *sliceReader[T]) fetch(kind, base int) *[Lanes]T {
 	values, x, width, code := &r.fetched, r.x, r.width, r.code
 	switch kind {
-	case bandedSlice:
+	case diaSlice:
 		if r.code = code[1:]; width == 1 {
 			return (*[Lanes]T)(x[code[0]:])
 		}

@@ -16,20 +16,20 @@ const Lanes = 16
 type routines[T Real] struct {
 	// narrow takes one vector, and wide a block of Width.
 	narrow, wide rowRoutines[T]
-	// combine sets y = a·u + c·v. The factors repeat along the values, and a zero drops even a NaN.
-	combine func(y, u, v []T, a, c [Width]T)
+	// axpby sets y = a·u + c·v. The factors repeat along the values, and a zero drops even a NaN.
+	axpby func(y, u, v []T, a, c [Width]T)
 	// accumulate adds a·u to y, with the same kind of factors.
 	accumulate func(y []float64, u []T, a [Width]float64)
 }
 
 // rowRoutines are those that must know where a row's values are. A scale has one value for each row.
 type rowRoutines[T Real] struct {
-	// crossedFlow has t = Σ|w|·(own ∓ x) over each row, with + where w < 0. It sets y = t if b is
+	// signedLaplacian has t = Σ|w|·(own ∓ x) over each row, with + where w < 0. It sets y = t if b is
 	// empty, else y = b - t if scale is empty, else y = own + omega·scale·(b - t).
-	// flow is the same for weights that are not negative.
-	flow, crossedFlow func(code []int32, weight, x, y, own, b, scale []T, omega T)
-	// gather sets y = b + Σ w·x over each row. An empty b is zero.
-	gather func(code []int32, weight, x, y, b []T)
+	// laplacian is the same for weights that are not negative.
+	laplacian, signedLaplacian func(code []int32, weight, x, y, own, b, scale []T, omega T)
+	// spmv sets y = b + Σ w·x over each row. An empty b is zero.
+	spmv func(code []int32, weight, x, y, b []T)
 	// multiply sets y = a·scale·u.
 	multiply func(y, u, scale []T, a T)
 	// dot adds up each lane's products apart. It then adds the upper half of the lanes to the lower, until one is left.

@@ -11,14 +11,14 @@ func assembly() []instructionSet {
 	avx2 := instructionSet{
 		"avx2",
 		routines[float32]{
-			rowRoutines[float32]{flowAVX2Single, crossedFlowAVX2Single, gatherAVX2Single, multiplyAVX2Single, dotSingle},
-			rowRoutines[float32]{flowWideSingle, crossedFlowWideSingle, gatherWideSingle, multiplyWideSingle, dotWideSingle},
-			combineSingle, accumulateSingle,
+			rowRoutines[float32]{laplacianAVX2Single, signedLaplacianAVX2Single, spmvAVX2Single, multiplyAVX2Single, dotSingle},
+			rowRoutines[float32]{laplacianWideSingle, signedLaplacianWideSingle, spmvWideSingle, multiplyWideSingle, dotWideSingle},
+			axpbySingle, accumulateSingle,
 		},
 		routines[float64]{
-			rowRoutines[float64]{flowAVX2Double, crossedFlowAVX2Double, gatherAVX2Double, multiplyAVX2Double, dotDouble},
-			rowRoutines[float64]{flowWideDouble, crossedFlowWideDouble, gatherWideDouble, multiplyWideDouble, dotWideDouble},
-			combineDouble, accumulateDouble,
+			rowRoutines[float64]{laplacianAVX2Double, signedLaplacianAVX2Double, spmvAVX2Double, multiplyAVX2Double, dotDouble},
+			rowRoutines[float64]{laplacianWideDouble, signedLaplacianWideDouble, spmvWideDouble, multiplyWideDouble, dotWideDouble},
+			axpbyDouble, accumulateDouble,
 		},
 		tileRoutines{spreadNarrow, divideNarrow}, tileRoutines{spreadWide, divideWide}, listCurrentsAVX2, subtractCurrentsAVX2,
 	}
@@ -27,47 +27,47 @@ func assembly() []instructionSet {
 	}
 	avx512 := avx2
 	avx512.name = "avx512"
-	avx512.single.narrow = rowRoutines[float32]{flowAVX512Single, crossedFlowAVX512Single, gatherAVX512Single, multiplyAVX512Single, dotSingle}
-	avx512.double.narrow = rowRoutines[float64]{flowAVX512Double, crossedFlowAVX512Double, gatherAVX512Double, multiplyAVX512Double, dotDouble}
+	avx512.single.narrow = rowRoutines[float32]{laplacianAVX512Single, signedLaplacianAVX512Single, spmvAVX512Single, multiplyAVX512Single, dotSingle}
+	avx512.double.narrow = rowRoutines[float64]{laplacianAVX512Double, signedLaplacianAVX512Double, spmvAVX512Double, multiplyAVX512Double, dotDouble}
 	return []instructionSet{avx512, avx2}
 }
 
-func flowAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
-func crossedFlowAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
-func gatherAVX512Single(code []int32, weight, x, y, b []float32)
+func laplacianAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedLaplacianAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func spmvAVX512Single(code []int32, weight, x, y, b []float32)
 func multiplyAVX512Single(y, u, scale []float32, a float32)
 
-func flowAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
-func crossedFlowAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
-func gatherAVX2Single(code []int32, weight, x, y, b []float32)
+func laplacianAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedLaplacianAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func spmvAVX2Single(code []int32, weight, x, y, b []float32)
 func multiplyAVX2Single(y, u, scale []float32, a float32)
 
-func flowWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
-func crossedFlowWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
-func gatherWideSingle(code []int32, weight, x, y, b []float32)
+func laplacianWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedLaplacianWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func spmvWideSingle(code []int32, weight, x, y, b []float32)
 func multiplyWideSingle(y, u, scale []float32, a float32)
 
-func combineSingle(y, u, v []float32, a, c [Width]float32)
+func axpbySingle(y, u, v []float32, a, c [Width]float32)
 func accumulateSingle(y []float64, u []float32, a [Width]float64)
 func dotSingle(u, v []float32) (sums [Width]float32)
 func dotWideSingle(u, v []float32) (sums [Width]float32)
 
-func flowAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
-func crossedFlowAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
-func gatherAVX512Double(code []int32, weight, x, y, b []float64)
+func laplacianAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedLaplacianAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func spmvAVX512Double(code []int32, weight, x, y, b []float64)
 func multiplyAVX512Double(y, u, scale []float64, a float64)
 
-func flowAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
-func crossedFlowAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
-func gatherAVX2Double(code []int32, weight, x, y, b []float64)
+func laplacianAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedLaplacianAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func spmvAVX2Double(code []int32, weight, x, y, b []float64)
 func multiplyAVX2Double(y, u, scale []float64, a float64)
 
-func flowWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
-func crossedFlowWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
-func gatherWideDouble(code []int32, weight, x, y, b []float64)
+func laplacianWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedLaplacianWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func spmvWideDouble(code []int32, weight, x, y, b []float64)
 func multiplyWideDouble(y, u, scale []float64, a float64)
 
-func combineDouble(y, u, v []float64, a, c [Width]float64)
+func axpbyDouble(y, u, v []float64, a, c [Width]float64)
 func accumulateDouble(y []float64, u []float64, a [Width]float64)
 func dotDouble(u, v []float64) (sums [Width]float64)
 func dotWideDouble(u, v []float64) (sums [Width]float64)

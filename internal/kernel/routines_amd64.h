@@ -97,16 +97,16 @@ check: \
 #endif
 
 #define GATHERTERM(sum, own) MULADD V2, V1, sum
-#define FLOWTERM(sum, own) SUB V1, own, V1; MULADD V2, V1, sum
+#define LAPLACIANTERM(sum, own) SUB V1, own, V1; MULADD V2, V1, sum
 
 // The weight's sign bit (V7) moves to the neighbour's value.
-#define CROSSEDTERM(sum, own) VANDPS V7, V2, V3; VXORPS V3, V1, V1; VXORPS V3, V2, V2; FLOWTERM(sum, own)
+#define SIGNEDTERM(sum, own) VANDPS V7, V2, V3; VXORPS V3, V1, V1; VXORPS V3, V2, V2; LAPLACIANTERM(sum, own)
 
 #define LOADOWN(r, sum, own, a, b, c) VMOVUPS AT(r, R9), own
 #define SUBTRACT(r, sum, own, a, b, c) VMOVUPS AT(r, R10), V1; SUB sum, V1, sum
 #define RELAX(r, sum, own, a, b, c) PERROW(r, R11, AX, V1); MUL V1, sum, V1; VMOVUPS own, sum; MULADD V6, V1, sum
 
-#define FLOW(term) \
+#define LAPLACIAN(term) \
 	MOVQ SIGNBITS, AX; \
 	VMOVQ AX, X7; \
 	VBROADCASTSD X7, V7; \

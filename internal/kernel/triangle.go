@@ -9,19 +9,19 @@ import (
 // A Triangle is a strictly triangular matrix W, laid out for solving x = b + Wx in place.
 type Triangle[T Real] struct {
 	Matrix[T]
-	// waves holds the first block of each run of independent ones, and the end of the last.
-	waves []int
+	// levelSets holds the first block of each run of independent ones, and the end of the last.
+	levelSets []int
 }
 
 // NewTriangle lays out a lower or an upper triangular matrix. The rows from each of stages up to
 // the next do not refer to each other, so a wide stage can use every lane and thread.
 func NewTriangle[T Real](on *host.Host, s Source[T], stages []int, upper bool) *Triangle[T] {
-	var waves [][]block[T]
+	var levelSets [][]block[T]
 	size, done := rowsPerBlock(s), 0
 	serial := make(map[int]bool)
 	addSerial := func(hi int) {
 		if done < hi {
-			waves, serial[done] = append(waves, []block[T]{{lo: done, hi: hi}}), true
+			levelSets, serial[done] = append(levelSets, []block[T]{{lo: done, hi: hi}}), true
 		}
 	}
 	for k := range len(stages) - 1 {
@@ -30,30 +30,30 @@ func NewTriangle[T Real](on *host.Host, s Source[T], stages []int, upper bool) *
 			continue
 		}
 		addSerial(lo)
-		var wave []block[T]
+		var set []block[T]
 		for done = hi; lo < hi; lo += size {
-			wave = append(wave, block[T]{lo: lo, hi: min(hi, lo+size)})
+			set = append(set, block[T]{lo: lo, hi: min(hi, lo+size)})
 		}
-		waves = append(waves, wave)
+		levelSets = append(levelSets, set)
 	}
 	addSerial(padded(s.Len()))
 	if upper {
-		slices.Reverse(waves)
+		slices.Reverse(levelSets)
 	}
-	t := &Triangle[T]{waves: []int{0}}
-	for _, wave := range waves {
-		t.blocks = append(t.blocks, wave...)
-		t.waves = append(t.waves, len(t.blocks))
+	t := &Triangle[T]{levelSets: []int{0}}
+	for _, set := range levelSets {
+		t.blocks = append(t.blocks, set...)
+		t.levelSets = append(t.levelSets, len(t.blocks))
 	}
 	t.layOut(on, s, func(i int) style {
 		if serial[t.blocks[i].lo] {
-			return tailsOnly
+			return overflowOnly
 		}
-		return indexedSlices // A band would read rows that another thread is writing.
+		return indexedSlices // A diagonal would read rows that another thread is writing.
 	})
 	for i := range t.blocks {
-		if upper { // Reversing both lists keeps each tail with its arcs.
-			slices.Reverse(t.blocks[i].tails)
+		if upper { // Reversing both lists keeps each row with its arcs.
+			slices.Reverse(t.blocks[i].overflow)
 			slices.Reverse(t.blocks[i].arcs)
 		}
 	}

@@ -51,20 +51,20 @@ func Single[T Real](vector []T) Vectors[T] { return Vectors[T]{vector, 1} }
 // rows returns the values of the rows lo to hi-1, or nil if the vectors are absent.
 func (v Vectors[T]) rows(lo, hi int) []T { return v.Values[lo*v.Width : hi*v.Width] }
 
-// A Store is room for vectors, which keep their values for as long as their width stays the same.
+// A Store holds vectors, which keep their values for as long as their width stays the same.
 type Store[T Real] struct {
 	Vectors[T]
 	n int
 }
 
 // Fit returns the store's vectors, with the given number of values and width.
-func (m *Machine[T]) Fit(s *Store[T], n, width int) Vectors[T] {
+func (be *Backend[T]) Fit(s *Store[T], n, width int) Vectors[T] {
 	if s.Width != width {
 		if s.Width == 0 {
-			m.stores = append(m.stores, s)
+			be.stores = append(be.stores, s)
 		}
 		if size := Length(n) * width; cap(s.Values) < size {
-			s.Values = memory.Raw[T](m.On, size)
+			s.Values = memory.Raw[T](be.On, size)
 		}
 		s.Vectors, s.n = Vectors[T]{s.Values[:Length(n)*width], width}, n
 		s.scrub()
@@ -75,8 +75,8 @@ func (m *Machine[T]) Fit(s *Store[T], n, width int) Vectors[T] {
 func (s *Store[T]) scrub() { clear(s.Values[s.n*s.Width:]) }
 
 // Scrub zeroes the ends of all the vectors from Fit, into which an infinity can leak.
-func (m *Machine[T]) Scrub() {
-	for _, s := range m.stores {
+func (be *Backend[T]) Scrub() {
+	for _, s := range be.stores {
 		s.scrub()
 	}
 }

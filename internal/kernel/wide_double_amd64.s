@@ -5,13 +5,13 @@
 #include "wide_amd64.h"
 #include "routines_amd64.h"
 
-TEXT ·flowWideDouble(SB), NOSPLIT, $0-176
-	FLOW(FLOWTERM)
+TEXT ·laplacianWideDouble(SB), NOSPLIT, $0-176
+	LAPLACIAN(LAPLACIANTERM)
 
-TEXT ·crossedFlowWideDouble(SB), NOSPLIT, $0-176
-	FLOW(CROSSEDTERM)
+TEXT ·signedLaplacianWideDouble(SB), NOSPLIT, $0-176
+	LAPLACIAN(SIGNEDTERM)
 
-TEXT ·gatherWideDouble(SB), NOSPLIT, $0-120
+TEXT ·spmvWideDouble(SB), NOSPLIT, $0-120
 	GATHER
 
 TEXT ·multiplyWideDouble(SB), NOSPLIT, $0-80

@@ -5,13 +5,13 @@
 #include "wide_amd64.h"
 #include "routines_amd64.h"
 
-TEXT ·flowWideSingle(SB), NOSPLIT, $0-172
-	FLOW(FLOWTERM)
+TEXT ·laplacianWideSingle(SB), NOSPLIT, $0-172
+	LAPLACIAN(LAPLACIANTERM)
 
-TEXT ·crossedFlowWideSingle(SB), NOSPLIT, $0-172
-	FLOW(CROSSEDTERM)
+TEXT ·signedLaplacianWideSingle(SB), NOSPLIT, $0-172
+	LAPLACIAN(SIGNEDTERM)
 
-TEXT ·gatherWideSingle(SB), NOSPLIT, $0-120
+TEXT ·spmvWideSingle(SB), NOSPLIT, $0-120
 	GATHER
 
 TEXT ·multiplyWideSingle(SB), NOSPLIT, $0-76

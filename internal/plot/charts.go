@@ -6,12 +6,12 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/steps"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg/draw"
-
-	"github.com/sddkit/sddkit/format"
 )
 
 // newChart returns a chart whose y is a base-10 logarithm.
@@ -96,7 +96,7 @@ func Levels(c *format.Chain) *Figure {
 		vertices = append(vertices, plotter.XY{X: x, Y: math.Log10(float64(max(1, g.N)))})
 		edges = append(edges, plotter.XY{X: x, Y: math.Log10(float64(max(1, g.Edges())))})
 		ticks = append(ticks, plot.Tick{Value: x, Label: fmt.Sprintf("%d %s", i, name)})
-		total, name = total+g.Edges(), stepName(level.Step)
+		total, name = total+g.Edges(), steps.Of(level.Step).Verb
 	}
 	addCurve(p, "edges", edges, red)
 	addCurve(p, "vertices", vertices, blue)
@@ -114,18 +114,4 @@ func counted(count int, one, many string) string {
 		return "1 " + one
 	}
 	return grouped(count) + " " + many
-}
-
-func stepName(step format.Step) string {
-	switch step.(type) {
-	case *format.Sparsification:
-		return "sparsify"
-	case *format.Elimination:
-		return "eliminate"
-	case *format.Contraction:
-		return "coarsen"
-	case *format.Renumbering:
-		return "renumber"
-	}
-	return "cover"
 }

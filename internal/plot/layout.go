@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/spectral"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
 // Places holds an x and a y for each free vertex.
@@ -169,20 +170,18 @@ func (b box) longest() float64 {
 func Carry(c *format.Chain, level int, values []float64, shift float64) []float64 {
 	for i := range level {
 		next := make([]float64, c.Levels[i+1].Graph.Free())
-		switch step := c.Levels[i].Step.(type) {
-		case *format.Elimination:
-			gather(next, values, step.Order[len(step.Pivot):])
-		case *format.Renumbering:
-			gather(next, values, step.Order)
-		case *format.Contraction:
+		switch kind := steps.Of(c.Levels[i].Step); {
+		case kind.Kept != nil:
+			gather(next, values, kind.Kept)
+		case kind.Aggregate != nil:
 			size := make([]float64, len(next))
-			for v, group := range step.Group {
+			for v, group := range kind.Aggregate {
 				if int(group) < len(next) {
 					size[group]++
 					next[group] += (values[v] - next[group]) / size[group]
 				}
 			}
-		case *format.Cover:
+		case kind.Doubles:
 			for v, value := range values {
 				next[v], next[len(values)+v] = value, value+shift
 			}

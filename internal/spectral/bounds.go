@@ -1,14 +1,15 @@
 package spectral
 
 import (
+	"context"
 	"math"
 
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/krylov"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/solve"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 // Bounds estimates, from within, the extremes of xᵀHx / xᵀGx for two graphs with the same
@@ -34,7 +35,7 @@ func Bounds(on *host.Host, h, g *graph.Graph, seed uint64) (least, most float64,
 func greatestRatio(on *host.Host, h, g *graph.Graph, seed uint64) (float64, error) {
 	const mostSteps, window, settled = 100, 5, 2e-4
 	const accuracy, leastAccuracy = 1e-6, 1e-3
-	solver, err := chain.ForGraph(on, g, seed)
+	solver, err := solverOf(on, refine.Bare(on, g), seed, true)
 	if err != nil {
 		return 0, err
 	}
@@ -43,7 +44,7 @@ func greatestRatio(on *host.Host, h, g *graph.Graph, seed uint64) (float64, erro
 	driveEdges(current, g, random.NewSource(seed))
 	var diagonal, offDiagonal, estimates []float64
 	for step := range mostSteps {
-		reports, err := solver.Solve(freeParts([][]float64{q}, g), freeParts([][]float64{current}, g), chain.Goal{Eps: accuracy})
+		reports, err := solver.Solve(context.Background(), freeParts([][]float64{q}, g), freeParts([][]float64{current}, g), refine.Goal{Eps: accuracy})
 		if err != nil {
 			return 0, err
 		}
@@ -59,7 +60,7 @@ func greatestRatio(on *host.Host, h, g *graph.Graph, seed uint64) (float64, erro
 		clear(current)
 		addCurrents(current, g, q)
 		diagonal, offDiagonal = append(diagonal, energy(on, h, nil, q)), append(offDiagonal, beta)
-		_, estimate := solve.Extremes(diagonal, offDiagonal[1:])
+		_, estimate := krylov.Extremes(diagonal, offDiagonal[1:])
 		if estimates = append(estimates, estimate); step >= 2*window && estimate <= estimates[step-window]*(1+settled) {
 			break
 		}

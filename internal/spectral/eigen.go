@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 // EigenOptions say which eigenpairs to find, and how well.
@@ -191,7 +191,7 @@ func (d *davidson) correct(active []int) ([][]float64, error) {
 		d.pairs[j].Value = sums[0] / sums[1]
 		addScaled(d.on, r[i], -d.pairs[j].Value, x[i])
 	}
-	goal := chain.Goal{MaxIter: cheapSteps}
+	goal := refine.Goal{MaxIter: cheapSteps}
 	if d.careful {
 		goal = goalFor(d.op.problem, 0.25)
 	}

@@ -1,17 +1,17 @@
 package spectral
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/solve"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 // An operator is SAS for a chain's matrix A and a diagonal S. For the normalized matrix S is
@@ -19,9 +19,9 @@ import (
 type operator struct {
 	on      *host.Host
 	problem *format.Problem
-	solver  *chain.Solver
-	matrix  *solve.Laplacian[float64]
-	machine *kernel.Machine[float64]
+	solver  *refine.Workspace
+	matrix  *kernel.Laplacian[float64]
+	backend *kernel.Backend[float64]
 	// rootDiagonal is the square root of A's diagonal, or 1 where that is zero.
 	rootDiagonal []float64
 	// scale is S, and root its inverse.
@@ -38,7 +38,7 @@ func newOperator(on *host.Host, c *format.Chain, normalized bool, seed uint64) (
 	g := c.Levels[0].Graph
 	n, rows := g.Free(), graph.Adjacency[float64](on, g, g.Free(), 1)
 	op := &operator{
-		on: on, problem: c.Problem, matrix: solve.NewLaplacian(on, rows), machine: kernel.NewMachine[float64](on),
+		on: on, problem: c.Problem, matrix: kernel.NewLaplacian(on, rows), backend: kernel.NewBackend[float64](on),
 		rootDiagonal: rootDiagonal(on, rows, c.Problem.Shortfall), scale: memory.Make[float64](on, n),
 	}
 	if op.root, op.unit = op.rootDiagonal, 1; !normalized {
@@ -51,7 +51,7 @@ func newOperator(on *host.Host, c *format.Chain, normalized bool, seed uint64) (
 	}
 	op.findNull()
 	var err error
-	op.solver, err = chain.NewSolver(on, c, chain.Options{Seed: seed})
+	op.solver, err = solverOf(on, c, seed, false)
 	return op, err
 }
 
@@ -126,13 +126,13 @@ func (op *operator) deflate(columns [][]float64) {
 // multiply sets y to the operator times x. It adds up flows, which loses nothing to a smooth x.
 func (op *operator) multiply(y, x []float64) {
 	layout, scale, deficit := &op.matrix.Layout, op.scale, op.problem.Shortfall
-	potential, current := op.machine.Fit(&op.potential, len(x), 1).Values, op.machine.Fit(&op.current, len(x), 1).Values
+	potential, current := op.backend.Fit(&op.potential, len(x), 1).Values, op.backend.Fit(&op.current, len(x), 1).Values
 	parallel.Range(op.on, len(x), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			potential[layout.Index(v)] = x[v] * scale[v]
 		}
 	})
-	op.matrix.Multiply(op.machine, op.current.Vectors, op.potential.Vectors)
+	op.backend.Residual(op.current.Vectors, op.matrix.Matrix, op.potential.Vectors, kernel.Vectors[float64]{})
 	parallel.Range(op.on, len(x), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			i := layout.Index(v)
@@ -144,11 +144,11 @@ func (op *operator) multiply(y, x []float64) {
 }
 
 // divide sets z to about the operator's pseudoinverse times r, give or take a null vector.
-func (op *operator) divide(z, r [][]float64, goal chain.Goal) ([]chain.Report, error) {
+func (op *operator) divide(z, r [][]float64, goal refine.Goal) ([]refine.Report, error) {
 	for _, column := range r {
 		multiplyEntries(op.on, column, column, op.root)
 	}
-	reports, err := op.solver.Solve(z, r, goal)
+	reports, err := op.solver.Solve(context.Background(), z, r, goal)
 	for j := range r {
 		multiplyEntries(op.on, r[j], r[j], op.scale)
 		multiplyEntries(op.on, z[j], z[j], op.root)

@@ -4,10 +4,10 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 // The ways in which a Network finds resistances.
@@ -34,7 +34,7 @@ type Network struct {
 	ErrorBound float64
 
 	graph  *graph.Graph
-	solver *chain.Solver
+	solver *refine.Workspace
 }
 
 // Pairs sets each pair's W to the resistance between its ends, which is +Inf across

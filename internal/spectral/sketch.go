@@ -1,15 +1,16 @@
 package spectral
 
 import (
+	"context"
 	"errors"
 	"math"
 
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 // A Sketch estimates every edge's resistance at once (Spielman and Srivastava). Drive a
@@ -29,7 +30,7 @@ var ErrUnresolved = errors.New("the weights range too widely for solves in float
 
 // EdgeResistances returns an estimate for each edge of g, which has no negative edges.
 func EdgeResistances(g *graph.Graph, s Sketch) ([]float64, error) {
-	solver, err := chain.ForGraph(s.On, g, s.Seed)
+	solver, err := solverOf(s.On, refine.Bare(s.On, g), s.Seed, true)
 	if err != nil {
 		return nil, err
 	}
@@ -52,14 +53,14 @@ func sketchWithin(on *host.Host, g *graph.Graph, eps float64, seed uint64) Sketc
 }
 
 // run also returns the largest error of a solve. onBlock, unless nil, hears of progress.
-func (s Sketch) run(g *graph.Graph, solver *chain.Solver, onBlock func(done, total int)) (estimates []float64, worst float64, err error) {
+func (s Sketch) run(g *graph.Graph, solver *refine.Workspace, onBlock func(done, total int)) (estimates []float64, worst float64, err error) {
 	estimates = memory.Make[float64](s.On, g.Edges())
 	width := min(blockWidth, s.Projections)
 	x, b := newColumns(s.On, width, g.N), newColumns(s.On, width, g.N)
 	for done := 0; done < s.Projections; done += width {
 		width = min(width, s.Projections-done)
 		parallel.For(s.On, width, func(j int) { driveEdges(b[j], g, random.NewSource(s.Seed, done+j)) })
-		reports, err := solver.Solve(freeParts(x[:width], g), freeParts(b[:width], g), chain.Goal{Eps: s.Tol})
+		reports, err := solver.Solve(context.Background(), freeParts(x[:width], g), freeParts(b[:width], g), refine.Goal{Eps: s.Tol})
 		if err != nil {
 			return nil, 0, err
 		}

@@ -1,9 +1,9 @@
 package spectral
 
 import (
+	"context"
 	"math"
 
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -11,7 +11,7 @@ import (
 
 func (net *Network) prepareSolver() (err error) {
 	if net.solver == nil {
-		net.solver, err = chain.NewSolver(net.On, net.Chain, chain.Options{Seed: net.Seed})
+		net.solver, err = solverOf(net.On, net.Chain, net.Seed, net.Chain.Problem.Shortfall == nil)
 	}
 	return err
 }
@@ -31,7 +31,7 @@ func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []
 		for j, pair := range pairs[done:][:width] {
 			b[j][pair.U], b[j][pair.V] = 1, -1
 		}
-		reports, err := net.solver.Solve(freeParts(x[:width], g), freeParts(b[:width], g), goalFor(p, eps))
+		reports, err := net.solver.Solve(context.Background(), freeParts(x[:width], g), freeParts(b[:width], g), goalFor(p, eps))
 		if err != nil {
 			return err
 		}

@@ -3,12 +3,15 @@
 package spectral
 
 import (
+	"context"
+
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/refine"
 )
 
 // blockWidth is how many columns go to the solver at once where the number is free.
@@ -20,17 +23,26 @@ func Signed(on *host.Host, c *format.Chain) bool {
 	return c.Problem.Flipped != nil || graph.Survey(on, c.Levels[0].Graph).Signed
 }
 
+// solverOf sets up a solver, most of whose solves are proved or not.
+func solverOf(on *host.Host, c *format.Chain, seed uint64, prove bool) (*refine.Workspace, error) {
+	solver, err := refine.New(context.Background(), on, c, refine.Options{Policy: hierarchy.Options{Seed: seed}, Prove: prove})
+	if err != nil {
+		return nil, err
+	}
+	return solver.NewWorkspace(on), nil
+}
+
 // goalFor asks for a proved relative error of eps. A matrix that is not dominant has no
 // proofs, and gets a residual well below eps instead.
-func goalFor(p *format.Problem, eps float64) chain.Goal {
+func goalFor(p *format.Problem, eps float64) refine.Goal {
 	if p.Shortfall != nil {
-		return chain.Goal{Tol: eps / 100}
+		return refine.Goal{Tol: eps / 100}
 	}
-	return chain.Goal{Eps: eps}
+	return refine.Goal{Eps: eps}
 }
 
 // errorOf returns what a solve for goalFor(p, eps) reached, on the scale of eps.
-func errorOf(p *format.Problem, report chain.Report) float64 {
+func errorOf(p *format.Problem, report refine.Report) float64 {
 	if p.Shortfall != nil {
 		return report.Residual * 100
 	}

@@ -1,10 +1,11 @@
 package stage
 
 import (
-	ucli "github.com/urfave/cli/v2"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
+	ucli "github.com/urfave/cli/v2"
 )
 
 // PolicyFlags returns the flags that choose how a chain is finished.
@@ -15,15 +16,9 @@ func PolicyFlags() []ucli.Flag {
 	}
 }
 
-// A Policy is the values of PolicyFlags.
-type Policy struct {
-	Method string
-	Kappa  float64
-}
-
 // PolicyOf checks and returns the values of PolicyFlags.
-func PolicyOf(c *cli.Context) (Policy, error) {
-	policy := Policy{c.String("method"), c.Float64("kappa")}
+func PolicyOf(c *cli.Context) (hierarchy.Options, error) {
+	policy := hierarchy.Options{Method: c.String("method"), Kappa: c.Float64("kappa")}
 	switch {
 	case !c.IsSet("kappa"):
 	case policy.Kappa < 1:

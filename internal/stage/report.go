@@ -3,6 +3,7 @@ package stage
 import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
 // doWork runs work, and reports the sizes before and after it.
@@ -11,7 +12,8 @@ func doWork(c *cli.Context, chain *format.Chain, work Work) error {
 	c.Stat("edges_in", chain.Last().Graph.Edges())
 	c.Stat("vertices_out", nil)
 	c.Stat("edges_out", nil)
-	show := LevelReporter(c, chain, len(chain.Levels)-1)
+	shown := len(chain.Levels) - 1
+	show := func() { shown = ShowLevels(c, chain, shown) }
 	show()
 	if err := work(chain, show); err != nil {
 		return err
@@ -23,33 +25,24 @@ func doWork(c *cli.Context, chain *format.Chain, work Work) error {
 	return nil
 }
 
-// LevelReporter returns a function that prints, with -v, a line for each level from first on
-// that has had none. It shows the last as the work in hand.
-func LevelReporter(c *cli.Context, chain *format.Chain, first int) (show func()) {
-	next := first
-	return func() {
-		for ; next < len(chain.Levels); next++ {
-			g, origin := chain.Levels[next].Graph, "the system"
-			if next > 0 {
-				origin = "by " + StepName(chain.Levels[next-1].Step)
-			}
-			c.Verbose("level %d: %d vertices, %d edges (%s)", next, g.N, g.Edges(), origin)
-			c.Progress("working on level %d, of %d vertices and %d edges", next, g.N, g.Edges())
+// ShowLevels is ShowLevel for a chain's levels from first on, and returns their number.
+func ShowLevels(c *cli.Context, chain *format.Chain, first int) int {
+	for i := first; i < len(chain.Levels); i++ {
+		var from format.Step
+		if i > 0 {
+			from = chain.Levels[i-1].Step
 		}
+		ShowLevel(c, i, chain.Levels[i].Graph, from)
 	}
+	return len(chain.Levels)
 }
 
-// StepName returns what messages and tables call a kind of step.
-func StepName(step format.Step) string {
-	switch step.(type) {
-	case *format.Sparsification:
-		return "sparsification"
-	case *format.Elimination:
-		return "elimination"
-	case *format.Contraction:
-		return "contraction"
-	case *format.Renumbering:
-		return "renumbering"
+// ShowLevel prints a line with -v, and shows the level as the work in hand.
+func ShowLevel(c *cli.Context, level int, g *format.Graph, from format.Step) {
+	origin := "the system"
+	if from != nil {
+		origin = "by " + steps.Of(from).Name
 	}
-	return "double cover"
+	c.Verbose("level %d: %d vertices, %d edges (%s)", level, g.N, g.Edges(), origin)
+	c.Progress("working on level %d, of %d vertices and %d edges", level, g.N, g.Edges())
 }

@@ -1,0 +1,72 @@
+package certify
+
+import (
+	"github.com/sddkit/sddkit/internal/csb"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// groundPotential is the values of the ground's block row.
+var groundPotential = []float64{0}
+
+// blocked is a graph in CSB, where the sums of scattered neighbours stay in the cache.
+type blocked struct {
+	tiles  *csb.Matrix
+	ground bool
+}
+
+func (s blocked) graph(on *host.Host) *graph.Graph { return s.tiles.Graph(on, s.ground) }
+
+func (s blocked) newAdder(on *host.Host) adder { return &tileAdder{on: on, tiles: s.tiles} }
+
+type tileAdder struct {
+	on       *host.Host
+	tiles    *csb.Matrix
+	currents parallel.Scratch[[]float64]
+}
+
+func (a *tileAdder) add(x []float64, exact []doubleDouble, sums []float64) (energy float64) {
+	energies := make([]float64, a.tiles.BlockRows())
+	parallel.ForUsing(a.on, &a.currents, len(energies), func(scratch *[]float64, blockRow int) {
+		energies[blockRow] = addToBlockRow(a.on, a.tiles, blockRow, x, exact, sums, scratch)
+	})
+	for _, part := range energies {
+		energy += part
+	}
+	return energy
+}
+
+func (*tileAdder) complete([]float64, int)             {}
+func (*tileAdder) completeExactly([]doubleDouble, int) {}
+
+// addToBlockRow gives the sums of a block row's vertices the currents that x drives into them, in exact
+// unless that is nil. Only then does it return the block row's half of its edges' energy.
+func addToBlockRow(on *host.Host, t *csb.Matrix, blockRow int, x []float64, exact []doubleDouble, sums []float64, scratch *[]float64) (energy float64) {
+	lo, hi := t.Rows(blockRow)
+	add := func(tile csb.Tile, side int, others []float64) float64 {
+		crossing := kernel.Crossing{Tile: tile, Side: side, Own: x[lo:hi], Others: others, Unit: t.Unit}
+		if exact == nil {
+			crossing.SubtractCurrents(sums[lo:hi])
+			return 0
+		}
+		*scratch = memory.Resize(on, *scratch, len(tile.Ends))
+		energy := crossing.ListCurrents(*scratch)
+		subtractExactly(exact[lo:hi], *scratch, tile.Ends, side)
+		return energy
+	}
+	t.Around(blockRow, func(tile csb.Tile, side, other int) {
+		first, last := t.Rows(other)
+		energy += add(tile, side, x[first:last]) / 2
+	})
+	return energy + add(t.Tile(blockRow, t.BlockRows()), csb.Lower, groundPotential)
+}
+
+func subtractExactly(sums []doubleDouble, currents []float64, ends [][2]uint16, side int) {
+	for k, out := range currents[:len(ends)] {
+		sum := &sums[ends[k][side&1]]
+		*sum = sum.plus(-out)
+	}
+}

@@ -1,0 +1,102 @@
+package hierarchy
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
+)
+
+// isExpanding reports whether every sampled ball is well connected to the rest, or to the ground.
+//
+// Where an answer of yes would mean that the adjacency is never needed, the caller asks to scan. The
+// balls' rows are then first sought by a few scans, each of which costs about a thirtieth as much.
+func (p *autoPolicy[T]) isExpanding(l *Level, scan bool) bool {
+	const mostScans = 8
+	balls := sampleBalls[T](l.Graph, p.seed())
+	for scans := 0; scan && scans < mostScans && isOpen(balls); scans++ {
+		var wanted []int32
+		for _, b := range balls {
+			wanted = append(wanted, b.wanted()...)
+		}
+		rows := graph.SomeRows[T](p.on, l.Graph, wanted, 1/p.weights.Unit())
+		parallel.For(p.on, len(balls), func(i int) { balls[i].grow(len(balls[i].wanted()), func(v int32) []graph.Arc[T] { return rows[v] }) })
+	}
+	if isOpen(balls) {
+		arcs := p.adjacency(l)
+		grow := func(i int) { balls[i].grow(math.MaxInt, func(v int32) []graph.Arc[T] { return arcs.Row(int(v)) }) }
+		if grow(0); !balls[0].bottleneck {
+			parallel.For(p.on, len(balls), grow)
+		}
+	}
+	return !slices.ContainsFunc(balls, func(b *ball[T]) bool { return b.bottleneck })
+}
+
+// isOpen reports whether no ball has a bottleneck yet, and some may still find one.
+func isOpen[T graph.Real](balls []*ball[T]) (open bool) {
+	for _, b := range balls {
+		if b.bottleneck {
+			return false
+		}
+		open = open || b.isGrowing()
+	}
+	return open
+}
+
+// A ball grows breadth first along strong edges, until little of its volume leaves it or it is large.
+type ball[T graph.Real] struct {
+	ground int32
+	queue  []int32
+	// inside is false for a vertex in the queue.
+	inside      map[int32]bool
+	volume, cut float64
+	// size and budget are the vertices and arcs that it may still take.
+	size, budget int
+	meanDegree   int
+	bottleneck   bool
+}
+
+func sampleBalls[T graph.Real](g *graph.Graph, seed uint64) []*ball[T] {
+	balls, source, n := make([]*ball[T], 8), random.New(seed), g.Free()
+	for i := range balls {
+		balls[i] = &ball[T]{
+			ground: int32(n), queue: []int32{int32(source.IntN(n))}, inside: map[int32]bool{},
+			size: min(256, n/4), budget: max(1<<12, min(1<<16, g.Edges()/16)), meanDegree: 1 + 2*g.Edges()/n,
+		}
+	}
+	return balls
+}
+
+func (b *ball[T]) isGrowing() bool {
+	return !b.bottleneck && len(b.queue) > 0 && b.size > 0 && b.budget > 0
+}
+
+// wanted returns the vertices in the queue that the ball is likely to take.
+func (b *ball[T]) wanted() []int32 {
+	if !b.isGrowing() {
+		return nil
+	}
+	return b.queue[:min(len(b.queue), b.size, 1+2*b.budget/b.meanDegree)]
+}
+
+// grow takes in at most so many vertices.
+func (b *ball[T]) grow(vertices int, rowOf func(v int32) []graph.Arc[T]) {
+	const strong, leastLeaving = 0.25, 0.3
+	for ; vertices > 0 && b.isGrowing(); vertices-- {
+		row := rowOf(b.queue[0])
+		_, heaviest := graph.Weigh(row)
+		b.inside[b.queue[0]] = true
+		for _, a := range row {
+			w := math.Abs(float64(a.W))
+			in, queued := b.inside[a.To]
+			if b.volume, b.cut = b.volume+w, b.cut+w; in {
+				b.cut -= 2 * w
+			} else if !queued && w >= strong*float64(heaviest) && a.To != b.ground && len(b.queue) <= b.size {
+				b.inside[a.To], b.queue = false, append(b.queue, a.To)
+			}
+		}
+		b.queue, b.size, b.budget, b.bottleneck = b.queue[1:], b.size-1, b.budget-len(row), b.cut < leastLeaving*b.volume
+	}
+}

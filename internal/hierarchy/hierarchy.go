@@ -1,0 +1,115 @@
+// Package hierarchy has the policies, which choose a chain's levels: a graph in, levels out.
+package hierarchy
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+)
+
+// DirectSize is the most vertices in a last graph that is solved directly.
+const DirectSize = 400
+
+// IsDirect reports whether g, as a last graph, is solved by elimination.
+func IsDirect(g *graph.Graph) bool { return g.N <= DirectSize || g.Edges() == 0 }
+
+// Options says how to finish a chain.
+type Options struct {
+	// Method is "auto", "kmp" or "paper". The empty string means auto.
+	Method string
+	// Kappa, if not zero, fixes the paper's κ.
+	Kappa float64
+	Seed  uint64
+	// Closed adds no levels, since something else solves the last graph.
+	Closed bool
+	// OnLevel, if not nil, hears of each new level: its number, its graph, and the step that led to it.
+	OnLevel func(level int, g *graph.Graph, from format.Step)
+}
+
+func (o *Options) isAuto() bool { return o.Method == "" || o.Method == "auto" }
+
+// extend appends a level.
+func (o *Options) extend(c *format.Chain, step format.Step, next *graph.Graph) {
+	c.Append(step, next)
+	o.announce(len(c.Levels)-1, next, step)
+}
+
+func (o *Options) announce(level int, g *graph.Graph, from format.Step) {
+	if o.OnLevel != nil {
+		o.OnLevel(level, g, from)
+	}
+}
+
+// A Hierarchy hands out a finished chain's levels, once, from the first down. It makes each only when it is
+// asked for, and keeps none, so a consumer that lets go of them never has all the graphs in memory.
+type Hierarchy struct {
+	// Method names the policy.
+	Method string
+	// Chebyshev says that the plan wants the Chebyshev iteration outermost.
+	Chebyshev bool
+	Levels    iter.Seq[*Level]
+}
+
+// Of returns c's levels, followed by those that the policy adds if c has no plan. It does not change c.
+// weights describes c's first graph.
+func Of(on *host.Host, c *format.Chain, weights graph.Weights, o Options) (Hierarchy, error) {
+	if c.Plan == nil && o.isAuto() {
+		return auto(on, c.Levels, weights, o), nil
+	}
+	own := &format.Chain{Levels: slices.Clone(c.Levels), Plan: c.Plan}
+	if own.Plan == nil {
+		if err := Finish(on, own, o); err != nil {
+			return Hierarchy{}, err
+		}
+	}
+	return Hierarchy{own.Plan.Method, own.Plan.Levels[0].Chebyshev, func(yield func(*Level) bool) {
+		for i := range own.Levels {
+			level := take(on, own.Levels, i)
+			if level.Iteration = own.Plan.Levels[i]; !yield(level) {
+				return
+			}
+		}
+	}}, nil
+}
+
+// Finish appends levels to c until the last graph needs none, and sets its plan.
+func Finish(on *host.Host, c *format.Chain, o Options) error {
+	switch {
+	case o.isAuto():
+		plan, appending := &format.Plan{Method: "auto"}, o
+		appending.OnLevel = func(_ int, g *graph.Graph, from format.Step) { o.extend(c, from, g) }
+		for level := range auto(on, c.Levels, graph.Survey(on, c.Levels[0].Graph), appending).Levels {
+			plan.Levels = append(plan.Levels, level.Iteration)
+		}
+		c.Plan = plan
+		return nil
+	case o.Method == "kmp":
+		return finishKMP(on, c, o)
+	case o.Method == "paper":
+		return finishPaper(on, c, o)
+	}
+	return fmt.Errorf("there is no method %q: use auto, kmp or paper", o.Method)
+}
+
+// Borrow returns the chain that has other's levels below g, as if its first graph were a sparsifier of g.
+func Borrow(on *host.Host, g *graph.Graph, other *format.Chain, o Options) (*format.Chain, error) {
+	if other.Levels[0].Graph.Free() != g.Free() {
+		return nil, errors.New("the preconditioner's chain was built for other vertices")
+	}
+	c := &format.Chain{Levels: slices.Clone(other.Levels), Plan: other.Plan}
+	if c.Plan == nil && !o.Closed {
+		if err := Finish(on, c, o); err != nil {
+			return nil, err
+		}
+	}
+	c.Levels = slices.Insert(c.Levels, 0, format.Level{Graph: g, Step: &format.Sparsification{}})
+	if c.Plan != nil {
+		c.Plan = &format.Plan{Method: c.Plan.Method, Levels: slices.Concat([]format.Iteration{{}, {}}, c.Plan.Levels[1:])}
+	}
+	return c, nil
+}

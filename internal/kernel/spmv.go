@@ -1,0 +1,104 @@
+package kernel
+
+// runSparse checks the lengths that the routines rely on.
+func (be *Backend[T]) runSparse(a *Matrix[T]) {
+	_, _ = be.y.Values[:a.rows*be.y.Width], be.x.Values[:a.columns*be.y.Width]
+	be.blocks = a.blocks
+	be.Work += int64(a.Entries * be.y.Width)
+	be.run(len(a.blocks))
+}
+
+// Product sets y = Ax, for the graph A whose adjacency is a. It returns the products of x with y and with b.
+func (be *Backend[T]) Product(y Vectors[T], a *Matrix[T], x, b Vectors[T]) (xy, xb PerVector) {
+	be.operands = operands[T]{op: product, y: y, x: x, q: b}
+	be.runSparse(a)
+	return be.sum(0), be.sum(1)
+}
+
+func (be *Backend[T]) productBlock(i int) {
+	be.laplacianBlock(i)
+	lo, hi := be.blocks[i].lo, be.blocks[i].hi
+	own := be.x.rows(lo, hi)
+	be.partial[i] = [2][Width]T{be.shaped.dot(own, be.y.rows(lo, hi)), be.shaped.dot(own, be.q.rows(lo, hi))}
+}
+
+// Residual sets y = b - Ax. b may be y.
+func (be *Backend[T]) Residual(y Vectors[T], a *Matrix[T], x, b Vectors[T]) {
+	be.operands = operands[T]{op: laplacian, y: y, x: x, b: b}
+	be.runSparse(a)
+}
+
+// Relax sets y = x + omega·scale·(b - Ax).
+func (be *Backend[T]) Relax(y Vectors[T], a *Matrix[T], x, b Vectors[T], scale []T, omega T) {
+	be.operands = operands[T]{op: laplacian, y: y, x: x, b: b, scale: scale, omega: omega}
+	be.runSparse(a)
+}
+
+func (be *Backend[T]) laplacianBlock(i int) {
+	b, laplacian := &be.blocks[i], be.shaped.laplacian
+	var scale []T
+	if be.scale != nil {
+		scale = be.scale[b.lo:b.hi]
+	}
+	if b.signed {
+		laplacian = be.shaped.signedLaplacian
+	}
+	laplacian(b.code, b.weight, be.x.Values, be.y.rows(b.lo, b.hi), be.x.rows(b.lo, b.hi), be.b.rows(b.lo, b.hi), scale, be.omega)
+	if len(b.overflow) > 0 {
+		for j := range be.y.Width {
+			be.laplacianOverflow(b, be.y.Values[j:], be.x.Values[j:])
+		}
+	}
+}
+
+// laplacianOverflow takes a vector whose values are a row apart.
+func (be *Backend[T]) laplacianOverflow(b *block[T], y, x []T) {
+	arcs, width := b.arcs, be.y.Width
+	for _, t := range b.overflow {
+		at := int(t.row) * width
+		own, sum := x[at], 0.0
+		for _, a := range arcs[:t.count] {
+			sum += float64(currentOf(a.W, own, x[int(a.To)*width]))
+		}
+		switch arcs = arcs[t.count:]; {
+		case be.b.Values == nil:
+			y[at] += T(sum)
+		case be.scale == nil:
+			y[at] -= T(sum)
+		default:
+			y[at] -= be.omega * be.scale[t.row] * T(sum)
+		}
+	}
+}
+
+// SpMV sets y = b + Wx. b may be absent, or y.
+func (be *Backend[T]) SpMV(y Vectors[T], w *Matrix[T], x, b Vectors[T]) {
+	be.operands = operands[T]{op: spmv, y: y, x: x, b: b}
+	be.runSparse(w)
+}
+
+// Substitute replaces b, in x, by the solution of x = b + Wx.
+func (be *Backend[T]) Substitute(x Vectors[T], w *Triangle[T]) {
+	be.operands = operands[T]{op: spmv, y: x, x: x, b: x}
+	for k := range len(w.levelSets) - 1 {
+		be.runSparse(&Matrix[T]{blocks: w.blocks[w.levelSets[k]:w.levelSets[k+1]], rows: w.rows, columns: w.columns})
+	}
+	be.Work += int64(w.Entries * x.Width)
+}
+
+func (be *Backend[T]) spmvBlock(i int) {
+	b, width := &be.blocks[i], be.y.Width
+	if len(b.code) > 0 {
+		be.shaped.spmv(b.code, b.weight, be.x.Values, be.y.rows(b.lo, b.hi), be.b.rows(b.lo, b.hi))
+	}
+	for j := range width {
+		arcs, x, y := b.arcs, be.x.Values[j:], be.y.Values[j:]
+		for _, t := range b.overflow {
+			sum := float64(y[int(t.row)*width])
+			for _, a := range arcs[:t.count] {
+				sum += float64(a.W * x[int(a.To)*width])
+			}
+			y[int(t.row)*width], arcs = T(sum), arcs[t.count:]
+		}
+	}
+}

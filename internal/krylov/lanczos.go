@@ -1,0 +1,66 @@
+package krylov
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/kernel"
+)
+
+// Spectrum estimates, from within, the extreme eigenvalues of a system with a linear preconditioner.
+// They are those of the Lanczos matrix that some steps of conjugate gradients imply.
+// The residual r, which it consumes, should be random and in the matrix's range.
+func Spectrum[T kernel.Real](space Space[T], system System[T], r kernel.Vectors[T], steps int) (lo, hi float64) {
+	s := search[T]{Form: system, space: space}
+	p, q := space.Fit(new(kernel.Store[T]), 1), space.Fit(new(kernel.Store[T]), 1)
+	var diagonal, offDiagonal []float64
+	for first, before := 0.0, math.Inf(1); len(diagonal) < steps; {
+		s.step(p, q, r, ones)
+		alpha, beta := s.alpha[0], max(0, s.beta[0])
+		if first = max(first, s.pr[0]); !(alpha > 0 && s.pr[0] > first*Resolution[T]()*Resolution[T]()) {
+			break
+		}
+		diagonal, offDiagonal = append(diagonal, 1/alpha+beta/before), append(offDiagonal, math.Sqrt(beta)/before)
+		space.Axpby(r, ones, r, kernel.Same(-alpha), q)
+		before = alpha
+	}
+	if len(diagonal) == 0 {
+		return 1, 1
+	}
+	return Extremes(diagonal, offDiagonal[1:])
+}
+
+// Extremes returns the least and the greatest eigenvalue of a symmetric tridiagonal matrix.
+func Extremes(diagonal, offDiagonal []float64) (lo, hi float64) {
+	radius := 0.0
+	for _, d := range diagonal {
+		radius = max(radius, math.Abs(d))
+	}
+	for _, e := range offDiagonal {
+		radius += 2 * math.Abs(e)
+	}
+	// The pivots of the matrix minus x have as many negative signs as it has eigenvalues below x.
+	countBelow := func(x float64) (count int) {
+		pivot := 1.0
+		for i, d := range diagonal {
+			if i > 0 && offDiagonal[i-1] != 0 {
+				d -= offDiagonal[i-1] * (offDiagonal[i-1] / pivot)
+			}
+			if pivot = d - x; pivot < 0 {
+				count++
+			}
+		}
+		return count
+	}
+	eigenvalue := func(k int) float64 {
+		lo, hi := -radius, radius
+		for range 100 {
+			if middle := (lo + hi) / 2; countBelow(middle) > k {
+				hi = middle
+			} else {
+				lo = middle
+			}
+		}
+		return hi
+	}
+	return eigenvalue(0), eigenvalue(len(diagonal) - 1)
+}

@@ -1,0 +1,90 @@
+package precond
+
+import (
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/elim"
+	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/kernel"
+)
+
+// A stack collects the links of consecutive levels in one precision.
+type stack[T kernel.Real] struct {
+	*build
+	links []link[T]
+	// linear rules out inner conjugate gradients from here down.
+	linear bool
+	// aggregated says that an aggregation lies above the level in hand.
+	aggregated bool
+}
+
+// store puts a level's graph in SELL.
+func (s *stack[T]) store(l *hierarchy.Level) *kernel.Laplacian[T] {
+	a := kernel.NewLaplacian(s.on, hierarchy.Adjacency[T](s.on, l, s.Weights.Unit()))
+	s.record().Storage, s.record().Layout = SELL, a.Layout
+	return a
+}
+
+// addSolver adds what solves a level for the one above: its step, inside any iteration that the plan asks for.
+func (s *stack[T]) addSolver(l *hierarchy.Level) {
+	plan := l.Iteration
+	if solved := s.isDirect(l) || l.Step == nil && s.Last != nil; solved || plan.Steps <= 1 && !plan.Chebyshev {
+		s.addStep(l, nil)
+		return
+	}
+	s.linear = s.linear || plan.Chebyshev
+	a, count := s.store(l), max(1, plan.Steps)
+	if s.linear {
+		s.links = append(s.links, innerChebyshev(s.on, a, count, s.bounds(plan, count)))
+	} else {
+		s.links = append(s.links, innerCG(s.on, a, count))
+	}
+	s.addStep(l, a)
+}
+
+// addStep adds a level's own operator. a is its graph if that is stored already, and otherwise nil.
+// The operator then takes a's layout, if that costs nothing.
+func (s *stack[T]) addStep(l *hierarchy.Level, a *kernel.Laplacian[T]) {
+	_, s.record().Single = any(T(0)).(float32)
+	on, scale, wanted := s.on, 1/s.Weights.Unit(), kernel.Layout{}
+	stored := func() *kernel.Laplacian[T] { return s.store(l) }
+	if a != nil {
+		wanted, stored = a.Layout, func() *kernel.Laplacian[T] { return a }
+	}
+	var made link[T]
+	switch step := l.Step.(type) {
+	case *format.Sparsification:
+		made = func(next node[T]) node[T] { return next }
+	case *format.Elimination:
+		made = elimination[T](on, step, scale, wanted)
+	case *format.Contraction:
+		made = aggregation(on, stored(), step, s.sweeps())
+	case *format.Renumbering:
+		made = func(next node[T]) node[T] { return node[T]{next.Before(on, step.Order), next.n, next.bind} }
+	case *format.Cover:
+		made = cover[T](on, step, wanted)
+	case nil:
+		made = s.last(l, wanted, stored)
+	}
+	s.links = append(s.links, made)
+}
+
+// sweeps returns the number for an aggregation. The first graph is visited once,
+// and a second sweep there saves visits to all the others.
+func (s *stack[T]) sweeps() int {
+	if s.aggregated {
+		return 1
+	}
+	s.aggregated = true
+	return 2
+}
+
+func (s *stack[T]) last(l *hierarchy.Level, wanted kernel.Layout, stored func() *kernel.Laplacian[T]) link[T] {
+	switch {
+	case s.Last != nil:
+		return outside[T](s.Last, l.Graph.Free(), s.Weights.Unit())
+	case s.isDirect(l):
+		factor, _ := elim.Eliminate(s.on, l.Graph, elim.Options{MaxDegree: elim.AnyDegree})
+		return elimination[T](s.on, factor, 1/s.Weights.Unit(), wanted)
+	}
+	return smoothing(stored())
+}

@@ -1,0 +1,253 @@
+package refine
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/sddkit/sddkit/internal/certify"
+	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/krylov"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/precond"
+)
+
+type state int
+
+const (
+	running state = iota
+	// stuck columns need a stronger chain.
+	stuck
+	finished
+)
+
+// A column is one right-hand side on its way through Solve.
+type column struct {
+	w    *Workspace
+	goal *Goal
+	// The slot's x is the best solution so far, times rhs.Scale.
+	*slot
+	rhs  *certify.RHS
+	best quality
+	// norm is b's, as the checker measures it.
+	norm float64
+	zero bool
+
+	engine *engine
+	run    krylov.Run
+	state  state
+	// stalls counts the steps with this engine that gained little.
+	stalls int
+}
+
+func (w *Workspace) newColumn(ctx context.Context, index int, slot *slot, guess, b []float64, goal *Goal) *column {
+	if w.trial == nil {
+		w.trial = memory.Raw[float64](w.on, len(b))
+	}
+	if slot.residual == nil {
+		slot.x, slot.residual = memory.Raw[float64](w.on, len(b)), kernel.NewVector[float64](w.on, len(b))
+	}
+	c := &column{w: w, goal: goal, slot: slot, rhs: w.checker.NewRHS(w.order.in(w.on, b, &slot.b)), zero: !goal.Warm}
+	c.run.MaxIterations = cmp.Or(goal.MaxIter, math.MaxInt)
+	c.run.OnIteration = func(iteration int, residual float64) bool {
+		if goal.OnIteration != nil {
+			goal.OnIteration(index, iteration, residual/c.norm)
+		}
+		return ctx.Err() == nil
+	}
+	if goal.Warm {
+		parallel.Scale(w.on, c.x, w.order.in(w.on, guess, &c.x), c.rhs.Scale)
+		c.settle(c.x)
+	}
+	return c
+}
+
+func (c *column) isUnfinished() bool { return c.state != finished }
+
+func (c *column) isRunning() bool { return c.state == running }
+
+// settle gives x least norm, and rounds it as finish will, so that what is checked is what is returned.
+func (c *column) settle(x []float64) {
+	c.w.system.Null.Project(c.w.on, x)
+	if extreme := math.Abs(math.Log2(c.rhs.Scale*c.w.system.Root())) > 300; extreme {
+		parallel.Scale(c.w.on, x, x, 1/c.rhs.Scale)
+		parallel.Scale(c.w.on, x, x, c.rhs.Scale)
+	}
+}
+
+func (c *column) begin(e *engine) {
+	c.engine, c.state, c.stalls = e, running, 0
+	c.run.Restart()
+	c.run.Depth, c.run.Budget = e.made.Resolution, e.budget
+	c.norm = c.w.checker.Residual(c.rhs, nil, c.residual, &e.check)
+	if !c.zero {
+		c.best = c.check(c.x, c.goal.Eps > 0)
+		c.zero = c.norm == 0 || !(c.best.residual < math.MaxFloat64)
+		if c.zero {
+			c.check(nil, false)
+		}
+	}
+	if c.zero {
+		c.best = quality{residual: 1, error: math.Inf(1)}
+	}
+	if c.norm == 0 {
+		c.best = quality{proved: true}
+	}
+	if c.norm == 0 || (!c.zero && !c.goal.isOpen() && c.goal.isMet(c.best)) {
+		c.state = finished
+	}
+}
+
+// check leaves x's residual in the slot, and returns a verdict.
+func (c *column) check(x []float64, prove bool) quality {
+	q, checker := quality{error: math.Inf(1), proved: prove && c.w.system.Provable()}, c.w.checker
+	if q.proved {
+		q.residual, q.error = checker.Prove(c.rhs, x, c.residual, &c.engine.check)
+	} else {
+		q.residual = checker.Residual(c.rhs, x, c.residual, &c.engine.check)
+	}
+	q.residual /= c.norm
+	return q
+}
+
+// overstatement is how far a proof is expected to overstate the error, until there has been one.
+const overstatement = 12
+
+// aim sets how far the next step should go: to the goal, but always a clear step.
+func (c *column) aim() {
+	least := 0.4
+	if c.stalls > 0 {
+		least = 0.02
+	}
+	c.run.Residual, c.run.Reduction = math.Inf(1), 1
+	if c.goal.isOpen() {
+		c.run.Residual = 0
+	}
+	if c.goal.Tol > 0 && c.best.residual > c.goal.Tol {
+		c.run.Residual = c.norm * min(0.95*c.goal.Tol, least*c.best.residual)
+	}
+	if c.goal.Eps > 0 && !(c.best.bound() <= c.goal.Eps) {
+		c.run.Reduction = min(least, 0.6*c.goal.Eps/min(c.best.error, overstatement))
+	}
+}
+
+// correct sets the trial solution to x plus a correction.
+func (c *column) correct(correction []float64) {
+	trial, factor, layout := c.w.trial, 1/c.w.system.Root(), &c.engine.made.Layout
+	parallel.Range(c.w.on, len(c.x), func(lo, hi int) {
+		if c.zero {
+			clear(trial[lo:hi])
+		} else {
+			copy(trial[lo:hi], c.x[lo:hi])
+		}
+		for v := lo; v < hi; v++ {
+			trial[v] += correction[layout.Index(v)] * factor
+		}
+	})
+	c.settle(trial)
+}
+
+// isAtFloor reports whether trial differs from x only in the last digits, so that float64 can do no better.
+func (c *column) isAtFloor() bool {
+	largest, change := 0.0, 0.0
+	for v, x := range c.x {
+		largest, change = max(largest, math.Abs(x)), max(change, math.Abs(x-c.w.trial[v]))
+	}
+	return !c.zero && change <= 1e-14*largest
+}
+
+// judge keeps a step's correction if it helps, and decides what comes next.
+func (c *column) judge(correction []float64) {
+	c.correct(correction)
+	if c.engine.isDirect() {
+		c.run.Iterations++
+	}
+	spent := c.run.Iterations >= c.run.MaxIterations
+	if spent && c.goal.isOpen() && !c.goal.Prove && c.run.Outcome == krylov.Reached {
+		c.keep(quality{residual: math.NaN()})
+		c.state = finished
+		return
+	}
+	q := c.assess()
+	gain := c.goal.gap(c.best) / c.goal.gap(q)
+	if q.proved && !c.best.proved && q.error < math.MaxFloat64 {
+		gain = math.Inf(1) // A first proof cannot be held against a guess.
+	}
+	met := !c.goal.isOpen() && c.goal.isMet(q)
+	atFloor := false
+	if !met && !(gain > 1.5) {
+		c.stalls++
+		atFloor = c.run.Outcome != krylov.Slow && c.isAtFloor()
+	}
+	kept := met || gain > 1 || (spent && c.zero && q.residual < math.MaxFloat64)
+	if kept {
+		c.keep(q)
+	}
+	if c.state = c.next(spent, met, atFloor); c.state == running && !kept {
+		c.run.Restart()
+		c.run.Depth = math.Sqrt(c.run.Depth)
+		c.check(c.solution(), false)
+	}
+}
+
+func (c *column) keep(q quality) {
+	trial := &c.w.trial
+	c.x, *trial, c.zero, c.best = *trial, c.x, false, q
+}
+
+// assess checks the trial solution. It saves the proof while the iteration goes well and is still short of Eps.
+func (c *column) assess() quality {
+	guess := overstatement * c.run.Reduced
+	if !c.zero {
+		guess = c.best.error * c.run.Reduced
+	}
+	early := !c.engine.isDirect() && c.run.Outcome == krylov.Reached && !c.best.proved && c.run.Reduced < 0.1 && guess > 2*c.goal.Eps
+	q := c.check(c.w.trial, c.goal.Eps > 0 && !early)
+	if !q.proved && c.goal.Eps > 0 && q.residual < math.MaxFloat64 {
+		q.error = guess
+	}
+	if c.engine.isDirect() {
+		c.run.OnIteration(c.run.Iterations, q.residual*c.norm)
+	}
+	return q
+}
+
+func (c *column) next(spent, met, atFloor bool) state {
+	// A small system's direct solution is refined until every entry is right, the faint ones too.
+	const polishing = 3
+	switch {
+	case met && !spent && c.engine.isDirect() && c.w.system.Vertices <= hierarchy.DirectSize && c.run.Iterations < polishing && c.best.residual > 0:
+		return running
+	case spent || met || (atFloor && c.stalls > 1):
+		return finished
+	case !c.goal.isOpen() && c.goal.isMet(c.best) && !c.zero:
+		return finished
+	case c.engine.last && c.stalls > 3:
+		return finished
+	case !c.engine.last && (c.stalls > 1 || c.run.Outcome == krylov.Slow):
+		return stuck
+	case c.engine.made.Storage() == precond.CSB && (c.run.Outcome != krylov.Reached || c.stalls > 0 && !atFloor):
+		return stuck
+	}
+	return running
+}
+
+// solution returns x, or nil for zero.
+func (c *column) solution() []float64 {
+	if c.zero {
+		return nil
+	}
+	return c.x
+}
+
+func (c *column) finish(result []float64) Report {
+	if c.zero {
+		clear(c.x)
+	} else if (c.goal.Prove || c.goal.Eps > 0) && !c.best.proved {
+		c.best = c.check(c.x, true)
+	}
+	c.w.order.out(c.w.on, result, c.x, 1/c.rhs.Scale)
+	return Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
+}

@@ -1,0 +1,82 @@
+package refine
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/certify"
+	"github.com/sddkit/sddkit/internal/csb"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/precond"
+)
+
+type lastSolver = func(on *host.Host, x, b []float64) error
+
+// hierarchyOf returns the levels that the options ask for, and any outside solver of the last.
+func hierarchyOf(on *host.Host, c *format.Chain, weights graph.Weights, o Options) (levels hierarchy.Hierarchy, last lastSolver, err error) {
+	o.Policy.Closed = o.Last != nil
+	if o.Precond != nil {
+		if c, err = hierarchy.Borrow(on, c.Levels[0].Graph, o.Precond, o.Policy); err != nil {
+			return levels, nil, err
+		}
+	}
+	if solve := o.Last; solve != nil {
+		null := certify.NullSpaceOf(on, c.Last().Graph)
+		last = func(on *host.Host, x, b []float64) error {
+			null.Project(on, b)
+			return solve(x, b)
+		}
+	}
+	levels, err = hierarchy.Of(on, c, weights, o.Policy)
+	return levels, last, err
+}
+
+func outerOf(asked string, levels hierarchy.Hierarchy) precond.Outer {
+	switch {
+	case asked == "none":
+		return precond.None
+	case asked == "chebyshev" || asked == "" && levels.Chebyshev:
+		return precond.Chebyshev
+	}
+	return precond.CG
+}
+
+// compiled is a preconditioner of graph, to which order takes the hierarchy's first.
+type compiled struct {
+	*precond.Preconditioner
+	graph *graph.Graph
+	order order
+}
+
+// compile takes the levels one by one. If it may reorder, a leading renumbering is left to b and x,
+// since residuals and proofs gain from the new order as much as products do.
+func compile(ctx context.Context, on *host.Host, levels hierarchy.Hierarchy, how precond.Options, reorder bool) (c compiled, err error) {
+	compiler := precond.NewCompiler(on, how)
+	for level := range levels.Levels {
+		if err := ctx.Err(); err != nil {
+			return c, err
+		}
+		if reorder && level.Order != nil {
+			c.order = level.Order
+			continue
+		}
+		c.graph = cmp.Or(c.graph, level.Graph)
+		compiler.Add(level)
+	}
+	c.Preconditioner = compiler.Finish()
+	return c, nil
+}
+
+// checksFor keeps a system in CSB if its preconditioner does. It also pays where scattered
+// sums would miss the cache, and checks are much of the work.
+func checksFor(on *host.Host, c compiled, weights graph.Weights, prove bool) certify.Options {
+	const cached = 1 << 17
+	o := certify.Options{Tiles: c.Tiles, Prove: prove}
+	if o.Tiles == nil && (prove || c.Storage() == precond.CSB) && c.graph.N > cached && weights.FitSingle() && graph.IsScattered(c.graph) {
+		o.Tiles = csb.New(on, c.graph, weights, weights.Unit())
+	}
+	return o
+}

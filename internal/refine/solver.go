@@ -1,0 +1,71 @@
+// Package refine is the solver's driver. It sets a chain up once, and solves by iterative refinement:
+// a preconditioned Krylov iteration, perhaps in float32, gives a correction, and the system itself the verdict.
+package refine
+
+import (
+	"context"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/certify"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/precond"
+)
+
+// Options says how a solver is set up.
+type Options struct {
+	// Policy finishes a chain that has no plan.
+	Policy hierarchy.Options
+	// Outer is "cg", "chebyshev", or empty for the plan's choice. With "none" the solver can only Apply.
+	Outer string
+	// Prove says that most solves will have an Eps, for which the system is then kept in the quickest form.
+	Prove bool
+	// Precond, if not nil, is a chain for other weights on the same vertices, whose levels are used.
+	Precond *format.Chain
+	// Last, if not nil, solves the last graph, and no levels are added.
+	Last func(x, b []float64) error
+	// OnFallback, if not nil, is called when the solver starts to build a stronger chain.
+	OnFallback func()
+}
+
+// A Solver solves the first graph of a chain. Goroutines can share it, each with a Workspace of its own.
+type Solver struct {
+	system *certify.System
+	// order takes the caller's vertices to the system's.
+	order order
+	// tiers are tried in turn by each column. The first is the chain's own.
+	tiers []*tier
+}
+
+// New sets up a solver of c's first graph. It does not change c, and keeps only what solves need:
+// a caller that lets go of c has the other graphs' memory back as each is compiled.
+func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
+	problem, weights := c.Problem, graph.Survey(on, c.Levels[0].Graph)
+	levels, last, err := hierarchyOf(on, c, weights, o)
+	if err != nil {
+		return nil, err
+	}
+	how := precond.Options{Weights: weights, Outer: outerOf(o.Outer, levels), Deficit: problem.Shortfall, Last: last, Seed: o.Policy.Seed}
+	// Only conjugate gradients on a dominant matrix, under the auto policy, may work in float32.
+	usual := levels.Method == "auto" && !levels.Chebyshev && how.Deficit == nil && last == nil
+	how.Single = usual && how.Outer == precond.CG && weights.FitSingle()
+	own, err := compile(ctx, on, levels, how, usual)
+	if err != nil {
+		return nil, err
+	}
+	null := own.order.nullSpace(problem)
+	system := certify.NewSystem(on, own.graph, weights, null, how.Deficit, checksFor(on, own, weights, o.Prove))
+	planned := newTier(own.Preconditioner, budgetOf(own.Preconditioner, levels.Method, how))
+	return &Solver{system, own.order, append([]*tier{planned}, fallbacks(system, own.Storage(), how, o.OnFallback)...)}, nil
+}
+
+// Bare returns the chain of g alone.
+func Bare(on *host.Host, g *graph.Graph) *format.Chain {
+	null := certify.NullSpaceOf(on, g)
+	problem := &format.Problem{Unknowns: g.Free(), Singular: null.Count, Component: null.Component}
+	return &format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}
+}
+
+// Levels returns the number of graphs in the chain.
+func (s *Solver) Levels() int { return len(s.tiers[0].made.Levels) + min(1, len(s.order)) }
