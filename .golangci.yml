@@ -4,8 +4,11 @@ linters:
   default: standard
   enable:
     - copyloopvar
+    - depguard
     - errorlint
+    - exhaustive
     - funlen
+    - gochecksumtype
     - gocognit
     - godox
     - intrange
@@ -15,6 +18,17 @@ linters:
     - unconvert
     - wastedassign
   settings:
+    depguard:
+      rules:
+        process:
+          files: ["!**/internal/cli/**", "!**/internal/heap/**"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/heap
+              desc: it changes the whole process, so take the host that is handed in
+    exhaustive:
+      default-signifies-exhaustive: true
+    gochecksumtype:
+      default-signifies-exhaustive: false
     funlen:
       lines: 70
       statements: -1

@@ -8,7 +8,7 @@ const MaxVertices = 1<<31 - 2
 // the edges Start[u] to Start[u+1]-1, in strictly ascending order of To.
 //
 // A weight is a finite, non-zero conductance: the edge adds w(x_u - x_v)² to
-// xᵀAx. A negative weight marks a crossed edge, which adds |w|(x_u + x_v)²; a
+// xᵀAx. A negative weight marks a crossed edge (the negative edge of a signed graph), which adds |w|(x_u + x_v)²; a
 // graph that has one is the folded form of its double cover (see Cover).
 type Graph struct {
 	N int

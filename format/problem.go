@@ -25,7 +25,7 @@ type Problem struct {
 	// Flipped marks the free vertices whose sign was changed. It is nil if none was.
 	Flipped []bool
 	// Shortfall is, for each free vertex, how far its diagonal falls short of the
-	// graph's. It is nil for a diagonally dominant matrix.
+	// graph's: its diagonal deficit. It is nil for a diagonally dominant matrix.
 	Shortfall []float64
 	// Singular is the number of components on which the matrix is singular. None of
 	// them has a ground, a shortfall or a crossed edge.

@@ -6,6 +6,8 @@ package format
 //
 // Steps index free vertices only. One past the last free vertex stands for a
 // value held at zero: the ground, where there is one.
+//
+//sumtype:decl
 type Step interface {
 	section() *section
 	check(g, next *Graph) error
@@ -39,7 +41,7 @@ type Elimination struct {
 	Sampled bool
 }
 
-// A Contraction merges groups of vertices into the vertices of the next graph.
+// A Contraction is an aggregation: it merges groups of vertices, the aggregates, into the vertices of the next graph.
 type Contraction struct {
 	// Group is each free vertex's vertex in the next graph.
 	Group []int32

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/steps"
 	"github.com/sddkit/sddkit/internal/textio"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Names are the user's names for the vertices of one graph, or for a problem's unknowns.
@@ -64,14 +64,12 @@ func OfLevel(c *format.Chain, level int) *Names {
 		n.mergeShorted(b.Vertex)
 	}
 	for i, l := range c.Levels[:level] {
-		switch step := l.Step.(type) {
-		case *format.Elimination:
-			n.keep(step.Order[len(step.Pivot):])
-		case *format.Renumbering:
-			n.keep(step.Order)
-		case *format.Contraction:
+		switch kind := steps.Of(l.Step); {
+		case kind.Kept != nil:
+			n.keep(kind.Kept)
+		case kind.Aggregate != nil:
 			n = Numbered(c.Levels[i+1].Graph.Free())
-		case *format.Cover:
+		case kind.Doubles:
 			n.double()
 		}
 	}

@@ -5,11 +5,11 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/chain"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/matio/npy/npytest"
+	"github.com/sddkit/sddkit/internal/refine"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -67,7 +67,7 @@ func checkLabelsReadBack(t *testing.T, c *format.Chain) {
 
 func runSolver(t *testing.T, c *format.Chain) {
 	n := c.Levels[0].Graph.Free()
-	solver, err := chain.NewSolver(on, c, chain.Options{})
+	solver, err := refine.New(t.Context(), on, c, refine.Options{})
 	if err != nil {
 		return
 	}
@@ -76,7 +76,7 @@ func runSolver(t *testing.T, c *format.Chain) {
 		b[v] = float64(v%3 - 1)
 	}
 	x := make([]float64, n)
-	reports, err := solver.Solve([][]float64{x}, [][]float64{b}, chain.Goal{Tol: 1e-6, MaxIter: 5})
+	reports, err := solver.NewWorkspace(on).Solve(t.Context(), [][]float64{x}, [][]float64{b}, refine.Goal{Tol: 1e-6, MaxIter: 5})
 	if err == nil && reports[0].Met && slices.ContainsFunc(x, func(value float64) bool { return !textio.IsFinite(value) }) {
 		t.Fatalf("the solver is content with %v", x)
 	}
