@@ -9,7 +9,7 @@ _sddkit() {
 		flag=${COMP_WORDS[COMP_CWORD - 2]}
 	fi
 	case "${1##*/} $flag" in
-	'buildchain --method') words='auto kmp paper' ;;
+	'buildchain --method') words='auto direct kmp paper' ;;
 	'buildchain --kappa') words='' ;;
 	'buildchain --level') words='' ;;
 	'buildchain --to') words='mtx edges metis dot' ;;
@@ -143,7 +143,7 @@ _sddkit() {
 	'rpcheb --tol') words='' ;;
 	'rpcheb --max-iter') words='' ;;
 	'rpcheb --outer') words='cg chebyshev' ;;
-	'rpcheb --method') words='auto kmp paper' ;;
+	'rpcheb --method') words='auto direct kmp paper' ;;
 	'rpcheb --kappa') words='' ;;
 	'rpcheb --via') words='' ;;
 	'rpcheb --via-format') words='edges mtx metis' ;;

@@ -61,7 +61,7 @@ func TestEveryOrderOfStagesSolvesTheUsersSystem(t *testing.T) {
 			for _, stages := range []string{
 				"sdd2lap --cover", "sdd2lap --cover | coarsen", "coarsen | coarsen | coarsen | coarsen | coarsen", "greedyelim --degree 5 | coarsen -u | lstree",
 				"greedyelim --degree all", "greedyelim --degree all --sample", "sparsify | greedyelim | buildchain | coarsen",
-				"buildchain --method kmp", "buildchain --kappa 20 | buildchain", "buildchain --level 'lstree | sparsify | greedyelim'", "buildchain --level buildchain",
+				"buildchain --method kmp", "buildchain --method direct", "coarsen | buildchain --method direct", "buildchain --kappa 20 | buildchain", "buildchain --level 'lstree | sparsify | greedyelim'", "buildchain --level buildchain",
 			} {
 				s.solves("cat A.mtx | " + stages + " | rpcheb -b b.txt")
 			}

@@ -4,14 +4,14 @@ package main
 import (
 	"fmt"
 
-	"github.com/sddkit/sddkit/internal/hierarchy"
+	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/stage"
-	ucli "github.com/urfave/cli/v2"
 )
 
 const description = `
@@ -21,8 +21,13 @@ not depend on the right-hand side or the accuracy, so a stored one serves any
 number of solves.
 
 The policy auto picks for each level whichever of contraction, elimination and
-renumbering suits it, and stops at a graph that smoothing alone solves. The
-policy kmp uses only the paper's kinds of level, a tree, a sample and an
+renumbering suits it, and stops at a graph that smoothing alone solves.
+
+The policy direct makes one exact Cholesky factor, in an approximate minimum
+degree order. It repays its set-up over many solves on a flat mesh or a circuit.
+A factor that would not fit the memory is refused before any arithmetic.
+
+The policy kmp uses only the paper's kinds of level, a tree, a sample and an
 elimination, with tuned constants. The policy paper follows the paper to the
 letter, and is for study.
 
@@ -37,6 +42,7 @@ func main() {
 		Description: description,
 		Examples: []cli.Example{
 			{Does: "Build once, and solve from the stored chain:", Line: "buildchain A.mtx -o A.chain && rpcheb A.chain -b b.txt -o x.txt"},
+			{Does: "Store an exact factor, for thousands of solves:", Line: "buildchain A.mtx --method direct -o exact.chain"},
 			{Does: "See the levels that the tuned form of the paper's method makes:", Line: "buildchain A.mtx --method kmp | lapinfo"},
 			{Does: "Make every level with your own pipeline:", Line: "buildchain A.mtx --level 'greedyelim | coarsen' | rpcheb -b b.txt > x.txt"},
 		},

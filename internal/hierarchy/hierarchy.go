@@ -2,6 +2,7 @@
 package hierarchy
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"iter"
@@ -20,11 +21,15 @@ func IsDirect(g *graph.Graph) bool { return g.N <= DirectSize || g.Edges() == 0 
 
 // Options says how to finish a chain.
 type Options struct {
-	// Method is "auto", "kmp" or "paper". The empty string means auto.
+	// Method is "auto", "direct", "kmp" or "paper". The empty string means auto.
 	Method string
 	// Kappa, if not zero, fixes the paper's κ.
 	Kappa float64
 	Seed  uint64
+	// MaxFill, if not zero, is the most entries in the direct policy's factor. Otherwise memory sets the limit.
+	MaxFill int
+	// Context, if not nil, can cancel that factor, the one level that may take minutes.
+	Context context.Context
 	// Closed adds no levels, since something else solves the last graph.
 	Closed bool
 	// OnLevel, if not nil, hears of each new level: its number, its graph, and the step that led to it.
@@ -88,12 +93,14 @@ func Finish(on *host.Host, c *format.Chain, o Options) error {
 		}
 		c.Plan = plan
 		return nil
+	case o.Method == "direct":
+		return finishDirect(on, c, o)
 	case o.Method == "kmp":
 		return finishKMP(on, c, o)
 	case o.Method == "paper":
 		return finishPaper(on, c, o)
 	}
-	return fmt.Errorf("there is no method %q: use auto, kmp or paper", o.Method)
+	return fmt.Errorf("there is no method %q: use auto, direct, kmp or paper", o.Method)
 }
 
 // Borrow returns the chain that has other's levels below g, as if its first graph were a sparsifier of g.

@@ -23,6 +23,9 @@ type factor[T kernel.Real] struct {
 
 // elimination is the link of a factor whose weights are multiplied by scale, for vectors in the given layout.
 func elimination[T kernel.Real](on *host.Host, e *format.Elimination, scale float64, layout kernel.Layout) link[T] {
+	if complete := supernodal[T](on, e, scale, layout); complete != nil {
+		return complete
+	}
 	f := newFactor[T](on, e, scale, layout)
 	return func(next node[T]) node[T] {
 		f.toNext = kernel.Indices(on, next.n, func(i int) int { return f.eliminated + next.Vertex(i) })

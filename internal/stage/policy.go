@@ -11,7 +11,7 @@ import (
 // PolicyFlags returns the flags that choose how a chain is finished.
 func PolicyFlags() []ucli.Flag {
 	return []ucli.Flag{
-		cli.Choice("method", "choose the remaining levels by `POLICY`", "auto", "auto", "kmp", "paper"),
+		cli.Choice("method", "choose the remaining levels by `POLICY`", "auto", "auto", "direct", "kmp", "paper"),
 		&ucli.Float64Flag{Name: "kappa", Usage: "scale each level's tree up by `K`, at least 1, with --method kmp (which it implies) or paper", DefaultText: "found for each level"},
 	}
 }
@@ -25,8 +25,8 @@ func PolicyOf(c *cli.Context) (hierarchy.Options, error) {
 		return policy, cli.Usagef("--kappa must be at least 1, not %g", policy.Kappa)
 	case !c.IsSet("method"):
 		policy.Method = "kmp"
-	case policy.Method == "auto":
-		return policy, cli.Usagef("--method auto has no kappa; use --method kmp or paper, or leave out --kappa")
+	case policy.Method == "auto" || policy.Method == "direct":
+		return policy, cli.Usagef("--method %s has no kappa; use --method kmp or paper, or leave out --kappa", policy.Method)
 	}
 	return policy, nil
 }

@@ -1,0 +1,71 @@
+// Package cholesky factors a graph's matrix exactly and completely: an approximate minimum degree order,
+// a multifrontal factorization, and substitution through supernodes. It is for factors with much fill,
+// which package elim, with its lists of neighbours, makes too slowly.
+package cholesky
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// ErrFill says that a factor would have too many entries. It comes before any arithmetic.
+var ErrFill = errors.New("an exact factor would not fit")
+
+// MostEntries returns the size of the largest factor that the memory holds, with its fronts.
+func MostEntries() int {
+	const bytesPerEntry = 40
+	return memory.Total() / bytesPerEntry
+}
+
+func errFill(most int) error {
+	return fmt.Errorf("%w: it has over %.2g entries; use the method auto", ErrFill, float64(most))
+}
+
+// Order returns an order of g's free vertices that leaves little fill. It gives up as soon as that must exceed most.
+func Order(ctx context.Context, on *host.Host, g *graph.Graph, most int) ([]int32, error) {
+	arcs := graph.Adjacency[float32](on, g, g.Free(), 1)
+	order, err := minimumDegree(ctx, on, arcs, most)
+	if err != nil {
+		return nil, err
+	}
+	return postordered(on, order, eliminationTree(on, arcs, order)), nil
+}
+
+// Factor eliminates all of g's free vertices in the given order, which it keeps, unless that takes over most entries.
+// It also returns what remains: the ground, if g has one or has a negative edge.
+func Factor(ctx context.Context, on *host.Host, g *graph.Graph, order []int32, most int) (*format.Elimination, *graph.Graph, error) {
+	ordered := graph.Renumbered(on, g, order)
+	t, err := analyse(on, ordered, most)
+	if err != nil {
+		return nil, nil, err
+	}
+	e := t.elimination(on, order)
+	if err := factorFronts(ctx, on, ordered, t, e); err != nil {
+		return nil, nil, err
+	}
+	if g.Ground || graph.Survey(on, g).Signed {
+		return e, &graph.Graph{N: 1, Ground: true, Start: []int{0, 0}}, nil
+	}
+	return e, &graph.Graph{Start: []int{0}}, nil
+}
+
+// elimination returns a factor with the tree's pattern, and no numbers yet.
+func (t *tree) elimination(on *host.Host, order []int32) *format.Elimination {
+	n := len(order)
+	e := &format.Elimination{Order: order, Pivot: memory.Raw[float64](on, n), Start: memory.Raw[int](on, n+1)}
+	for s := range t.nodes {
+		for j, node := 0, &t.nodes[s]; j < node.width(); j++ {
+			e.Start[int(node.lo)+j] = node.size() - j - 1
+		}
+	}
+	e.Start[n] = parallel.Offsets(e.Start[:n])
+	e.To, e.Share = memory.Raw[int32](on, e.Start[n]), memory.Raw[float64](on, e.Start[n])
+	return e
+}
