@@ -21,7 +21,7 @@ _sddkit() {
 	'buildchain -j' | 'buildchain --threads') words='' ;;
 	'buildchain '*)
 		[[ $word == -* ]] || return 0
-		words='--method --kappa --level --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--method --kappa --level --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'coarsen --to') words='mtx edges metis dot' ;;
 	'coarsen --via') words='' ;;
@@ -34,7 +34,7 @@ _sddkit() {
 	'coarsen -j' | 'coarsen --threads') words='' ;;
 	'coarsen '*)
 		[[ $word == -* ]] || return 0
-		words='--to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'effres --eps') words='' ;;
 	'effres --level') words='' ;;
@@ -46,7 +46,7 @@ _sddkit() {
 	'effres -j' | 'effres --threads') words='' ;;
 	'effres '*)
 		[[ $word == -* ]] || return 0
-		words='--pairs --among --all-edges --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--pairs --among --all-edges --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'fiedler -k' | 'fiedler --count') words='' ;;
 	'fiedler --eps') words='' ;;
@@ -60,7 +60,7 @@ _sddkit() {
 	'fiedler -j' | 'fiedler --threads') words='' ;;
 	'fiedler '*)
 		[[ $word == -* ]] || return 0
-		words='-k --count --values --cut --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-k --count --values --cut --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'greedyelim --degree') words='' ;;
 	'greedyelim --to') words='mtx edges metis dot' ;;
@@ -74,7 +74,7 @@ _sddkit() {
 	'greedyelim -j' | 'greedyelim --threads') words='' ;;
 	'greedyelim '*)
 		[[ $word == -* ]] || return 0
-		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapcat --to') words='mtx edges csv metis dot labels stream' ;;
 	'lapcat --level') words='' ;;
@@ -86,7 +86,7 @@ _sddkit() {
 	'lapcat -j' | 'lapcat --threads') words='' ;;
 	'lapcat '*)
 		[[ $word == -* ]] || return 0
-		words='--to --level --stretch --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--to --level --stretch --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapgen --loads') words='' ;;
 	'lapgen --decades') words='' ;;
@@ -108,7 +108,7 @@ _sddkit() {
 	'lapinfo -j' | 'lapinfo --threads') words='' ;;
 	'lapinfo '*)
 		[[ $word == -* ]] || return 0
-		words='--json --check --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--json --check --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapplot --column') words='' ;;
 	'lapplot --level') words='' ;;
@@ -123,7 +123,7 @@ _sddkit() {
 	'lapplot -j' | 'lapplot --threads') words='' ;;
 	'lapplot '*)
 		[[ $word == -* ]] || return 0
-		words='--coordinates --vector --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--coordinates --vector --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lstree --method') words='cluster star heaviest uniform' ;;
 	'lstree --to') words='mtx edges metis dot' ;;
@@ -137,7 +137,7 @@ _sddkit() {
 	'lstree -j' | 'lstree --threads') words='' ;;
 	'lstree '*)
 		[[ $word == -* ]] || return 0
-		words='--method --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--method --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'rpcheb --eps') words='' ;;
 	'rpcheb --tol') words='' ;;
@@ -155,7 +155,7 @@ _sddkit() {
 	'rpcheb -j' | 'rpcheb --threads') words='' ;;
 	'rpcheb '*)
 		[[ $word == -* ]] || return 0
-		words='-b --rhs --eps --tol --max-iter --x0 --project --outer --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-b --rhs --eps --tol --max-iter --x0 --project --outer --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'sdd2lap --to') words='mtx edges metis dot' ;;
 	'sdd2lap --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
@@ -166,7 +166,7 @@ _sddkit() {
 	'sdd2lap -j' | 'sdd2lap --threads') words='' ;;
 	'sdd2lap '*)
 		[[ $word == -* ]] || return 0
-		words='--cover --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--cover --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'sparsify --edges') words='' ;;
 	'sparsify --kappa') words='' ;;
@@ -184,7 +184,7 @@ _sddkit() {
 	'sparsify -j' | 'sparsify --threads') words='' ;;
 	'sparsify '*)
 		[[ $word == -* ]] || return 0
-		words='--edges --kappa --spectral --ultra --local --oversample --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--edges --kappa --spectral --ultra --local --oversample --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	esac
 	compopt +o default 2>/dev/null

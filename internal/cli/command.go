@@ -56,7 +56,7 @@ type Exit struct {
 func Main(cmd *Command) {
 	c := newContext(cmd)
 	c.watchSignals()
-	c.exit(guarded(func() error { return c.dispatch(os.Args[1:]) }))
+	c.Exit(guarded(func() error { return c.dispatch(os.Args[1:]) }))
 }
 
 func (c *Context) dispatch(args []string) error {

@@ -116,7 +116,8 @@ func (c *cleanups) finish() {
 	}
 }
 
-func (c *Context) exit(err error) {
+// Exit ends the process from any goroutine, as if the command had returned err. It leaves no file behind.
+func (c *Context) Exit(err error) {
 	c.cleanups.finish()
 	status := statusOf(err)
 	switch {

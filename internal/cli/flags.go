@@ -121,7 +121,7 @@ func (c *Context) Provenance() format.Provenance {
 		for _, flag := range group.Flags {
 			name := flag.Names()[0]
 			switch value := describeFlag(flag).Value; {
-			case !c.IsSet(name) || name == "to" || slices.Contains(c.command.Outputs, name):
+			case !c.IsSet(name) || name == "to" || name == "strict" || slices.Contains(c.command.Outputs, name):
 			case value == "" || value == "FILE":
 				p.Flags = append(p.Flags, dashed(name))
 			default:

@@ -7,7 +7,7 @@ import (
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/matio/coo"
-	"github.com/sddkit/sddkit/internal/matio/edgelist"
+	"github.com/sddkit/sddkit/internal/table"
 )
 
 // Flags returns the flags that say how input is read.
@@ -22,19 +22,20 @@ func Flags() cli.Group {
 		&ucli.StringFlag{Name: "ground", Usage: "add edges to the ground from the lines \"label weight\" in `FILE`"},
 		&ucli.StringFlag{Name: "fix", Usage: "hold unknowns at the values in the lines \"label value...\" of `FILE`"},
 		&ucli.BoolFlag{Name: "compensate", Usage: "accept a positive definite matrix that is not diagonally dominant"},
+		&ucli.BoolFlag{Name: "strict", Usage: "fail where reading the input would give a warning, as each guess does"},
 	}}
 }
 
 func readingOptions(c *cli.Context) *coo.Options {
 	return &coo.Options{From: c.String("from"), Columns: c.String("columns"), Mirrors: c.String("mirrors"),
-		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances")}
+		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances"), Compensate: c.Bool("compensate")}
 }
 
 func checkFlags(c *cli.Context) error {
 	if !c.IsSet("columns") {
 		return nil
 	}
-	if err := edgelist.CheckColumns(c.String("columns")); err != nil {
+	if err := table.CheckColumns(c.String("columns")); err != nil {
 		return cli.Usagef("%v", err)
 	}
 	return nil

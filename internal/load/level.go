@@ -8,7 +8,6 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/matio"
-	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // LevelFlag returns the flag that Level obeys.
@@ -36,7 +35,7 @@ func Level(c *cli.Context, path string) (*format.Chain, error) {
 	if level == 0 {
 		return chain, nil
 	}
-	listing, err := matio.ListingOf(textio.NewEnv(c.Host, c), chain, level, name)
+	listing, err := matio.ListingOf(readingEnv(c), chain, level, name)
 	if err != nil {
 		return nil, err
 	}

@@ -17,7 +17,7 @@ func openSource(c *cli.Context, path string) (*textio.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return textio.Open(textio.NewEnv(c.Host, c), file, cli.DisplayName(path))
+	return textio.Open(readingEnv(c), file, cli.DisplayName(path))
 }
 
 // A StreamReader is given a stream from its start.
@@ -91,26 +91,12 @@ func reduceSystem(c *cli.Context, system *reduce.System, name string) (chain *fo
 
 func reduceAlone(c *cli.Context, system *reduce.System, name string) (*format.Chain, error) {
 	system.Compensate = c.Bool("compensate")
-	chain, err := reduce.Reduce(c.Host, system, labels.OfUnknowns(system.Problem), fileLog{c, name})
+	chain, err := reduce.Reduce(c.Host, system, labels.OfUnknowns(system.Problem), log{c, name + ": "})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	*system = reduce.System{}
 	return chain, nil
-}
-
-// A fileLog starts each message with a file's name.
-type fileLog struct {
-	c    *cli.Context
-	name string
-}
-
-func (l fileLog) Notice(format string, args ...any) {
-	l.c.Notice("%s: %s", l.name, fmt.Sprintf(format, args...))
-}
-
-func (l fileLog) Warn(format string, args ...any) {
-	l.c.Warn("%s: %s", l.name, fmt.Sprintf(format, args...))
 }
 
 // Sum reads several operands, and adds up their graphs by label. Pick chooses a stream's level.
@@ -139,7 +125,7 @@ func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)
 	if err != nil {
 		return nil, err
 	}
-	return matio.ListingOf(textio.NewEnv(c.Host, c), chain, level, name)
+	return matio.ListingOf(readingEnv(c), chain, level, name)
 }
 
 // Companion reads a second system beside the command's own. A stream is taken as it

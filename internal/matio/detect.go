@@ -30,15 +30,19 @@ func readEntries(s *textio.Source, o *coo.Options) (*coo.Matrix, error) {
 	from := CanonicalFormat(o.From)
 	switch {
 	case from == coo.FromNPY, from == "" && s.HasPrefix(npy.Magic):
-		return npy.ReadDense(s)
+		return npy.ReadDense(s, o)
+	case from == coo.FromEdges && s.HasPrefix(npy.Magic):
+		return npy.ReadEdges(s, o)
 	case from == coo.FromNPZ, from == "" && s.HasPrefix(npy.ZipMagic):
-		return npy.ReadSparse(s)
+		return npy.ReadSparse(s, o)
 	}
 	h, err := s.Head()
 	if err != nil {
 		return nil, err
 	}
 	switch {
+	case from == coo.FromMarket && !mtx.HasBanner(h) && !mtx.HasSize(h):
+		return edgelist.ReadTriplets(s, h, o)
 	case from == coo.FromMarket && len(h.All) > 0, from == "" && mtx.HasBanner(h):
 		return mtx.Read(s, h, o)
 	case len(h.Rows) == 0:
@@ -47,7 +51,7 @@ func readEntries(s *textio.Source, o *coo.Options) (*coo.Matrix, error) {
 		return metis.Read(s, h)
 	case from == coo.FromDIMACS, from == "" && dimacs.Detect(h):
 		return dimacs.Read(s, h, o)
-	case from == "" && o.Columns == "":
+	case from == "" && o.Columns == "" && !edgelist.IsBipartite(h):
 		if c, err := readUnmarked(s, h, o); c != nil || err != nil {
 			return c, err
 		}
@@ -62,7 +66,7 @@ func readUnmarked(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix
 	for i, r := range h.Rows {
 		rows[i] = textio.Dialect{Separator: textio.Blanks}.FieldsOf(r)
 	}
-	if err := refuseForeign(s, h, rows); err != nil {
+	if err := refuseForeign(s, h); err != nil {
 		return nil, err
 	}
 	if c, err := mtx.TryBare(s, rows, o); c != nil || err != nil {

@@ -2,87 +2,57 @@ package matio
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
-const knownFormats = "give Matrix Market, an edge list, METIS, DIMACS, .npy or .npz"
+// A foreign is a format that could be mistaken for an edge list. Its pattern is for the top
+// of a file, in lower case and without blanks round the lines.
+type foreign struct{ kind, remedy, pattern string }
 
-// refuseForeign refuses formats that could be mistaken for an edge list.
-func refuseForeign(s *textio.Source, h *textio.Head, rows [][][]byte) error {
-	first := strings.ToLower(string(textio.Trim(h.Rows[0].Text)))
-	starts := func(prefixes ...string) bool {
-		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(first, prefix) })
-	}
-	var kind string
-	remedy := knownFormats
-	switch {
-	case isNetlist(rows):
-		kind, remedy = "a SPICE netlist", "convert it with spice2edges"
-	case starts("<?xml", "<!doctype", "<html", "<graphml", "<gexf"):
-		kind = "XML or HTML"
-	case starts(`{"`, `[{`, `[[`, `{ "`) || first == "{" || first == "[":
-		kind = "JSON"
-	case starts("graph", "digraph", "strict ") && strings.HasSuffix(first, "{"):
-		kind = "DOT"
-	case first == "graph [" || first == "graph" || starts(`creator "`):
-		kind = "GML"
-	case starts("*vertices", "*network"):
-		kind = "a Pajek network"
-	case starts("version https://git-lfs"):
-		kind, remedy = "a Git LFS pointer", "fetch the file itself with git lfs pull"
-	case isHarwellBoeing(rows):
-		kind = "a Harwell-Boeing matrix"
-	case isFullMatrix(h):
-		kind, remedy = "a full symmetric matrix", `save it as .npy, or put the lines "%%MatrixMarket matrix array real general" and "n n" above its values, one a line`
-	default:
-		return nil
-	}
-	return s.Errorf(0, "this looks like %s, which is not read; %s, or if it is an edge list, give --from edges", kind, remedy)
+const (
+	knownFormats = "give Matrix Market, an edge list, METIS, DIMACS, .npy or .npz"
+	meshRemedy   = `list its edges as "u v weight", or save its Laplacian as Matrix Market`
+	// above is any comments at the top.
+	above = `\A(#.*\n)*`
+)
+
+var foreigners = []foreign{
+	{"a SPICE netlist", "convert it with spice2edges", `(?s)^(\*|\.op$).*^r\S+( +\S+){3}$|^r\S+( +\S+){3}$.*^(\*|\.(end|op)$)`},
+	{"XML or HTML", knownFormats, above + `<(\?xml|!doctype|html|graphml|gexf)`},
+	{"JSON", knownFormats, above + `(\{ ?"|\[[\[{]|[\[{]$)`},
+	{"DOT", knownFormats, above + `(graph|digraph|strict ).*\{$`},
+	{"GML", knownFormats, above + `(graph( \[)?$|creator ")`},
+	{"a Pajek network", knownFormats, `\A([#%].*\n)*\*(vertices|network)`},
+	{"a Git LFS pointer", "fetch the file itself with git lfs pull", `\Aversion https://git-lfs`},
+	{"a Harwell-Boeing matrix", knownFormats, `\A.*\n[\d ]+\n[a-z]{3} +\d+ +\d+ +\d+.*\n\(`},
+	{"an adjacency list from NetworkX", "save the graph with write_edgelist", `\A#.*\n# gmt .*\d{4}\n#`},
+	{"a raster", "list the edges between its cells", above + `(n(cols|rows) +\d+\nn(cols|rows) |north: |dsaa$|p[1-6]( +\d+ +\d+( +\d+)?\n(\d+\s+){4}|$))`},
+	{"a mesh", meshRemedy, above + `(ply$|[cn]?off( +\d+ +\d+ +\d+\n(\S+ ){2}\S+\n-?\d|$)|solid\b.*\nfacet |\$(meshformat|nodes)$|meshversionformatted|\*(heading|node)\b)|\A# vtk datafile`},
+	{"an OBJ mesh", meshRemedy, above + `((mtllib|o|g|s|usemtl|#).*\n)*(v( +[-+.\de]+){3,}\n(#.*\n)*){3}`},
 }
 
-// isNetlist looks for resistors' cards, and a comment or a command as SPICE has them.
-func isNetlist(rows [][][]byte) bool {
-	resistors, marks := 0, 0
-	for _, fields := range rows {
-		if len(fields) > 0 && len(fields[0]) > 0 {
-			first := fields[0]
-			resistors += textio.OneIf(len(fields) == 4 && first[0]|0x20 == 'r' && len(first) > 1)
-			marks += textio.OneIf(first[0] == '*' || bytes.EqualFold(first, []byte(".end")) || bytes.EqualFold(first, []byte(".op")))
+// refuseForeign names a format that is not read.
+func refuseForeign(s *textio.Source, h *textio.Head) error {
+	const mostLines, mostBytes = 500, 200
+	var top []byte
+	// Each has a line that starts with no digit, which spares most edge lists the patterns.
+	words := false
+	rows := h.All
+	if len(rows) > mostLines {
+		rows = slices.Concat(rows[:mostLines/2], rows[len(rows)-mostLines/2:])
+	}
+	for _, r := range rows {
+		line := bytes.ToLower(textio.Trim(r.Text[:min(len(r.Text), mostBytes)]))
+		top = append(append(top, bytes.ReplaceAll(line, []byte("\t"), []byte(" "))...), '\n')
+		words = words || len(line) > 0 && !textio.AllDigits(line[:1])
+	}
+	for _, f := range foreigners {
+		if words && regexp.MustCompile("(?m)"+f.pattern).Match(top) {
+			return s.Errorf(0, "this looks like %s, which is not read; %s, or if it is an edge list, give --from edges", f.kind, f.remedy)
 		}
 	}
-	return resistors > 0 && marks > 0
-}
-
-// isHarwellBoeing looks for the type code, such as RSA, on the third line.
-func isHarwellBoeing(rows [][][]byte) bool {
-	if len(rows) < 4 || len(rows[2]) < 4 || len(rows[2][0]) != 3 || len(rows[3]) == 0 {
-		return false
-	}
-	return textio.AllNumeric(rows[1]) && textio.AllNumeric(rows[2][1:]) && bytes.HasPrefix(rows[3][0], []byte("("))
-}
-
-// isFullMatrix reports whether h is the top of a square, symmetric table of numbers.
-func isFullMatrix(h *textio.Head) bool {
-	const leastSize, mostCompared = 4, 32
-	d := textio.SniffDialect(h.Rows, leastSize, textio.AllNumeric)
-	n := len(d.FieldsOf(h.Rows[0]))
-	if n < leastSize || len(h.Rows) > n || h.Whole && len(h.Rows) < n {
-		return false
-	}
-	var table [][][]byte
-	for i, r := range h.Rows[:min(len(h.Rows), mostCompared)] {
-		fields := d.FieldsOf(r)
-		if table = append(table, fields); len(fields) != n || !textio.AllNumeric(fields) {
-			return false
-		}
-		for j := range i {
-			if !bytes.Equal(fields[j], table[j][i]) {
-				return false
-			}
-		}
-	}
-	return true
+	return nil
 }

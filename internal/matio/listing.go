@@ -56,6 +56,9 @@ func Read(s *textio.Source, o *coo.Options) (*Listing, error) {
 	default:
 		err = c.asMatrix(l)
 	}
+	if err == nil && o.From == "" && !o.Compensate && l.looksLikeAffinity() {
+		s.Warn(0, "this is read as a system's matrix, but with its diagonal of ones and no negative entry it looks like an affinity; --from %s confirms that, and --graph reads it as a graph's weights", reading.From)
+	}
 	return l, err
 }
 
@@ -88,17 +91,24 @@ func (c file) isAdjacency() bool {
 	return !found
 }
 
-// pair names the ends of an arc in a message.
-func (c file) pair(u, v int32) string {
-	names := labels.OfUnknowns(c.Problem)
+// pairName names the ends of an arc in a message.
+func pairName(p *format.Problem, u, v int32) string {
+	names := labels.OfUnknowns(p)
 	return "(" + names.Name(int(u)) + ", " + names.Name(int(v)) + ")"
+}
+
+// looksLikeAffinity reports whether l is a matrix with ones on its diagonal, and positive entries beside it.
+func (l *Listing) looksLikeAffinity() bool {
+	const printing = 1e-6
+	return l.diagonal != nil && !slices.ContainsFunc(l.diagonal, func(d float64) bool { return math.Abs(d-1) > printing }) &&
+		l.graph.Edges() > 0 && !slices.ContainsFunc(l.graph.Weight, positive)
 }
 
 func (c file) asGraph(l *Listing, o *coo.Options) error {
 	listsEdges := c.Problem.Reading.From == coo.FromEdges // A matrix's diagonal is ignored, whatever its sign.
 	if a, line, found := c.Arcs.Find(c.Source.On, func(a coo.Entry) bool { return a.W < 0 && (a.U != a.V || listsEdges) }); found {
-		return c.Source.Errorf(line, "the edge %s has the negative weight %g, and a graph's cannot be; correct it, or give a system with signs as a matrix with its diagonal, in Matrix Market",
-			c.pair(a.U, a.V), a.W)
+		return c.Source.Errorf(line, "the edge %s has the negative weight %g, and a graph's cannot be; correct it, or give a system with signs as a matrix with its diagonal: in Matrix Market, or as lines \"row column value\" with --from mtx",
+			pairName(c.Problem, a.U, a.V), a.W)
 	}
 	if c.Problem.Reading.Resistances {
 		if err := c.invertLengths(l); err != nil {

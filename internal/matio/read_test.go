@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/internal/matio/coo"
-	"github.com/sddkit/sddkit/internal/matio/edgelist"
 	"github.com/sddkit/sddkit/internal/matio/npy/npytest"
+	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -69,7 +69,7 @@ func TestMatrixMarket(t *testing.T) {
 		"no unknowns":      {text: symmetricBanner + "0 0 0\n", want: ":"},
 		"one unknown":      {text: generalBanner + "1 1 1\n1 1 4\n", want: "1 2: 1-2=4"},
 		"free form":        {text: "A title\n%%matrixmarket  MATRIX Coordinate Real Symmetric\n\n%\n  3\t3 5\n 1 1 1D0 % note\n\n02 1 -1.\n2 2 +3\n% note\n3.0 2 -.2E1\n3   3   2  ", want: path123},
-		"decimal commas":   {text: symmetricBanner + "2;2;1\n2;1;1,500\n", want: "1 2: 1-2=1.5"},
+		"decimal commas":   {text: symmetricBanner + "2;2;1\n2;1;1,500\n", want: "1 2: 1-2=1.5", says: "decimal comma"},
 		"from zero":        {text: symmetricBanner + "3 3 2\n2 1 2\n1 0 1\n", want: "0 1 2: 0-1=1 1-2=2", says: "0-based"},
 		"no banner":        {text: pathEntries, want: path123, says: "no banner.*--from edges"},
 		"no banner, both":  {text: "2 2 4\n1 1 1\n1 2 -1\n2 1 -1\n2 2 1\n", want: "1 2: 1-2=1", says: "no banner"},
@@ -84,24 +84,24 @@ func TestMatrixMarket(t *testing.T) {
 
 func TestEdgeLists(t *testing.T) {
 	checkReadings(t, map[string]reading{
-		"plain":                {text: "a b\nb c 2\n", want: pathABC},
+		"plain":                {text: "a b\nb c 2\n", want: pathABC, says: "in:1: .*no weight.*--from edges"},
 		"SNAP":                 {text: "# FromNodeId\tToNodeId\n3\t2\n2\t3\n1\t2\n2\t1\n3\t3\n", want: unweighted123},
 		"KONECT":               {text: "% sym\n% 2 3 3\n1 2\t1 1999\n2  3 2\t2001 \n", want: path123},
-		"comments":             {text: "a b # one\n\n% note\nb c 2 # two\n", want: pathABC},
-		"NetworkX":             {text: "a b {}\nb c {'colour': 'red', 'weight': 2}\n", want: pathABC},
-		"sparse numbers":       {text: "2000000000 7 2\n7 -1\n", want: "-1 7 2000000000: -1-7=1 7-2000000000=2"},
+		"comments":             {text: "a b # one\n\n% note\nb c 2 # two\n", want: pathABC, says: "no weight"},
+		"NetworkX":             {text: "a b {}\nb c {'colour': 'red', 'weight': 2}\n", want: pathABC, says: "no weight"},
+		"sparse numbers":       {text: "2000000000 7 2\n7 -1\n", want: "-1 7 2000000000: -1-7=1 7-2000000000=2", says: "no weight"},
 		"spellings":            {text: "10 2.0 1\n1.0e+01 9007199254740993 2\n2 1E1 0\n", want: "2 10 9007199254740993: 2-10=1 10-9007199254740993=2"},
-		"beyond 64 bits":       {text: "100000000000000000001 9.0\n9 -1e20 2\n-3 -3\n", want: "-100000000000000000000 -3 9 100000000000000000001: -100000000000000000000-9=2 9-100000000000000000001=1"},
-		"leading zero":         {text: "10 01\n01 10.0 2\n", want: "10 01 10.0: 10-01=1 01-10.0=2"},
+		"beyond 64 bits":       {text: "100000000000000000001 9.0\n9 -1e20 2\n-3 -3\n", want: "-100000000000000000000 -3 9 100000000000000000001: -100000000000000000000-9=2 9-100000000000000000001=1", says: "no weight"},
+		"leading zero":         {text: "10 01\n01 10.0 2\n", want: "10 01 10.0: 10-01=1 01-10.0=2", says: "no weight"},
 		"tabs":                 {text: "New York\tSan Jose, CA\t2\n", want: "New York San Jose, CA: New York-San Jose, CA=2"},
 		"quotes":               {text: "\"a \"\"1\"\"\" \"#b\" 2\n", want: `a "1" #b: a "1"-#b=2`},
 		"commas in labels":     {text: "0,0 0,1 2.5\n", want: "0,0 0,1: 0,0-0,1=2.5"},
 		"blanks in CSV":        {text: "New York,Boston\nNew Haven, Boston\n", want: "New York Boston New Haven: New York-Boston=1 Boston-New Haven=1"},
-		"decimal commas":       {text: "a b 1,0\nb c 2,000\n", want: pathABC},
-		"semicolons":           {text: "sep=;\nFROM;TO;Weight\na;b;1\n;;\nb;c;2,000;\n", want: pathABC},
-		"Windows-1252":         {text: "K\xf6ln \x80 1\n", want: "Köln €: Köln-€=1"},
+		"decimal commas":       {text: "a b 1,0\nb c 2,000\n", want: pathABC, says: "decimal comma"},
+		"semicolons":           {text: "sep=;\nFROM;TO;Weight\na;b;1\n;;\nb;c;2,000;\n", want: pathABC, says: "decimal comma"},
+		"Windows-1252":         {text: "K\xf6ln \x80 1\n", want: "Köln €: Köln-€=1", says: "Windows-1252.*Köln"},
 		"header picks":         {text: "id,Target,Type,Source,weight\n0,b,x,a,1\n1,c,\"y,z\",b,2\n", want: pathABC},
-		"title and header":     {text: "Roads, 2020\n\nsource,target,weight\na,b,\nsource,target,weight\nb,c,2\n", want: pathABC},
+		"title and header":     {text: "Roads, 2020\n\nsource,target,weight\na,b,1\nsource,target,weight\nb,c,2\n", want: pathABC},
 		"header, no weight":    {text: "source,target,year\na,b,1999\nb,c,2000\n", want: unweightedABC, says: "--columns 1,2,3"},
 		"header of a pair":     {text: "protein1 protein2\na b\nb c\n", want: unweightedABC, says: "header"},
 		"header of letters":    {text: "u v\n1 2\n2 3\n", want: unweighted123},
@@ -114,8 +114,8 @@ func TestEdgeLists(t *testing.T) {
 		"semicolon in quotes":  {text: "a,\"b;c\"\n", want: "a b;c: a-b;c=1"},
 		"one edge":             {text: "7 3\n", want: "3 7: 3-7=1"},
 		"title with a number":  {text: "Road survey 2020\nsource target weight\na b 1\nb c 2\n", want: pathABC},
-		"title of two words":   {text: "Road survey\nsource target\na b\nb c\n", want: unweightedABC, says: "in:2: read as a header"},
-		"doubtful header":      {text: "start end\na b\nb c\n", want: unweightedABC, says: "in:1: read as a header"},
+		"title of two words":   {text: "Road survey\nsource target\na b\nb c\n", want: unweightedABC, says: "in:2: .*read as a header"},
+		"doubtful header":      {text: "start end\na b\nb c\n", want: unweightedABC, says: "in:1: .*read as a header"},
 		"names further down":   {text: "a b\nhead tail\nc d\n", want: "a b head tail c d: a-b=1 head-tail=1 c-d=1"},
 		"names below edges":    {text: "a b\nb c\nsource target\nc a\n", want: "a b c source target: a-b=1 a-c=1 b-c=1 source-target=1"},
 		"names as labels":      {text: "source target\ntarget sink\n", want: "source target sink: source-target=1 target-sink=1"},
@@ -164,12 +164,28 @@ func TestGraphFormats(t *testing.T) {
 	})
 }
 
-func TestRefusals(t *testing.T) {
+// A refusal is a file, and a pattern for its error.
+type refusal struct {
+	text, says string
+	options    coo.Options
+}
+
+func checkRefusals(t *testing.T, refusals []refusal) {
 	defer limitMemory(1 << 30)()
-	for _, test := range []struct {
-		text, says string
-		options    coo.Options
-	}{
+	for _, test := range refusals {
+		for _, size := range []int{env.ChunkSize, 5} {
+			restore := withSetting(&env.ChunkSize, size)
+			_, _, err := load(test.text, test.options)
+			if restore(); err == nil || !regexp.MustCompile(test.says).MatchString(err.Error()) {
+				t.Errorf("%s gives the error %v, want %s", textio.Quoted([]byte(test.text)), err, test.says)
+				break
+			}
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	checkRefusals(t, []refusal{
 		{text: "", says: "in: .*empty"},
 		{text: "# only\n\n", says: "empty"},
 		{text: "source,target,weight\n", says: "no edges"},
@@ -187,7 +203,7 @@ func TestRefusals(t *testing.T) {
 		{text: "a b 1e308\nb c 1e308\n", says: "scale"},
 		{text: "a b 1e-320\n", says: "in:1: .*short", options: coo.Options{Resistances: true}},
 		{text: "a,b\nc,d\n", says: "no header has", options: coo.Options{Columns: "x,y"}},
-		{text: "1 2\n", says: "in:1: .*2 of the 3", options: coo.Options{Columns: "1,2,3"}},
+		{text: "1 2\n", says: "in:1: .*column 3 is empty", options: coo.Options{Columns: "1,2,3"}},
 		{text: symmetricBanner + pathEntries, says: "--columns is for edge lists", options: coo.Options{Columns: "1,2"}},
 		{text: symmetricBanner, says: "size line is missing"},
 		{text: symmetricBanner + "3 3\n", says: "in:2: the size line"},
@@ -243,11 +259,11 @@ func TestRefusals(t *testing.T) {
 		{text: sparse("csr", []float64{1}, "indptr", indices(0, 1, 1, 1), "indices", indices(3)), says: "out of range"},
 		{text: sparse("csr", []float64{1}, "indptr", indices(0, 1, 0, 1), "indices", indices(1)), says: "out of range"},
 		{text: sparse("csr", []float64{1}), says: "indptr.npy.*missing"},
-		{text: sparse("dia", []float64{1}), says: "tocsr"},
+		{text: sparse("lil", []float64{1}), says: "tocsr"},
 		{text: npz("arr_0", indices(1)), says: "save_npz"},
 		{text: sparse("csr", nil)[:60], says: "zip"},
 		{text: "* grid\nR1 1 2 100\n.end\n", says: "spice2edges"},
-		{text: "0 1 1 0\n1 0 0 1\n1 0 0 1\n0 1 1 0\n", says: "full symmetric matrix.*--from edges"},
+		{text: "0 1 1 0\n1 0 0 1\n1 0 0 1\n0 1 1 0\n", says: "full matrix.*--from edges"},
 		{text: "<?xml version=\"1.0\"?>\n", says: "XML"},
 		{text: "graph G {\na -- b\n}\n", says: "DOT"},
 		{text: "*Vertices 2\n*Edges\n1 2\n", says: "Pajek"},
@@ -255,21 +271,12 @@ func TestRefusals(t *testing.T) {
 		{text: "MATLAB 5.0 MAT-file", says: "mmwrite"},
 		{text: "a.mtx" + strings.Repeat("\x00", 252) + "ustar", says: "tar"},
 		{text: "\x7fELF\x00\x00", says: "binary"},
-	} {
-		for _, size := range []int{env.ChunkSize, 5} {
-			restore := withSetting(&env.ChunkSize, size)
-			_, _, err := load(test.text, test.options)
-			if restore(); err == nil || !regexp.MustCompile(test.says).MatchString(err.Error()) {
-				t.Errorf("%s gives the error %v, want %s", textio.Quoted([]byte(test.text)), err, test.says)
-				break
-			}
-		}
-	}
+	})
 }
 
 func TestCheckColumns(t *testing.T) {
 	for columns, good := range map[string]bool{"1,2": true, "a, b,5": true, "1": false, "1,1": false, "0,1": false, "a,,b": false, "1,2,3,4": false} {
-		if err := edgelist.CheckColumns(columns); (err == nil) != good {
+		if err := table.CheckColumns(columns); (err == nil) != good {
 			t.Errorf("--columns %s: %v", columns, err)
 		}
 	}

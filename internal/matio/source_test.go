@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 
@@ -23,6 +24,7 @@ import (
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/matio/npy/npytest"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
@@ -47,7 +49,7 @@ func utf16(order unicode.Endianness, mark unicode.BOMPolicy, text string) string
 }
 
 func TestEveryWayOfSavingAFile(t *testing.T) {
-	readings := map[string]reading{"bzip2": {text: bzippedPath, want: pathABC}}
+	readings := map[string]reading{"bzip2": {text: bzippedPath, want: pathABC, says: "no weight"}}
 	for clean, want := range map[string]string{
 		symmetricBanner + pathEntries: path123, "source,target,weight\na,b,1\nb,c,2\n": pathABC, "1 2 1\n2 3 2\n": path123,
 		"4 2 1\n2 1\n1 1 4 2\n\n2 2\n": "1 2 3 4: 1-2=1 2-4=2", "p sp 3 2\na 1 2 1\na 2 3 0.5\n": path123,
@@ -55,13 +57,14 @@ func TestEveryWayOfSavingAFile(t *testing.T) {
 		for way, text := range map[string]string{
 			"CRLF": strings.ReplaceAll(clean, "\n", "\r\n"), "CR": strings.ReplaceAll(clean, "\n", "\r"), "CRCRLF": strings.ReplaceAll(clean, "\n", "\r\r\n"),
 			"mixed": strings.Replace(clean, "\n", "\r", 2), "unended": strings.TrimSuffix(clean, "\n"), "padded": "\n\n" + strings.ReplaceAll(clean, "\n", " \n") + "\n\x1a",
-			"BOM": "\ufeff" + clean, "UTF-16LE": utf16(unicode.LittleEndian, unicode.UseBOM, clean), "UTF-16BE": utf16(unicode.BigEndian, unicode.IgnoreBOM, clean),
+			"BOM": "\ufeff" + clean, "UTF-16LE": utf16(unicode.LittleEndian, unicode.UseBOM, clean), "UTF-16BE": utf16(unicode.BigEndian, unicode.UseBOM, clean),
 			"gzip": compress("gzip", clean), "two members": compress("gzip", clean[:9]) + compress("gzip", clean[9:]),
 			"zstd": compress("zstd", clean), "xz": compress("xz", clean), "twice": compress("gzip", compress("zstd", "\ufeff"+clean)),
 		} {
 			readings[way+" "+textio.Quoted([]byte(clean))] = reading{text: text, want: want}
 		}
 	}
+	readings["no mark"] = reading{text: utf16(unicode.BigEndian, unicode.IgnoreBOM, "1 2 1\n2 3 2\n"), want: path123, says: "UTF-16"}
 	checkReadings(t, readings)
 }
 
@@ -190,3 +193,41 @@ const bzippedPath = "\x42\x5a\x68\x39\x31\x41\x59\x26\x53\x59\xd5\xa6\xca\x6b\x0
 
 // pastHead is how much of a file is looked at before it is parsed.
 const pastHead = 64 << 10
+
+func TestAnXZFileCutBetweenBlocksIsRefused(t *testing.T) {
+	var packed bytes.Buffer
+	w, _ := xz.WriterConfig{DictCap: 1 << 12, BlockSize: 6}.NewWriter(&packed)
+	_, _ = io.WriteString(w, "a b 1\nb c 2\n")
+	_ = w.Close()
+	whole := packed.String()
+	for end := len("\xfd7zXZ\x00"); end < len(whole); end++ {
+		if _, _, err := load(whole[:end], coo.Options{}); err == nil {
+			t.Errorf("%d of %d bytes are accepted", end, len(whole))
+		}
+	}
+	checkReadings(t, map[string]reading{"whole": {text: whole, want: pathABC}, "padded": {text: whole + "\x00\x00\x00\x00", want: pathABC}})
+}
+
+// A counter counts the bytes of the large arrays.
+type counter struct{ bytes atomic.Int64 }
+
+func (c *counter) Allocate(size int, _ bool) []byte {
+	c.bytes.Add(int64(size))
+	return make([]byte, size)
+}
+
+func TestAHeaderInAPipeTakesNoMemoryBeforeItsDataArrive(t *testing.T) {
+	defer limitMemory(1 << 40)()
+	for _, text := range []string{
+		symmetricBanner + "10000000 10000000 30000000\n1 1 1\n", symmetricBanner + "10000000 10000000 2\n1 1 1.000000\n",
+		"%%MatrixMarket matrix array real general\n5000 5000\n1\n", "p sp 10000000 30000000\na 1 2 1\n", "10000000 30000000\n2\n1\n",
+		npytest.Array("<f8", false, "5000, 5000", []float64{1}),
+	} {
+		var taken counter
+		restore := withSetting(&env.On, &host.Host{Runner: on.Runner, Allocator: &taken})
+		_, err := listingOf(text, &coo.Options{})
+		if restore(); !strings.Contains(fmt.Sprint(err), "cut short") || taken.bytes.Load() > 1<<20 {
+			t.Errorf("%q takes %d bytes, and gives %v", text, taken.bytes.Load(), err)
+		}
+	}
+}

@@ -50,7 +50,7 @@ func (c file) refuseAsymmetry(h *coo.Halves, diagonal []float64) error {
 	if !slices.ContainsFunc(h.Lower.Weight, positive) && !slices.ContainsFunc(h.Upper.Weight, positive) {
 		remedy += "; if it is a graph's adjacency matrix, give --graph"
 	}
-	return c.Source.Errorf(0, "the matrix is not symmetric: entry %s is %g, but %s is %g; %s", c.pair(v, u), 0-lower, c.pair(u, v), 0-upper, remedy)
+	return c.Source.Errorf(0, "the matrix is not symmetric: entry %s is %g, but %s is %g; %s", pairName(c.Problem, v, u), 0-lower, pairName(c.Problem, u, v), 0-upper, remedy)
 }
 
 func (c file) refuseBothTriangles(h *coo.Halves, otherRemedy string) error {
@@ -59,5 +59,5 @@ func (c file) refuseBothTriangles(h *coo.Halves, otherRemedy string) error {
 		return nil
 	}
 	return c.Source.Errorf(0, "the banner says symmetric, but both triangles are stored: it has %s and its mirror %s; keep one triangle, or change the banner to general%s",
-		c.pair(v, u), c.pair(u, v), otherRemedy)
+		pairName(c.Problem, v, u), pairName(c.Problem, u, v), otherRemedy)
 }

@@ -1,6 +1,9 @@
 package textio
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 // refuseBinary refuses the start of a file that is not text.
 func (s *Source) refuseBinary(text []byte) error {
@@ -15,6 +18,8 @@ func (s *Source) refuseBinary(text []byte) error {
 		kind = "a zip archive or a workbook; unpack it, or save the sheet as CSV"
 	case bytes.HasPrefix(text, []byte("MATLAB ")), bytes.HasPrefix(text, []byte("\x89HDF")):
 		kind = "a MATLAB or HDF5 file; save the matrix as Matrix Market, with mmwrite"
+	case slices.ContainsFunc([]string{"II*\x00", "MM\x00*", "II+\x00", "\x89PNG", "\xff\xd8\xff"}, func(magic string) bool { return bytes.HasPrefix(text, []byte(magic)) }):
+		kind = "a TIFF, PNG or JPEG raster; gdal_translate -of AAIGrid converts it to a grid in text"
 	case bytes.IndexByte(text[:min(len(text), 1024)], 0) >= 0, bytes.HasPrefix(text, []byte("\x93NUMPY")):
 		kind = "binary data of a kind that cannot be read here; check that it is the right file, and whole"
 	default:

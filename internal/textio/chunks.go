@@ -65,7 +65,11 @@ func (s *Source) ParseChunks(newParser func() ChunkParser) error {
 			cutter.claimed = cutter.file.start
 		}
 	}
-	return runRelay(s.On, func() runner { return &chunkRunner{cutter: cutter, parser: newParser()} })
+	err := runRelay(s.On, func() runner { return &chunkRunner{cutter: cutter, parser: newParser()} })
+	if err == nil {
+		s.reportGuesses()
+	}
+	return err
 }
 
 // A plainFile is a text from which each thread reads its own chunks, since one thread

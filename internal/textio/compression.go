@@ -12,7 +12,6 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 )
 
 // A compressed file may expand to freeExpansion bytes, plus what its header accounts
@@ -42,7 +41,7 @@ func codecOf(head []byte) *codec {
 	case has(0, "BZh") && (has(4, "1AY&") || has(4, "\x17\x72\x45\x38")):
 		return &codec{"bzip2", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }}
 	case has(0, "\xfd7zXZ\x00"):
-		return &codec{"xz", func(r io.Reader) (io.Reader, error) { return xz.NewReader(r) }}
+		return &codec{"xz", openXZ}
 	}
 	return nil
 }

@@ -4,9 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"slices"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 )
 
 // Blanks stands for a separator of any run of spaces and tabs.
@@ -23,6 +20,11 @@ type Dialect struct {
 	Separator byte
 	// Decimal is empty if nothing shows which mark is the decimal one.
 	Decimal string
+	// Infinite makes infinity a number, as it is for a resistance.
+	Infinite bool
+	// guesses is nil for a mere look at the text. Asked says that Decimal is no guess.
+	guesses *guesses
+	asked   bool
 }
 
 // A Splitter cuts lines into fields, for one thread.
@@ -124,17 +126,6 @@ func cutQuoted(line []byte) (field, rest []byte, closed bool) {
 	return nil, nil, false
 }
 
-// Label returns a field as UTF-8, without the guard that CSV puts before a formula.
-func (d Dialect) Label(field []byte) []byte {
-	if d.Separator == ',' && len(field) > 1 && field[0] == '\'' && needsGuard(string(field[1:])) {
-		field = field[1:]
-	}
-	if !utf8.Valid(field) {
-		field, _ = charmap.Windows1252.NewDecoder().Bytes(field) // Every byte decodes.
-	}
-	return field
-}
-
 // SniffDialect finds how rows are written. It goes by their later half, since a title or
 // a header may come first. The separator is the first with which they all fit, or else
 // the first that gives them all, or most of them, the least number of fields.
@@ -175,8 +166,9 @@ func (d Dialect) separates(r Row, fields [][]byte) bool {
 }
 
 // WithDecimal returns d with the decimal mark that was asked for, or else that the numbers in rows show.
-func (d Dialect) WithDecimal(asked string, rows []Row, numbers func(fields [][]byte) [][]byte) Dialect {
-	if d.Decimal = asked; asked != "" {
+// What it has to guess, ParseChunks reports.
+func (s *Source) WithDecimal(d Dialect, asked string, rows []Row, numbers func(fields [][]byte) [][]byte) Dialect {
+	if d.Decimal, d.asked, d.guesses = asked, asked != "", s.guesses; d.asked {
 		return d
 	}
 	if !slices.ContainsFunc(rows, func(r Row) bool { return bytes.IndexByte(r.Text, ',') >= 0 }) {

@@ -9,7 +9,7 @@ import (
 	"strconv"
 )
 
-// Number returns a field's value, which is finite.
+// Number returns a field's value, which is finite unless the dialect says otherwise.
 func (s *Splitter) Number(field []byte) (float64, error) {
 	if len(field) > 0 && cap(field) >= padding && s.Decimal != DecimalComma {
 		scanner := s.FloatScanner
@@ -21,6 +21,9 @@ func (s *Splitter) Number(field []byte) (float64, error) {
 	var room [40]byte
 	plain, err := s.respell(room[:0], field)
 	if err != nil {
+		if x, _ := strconv.ParseFloat(string(field), 64); s.Infinite && math.IsInf(x, 1) {
+			return x, nil
+		}
 		return 0, err
 	}
 	x, err := strconv.ParseFloat(string(plain), 64)
@@ -36,6 +39,9 @@ func (s *Splitter) Number(field []byte) (float64, error) {
 }
 
 func errNotNumber(field []byte) error {
+	if len(field) == 0 {
+		return errors.New("a value is empty; fill it in")
+	}
 	if x, err := strconv.ParseFloat(string(field), 64); err == nil && (math.IsNaN(x) || math.IsInf(x, 0)) {
 		return fmt.Errorf("%s is not a finite number; correct or remove it", Quoted(field))
 	}
@@ -47,6 +53,11 @@ func (d Dialect) respell(dst, field []byte) ([]byte, error) {
 	mark, group, err := d.marks(field)
 	if err != nil {
 		return nil, err
+	}
+	if !d.asked && mark == ',' && bytes.ContainsAny(field, ",.") {
+		d.guesses.note(decimalGuess, field)
+	} else if !d.asked && bytes.IndexByte(field, ',') >= 0 {
+		d.guesses.note(thousandsGuess, field)
 	}
 	for rest := field; len(rest) > 0; rest = rest[1:] {
 		switch c := rest[0]; {

@@ -85,30 +85,6 @@ func (p *numberParser) parseLine(line []byte) error {
 	return err
 }
 
-// ValueColumns returns the columns under a header that have a number in any of rows, so
-// that one of remarks is left out. It returns nil if that is all of them, or none.
-func (d Dialect) ValueColumns(header [][]byte, rows []Row) (picks []int) {
-	numeric := make([]bool, len(header))
-	for _, r := range rows {
-		fields := d.FieldsOf(r)
-		if len(fields) > len(header) {
-			return nil
-		}
-		for j, field := range fields {
-			numeric[j] = numeric[j] || LooksNumeric(field)
-		}
-	}
-	for j := range numeric {
-		if numeric[j] {
-			picks = append(picks, j)
-		}
-	}
-	if len(picks) == len(header) {
-		return nil
-	}
-	return picks
-}
-
 // Pick returns the fields in the given columns, as far as there are any, or all if picks is nil.
 func Pick(fields [][]byte, picks []int) [][]byte {
 	if picks == nil {

@@ -11,8 +11,6 @@ import (
 	"os"
 	"slices"
 
-	"golang.org/x/text/encoding/unicode"
-
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -36,6 +34,7 @@ type Source struct {
 	stream    bool
 	// folding says that r is a folder.
 	folding bool
+	guesses *guesses
 }
 
 // A Log takes messages for the user. A warning is a guess, which may have changed the numbers.
@@ -69,7 +68,7 @@ const magicLength = max(format.SniffLen, 8)
 
 // Open looks at the start of r. Messages call it name.
 func Open(env Env, r io.Reader, name string) (*Source, error) {
-	s := &Source{Env: env, Name: name, r: r, size: -1}
+	s := &Source{Env: env, Name: name, r: r, size: -1, guesses: new(guesses)}
 	if file, ok := r.(*os.File); ok && s.inspect(file) {
 		return s, nil
 	}
@@ -134,21 +133,6 @@ func (s *Source) Rest() io.Reader {
 // filter makes r, which reads from s.Rest, the source's reader.
 func (s *Source) filter(r io.Reader) { s.r, s.ended, s.size = r, false, -1 }
 
-const byteOrderMark = "\xef\xbb\xbf"
-
-// decodeText turns UTF-16 into UTF-8, and drops a byte-order mark.
-func (s *Source) decodeText() error {
-	b := s.buffer
-	little := bytes.HasPrefix(b, []byte("\xff\xfe")) || len(b) >= 4 && b[0] != 0 && b[1] == 0 && b[2] != 0 && b[3] == 0
-	big := bytes.HasPrefix(b, []byte("\xfe\xff")) || len(b) >= 4 && b[0] == 0 && b[1] != 0 && b[2] == 0 && b[3] != 0
-	if little || big {
-		s.filter(unicode.UTF16(unicode.Endianness(little), unicode.UseBOM).NewDecoder().Reader(s.Rest()))
-	}
-	err := s.fill(magicLength)
-	s.buffer = bytes.TrimPrefix(s.buffer, []byte(byteOrderMark))
-	return err
-}
-
 // HasPrefix reports whether the unread bytes start with magic, which has at most eight.
 func (s *Source) HasPrefix(magic string) bool { return bytes.HasPrefix(s.buffer, []byte(magic)) }
 
@@ -208,13 +192,26 @@ func (s *Source) Slurp() ([]byte, error) {
 // Expect refuses a header that promises more than the file or the memory holds. Otherwise
 // it lets a compressed file expand to as much as the header accounts for.
 func (s *Source) Expect(line int, promise string, leastFile, leastMemory float64) error {
-	if s.size >= 0 && leastFile > float64(s.size) {
-		return s.Errorf(line, "the header declares %s, but the file has only %s; it is cut short, or the header is wrong", promise, ByteCount(float64(s.size)))
-	}
-	if limit := float64(s.Memory); leastMemory > limit {
+	const negligible, vouching = 1 << 20, 8
+	if limit := float64(s.Memory); leastMemory > limit && (s.size < 0 || leastFile <= float64(s.size)) {
 		return s.Errorf(line, "%s need at least %s of memory, and there is %s here; check the header, or use a larger machine", promise, ByteCount(leastMemory), ByteCount(limit))
 	}
 	s.allow(8 * min(leastFile, leastMemory))
+	size := s.size
+	if size < 0 && leastFile > negligible {
+		// A pipe has no size, so a share of its bytes must arrive before memory is taken for the rest.
+		for have := headSize; !s.ended && float64(len(s.buffer)) < leastFile/vouching; have *= 2 {
+			if err := s.fill(have); err != nil {
+				return err
+			}
+		}
+		if s.ended {
+			size = int64(len(s.buffer))
+		}
+	}
+	if size >= 0 && leastFile > float64(size) {
+		return s.Errorf(line, "the header declares %s, but the file has only %s; it is cut short, or the header is wrong", promise, ByteCount(float64(size)))
+	}
 	return nil
 }
 
@@ -277,6 +274,6 @@ func (s *Source) Fork() (*Source, *Head, error) {
 
 // Member returns a source for a file inside s, which must be no longer than size.
 func (s *Source) Member(name string, r io.Reader, size int64) (*Source, error) {
-	member := &Source{Env: s.Env, Name: s.Name + " (" + name + ")", r: r, size: size}
+	member := &Source{Env: s.Env, Name: s.Name + " (" + name + ")", r: r, size: size, guesses: s.guesses}
 	return member, member.fill(magicLength)
 }

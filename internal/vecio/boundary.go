@@ -36,7 +36,7 @@ func ReadFixed(s *textio.Source, names *labels.Names, o *coo.Options) (fixed []i
 		return nil, nil, err
 	}
 	slices.Sort(fixed)
-	if values, err = s.MakeColumns(t.line, len(fixed), t.width); err == nil {
+	if values, err = s.MakeColumns(t.Line, len(fixed), len(t.Values)); err == nil {
 		for i, u := range fixed {
 			textio.ScatterRows(values, i, rows[u])
 		}
@@ -55,9 +55,10 @@ func ReadGround(s *textio.Source, names *labels.Names, o *coo.Options) (*Ground,
 	t, err := openList(s, names, o)
 	if err != nil {
 		return nil, err
-	} else if t.width != 1 {
-		return nil, s.Errorf(t.line, `the line has %d values, where --ground takes "label weight"`, t.width)
+	} else if len(t.Values) != 1 {
+		return nil, s.Errorf(t.Line, `the line has %d values, where --ground takes "label weight"`, len(t.Values))
 	}
+	t.Infinite = o.Resistances
 	g := &Ground{conductance: memory.Make[float64](s.On, names.Len())}
 	err = t.each(func(u int32, values []float64) error {
 		switch w := values[0]; {

@@ -3,6 +3,7 @@ package vecio
 import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/edgelist"
+	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -12,19 +13,13 @@ func ReadVertices(s *textio.Source, names *labels.Names) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := textio.SniffDialect(h.Rows, 1, func(fields [][]byte) bool { return edgelist.HasField(names, fields[0]) })
-	for _, r := range h.Rows[:min(len(h.Rows), textio.MostTitleRows)] {
-		fields := d.FieldsOf(r)
-		if names.Has(textio.Trim(r.Text)) || len(fields) > 0 && names.Has(fields[0]) {
-			break
-		} else if len(fields) == 1 && edgelist.FindColumn(fields, edgelist.LabelNames) == 0 {
-			s.Skip(h, r)
-			break
-		}
+	t, err := table.Open(s, h, table.Spec{Labels: 1, Known: names.Has})
+	if err != nil {
+		return nil, err
 	}
 	var vertices []int32
 	err = s.ParseChunks(func() textio.ChunkParser {
-		return &vertexParser{names: names, Splitter: d.NewSplitter(), all: &vertices}
+		return &vertexParser{table: t, names: names, Splitter: t.NewSplitter(), all: &vertices}
 	})
 	if err == nil && len(vertices) == 0 {
 		err = s.Errorf(0, "the list is empty; give one label a line")
@@ -34,6 +29,7 @@ func ReadVertices(s *textio.Source, names *labels.Names) ([]int32, error) {
 
 // A vertexParser is one thread's part in ReadVertices.
 type vertexParser struct {
+	table *table.Table
 	names *labels.Names
 	*textio.Splitter
 	vertices []int32
@@ -45,8 +41,18 @@ func (p *vertexParser) Parse(c *textio.Chunk) error {
 	return c.Alternate(nil, p.parseLine, func() int { return 0 })
 }
 
-// parseLine takes the whole line for a label if it is one, and otherwise each of its fields.
+// parseLine takes the labels' column of a table that has several. Otherwise it takes the whole
+// line for a label if it is one, or else each of its fields.
 func (p *vertexParser) parseLine(line []byte) error {
+	if len(p.table.Header) > 1 {
+		fields, err := p.table.Record(p.Splitter, line)
+		if fields == nil {
+			return err
+		}
+		v, err := p.names.LookUp(p.Label(fields[p.table.Labels[0]]))
+		p.vertices = append(p.vertices, v)
+		return err
+	}
 	whole := p.Label(textio.Trim(line))
 	v, unknown := p.names.LookUp(whole)
 	if unknown == nil {

@@ -76,7 +76,7 @@ func RenumberFromZero(s *textio.Source, arcs *List, rows, columns int, sorted *S
 		return false, s.Errorf(line, "the index 0 is out of range: indices run from 1 to %d", rows)
 	}
 	arcs.Update(s.On, func(a *Entry) { a.U, a.V = a.U+1, a.V+1 })
-	s.Notice(0, "the indices run from 0, not from 1 as the format has them; they are read as 0-based")
+	WarnFromZero(s)
 	return true, nil
 }
 
@@ -108,4 +108,9 @@ func ParseIndex(field []byte, most int) (int32, error) {
 		return 0, fmt.Errorf("the index %s is out of range: the header allows 1 to %d", textio.Quoted(field), most)
 	}
 	return int32(index - 1), nil
+}
+
+// WarnFromZero announces that a file's indices are taken to start at 0.
+func WarnFromZero(s *textio.Source) {
+	s.Warn(0, "the indices run from 0, not from 1 as the format has them; they are read as 0-based, unless you add 1 to each")
 }

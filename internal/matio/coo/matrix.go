@@ -25,7 +25,7 @@ const (
 // Options are the reading flags. Each string is empty where the content is to decide.
 type Options struct {
 	From, Columns, Mirrors, Decimal string
-	Graph, Resistances              bool
+	Graph, Resistances, Compensate  bool
 }
 
 // A Storage says which of a symmetric matrix's entries a file lists.

@@ -5,24 +5,26 @@ import (
 
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // ReadNamed reads an edge list whose labels must be among names.
 func ReadNamed(s *textio.Source, h *textio.Head, names *labels.Names, weighted bool) (*coo.List, error) {
-	layout, err := readLayout(s, h, &coo.Options{}, names)
+	spec := table.Spec{Known: names.Has}
+	if weighted {
+		spec.Values = table.Weight
+	}
+	r, err := newReader(s, h, spec)
 	if err != nil {
 		return nil, err
 	}
-	if !weighted {
-		layout.weight = -1
-	}
-	ids := labels.NewInterner()
-	arcs, err := layout.readArcs(s, ids)
+	arcs, err := r.read()
 	if err != nil {
 		return nil, err
 	}
-	texts := ids.Texts(s.On)
+	r.settleMixed(arcs, false)
+	texts := r.ids.Texts(s.On)
 	label := func(dst []byte, id int32) []byte {
 		if id < 0 {
 			return append(dst, texts[^id]...)

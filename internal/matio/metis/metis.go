@@ -88,7 +88,9 @@ func Try(s *textio.Source, rows [][][]byte) (*coo.Matrix, error) {
 		return c, nil
 	case titles > 0:
 		return nil, nil
-	case ragged || narrowest == 1 && len(rows) > header.n/2 || narrowest > 3 && len(rows) != header.m:
+	case ragged, narrowest == 1, narrowest > 3 && len(rows) != header.m, named && len(rows) != header.m:
+		return nil, fmt.Errorf("%w; if the file is an edge list and not METIS, give --from edges", err)
+	case len(rows) != header.m && header.isCutShort(rows):
 		return nil, fmt.Errorf("%w; if the file is an edge list and not METIS, give --from edges", err)
 	}
 	return nil, nil
@@ -191,4 +193,27 @@ func (r *reader) parseLine(u int32, line []byte) error {
 		r.arcs, r.loops = append(r.arcs, a), r.loops+textio.OneIf(a.V == u)
 	}
 	return nil
+}
+
+// isCutShort reports whether rows, which h admits, are the top of a METIS file: each edge
+// among their vertices stands on both its ends' lines, as it hardly would in an edge list.
+func (h header) isCutShort(rows [][][]byte) bool {
+	listed := map[[2]int64]bool{}
+	for u, fields := range rows {
+		for i := h.skipped; i < len(fields); i += h.stride {
+			if v, _ := textio.ParseWhole(fields[i]); v >= 1 && v <= int64(len(rows)) {
+				listed[[2]int64{int64(u + 1), v}] = true
+			} else if v < 1 {
+				return false
+			}
+		}
+	}
+	for edge := range listed {
+		// The last line may itself be cut.
+		if edge[0] == edge[1] || !listed[[2]int64{edge[1], edge[0]}] && edge[1] != int64(len(rows)) {
+			return false
+		}
+	}
+	const telling = 4
+	return len(listed) >= telling
 }

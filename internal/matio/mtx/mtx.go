@@ -16,6 +16,8 @@ import (
 
 // A header is a Matrix Market file's banner and size line.
 type header struct {
+	// vector says that there is one column, which neither the size line nor the entries name.
+	vector                 bool
 	array, pattern         bool
 	storage                coo.Storage
 	rows, columns, entries int
@@ -29,7 +31,7 @@ func findBanner(h *textio.Head) (textio.Row, bool) {
 	const mostAbove = 10
 	for _, r := range h.All[:min(len(h.All), mostAbove)] {
 		if words := bannerWords(r); textio.IsComment(bytes.TrimLeft(r.Text, `"`)) && len(words) > 1 && words[0] == "matrixmarket" {
-			return r, bytes.HasPrefix(bytes.TrimLeft(textio.Trim(r.Text), `"`), []byte("%%")) || words[1] == "matrix"
+			return r, bytes.HasPrefix(bytes.TrimLeft(textio.Trim(r.Text), `"`), []byte("%%")) || words[1] == "matrix" || words[1] == "vector"
 		}
 	}
 	return textio.Row{}, false
@@ -56,6 +58,9 @@ func readHeader(s *textio.Source, h *textio.Head, decimal string) (*header, erro
 	if m.array {
 		want, sizes = "rows columns", sizes[:2]
 	}
+	if m.vector {
+		want, sizes, m.columns = strings.Replace(want, " columns", "", 1), slices.Delete(sizes, 1, 2), 1
+	}
 	m.line, m.dialect = size.Line, textio.SniffDialect(h.Rows[:1], len(sizes), textio.AllNumeric)
 	counts, ok := textio.WholeNumbers(m.dialect.FieldsOf(size))
 	if !ok || len(counts) != len(sizes) {
@@ -68,7 +73,7 @@ func readHeader(s *textio.Source, h *textio.Head, decimal string) (*header, erro
 	if m.dialect.Separator == '\t' {
 		m.dialect.Separator = textio.Blanks
 	}
-	m.dialect = m.dialect.WithDecimal(decimal, h.Rows, textio.FieldsFrom(2*textio.OneIf(!m.array)))
+	m.dialect = s.WithDecimal(m.dialect, decimal, h.Rows, textio.FieldsFrom(len(sizes)-1-textio.OneIf(m.array && !m.vector)))
 	m.pattern = m.pattern || !declared && len(h.Rows) > 0 && len(m.dialect.FieldsOf(h.Rows[0])) == 2
 	return m, m.check(s)
 }
@@ -78,6 +83,8 @@ func (m *header) parseBanner(words []string) error {
 	for _, word := range words {
 		switch word {
 		case "matrix", "coordinate", "real", "double", "integer", "unsigned-integer", "general":
+		case "vector":
+			m.vector = true
 		case "array":
 			m.array = true
 		case "pattern":
@@ -126,7 +133,9 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 		return nil, coo.ErrNotSquare(s, m.line, m.rows, m.columns)
 	}
 	c := &coo.Matrix{Source: s, Storage: m.storage, Problem: &format.Problem{Unknowns: m.rows, Reading: format.Reading{From: coo.FromMarket, Graph: m.pattern}}}
-	if m.storage == coo.OneTriangle && !m.array && !o.Graph && !o.Resistances {
+	m.dialect.Infinite = o.Resistances
+	// The rows of a sorted matrix take memory at once, so its entries must vouch for them.
+	if m.storage == coo.OneTriangle && !m.array && !o.Graph && !o.Resistances && m.entries >= m.rows/4 {
 		c.Sorted = &coo.Sorted{N: m.rows, Entries: m.entries}
 	}
 	if c.Arcs, c.Problem.FromZero, err = m.readEntries(s, c.Sorted); err != nil {
@@ -149,6 +158,9 @@ func (m *header) readEntries(s *textio.Source, sorted *coo.Sorted) (arcs *coo.Li
 	if m.pattern {
 		syntax.Value = coo.Never
 	}
+	if m.vector {
+		syntax.LimitV = 0
+	}
 	if arcs, err = coo.ReadDeclared(s, syntax, m.entries, sorted, m.parseEntry); err != nil {
 		return nil, false, err
 	}
@@ -166,7 +178,9 @@ func (m *header) parseEntry(s *textio.Splitter, line []byte) (coo.Entry, bool, e
 	if err != nil {
 		return coo.Entry{}, false, err
 	}
-	fields = textio.WithoutComment(fields)
+	if fields = textio.WithoutComment(fields); m.vector && len(fields) > 0 {
+		fields = slices.Insert(fields, 1, []byte("1"))
+	}
 	switch {
 	case m.pattern && len(fields) == 3:
 		return coo.Entry{}, false, fmt.Errorf("the entry %s has a value, which a pattern's do not; if the values count, say real in the banner", textio.Quoted(textio.Trim(line)))
@@ -203,28 +217,6 @@ func (m *header) readValues(s *textio.Source, values []float64) (textio.Precisio
 		err = coo.ErrTooFew(s, r.Rows, m.entries)
 	}
 	return r.Precision, err
-}
-
-// TryBare reads Matrix Market without a banner: "n n m", then m entries that fit.
-func TryBare(s *textio.Source, rows [][][]byte, o *coo.Options) (*coo.Matrix, error) {
-	size, ok := textio.WholeNumbers(rows[0])
-	if !ok || len(size) != 3 || size[0] != size[1] || len(rows)-1 > size[2] {
-		return nil, nil
-	}
-	for _, fields := range rows[1:] {
-		if ends, ok := textio.WholeNumbers(fields[:min(2, len(fields))]); !ok || len(ends) < 2 || slices.Max(ends) > size[0] || len(fields) > 3 {
-			return nil, nil
-		}
-	}
-	whole, h, err := s.Fork()
-	if err != nil || s.DataLines()-1 != size[2] {
-		return nil, err
-	}
-	c, err := Read(whole, h, o)
-	if err == nil {
-		s.Notice(0, "there is no banner, but the first line fits as a size line, so this is read as Matrix Market; --from edges reads it as an edge list")
-	}
-	return c, err
 }
 
 // ReadReply returns the entries with the sign that makes those off the diagonal positive.

@@ -1,6 +1,7 @@
 package npy
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
@@ -9,7 +10,7 @@ import (
 )
 
 // ReadDense reads a square array as a matrix.
-func ReadDense(s *textio.Source) (*coo.Matrix, error) {
+func ReadDense(s *textio.Source, o *coo.Options) (*coo.Matrix, error) {
 	h, err := readHeader(s)
 	if err != nil {
 		return nil, err
@@ -18,6 +19,8 @@ func ReadDense(s *textio.Source) (*coo.Matrix, error) {
 		return nil, coo.ErrNotSquare(s, 0, h.shape[0], 1)
 	} else if len(h.shape) != 2 {
 		return nil, s.Errorf(0, "the array has %d dimensions, and a matrix has 2", len(h.shape))
+	} else if h.shape[0] != h.shape[1] && (h.shape[1] == 2 || h.shape[1] == 3) {
+		return nil, fmt.Errorf("%w, and if its rows are edges, with --from edges", coo.ErrNotSquare(s, 0, h.shape[0], h.shape[1]))
 	} else if h.shape[0] != h.shape[1] {
 		return nil, coo.ErrNotSquare(s, 0, h.shape[0], h.shape[1])
 	}
@@ -34,7 +37,7 @@ func ReadDense(s *textio.Source) (*coo.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newMatrix(s, coo.FromNPY, n, arcs, h)
+	return newMatrix(s, o, coo.FromNPY, n, arcs, h)
 }
 
 // orient returns the entry at a place in a matrix that is stored by rows, or by columns.
@@ -46,10 +49,10 @@ func orient(major, minor int, value float64, byColumns bool) coo.Entry {
 }
 
 // newMatrix describes a matrix whose values had the given header.
-func newMatrix(s *textio.Source, from string, n int, arcs *coo.List, values *header) (*coo.Matrix, error) {
+func newMatrix(s *textio.Source, o *coo.Options, from string, n int, arcs *coo.List, values *header) (*coo.Matrix, error) {
 	p := &format.Problem{Unknowns: n, Reading: format.Reading{From: from, Graph: values.kind == 'b'}}
 	c := &coo.Matrix{Source: s, Problem: p, Arcs: arcs, Rounding: values.rounding()}
-	if a, _, found := arcs.Find(s.On, func(a coo.Entry) bool { return !textio.IsFinite(a.W) }); found {
+	if a, _, found := arcs.Find(s.On, func(a coo.Entry) bool { return !isValue(a.W, o) }); found {
 		return nil, s.Errorf(0, "entry (%d, %d), counting from 1, is %g, which is not a finite number; correct it", a.U+1, a.V+1, a.W)
 	}
 	return c, nil
@@ -77,3 +80,6 @@ func ReadColumns(s *textio.Source) (columns [][]float64, flat bool, err error) {
 	}
 	return columns, len(h.shape) < 2, expectEnd(s)
 }
+
+// isValue reports whether x is finite, or an infinite resistance.
+func isValue(x float64, o *coo.Options) bool { return textio.IsFinite(x) || o.Resistances && x > 0 }

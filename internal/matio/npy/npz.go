@@ -3,6 +3,7 @@ package npy
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"math"
 	"slices"
 
@@ -25,7 +26,7 @@ type archive struct {
 }
 
 // ReadSparse reads what scipy.sparse.save_npz writes.
-func ReadSparse(s *textio.Source) (*coo.Matrix, error) {
+func ReadSparse(s *textio.Source, o *coo.Options) (*coo.Matrix, error) {
 	file, err := s.Slurp()
 	if err != nil {
 		return nil, err
@@ -55,20 +56,24 @@ func ReadSparse(s *textio.Source) (*coo.Matrix, error) {
 	} else if err := coo.ExpectEntries(s, 0, n, len(data), 0, coo.BytesPerEntry); err != nil {
 		return nil, err
 	}
-	arcs, err := f.entries(layout, n, data)
+	arcs, err := f.entries(layout, n, data, header.shape)
 	if err != nil {
 		return nil, err
 	}
-	return newMatrix(s, coo.FromNPZ, n, &coo.List{Lists: slices.Collect(slices.Chunk(arcs, blockSize)), Count: len(arcs)}, header)
+	return newMatrix(s, o, coo.FromNPZ, n, &coo.List{Lists: slices.Collect(slices.Chunk(arcs, blockSize)), Count: len(arcs)}, header)
 }
 
-func (f *archive) entries(layout string, n int, data []float64) ([]coo.Entry, error) {
+func (f *archive) entries(layout string, n int, data []float64, shape []int) ([]coo.Entry, error) {
 	var major, minor []float64
 	switch {
 	case layout == "csr" || layout == "csc":
 		starts, _ := f.numbers("indptr")
 		minor, _ = f.numbers("indices")
 		major = expandStarts(f.source.On, starts, n, len(data))
+	case layout == "dia" && len(shape) == 2:
+		return f.diagonals(n, data, shape[0], shape[1])
+	case layout == "bsr" && len(shape) == 3:
+		return f.blocks(n, data, shape[0], shape[1], shape[2])
 	case layout == "coo" && f.has("coords"):
 		major, _ = f.numbers("coords")
 		major, minor = major[:len(major)/2], major[len(major)/2:]
@@ -82,7 +87,7 @@ func (f *archive) entries(layout string, n int, data []float64) ([]coo.Entry, er
 		return nil, f.err
 	}
 	if len(major) != len(data) || len(minor) != len(data) || !areIndices(major, float64(n)) || !areIndices(minor, float64(n)) {
-		return nil, f.source.Errorf(0, "its indices are out of range, or do not match its %d values; check the matrix with check_format(), and save it again", len(data))
+		return nil, f.errIndices(data)
 	}
 	arcs := memory.Make[coo.Entry](f.source.On, len(data))
 	for k, value := range data {
@@ -142,11 +147,12 @@ func (f *archive) read(name string, use func(*textio.Source, *header) error) {
 // numbers returns a member's values, in C order.
 func (f *archive) numbers(name string) (values []float64, described *header) {
 	f.read(name, func(s *textio.Source, h *header) error {
-		if h.fortran {
-			return s.Errorf(0, "it is in Fortran order, which SciPy does not write")
-		}
 		values, described = memory.Make[float64](f.source.On, h.count), h
-		return h.readValues(s, values)
+		err := h.readValues(s, values)
+		if h.fortran {
+			values = inCOrder(values, h.shape)
+		}
+		return err
 	})
 	return values, described
 }
@@ -159,4 +165,57 @@ func (f *archive) text(name string) (text string) {
 		return err
 	})
 	return text
+}
+
+// inCOrder returns the values of an array that is stored with its first index running fastest.
+func inCOrder(values []float64, shape []int) []float64 {
+	ordered := make([]float64, len(values))
+	for k, value := range values {
+		at := 0
+		for _, extent := range shape {
+			at, k = at*extent+k%extent, k/extent
+		}
+		ordered[at] = value
+	}
+	return ordered
+}
+
+// errIndices returns a member's error if there is one, since that explains indices that do not fit.
+func (f *archive) errIndices(data []float64) error {
+	return cmp.Or(f.err, f.source.Errorf(0, "its indices are out of range, or do not match its %d values; check the matrix with check_format(), and save it again", len(data)))
+}
+
+// diagonals reads DIA, in which row d of the data has, in column j, the entry (j - offset[d], j). Its zeros are padding.
+func (f *archive) diagonals(n int, data []float64, count, length int) (arcs []coo.Entry, err error) {
+	offsets, _ := f.numbers("offsets")
+	if f.err != nil || len(offsets) != count || slices.ContainsFunc(offsets, func(x float64) bool { return !areIndices([]float64{math.Abs(x)}, 1<<53) }) {
+		return nil, f.errIndices(data)
+	}
+	for k, value := range data {
+		if j := k % length; value != 0 && j < n {
+			if i := j - int(offsets[k/length]); i >= 0 && i < n {
+				arcs = append(arcs, orient(i, j, value, false))
+			}
+		}
+	}
+	return arcs, nil
+}
+
+// blocks reads BSR, which is CSR whose entries are dense blocks. Their zeros are padding.
+func (f *archive) blocks(n int, data []float64, count, height, width int) (arcs []coo.Entry, err error) {
+	starts, _ := f.numbers("indptr")
+	columns, _ := f.numbers("indices")
+	if f.err != nil || height == 0 || width == 0 || n%height != 0 || len(columns) != count || !areIndices(columns, float64(n/width)) {
+		return nil, f.errIndices(data)
+	}
+	rows := expandStarts(f.source.On, starts, n/height, count)
+	if len(rows) != count {
+		return nil, f.errIndices(data)
+	}
+	for k, value := range data {
+		if block := k / width / height; value != 0 {
+			arcs = append(arcs, orient(int(rows[block])*height+k/width%height, int(columns[block])*width+k%width, value, false))
+		}
+	}
+	return arcs, nil
 }

@@ -1,0 +1,46 @@
+package edgelist
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/table"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+// ReadTriplets reads lines "row column value" as a matrix that is as large as its indices, as MATLAB's spconvert does.
+func ReadTriplets(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error) {
+	r, err := newReader(s, h, table.Spec{Values: table.Weight, Decimal: o.Decimal})
+	if err != nil {
+		return nil, err
+	} else if slices.ContainsFunc(r.Sample, func(fields [][]byte) bool { return len(textio.WithoutComment(fields)) > r.Index+3 }) {
+		return nil, s.Errorf(r.Line, `there is neither a banner nor a size line, and the lines are not "row column value"; add the banner`)
+	}
+	r.demanded, r.Infinite = true, o.Resistances
+	arcs, err := r.read()
+	if err != nil {
+		return nil, err
+	} else if r.mixed.Load() {
+		return nil, s.Errorf(0, "some entries have a value, and some have none; give all a value")
+	}
+	indices := r.ids.Number(s.On, arcs).Numbers
+	if len(indices) == 0 || indices[0] < 0 {
+		return nil, s.Errorf(0, "there is neither a banner nor a size line, and the rows and columns are not all numbered from 1; for labels, give --from edges")
+	}
+	first := min(indices[0], 1)
+	n := int(min(indices[len(indices)-1]-first, math.MaxInt32)) + 1
+	if err := cmp.Or(coo.CheckVertices(s, 0, n), coo.ExpectEntries(s, 0, n, arcs.Count, 0, coo.BytesPerEntry)); err != nil {
+		return nil, err
+	}
+	arcs.Update(s.On, func(a *coo.Entry) { a.U, a.V = int32(indices[a.U]-first), int32(indices[a.V]-first) })
+	if first == 0 {
+		coo.WarnFromZero(s)
+	}
+	m := &coo.Matrix{Source: s, Arcs: arcs, Storage: coo.Undeclared,
+		Problem: &format.Problem{Unknowns: n, FromZero: first == 0, Reading: format.Reading{From: coo.FromMarket, Graph: !r.weighted}}}
+	m.Rounding.Relative, m.Rounding.Absolute = arcs.Precision.Rounding()
+	return m, nil
+}

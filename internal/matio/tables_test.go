@@ -1,0 +1,150 @@
+package matio
+
+import (
+	"math"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/matio/npy/npytest"
+	"github.com/sddkit/sddkit/internal/textio"
+)
+
+const (
+	tens      = "10 20 30: 10-20=0.5 20-30=2"
+	tensLines = "10,20,0.5\n20,30,2\n"
+)
+
+func TestAnIndexIsNoLabel(t *testing.T) {
+	checkReadings(t, map[string]reading{
+		"nameless":                {text: ",p,q,r\n0,10,20,0.5\n1,20,30,2\n", want: tens},
+		"numbered":                {text: ",0,1,2\n7,10,20,0.5\n3,20,30,2\n", want: tens},
+		"square by chance":        {text: ",0,1,2\n0,1,2,1\n1,2,3,1\n2,2,3,1\n", want: path123},
+		"index":                   {text: "index,node1,node2,weight\n0,10,20,0.5\n1,20,30,2\n", want: tens},
+		"saved twice":             {text: ",Unnamed: 0,p,q,weight\n0,0,10,20,0.5\n1,1,20,30,2\n", want: tens},
+		"row names":               {text: "\"V1\" \"V2\" \"V3\"\n\"5\" 10 20 0.5\n\"2\" 20 30 2\n", want: tens},
+		"row names, by name":      {text: "\"w\" \"p\" \"q\"\n\"1\" 0.5 10 20\n\"2\" 2 20 30\n", want: tens, options: coo.Options{Columns: "p,q,w"}},
+		"row names, weight first": {text: "\"weight\" \"from\" \"to\"\n\"1\" 0.5 10 20\n\"2\" 2 20 30\n", want: tens},
+		"row names, no weight":    {text: "\"V1\"\t\"V2\"\n\"1\"\t\"a\"\t\"b\"\n\"2\"\t\"b\"\t\"c\"\n", want: unweightedABC},
+		"row names, bare":         {text: "from to weight\n1 10 20 0.5\n2 20 30 2\n", want: tens, says: "in:1: .*one field fewer"},
+		"short header":            {text: "source target\n1 2 0.5\n2 3 1.5\n", want: unweighted123, says: "--columns 1,2,3"},
+		"pair after an id":        {text: "id,node1,node2,weight\n0,10,20,0.5\n1,20,30,2\n", want: tens},
+		"index as a label":        {text: "index about\nabout index\nindex news\n", want: "index about news: index-about=2 index-news=1", says: "both directions"},
+		"empty first column":      {text: ",source,target,weight\n,10,20,0.5\n,20,30,2\n", want: tens},
+	})
+	checkRefusals(t, []refusal{
+		{text: ",0\n0,1.5\n1,2.5\n", says: "in:1: .*two labels"},
+		{text: ",b,1\na,c,2\n", says: "in:1: .*empty label"},
+		{text: ",a,b,1\n,b,c,2\n", says: "in:1: "},
+	})
+}
+
+// TestEachGuessIsAnnounced also checks that the flag which the warning names settles it.
+func TestEachGuessIsAnnounced(t *testing.T) {
+	const affinity = symmetricBanner + "2 2 3\n1 1 1\n2 1 0.25\n2 2 1\n"
+	columns, edges := coo.Options{Columns: "1,2,3"}, coo.Options{From: coo.FromEdges}
+	for name, test := range map[string]reading{
+		"numbered header": {"0,1,2\n10.0,20.0,0.5\n20.0,30.0,2.0\n", tens, "in:1: .*header.*--columns", columns},
+		"numbered edge":   {"0,1,2\n" + tensLines, "0 1 10 20 30: 0-1=2 10-20=0.5 20-30=2", "in:1: .*may be a header.*--columns", columns},
+		"unknown names":   {"p,q,r\na,b,1\nb,c,2\n", pathABC, "in:1: .*header.*--columns", columns},
+		"unnamed ends":    {"p,q,r,weight\na,b,x,1\nb,c,y,2\n", pathABC, "--columns 1,2,4", coo.Options{Columns: "1,2,4"}},
+		"further columns": {"1 2 1 7 7\n2 3 2 8 8\n", path123, "further columns.*--columns 1,2,3", columns},
+		"Unix times":      {"a b 1700000001\n", "a b: a-b=1.700000001e+09", "times.*--columns 1,2 ", columns},
+		"years":           {"a b 1999\nb c 2000\n", "a b c: a-b=1999 b-c=2000", "times", columns},
+		"lengths":         {"from to length\na b 1\nb c 2\n", pathABC, "--columns 1,2,3.*--resistances", columns},
+		"other attribute": {"a b {'km': 3}\nb c {'km': 4}\n", unweightedABC, "no attribute.*--columns 1,2", coo.Options{Columns: "1,2"}},
+		"a weight absent": {"a b 1\nb c\n", unweightedABC, "in:2: .*--from edges", edges},
+		"coordinates":     {"0.5 1.5 2\n0.5 2.5 1\n", "0.5 1.5 2.5: 0.5-1.5=2 0.5-2.5=1", "fractions.*--from edges", edges},
+		"three by three":  {"1 2 3\n2 3 4\n3 4 5\n", "1 2 3 4: 1-2=3 2-3=4 3-4=5", "full matrix.*--from edges", edges},
+		"unequal mirrors": {"a b 1\nb a 3\n", "a b: a-b=2", `\(a, b\).*mirror.*--mirrors once`, coo.Options{Mirrors: mirrorsOnce}},
+		"dot and comma":   {"a;b;1.500\nb;c;2,5\n", "a b c: a-b=1500 b-c=2.5", `"1.500".*--decimal comma`, coo.Options{Decimal: textio.DecimalComma}},
+		"thousands":       {"a;b;1,500\nb;c;2.5\n", "a b c: a-b=1500 b-c=2.5", `"1,500".*--decimal point`, coo.Options{Decimal: textio.DecimalPoint}},
+		"affinity":        {affinity, "1 2 3: 1-2=-0.25 1-3=0.75 2-3=0.75", "affinity.*--from mtx.*--graph", coo.Options{From: coo.FromMarket}},
+		"no banner":       {pathEntries, path123, "no banner.*--from mtx", coo.Options{From: coo.FromMarket}},
+	} {
+		checkReadings(t, map[string]reading{
+			name:               {text: test.text, want: test.want, says: `\Awarning: .*` + test.says + `.*\n\z`},
+			name + ", decided": {text: test.text, want: test.want, options: test.options},
+		})
+	}
+}
+
+func TestALateLineIsAnnouncedToo(t *testing.T) {
+	for start, late := range map[string][2]string{"1 2\n": {"2 3 5\n", "no weight"}, "1 2 1\n": {"2 3\n", "in:65537: .*no weight"}, "1 2 1.500\n": {"2 3 2,5\n", "decimal comma"}} {
+		if _, messages, err := load(strings.Repeat(start, pastHead)+late[0], coo.Options{}); err != nil || !regexp.MustCompile(late[1]).MatchString(messages) {
+			t.Errorf("%q after %q: %v, %q", late[0], start, err, messages)
+		}
+	}
+}
+
+func TestOtherWritersFiles(t *testing.T) {
+	market, lengths, edges := coo.Options{From: coo.FromMarket}, coo.Options{Resistances: true}, coo.Options{From: coo.FromEdges}
+	matrix := func(layout, shape string, fortran bool, data []float64, members ...string) string {
+		return npz(append(members, "format", npytest.Array("|S3", false, "", []byte(layout)), "shape", npytest.Array("<i8", false, "2,", []int64{3, 3}),
+			"data", npytest.Array("<f8", fortran, shape, data))...)
+	}
+	checkReadings(t, map[string]reading{
+		"NumPy 2":            {text: "a b {'weight': np.int64(1)}\nb c {'n': np.int64(7), 'weight': np.float32(2.0)}\n", want: pathABC},
+		"round weights":      {text: "a b 1e9\nb c 2e9\n", want: "a b c: a-b=1e+09 b-c=2e+09"},
+		"a path from 0":      {text: "0,1\n1,2\n2,3\n", want: "0 1 2 3: 0-1=1 1-2=1 2-3=1"},
+		"bipartite":          {text: "% bip posweighted\n1 1 2\n2 1 3\n", want: "1 2 3: 1-3=2 2-3=3", says: `v \+ 2`},
+		"bipartite, sizes":   {text: "% bip unweighted\n% 2 5 2\n1 1\n1 2\n", want: "1 6 7: 1-6=1 1-7=1", says: `v \+ 5`},
+		"triplets":           {text: "1 1 1\n1 2 -1\n2 1 -1\n2 2 1\n", want: "1 2: 1-2=1", options: market},
+		"triplets, counted":  {text: "1 1 3\n1 2 -3\n2 1 -3\n2 2 3\n", want: "1 2: 1-2=3", options: market},
+		"triplets, MATLAB":   {text: " 1.0000000e+00 1.0000000e+00 1.0\n 2.0000000e+00 1.0000000e+00 -1.0\n 2 2 1\n 3 3 0\n", want: "1 2 3: 1-2=1", options: market},
+		"triplets, from 0":   {text: "row,col,value\n0,0,2\n1,0,-2\n1,1,2\n", want: "0 1: 0-1=2", says: "0-based", options: market},
+		"open circuit":       {text: "a b 1\nb c 0.5\na c Inf\n", want: pathABC, options: lengths},
+		"open circuit, mtx":  {text: symmetricBanner + "3 3 3\n2 1 1\n3 2 0.5\n3 1 inf\n", want: path123, options: lengths},
+		"open circuit, npy":  {text: npytest.Array("<f8", false, "2, 2", []float64{0, math.Inf(1), math.Inf(1), 0}), want: "1 2:", options: lengths},
+		"open circuit, arcs": {text: "p sp 3 3\na 1 2 1\na 2 3 0.5\na 1 3 Infinity\n", want: path123},
+		"array of edges":     {text: npytest.Array("<f8", false, "2, 3", []float64{10, 20, 0.5, 20, 30, 2}), want: tens, options: edges},
+		"array of ends":      {text: npytest.Array("<i8", true, "2, 2", []int64{-1, 5, 5, 1 << 40}), want: "-1 5 1099511627776: -1-5=1 5-1099511627776=1", options: edges},
+		"array, columns":     {text: npytest.Array("<i4", false, "2, 4", []int32{0, 1, 2, 1, 1, 2, 3, 2}), want: path123, options: coo.Options{From: coo.FromEdges, Columns: "2,3,4"}},
+		"DIA":                {text: matrix("dia", "3, 3", false, []float64{-1, -2, 9, 1, 3, 2, 9, -1, -2}, "offsets", indices(-1, 0, 1)), want: path123},
+		"DIA, by columns":    {text: matrix("dia", "2, 3", true, []float64{1, 9, 2, 1, 9, 2}, "offsets", indices(-1, 1)), want: path123},
+		"BSR":                {text: matrix("bsr", "2, 1, 3", false, []float64{0, 1, 0, 0, 2, 0}, "indptr", indices(0, 1, 1, 2), "indices", indices(0, 0)), want: path123},
+	})
+	checkRefusals(t, []refusal{
+		{text: "a b Inf\n", says: "in:1: .*finite"},
+		{text: "a b -Inf\n", says: "in:1: .*finite", options: lengths},
+		{text: "1 1 2\n2 1 -1\n", says: "--from mtx"},
+		{text: "3 3 5\n1 1 1\n2 1 -1\n", says: "2 of the 5", options: market},
+		{text: "a b 1\n", says: "numbered from 1", options: market},
+		{text: "1 99999999999 1\n", says: "limit", options: market},
+		{text: npytest.Array("<f8", false, "1, 3", []float64{1, 2, 3}), says: "--from edges"},
+		{text: npytest.Array("<f8", false, "1, 2", []float64{1.5, 2}), says: "row 1.*whole", options: edges},
+		{text: npytest.Array("<f8", false, "2, 4", make([]float64, 8)), says: "transpose", options: edges},
+		{text: matrix("dia", "1, 3", false, []float64{1, 1, 1}, "offsets", indices(0, 1)), says: "out of range"},
+		{text: matrix("bsr", "1, 1, 3", false, []float64{1, 1, 1}, "indptr", indices(0, 1, 1, 1), "indices", indices(1)), says: "out of range"},
+	})
+}
+
+func TestWhatIsNoEdgeListIsRefusedByName(t *testing.T) {
+	checkRefusals(t, []refusal{
+		{text: "source,target,weight\na,b,5\nb,c,\n", says: "in:3: .*empty"},
+		{text: "a\tb\t5\nb\tc\t\n", says: "in:2: .*empty"},
+		{text: "a,b,,x\nb,c,5,y\n", says: "in:1: .*empty"},
+		{text: "a b NA\nc d 5\ne f 6\n", says: "in:1: .*missing"},
+		{text: ",a,b\na,0,1\nb,1,0\n", says: "full matrix"},
+		{text: "name;a;b;c\na;0;1;2\nb;5;0;1\nc;1;1;0\n", says: "full matrix"},
+		{text: "\"a\" \"b\" \"c\"\n\"a\" 0 1 2\n\"b\" 5 0 1\n\"c\" 1 1 0\n", says: "full matrix"},
+		{text: ",0,1,2\n0,2,1,0\n1,1,2,1\n2,0,1,2\n", says: "full matrix"},
+		{text: "0 1 1\n1 0 1\n1 1 0\n", says: "full matrix"},
+		{text: "0 1 0 0\n0 0 1 0\n0 0 0 1\n1 0 0 0\n", says: "full matrix"},
+		{text: "1 2 3 4 5 6\n2 3 4 5 6 1\n", says: "table of numbers"},
+		{text: "9 20\n" + strings.Repeat("5 1 4 1 5 9 2 6 5\n", 20), says: "raster|METIS"},
+		{text: "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", says: "mesh"},
+		{text: "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n", says: "mesh"},
+		{text: "ply\nformat ascii 1.0\n", says: "mesh"},
+		{text: "solid part\n facet normal 0 0 1\n", says: "mesh"},
+		{text: "$MeshFormat\n2.2 0 8\n", says: "mesh"},
+		{text: "# vtk DataFile Version 3.0\nmy mesh\nASCII\n", says: "mesh"},
+		{text: "P2\n2 2\n255\n1 2\n3 4\n", says: "raster"},
+		{text: "north: 2\nsouth: 0\nrows: 2\ncols: 2\n1 2\n3 4\n", says: "raster"},
+		{text: "II*\x00\x08\x00\x00\x00", says: "TIFF"},
+		{text: "#x.py\n# GMT Mon Jan  1 00:00:00 2024\n# \na 1\nb {}\nb 0\n", says: "adjacency list"},
+		{text: "8 8\n2 8\n1 3\n2 4\n3 5\n", says: "cut short"},
+		{text: "9 12\n2 4\n1 3 5\n2 6\n1 5 7\n", says: "cut short"},
+	})
+}
