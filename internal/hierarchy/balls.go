@@ -59,11 +59,16 @@ type ball[T graph.Real] struct {
 }
 
 func sampleBalls[T graph.Real](g *graph.Graph, seed uint64) []*ball[T] {
-	balls, source, n := make([]*ball[T], 8), random.New(seed), g.Free()
+	source, n := random.New(seed), g.Free()
+	return newBalls[T](n, g.Edges(), int32(n), func() int32 { return int32(source.IntN(n)) })
+}
+
+func newBalls[T graph.Real](n, edges int, ground int32, sample func() int32) []*ball[T] {
+	balls := make([]*ball[T], 8)
 	for i := range balls {
 		balls[i] = &ball[T]{
-			ground: int32(n), queue: []int32{int32(source.IntN(n))}, inside: map[int32]bool{},
-			size: min(256, n/4), budget: max(1<<12, min(1<<16, g.Edges()/16)), meanDegree: 1 + 2*g.Edges()/n,
+			ground: ground, queue: []int32{sample()}, inside: map[int32]bool{},
+			size: min(256, n/4), budget: max(1<<12, min(1<<16, edges/16)), meanDegree: 1 + 2*edges/n,
 		}
 	}
 	return balls

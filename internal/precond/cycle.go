@@ -98,12 +98,7 @@ func smoothing[T kernel.Real](a *kernel.Laplacian[T]) link[T] {
 // aggregation is the link of a cycle whose prolongation is piecewise constant.
 func aggregation[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], c *format.Contraction, sweeps int) link[T] {
 	return func(next node[T]) node[T] {
-		t := newTransfer(on, a.N, 1, next, func(arcs []graph.Arc[T], first int) {
-			for i := range arcs {
-				v := a.Vertex(first + i)
-				arcs[i] = graph.Arc[T]{To: int32(next.Index(int(c.Group[v]))), W: steps.Sign[T](c.Flipped, v)}
-			}
-		})
+		t := piecewiseConstant(on, a, c, next)
 		return node[T]{a.Layout, a.N, func(w *Workspace) krylov.Operator[T] {
 			var coarse Correction[T]
 			if next.n > 0 {
@@ -112,4 +107,13 @@ func aggregation[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], c *format
 			return NewCycle(spaceOf[T](w, a.N), matrixOf(w, a), sweeps, coarse)
 		}}
 	}
+}
+
+func piecewiseConstant[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], c *format.Contraction, next node[T]) *transfer[T] {
+	return newTransfer(on, a.N, 1, next, func(arcs []graph.Arc[T], first int) {
+		for i := range arcs {
+			v := a.Vertex(first + i)
+			arcs[i] = graph.Arc[T]{To: int32(next.Index(int(c.Group[v]))), W: steps.Sign[T](c.Flipped, v)}
+		}
+	})
 }

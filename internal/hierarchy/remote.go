@@ -1,0 +1,28 @@
+package hierarchy
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/graph"
+)
+
+// Ground is the ground's number in the rows that IsExpanding is given.
+const Ground = math.MaxInt32
+
+// IsExpanding is the auto policy's test for a graph that needs only a smoother, where the graph's
+// rows lie elsewhere. rowsOf fetches some. It may number the free vertices as it meets them, and sample returns a random one.
+func IsExpanding(vertices, edges int, sample func() int32, rowsOf func(wanted []int32) map[int32][]graph.Arc[float64]) bool {
+	balls := newBalls[float64](vertices, edges, Ground, sample)
+	for isOpen(balls) {
+		var wanted []int32
+		for _, b := range balls {
+			wanted = append(wanted, b.wanted()...)
+		}
+		rows := rowsOf(wanted)
+		for _, b := range balls {
+			b.grow(len(b.wanted()), func(v int32) []graph.Arc[float64] { return rows[v] })
+		}
+	}
+	return !slices.ContainsFunc(balls, func(b *ball[float64]) bool { return b.bottleneck })
+}
