@@ -5,7 +5,8 @@ package heap
 import (
 	"runtime"
 	"runtime/debug"
-	"sync/atomic"
+	"runtime/metrics"
+	"sync"
 
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -16,8 +17,12 @@ const hugePage = 2 << 20
 // An Allocator implements memory.Allocator for a process that has nothing else to do.
 type Allocator struct {
 	pages pages
-	// uncollected counts the bytes allocated since the last collection.
-	uncollected atomic.Int64
+
+	counting sync.Mutex
+	// live is the heap's size after the last collection, and uncollected what has been allocated
+	// since. peak is the most that they have come to, so the pages for that much are in place.
+	live, uncollected, peak int
+
 	// ballast counts towards the heap's size. It is never touched, so it takes no memory.
 	ballast []byte
 }
@@ -47,12 +52,18 @@ func (a *Allocator) Allocate(size int, zeroed bool) []byte {
 	return b
 }
 
-// collectBefore lets an array reuse the memory of those that were let go, which the collector by itself
-// would do only after the heap had doubled. A collection costs as much as some new pages.
+// collectBefore lets an array reuse the memory of those that were let go, where it would otherwise need new pages.
+// By itself the collector would wait until the heap had doubled.
 func (a *Allocator) collectBefore(size int) {
-	const worthCollecting, leastReusing = 16 << 20, 1 << 20
-	if a.uncollected.Add(int64(size)) >= worthCollecting && size >= leastReusing {
-		a.uncollected.Store(int64(size))
+	const worthCollecting, leastReusing = 12 << 20, 1 << 20
+	a.counting.Lock()
+	defer a.counting.Unlock()
+	if size >= leastReusing && a.uncollected >= worthCollecting && a.live+a.uncollected+size > a.peak-a.peak/8 {
 		runtime.GC()
+		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(live)
+		a.live, a.uncollected = int(live[0].Value.Uint64()), 0
 	}
+	a.uncollected += size
+	a.peak = max(a.peak, a.live+a.uncollected)
 }
