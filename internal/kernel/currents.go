@@ -2,8 +2,10 @@ package kernel
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/sddkit/sddkit/internal/csb"
+	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // A Crossing is a tile seen from one side, with the potentials of its block rows. An edge's
@@ -22,37 +24,55 @@ func (c *Crossing) ListCurrents(out []float64) (energy float64) { return c.list(
 // SubtractCurrents takes the current that leaves by each edge from the sum at its end.
 func (c *Crossing) SubtractCurrents(sums []float64) { c.subtract(&available[0], sums) }
 
-// A currentRoutine does one of those for a positive multiple of four edges. It is nil where there is no assembly.
+// A currentRoutine does one of those. In assembly it takes a positive multiple of four edges.
 type currentRoutine func(y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64)
 
-// start runs a routine on as many edges as it takes.
-func (c *Crossing) start(routine currentRoutine, y []float64) (done int, energy float64) {
-	if done = len(c.Ends) &^ 3; routine == nil || done == 0 {
-		return 0, 0
+// run gives a routine the fours, and its Go twin the edges that are left, with y moved on by stride for each edge done.
+func (c *Crossing) run(routine, twin currentRoutine, y []float64, stride int) (energy float64) {
+	done := len(c.Ends) &^ 3
+	if done > 0 {
+		energy = routine(y, c.Own, c.Others, c.Ends[:done], c.Weight, c.Rest, c.Side, c.Unit)
 	}
-	return done, routine(y, c.Own, c.Others, c.Ends[:done], c.Weight, c.Rest, c.Side, c.Unit)
-}
-
-func (c *Crossing) list(set *instructionSet, out []float64) float64 {
-	k, energy := c.start(set.listCurrents, out[:len(c.Ends)])
-	for ; k < len(c.Ends); k++ {
-		current, drop := c.current(k)
-		out[k], energy = current, energy+current*drop
+	if done < len(c.Ends) {
+		energy += twin(y[done*stride:], c.Own, c.Others, c.Ends[done:], c.Weight[done*stepThrough(c.Weight):], c.Rest[done*stepThrough(c.Rest):], c.Side, c.Unit)
 	}
 	return energy
 }
 
-func (c *Crossing) subtract(set *instructionSet, sums []float64) {
-	for k, _ := c.start(set.subtractCurrents, sums[:len(c.Own)]); k < len(c.Ends); k++ {
-		current, _ := c.current(k)
-		sums[c.Ends[k][c.Side&1]] -= current
-	}
+func (c *Crossing) list(set *instructionSet, out []float64) float64 {
+	return c.run(set.listCurrents, listCurrentsGo, out[:len(c.Ends)], 1)
 }
 
-// current has no branch on the weight's sign. The conversion keeps a compiler from fusing the product with a later sum.
-func (c *Crossing) current(k int) (current, drop float64) {
+func (c *Crossing) subtract(set *instructionSet, sums []float64) {
+	c.run(set.subtractCurrents, subtractCurrentsGo, sums[:len(c.Own)], 0)
+}
+
+func listCurrentsGo(y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64) {
+	return currentsGo[yes](y, own, others, ends, weight, rest, side, unit)
+}
+
+func subtractCurrentsGo(y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) float64 {
+	return currentsGo[no](y, own, others, ends, weight, rest, side, unit)
+}
+
+func currentsGo[List flag](y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64) {
+	out, here, there, near, far := &y[0], &own[0], &others[0], &ends[0][side&1], &ends[0][^side&1]
+	warm(memory.View[byte](others), len(ends))
+	for k, i, j, weightStep, restStep := 0, 0, 0, stepThrough(weight), stepThrough(rest); k < len(ends); k, i, j = k+1, i+weightStep, j+restStep {
+		end, w := int(*at(near, 2*k)), math.Float64bits(float64(*at(unsafe.SliceData(weight), i)))|uint64(*at(unsafe.SliceData(rest), j))
+		current, drop := edgeCurrent(w, unit, *at(here, end), *at(there, int(*at(far, 2*k))))
+		if is[List]() {
+			*at(out, k), energy = current, energy+current*drop
+		} else {
+			*at(out, end) -= current
+		}
+	}
+	return energy
+}
+
+// edgeCurrent takes the weight's bits, and has no branch on its sign. The conversion keeps a compiler from fusing the product with a later sum.
+func edgeCurrent(w uint64, unit, own, other float64) (current, drop float64) {
 	const sign = 1 << 63
-	w, ends := c.Exact(k)*c.Unit, &c.Ends[k]
-	drop = c.Own[ends[c.Side&1]] - math.Float64frombits(math.Float64bits(c.Others[ends[^c.Side&1]])^math.Float64bits(w)&sign)
-	return float64(math.Abs(w) * drop), drop
+	drop = own - math.Float64frombits(math.Float64bits(other)^w&sign)
+	return float64(math.Float64frombits(w&^sign) * unit * drop), drop
 }

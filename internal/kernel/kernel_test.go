@@ -195,7 +195,9 @@ func TestBlocksHaveTheBitsOfSingleVectors(t *testing.T) {
 	eachSet(t, testBlocks[float32], testBlocks[float64])
 }
 
-func testBlocks[T Real](t *testing.T, m *Backend[T]) {
+// eachChain runs a test on chains of operations, one for each shape of matrix. Each operation
+// feeds the next, so a wrong bit anywhere reaches the end.
+func eachChain[T Real](t *testing.T, test func(shape string, n int, everything chain[T])) {
 	for shape := range shapes {
 		for _, uniform := range []bool{false, true} {
 			n := map[bool]int{false: 2503, true: 70001}[shape == "far" && uniform]
@@ -203,32 +205,40 @@ func testBlocks[T Real](t *testing.T, m *Backend[T]) {
 			for i := range index {
 				index[i] = int32(i * 7 % n)
 			}
-			// Each operation feeds the next, so a wrong bit anywhere reaches the end.
-			everything := func(x, y Vectors[T], total Vectors[float64], factors PerVector) [4]PerVector {
+			test(shape, n, func(m *Backend[T], x, y Vectors[T], total Vectors[float64], factors PerVector) [4]PerVector {
 				z := guarded[T](t, n, x.Width, 4)
 				xz, xy := m.Product(z, a, x, y)
-				m.Relax(y, a, z, x, scale, 0.5)
+				m.Relax(y, a, z, x, scale, 0.3)
 				m.Residual(z, a, y, z)
 				m.Scale(z, z, scale, 3)
 				m.SpMV(x, a, z, x)
 				m.Axpby(y, factors, x, Same(-2), y)
 				m.Gather(z, 0, y, index)
 				return [4]PerVector{xz, xy, m.Advance(total, factors, z, x, factors, y), m.Dot(x, z)}
-			}
-			x, y, total, factors := guarded[T](t, n, Width, 1), guarded[T](t, n, Width, 2), guarded[float64](t, n, Width, 5), PerVector{1, 2, 0, -4, 5, 6, 0.7, 8}
-			xs, ys, totals := separated(x), separated(y), separated(total)
-			sums := everything(x, y, total, factors)
-			wantX, wantTotal := separated(x), separated(total)
-			for j := range Width {
-				alone := everything(Single(xs[j]), Single(ys[j]), Single(totals[j]), Same(factors[j]))
-				for k := range sums {
-					if alone[k][0] != sums[k][j] || !slices.Equal(xs[j], wantX[j]) || !slices.Equal(totals[j], wantTotal[j]) {
-						t.Fatalf("%s: vector %d differs in a block; sum %d is %v there and %v alone", shape, j, k, sums[k][j], alone[k][0])
-					}
+			})
+		}
+	}
+}
+
+type chain[T Real] func(m *Backend[T], x, y Vectors[T], total Vectors[float64], factors PerVector) [4]PerVector
+
+var someFactors = PerVector{1.1, 2, 0, -4, 5, 6, 0.7, 8}
+
+func testBlocks[T Real](t *testing.T, m *Backend[T]) {
+	eachChain(t, func(shape string, n int, everything chain[T]) {
+		x, y, total := guarded[T](t, n, Width, 1), guarded[T](t, n, Width, 2), guarded[float64](t, n, Width, 5)
+		xs, ys, totals := separated(x), separated(y), separated(total)
+		sums := everything(m, x, y, total, someFactors)
+		wantX, wantTotal := separated(x), separated(total)
+		for j := range Width {
+			alone := everything(m, Single(xs[j]), Single(ys[j]), Single(totals[j]), Same(someFactors[j]))
+			for k := range sums {
+				if alone[k][0] != sums[k][j] || !slices.Equal(xs[j], wantX[j]) || !slices.Equal(totals[j], wantTotal[j]) {
+					t.Fatalf("%s: vector %d differs in a block; sum %d is %v there and %v alone", shape, j, k, sums[k][j], alone[k][0])
 				}
 			}
 		}
-	}
+	})
 }
 
 func separated[T Real](block Vectors[T]) (vectors [Width][]T) {
@@ -277,9 +287,6 @@ func TestOperationsDoNotAllocate(t *testing.T) {
 	const n = 20000
 	m, a := NewBackend[float32](on), NewMatrix(on, sourceOf(randomRows[float32]("hubs", n, false)))
 	x, y := guarded[float32](t, n, 1, 1), guarded[float32](t, n, 1, 2)
-	if available[0].name == "go" {
-		t.Skip("the Go routines' closures may allocate")
-	}
 	if allocations := testing.AllocsPerRun(5, func() {
 		m.Product(y, a, x, x)
 		m.Relax(y, a, x, x, x.Values, 1)

@@ -1,6 +1,6 @@
 // Package kernel holds the solver's inner loops: sparse products and vector
 // operations, in float32 and float64, on all threads. Each routine is written in
-// Go, and again in assembly for the processors that have AVX2 or AVX-512.
+// Go, and again in assembly for the processors that have AVX2, AVX-512 or NEON.
 package kernel
 
 import "github.com/sddkit/sddkit/internal/graph"
@@ -55,7 +55,13 @@ type instructionSet struct {
 }
 
 // available lists what this processor can run, the fastest first.
-var available = append(assembly(), instructionSet{"go", portable[float32](), portable[float64](), portableTiles(1), portableTiles(Width), nil, nil})
+var available = append(assembly(), goSet)
+
+var goSet = instructionSet{
+	"go", portable[float32](), portable[float64](),
+	tileRoutines{spreadNarrowGo, divideGo[no]}, tileRoutines{spreadWideGo, divideGo[yes]},
+	listCurrentsGo, subtractCurrentsGo,
+}
 
 func fastest[T Real]() *routines[T] {
 	if single, ok := any(&available[0].single).(*routines[T]); ok {

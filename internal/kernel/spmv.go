@@ -55,18 +55,18 @@ func (be *Backend[T]) laplacianBlock(i int) {
 func (be *Backend[T]) laplacianOverflow(b *block[T], y, x []T) {
 	arcs, width := b.arcs, be.y.Width
 	for _, t := range b.overflow {
-		at := int(t.row) * width
-		own, sum := x[at], 0.0
+		first := int(t.row) * width
+		own, sum := x[first], 0.0
 		for _, a := range arcs[:t.count] {
 			sum += float64(currentOf(a.W, own, x[int(a.To)*width]))
 		}
 		switch arcs = arcs[t.count:]; {
 		case be.b.Values == nil:
-			y[at] += T(sum)
+			y[first] += T(sum)
 		case be.scale == nil:
-			y[at] -= T(sum)
+			y[first] -= T(sum)
 		default:
-			y[at] -= be.omega * be.scale[t.row] * T(sum)
+			y[first] -= be.omega * be.scale[t.row] * T(sum)
 		}
 	}
 }
@@ -101,4 +101,12 @@ func (be *Backend[T]) spmvBlock(i int) {
 			y[int(t.row)*width], arcs = T(sum), arcs[t.count:]
 		}
 	}
+}
+
+// currentOf is the current that leaves a vertex at own along an edge to one at other.
+func currentOf[T Real](w, own, other T) T {
+	if w < 0 {
+		return -w * (own + other)
+	}
+	return w * (own - other)
 }
