@@ -76,7 +76,7 @@ _sddkit() {
 		[[ $word == -* ]] || return 0
 		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
-	'lapcat --to') words='mtx edges csv metis dot labels stream' ;;
+	'lapcat --to') words='mtx npz edges csv metis dot labels stream' ;;
 	'lapcat --level') words='' ;;
 	'lapcat --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
 	'lapcat --columns') words='' ;;

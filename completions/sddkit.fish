@@ -128,7 +128,7 @@ complete -c greedyelim -s v -l verbose -d 'say what is done, with one line for e
 complete -c greedyelim -s h -l help -d 'print this help'
 complete -c greedyelim -l version -d 'print the version'
 complete -c lapcat -e
-complete -c lapcat -l to -x -a 'mtx edges csv metis dot labels stream' -d 'write in FORMAT'
+complete -c lapcat -l to -x -a 'mtx npz edges csv metis dot labels stream' -d 'write in FORMAT'
 complete -c lapcat -l level -x -a '' -d 'take graph K of a chain, in which 0 is the system\'s own'
 complete -c lapcat -l stretch -d 'add each edge\'s stretch, and 1 or 0 for an edge of the tree'
 complete -c lapcat -l from -x -a 'mtx edges csv tsv metis dimacs gr npy npz' -d 'read the input as FORMAT, whatever its content suggests'

@@ -49,6 +49,7 @@ func main() {
 		SeeAlso: []string{"lstree", "sparsify", "greedyelim", "coarsen", "rpcheb", "lapinfo"},
 		Flags:   append(stage.PolicyFlags(), &ucli.StringFlag{Name: "level", Usage: "make the levels by running the shell's `PIPELINE` of stages once for each"}, stage.ToFlag()),
 		Groups:  []cli.Group{load.Flags()},
+		Formats: stage.Formats(),
 		Run:     run,
 	})
 }

@@ -36,6 +36,7 @@ func main() {
 		SeeAlso: []string{"greedyelim", "buildchain", "rpcheb"},
 		Flags:   []ucli.Flag{stage.ToFlag()},
 		Groups:  []cli.Group{external.Flags("one group a line, in vertex order"), load.Flags()},
+		Formats: stage.Formats(),
 		Run:     run,
 	})
 }

@@ -3,7 +3,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"time"
 
 	ucli "github.com/urfave/cli/v2"
@@ -12,7 +11,6 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/matio/edgelist"
 	"github.com/sddkit/sddkit/internal/spectral"
 )
 
@@ -85,7 +83,7 @@ func run(c *cli.Context) error {
 	c.Stat("method", net.Method)
 	c.Stat("solves", net.Solves)
 	c.Stat("error_bound", net.ErrorBound)
-	if err := c.Output(func(w io.Writer) error { return edgelist.WritePairs(c.Host, w, names, pairs) }); err != nil {
+	if err := load.WritePairs(c, names, pairs); err != nil {
 		return err
 	}
 	return c.JudgeError(net.ErrorBound, eps, "raise --eps")

@@ -49,8 +49,9 @@ func main() {
 			&ucli.StringFlag{Name: "keep", Usage: "leave the vertices listed in `FILE`, one a line"},
 			stage.ToFlag(),
 		},
-		Groups: []cli.Group{external.Flags("one rank a line, in vertex order"), load.Flags()},
-		Run:    run,
+		Groups:  []cli.Group{external.Flags("one rank a line, in vertex order"), load.Flags()},
+		Formats: stage.Formats(),
+		Run:     run,
 	})
 }
 

@@ -27,6 +27,7 @@ is edges unless --to, the extension of -o, or -u chooses another:
   edges    u, v and the conductance, separated by tabs
   csv      the same with commas, under a header
   mtx      the Laplacian, as the lower triangle in Matrix Market
+  npz      the Laplacian, for scipy.sparse.load_npz
   metis    with the weights scaled to positive whole numbers
   dot      for Graphviz
   labels   each vertex's name, in the order that mtx and metis use
@@ -61,8 +62,9 @@ func main() {
 			&ucli.IntFlag{Name: "level", Usage: "take graph `K` of a chain, in which 0 is the system's own", DefaultText: "the last"},
 			&ucli.BoolFlag{Name: "stretch", Usage: "add each edge's stretch, and 1 or 0 for an edge of the tree; a graph without a tree is given one"},
 		},
-		Groups: []cli.Group{load.Flags()},
-		Run:    run,
+		Groups:  []cli.Group{load.Flags()},
+		Formats: stage.Formats(),
+		Run:     run,
 	})
 }
 
@@ -76,6 +78,9 @@ func run(c *cli.Context) error {
 	}
 	if c.Bool("stretch") && !slices.Contains([]string{"edges", "csv", "dot"}, form) {
 		return cli.Usagef("--stretch needs the format edges, csv or dot, not %s", form)
+	}
+	if err := c.RefuseTerminal("a .npz file"); form == "npz" && err != nil {
+		return err
 	}
 	chain, err := loadLevel(c, form == stage.StreamForm)
 	if err != nil {

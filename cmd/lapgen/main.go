@@ -31,8 +31,8 @@ func main() {
 		Description: `Makes a system of about SIZE unknowns, numbered from 1. Meshes round SIZE to a square or a cube. KIND is one of:
 
 ` + kindTable() + `
-The output is a stream, unless --to or the extension of -o names a text format. ` +
-			`Then mtx is the system's own matrix. The others list a graph, in which the ground is one more vertex and positive entries make a double cover, as they do for every stage.
+The output is a stream, unless --to or the extension of -o names another format. ` +
+			`Then mtx or npz is the system's own matrix. The others list a graph, in which the ground is one more vertex and positive entries make a double cover, as they do for every stage.
 
 --stats has n and edges.`,
 		Examples: []cli.Example{
@@ -52,6 +52,7 @@ The output is a stream, unless --to or the extension of -o names a text format. 
 			cli.Choice("to", "print text in `FORMAT`, in place of the stream", "", "mtx", "edges", "metis", "dot"),
 		},
 		Outputs: []string{"rhs", "coordinates"},
+		Formats: stage.Formats(),
 		Run:     run,
 	})
 }
@@ -130,8 +131,8 @@ func checkFlags(c *cli.Context, kind gen.Kind, size int) error {
 }
 
 func writeSystem(c *cli.Context, g *graph.Graph) error {
-	if stage.Form(c, stage.StreamForm) == "mtx" {
-		return c.Output(func(w io.Writer) error { return matio.WriteMatrix(c.Host, w, g) })
+	if form := stage.Form(c, stage.StreamForm); form == "mtx" || form == "npz" {
+		return c.Output(func(w io.Writer) error { return matio.WriteMatrix(c.Host, w, form, g) })
 	}
 	chain, err := reduce.Bare(c.Host, g)
 	if err != nil {

@@ -48,8 +48,9 @@ func main() {
 			&ucli.BoolFlag{Name: "json", Usage: "print one JSON object, in which null stands for what does not apply"},
 			&ucli.BoolFlag{Name: "check", Usage: "verify the checksums, the invariants and each exact step's arithmetic"},
 		},
-		Groups: []cli.Group{load.Flags()},
-		Run:    run,
+		Groups:  []cli.Group{load.Flags()},
+		Formats: []string{"json"},
+		Run:     run,
 	})
 }
 

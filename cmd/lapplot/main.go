@@ -50,7 +50,8 @@ With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.
 			&ucli.IntFlag{Name: "width", Value: 1200, Usage: "make the picture `N` pixels wide"},
 			cli.Choice("to", "write the picture in `FORMAT`", "svg", "svg", "png"),
 		},
-		Run: run,
+		Formats: []string{"svg", "png"},
+		Run:     run,
 	})
 }
 
@@ -77,9 +78,7 @@ func checkFlags(c *cli.Context, form string) error {
 			return err
 		}
 	}
-	switch other := c.OutputFormat("", "pdf", "jpg", "jpeg", "eps", "gif", "tiff"); {
-	case other != "" && other != form:
-		return cli.Usagef("pictures are SVG or PNG, not %s; end the name in .svg or .png", other)
+	switch {
 	case c.Int("width") < narrowest || c.Int("width") > widest:
 		return cli.Usagef("--width must be from %d to %d pixels, not %d", narrowest, widest, c.Int("width"))
 	case c.Int("column") < 1 || c.IsSet("column") && !c.IsSet("vector"):

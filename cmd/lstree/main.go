@@ -56,8 +56,9 @@ func main() {
 			cli.Choice("method", "choose the tree by `METHOD`", "cluster", "cluster", "star", "heaviest", "uniform"),
 			stage.ToFlag(),
 		},
-		Groups: []cli.Group{external.Flags("the tree's edges"), load.Flags()},
-		Run:    run,
+		Groups:  []cli.Group{external.Flags("the tree's edges"), load.Flags()},
+		Formats: stage.Formats(),
+		Run:     run,
 	})
 }
 

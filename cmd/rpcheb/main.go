@@ -97,6 +97,9 @@ func checkFlags(c *cli.Context) error {
 	if c.IsSet("max-iter") && c.Int("max-iter") < 1 {
 		return cli.Usagef("--max-iter must be at least 1, not %d", c.Int("max-iter"))
 	}
+	if form := c.OutputFormat("", "csv", "mtx", "npy"); c.Bool("each") && form != "" {
+		return cli.Usagef("--each prints lines of text, not %s; give -o another name", form)
+	}
 	if c.Bool("each") && c.Operand() == "-" {
 		return cli.Usagef("--each reads right-hand sides from standard input, so name the matrix or chain as FILE")
 	}

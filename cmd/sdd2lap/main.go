@@ -4,14 +4,14 @@ package main
 import (
 	"errors"
 
-	"github.com/sddkit/sddkit/internal/steps"
+	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/stage"
-	ucli "github.com/urfave/cli/v2"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
 const description = `
@@ -42,8 +42,9 @@ func main() {
 			&ucli.BoolFlag{Name: "cover", Usage: "append the double cover, with two vertices for each unknown, whatever the signs"},
 			stage.ToFlag(),
 		},
-		Groups: []cli.Group{load.Flags()},
-		Run:    run,
+		Groups:  []cli.Group{load.Flags()},
+		Formats: stage.Formats(),
+		Run:     run,
 	})
 }
 

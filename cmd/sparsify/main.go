@@ -69,8 +69,9 @@ func main() {
 			&ucli.Float64Flag{Name: "oversample", Value: sample.PaperOversample, Usage: "use the constant `C` in the number of draws of --kappa, --spectral and --ultra"},
 			stage.ToFlag(),
 		},
-		Groups: []cli.Group{external.Flags("the sparser graph"), load.Flags()},
-		Run:    run,
+		Groups:  []cli.Group{external.Flags("the sparser graph"), load.Flags()},
+		Formats: stage.Formats(),
+		Run:     run,
 	})
 }
 

@@ -38,7 +38,9 @@ type Command struct {
 	Flags []ucli.Flag
 	// Groups are the flags that it shares with some other commands.
 	Groups []Group
-	// Outputs names the flags, other than -o and --stats, whose values are files to write.
+	// Formats are the extensions of the well-known formats that -o can have. If nil, they are those of tables.
+	Formats []string
+	// Outputs names the flags, other than -o and --stats, whose values are tables to write.
 	Outputs []string
 	Run     func(*Context) error
 }

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/sddkit/sddkit/internal/heap"
 )
 
 const (
@@ -57,7 +59,10 @@ func statusOf(err error) int {
 // guarded runs work, and turns a panic into an error.
 func guarded(work func() error) (err error) {
 	defer func() {
-		if fault := recover(); fault != nil {
+		fault := recover()
+		if full, ok := fault.(heap.Exhausted); ok {
+			err = full
+		} else if fault != nil {
 			err = fmt.Errorf("internal error at %s: %v; this is a bug in sddkit %s, please report it", panicSite(), fault, Version())
 		}
 	}()

@@ -51,25 +51,6 @@ func (c *Context) outputPath() string {
 	return c.String("output")
 }
 
-// Extension returns the extension that names a file's format, under any that names its compression.
-func Extension(path string) string {
-	if compressorFor(path) != nil {
-		path = strings.TrimSuffix(path, filepath.Ext(path))
-	}
-	return strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
-}
-
-// OutputFormat returns --to, or else the extension of -o if that is among known, or else fallback.
-func (c *Context) OutputFormat(fallback string, known ...string) string {
-	if c.IsSet("to") {
-		return c.String("to")
-	}
-	if extension := Extension(c.outputPath()); slices.Contains(known, extension) {
-		return extension
-	}
-	return fallback
-}
-
 // RefuseTerminal returns a usage error if the output, which is binary, would go to a terminal.
 func (c *Context) RefuseTerminal(what string) error {
 	if isStdout(c.outputPath()) && isTerminal(os.Stdout) {
@@ -88,6 +69,9 @@ func (c *Context) checkOutputs() error {
 		path := c.String(flag)
 		if flag == "output" {
 			path = c.outputPath()
+		}
+		if err := c.checkFormat(flag, path); err != nil {
+			return err
 		}
 		place := standardStream
 		if path == "" || writtenInPlace(path) && !isStdout(path) {

@@ -15,8 +15,8 @@ import (
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio"
-	"github.com/sddkit/sddkit/internal/matio/edgelist"
 	"github.com/sddkit/sddkit/internal/textio"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 // FailedLine starts the reply to a right-hand side that could not be solved.
@@ -72,7 +72,7 @@ func (s *Server) writeGraph(on *host.Host, w io.Writer, form string, g *graph.Gr
 			loops = append(loops, graph.Edge{U: int32(v), V: int32(v)})
 		}
 	}
-	return edgelist.WritePairs(on, w, names, loops)
+	return vecio.WritePairs(on, w, "txt", names, loops)
 }
 
 // LineScanner splits r into lines that each have room for so many numbers, in any sensible form.

@@ -40,11 +40,14 @@ func New(threads parallel.Runner) *Allocator {
 	return &Allocator{pages: pages{threads: threads}, ballast: make([]byte, 24<<20)}
 }
 
-// Allocate implements memory.Allocator.
+// Allocate implements memory.Allocator. It panics with Exhausted where the system would end the process.
 func (a *Allocator) Allocate(size int, zeroed bool) []byte {
 	// Smaller arrays are not worth a system call.
-	const leastAdvised = 128 << 10
+	const leastAdvised, leastChecked = 128 << 10, 1 << 20
 	a.collectBefore(size)
+	if size >= leastChecked {
+		a.refuseExcess(size)
+	}
 	b := memory.Plain{}.Allocate(size, zeroed)
 	if size >= leastAdvised {
 		a.pages.touch(b)

@@ -9,10 +9,11 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/steps"
 	"github.com/sddkit/sddkit/internal/textio"
-	"golang.org/x/text/unicode/norm"
 )
 
 // Names are the user's names for the vertices of one graph, or for a problem's unknowns.
@@ -308,4 +309,16 @@ func (n *Names) LookUp(label []byte) (int32, error) {
 func (n *Names) AppendPair(dst []byte, u, v int, separator byte) []byte {
 	dst = append(n.AppendField(dst, u, separator), separator)
 	return append(n.AppendField(dst, v, separator), separator)
+}
+
+// Number returns what stands for a vertex in an array: its name if the names are numbers, with
+// the next one for the ground, and otherwise its place in their order, from 1.
+func (n *Names) Number(v int) int64 {
+	switch {
+	case n.labels != nil || n.numbers != nil && max(-n.numbers[0], n.numbers[n.count-1]) >= 1<<53:
+		return int64(v) + 1
+	case v == n.Len():
+		return n.thingNumber(n.count-1) + 1
+	}
+	return n.thingNumber(n.thingOf(v))
 }

@@ -25,7 +25,7 @@ func TestNamesFollowAChain(t *testing.T) {
 		c.Append(&format.Elimination{Order: []int32{1, 2, 0}, Pivot: []float64{1}}, grounded(2))
 		c.Append(&format.Renumbering{Order: []int32{1, 0}}, grounded(2))
 		c.Append(&format.Cover{}, grounded(4))
-		c.Append(&format.Contraction{}, grounded(2))
+		c.Append(&format.Contraction{Group: []int32{0, 1, 0, 1}}, grounded(2))
 		var levels []string
 		for level, l := range c.Levels {
 			names, all := OfLevel(c, level), []string(nil)

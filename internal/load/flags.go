@@ -28,7 +28,7 @@ func Flags() cli.Group {
 
 func readingOptions(c *cli.Context) *coo.Options {
 	return &coo.Options{From: c.String("from"), Columns: c.String("columns"), Mirrors: c.String("mirrors"),
-		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances"), Compensate: c.Bool("compensate")}
+		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances")}
 }
 
 func checkFlags(c *cli.Context) error {

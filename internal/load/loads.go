@@ -138,7 +138,7 @@ func (l *Loads) Write(x [][]float64) error {
 	for j := range x {
 		currents[j] = l.circuit.Currents(l.c.Host, x[j], l.given[j])
 	}
-	return l.c.WriteFile(l.c.String("currents"), func(w io.Writer) error { return writeCurrents(l.c.Host, w, l.names, l.circuit.Edges, currents) })
+	return writeCurrents(l.c, l.names, l.circuit.Edges, currents)
 }
 
 // A LineCodec reads right-hand sides and prints solutions, each as one line in the order of the unknowns.

@@ -6,10 +6,8 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/reduce"
-	"github.com/sddkit/sddkit/internal/textio"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
@@ -42,14 +40,20 @@ func WriteVectors(c *cli.Context, p *format.Problem, columns [][]float64) error 
 	})
 }
 
-// writeCurrents writes "u v current...", with a current for each column.
-func writeCurrents(on *host.Host, w io.Writer, names *labels.Names, edges []graph.Edge, currents [][]float64) error {
-	return textio.WriteLines(on, w, len(edges), func(line []byte, k int) []byte {
-		line = names.Append(append(names.Append(line, int(edges[k].U)), '\t'), int(edges[k].V))
-		for _, column := range currents {
-			line = textio.AppendFloat(append(line, '\t'), column[k])
-		}
-		return append(line, '\n')
+// WritePairs writes "u v value" for each pair to the main output.
+func WritePairs(c *cli.Context, names *labels.Names, pairs []graph.Edge) error {
+	form, err := vectorForm(c, "txt")
+	if err != nil {
+		return err
+	}
+	return c.Output(func(w io.Writer) error { return vecio.WritePairs(c.Host, w, form, names, pairs) })
+}
+
+// writeCurrents writes "u v current..." to --currents, with a current for each column.
+func writeCurrents(c *cli.Context, names *labels.Names, edges []graph.Edge, currents [][]float64) error {
+	path := c.String("currents")
+	return c.WriteFile(path, func(w io.Writer) error {
+		return vecio.WritePairs(c.Host, w, vecio.Form(path, "txt"), names, edges, currents...)
 	})
 }
 

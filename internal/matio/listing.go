@@ -56,7 +56,7 @@ func Read(s *textio.Source, o *coo.Options) (*Listing, error) {
 	default:
 		err = c.asMatrix(l)
 	}
-	if err == nil && o.From == "" && !o.Compensate && l.looksLikeAffinity() {
+	if err == nil && o.From == "" && l.looksLikeAffinity() {
 		s.Warn(0, "this is read as a system's matrix, but with its diagonal of ones and no negative entry it looks like an affinity; --from %s confirms that, and --graph reads it as a graph's weights", reading.From)
 	}
 	return l, err
@@ -97,11 +97,11 @@ func pairName(p *format.Problem, u, v int32) string {
 	return "(" + names.Name(int(u)) + ", " + names.Name(int(v)) + ")"
 }
 
-// looksLikeAffinity reports whether l is a matrix with ones on its diagonal, and positive entries beside it.
+// looksLikeAffinity reports whether l is a dominant matrix with ones on its diagonal, and positive entries beside it.
 func (l *Listing) looksLikeAffinity() bool {
 	const printing = 1e-6
 	return l.diagonal != nil && !slices.ContainsFunc(l.diagonal, func(d float64) bool { return math.Abs(d-1) > printing }) &&
-		l.graph.Edges() > 0 && !slices.ContainsFunc(l.graph.Weight, positive)
+		l.graph.Edges() > 0 && !slices.ContainsFunc(l.graph.Weight, positive) && slices.Max(coo.Degrees(l.env.On, l.graph)) <= 1+printing
 }
 
 func (c file) asGraph(l *Listing, o *coo.Options) error {

@@ -150,7 +150,7 @@ func TestTheGraphDependsOnNeitherOrderNorChunksNorThreads(t *testing.T) {
 	defer func(usual *host.Host) { on = usual }(on)
 	g := gen.Chimera(on, 5000, gen.Options{Seed: 1, Decades: 3, Signed: 0.2, Grounded: 0.1})
 	var text strings.Builder
-	if err := WriteMatrix(on, &text, g); err != nil {
+	if err := WriteMatrix(on, &text, "mtx", g); err != nil {
 		t.Fatal(err)
 	}
 	want, lines := mustLoad(t, text.String()), slices.Collect(strings.Lines(text.String()))

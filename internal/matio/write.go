@@ -11,11 +11,12 @@ import (
 	"github.com/sddkit/sddkit/internal/matio/edgelist"
 	"github.com/sddkit/sddkit/internal/matio/metis"
 	"github.com/sddkit/sddkit/internal/matio/mtx"
+	"github.com/sddkit/sddkit/internal/matio/npy"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // GraphForms are the forms that WriteGraph knows.
-var GraphForms = []string{"mtx", "edges", "csv", "metis", "dot", "labels"}
+var GraphForms = []string{"mtx", "npz", "edges", "csv", "metis", "dot", "labels"}
 
 // WriteGraph writes g, which has no negative edge, in one of GraphForms. The ground is a vertex like
 // any other. A tree, if not nil, adds two columns to edges and csv, and is bold in dot.
@@ -23,6 +24,8 @@ func WriteGraph(on *host.Host, w io.Writer, form string, g *graph.Graph, names *
 	switch form {
 	case "mtx":
 		return mtx.WriteLaplacian(on, w, g, g.N)
+	case "npz":
+		return npy.WriteLaplacian(on, w, g, g.N)
 	case "csv":
 		return edgelist.Write(on, w, g, names, tree, ',')
 	case "metis":
@@ -35,8 +38,11 @@ func WriteGraph(on *host.Host, w io.Writer, form string, g *graph.Graph, names *
 	return edgelist.Write(on, w, g, names, tree, '\t')
 }
 
-// WriteMatrix writes the matrix on g's free vertices in Matrix Market: the ground's edges
+// WriteMatrix writes the matrix on g's free vertices as mtx or npz: the ground's edges
 // are an excess on the diagonal, and negative ones are positive entries.
-func WriteMatrix(on *host.Host, w io.Writer, g *graph.Graph) error {
+func WriteMatrix(on *host.Host, w io.Writer, form string, g *graph.Graph) error {
+	if form == "npz" {
+		return npy.WriteLaplacian(on, w, g, g.Free())
+	}
 	return mtx.WriteLaplacian(on, w, g, g.Free())
 }

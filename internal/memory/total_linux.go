@@ -2,16 +2,14 @@ package memory
 
 import (
 	"math"
-	"os"
-	"strconv"
-	"strings"
 	"sync"
 
+	"github.com/KimMachineGun/automemlimit/memlimit"
 	"golang.org/x/sys/unix"
 )
 
 // Total returns the most bytes that the process can hope to hold: the least of the
-// machine's memory and swap, its container's limit and its own. Input that needs more is refused.
+// machine's memory and swap, its cgroup's limit and its own. Input that needs more is refused.
 func Total() int { return total() }
 
 var total = sync.OnceValue(func() int {
@@ -26,11 +24,8 @@ var total = sync.OnceValue(func() int {
 			limit = min(limit, own.Cur)
 		}
 	}
-	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		text, _ := os.ReadFile(path) // Most machines have neither.
-		if bytes, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 64); err == nil {
-			limit = min(limit, bytes)
-		}
+	if group, err := memlimit.FromCgroup(); err == nil {
+		limit = min(limit, group)
 	}
 	return int(limit)
 })

@@ -1,11 +1,11 @@
 package stage
 
 import (
-	"github.com/sddkit/sddkit/internal/hierarchy"
+	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	ucli "github.com/urfave/cli/v2"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 )
 
 // PolicyFlags returns the flags that choose how a chain is finished.

@@ -20,6 +20,9 @@ import (
 // StreamForm is the output format that is not text.
 const StreamForm = "stream"
 
+// Formats returns the extensions that a graph can be written under.
+func Formats() []string { return []string{"mtx", "npz", "tsv", "csv", "metis", "dot"} }
+
 // ToFlag returns the flag with which a stage prints text.
 func ToFlag() ucli.Flag {
 	return cli.Choice("to", "print the result as text in `FORMAT`, in place of the stream", "", "mtx", "edges", "metis", "dot")

@@ -1,6 +1,8 @@
 package textio
 
 import (
+	"cmp"
+	"errors"
 	"sync"
 
 	"github.com/sddkit/sddkit/internal/host"
@@ -28,6 +30,8 @@ type relay struct {
 	turn      sync.Cond
 	committed int
 	err       error
+	// fault is the first panic, which is raised again on the caller's goroutine.
+	fault any
 }
 
 // runRelay runs until the pieces end, and returns the error of the first that fails.
@@ -39,16 +43,16 @@ func runRelay(on *host.Host, newRunner func() runner) error {
 		others.Go(func() { r.run(newRunner()) })
 	}
 	r.run(newRunner())
-	others.Wait()
+	if others.Wait(); r.fault != nil {
+		panic(r.fault)
+	}
 	return r.err
 }
 
 func (r *relay) run(runner runner) {
+	defer r.keepFault()
 	for {
-		r.taking.Lock()
-		piece, found := r.taken, runner.take()
-		r.taken++
-		r.taking.Unlock()
+		piece, found := r.take(runner)
 		if !found {
 			return
 		}
@@ -72,4 +76,21 @@ func (r *relay) commit(runner runner, piece int) bool {
 	r.committed++
 	r.turn.Broadcast()
 	return r.err == nil
+}
+
+func (r *relay) take(runner runner) (piece int, found bool) {
+	r.taking.Lock()
+	defer r.taking.Unlock()
+	r.taken++
+	return r.taken - 1, runner.take()
+}
+
+// keepFault, when deferred, makes a panic stop the other runners.
+func (r *relay) keepFault() {
+	if fault := recover(); fault != nil {
+		r.lock.Lock()
+		defer r.lock.Unlock()
+		r.fault, r.err = cmp.Or(r.fault, fault), errors.New("a thread panicked")
+		r.turn.Broadcast()
+	}
 }

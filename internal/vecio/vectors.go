@@ -36,8 +36,9 @@ type Vectors struct {
 	source  *textio.Source
 	options *coo.Options
 	head    *textio.Head
-	// columns is nil for text, which Bind reads.
+	// Columns is for a .npy file, and market for Matrix Market. Bind reads text.
 	columns [][]float64
+	market  *mtx.Columns
 	// flat says that one column is saved as an array of one dimension.
 	flat bool
 }
@@ -57,7 +58,7 @@ func Read(s *textio.Source, o *coo.Options) (v *Vectors, err error) {
 	}
 	if mtx.HasBanner(v.head) {
 		v.Form = coo.FromMarket
-		v.columns, err = mtx.ReadColumns(s, v.head, o.Decimal)
+		v.market, err = mtx.ReadColumns(s, v.head, o.Decimal)
 	}
 	return v, err
 }
@@ -74,14 +75,23 @@ func (v *Vectors) Bind(names *labels.Names) (columns [][]float64, err error) {
 	case v.Form == formText:
 		return v.readRows(n)
 	}
-	columns, v.columns = v.columns, nil
-	if rows := len(columns[0]); rows != n {
-		if rows == 1 && len(columns) == n {
-			return [][]float64{slices.Concat(columns...)}, nil
-		}
-		return nil, v.errRows(0, rows, len(columns), n)
+	columns, market := v.columns, v.market
+	v.columns, v.market = nil, nil
+	var rows, width int
+	if market != nil {
+		rows, width = market.Rows, market.Width
+	} else {
+		rows, width = len(columns[0]), len(columns)
 	}
-	return columns, nil
+	if rows != n && (rows != 1 || width != n) {
+		return nil, v.errRows(0, rows, width, n)
+	} else if market != nil {
+		columns, err = market.Dense()
+	}
+	if rows != n {
+		columns = [][]float64{slices.Concat(columns...)}
+	}
+	return columns, err
 }
 
 func (v *Vectors) errRows(line, rows, columns, n int) error {

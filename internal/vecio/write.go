@@ -3,11 +3,13 @@ package vecio
 import (
 	"io"
 
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/matio/mtx"
 	"github.com/sddkit/sddkit/internal/matio/npy"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/textio"
 )
@@ -37,10 +39,41 @@ func Write(on *host.Host, w io.Writer, form string, columns [][]float64, names *
 		if labelled {
 			dst = append(names.AppendField(dst, i, separator), separator)
 		}
-		for _, column := range columns {
-			dst = append(textio.AppendFloat(dst, column[i]), separator)
-		}
-		dst[len(dst)-1] = '\n'
-		return dst
+		return appendValues(dst, columns, i, separator)
 	})
+}
+
+// WritePairs writes a row "u v value..." for each pair, in a form that Form returns. The values
+// are from the columns, or without any are the pairs' own. An array has the names' numbers.
+func WritePairs(on *host.Host, w io.Writer, form string, names *labels.Names, pairs []graph.Edge, columns ...[]float64) error {
+	column := func(value func(graph.Edge) float64) []float64 {
+		values := memory.Raw[float64](on, len(pairs))
+		for k, pair := range pairs {
+			values[k] = value(pair)
+		}
+		return values
+	}
+	if len(columns) == 0 {
+		columns = [][]float64{column(func(e graph.Edge) float64 { return e.W })}
+	}
+	separator := byte('\t')
+	switch form {
+	case coo.FromNPY, coo.FromMarket:
+		u, v := column(func(e graph.Edge) float64 { return float64(names.Number(int(e.U))) }), column(func(e graph.Edge) float64 { return float64(names.Number(int(e.V))) })
+		return Write(on, w, form, append([][]float64{u, v}, columns...), nil)
+	case formCSV:
+		separator = ','
+	}
+	return textio.WriteLines(on, w, len(pairs), func(dst []byte, k int) []byte {
+		return appendValues(names.AppendPair(dst, int(pairs[k].U), int(pairs[k].V), separator), columns, k, separator)
+	})
+}
+
+// appendValues ends a line with row i of the columns.
+func appendValues(dst []byte, columns [][]float64, i int, separator byte) []byte {
+	for _, column := range columns {
+		dst = append(textio.AppendFloat(dst, column[i]), separator)
+	}
+	dst[len(dst)-1] = '\n'
+	return dst
 }

@@ -4,10 +4,12 @@ package coo
 
 import (
 	"io"
+	"math"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
@@ -25,7 +27,7 @@ const (
 // Options are the reading flags. Each string is empty where the content is to decide.
 type Options struct {
 	From, Columns, Mirrors, Decimal string
-	Graph, Resistances, Compensate  bool
+	Graph, Resistances              bool
 }
 
 // A Storage says which of a symmetric matrix's entries a file lists.
@@ -70,4 +72,17 @@ func WriteRows(on *host.Host, w io.Writer, title string, start []int, row func(d
 		}
 		return dst
 	})
+}
+
+// Degrees returns the sum of the weights' magnitudes at each vertex: the diagonal of g's matrix.
+func Degrees(on *host.Host, g *graph.Graph) []float64 {
+	degree := memory.Make[float64](on, g.N)
+	for u := range g.N {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			degree[u] += math.Abs(weight[k])
+			degree[v] += math.Abs(weight[k])
+		}
+	}
+	return degree
 }

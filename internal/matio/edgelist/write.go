@@ -29,10 +29,3 @@ func Write(on *host.Host, w io.Writer, g *graph.Graph, names *labels.Names, tree
 		return dst
 	})
 }
-
-// WritePairs writes "u v value" for each pair, with tabs.
-func WritePairs(on *host.Host, w io.Writer, names *labels.Names, pairs []graph.Edge) error {
-	return textio.WriteLines(on, w, len(pairs), func(dst []byte, k int) []byte {
-		return append(textio.AppendFloat(names.AppendPair(dst, int(pairs[k].U), int(pairs[k].V), '\t'), pairs[k].W), '\n')
-	})
-}

@@ -2,25 +2,18 @@ package mtx
 
 import (
 	"io"
-	"math"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/matio/coo"
-	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // WriteLaplacian writes the lower triangle of the first n rows, by columns.
 func WriteLaplacian(on *host.Host, w io.Writer, g *graph.Graph, n int) error {
-	degree, entries := memory.Make[float64](on, g.N), n
-	for u := range n {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			degree[u] += math.Abs(weight[k])
-			degree[v] += math.Abs(weight[k])
-			entries += textio.OneIf(int(v) < n)
-		}
+	degree, entries := coo.Degrees(on, g), n
+	for _, v := range g.To {
+		entries += textio.OneIf(int(v) < n)
 	}
 	title := "%%MatrixMarket matrix coordinate real symmetric\n" + numbersLine(n, n, entries)
 	entry := func(dst []byte, i, j int, value float64) []byte {

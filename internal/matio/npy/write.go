@@ -1,13 +1,16 @@
 package npy
 
 import (
+	"archive/zip"
 	"bytes"
 	"encoding/binary"
 	"fmt"
 	"io"
 	"math"
 
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/textio"
@@ -15,16 +18,12 @@ import (
 
 // Write writes columns in C order, as an array of one dimension if flat is set.
 func Write(on *host.Host, w io.Writer, columns [][]float64, flat bool) error {
-	const alignment = 64
 	rows, width := len(columns[0]), len(columns)
 	shape := fmt.Sprintf("(%d, %d)", rows, width)
 	if flat {
 		shape = fmt.Sprintf("(%d,)", rows)
 	}
-	header := fmt.Appendf(nil, "%s\x01\x00??{'descr': '%cf8', 'fortran_order': False, 'shape': %s, }", Magic, "><"[textio.OneIf(littleEndian())], shape)
-	header = append(append(header, bytes.Repeat([]byte(" "), alignment-1-len(header)%alignment)...), '\n')
-	binary.LittleEndian.PutUint16(header[len(Magic)+2:], uint16(len(header)-len(Magic)-4))
-	if _, err := w.Write(header); err != nil {
+	if _, err := w.Write(headerFor("f8", shape)); err != nil {
 		return err
 	}
 	if width == 1 {
@@ -42,4 +41,48 @@ func Write(on *host.Host, w io.Writer, columns [][]float64, flat bool) error {
 		}
 		return dst
 	})
+}
+
+// headerFor returns the start of a file for an array of a type such as f8, in the machine's byte order.
+func headerFor(kind, shape string) []byte {
+	const alignment = 64
+	header := fmt.Appendf(nil, "%s\x01\x00??{'descr': '%c%s', 'fortran_order': False, 'shape': %s, }", Magic, "><"[textio.OneIf(littleEndian())], kind, shape)
+	header = append(append(header, bytes.Repeat([]byte(" "), alignment-1-len(header)%alignment)...), '\n')
+	binary.LittleEndian.PutUint16(header[len(Magic)+2:], uint16(len(header)-len(Magic)-4))
+	return header
+}
+
+// WriteLaplacian writes the first n rows and columns of g's matrix as scipy.sparse.save_npz does one in COO.
+func WriteLaplacian(on *host.Host, w io.Writer, g *graph.Graph, n int) error {
+	most := n + 2*g.Edges()
+	rows, columns, data := memory.Raw[int32](on, most)[:0], memory.Raw[int32](on, most)[:0], memory.Raw[float64](on, most)[:0]
+	for u, degree := range coo.Degrees(on, g)[:n] {
+		rows, columns, data = append(rows, int32(u)), append(columns, int32(u)), append(data, degree)
+		to, weight := g.Row(u)
+		for k, v := range to {
+			if int(v) < n {
+				rows, columns, data = append(rows, int32(u), v), append(columns, v, int32(u)), append(data, -weight[k], -weight[k])
+			}
+		}
+	}
+	file, entries := zip.NewWriter(w), fmt.Sprintf("(%d,)", len(data))
+	for _, member := range []struct {
+		name, kind, shape string
+		values            []byte
+	}{
+		{"format", "S3", "()", []byte("coo")},
+		{"shape", "i8", "(2,)", memory.View[byte]([]int64{int64(n), int64(n)})},
+		{"row", "i4", entries, memory.View[byte](rows)},
+		{"col", "i4", entries, memory.View[byte](columns)},
+		{"data", "f8", entries, memory.View[byte](data)},
+	} {
+		to, err := file.CreateHeader(&zip.FileHeader{Name: member.name + ".npy", Method: zip.Store})
+		if err != nil {
+			return err
+		}
+		if _, err := io.Copy(to, io.MultiReader(bytes.NewReader(headerFor(member.kind, member.shape)), bytes.NewReader(member.values))); err != nil {
+			return err
+		}
+	}
+	return file.Close()
 }
