@@ -62,10 +62,7 @@ func readEntries(s *textio.Source, o *coo.Options) (*coo.Matrix, error) {
 // readUnmarked reads the formats that only their shape tells from an edge list. It
 // returns nothing, and consumes nothing, if the file has none of those shapes.
 func readUnmarked(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error) {
-	rows := make([][][]byte, len(h.Rows))
-	for i, r := range h.Rows {
-		rows[i] = textio.Dialect{Separator: textio.Blanks}.FieldsOf(r)
-	}
+	rows := blankFields(h)
 	if err := refuseForeign(s, h); err != nil {
 		return nil, err
 	}
@@ -73,4 +70,13 @@ func readUnmarked(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix
 		return c, err
 	}
 	return metis.Try(s, rows)
+}
+
+// blankFields splits the first rows at blanks.
+func blankFields(h *textio.Head) [][][]byte {
+	rows := make([][][]byte, len(h.Rows))
+	for i, r := range h.Rows {
+		rows[i] = textio.Dialect{Separator: textio.Blanks}.FieldsOf(r)
+	}
+	return rows
 }

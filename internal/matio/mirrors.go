@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // The values of --mirrors.
@@ -38,34 +39,52 @@ func (l *Listing) settleMirrors(o *coo.Options) *graph.Graph {
 // mergeMirrors applies --mirrors, or its default, and records it if it matters.
 func (l *Listing) mergeMirrors(h *coo.Halves, o *coo.Options) *graph.Graph {
 	mirrored := h.Mirrored()
-	pairs, choice := h.Lower.Edges()+h.Upper.Edges()-mirrored, o.Mirrors
-	if choice == "" {
-		meaning := "their two weights add up; --mirrors sum confirms that, and --mirrors once takes the mean instead"
-		if choice = mirrorsSum; 2*mirrored > pairs {
-			choice, meaning = mirrorsOnce, "each counts once, with the mean of its weights; --mirrors once confirms that, and --mirrors sum adds them up instead"
+	choice := ChooseMirrors(l.env.Log, l.name, o.Mirrors, h.Lower.Edges()+h.Upper.Edges()-mirrored, mirrored, func() string {
+		if u, v, found := UnequalMirror(h); found {
+			return pairName(l.problem, u, v)
 		}
-		if mirrored > 0 && mirrored < pairs {
-			l.env.Log.Warn("%s: of %d edges, %d are listed in both directions, and %s", l.name, pairs, mirrored, meaning)
-		} else if mirrored > 0 {
-			l.warnOfUnequalMirrors(h, meaning)
-		}
-	}
+		return ""
+	})
 	if mirrored > 0 {
 		l.problem.Reading.Mirrors = choice
 	}
+	return MergeMirrors(h, choice)
+}
+
+// ChooseMirrors returns the value of --mirrors, or else its default for so many pairs, and warns
+// where that is a guess. unequal names an UnequalMirror, or returns "".
+func ChooseMirrors(log textio.Log, name, choice string, pairs, mirrored int, unequal func() string) string {
+	if choice != "" {
+		return choice
+	}
+	meaning := "their two weights add up; --mirrors sum confirms that, and --mirrors once takes the mean instead"
+	if choice = mirrorsSum; 2*mirrored > pairs {
+		choice, meaning = mirrorsOnce, "each counts once, with the mean of its weights; --mirrors once confirms that, and --mirrors sum adds them up instead"
+	}
+	if mirrored > 0 && mirrored < pairs {
+		log.Warn("%s: of %d edges, %d are listed in both directions, and %s", name, pairs, mirrored, meaning)
+	} else if mirrored > 0 {
+		if edge := unequal(); edge != "" {
+			log.Warn("%s: the edges are listed in both directions, but %s weighs other than its mirror; %s", name, edge, meaning)
+		}
+	}
+	return choice
+}
+
+// MergeMirrors consumes h, and counts its mirrored edges as a value of --mirrors says.
+func MergeMirrors(h *coo.Halves, choice string) *graph.Graph {
 	if choice == mirrorsOnce {
 		return h.Merge(once)
 	}
 	return h.Merge(sum)
 }
 
-// warnOfUnequalMirrors looks for a pair whose weights differ by more than printing explains, and so may be two edges.
-func (l *Listing) warnOfUnequalMirrors(h *coo.Halves, meaning string) {
+// UnequalMirror looks for a pair whose weights differ by more than printing explains, and so may be two edges.
+func UnequalMirror(h *coo.Halves) (u, v int32, found bool) {
 	const printing = 1e-6
 	if slices.Equal(h.Lower.Weight, h.Upper.Weight) {
-		return
+		return 0, 0, false
 	}
-	if u, v, _, _, found := h.Find(func(_, _ int32, lower, upper float64) bool { return math.Abs(lower-upper) > printing*max(lower, upper) }); found {
-		l.env.Log.Warn("%s: the edges are listed in both directions, but %s weighs other than its mirror; %s", l.name, pairName(l.problem, u, v), meaning)
-	}
+	u, v, _, _, found = h.Find(func(_, _ int32, lower, upper float64) bool { return math.Abs(lower-upper) > printing*max(lower, upper) })
+	return u, v, found
 }

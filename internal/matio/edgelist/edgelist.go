@@ -46,9 +46,8 @@ func newReader(s *textio.Source, h *textio.Head, spec table.Spec) (*reader, erro
 	return r, nil
 }
 
-// Read reads an edge list, and numbers its labels.
-func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error) {
-	konect := readKONECT(h)
+// open consumes any title and header, and refuses a table that is no edge list.
+func open(s *textio.Source, h *textio.Head, o *coo.Options, konect konect) (*reader, error) {
 	r, err := newReader(s, h, table.Spec{Values: table.Weight, Columns: o.Columns, Decimal: o.Decimal})
 	if err != nil {
 		return nil, err
@@ -59,6 +58,16 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 		}
 	}
 	r.Infinite = o.Resistances
+	return r, nil
+}
+
+// Read reads an edge list, and numbers its labels.
+func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error) {
+	konect := readKONECT(h)
+	r, err := open(s, h, o, konect)
+	if err != nil {
+		return nil, err
+	}
 	arcs, err := r.read()
 	if err != nil {
 		return nil, err
@@ -87,16 +96,21 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 	return &coo.Matrix{Source: s, Problem: p, Arcs: arcs}, nil
 }
 
-// read reads the rest of the source, with provisional numbers for the labels.
-func (r *reader) read() (*coo.List, error) {
-	s := r.source
+// syntax describes the plain lines, whose labels are numbers below limit.
+func (r *reader) syntax(limit uint64) coo.Syntax {
 	syntax := coo.Syntax{Dialect: r.Dialect, Value: coo.Never, More: r.weight < 0 && r.Header == nil || len(r.Header) > 2}
 	if r.weighted {
 		syntax.Value, syntax.More = coo.Always, r.Header == nil || len(r.Header) > 3
 	}
 	if slices.Equal(r.Labels, []int{0, 1}) && (r.weight < 0 || r.weight == 2) {
-		syntax.LimitU, syntax.LimitV = labels.PlainLimit, labels.PlainLimit
+		syntax.LimitU, syntax.LimitV = limit, limit
 	}
+	return syntax
+}
+
+// read reads the rest of the source, with provisional numbers for the labels.
+func (r *reader) read() (*coo.List, error) {
+	s, syntax := r.source, r.syntax(labels.PlainLimit)
 	most := s.Memory / bytesPerEdge
 	return (&coo.Reader{Source: s, Syntax: syntax, ParseLine: r.parseEdge, Most: most, TooMany: func(line int) error {
 		return s.Errorf(line, "there are more than %d edges, which is all that the %s of memory here can hold; use a larger machine", most, textio.ByteCount(float64(s.Memory)))
@@ -169,6 +183,8 @@ func (r *reader) parseWeight(s *textio.Splitter, fields [][]byte, line []byte) (
 	}
 }
 
+const mixedWarning = "some lines have a weight, and others have no weight and get 1; --from edges confirms that"
+
 // settleMixed gives the weight 1 to the edges without one, among others that have one.
 func (r *reader) settleMixed(arcs *coo.List, warn bool) {
 	if !r.mixed.Load() {
@@ -176,7 +192,7 @@ func (r *reader) settleMixed(arcs *coo.List, warn bool) {
 	}
 	_, line, found := arcs.Find(r.source.On, func(a coo.Entry) bool { return math.IsNaN(a.W) })
 	if warn && (found || !r.weighted) {
-		r.source.Warn(line, "some lines have a weight, and others have no weight and get 1; --from edges confirms that")
+		r.source.Warn(line, mixedWarning)
 	}
 	arcs.Update(r.source.On, func(a *coo.Entry) {
 		if math.IsNaN(a.W) {

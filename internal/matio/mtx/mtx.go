@@ -41,8 +41,17 @@ func bannerWords(r textio.Row) []string {
 	return strings.FieldsFunc(strings.ToLower(string(r.Text)), func(c rune) bool { return c <= ' ' || strings.ContainsRune(`%",;`, c) })
 }
 
-// readHeader consumes the banner, if there is one, and the size line.
+// readHeader is parseHeader for a matrix that one process is to hold.
 func readHeader(s *textio.Source, h *textio.Head, decimal string) (*header, error) {
+	m, err := parseHeader(s, h, decimal)
+	if err != nil {
+		return nil, err
+	}
+	return m, m.check(s)
+}
+
+// parseHeader consumes the banner, if there is one, and the size line.
+func parseHeader(s *textio.Source, h *textio.Head, decimal string) (*header, error) {
 	m := &header{storage: coo.Undeclared}
 	banner, declared := findBanner(h)
 	if declared {
@@ -75,7 +84,7 @@ func readHeader(s *textio.Source, h *textio.Head, decimal string) (*header, erro
 	}
 	m.dialect = s.WithDecimal(m.dialect, decimal, h.Rows, textio.FieldsFrom(len(sizes)-1-textio.OneIf(m.array && !m.vector)))
 	m.pattern = m.pattern || !declared && len(h.Rows) > 0 && len(m.dialect.FieldsOf(h.Rows[0])) == 2
-	return m, m.check(s)
+	return m, nil
 }
 
 func (m *header) parseBanner(words []string) error {
@@ -171,24 +180,33 @@ func (m *header) readEntries(s *textio.Source, sorted *coo.Sorted) (arcs *coo.Li
 }
 
 func (m *header) parseEntry(s *textio.Splitter, line []byte) (coo.Entry, bool, error) {
+	fields, err := m.entryFields(s, line)
+	if fields == nil {
+		return coo.Entry{}, false, err
+	}
+	a, err := coo.ParseEntry(s, fields, m.rows, m.columns)
+	return a, true, err
+}
+
+// entryFields returns nil for a line that holds no entry.
+func (m *header) entryFields(s *textio.Splitter, line []byte) ([][]byte, error) {
 	if textio.IsComment(line) {
-		return coo.Entry{}, false, nil
+		return nil, nil
 	}
 	fields, err := s.Split(line)
 	if err != nil {
-		return coo.Entry{}, false, err
+		return nil, err
 	}
 	if fields = textio.WithoutComment(fields); m.vector && len(fields) > 0 {
 		fields = slices.Insert(fields, 1, []byte("1"))
 	}
 	switch {
 	case m.pattern && len(fields) == 3:
-		return coo.Entry{}, false, fmt.Errorf("the entry %s has a value, which a pattern's do not; if the values count, say real in the banner", textio.Quoted(textio.Trim(line)))
+		return nil, fmt.Errorf("the entry %s has a value, which a pattern's do not; if the values count, say real in the banner", textio.Quoted(textio.Trim(line)))
 	case len(fields) != 3-textio.OneIf(m.pattern):
-		return coo.Entry{}, false, fmt.Errorf("the entry %s has %d fields, where %d are expected: row, column, and but for a pattern a value", textio.Quoted(textio.Trim(line)), len(fields), 3-textio.OneIf(m.pattern))
+		return nil, fmt.Errorf("the entry %s has %d fields, where %d are expected: row, column, and but for a pattern a value", textio.Quoted(textio.Trim(line)), len(fields), 3-textio.OneIf(m.pattern))
 	}
-	a, err := coo.ParseEntry(s, fields, m.rows, m.columns)
-	return a, true, err
+	return fields, nil
 }
 
 // readArray returns the entries of an array that are not zero.
