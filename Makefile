@@ -4,6 +4,7 @@
 # make man       regenerate the pages of section 1 and the completions
 # make lint      run the linters, and check that those files are not stale
 # make cover     measure statement coverage, the binaries' included
+# make bench     race rpcheb beside hypre and a plain CG, with the flags of bench/race in RACE
 # make dist      write a tarball for each of PLATFORMS, and a .deb for Linux, to dist/
 
 GO ?= go
@@ -12,6 +13,8 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 RELEASE_FLAGS ?= -trimpath -buildvcs=auto
 GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 NFPM ?= $(GO) run github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
+MPICC ?= mpicc
+HYPRE ?= -I/usr/include/hypre -lHYPRE
 LEAST_COVERAGE = 90
 
 COMMANDS = $(sort $(notdir $(wildcard cmd/*)))
@@ -21,7 +24,7 @@ BASH_DIR = $(ROOT)/share/bash-completion/completions
 FISH_DIR = $(ROOT)/share/fish/vendor_completions.d
 ZSH_DIR = $(ROOT)/share/zsh/site-functions
 
-.PHONY: build test install uninstall man lint cover dist clean
+.PHONY: build test install uninstall man lint cover bench dist clean
 
 build:
 	$(GO) build -o bin/ ./cmd/...
@@ -76,6 +79,13 @@ cover:
 	SDDKIT_COVERDIR="$(CURDIR)/dist/cover" $(GO) test -coverpkg=./... ./... -args -test.gocoverdir="$(CURDIR)/dist/cover"
 	$(GO) tool covdata textfmt -i dist/cover -o dist/cover.out
 	$(GO) tool cover -func dist/cover.out | awk '{ last = $$3 } END { print "coverage:", last; exit last + 0 < $(LEAST_COVERAGE) }'
+
+# On Debian it needs libhypre-dev and python3-scipy.
+bench: build
+	mkdir -p dist/peers
+	$(CC) -O3 -march=native -Wall -fopenmp -o dist/peers/cg bench/peers/cg.c
+	$(MPICC) -O2 -Wall -o dist/peers/boomeramg bench/peers/boomeramg.c $(HYPRE)
+	bench/race $(RACE)
 
 dist:
 	GO="$(GO)" MAKE="$(MAKE)" NFPM="$(NFPM)" RELEASE_FLAGS="$(RELEASE_FLAGS)" packaging/dist $(PLATFORMS)
