@@ -14,6 +14,9 @@ func (g Goroutines) Threads() int { return int(g) }
 
 // Run implements Runner.
 func (g Goroutines) Run(blocks int, task Task) {
+	if recorded(int(g), blocks, task) {
+		return
+	}
 	if blocks <= 1 || g <= 1 {
 		runAlone(blocks, task)
 		return

@@ -50,6 +50,9 @@ func (p *Pool) Threads() int { return len(p.shares) }
 
 // Run implements Runner, and allocates nothing.
 func (p *Pool) Run(blocks int, task Task) {
+	if recorded(len(p.shares), blocks, task) {
+		return
+	}
 	if blocks <= 1 || len(p.shares) == 1 || !p.owner.TryLock() {
 		runAlone(blocks, task)
 		return
