@@ -79,6 +79,14 @@ func abs[T graph.Real](x T) T {
 	return x
 }
 
+// weigh returns a row's diagonal entry, and its heaviest edge that can join a group.
+func (b *block[T]) weigh(row []graph.Arc[T]) (volume, heaviest T) {
+	if b.flipped != nil {
+		return graph.Weigh(row)
+	}
+	return graph.WeighPlain(row)
+}
+
 // start makes each vertex a group of its own.
 func (b *block[T]) start() {
 	b.members, b.link, b.diffuse = memory.Resize(b.on, b.members, len(b.leader)), memory.Resize(b.on, b.link, len(b.leader)+1), b.diffuse[:0]
@@ -86,7 +94,7 @@ func (b *block[T]) start() {
 	for i := range int32(len(b.leader)) {
 		row := b.arcs.Row(b.lo + int(i))
 		var ground T
-		volume, heaviest := graph.Weigh(row)
+		volume, heaviest := b.weigh(row)
 		if len(row) > 0 && int(row[len(row)-1].To) == b.arcs.Len() {
 			ground = row[len(row)-1].W
 		}
@@ -172,9 +180,13 @@ func (b *block[T]) choose(self *member[T], pass int32) (other int32, isHost bool
 	const twice = 1 << 52
 	partner, host, volume := int32(none), int32(none), float64(self.volume)
 	pairing, joining := math.Float64bits(float64(self.limit)), math.Float64bits(loosest)
-	links, members := b.link, b.members
+	links, members, ignored := b.link, b.members, uint64(0)
+	if b.flipped != nil {
+		ignored = 1 << 63
+	}
 	for _, j := range b.linked {
-		alone := volume / math.Abs(float64(links[j]))
+		// The bits of a negative looseness are above those of any limit.
+		alone := volume / math.Float64frombits(math.Float64bits(float64(links[j]))&^ignored)
 		asHost := math.Float64bits(alone)
 		asPartner := math.Float64bits(alone * float64(members[j].volume/(self.volume+members[j].volume)))
 		isNew := uint64(int64(members[j].merged-pass) >> 63)
@@ -197,7 +209,7 @@ func (b *block[T]) choose(self *member[T], pass int32) (other int32, isHost bool
 func (b *block[T]) merge(to, from int32, flip bool, pass int32) {
 	members := b.members
 	for i := from; i != none; i = members[i].next {
-		if b.leader[i] = to; flip {
+		if b.leader[i] = to; flip && b.flipped != nil {
 			b.flipped[i] = !b.flipped[i]
 		}
 	}

@@ -28,13 +28,10 @@ func Coarsen(on *host.Host, g *graph.Graph) (*format.Contraction, *graph.Graph) 
 }
 
 // Group chooses the groups of a graph's free vertices, and returns how many there are.
-// An isolated or well grounded vertex needs no group, and is held at zero.
-func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], signed bool) (c *format.Contraction, groups int) {
-	n := arcs.Len()
-	c = &format.Contraction{Group: memory.Raw[int32](on, n)}
-	if signed {
-		c.Flipped = memory.Make[bool](on, n)
-	}
+// An isolated or well grounded vertex needs no group, and is held at zero. Unless negative
+// weights mark crossed edges, they are those of a difference form, and keep their ends apart.
+func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], crossed bool) (c *format.Contraction, groups int) {
+	c = newContraction(on, arcs.Len(), crossed)
 	cuts := blockCuts(on, arcs)
 	offsets := make([]int, len(cuts)-1)
 	parallel.ForWith(on, len(offsets), func(b *block[T], i int) {
@@ -50,4 +47,12 @@ func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], signed bool) (c *fo
 		}
 	})
 	return c, groups
+}
+
+func newContraction(on *host.Host, n int, crossed bool) *format.Contraction {
+	c := &format.Contraction{Group: memory.Raw[int32](on, n)}
+	if crossed {
+		c.Flipped = memory.Make[bool](on, n)
+	}
+	return c
 }

@@ -19,7 +19,7 @@ func (b *block[T]) takeNeighbourhood(root int32) {
 	b.linked, b.link[root] = b.linked[:0], 1
 	var within T
 	for _, a := range b.arcs.Row(b.lo + int(root)) {
-		if i, ok := b.single(a.To); ok {
+		if i, ok := b.single(a.To); ok && b.attracts(a.W) {
 			b.linked, b.link[i] = append(b.linked, i), sign(a.W)
 			within += abs(a.W)
 		}
@@ -32,6 +32,8 @@ func (b *block[T]) takeNeighbourhood(root int32) {
 	}
 	b.link[root] = 0
 }
+
+func (b *block[T]) attracts(w T) bool { return w > 0 || b.flipped != nil }
 
 func sign[T graph.Real](w T) T {
 	if w < 0 {
@@ -92,7 +94,7 @@ func (b *block[T]) takeBall(root int32) {
 
 // isFirm reports whether an edge is not much lighter than the average at either end.
 func (b *block[T]) isFirm(i, j int32, w T) bool {
-	return 4*abs(w) >= max(b.average(i), b.average(j))
+	return b.attracts(w) && 4*abs(w) >= max(b.average(i), b.average(j))
 }
 
 func (b *block[T]) average(i int32) T { return b.members[i].volume / T(b.arcs.Degree(b.lo+int(i))) }

@@ -47,6 +47,22 @@ func Weigh[T Real](arcs []Arc[T]) (volume, heaviest T) {
 	return volume, T(math.Float64frombits(most))
 }
 
+// WeighPlain returns the sum of some arcs' weights, and the greatest or zero.
+func WeighPlain[T Real](arcs []Arc[T]) (volume, heaviest T) {
+	var most int64
+	for _, a := range arcs {
+		if volume += a.W; unsafe.Sizeof(volume) == 4 {
+			most = max(most, int64(int32(math.Float32bits(float32(a.W)))))
+		} else {
+			most = max(most, int64(math.Float64bits(float64(a.W))))
+		}
+	}
+	if unsafe.Sizeof(volume) == 4 {
+		return volume, T(math.Float32frombits(uint32(most)))
+	}
+	return volume, T(math.Float64frombits(uint64(most)))
+}
+
 // Magnitude returns |x| and its bits, without a change of precision.
 func Magnitude[T Real](x T) (T, uint64) {
 	if unsafe.Sizeof(x) == 4 {

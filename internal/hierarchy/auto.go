@@ -18,33 +18,47 @@ import (
 type autoPolicy[T graph.Real] struct {
 	on *host.Host
 	Options
-	// weights are the first graph's.
-	weights graph.Weights
+	System
+	effort  Effort
 	planner planner
 	// depth is the number of the level in hand.
 	depth int
 	// iterating says that an inexact step lies above it, and renumbered that a renumbering does.
 	iterating, renumbered bool
+	// dense says that the last aggregation kept most of the edges.
+	dense bool
 	// stalled says that only sampled elimination is left, and done that nothing is.
 	stalled, done bool
 }
 
-func auto(on *host.Host, given []format.Level, weights graph.Weights, o Options) Hierarchy {
-	if weights.FitSingle() {
-		return (&autoPolicy[float32]{on: on, Options: o, weights: weights, done: o.Closed}).below(given)
+// An Effort says how much the auto policy spends on a chain.
+type Effort int
+
+const (
+	// Quick trusts a few cheap signs, and aggregates by the weights wherever that thins the graph.
+	Quick Effort = iota
+	// Measured aggregates every level by algebraic distance.
+	Measured
+	// Strongest starts with sampled elimination, which is dear but suits any graph.
+	Strongest
+)
+
+// Rebuild returns the auto policy's levels for g alone.
+func Rebuild(on *host.Host, g *graph.Graph, s System, effort Effort, seed uint64) Hierarchy {
+	given := []format.Level{{Graph: g}}
+	if effort == Strongest && s.Deficit != nil && !s.crossed {
+		first := Level{Graph: g, Deficit: s.Deficit}
+		given = []format.Level{{Graph: g, Step: &format.Sparsification{}}, {Graph: attractive(on, first.DifferenceForm(on))}}
 	}
-	return (&autoPolicy[float64]{on: on, Options: o, weights: weights, done: o.Closed}).below(given)
+	return auto(on, given, s, effort, Options{Seed: seed + uint64(effort)})
 }
 
-// Careful returns the auto policy's levels for g, chosen in float64.
-func Careful(on *host.Host, g *graph.Graph, weights graph.Weights, seed uint64) Hierarchy {
-	return (&autoPolicy[float64]{on: on, Options: Options{Seed: seed}, weights: weights}).below([]format.Level{{Graph: g}})
-}
-
-// Strongest returns sampled elimination alone, which is dear to build but suits any graph.
-func Strongest(on *host.Host, g *graph.Graph, weights graph.Weights, seed uint64) Hierarchy {
-	p := &autoPolicy[float64]{on: on, Options: Options{Seed: seed + 1}, weights: weights, stalled: !IsDirect(g)}
-	return p.below([]format.Level{{Graph: g}})
+func auto(on *host.Host, given []format.Level, s System, effort Effort, o Options) Hierarchy {
+	stalled := effort == Strongest && !IsDirect(given[0].Graph)
+	if s.FitsSingle() && effort != Strongest {
+		return (&autoPolicy[float32]{on: on, Options: o, System: s, effort: effort, done: o.Closed}).below(given)
+	}
+	return (&autoPolicy[float64]{on: on, Options: o, System: s, effort: effort, done: o.Closed, stalled: stalled}).below(given)
 }
 
 // below hands out the given levels, and then its own.
@@ -52,16 +66,19 @@ func (p *autoPolicy[T]) below(given []format.Level) Hierarchy {
 	given = slices.Clone(given)
 	return Hierarchy{Method: "auto", Levels: func(yield func(*Level) bool) {
 		for p.depth < len(given)-1 {
-			if !yield(p.pass(take(p.on, given, p.depth))) {
+			if !yield(p.pass(p.advance(p.on, take(p.on, given, p.depth), given[p.depth+1].Graph))) {
 				return
 			}
 		}
 		for next := take(p.on, given, p.depth).Graph; next != nil; {
 			level := &Level{Graph: next}
+			if !p.crossed { // A crossed graph's deficit is too small to matter to the choice.
+				level.Deficit = p.Deficit
+			}
 			if level.Step, next = p.choose(level); next != nil {
 				p.announce(p.depth+1, next, level.Step)
 			}
-			if !yield(p.pass(level)) {
+			if !yield(p.pass(p.advance(p.on, level, next))) {
 				return
 			}
 		}
@@ -82,18 +99,18 @@ func (p *autoPolicy[T]) choose(l *Level) (format.Step, *graph.Graph) {
 	g := l.Graph
 	switch scattered := graph.IsScattered(g); {
 	case p.stalled:
-		return p.eliminateAll(l)
+		return p.sample(l)
 	case p.done || p.isSmall(g):
 		return nil, nil
 	case IsDirect(g):
 		return p.aggregate(l)
-	case hasWhiskers(p.on, g):
+	case !(l.Deficit != nil && p.Weights.Signed) && hasWhiskers(p.on, g):
 		return p.prune(g)
-	case p.isExpanding(l, scattered && !p.iterating):
+	case p.effort == Quick && !p.iterating && p.isExpanding(l, scattered && l.Deficit == nil):
 		return nil, nil
 	case !p.iterating && !p.renumbered && scattered && g.N > cached:
 		return p.renumber(l)
-	case !p.iterating && isWellGrounded(p.on, p.adjacency(l)):
+	case p.effort == Quick && !p.iterating && isWellGrounded(p.on, p.adjacency(l)):
 		return nil, nil
 	}
 	return p.aggregate(l)
@@ -109,8 +126,8 @@ func (p *autoPolicy[T]) seed() uint64 { return random.Derive(p.Seed, p.depth+1) 
 
 // adjacency makes a level's once, and leaves it there for the level's consumer.
 func (p *autoPolicy[T]) adjacency(l *Level) *graph.Rows[T] {
-	rows := Adjacency[T](p.on, l, p.weights.Unit())
-	l.adjacency, l.unit = rows, p.weights.Unit()
+	rows := adjacency[T](p.on, l, p.Weights.Unit())
+	l.adjacency, l.unit = rows, p.Weights.Unit()
 	return rows
 }
 
@@ -129,21 +146,38 @@ func (p *autoPolicy[T]) prune(g *graph.Graph) (format.Step, *graph.Graph) {
 	return step, next
 }
 
-func (p *autoPolicy[T]) eliminateAll(l *Level) (format.Step, *graph.Graph) {
-	if p.stalled, p.done = false, true; p.iterating {
-		l.adjacency = nil // Only the outer iteration multiplies by a graph that is eliminated.
+// sample eliminates, with sampled cliques, up to a degree that keeps the factor within a multiple of the graph.
+// That takes all of a mesh, and leaves the dense core of an expander.
+func (p *autoPolicy[T]) sample(l *Level) (format.Step, *graph.Graph) {
+	const leastDegree, mostFill = 32, 6
+	if p.stalled = false; p.iterating {
+		l.adjacency, l.stored = nil, nil // Only the outer iteration multiplies by a graph that is eliminated.
 	}
-	return elim.Eliminate(p.on, l.Graph, elim.Options{MaxDegree: elim.AnyDegree, Sample: true, Seed: p.seed()})
+	g := l.Graph
+	return elim.Eliminate(p.on, g, elim.Options{MaxDegree: max(leastDegree, mostFill*g.Edges()/g.Free()), Sample: true, Seed: p.seed()})
 }
 
+// aggregate goes by the weights alone, which is cheap, until that stops thinning the graph or the graph expands.
 func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
-	signed := p.weights.Signed
-	if p.depth > 0 { // An outside stage may have given any level negative edges.
-		signed = graph.Survey(p.on, l.Graph).Signed
+	g, crossed := l.Graph, p.crossed
+	if p.depth > 0 && l.Deficit == nil { // An outside stage may have given any level negative edges.
+		crossed = graph.Survey(p.on, g).Signed
 	}
-	step, aggregates := coarsen.Group(p.on, p.adjacency(l), signed)
-	if stalled := aggregates*10 > l.Graph.Free()*7; stalled {
-		return p.eliminateAll(l)
+	var step *format.Contraction
+	aggregates := g.Free()
+	isStalled := func() bool { return aggregates*10 > g.Free()*7 }
+	if p.effort != Quick || p.iterating && !IsDirect(g) && (p.dense || p.isExpanding(l, false)) {
+		rows, a := p.adjacency(l), Stored[T](p.on, l, p.Weights.Unit())
+		l.stored = a
+		step, aggregates = coarsen.GroupByDistance(p.on, rows, testVectors(p.on, a, p.seed()), crossed)
 	}
-	return step, coarsen.Contract(p.on, l.Graph, step, aggregates)
+	if isStalled() {
+		step, aggregates = coarsen.Group(p.on, p.adjacency(l), crossed)
+	}
+	if isStalled() {
+		return p.sample(l)
+	}
+	next := coarsen.Contract(p.on, g, step, aggregates)
+	p.dense = next.Edges()*10 > g.Edges()*6
+	return step, next
 }

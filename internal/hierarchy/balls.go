@@ -21,7 +21,7 @@ func (p *autoPolicy[T]) isExpanding(l *Level, scan bool) bool {
 		for _, b := range balls {
 			wanted = append(wanted, b.wanted()...)
 		}
-		rows := graph.SomeRows[T](p.on, l.Graph, wanted, 1/p.weights.Unit())
+		rows := graph.SomeRows[T](p.on, l.Graph, wanted, 1/p.Weights.Unit())
 		parallel.For(p.on, len(balls), func(i int) { balls[i].grow(len(balls[i].wanted()), func(v int32) []graph.Arc[T] { return rows[v] }) })
 	}
 	if isOpen(balls) {

@@ -61,10 +61,10 @@ type Hierarchy struct {
 }
 
 // Of returns c's levels, followed by those that the policy adds if c has no plan. It does not change c.
-// weights describes c's first graph.
-func Of(on *host.Host, c *format.Chain, weights graph.Weights, o Options) (Hierarchy, error) {
+// s describes c's first graph.
+func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) {
 	if c.Plan == nil && o.isAuto() {
-		return auto(on, c.Levels, weights, o), nil
+		return auto(on, c.Levels, s, Quick, o), nil
 	}
 	own := &format.Chain{Levels: slices.Clone(c.Levels), Plan: c.Plan}
 	if own.Plan == nil {
@@ -74,7 +74,11 @@ func Of(on *host.Host, c *format.Chain, weights graph.Weights, o Options) (Hiera
 	}
 	return Hierarchy{own.Plan.Method, own.Plan.Levels[0].Chebyshev, func(yield func(*Level) bool) {
 		for i := range own.Levels {
-			level := take(on, own.Levels, i)
+			var next *graph.Graph
+			if i+1 < len(own.Levels) {
+				next = own.Levels[i+1].Graph
+			}
+			level := s.advance(on, take(on, own.Levels, i), next)
 			if level.Iteration = own.Plan.Levels[i]; !yield(level) {
 				return
 			}
@@ -88,7 +92,7 @@ func Finish(on *host.Host, c *format.Chain, o Options) error {
 	case o.isAuto():
 		plan, appending := &format.Plan{Method: "auto"}, o
 		appending.OnLevel = func(_ int, g *graph.Graph, from format.Step) { o.extend(c, from, g) }
-		for level := range auto(on, c.Levels, graph.Survey(on, c.Levels[0].Graph), appending).Levels {
+		for level := range auto(on, c.Levels, Describe(on, c.Levels[0].Graph, deficitOf(c)), Quick, appending).Levels {
 			plan.Levels = append(plan.Levels, level.Iteration)
 		}
 		c.Plan = plan
@@ -103,12 +107,21 @@ func Finish(on *host.Host, c *format.Chain, o Options) error {
 	return fmt.Errorf("there is no method %q: use auto, direct, kmp or paper", o.Method)
 }
 
-// Borrow returns the chain that has other's levels below g, as if its first graph were a sparsifier of g.
-func Borrow(on *host.Host, g *graph.Graph, other *format.Chain, o Options) (*format.Chain, error) {
+func deficitOf(c *format.Chain) []float64 {
+	if c.Problem == nil {
+		return nil
+	}
+	return c.Problem.Shortfall
+}
+
+// Borrow returns the chain that has other's levels below g, as if its first graph were a sparsifier of g,
+// and tells g's system of their deficit.
+func Borrow(on *host.Host, g *graph.Graph, s *System, other *format.Chain, o Options) (*format.Chain, error) {
 	if other.Levels[0].Graph.Free() != g.Free() {
 		return nil, errors.New("the preconditioner's chain was built for other vertices")
 	}
-	c := &format.Chain{Levels: slices.Clone(other.Levels), Plan: other.Plan}
+	c := &format.Chain{Problem: other.Problem, Levels: slices.Clone(other.Levels), Plan: other.Plan}
+	s.lent = deficitOf(other)
 	if c.Plan == nil && !o.Closed {
 		if err := Finish(on, c, o); err != nil {
 			return nil, err

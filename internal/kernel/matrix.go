@@ -53,7 +53,7 @@ type block[T Real] struct {
 	weight   []T
 	overflow []overflowRow
 	arcs     []graph.Arc[T]
-	// signed says that some of weight is negative.
+	// signed says that some edge is crossed.
 	signed bool
 }
 
@@ -69,6 +69,8 @@ type Source[T Real] struct {
 	Order, Position []int32
 	// Inverse, if not nil, is given one over the sum of each row's magnitudes, or zero if that is.
 	Inverse []T
+	// Plain says that a negative weight w adds w(x_u - x_v)² as any other does, and marks no crossed edge.
+	Plain bool
 }
 
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be DIA.
@@ -133,7 +135,7 @@ func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) s
 		w.code = append(w.code, make([]int32, codeMargin)...)
 		b.code, b.weight = memory.Clone(on, &arena, w.code)[:len(w.code)-codeMargin], memory.Clone(on, &arena, w.weight)
 		b.overflow, b.arcs = memory.Clone(on, &arena, w.overflow), memory.Clone(on, &arena, w.arcs)
-		b.signed = anyNegative(w.weight)
+		b.signed = !s.Plain && (anyNegative(w.weight) || slices.ContainsFunc(w.arcs, func(a graph.Arc[T]) bool { return a.W < 0 }))
 	})
 }
 

@@ -58,7 +58,11 @@ func (be *Backend[T]) laplacianOverflow(b *block[T], y, x []T) {
 		first := int(t.row) * width
 		own, sum := x[first], 0.0
 		for _, a := range arcs[:t.count] {
-			sum += float64(currentOf(a.W, own, x[int(a.To)*width]))
+			if other := x[int(a.To)*width]; b.signed {
+				sum += float64(currentOf(a.W, own, other))
+			} else {
+				sum += float64(a.W * (own - other))
+			}
 		}
 		switch arcs = arcs[t.count:]; {
 		case be.b.Values == nil:

@@ -88,6 +88,7 @@ func (c *OuterChebyshev) Apply(x, b kernel.Vectors[float64]) {
 
 // iterate reports false if the iteration diverges.
 func (c *OuterChebyshev) iterate(x, b kernel.Vectors[float64], run *Run) bool {
+	const mostBudgets = 10 // It learns its interval as it goes, so it has no rate to judge by.
 	in, first, start := run.interval, 0.0, 0.0
 	rate := 2 * math.Log((math.Sqrt(in.Upper)-math.Sqrt(in.Lower))/(math.Sqrt(in.Upper)+math.Sqrt(in.Lower)))
 	for step := 0; ; step++ {
@@ -101,6 +102,10 @@ func (c *OuterChebyshev) iterate(x, b kernel.Vectors[float64], run *Run) bool {
 			return false
 		}
 		if run.advance(residual, math.Sqrt(energy/first), residual/start) {
+			return true
+		}
+		if run.spent++; float64(run.spent) > mostBudgets*run.Budget {
+			run.spent, run.Outcome = 0, Slow
 			return true
 		}
 		if step > 8 && energy > 1e4*first*math.Exp(rate*float64(step)) {

@@ -32,8 +32,8 @@ type progress struct {
 	scale   float64
 	largest float64
 	steps   int
-	// Each step removes some of the error's energy: total in all, most at once, and last most recently.
-	total, most, last float64
+	// Each step removes some of the error's energy: total in all, and most at once.
+	total, most float64
 }
 
 // Apply implements Operator.
@@ -91,9 +91,8 @@ func (c *OuterCG[T]) isOver(j int, squares float64) bool {
 
 // record takes a step's residual and the energy that it removed, and reports whether to stop.
 func (p *progress) record(residual, removed float64) bool {
-	recent := max(removed, p.last)
 	p.steps++
-	p.total, p.most, p.last, p.largest = p.total+removed, max(p.most, removed), removed, max(p.largest, residual)
+	p.total, p.most, p.largest = p.total+removed, max(p.most, removed), max(p.largest, residual)
 	// If the steps go on shrinking as they have, the energy that is left is a geometric series.
 	ratio := residual / p.largest * residual / p.largest
 	if p.steps > 1 {
@@ -103,8 +102,7 @@ func (p *progress) record(residual, removed float64) bool {
 	if p.advance(residual, math.Sqrt(removed/p.total*ratio/(1-ratio)), residual/p.largest) {
 		return true
 	}
-	const allowance = 100
-	if recent > allowance*p.most*math.Pow(1e-16, float64(p.steps)/p.Budget) {
+	if p.isSlow(removed/p.scale/p.scale, max(residual/p.Residual, p.Reduced/p.Reduction)) {
 		p.Outcome = Slow
 	}
 	return p.Outcome == Slow

@@ -1,6 +1,10 @@
 package krylov
 
-import "github.com/sddkit/sddkit/internal/kernel"
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/kernel"
+)
 
 // An Outcome is why an outer iteration stopped.
 type Outcome int
@@ -23,7 +27,7 @@ type Run struct {
 	// has shrunk by about Reduction; or when the residual has shrunk by Depth; or at MaxIterations.
 	Residual, Reduction, Depth float64
 	MaxIterations              int
-	// Budget is the number of iterations in which eight digits should be gained.
+	// Budget is the number of iterations still to go, at the measured rate, above which the run is Slow.
 	Budget float64
 	// OnIteration hears of each iteration, and ends the call by returning false.
 	OnIteration func(iteration int, residual float64) bool
@@ -35,10 +39,35 @@ type Run struct {
 
 	curvature float64
 	interval  Interval
+	// spent counts Chebyshev's iterations on this operator.
+	spent int
+	// removed is the error's energy that each of the latest iterations took away.
+	removed []float64
 }
 
 // Restart forgets what the run has learned of its operator.
-func (r *Run) Restart() { r.curvature, r.interval = 0, Interval{} }
+func (r *Run) Restart() { r.curvature, r.interval, r.spent, r.removed = 0, Interval{}, 0, nil }
+
+// isSlow takes the energy that an iteration removed, and the factor by which the error has yet to shrink.
+// It compares the last two thirds of the run, and so passes over the quick start that any smoother has.
+func (r *Run) isSlow(removed, missing float64) bool {
+	// A plateau may be one small eigenvalue's, so no run is expected to need more than a few times what it has had.
+	const foresight = 5
+	r.removed = append(r.removed, removed)
+	count := len(r.removed)
+	if foresight*float64(count) < r.Budget || count%(1+count/64) != 0 {
+		return false
+	}
+	third, earlier, later := count/3, 0.0, 0.0
+	for k := count - third; k < count; k++ {
+		earlier, later = earlier+r.removed[k-third], later+r.removed[k]
+	}
+	if gain := math.Log(earlier/later) / float64(2*third); gain*r.Budget > math.Log(min(missing, 1e8)) {
+		return false
+	}
+	r.removed = nil
+	return true
+}
 
 // advance counts an iteration, and reports whether it is the call's last.
 func (r *Run) advance(residual, reduction, depth float64) bool {

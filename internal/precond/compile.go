@@ -28,8 +28,6 @@ type Options struct {
 	// Single puts everything from the outer iteration in into float32. That must be CG.
 	Single bool
 	Outer  Outer
-	// Deficit, if not nil, is taken off the first graph's diagonal. The outer iteration is then CG.
-	Deficit []float64
 	// Last, if not nil, solves the last graph.
 	Last func(on *host.Host, x, b []float64) error
 	Seed uint64
@@ -83,9 +81,9 @@ func (c *compiler[T]) Add(l *hierarchy.Level) {
 		c.inner.addStep(l, nil)
 	case c.outer != nil:
 		c.inner.addSolver(l)
-	case exact && c.Deficit == nil:
+	case exact && l.Deficit == nil:
 		c.exact.addStep(l, nil)
-	case l.Step == nil && c.Single && suitsGaussSeidel(c.on, l.Graph):
+	case l.Step == nil && c.Single && l.Deficit == nil && suitsGaussSeidel(c.on, l.Graph):
 		c.addGaussSeidel(l.Graph)
 	default:
 		c.addCore(l)

@@ -2,7 +2,6 @@ package precond
 
 import (
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/kernel"
 )
@@ -19,7 +18,7 @@ type stack[T kernel.Real] struct {
 
 // store puts a level's graph in SELL.
 func (s *stack[T]) store(l *hierarchy.Level) *kernel.Laplacian[T] {
-	a := kernel.NewLaplacian(s.on, hierarchy.Adjacency[T](s.on, l, s.Weights.Unit()))
+	a := hierarchy.Stored[T](s.on, l, s.Weights.Unit())
 	s.record().Storage, s.record().Layout = SELL, a.Layout
 	return a
 }
@@ -83,8 +82,7 @@ func (s *stack[T]) last(l *hierarchy.Level, wanted kernel.Layout, stored func() 
 	case s.Last != nil:
 		return outside[T](s.Last, l.Graph.Free(), s.Weights.Unit())
 	case s.isDirect(l):
-		factor, _ := elim.Eliminate(s.on, l.Graph, elim.Options{MaxDegree: elim.AnyDegree})
-		return elimination[T](s.on, factor, 1/s.Weights.Unit(), wanted)
+		return elimination[T](s.on, wholeFactor(s.on, l), 1/s.Weights.Unit(), wanted)
 	}
 	return smoothing(stored())
 }

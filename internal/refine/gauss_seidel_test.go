@@ -42,7 +42,7 @@ func TestSweepsAreChosenAndLeftAsTheyShouldBe(t *testing.T) {
 		"crossed":       {gen.New(on, "expander", n, gen.Options{Decades: 0.5, Signed: 0.4, Grounded: 0.1}), true, false, 22},
 		"pieces":        {bridged(3, n/3, 0), true, false, 19},
 		"faint ground":  {graph.WithGround(on, expander, append(make([]float64, n-1), 1e-3)), false, false, 45},
-		"bridges":       {bridged(8, n/8, 1), true, false, 150},
+		"bridges":       {bridged(8, n/8, 1), true, true, 60},
 		"faint bridge":  {bridged(2, n/2, 1e-5), true, true, 120},
 		"grounded mesh": {graph.WithGround(on, gen.New(on, "grid2", 100*100, gen.Options{}), slices.Repeat([]float64{1}, 100*100)), false, false, 20},
 	} {

@@ -1,7 +1,6 @@
 package refine
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/sddkit/sddkit/format"
@@ -16,10 +15,10 @@ import (
 type lastSolver = func(on *host.Host, x, b []float64) error
 
 // hierarchyOf returns the levels that the options ask for, and any outside solver of the last.
-func hierarchyOf(on *host.Host, c *format.Chain, weights graph.Weights, o Options) (levels hierarchy.Hierarchy, last lastSolver, err error) {
+func hierarchyOf(on *host.Host, c *format.Chain, s hierarchy.System, o Options) (levels hierarchy.Hierarchy, last lastSolver, err error) {
 	o.Policy.Closed = o.Last != nil
 	if o.Precond != nil {
-		if c, err = hierarchy.Borrow(on, c.Levels[0].Graph, o.Precond, o.Policy); err != nil {
+		if c, err = hierarchy.Borrow(on, c.Levels[0].Graph, &s, o.Precond, o.Policy); err != nil {
 			return levels, nil, err
 		}
 	}
@@ -30,7 +29,7 @@ func hierarchyOf(on *host.Host, c *format.Chain, weights graph.Weights, o Option
 			return solve(x, b)
 		}
 	}
-	levels, err = hierarchy.Of(on, c, weights, o.Policy)
+	levels, err = hierarchy.Of(on, c, s, o.Policy)
 	return levels, last, err
 }
 
@@ -44,11 +43,12 @@ func outerOf(asked string, levels hierarchy.Hierarchy) precond.Outer {
 	return precond.CG
 }
 
-// compiled is a preconditioner of graph, to which order takes the hierarchy's first.
+// compiled is a preconditioner of graph less deficit, to which order takes the hierarchy's first.
 type compiled struct {
 	*precond.Preconditioner
-	graph *graph.Graph
-	order order
+	graph   *graph.Graph
+	deficit []float64
+	order   order
 }
 
 // compile takes the levels one by one. If it may reorder, a leading renumbering is left to b and x,
@@ -63,7 +63,9 @@ func compile(ctx context.Context, on *host.Host, levels hierarchy.Hierarchy, how
 			c.order = level.Order
 			continue
 		}
-		c.graph = cmp.Or(c.graph, level.Graph)
+		if c.graph == nil {
+			c.graph, c.deficit = level.Graph, level.Deficit
+		}
 		compiler.Add(level)
 	}
 	c.Preconditioner = compiler.Finish()

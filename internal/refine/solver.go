@@ -25,6 +25,8 @@ type Options struct {
 	Precond *format.Chain
 	// Last, if not nil, solves the last graph, and no levels are added.
 	Last func(x, b []float64) error
+	// NoFallback keeps every solve on the chain's own levels, however slowly they converge.
+	NoFallback bool
 	// OnFallback, if not nil, is called when the solver starts to build a stronger chain.
 	OnFallback func()
 }
@@ -41,23 +43,30 @@ type Solver struct {
 // New sets up a solver of c's first graph. It does not change c, and keeps only what solves need:
 // a caller that lets go of c has the other graphs' memory back as each is compiled.
 func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
-	problem, weights := c.Problem, graph.Survey(on, c.Levels[0].Graph)
-	levels, last, err := hierarchyOf(on, c, weights, o)
+	problem := c.Problem
+	matrix := hierarchy.Describe(on, c.Levels[0].Graph, problem.Shortfall)
+	levels, last, err := hierarchyOf(on, c, matrix, o)
 	if err != nil {
 		return nil, err
 	}
-	how := precond.Options{Weights: weights, Outer: outerOf(o.Outer, levels), Deficit: problem.Shortfall, Last: last, Seed: o.Policy.Seed}
-	// Only conjugate gradients on a dominant matrix, under the auto policy, may work in float32.
-	usual := levels.Method == "auto" && !levels.Chebyshev && how.Deficit == nil && last == nil
-	how.Single = usual && how.Outer == precond.CG && weights.FitSingle()
+	weights := matrix.Weights
+	how := precond.Options{Weights: weights, Outer: outerOf(o.Outer, levels), Last: last, Seed: o.Policy.Seed}
+	// Only conjugate gradients, under the auto policy, may work in float32.
+	usual := levels.Method == "auto" && !levels.Chebyshev && last == nil
+	how.Single = usual && how.Outer == precond.CG && matrix.FitsSingle()
 	own, err := compile(ctx, on, levels, how, usual)
 	if err != nil {
 		return nil, err
 	}
 	null := own.order.nullSpace(problem)
-	system := certify.NewSystem(on, own.graph, weights, null, how.Deficit, checksFor(on, own, weights, o.Prove))
-	planned := newTier(own.Preconditioner, budgetOf(own.Preconditioner, levels.Method, how))
-	return &Solver{system, own.order, append([]*tier{planned}, fallbacks(system, own.Storage(), how, o.OnFallback)...)}, nil
+	matrix.Deficit = own.deficit
+	system := certify.NewSystem(on, own.graph, weights, null, own.deficit, checksFor(on, own, weights, o.Prove))
+	tiers := []*tier{newTier(own.Preconditioner, requestedBudget)}
+	if !o.NoFallback {
+		tiers[0].budget = budgetOf(own.Preconditioner, levels.Method, how)
+		tiers = append(tiers, fallbacks(system, matrix, own.Preconditioner, how, o.OnFallback)...)
+	}
+	return &Solver{system, own.order, tiers}, nil
 }
 
 // Bare returns the chain of g alone.

@@ -329,6 +329,24 @@ func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
 	}
 }
 
+func TestPoorChainIsKeptOnRequest(t *testing.T) {
+	c := reduced(t, gen.New(on, "grid2", 6000, gen.Options{}))
+	b := gen.Load(on, c.Levels[0].Graph, 1)
+	sparsifyToTree(c)
+	s := solverOf(t, c, Options{NoFallback: true, OnFallback: func() { t.Error("it changed chains") }})
+	if _, report := solveOne(t, s, b, Goal{Tol: 1e-8}); !report.Met || report.Iterations < 200 {
+		t.Errorf("%+v", report)
+	}
+}
+
+func TestChebyshevGivesUpAPoorChain(t *testing.T) {
+	c := reduced(t, bridged(2, 1500, 1e-8))
+	_, report := solveOne(t, solverOf(t, c, Options{Outer: "chebyshev"}), gen.Load(on, c.Levels[0].Graph, 1), Goal{Eps: 1e-6})
+	if !report.Met || report.Iterations > 5000 {
+		t.Errorf("%+v", report)
+	}
+}
+
 func TestChebyshevRecoversFromWrongBounds(t *testing.T) {
 	for _, bounds := range [][2]float64{{0.01, 0.02}, {0.99, 1.01}} {
 		c := reduced(t, gen.New(on, "grid2", 3000, gen.Options{}))

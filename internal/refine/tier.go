@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/certify"
-	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/precond"
@@ -13,7 +12,7 @@ import (
 
 // A tier is one of the preconditioners that a column tries in turn. A fallback is made when a column first needs it.
 type tier struct {
-	// budget is the number of iterations in which it should gain eight digits. Zero leaves it to the levels.
+	// budget is the number of iterations still to go at which the next tier is quicker.
 	budget float64
 	// build is nil for the chain's own.
 	build func(context.Context, *host.Host) (*precond.Preconditioner, error)
@@ -23,15 +22,15 @@ type tier struct {
 	made     *precond.Preconditioner
 }
 
-// Iterations that eight digits may take before a stronger chain would be quicker, or is needed.
+// Budgets are what the next tier costs to build and to run, in iterations of this one, or else how long its user will wait.
 const (
-	outsideBudget     = 150
-	gaussSeidelBudget = 300
-	smootherBudget    = 1000
-	autoBudget        = 100
-	sparsifierBudget  = 400
-	requestedBudget   = 100000
-	strongestBudget   = 5000
+	outsideBudget    = 150
+	smootherBudget   = 120
+	autoBudget       = 80
+	measuredBudget   = 200
+	sparsifierBudget = 400
+	requestedBudget  = 100000
+	strongestBudget  = 5000
 )
 
 func newTier(made *precond.Preconditioner, budget float64) *tier {
@@ -40,38 +39,41 @@ func newTier(made *precond.Preconditioner, budget float64) *tier {
 
 func budgetOf(p *precond.Preconditioner, method string, how precond.Options) float64 {
 	switch {
-	case p.Storage() == precond.CSB:
-		return gaussSeidelBudget
 	case how.Last != nil:
 		return outsideBudget
-	case method != "auto" || how.Outer == precond.Chebyshev:
+	case method != "auto":
 		return requestedBudget
+	case how.Outer == precond.Chebyshev:
+		return sparsifierBudget
 	case slices.ContainsFunc(p.Levels, func(level precond.Record) bool { return level.Sparsified }):
 		return sparsifierBudget // Its user expects many cheap iterations.
 	case p.Core == len(p.Levels)-1:
-		return smootherBudget // Eliminating an expander costs about as much.
+		return smootherBudget
 	}
 	return autoBudget
 }
 
-// fallbacks returns the tiers after the chain's own, which are in float64. The same kind of chain
-// in SELL takes over from one in CSB. The last is sampled elimination.
-func fallbacks(system *certify.System, storage precond.Storage, how precond.Options, announce func()) (tiers []*tier) {
-	how.Single, how.Last = false, nil
-	add := func(choose func(*host.Host, *graph.Graph, graph.Weights, uint64) hierarchy.Hierarchy, budget float64, announce func()) {
-		tiers = append(tiers, &tier{budget: budget, building: make(chan struct{}, 1), build: func(ctx context.Context, on *host.Host) (*precond.Preconditioner, error) {
-			if announce != nil {
+// fallbacks returns the tiers after the chain's own: aggregation by algebraic distance, and then sampled elimination in float64.
+// The first of them that replaces any levels is announced. A smoother alone is only a first try, and has none.
+func fallbacks(system *certify.System, matrix hierarchy.System, own *precond.Preconditioner, how precond.Options, announce func()) []*tier {
+	announced := hierarchy.Measured
+	if how.Last == nil && own.Core == len(own.Levels)-1 {
+		announced = hierarchy.Strongest
+	}
+	fallback := func(effort hierarchy.Effort, budget float64, single bool) *tier {
+		how := how
+		how.Single, how.Last = single, nil
+		return &tier{budget: budget, building: make(chan struct{}, 1), build: func(ctx context.Context, on *host.Host) (*precond.Preconditioner, error) {
+			if announce != nil && effort == announced {
 				announce()
 			}
-			c, err := compile(ctx, on, choose(on, system.Graph(on), how.Weights, how.Seed), how, false)
+			c, err := compile(ctx, on, hierarchy.Rebuild(on, system.Graph(on), matrix, effort, how.Seed), how, false)
 			return c.Preconditioner, err
-		}})
+		}}
 	}
-	if storage == precond.CSB {
-		add(hierarchy.Careful, 0, nil)
-	}
-	add(hierarchy.Strongest, strongestBudget, announce)
-	return tiers
+	// Rounding may be what defeated a difference form.
+	single := how.Single && matrix.Deficit == nil
+	return []*tier{fallback(hierarchy.Measured, measuredBudget, single), fallback(hierarchy.Strongest, strongestBudget, false)}
 }
 
 // preconditioner builds a fallback once, however many solves ask.
@@ -86,9 +88,7 @@ func (t *tier) preconditioner(ctx context.Context, on *host.Host) (_ *precond.Pr
 		return nil, ctx.Err()
 	}
 	if t.made == nil {
-		if t.made, err = t.build(ctx, on); err == nil && t.budget == 0 {
-			t.budget = budgetOf(t.made, "auto", precond.Options{})
-		}
+		t.made, err = t.build(ctx, on)
 	}
 	return t.made, err
 }

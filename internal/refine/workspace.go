@@ -115,10 +115,11 @@ func (w *Workspace) step(ctx context.Context, e *engine, columns []*column) erro
 	}
 	for j, c := range columns {
 		if runs[j] != nil {
-			if c.run.Outcome == krylov.Indefinite && w.system.Deficit != nil {
+			if c.run.Outcome != krylov.Indefinite || w.system.Deficit == nil {
+				c.judge(corrections[j])
+			} else if c.state = stuck; e.last || !e.made.Levels[e.made.Core].Single { // In float32 it may be rounding.
 				return ErrIndefinite
 			}
-			c.judge(corrections[j])
 		}
 	}
 	return nil

@@ -1,0 +1,43 @@
+package hierarchy
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/coarsen"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/random"
+)
+
+// testVectors relaxes Ax = 0 from random starts, which leaves the error that a smoother is slow to remove.
+// A Chebyshev polynomial shrinks all else by 1e-4, so that even the mean over a large community stands out.
+func testVectors[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], seed uint64) coarsen.TestVectors[T] {
+	const lower, upper = 0.18, 2
+	be := kernel.NewBackend[T](on)
+	fresh := func() kernel.Vectors[T] { return be.Fit(new(kernel.Store[T]), a.N, kernel.Width) }
+	x, y, zero := fresh(), fresh(), fresh()
+	parallel.Range(on, a.N, func(lo, hi int) {
+		clear(zero.Values[lo*kernel.Width : hi*kernel.Width])
+		for i := lo; i < hi; i++ {
+			size, bytes := T(math.Sqrt(float64(a.Inverse[i]))), random.Mix(seed+uint64(i))
+			for j := range kernel.Width {
+				x.Values[i*kernel.Width+j] = size * (T(uint8(bytes>>(8*j))) - 127.5)
+			}
+		}
+	})
+	// This order of the roots keeps the partial products small (Lebedev and Finogenov).
+	roots := []float64{0, 15, 7, 8, 3, 12, 4, 11, 1, 14, 6, 9, 2, 13, 5, 10}
+	for _, k := range roots {
+		be.Relax(y, a.Matrix, x, zero, a.Inverse, T(2/(upper+lower+(upper-lower)*math.Cos(math.Pi*(k+0.5)/float64(len(roots))))))
+		x, y = y, x
+	}
+	laidOut, vectors := memory.View[[kernel.Width]T](x.Values), memory.View[[kernel.Width]T](y.Values)[:a.N+1]
+	parallel.Range(on, a.N, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			vectors[v] = laidOut[a.Index(v)]
+		}
+	})
+	return vectors
+}
