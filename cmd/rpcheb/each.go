@@ -6,17 +6,20 @@ import (
 	"os"
 	"strings"
 
+	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // A dialogue answers each line of standard input with one line, whatever goes wrong with it.
 type dialogue struct {
 	*job
-	codec *load.LineCodec
-	x     []float64
-	lines int
+	mapping *linsys.Map
+	b       []float64
+	lines   int
 	// refused counts the lines that were not right-hand sides, and firstRefusal describes the first.
 	refused      int
 	firstRefusal error
@@ -30,10 +33,11 @@ func (j *job) answerLines() (err error) {
 	if err := j.readSystem(); err != nil {
 		return err
 	}
-	d := dialogue{job: j, x: memory.Make[float64](j.Host, j.system.Levels[0].Graph.Free())}
-	if d.codec, err = load.NewLineCodec(j.Context, j.system, j.loadOptions()); err != nil {
-		return err
+	p := j.system.Problem
+	if columns := linsys.FixedColumns(p); columns > 1 && !j.Bool("apply") {
+		return cli.Usagef("the fixed values have %d columns, and each line is one problem; give --fix a file with one column", columns)
 	}
+	d := dialogue{job: j, mapping: linsys.NewMap(j.Host, p), b: memory.Make[float64](j.Host, p.Unknowns)}
 	if err := j.prepare(); err != nil {
 		return err
 	}
@@ -44,9 +48,9 @@ func (j *job) answerLines() (err error) {
 		return err
 	}
 	if d.refused > 0 {
-		return fmt.Errorf("%w (%d of %s refused)", d.firstRefusal, d.refused, count(d.lines, "line"))
+		return fmt.Errorf("%w (%d of %s refused)", d.firstRefusal, d.refused, linsys.Count(d.lines, "line"))
 	}
-	return j.tally.verdict(j.Context)
+	return j.verdict()
 }
 
 func (d *dialogue) run(w io.Writer) error {
@@ -73,21 +77,28 @@ func (d *dialogue) run(w io.Writer) error {
 
 // answer appends the reply to a line. It fails only if the solver can answer no more.
 func (d *dialogue) answer(reply, line []byte) ([]byte, error) {
-	b, err := d.codec.Parse(line)
+	request, err := d.parse(line)
 	if err != nil {
 		if d.refused++; d.refused == 1 {
 			d.firstRefusal = fmt.Errorf("standard input:%d: %w", d.lines, err)
 		}
 		return failedLine(reply, err.Error()), nil
 	}
-	reports, err := d.solve([][]float64{d.x}, [][]float64{b})
+	x, reports, err := d.solve(request)
 	switch {
 	case err != nil:
 		return nil, err
-	case reports != nil && !d.accuracy.accepts(reports[0]):
-		return failedLine(reply, d.accuracy.shortcoming(reports[0])), nil
+	case reports != nil && !d.solver.Accuracy.Accepts(reports[0]):
+		return failedLine(reply, d.solver.Accuracy.Shortcoming(reports[0])), nil
 	}
-	return d.codec.Append(reply, d.x), nil
+	return textio.AppendRow(reply, x[0]), nil
+}
+
+func (d *dialogue) parse(line []byte) (*linsys.Request, error) {
+	if err := textio.ParseRow(d.b, line); err != nil {
+		return nil, err
+	}
+	return load.Request(d.Context, d.mapping, [][]float64{d.b}, nil)
 }
 
 func failedLine(reply []byte, cause string) []byte {

@@ -12,6 +12,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/external"
+	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/refine"
 	"github.com/sddkit/sddkit/internal/stage"
@@ -23,11 +24,10 @@ type job struct {
 	*cli.Context
 	system, precond *format.Chain
 	unknowns, edges int
-	accuracy        accuracy
-	solver          *refine.Workspace
+	solver          *linsys.Workspace
 	server          *external.Server
 
-	tally tally
+	tally linsys.Tally
 	// history is the first solve's residual after each iteration.
 	history                        []float64
 	started                        time.Time
@@ -42,17 +42,11 @@ func (j *job) solveFile() error {
 	if err != nil {
 		return err
 	}
-	x := loads.B
-	if j.IsSet("x0") {
-		if x, err = loads.Guess(j.String("x0")); err != nil {
-			return err
-		}
-		j.accuracy.Warm = true
-	}
 	if err := j.prepare(); err != nil {
 		return err
 	}
-	if _, err := j.solve(x, loads.B); err != nil {
+	x, _, err := j.solve(loads.Request)
+	if err != nil {
 		return err
 	}
 	if err := j.finish(); err != nil {
@@ -62,7 +56,7 @@ func (j *job) solveFile() error {
 	if err := loads.Write(x); err != nil {
 		return err
 	}
-	return j.tally.verdict(j.Context)
+	return j.verdict()
 }
 
 // readLoads reads the system, and meanwhile its right-hand sides.
@@ -81,11 +75,7 @@ func (j *job) readLoads() (*load.Loads, error) {
 	if err != nil {
 		return nil, err
 	}
-	return load.NewLoads(j.Context, j.system, b, j.loadOptions())
-}
-
-func (j *job) loadOptions() load.Options {
-	return load.Options{Project: j.Bool("project") || j.Bool("apply"), Linear: j.Bool("apply")}
+	return load.NewLoads(j.Context, j.system, b)
 }
 
 func (j *job) readSystem() (err error) {
@@ -93,7 +83,7 @@ func (j *job) readSystem() (err error) {
 		return err
 	}
 	j.unknowns, j.edges = j.system.Problem.Unknowns, j.system.Levels[0].Graph.Edges()
-	if j.accuracy, err = askedAccuracy(j.Context, j.system.Problem); err != nil || !j.IsSet("precond") {
+	if err = checkAccuracy(j.Context, j.system.Problem); err != nil || !j.IsSet("precond") {
 		return err
 	}
 	if j.precond, err = load.Companion(j.Context, j.String("precond")); err != nil {
@@ -137,7 +127,7 @@ func (j *job) prepare() error {
 	}
 	levels, c := cmp.Or(j.precond, j.system), j.Context
 	policy.Seed, policy.OnLevel = j.Seed(), func(level int, g *format.Graph, from format.Step) { stage.ShowLevel(c, level, g, from) }
-	options := refine.Options{Policy: policy, Outer: j.String("outer"), Prove: j.accuracy.Eps > 0, Precond: j.precond}
+	options := linsys.Options{Options: refine.Options{Policy: policy, Outer: j.String("outer"), Precond: j.precond}, Goal: askedGoal(c)}
 	if j.Bool("apply") {
 		options.Outer = "none"
 	}
@@ -152,7 +142,7 @@ func (j *job) prepare() error {
 	stage.ShowLevels(c, levels, 0)
 	system := j.system
 	j.system, j.precond = nil, nil // The solver keeps what it needs.
-	solver, err := refine.New(context.Background(), j.Host, system, options)
+	solver, err := linsys.New(context.Background(), j.Host, system, options)
 	if err != nil {
 		return err
 	}
@@ -173,38 +163,26 @@ func (j *job) fallbackReporter(usersChoice bool) func() {
 	}
 }
 
-// solve solves for each column of b, or with --apply preconditions it, which gives no reports.
-func (j *job) solve(x, b [][]float64) ([]refine.Report, error) {
+// solve answers a request. That of --apply gives no reports.
+func (j *job) solve(r *linsys.Request) ([][]float64, []refine.Report, error) {
 	defer func(began time.Time) { j.solveTime += time.Since(began) }(time.Now())
-	if j.Bool("apply") {
-		for k := range b {
-			j.Meter("applying the preconditioner", k, len(b))
-			if err := j.solver.Apply(context.Background(), x[k], b[k]); err != nil {
-				return nil, j.explain(err)
-			}
-			j.tally.add(j.accuracy, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), Met: true})
-		}
-		return nil, nil
+	j.solver.OnApply = func(column int) {
+		j.Meter("applying the preconditioner", column, r.Columns())
+		j.tally.Add(j.solver.Accuracy, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), Met: true})
 	}
-	goal := j.accuracy.Goal
-	goal.OnIteration = func(column, iteration int, residual float64) {
-		if column == 0 && j.tally.solves == 0 {
+	j.solver.OnIteration = func(column, iteration int, residual float64) {
+		if column == 0 && j.tally.Solves == 0 {
 			j.history = append(j.history, residual)
 		}
-		if len(b) == 1 {
+		if r.Columns() == 1 {
 			j.Progress("solving: iteration %d, residual %.1e", iteration, residual)
 		} else {
-			j.Progress("solving column %d of %d: iteration %d, residual %.1e", column+1, len(b), iteration, residual)
+			j.Progress("solving column %d of %d: iteration %d, residual %.1e", column+1, r.Columns(), iteration, residual)
 		}
 	}
-	reports, err := j.solver.Solve(context.Background(), x, b, goal)
-	if err != nil {
-		return nil, j.explain(err)
-	}
-	for _, report := range reports {
-		j.tally.add(j.accuracy, report)
-	}
-	return reports, nil
+	x, reports, err := j.solver.Answer(context.Background(), r)
+	j.tally.Add(j.solver.Accuracy, reports...)
+	return x, reports, j.explain(err)
 }
 
 func (j *job) explain(err error) error {
@@ -216,11 +194,11 @@ func (j *job) explain(err error) error {
 
 // finish ends the --via command, and records the run's figures.
 func (j *job) finish() error {
-	worst := j.tally.worst
+	worst := j.tally.Worst
 	j.Stat("n", j.unknowns)
 	j.Stat("edges", j.edges)
 	j.Stat("levels", j.solver.Levels())
-	j.Stat("columns", j.tally.solves)
+	j.Stat("columns", j.tally.Solves)
 	j.Stat("iterations", worst.Iterations)
 	j.Stat("residual", worst.Residual)
 	j.Stat("error_bound", worst.ErrorBound)
@@ -231,7 +209,7 @@ func (j *job) finish() error {
 	j.Stat("history", j.history)
 	j.Verbose("read in %.3f s, set up in %.3f s, solved in %.3f s", j.readTime.Seconds(), j.setupTime.Seconds(), j.solveTime.Seconds())
 	if !j.Bool("apply") {
-		j.Verbose("%s, residual %.2g%s", count(worst.Iterations, "iteration"), worst.Residual, boundPhrase(worst.ErrorBound))
+		j.Verbose("%s, residual %.2g%s", linsys.Count(worst.Iterations, "iteration"), worst.Residual, boundPhrase(worst.ErrorBound))
 	}
 	if j.server != nil {
 		return j.server.Close()
@@ -243,5 +221,5 @@ func boundPhrase(bound float64) string {
 	if math.IsInf(bound, 1) {
 		return ""
 	}
-	return fmt.Sprintf(", error at most %.2g", roundUp(bound))
+	return fmt.Sprintf(", error at most %.2g", linsys.RoundUp(bound))
 }

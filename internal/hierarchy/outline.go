@@ -1,0 +1,90 @@
+package hierarchy
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cholesky"
+	"github.com/sddkit/sddkit/internal/coarsen"
+	"github.com/sddkit/sddkit/internal/elim"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/steps"
+)
+
+// An Outline is a chain's aggregates and orders without its numbers, so that other weights can have the same levels
+// without the cost of choosing them. It ends at the first step that is a random sample, or has no such structure.
+type Outline struct {
+	steps []outlined
+	ended bool
+}
+
+// An outlined step leaves so many free vertices.
+type outlined struct {
+	free int
+	// redo returns nil if the graph is too unlike the one that the step was chosen for.
+	redo       func(on *host.Host, g *graph.Graph, o Options) (format.Step, *graph.Graph)
+	aggregates bool
+}
+
+// Add appends the step that led to next.
+func (o *Outline) Add(step format.Step, next *graph.Graph) {
+	kind, s := steps.Of(step), outlined{free: next.Free()}
+	switch contraction, aggregates := step.(*format.Contraction); {
+	case o.ended:
+	case aggregates:
+		s.aggregates, s.redo = true, func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
+			return step, coarsen.Contract(on, g, contraction, s.free)
+		}
+	case kind.Order != nil:
+		s.redo = func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
+			return step, graph.Renumbered(on, g, kind.Order)
+		}
+	case kind.Factor != nil && kind.Fidelity == steps.Exact && s.free == 0:
+		s.redo = refactor(kind.Factor.Order, len(kind.Factor.To))
+	case kind.Factor != nil && kind.Fidelity == steps.Exact:
+		s.redo = eliminateAgain(kind.Factor)
+	}
+	if o.ended = s.redo == nil; !o.ended {
+		o.steps = append(o.steps, s)
+	}
+}
+
+// refactor allows for entries that were zero, and so no edges, when the order was chosen.
+func refactor(order []int32, entries int) func(*host.Host, *graph.Graph, Options) (format.Step, *graph.Graph) {
+	return func(on *host.Host, g *graph.Graph, o Options) (format.Step, *graph.Graph) {
+		most := min(entries+entries/4, cmp.Or(o.MaxFill, cholesky.MostEntries()))
+		factor, ground, err := cholesky.Factor(cmp.Or(o.Context, context.Background()), on, g, order, most)
+		if err != nil {
+			return nil, nil // The policy starts afresh, and reports any error that remains.
+		}
+		return factor, ground
+	}
+}
+
+func eliminateAgain(e *format.Elimination) func(*host.Host, *graph.Graph, Options) (format.Step, *graph.Graph) {
+	how := elim.Options{Order: e.Order[:len(e.Pivot)]}
+	for k := range e.Pivot {
+		how.MaxDegree = max(how.MaxDegree, e.Start[k+1]-e.Start[k])
+	}
+	return func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
+		return elim.Eliminate(on, g, how)
+	}
+}
+
+// Apply returns the unfinished chain that has c's first graph and as many of the outline's steps as suit it. That graph has
+// the free vertices of the outline's own. stale says that some steps are aggregates, which were chosen for other weights.
+func (o *Outline) Apply(on *host.Host, c *format.Chain, policy Options) (_ *format.Chain, stale bool) {
+	c = &format.Chain{Problem: c.Problem, Levels: slices.Clone(c.Levels[:1])}
+	for _, s := range o.steps {
+		step, next := s.redo(on, c.Last().Graph, policy)
+		if next == nil || next.Free() != s.free {
+			break
+		}
+		c.Append(step, next)
+		stale = stale || s.aggregates
+	}
+	return c, stale
+}

@@ -1,0 +1,137 @@
+// Package linsys solves a user's system: right-hand sides over its unknowns go in, and solutions and their bounds
+// come out. It holds all that rpcheb and the public package solver have in common, new values for a matrix included.
+package linsys
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/refine"
+)
+
+// Options says how a system is set up, and what is asked of its solutions.
+type Options struct {
+	refine.Options
+	// Goal is what the user asked for. Without a bound or a residual, it is the default accuracy.
+	Goal refine.Goal
+	// Reusable keeps what Update needs, and what the preconditioner does unless Outer is "none". That includes the chain.
+	Reusable bool
+}
+
+// A Solver is a system that is set up. Goroutines can share it, each with a Workspace of its own.
+type Solver struct {
+	Problem *format.Problem
+	// Accuracy is what solutions are held to.
+	Accuracy Accuracy
+	options  Options
+	// chain is nil unless the solver is reusable.
+	chain *format.Chain
+
+	// first is the set-up that it was made with. renewed takes its place if that is stale, and stops paying.
+	first *setup
+	// renewed and linear, which is the preconditioner, are made when they are first needed.
+	renewed, linear lazy
+}
+
+// New sets up a solver of c's system. It does not change c, and unless it is reusable keeps only what solves need.
+func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
+	s, err := newSolver(c, o)
+	if err != nil {
+		return nil, err
+	}
+	if s.first, err = s.setUp(ctx, on, c, o.Outer); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func newSolver(c *format.Chain, o Options) (*Solver, error) {
+	accuracy, err := AccuracyOf(c.Problem, o.Goal)
+	s := &Solver{Problem: c.Problem, Accuracy: accuracy, options: o, renewed: newLazy(), linear: newLazy()}
+	if o.Reusable {
+		s.chain = c
+	}
+	return s, err
+}
+
+// Update returns a solver of c, which has one level: new values on the pattern of s, which is reusable and stays as it is.
+// The aggregates and the orders are kept for as long as that pays.
+func (s *Solver) Update(ctx context.Context, on *host.Host, c *format.Chain) (*Solver, error) {
+	next, err := newSolver(c, s.options)
+	if err != nil {
+		return nil, err
+	}
+	old, stale := s.current(), false
+	history, keep := old.ledger.carriedOver()
+	if keep && isAlike(s.chain, c) {
+		policy := s.options.Policy
+		policy.Context = ctx
+		c, stale = old.outline.Apply(on, c, policy)
+	}
+	if next.first, err = next.setUp(ctx, on, c, s.options.Outer); err != nil {
+		return nil, err
+	}
+	next.first.ledger.open(history, stale)
+	return next, nil
+}
+
+// isAlike reports whether two systems have the same vertices, signs and null space.
+func isAlike(a, b *format.Chain) bool {
+	p, q := a.Problem, b.Problem
+	return a.Levels[0].Graph.Free() == b.Levels[0].Graph.Free() && p.Singular == q.Singular && (p.Shortfall == nil) == (q.Shortfall == nil) &&
+		slices.Equal(p.Flipped, q.Flipped) && slices.Equal(p.Component, q.Component)
+}
+
+// A setup is a chain that is ready to solve.
+type setup struct {
+	*refine.Solver
+	outline hierarchy.Outline
+	ledger  ledger
+}
+
+func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, outer string) (_ *setup, err error) {
+	made, o := new(setup), s.options.Options
+	o.Outer, o.Prove, o.Policy.Context = outer, outer != "none" && s.Accuracy.needsProof(), ctx
+	if announce := o.Policy.OnLevel; s.options.Reusable && o.Precond == nil {
+		for i, level := range c.Levels[1:] {
+			made.outline.Add(c.Levels[i].Step, level.Graph)
+		}
+		o.Policy.OnLevel = func(level int, g *format.Graph, from format.Step) {
+			if made.outline.Add(from, g); announce != nil {
+				announce(level, g, from)
+			}
+		}
+	}
+	made.Solver, err = refine.New(ctx, on, c, o)
+	return made, err
+}
+
+func (s *Solver) current() *setup {
+	if renewed := s.renewed.made.Load(); renewed != nil {
+		return renewed
+	}
+	return s.first
+}
+
+// renew chooses levels for the solver's own weights.
+func (s *Solver) renew(ctx context.Context, on *host.Host) (*setup, error) {
+	return s.renewed.get(ctx, func() (*setup, error) {
+		fresh, err := s.setUp(ctx, on, s.chain, s.options.Outer)
+		fresh.ledger.open(s.first.ledger.afterFailure(), false)
+		return fresh, err
+	})
+}
+
+// linearForm returns the set-up whose preconditioner is a fixed linear operator.
+func (s *Solver) linearForm(ctx context.Context, on *host.Host) (*setup, error) {
+	if s.options.Outer == "none" {
+		return s.first, nil
+	}
+	return s.linear.get(ctx, func() (*setup, error) { return s.setUp(ctx, on, s.chain, "none") })
+}
+
+// Levels returns the number of graphs in the chain.
+func (s *Solver) Levels() int { return s.current().Levels() }

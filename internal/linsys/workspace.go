@@ -1,0 +1,128 @@
+package linsys
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/refine"
+)
+
+// A Workspace holds all that a solve writes. It is for one goroutine at a time.
+type Workspace struct {
+	*Solver
+	// OnIteration, if not nil, gets each iteration's own estimate of the relative residual.
+	OnIteration func(column, iteration int, residual float64)
+	// OnApply, if not nil, hears of each column that the preconditioner starts on.
+	OnApply func(column int)
+
+	on *host.Host
+	// workspaces has one for each set-up that has been used.
+	workspaces map[*setup]*refine.Workspace
+}
+
+// NewWorkspace returns a workspace whose solves run on the given host.
+func (s *Solver) NewWorkspace(on *host.Host) *Workspace {
+	return &Workspace{Solver: s, on: on, workspaces: map[*setup]*refine.Workspace{}}
+}
+
+func (w *Workspace) of(s *setup) *refine.Workspace {
+	if w.workspaces[s] == nil {
+		w.workspaces[s] = s.NewWorkspace(w.on)
+	}
+	return w.workspaces[s]
+}
+
+// Work returns the number of matrix entries that have been used so far.
+func (w *Workspace) Work() (entries int64) {
+	for _, workspace := range w.workspaces {
+		entries += workspace.Work()
+	}
+	return entries
+}
+
+// Answer consumes a request, and returns its vectors over the user's unknowns. They may be in the memory of the request's.
+// The accuracy says whether a report is good enough. The preconditioner has no reports.
+func (w *Workspace) Answer(ctx context.Context, r *Request) (x [][]float64, reports []refine.Report, err error) {
+	if r.apply {
+		x, err = r.b, w.apply(ctx, r.b)
+	} else {
+		x, reports, err = w.solveGraph(ctx, r.b, r.guess)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return r.solutions(x), reports, nil
+}
+
+func (w *Workspace) apply(ctx context.Context, r [][]float64) error {
+	linear, err := w.linearForm(ctx, w.on)
+	for j := 0; j < len(r) && err == nil; j++ {
+		if w.OnApply != nil {
+			w.OnApply(j)
+		}
+		err = w.of(linear).Apply(ctx, r[j], r[j])
+	}
+	return err
+}
+
+// solveGraph gives stale aggregates their allowance, and goes on from where they got to with fresh ones.
+func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64) (_ [][]float64, reports []refine.Report, err error) {
+	goal, s, spent := w.Accuracy.Goal, w.current(), 0
+	if goal.Warm = x != nil; !goal.Warm {
+		x = b
+	}
+	if allowance := s.ledger.allowance(); s.ledger.stale && allowance > 0 {
+		if !goal.Warm {
+			x = w.columnsLike(b)
+		}
+		trial := w.Accuracy
+		trial.Warm, trial.MaxIter = goal.Warm, min(allowance, cmp.Or(goal.MaxIter, allowance))
+		if reports, err = w.run(ctx, s, x, b, trial.Goal); err != nil {
+			return nil, nil, err
+		}
+		for _, r := range reports {
+			spent = max(spent, r.Iterations)
+		}
+		if !slices.ContainsFunc(reports, func(r refine.Report) bool { return !trial.Accepts(r) }) || spent > 0 && spent == goal.MaxIter {
+			return x, reports, nil
+		}
+		goal.Warm, goal.MaxIter = true, max(0, goal.MaxIter-spent)
+	}
+	if s.ledger.stale {
+		if s, err = w.renew(ctx, w.on); err != nil {
+			return nil, nil, err
+		}
+	}
+	last, err := w.run(ctx, s, x, b, goal)
+	for j := range min(len(reports), len(last)) {
+		last[j].Iterations += reports[j].Iterations
+	}
+	return x, last, err
+}
+
+func (w *Workspace) columnsLike(b [][]float64) (x [][]float64) {
+	for _, column := range b {
+		x = append(x, memory.Raw[float64](w.on, len(column)))
+	}
+	return x
+}
+
+// run solves, and tells the ledger how fast the first column converged.
+func (w *Workspace) run(ctx context.Context, s *setup, x, b [][]float64, goal refine.Goal) ([]refine.Report, error) {
+	var first, last float64
+	iterations := -1
+	goal.OnIteration = func(column, iteration int, residual float64) {
+		if column == 0 {
+			first, last, iterations = cmp.Or(first, residual), residual, iterations+1
+		}
+		if w.OnIteration != nil {
+			w.OnIteration(column, iteration, residual)
+		}
+	}
+	reports, err := w.of(s).Solve(ctx, x, b, goal)
+	s.ledger.record(iterations, first/last)
+	return reports, err
+}
