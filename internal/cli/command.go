@@ -42,7 +42,9 @@ type Command struct {
 	Formats []string
 	// Outputs names the flags, other than -o and --stats, whose values are tables to write.
 	Outputs []string
-	Run     func(*Context) error
+	// Rank is nil unless a launcher may start many of the command.
+	Rank *Rank
+	Run  func(*Context) error
 }
 
 // An Example is a shell command and what it does.
@@ -89,7 +91,10 @@ func (c *Context) dispatch(args []string) error {
 }
 
 func (c *Context) run() error {
+	follows := c.command.Rank.follows()
 	switch {
+	case follows && (c.Bool(helpFlag) || c.Bool("version")):
+		return nil
 	case c.Bool(helpFlag):
 		return c.command.manual().writeHelp(os.Stdout)
 	case c.Bool("version"):
@@ -100,7 +105,10 @@ func (c *Context) run() error {
 		return err
 	}
 	c.Host = processHost(c.Int("threads"))
-	c.quiet, c.verbose = c.Bool("quiet"), c.Bool("verbose")
+	c.quiet, c.verbose = c.Bool("quiet") || follows, c.Bool("verbose")
+	if follows {
+		return c.command.Run(c)
+	}
 	if !c.quiet {
 		c.console.showProgress()
 	}

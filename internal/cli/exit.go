@@ -124,6 +124,7 @@ func (c *cleanups) finish() {
 // Exit ends the process from any goroutine, as if the command had returned err. It leaves no file behind.
 func (c *Context) Exit(err error) {
 	c.cleanups.finish()
+	err = c.command.Rank.share(err)
 	status := statusOf(err)
 	switch {
 	case err == nil || err.Error() == "" || status == errClosedPipe.status:
@@ -133,6 +134,7 @@ func (c *Context) Exit(err error) {
 	default:
 		c.console.close(err.Error())
 	}
+	c.command.Rank.leave(status)
 	_ = os.Stdout.Close() // The next stage need not wait while this one's memory is freed.
 	os.Exit(status)
 }
@@ -150,7 +152,9 @@ func (c *Context) watchSignals() {
 	go func() {
 		s := (<-fatal).(syscall.Signal)
 		c.cleanups.finish()
-		c.console.close("stopped by " + unix.SignalName(s))
+		if !c.command.Rank.follows() {
+			c.console.close("stopped by " + unix.SignalName(s))
+		}
 		signal.Reset(s)
 		_ = syscall.Kill(os.Getpid(), s)
 		time.Sleep(time.Second) // The first process of a container outlives its own signal.

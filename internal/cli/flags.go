@@ -75,6 +75,9 @@ func (c *Context) checkCommonFlags() error {
 			return err
 		}
 	}
+	if c.command.Rank != nil {
+		return nil
+	}
 	return c.checkOutputs()
 }
 

@@ -12,8 +12,8 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// rangeTolerance is the share of a singular component's ‖b‖₁ that may lie outside the range.
-const rangeTolerance = 1e-6
+// RangeTolerance is the share of a singular component's ‖b‖₁ that may lie outside the range.
+const RangeTolerance = 1e-6
 
 // ToFree adds up b, a vector over the unknowns, at each free vertex of the first graph, and
 // changes signs. It works in place if p has no boundary.
@@ -204,7 +204,7 @@ func (m *Map) center(x []float64) {
 
 func (m *Map) checkRange(b []float64) error {
 	for i, total := range m.balances(b) {
-		if math.Abs(total.sum) > rangeTolerance*total.norm {
+		if math.Abs(total.sum) > RangeTolerance*total.norm {
 			first := firstUnknown(m.problem, max(0, slices.Index(m.problem.Component, int32(i))))
 			how := "sums"
 			if m.problem.Flipped != nil {

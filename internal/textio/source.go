@@ -235,7 +235,7 @@ func (s *Source) Where(line int) string {
 
 // Errorf returns an error that starts with the place that Where names.
 func (s *Source) Errorf(line int, format string, args ...any) error {
-	return fmt.Errorf("%s: %w", s.Where(line), fmt.Errorf(format, args...))
+	return &LineError{s.Name, line, fmt.Errorf(format, args...)}
 }
 
 // ErrEmpty refuses a source that has no data.

@@ -97,9 +97,16 @@ func (p *parser) Finish() {
 	}
 }
 
-// scanLines appends the arcs of plain lines, and returns the offset of the first other line.
 func (p *parser) scanLines(text []byte, start, end int) int {
-	syntax, arcs := &p.reader.Syntax, p.arcs
+	p.arcs, start = scanEntries(&p.reader.Syntax, p.Splitter, p.arcs, text, start, end)
+	return start
+}
+
+// scanEntries appends the arcs of plain lines, and returns the offset of the first other line.
+func scanEntries[I int32 | int64, E ~struct {
+	U, V I
+	W    float64
+}](syntax *Syntax, p *textio.Splitter, arcs []E, text []byte, start, end int) ([]E, int) {
 	for start < end {
 		at := start
 		if text[at]-'0' > 9 || syntax.Tag != 0 {
@@ -121,7 +128,7 @@ func (p *parser) scanLines(text []byte, start, end int) int {
 		if text[at] == syntax.Separator && text[at+1] > ' ' && syntax.Value != Never {
 			w, at = p.Scan(text, at+1)
 		} else if text[at] != '\n' || syntax.Value == Always {
-			w, at = p.scanValue(text, at)
+			w, at = syntax.scanValue(p, text, at)
 		}
 		if at < 0 {
 			break
@@ -130,10 +137,9 @@ func (p *parser) scanLines(text []byte, start, end int) int {
 		} else if at = syntax.scanRest(text, at); at < 0 {
 			break
 		}
-		arcs, start = append(arcs, Entry{U: int32(u), V: int32(v), W: w}), at
+		arcs, start = append(arcs, E{U: I(u), V: I(v), W: w}), at
 	}
-	p.arcs = arcs
-	return start
+	return arcs, start
 }
 
 // scanStart returns the offset of a line's first number, or -1.
@@ -151,8 +157,7 @@ func (syntax *Syntax) scanStart(text []byte, at int) int {
 }
 
 // scanValue returns what follows an arc's ends, or 1 if nothing need, and the offset after it or -1.
-func (p *parser) scanValue(text []byte, at int) (float64, int) {
-	syntax := &p.reader.Syntax
+func (syntax *Syntax) scanValue(p *textio.Splitter, text []byte, at int) (float64, int) {
 	if syntax.Value == Never || syntax.Value == Optional && textio.ScanLineEnd(text, at) >= 0 {
 		return 1, at
 	}

@@ -23,7 +23,7 @@ func ReadLayout(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Layout, 
 		}
 	}
 	if o.From == "" && r.Header == nil && len(r.Sample) > 0 {
-		l.First, _ = textio.WholeNumbers(r.Sample[0])
+		l.Sizes, _ = textio.WholeNumbers(r.Sample[0])
 	}
 	return l, nil
 }

@@ -41,10 +41,15 @@ func numbersLine(numbers ...int) string {
 	return string(line[:len(line)-1]) + "\n"
 }
 
+// ArrayHeader returns the lines that WriteColumns starts with.
+func ArrayHeader(rows, width int) string {
+	return "%%MatrixMarket matrix array real general\n" + numbersLine(rows, width)
+}
+
 // WriteColumns writes vectors as an array.
 func WriteColumns(on *host.Host, w io.Writer, columns [][]float64) error {
 	rows, width := len(columns[0]), len(columns)
-	if _, err := io.WriteString(w, "%%MatrixMarket matrix array real general\n"+numbersLine(rows, width)); err != nil {
+	if _, err := io.WriteString(w, ArrayHeader(rows, width)); err != nil {
 		return err
 	}
 	return textio.WriteLines(on, w, rows*width, func(dst []byte, i int) []byte { return append(textio.AppendFloat(dst, columns[i/rows][i%rows]), '\n') })

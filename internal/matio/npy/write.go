@@ -18,14 +18,23 @@ import (
 
 // Write writes columns in C order, as an array of one dimension if flat is set.
 func Write(on *host.Host, w io.Writer, columns [][]float64, flat bool) error {
-	rows, width := len(columns[0]), len(columns)
-	shape := fmt.Sprintf("(%d, %d)", rows, width)
-	if flat {
-		shape = fmt.Sprintf("(%d,)", rows)
-	}
-	if _, err := w.Write(headerFor("f8", shape)); err != nil {
+	if _, err := w.Write(Header(len(columns[0]), len(columns), flat)); err != nil {
 		return err
 	}
+	return WriteRows(on, w, columns)
+}
+
+// Header returns the start of what Write writes.
+func Header(rows, width int, flat bool) []byte {
+	if flat {
+		return headerFor("f8", fmt.Sprintf("(%d,)", rows))
+	}
+	return headerFor("f8", fmt.Sprintf("(%d, %d)", rows, width))
+}
+
+// WriteRows writes what follows the header, or some rows of it.
+func WriteRows(on *host.Host, w io.Writer, columns [][]float64) error {
+	rows, width := len(columns[0]), len(columns)
 	if width == 1 {
 		_, err := w.Write(memory.View[byte](columns[0]))
 		return err
