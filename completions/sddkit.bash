@@ -49,6 +49,7 @@ _sddkit() {
 		words='--pairs --among --all-edges --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'fiedler -k' | 'fiedler --count') words='' ;;
+	'fiedler --clusters') words='' ;;
 	'fiedler --eps') words='' ;;
 	'fiedler --max-iter') words='' ;;
 	'fiedler --level') words='' ;;
@@ -60,7 +61,7 @@ _sddkit() {
 	'fiedler -j' | 'fiedler --threads') words='' ;;
 	'fiedler '*)
 		[[ $word == -* ]] || return 0
-		words='-k --count --values --cut --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-k --count --values --cut --clusters --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'greedyelim --degree') words='' ;;
 	'greedyelim --to') words='mtx edges metis dot' ;;

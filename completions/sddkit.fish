@@ -76,6 +76,7 @@ complete -c fiedler -e
 complete -c fiedler -s k -l count -x -a '' -d 'find the lowest K eigenpairs'
 complete -c fiedler -l values -d 'print only the eigenvalues, one a line'
 complete -c fiedler -l cut -d 'print only the best sweep cut'
+complete -c fiedler -l clusters -x -a '' -d 'print only each vertex\'s cluster, out of K'
 complete -c fiedler -l normalized -d 'scale the matrix to a unit diagonal'
 complete -c fiedler -l largest -d 'keep only the component with the most vertices'
 complete -c fiedler -l eps -x -a '' -d 'allow each eigenpair a relative error of E'

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -28,15 +29,23 @@ func main() {
 			`as "label 0" or "label 1". Conductance is the weight cut, over the sum of the degrees on the side where that is less. ` +
 			`A disconnected graph is cut round its largest component.
 
+--clusters prints "label cluster", with the clusters numbered from 0. It is k-means on the directions of the vertices' rows in the lowest K eigenvectors, ` +
+			`null ones included, and has no random start. Given K components or more, it sets the K−1 largest apart.
+
+The method suits the graph. A few vectors come from a Davidson iteration on the chain. For eight or more it is block Lanczos: ` +
+			`on a polynomial filter, without any solve, where the eigenvalues are not tiny, or on the shifted inverse where an exact factor is small. ` +
+			`That factor also gives eigenvalues far below rounding, such as 1e-50 for well-separated clouds, to their own precision.
+
 With --largest, a table with labels leaves out the other components, and one without has zeros for them.
 
 The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of A. Some eigenvalue is always that near to λ, relatively, and as a rule far nearer. ` +
 			`With the default --eps, an error of up to 1e-4 that cannot be improved on gives a notice and exit 0.
 
---stats has n, edges, components, iterations, values, residuals (each |Ax − λx|), error_bound, read_s and solve_s, and conductance with --cut. -v prints each pair's residual and error.`,
+--stats has n, edges, components, method (chain, filter or inversion), iterations, values, residuals (each |Ax − λx|), error_bound, read_s and solve_s, and conductance with --cut. -v prints each pair's residual and error.`,
 		Examples: []cli.Example{
 			{Does: "Find the algebraic connectivity:", Line: "fiedler A.mtx --values"},
 			{Does: "Embed the graph in three dimensions:", Line: "fiedler A.mtx -k 3 -o embedding.txt"},
+			{Does: "Put the vertices in four clusters:", Line: "fiedler A.mtx --normalized --clusters 4 -o clusters.txt"},
 			{Does: "See how much of the connectivity a sparsifier keeps:", Line: "sparsify A.mtx | fiedler --level 1 --values"},
 			{Does: "Split the mainland of a road network in two:", Line: "lapgen road 1e3 | fiedler --largest --normalized --cut -o sides.txt"},
 		},
@@ -47,6 +56,7 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 			&ucli.IntFlag{Name: "count", Aliases: []string{"k"}, Value: 1, Usage: "find the lowest `K` eigenpairs"},
 			&ucli.BoolFlag{Name: "values", Usage: "print only the eigenvalues, one a line"},
 			&ucli.BoolFlag{Name: "cut", Usage: "print only the best sweep cut"},
+			&ucli.IntFlag{Name: "clusters", Usage: "print only each vertex's cluster, out of `K`", DefaultText: "none"},
 			&ucli.BoolFlag{Name: "normalized", Usage: "scale the matrix to a unit diagonal"},
 			&ucli.BoolFlag{Name: "largest", Usage: "keep only the component with the most vertices"},
 			&ucli.Float64Flag{Name: "eps", Value: 1e-8, DefaultText: "1e-8", Usage: "allow each eigenpair a relative error of `E`"},
@@ -58,15 +68,15 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 }
 
 func checkFlags(c *cli.Context) error {
-	for _, name := range []string{"count", "max-iter"} {
-		if c.Int(name) < 1 {
+	for _, name := range []string{"count", "max-iter", "clusters"} {
+		if c.IsSet(name) && c.Int(name) < 1 {
 			return cli.Usagef("--%s must be at least 1, not %d", name, c.Int(name))
 		}
 	}
 	if eps := c.Float64("eps"); !(eps > 0 && eps < 1) {
 		return cli.Usagef("--eps must be above 0 and below 1, not %v", eps)
 	}
-	return c.Exclusive("values", "cut")
+	return cmp.Or(c.Exclusive("values", "cut", "clusters"), c.Exclusive("count", "clusters"))
 }
 
 func run(c *cli.Context) error {
@@ -84,8 +94,10 @@ func run(c *cli.Context) error {
 		return fmt.Errorf("%s: --cut needs a graph, without a ground or positive entries; cut the printed vector yourself", cli.DisplayName(c.Operand()))
 	} else if c.Bool("cut") && part.Disconnected() {
 		return writeCut(c, p, part, nil)
+	} else if c.IsSet("clusters") {
+		return writeClusters(c, p, part)
 	}
-	spectrum, worst, err := findPairs(c, part)
+	spectrum, err := findPairs(c, part, c.Int("count"))
 	switch {
 	case err != nil:
 	case c.Bool("cut"):
@@ -100,7 +112,11 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.JudgeError(worst, c.Float64("eps"), "raise --eps or --max-iter")
+	return judge(c, spectrum)
+}
+
+func judge(c *cli.Context, spectrum *spectral.Spectrum) error {
+	return c.JudgeError(spectrum.Worst(), c.Float64("eps"), "raise --eps or --max-iter")
 }
 
 func choosePart(c *cli.Context, chain *format.Chain) *spectral.Part {
@@ -114,27 +130,28 @@ func choosePart(c *cli.Context, chain *format.Chain) *spectral.Part {
 	return part
 }
 
-func findPairs(c *cli.Context, part *spectral.Part) (spectrum *spectral.Spectrum, worst float64, err error) {
+func findPairs(c *cli.Context, part *spectral.Part, count int) (*spectral.Spectrum, error) {
 	started := time.Now()
-	c.Progress("building the chain")
-	spectrum, err = spectral.Lowest(c.Host, part.Chain, spectral.EigenOptions{
-		Count: c.Int("count"), Normalized: c.Bool("normalized"), Eps: c.Float64("eps"), MaxIter: c.Int("max-iter"), Seed: c.Seed(),
+	c.Progress("setting up")
+	spectrum, err := spectral.Lowest(c.Host, part.Chain, spectral.EigenOptions{
+		Count: count, Normalized: c.Bool("normalized"), Eps: c.Float64("eps"), MaxIter: c.Int("max-iter"), Seed: c.Seed(),
 		OnIteration: func(iteration int, worst float64) { c.Progress("iteration %d, error %.1e", iteration, worst) },
 	})
 	if err != nil {
-		return nil, 0, fmt.Errorf("%s: %w", cli.DisplayName(c.Operand()), err)
+		return nil, fmt.Errorf("%s: %w", cli.DisplayName(c.Operand()), err)
 	}
 	var values, residuals []float64
 	for j, pair := range spectrum.Pairs {
-		values, residuals, worst = append(values, pair.Value), append(residuals, pair.Residual), max(worst, pair.Error)
+		values, residuals = append(values, pair.Value), append(residuals, pair.Residual)
 		c.Verbose("eigenvalue %d is %.12g, with residual %.2g and error %.2g", j+1, pair.Value, pair.Residual, pair.Error)
 	}
 	c.Stat("solve_s", time.Since(started).Seconds())
+	c.Stat("method", spectrum.Method)
 	c.Stat("iterations", spectrum.Iterations)
 	c.Stat("values", values)
 	c.Stat("residuals", residuals)
-	c.Stat("error_bound", worst)
-	return spectrum, worst, nil
+	c.Stat("error_bound", spectrum.Worst())
+	return spectrum, nil
 }
 
 func writeValues(c *cli.Context, pairs []spectral.Eigenpair) error {
@@ -150,4 +167,22 @@ func writeCut(c *cli.Context, p *format.Problem, part *spectral.Part, spectrum *
 	c.Verbose("the cut has conductance %.6g", conductance)
 	c.Stat("conductance", conductance)
 	return load.WriteRows(c, p, part.Unknowns(), [][]float64{sides})
+}
+
+func writeClusters(c *cli.Context, p *format.Problem, part *spectral.Part) (err error) {
+	count, name := c.Int("clusters"), cli.DisplayName(c.Operand())
+	var spectrum *spectral.Spectrum
+	if vertices := part.Chain.Levels[0].Graph.Free(); count > vertices {
+		return fmt.Errorf("%s: its %d vertices cannot make %d clusters; ask for fewer", name, vertices, count)
+	} else if spectral.Signed(c.Host, part.Chain) {
+		return fmt.Errorf("%s: --clusters needs a graph, without positive entries; if they are its weights, say --graph", name)
+	} else if part.PairsFor(count) > 0 {
+		if spectrum, err = findPairs(c, part, part.PairsFor(count)); err != nil {
+			return err
+		}
+	}
+	if err = load.WriteRows(c, p, part.Unknowns(), [][]float64{part.Clusters(spectrum, count)}); err != nil || spectrum == nil {
+		return err
+	}
+	return judge(c, spectrum)
 }

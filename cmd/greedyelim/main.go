@@ -13,6 +13,7 @@ import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/spectral"
 	"github.com/sddkit/sddkit/internal/stage"
 )
 
@@ -25,7 +26,8 @@ vertices keep their labels, and the ground is never eliminated.
 
 With --keep, all other vertices go, unless --degree limits them. That is Kron
 reduction: the result has the same effective resistances among the kept
-vertices as the whole graph.
+vertices as the whole graph. Where the exact factor would fill in, one solve for
+each kept vertex gives that graph, and the stream gets a sampled factor.
 
 With --via or --use, an outside program chooses the order. Its reply has a whole
 number on a line for each vertex, in vertex order, as the .iperm file of ndmetis
@@ -72,12 +74,23 @@ func run(c *cli.Context) error {
 				return err
 			}
 		}
-		factor, remaining := elim.Eliminate(c.Host, chain.Last().Graph, options)
+		factor, remaining, err := eliminate(c, chain.Last().Graph, options)
+		if err != nil {
+			return err
+		}
 		chain.Append(factor, remaining)
 		c.Stat("eliminated", len(factor.Pivot))
 		c.Stat("factor_entries", len(factor.To))
 		return nil
 	})
+}
+
+func eliminate(c *cli.Context, g *format.Graph, o elim.Options) (*format.Elimination, *format.Graph, error) {
+	if o.Keep != nil && o.MaxDegree == elim.AnyDegree && !o.Sample && o.Order == nil {
+		return spectral.Kron(c.Host, g, o.Keep, o.Seed)
+	}
+	factor, remaining := elim.Eliminate(c.Host, g, o)
+	return factor, remaining, nil
 }
 
 func maxDegree(c *cli.Context) (int, error) {

@@ -24,8 +24,8 @@ func products(on *host.Host, a, b [][]float64) [][]float64 {
 		sums := make([]float64, len(a)*len(b))
 		for ; lo < hi; lo += strip {
 			end := min(hi, lo+strip)
-			for i, x := range a {
-				for j, y := range b {
+			for j, y := range b {
+				for i, x := range a {
 					sums[i*len(b)+j] += kernel.Dot(x[lo:end], y[lo:end])
 				}
 			}
@@ -71,19 +71,32 @@ func addStrip(y []float64, basis [][]float64, weights []float64, lo int) {
 
 // removeSpan takes from the columns their parts along an orthonormal basis, and returns the parts' lengths.
 func removeSpan(on *host.Host, columns, basis [][]float64) (removed []float64) {
-	weights := products(on, columns, basis)
-	for _, row := range weights {
-		floats.Scale(-1, row)
+	for _, row := range orthogonalize(on, columns, basis) {
 		removed = append(removed, floats.Norm(row, 2))
 	}
+	return removed
+}
+
+// orthogonalize is one pass of classical Gram-Schmidt. It returns each column's coefficients in the basis.
+func orthogonalize(on *host.Host, columns, basis [][]float64) [][]float64 {
+	weights := products(on, columns, basis)
 	parallel.Range(on, len(columns[0]), func(lo, hi int) {
 		for ; lo < hi; lo += strip {
-			for i, column := range columns {
-				addStrip(column[lo:min(hi, lo+strip)], basis, weights[i], lo)
+			end := min(hi, lo+strip)
+			for j, vector := range basis {
+				for i, column := range columns {
+					kernel.AddScaled(column[lo:end], -weights[i][j], vector[lo:end])
+				}
 			}
 		}
 	})
-	return removed
+	return weights
+}
+
+// normalized scales x to length 1.
+func normalized(on *host.Host, x []float64) []float64 {
+	parallel.Scale(on, x, x, 1/norm(on, x))
+	return x
 }
 
 func multiplyEntries(on *host.Host, product, x, y []float64) {

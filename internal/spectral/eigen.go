@@ -1,17 +1,12 @@
 package spectral
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/refine"
 )
 
 // EigenOptions say which eigenpairs to find, and how well.
@@ -34,44 +29,103 @@ type Eigenpair struct {
 	Vector []float64
 	// Residual is ‖Ax − λx‖₂.
 	Residual float64
-	// Error bounds ‖x − λA⁺x‖ / ‖x‖ in A's norm. Some eigenvalue is that near to λ, relatively.
+	// Error bounds ‖x − λA⁺x‖ / ‖x‖ in A's norm, before x is rounded. Some eigenvalue is that near to λ, relatively.
 	Error float64
 }
+
+// The ways in which Lowest finds eigenpairs.
+const (
+	ByChain     = "chain"
+	ByInversion = "inversion"
+	ByFilter    = "filter"
+)
 
 // A Spectrum is the lowest part of one above the null space, in ascending order.
 type Spectrum struct {
 	Pairs      []Eigenpair
+	Method     string
 	Iterations int
 	op         *operator
 }
 
-// Lowest finds the lowest eigenpairs of c's matrix that are above its null space. It is a block
-// Davidson iteration preconditioned by the chain, whose restarts keep the last step's vectors
-// as LOBPCG does (Stathopoulos's GD+k). The block has a random start for each pair, so an
-// eigenvalue is found as often as it is repeated. It stops short of Eps where it cannot improve.
+// Worst returns the largest of the pairs' errors.
+func (s *Spectrum) Worst() float64 { return worstOf(s.Pairs) }
+
+func worstOf(pairs []Eigenpair) (worst float64) {
+	for _, pair := range pairs {
+		worst = max(worst, pair.Error)
+	}
+	return worst
+}
+
+// An eigensolver returns nil where it does not apply.
+type eigensolver func(op *operator, o EigenOptions) (*Spectrum, error)
+
+// Lowest finds the lowest eigenpairs of c's matrix that are above its null space, each as often as
+// it is repeated. It tries the methods that suit the graph until one reaches Eps, and returns the best.
 func Lowest(on *host.Host, c *format.Chain, o EigenOptions) (*Spectrum, error) {
 	if err := checkCount(c, o.Count); err != nil {
 		return nil, err
 	}
-	op, err := newOperator(on, c, o.Normalized, o.Seed)
-	if err != nil {
-		return nil, err
+	c, exponent := rescaled(on, c)
+	op, iterations := newOperator(on, c, o.Normalized), 0
+	var best *Spectrum
+	for _, method := range methodsFor(op, o.Count) {
+		s, err := method(op, o)
+		if err != nil {
+			return nil, err
+		} else if s == nil {
+			continue
+		} else if best == nil || s.Worst() < best.Worst() {
+			best = s
+		}
+		if iterations, o.MaxIter = iterations+s.Iterations, o.MaxIter-s.Iterations; best.Worst() <= o.Eps || o.MaxIter < 1 {
+			break
+		}
 	}
-	d := &davidson{on: on, EigenOptions: o, subspace: subspace{on: on, op: op}, pairs: make([]Eigenpair, o.Count)}
-	d.start()
-	if err := d.iterate(); err != nil {
-		return nil, err
+	if best == nil {
+		return nil, ErrUnresolved
+	} else if o.Normalized {
+		exponent = 0
 	}
-	vectors := d.basis[:o.Count]
-	combine(on, vectors, d.basis, d.weights[:o.Count])
-	for j := range d.pairs {
-		pair := &d.pairs[j]
-		pair.Vector, pair.Value, pair.Residual = vectors[j], pair.Value*op.unit, pair.Residual*op.unit
-		parallel.Scale(on, pair.Vector, pair.Vector, 1/norm(on, pair.Vector))
-		op.trimNoise(pair, o.Eps)
+	best.Iterations, best.op = iterations, op
+	return best, best.finish(exponent, o.Eps)
+}
+
+// methodsFor lists the eigensolvers in the order of their likely cost. Lanczos takes about three products
+// for each pair, which pays when there are many. Only inversion resolves eigenvalues far below rounding.
+func methodsFor(op *operator, count int) []eigensolver {
+	const many, wild, small = 8, 1e20, 2000
+	const fewSteps, moreSteps = 48, 256
+	const sparseFill, fullFactor = 40, 5e7
+	g := op.chain.Levels[0].Graph
+	sparse, full := inversionWithin(small*small/2+sparseFill*(g.N+g.Edges())), inversionWithin(fullFactor)
+	switch {
+	case op.weights.Most/wild > op.weights.Least || count >= many && g.N <= small:
+		return []eigensolver{sparse, byDavidson, full}
+	case count >= many:
+		return []eigensolver{filterWithin(fewSteps), sparse, filterWithin(moreSteps), byDavidson, full}
 	}
-	slices.SortStableFunc(d.pairs, func(a, b Eigenpair) int { return cmp.Compare(a.Value, b.Value) })
-	return &Spectrum{d.pairs, d.iterations, op}, nil
+	return []eigensolver{byDavidson, full}
+}
+
+// finish takes the pairs from the operator's scale to the user's, which is 2^exponent times the chain's.
+func (s *Spectrum) finish(exponent int, eps float64) error {
+	for j := range s.Pairs {
+		pair := &s.Pairs[j]
+		s.op.trimNoise(pair, eps)
+		exact := pair.Value * s.op.unit
+		pair.Value, pair.Residual = math.Ldexp(exact, exponent), math.Ldexp(pair.Residual*s.op.unit, exponent)
+		if math.IsNaN(pair.Value) || math.IsNaN(norm(s.op.on, pair.Vector)) {
+			return ErrUnresolved
+		} else if math.IsInf(pair.Value, 0) || pair.Value == 0 && exact != 0 {
+			return fmt.Errorf("eigenvalue %d is too large or too small for float64; scale the weights", j+1)
+		} else if exact != 0 {
+			// A subnormal number has fewer digits.
+			pair.Error = max(pair.Error, math.Abs(math.Ldexp(pair.Value, -exponent)/exact-1))
+		}
+	}
+	return nil
 }
 
 func checkCount(c *format.Chain, count int) error {
@@ -87,172 +141,6 @@ func checkCount(c *format.Chain, count int) error {
 	return nil
 }
 
-// cheapSteps of the solver make a correction. More save few iterations, and fewer cost many.
-const cheapSteps = 3
-
-type davidson struct {
-	on *host.Host
-	EigenOptions
-	subspace
-	// pairs have no vectors until the end.
-	pairs      []Eigenpair
-	iterations int
-	// careful says that corrections come from proved solves, not from a few steps of one.
-	careful bool
-	// ending says that the next iteration is the last.
-	ending bool
-	watch  *watch
-	// previous holds the weights of the vectors that the last iteration corrected.
-	previous [][]float64
-}
-
-func (d *davidson) start() {
-	for round := 0; len(d.basis) < d.Count; round++ {
-		columns := d.borrow(d.Count - len(d.basis))
-		parallel.For(d.on, len(columns), func(j int) {
-			source := random.NewSource(d.Seed, round, j)
-			for v := range columns[j] {
-				columns[j][v] = source.Float64() - 0.5
-			}
-		})
-		d.extend(columns)
-	}
-}
-
-// iterate runs cheaply until the estimates are met or stall, and carefully from then on. It
-// ends with a careful look at every pair.
-func (d *davidson) iterate() error {
-	d.watch, d.careful, d.ending = newWatch(d.Count), d.MaxIter == 1, d.MaxIter == 1
-	for active := d.everyPair(); ; active = d.choose(active) {
-		corrections, err := d.correct(active)
-		if err != nil {
-			return err
-		}
-		if d.iterations++; d.OnIteration != nil {
-			d.OnIteration(d.iterations, d.worst())
-		}
-		if d.careful && len(active) == d.Count && (d.ending || d.worst() <= d.Eps) {
-			return nil
-		}
-		d.advance(active, corrections)
-	}
-}
-
-// choose returns the pairs to correct next. A pair rests once its last correction should have
-// brought it to the goal, at the rate of the one before.
-func (d *davidson) choose(active []int) []int {
-	const cheapPatience, carefulPatience, margin = 30, 8, 0.4
-	active = slices.DeleteFunc(active, func(j int) bool {
-		now, before := d.pairs[j].Error, d.watch.errors[j]
-		return now <= margin*d.Eps || before < math.Inf(1) && now*now/before <= margin*d.Eps
-	})
-	idle := d.watch.idle(d.pairs)
-	d.ending = d.iterations+1 >= d.MaxIter || d.careful && idle > carefulPatience
-	if len(active) > 0 && !d.ending && idle <= cheapPatience {
-		return active
-	}
-	if !d.careful {
-		d.careful, d.watch = true, newWatch(d.Count)
-	}
-	d.previous = nil
-	return d.everyPair()
-}
-
-func (d *davidson) everyPair() []int {
-	all := make([]int, d.Count)
-	for j := range all {
-		all[j] = j
-	}
-	return all
-}
-
-func (d *davidson) worst() (worst float64) {
-	for _, pair := range d.pairs {
-		worst = max(worst, pair.Error)
-	}
-	return worst
-}
-
-func (d *davidson) weightsOf(active []int) (weights [][]float64) {
-	for _, j := range active {
-		weights = append(weights, d.weights[j])
-	}
-	return weights
-}
-
-// correct measures the active pairs, and returns their preconditioned residuals as borrowed columns.
-func (d *davidson) correct(active []int) ([][]float64, error) {
-	x, r := d.borrow(len(active)), d.borrow(len(active))
-	defer d.giveBack(r...)
-	combine(d.on, x, d.basis, d.weightsOf(active))
-	for i, j := range active {
-		d.op.multiply(r[i], x[i])
-		sums := products(d.on, x[i:i+1], [][]float64{r[i], x[i]})[0]
-		d.pairs[j].Value = sums[0] / sums[1]
-		addScaled(d.on, r[i], -d.pairs[j].Value, x[i])
-	}
-	goal := refine.Goal{MaxIter: cheapSteps}
-	if d.careful {
-		goal = goalFor(d.op.problem, 0.25)
-	}
-	reports, err := d.op.divide(x, r, goal)
-	if err != nil {
-		return nil, err
-	}
-	for i, j := range active {
-		pair, sums := &d.pairs[j], products(d.on, r[i:i+1], [][]float64{r[i], x[i]})[0]
-		pair.Residual, pair.Error = math.Sqrt(sums[0]), math.Sqrt(math.Abs(sums[1]/pair.Value))
-		if d.careful && pair.Residual > 0 {
-			// A solve within β has rᵀz ≥ (1−β)·rᵀA⁺r.
-			pair.Error /= math.Sqrt(max(0, 1-errorOf(d.op.problem, reports[i])))
-		}
-		if math.IsNaN(pair.Error) {
-			pair.Error = math.Inf(1)
-		}
-	}
-	return x, nil
-}
-
-// advance adds the corrections to the subspace, having made room for them.
-func (d *davidson) advance(active []int, corrections [][]float64) {
-	// A few Ritz vectors beyond those wanted keep the next eigenvalue from slowing the last.
-	const leastRoom = 4
-	lowest := d.Count + 1 + d.Count/4
-	if len(d.basis)+len(corrections) > lowest+d.Count+max(leastRoom, d.Count+min(d.Count, 2*leastRoom)) {
-		d.restart(lowest, d.previous)
-	}
-	d.previous = d.weightsOf(active)
-	if !d.extend(corrections) {
-		d.restart(len(d.basis), nil)
-		d.previous = nil
-	}
-}
-
-// A watch tells slow progress from none. In a cluster of eigenvalues the errors may rise
-// for a long time while the values fall.
-type watch struct {
-	values, errors []float64
-	since          int
-}
-
-func newWatch(count int) *watch {
-	return &watch{values: slices.Repeat([]float64{math.Inf(1)}, count), errors: slices.Repeat([]float64{math.Inf(1)}, count)}
-}
-
-// idle returns for how many calls no value or error has fallen by more than noise.
-func (w *watch) idle(pairs []Eigenpair) int {
-	w.since++
-	for j, pair := range pairs {
-		if pair.Value < w.values[j]*(1-1e-13) {
-			w.values[j], w.since = pair.Value, 0
-		}
-		if pair.Error < w.errors[j]*0.9 {
-			w.errors[j], w.since = pair.Error, 0
-		}
-	}
-	return w.since
-}
-
 // trimNoise makes zeros of leading entries that the error allowed cannot tell from zero, so
 // that noise does not decide a vector's sign.
 func (op *operator) trimNoise(pair *Eigenpair, eps float64) {
@@ -260,7 +148,7 @@ func (op *operator) trimNoise(pair *Eigenpair, eps float64) {
 	energy, spare := 0.0, max(0, eps-pair.Error)
 	for v, x := range pair.Vector {
 		change := x * op.scale[v] * op.rootDiagonal[v]
-		more := energy + 2*change*change/(pair.Value/op.unit)
+		more := energy + 2*change*change/pair.Value
 		if !(more <= spare*spare) {
 			break
 		}

@@ -27,7 +27,7 @@ func factorize(on *host.Host, g *graph.Graph, budget float64) *factor {
 	rest := &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
 	var stages []*format.Elimination
 	for degree := 4; rest.N > 0; degree *= 2 {
-		if workLeft(rest, rest.Edges() > g.Edges()+g.Edges()/10) > budget {
+		if workLeft(rest, isFilling(rest, g)) > budget {
 			return nil
 		} else if fitsTable(rest) {
 			stages = append(stages, eliminateInTable(on, rest))
@@ -35,28 +35,40 @@ func factorize(on *host.Host, g *graph.Graph, budget float64) *factor {
 		}
 		var stage *format.Elimination
 		stage, rest = elim.Eliminate(on, rest, elim.Options{MaxDegree: degree})
-		for k := range stage.Pivot {
-			neighbours := float64(stage.Start[k+1] - stage.Start[k])
-			budget -= neighbours * neighbours / 2
-		}
+		budget -= updatesOf(stage)
 		stages = append(stages, stage)
 	}
 	return joinStages(on, stages, g.N)
 }
 
-// workLeft guesses how many updates of fill edges it takes to eliminate g. Each vertex goes at
-// the mean degree or more, and at far more if the edges have been growing in number.
-func workLeft(g *graph.Graph, filling bool) float64 {
+func isFilling(rest, g *graph.Graph) bool { return rest.Edges() > g.Edges()+g.Edges()/10 }
+
+// updatesOf counts the updates of fill edges that a stage took.
+func updatesOf(stage *format.Elimination) (updates float64) {
+	for k := range stage.Pivot {
+		neighbours := float64(stage.Start[k+1] - stage.Start[k])
+		updates += neighbours * neighbours / 2
+	}
+	return updates
+}
+
+// listWork guesses how many updates it takes to eliminate g. Each vertex goes at the mean
+// degree or more, and at far more if the edges have been growing in number.
+func listWork(g *graph.Graph, filling bool) float64 {
 	n, growth := float64(g.N), 3.0
 	if filling {
 		growth = 30
 	}
 	degree := 2 * float64(g.Edges()) / n
-	updates := min(n*n*n/6, growth*n*degree*degree/2)
+	return min(n*n*n/6, growth*n*degree*degree/2)
+}
+
+// workLeft is listWork, or its equal in time where a table will do.
+func workLeft(g *graph.Graph, filling bool) float64 {
 	if fitsTable(g) {
-		return updates / tableSpeed
+		return listWork(g, filling) / tableSpeed
 	}
-	return updates
+	return listWork(g, filling)
 }
 
 // joinStages numbers all the stages' positions as one elimination's.

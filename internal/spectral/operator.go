@@ -19,7 +19,8 @@ import (
 type operator struct {
 	on      *host.Host
 	problem *format.Problem
-	solver  *refine.Workspace
+	chain   *format.Chain
+	weights graph.Weights
 	matrix  *kernel.Laplacian[float64]
 	backend *kernel.Backend[float64]
 	// rootDiagonal is the square root of A's diagonal, or 1 where that is zero.
@@ -28,34 +29,39 @@ type operator struct {
 	scale, root []float64
 	// unit turns the operator's eigenvalues into those asked for.
 	unit float64
+	// top bounds the eigenvalues, if the matrix is dominant.
+	top float64
 	// null holds the unit null vector of each singular component, on that component.
 	null []float64
 	// potential and current are scratch space, in the matrix's layout.
 	potential, current kernel.Store[float64]
 }
 
-func newOperator(on *host.Host, c *format.Chain, normalized bool, seed uint64) (*operator, error) {
+func newOperator(on *host.Host, c *format.Chain, normalized bool) *operator {
 	g := c.Levels[0].Graph
 	n, rows := g.Free(), graph.Adjacency[float64](on, g, g.Free(), 1)
 	op := &operator{
-		on: on, problem: c.Problem, matrix: kernel.NewLaplacian(on, rows), backend: kernel.NewBackend[float64](on),
+		on: on, chain: c, problem: c.Problem, weights: graph.Survey(on, g),
+		matrix: kernel.NewLaplacian(on, rows), backend: kernel.NewBackend[float64](on),
 		rootDiagonal: rootDiagonal(on, rows, c.Problem.Shortfall), scale: memory.Make[float64](on, n),
 	}
 	if op.root, op.unit = op.rootDiagonal, 1; !normalized {
-		weights := graph.Survey(on, g)
-		typical := math.Ldexp(1, (math.Ilogb(weights.Least)+math.Ilogb(weights.Most))/4)
+		typical := math.Ldexp(1, (math.Ilogb(op.weights.Least)+math.Ilogb(op.weights.Most))/4)
 		op.root, op.unit = slices.Repeat([]float64{typical}, n), typical*typical
 	}
 	for v, root := range op.root {
 		op.scale[v] = 1 / root
+		if rows.Degree(v) > 0 {
+			op.top = max(op.top, 2*(op.rootDiagonal[v]/root)*(op.rootDiagonal[v]/root))
+		}
 	}
 	op.findNull()
-	var err error
-	op.solver, err = solverOf(on, c, seed, false)
-	return op, err
+	return op
 }
 
 func (op *operator) size() int { return len(op.root) }
+
+func (op *operator) rank() int { return op.size() - op.problem.Singular }
 
 func rootDiagonal(on *host.Host, rows *graph.Rows[float64], deficit []float64) []float64 {
 	root := memory.Make[float64](on, rows.Len())
@@ -144,11 +150,11 @@ func (op *operator) multiply(y, x []float64) {
 }
 
 // divide sets z to about the operator's pseudoinverse times r, give or take a null vector.
-func (op *operator) divide(z, r [][]float64, goal refine.Goal) ([]refine.Report, error) {
+func (op *operator) divide(solver *refine.Workspace, z, r [][]float64, goal refine.Goal) ([]refine.Report, error) {
 	for _, column := range r {
 		multiplyEntries(op.on, column, column, op.root)
 	}
-	reports, err := op.solver.Solve(context.Background(), z, r, goal)
+	reports, err := solver.Solve(context.Background(), z, r, goal)
 	for j := range r {
 		multiplyEntries(op.on, r[j], r[j], op.scale)
 		multiplyEntries(op.on, z[j], z[j], op.root)

@@ -85,6 +85,29 @@ func (p *Part) Cut(s *Spectrum) (sides []float64, conductance float64) {
 	return sides, conductance
 }
 
+// PairsFor returns how many eigenpairs so many clusters need, beside the null vectors.
+func (p *Part) PairsFor(clusters int) int { return max(0, clusters-p.Chain.Problem.Singular) }
+
+// Clusters returns each unknown's cluster, numbered from 0 as they first appear, or -1 outside
+// the part. s has PairsFor(count) pairs, and is nil if that is none.
+func (p *Part) Clusters(s *Spectrum, count int) []float64 {
+	var cluster []int32
+	if s == nil {
+		cluster = spread(p, clusterComponents(p.on, p, count))
+	} else {
+		cluster = spread(p, clusterRows(p.on, s.embedding()))
+	}
+	numbers, number := slices.Repeat([]float64{-1}, p.problem.Unknowns), map[int32]float64{}
+	for _, u := range p.Unknowns() {
+		own := cluster[reduce.Vertex(p.problem, u)]
+		if _, seen := number[own]; !seen {
+			number[own] = float64(len(number))
+		}
+		numbers[u] = number[own]
+	}
+	return numbers
+}
+
 // spread returns values on the part's vertices as values on all the user's free vertices.
 func spread[T any](p *Part, values []T) []T {
 	if p.Whole() {

@@ -1,6 +1,8 @@
 package spectral
 
 import (
+	"cmp"
+	"errors"
 	"math"
 
 	"github.com/sddkit/sddkit/format"
@@ -33,35 +35,66 @@ type Network struct {
 	Solves     int
 	ErrorBound float64
 
-	graph  *graph.Graph
-	solver *refine.Workspace
+	// The work is done on scaled, whose weights are Chain's over 2^exponent, and whose first graph is graph.
+	scaled   *format.Chain
+	exponent int
+	graph    *graph.Graph
+	solver   *refine.Workspace
+}
+
+var errTooLarge = errors.New("a resistance is too large for float64 (1.8e308); scale the weights up")
+
+func (net *Network) begin() {
+	if net.scaled == nil {
+		net.scaled, net.exponent = rescaled(net.On, net.Chain)
+		net.graph = net.scaled.Levels[0].Graph
+	}
+}
+
+// unscale takes a resistance to the user's scale.
+func (net *Network) unscale(resistance *float64) error {
+	if *resistance = math.Ldexp(*resistance, -net.exponent); math.IsInf(*resistance, 1) {
+		return errTooLarge
+	} else if !(*resistance >= 0) {
+		return ErrUnresolved
+	}
+	return nil
+}
+
+// finish unscales the pairs, unless finding them has failed.
+func (net *Network) finish(pairs []*graph.Edge, err error) error {
+	for k := 0; k < len(pairs) && err == nil; k++ {
+		err = net.unscale(&pairs[k].W)
+	}
+	return err
 }
 
 // Pairs sets each pair's W to the resistance between its ends, which is +Inf across
 // components. An end is a free vertex, or one past them for the ground.
 func (net *Network) Pairs(pairs []graph.Edge) error {
-	net.graph = net.Chain.Levels[0].Graph
+	net.begin()
 	open := net.settleTrivial(pairs)
 	ends := numberEnds(net.On, open, net.graph.N)
-	return net.exactly(open, ends, net.factorWithin(min(len(open), len(ends.vertices))))
+	return net.finish(open, net.exactly(open, ends, net.factorWithin(min(len(open), len(ends.vertices)))))
 }
 
 // Separately is Pairs, except that no pair's value depends on the others in any bit.
 func (net *Network) Separately(pairs []graph.Edge) error {
 	const typicalPairs = 32
-	net.graph = net.Chain.Levels[0].Graph
+	net.begin()
 	open := net.settleTrivial(pairs)
 	if f := net.factorWithin(typicalPairs); f != nil {
-		return net.exactly(open, numberEnds(net.On, open, net.graph.N), f)
+		return net.finish(open, net.exactly(open, numberEnds(net.On, open, net.graph.N), f))
 	}
 	net.Method = BySolves
-	return net.solveEach(open)
+	return net.finish(open, net.solveEach(open))
 }
 
 // Edges returns the graph's edges, in order, with the resistance across each as its W.
 func (net *Network) Edges() (pairs []graph.Edge, err error) {
-	g := net.Chain.Levels[0].Graph
-	net.graph, pairs = g, graph.EdgesOf(net.On, g)
+	net.begin()
+	g := net.graph
+	pairs = graph.EdgesOf(net.On, g)
 	var values []float64
 	sketch := sketchWithin(net.On, g, net.Eps, net.Seed)
 	if f := net.factorWithin(min(sketch.Projections, g.N)); f != nil {
@@ -70,10 +103,11 @@ func (net *Network) Edges() (pairs []graph.Edge, err error) {
 		values, err = net.project(sketch)
 	} else {
 		open := net.settleTrivial(pairs)
-		return pairs, net.exactly(open, numberEnds(net.On, open, g.N), nil)
+		return pairs, net.finish(open, net.exactly(open, numberEnds(net.On, open, g.N), nil))
 	}
 	for k, value := range values {
 		pairs[k].W = value
+		err = cmp.Or(err, net.unscale(&pairs[k].W))
 	}
 	return pairs, err
 }

@@ -25,7 +25,9 @@ func must[T any](value T, err error) T {
 func chainOf(g *graph.Graph) *format.Chain { return must(reduce.Bare(on, g)) }
 
 func networkOf(g *graph.Graph, eps float64) *Network {
-	return &Network{On: on, Chain: chainOf(g), Eps: eps, Seed: 1, graph: g}
+	net := &Network{On: on, Chain: chainOf(g), Eps: eps, Seed: 1}
+	net.begin()
+	return net
 }
 
 func allPairs(n int) (pairs []graph.Edge) {

@@ -11,7 +11,7 @@ import (
 
 func (net *Network) prepareSolver() (err error) {
 	if net.solver == nil {
-		net.solver, err = solverOf(net.On, net.Chain, net.Seed, net.Chain.Problem.Shortfall == nil)
+		net.solver, err = solverOf(net.On, net.scaled, net.Seed, net.scaled.Problem.Shortfall == nil)
 	}
 	return err
 }
@@ -24,7 +24,7 @@ func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []
 	} else if err := net.prepareSolver(); err != nil {
 		return err
 	}
-	g, p, width := net.graph, net.Chain.Problem, min(blockWidth, len(pairs))
+	g, p, width := net.graph, net.scaled.Problem, min(blockWidth, len(pairs))
 	x, b := newColumns(net.On, width, g.N), newColumns(net.On, width, g.N)
 	for done := 0; done < len(pairs); done += width {
 		width = min(width, len(pairs)-done)
@@ -52,7 +52,7 @@ func (net *Network) solveEach(pairs []*graph.Edge) error {
 	const margin, rounding = 30, 0x1p-48
 	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) {
 		pair := pairs[k]
-		pair.W = 2*(x[pair.U]-x[pair.V]) - energy(net.On, net.graph, net.Chain.Problem.Shortfall, x)
+		pair.W = 2*(x[pair.U]-x[pair.V]) - energy(net.On, net.graph, net.scaled.Problem.Shortfall, x)
 		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/refine"
 )
 
@@ -55,4 +56,9 @@ func newColumns(on *host.Host, count, n int) [][]float64 {
 		columns[j] = memory.Make[float64](on, n)
 	}
 	return columns
+}
+
+// alone returns a host of one thread, for use inside a parallel loop.
+func alone(on *host.Host) *host.Host {
+	return &host.Host{Runner: parallel.Goroutines(1), Allocator: on.Allocator}
 }

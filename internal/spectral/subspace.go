@@ -6,41 +6,24 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // A subspace is where eigenvectors are looked for. It is orthogonal to the null space.
 type subspace struct {
-	on *host.Host
-	op *operator
+	pool
 	// basis is orthonormal, and projection is the operator in it.
 	basis, projection [][]float64
 	// values and weights are the projection's eigenvalues and eigenvectors, lowest first.
 	values  []float64
 	weights [][]float64
-	spare   [][]float64
 }
-
-// borrow returns long columns with unspecified contents.
-func (s *subspace) borrow(count int) [][]float64 {
-	for len(s.spare) < count {
-		s.spare = append(s.spare, memory.Make[float64](s.on, s.op.size()))
-	}
-	rest := len(s.spare) - count
-	columns := slices.Clone(s.spare[rest:])
-	s.spare = s.spare[:rest]
-	return columns
-}
-
-func (s *subspace) giveBack(columns ...[]float64) { s.spare = append(s.spare, columns...) }
 
 // extend takes over borrowed columns, adds what is new in them, and reports whether anything was.
 func (s *subspace) extend(directions [][]float64) bool {
 	old := len(s.basis)
 	s.op.deflate(directions)
-	removed := removeSpan(s.on, directions, s.basis)
+	removed := removeSpan(s.op.on, directions, s.basis)
 	for j, z := range directions {
 		if s.orthonormalize(z, old, removed[j]) {
 			s.basis = append(s.basis, z)
@@ -58,17 +41,17 @@ func (s *subspace) orthonormalize(z []float64, first int, removed float64) (inde
 	const passes = 3
 	column := [][]float64{z}
 	if first < len(s.basis) {
-		removed = math.Hypot(removed, removeSpan(s.on, column, s.basis[first:])[0])
+		removed = math.Hypot(removed, removeSpan(s.op.on, column, s.basis[first:])[0])
 	}
-	if len(s.basis) == s.op.size()-s.op.problem.Singular {
+	if len(s.basis) == s.op.rank() {
 		return false
 	}
 	for range passes {
-		if length := norm(s.on, z); length > removed {
-			parallel.Scale(s.on, z, z, 1/length)
+		if length := norm(s.op.on, z); length > removed {
+			parallel.Scale(s.op.on, z, z, 1/length)
 			return true
 		}
-		removed = removeSpan(s.on, column, s.basis)[0]
+		removed = removeSpan(s.op.on, column, s.basis)[0]
 		s.op.deflate(column)
 	}
 	return false
@@ -82,7 +65,7 @@ func (s *subspace) project(first int) {
 		for j, image := range images {
 			s.op.multiply(image, s.basis[first+j])
 		}
-		for _, row := range products(s.on, images, s.basis[:first+len(images)]) {
+		for _, row := range products(s.op.on, images, s.basis[:first+len(images)]) {
 			for i := range first {
 				s.projection[i] = append(s.projection[i][:first], row[i])
 			}
@@ -91,7 +74,7 @@ func (s *subspace) project(first int) {
 		}
 		s.giveBack(images...)
 	}
-	s.values, s.weights = diagonalize(s.on, s.projection)
+	s.values, s.weights = diagonalize(s.op.on, s.projection)
 }
 
 // restart shrinks the subspace to its lowest Ritz vectors and the given further
@@ -112,7 +95,7 @@ func (s *subspace) restart(lowest int, further [][]float64) {
 			kept = append(kept, weights)
 		}
 	}
-	combine(s.on, s.basis[:len(kept)], s.basis, kept)
+	combine(s.op.on, s.basis[:len(kept)], s.basis, kept)
 	s.giveBack(s.basis[len(kept):]...)
 	s.basis = s.basis[:len(kept)]
 	// Projecting afresh forgets the rounding errors of the rough vectors that have gone.
