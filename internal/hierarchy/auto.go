@@ -25,8 +25,6 @@ type autoPolicy[T graph.Real] struct {
 	depth int
 	// iterating says that an inexact step lies above it, and renumbered that a renumbering does.
 	iterating, renumbered bool
-	// dense says that the last aggregation kept most of the edges.
-	dense bool
 	// stalled says that only sampled elimination is left, and done that nothing is.
 	stalled, done bool
 }
@@ -157,7 +155,7 @@ func (p *autoPolicy[T]) sample(l *Level) (format.Step, *graph.Graph) {
 	return elim.Eliminate(p.on, g, elim.Options{MaxDegree: max(leastDegree, mostFill*g.Edges()/g.Free()), Sample: true, Seed: p.seed()})
 }
 
-// aggregate goes by the weights alone, which is cheap, until that stops thinning the graph or the graph expands.
+// aggregate goes by the weights alone, which is cheap, until the graph expands.
 func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
 	g, crossed := l.Graph, p.crossed
 	if p.depth > 0 && l.Deficit == nil { // An outside stage may have given any level negative edges.
@@ -166,7 +164,7 @@ func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
 	var step *format.Contraction
 	aggregates := g.Free()
 	isStalled := func() bool { return aggregates*10 > g.Free()*7 }
-	if p.effort != Quick || p.iterating && !IsDirect(g) && (p.dense || p.isExpanding(l, false)) {
+	if p.effort != Quick || p.iterating && !IsDirect(g) && p.isExpanding(l, false) {
 		rows, a := p.adjacency(l), Stored[T](p.on, l, p.Weights.Unit())
 		l.stored = a
 		step, aggregates = coarsen.GroupByDistance(p.on, rows, testVectors(p.on, a, p.seed()), crossed)
@@ -177,7 +175,5 @@ func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
 	if isStalled() {
 		return p.sample(l)
 	}
-	next := coarsen.Contract(p.on, g, step, aggregates)
-	p.dense = next.Edges()*10 > g.Edges()*6
-	return step, next
+	return step, coarsen.Contract(p.on, g, step, aggregates)
 }
