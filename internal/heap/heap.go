@@ -58,10 +58,11 @@ func (a *Allocator) Allocate(size int, zeroed bool) []byte {
 // collectBefore lets an array reuse the memory of those that were let go, where it would otherwise need new pages.
 // By itself the collector would wait until the heap had doubled.
 func (a *Allocator) collectBefore(size int) {
-	const worthCollecting, leastReusing = 12 << 20, 1 << 20
+	// A first collection costs as much as the pages of a small heap.
+	const worthCollecting, leastReusing, smallHeap = 12 << 20, 1 << 20, 40 << 20
 	a.counting.Lock()
 	defer a.counting.Unlock()
-	if size >= leastReusing && a.uncollected >= worthCollecting && a.live+a.uncollected+size > a.peak-a.peak/8 {
+	if size >= leastReusing && a.uncollected >= worthCollecting && a.live+a.uncollected+size > max(smallHeap, a.peak-a.peak/8) {
 		runtime.GC()
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)

@@ -28,6 +28,8 @@ const (
 	leastFault = 40 * time.Microsecond
 	// A program with no array of firstAdvised bytes would not fill a huge page.
 	firstAdvised = hugePage / 4
+	// The runtime maps the heap in steps of this size. Small objects fill what an array leaves of one.
+	heapStep = 4 << 20
 	// populateWrite is MADV_POPULATE_WRITE. Linux before 5.14 refuses it, and faults the pages in later.
 	populateWrite = 23
 )
@@ -60,7 +62,7 @@ func (p *pages) touch(b []byte) {
 	for left := len(touched); left > 0; {
 		huge := p.hugePay()
 		if huge {
-			advise(lo, hi, syscall.MADV_HUGEPAGE)
+			advise(lo, (hi+heapStep-1)&^(heapStep-1), syscall.MADV_HUGEPAGE)
 		} else {
 			advise(lo, hi, syscall.MADV_NOHUGEPAGE)
 		}

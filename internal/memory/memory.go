@@ -23,7 +23,10 @@ func (Plain) Allocate(size int, zeroed bool) []byte {
 	// A Builder is the one allocation that the standard library leaves uncleared.
 	var b strings.Builder
 	b.Grow(size)
-	b.WriteByte(0)
+	// A write would fault a small page in, and so rule out a huge one there. But an empty string may have no address.
+	if unsafe.StringData(b.String()) == nil {
+		b.WriteByte(0)
+	}
 	return unsafe.Slice(unsafe.StringData(b.String()), size)
 }
 
