@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -23,14 +24,16 @@ var foreigners = []foreign{
 	{"a SPICE netlist", "convert it with spice2edges", `(?s)^(\*|\.op$).*^r\S+( +\S+){3}$|^r\S+( +\S+){3}$.*^(\*|\.(end|op)$)`},
 	{"XML or HTML", knownFormats, above + `<(\?xml|!doctype|html|graphml|gexf)`},
 	{"JSON", knownFormats, above + `(\{ ?"|\[[\[{]|[\[{]$)`},
-	{"DOT", knownFormats, above + `(graph|digraph|strict ).*\{$`},
+	{"DOT", knownFormats, `\A((#|//|/\*).*\n)*(graph|digraph|strict ).*\{$`},
 	{"GML", knownFormats, above + `(graph( \[)?$|creator ")`},
 	{"a Pajek network", knownFormats, `\A([#%].*\n)*\*(vertices|network)`},
 	{"a Git LFS pointer", "fetch the file itself with git lfs pull", `\Aversion https://git-lfs`},
 	{"a Harwell-Boeing matrix", knownFormats, `\A.*\n[\d ]+\n[a-z]{3} +\d+ +\d+ +\d+.*\n\(`},
 	{"an adjacency list from NetworkX", "save the graph with write_edgelist", `\A#.*\n# gmt .*\d{4}\n#`},
-	{"a raster", "list the edges between its cells", above + `(n(cols|rows) +\d+\nn(cols|rows) |north: |dsaa$|p[1-6]( +\d+ +\d+( +\d+)?\n(\d+\s+){4}|$))`},
-	{"a mesh", meshRemedy, above + `(ply$|[cn]?off( +\d+ +\d+ +\d+\n(\S+ ){2}\S+\n-?\d|$)|solid\b.*\nfacet |\$(meshformat|nodes)$|meshversionformatted|\*(heading|node)\b)|\A# vtk datafile`},
+	{"a raster", coo.RasterRemedy, above + `(((n(cols|rows)|[xy]llc[a-z]+|cellsize) +\S+\n){2}|envi$|!\n!.*\n!\n@|north: |dsaa$|p[1-6]( +\d+ +\d+( +\d+)?\n(\d+\s+){4}|$))`},
+	{"a table of coordinates", `list the edges between its points as "u v weight"`, above + `"?(lon(g|gitude)?|lat(itude)?|easting)"?[ ,;]+"?(lon(g|gitude)?|lat(itude)?|northing)\b`},
+	{"a GAL or GWT file of spatial weights", `list them as "u v weight", which a GWT file does without its first line`, `\A0 \d+ [a-z_]\S* [a-z_]\S*\n\S+ \d`},
+	{"a mesh", meshRemedy, above + `(ply$|[cn]?off( +\d+ +\d+ +\d+\n(\S+ ){2}\S+\n-?\d|$)|solid\b.*\nfacet |\$(meshformat|nodes)$|meshversionformatted|mesh2d$|\*(heading|node)\b)|\A# vtk datafile`},
 	{"an OBJ mesh", meshRemedy, above + `((mtllib|o|g|s|usemtl|#).*\n)*(v( +[-+.\de]+){3,}\n(#.*\n)*){3}`},
 }
 

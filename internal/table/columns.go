@@ -81,11 +81,20 @@ func (f *finder) pickEnds() error {
 	if header == nil && f.spec.Known == nil {
 		header = f.commentedHeader()
 	}
-	ends := f.findEnds(header, f.Sample)
-	if f.Named = ends != nil; !f.Named {
-		ends = []int{f.Index, f.Index + 1}
+	ends, named := f.findEnds(header, f.Sample), findName(header, weightNames)
+	if f.Named = ends != nil; f.Named && named < 0 && isNamed(header[ends[0]], "i") {
+		named = findName(header, "x") // R's Matrix names its triplets so.
+	} else if !f.Named {
+		// What seemed an index holds ends if it has two columns and one follows, or if no other column can.
+		if f.Index > 1 && len(header) == f.Index+1 && len(header[f.Index-1]) == 0 {
+			f.Index -= 2
+		} else if f.Index > 0 && (named == f.Index+1 || len(header) == 2) && isNamed(header[f.Index-1], endNames) {
+			f.Index--
+			f.source.Warn(f.Line-1, "the column %s is read as an edge's first end, and not as an index; --columns confirms that", textio.Quoted(header[f.Index]))
+		}
+		ends, weight = []int{f.Index, f.Index + 1}, f.Index+2
 	}
-	switch named := findName(header, weightNames); {
+	switch {
 	case f.Index > 0 && !f.Named && (len(header) <= ends[1] || named == ends[1]):
 		return f.errOneLabel(header)
 	case named >= 0 && !slices.Contains(ends, named):
@@ -230,5 +239,5 @@ func hasDecimalCommas(rows []textio.Row) (possible, sure bool) {
 // StartsWithNumbering reports whether the first record of a table of numbers may be the header 0,1,2 that
 // pandas gives to columns without names: it is spelled unlike the others.
 func (t *Table) StartsWithNumbering() bool {
-	return t.Header == nil && len(t.Sample) > 0 && counts(t.Sample[0], 0) && column(t.Sample[1:], 0, func(field []byte) bool { return bytes.ContainsAny(field, ".e") })
+	return t.Header == nil && len(t.Sample) > 0 && counts(t.Sample[0], 0) && column(t.Sample[1:], 0, func(field []byte) bool { return bytes.ContainsAny(field, ".,e") })
 }

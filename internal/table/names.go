@@ -13,8 +13,10 @@ const (
 	sourceNames = "source src from fromnode fromnodeid fromid frombus sourceid sourcenode start startid startnode origin tail"
 	targetNames = "target dst dest destination to tonode tonodeid toid tobus targetid targetnode end endid endnode head"
 	labelNames  = "label node vertex id name index row nodeid unknown bus"
+	endNames    = "index fid oid objectid gid" // These are an index, unless an end would be lacking.
+	indexNames  = "level0 unnamed0 unnamed01 ogcfid rowid edgeid " + endNames
 	lengthNames = "resistance length distance dist cost ohms"
-	weightNames = "weight weights edgeweight conductance w wt value val strength similarity count capacity score " + lengthNames
+	weightNames = "weight weights edgeweight conductance w wt value val strength similarity count freq capacity score " + lengthNames
 )
 
 func plainName(field []byte) string {
@@ -43,7 +45,7 @@ func findName(fields [][]byte, names string) int {
 func isNamed(field []byte, names string) bool { return findName([][]byte{field}, names) == 0 }
 
 func isIndexName(field []byte) bool {
-	return len(field) == 0 || isNamed(field, "index level0 unnamed0 unnamed01")
+	return len(field) == 0 || isNamed(field, indexNames)
 }
 
 // IsWeightName reports whether a header's field is a usual name for weights.
@@ -69,7 +71,8 @@ func (f *finder) findEnds(header [][]byte, below [][][]byte) []int {
 		}
 		for _, suffixes := range []string{"12", "ab"} {
 			stem, ok := strings.CutSuffix(first, suffixes[:1])
-			if ok && len(stem) > 1 && second == stem+suffixes[1:] && column(below, j, func(field []byte) bool { return !strings.HasPrefix(plainName(field), stem) }) {
+			if ok && (len(stem) > 1 || len(header) == 2 && (string(header[0]) == "V1" || string(header[0]) == "X1")) && second == stem+suffixes[1:] &&
+				all(below, func(fields [][]byte) bool { return j < len(fields) && !strings.HasPrefix(plainName(fields[j]), stem) }) {
 				return []int{j, j + 1}
 			}
 		}

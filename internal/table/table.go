@@ -49,6 +49,8 @@ type Table struct {
 	Sample [][][]byte
 	Line   int
 	Whole  bool
+	// Exported says that there are quotes or separators, as from a program that writes headers too.
+	Exported bool
 
 	// isLabel, if not nil, tells a label that starts with a comment's mark.
 	isLabel func([]byte) bool
@@ -75,6 +77,7 @@ func Open(s *textio.Source, h *textio.Head, spec Spec) (*Table, error) {
 	})
 	f.setDialect(textio.SniffDialect(f.lines, max(1, spec.Labels+textio.OneIf(spec.Values == Numbers)), f.fits))
 	if len(f.rows) > 0 {
+		f.Exported = f.Separator != textio.Blanks || f.lines[0].Text[0] == '"'
 		if err := f.findColumns(); err != nil {
 			return nil, err
 		}

@@ -1,14 +1,22 @@
 package vecio
 
 import (
+	"errors"
+	"math"
+
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/edgelist"
+	"github.com/sddkit/sddkit/internal/matio/npy"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // ReadVertices reads a list of names, one a line, and returns their vertices in its order.
 func ReadVertices(s *textio.Source, names *labels.Names) ([]int32, error) {
+	if s.HasPrefix(npy.Magic) {
+		return readArray(s, names, 1)
+	}
 	h, err := s.Head()
 	if err != nil {
 		return nil, err
@@ -87,6 +95,10 @@ func (p *vertexParser) Finish() {}
 
 // ReadPairs reads lines "u v". Further columns are ignored.
 func ReadPairs(s *textio.Source, names *labels.Names) ([][2]int32, error) {
+	if s.HasPrefix(npy.Magic) {
+		ends, err := readArray(s, names, 2)
+		return memory.View[[2]int32](ends), err
+	}
 	h, err := s.Head()
 	if err != nil {
 		return nil, err
@@ -104,4 +116,28 @@ func ReadPairs(s *textio.Source, names *labels.Names) ([][2]int32, error) {
 		}
 	}
 	return pairs, nil
+}
+
+// readArray returns the vertices that a .npy file of the given width names, row by row.
+func readArray(s *textio.Source, names *labels.Names, width int) (vertices []int32, err error) {
+	columns, _, err := npy.ReadColumns(s)
+	if err != nil {
+		return nil, err
+	} else if len(columns) != width || len(columns[0]) == 0 {
+		return nil, s.Errorf(0, "the array is %d by %d; give one with %d labels in each row", len(columns[0]), len(columns), width)
+	}
+	var label []byte
+	for k := range width * len(columns[0]) {
+		x := columns[k%width][k/width]
+		label = textio.AppendFloat(label[:0], x)
+		v, err := names.LookUp(label)
+		if math.Abs(x) >= 1<<53 {
+			err = errors.New("a label of 2^53 or more loses digits here; save the list as text")
+		}
+		if err != nil {
+			return nil, s.Errorf(0, "row %d, counting from 1: %w", k/width+1, err)
+		}
+		vertices = append(vertices, v)
+	}
+	return vertices, nil
 }

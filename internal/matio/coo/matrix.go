@@ -24,6 +24,9 @@ const (
 	FromNPZ    = "npz"
 )
 
+// RasterRemedy ends the refusal of a raster.
+const RasterRemedy = "list the edges between its cells"
+
 // Options are the reading flags. Each string is empty where the content is to decide.
 type Options struct {
 	From, Columns, Mirrors, Decimal string

@@ -28,6 +28,8 @@ type reader struct {
 	weighted bool
 	// demanded says that every record must have one.
 	demanded bool
+	// unmarked says that no flag, header or comment calls the table an edge list.
+	unmarked bool
 	// mixed is set by a record that is unlike the first ones in that. If it is the one without, its weight is NaN.
 	mixed atomic.Bool
 }
@@ -52,7 +54,7 @@ func open(s *textio.Source, h *textio.Head, o *coo.Options, konect konect) (*rea
 	if err != nil {
 		return nil, err
 	}
-	if o.From == "" && o.Columns == "" && !r.Named && !konect.marked {
+	if r.unmarked = o.From == "" && o.Columns == "" && !r.Named && !konect.marked; r.unmarked {
 		if err := r.refuseOtherTables(); err != nil {
 			return nil, err
 		}
@@ -73,6 +75,12 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 		return nil, err
 	} else if arcs.Count == 0 {
 		return nil, s.Errorf(0, "the input is empty: it has a header, but no edges")
+	}
+	if r.unmarked {
+		r.doubtLabels(arcs)
+	}
+	if arcs.Count < konect.edges && o.From == "" {
+		s.Warn(0, "a comment at the top declares %d edges, but there are %d, so the file may be cut short; --from edges accepts it", konect.edges, arcs.Count)
 	}
 	var p *format.Problem
 	if konect.bipartite {

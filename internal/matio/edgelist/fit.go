@@ -30,25 +30,70 @@ func (r *reader) refuseOtherTables() error {
 		return nil
 	}
 	width := len(cells[0])
+	if r.Whole && width > 3 && len(cells) == width+1 && isSymmetric(cells[1:]) {
+		cells = cells[1:] // The columns are named by numbers.
+	}
 	square := r.Whole && len(cells) == width && width > 2
 	switch mirrored, hollow := square && isSymmetric(cells), square && isHollow(cells); {
 	case mirrored && (width > 3 || hollow || r.Header != nil), hollow && width > 3, square && width > fewColumns:
 		return r.source.Errorf(0, "this looks like %s; if it is an edge list, give --from edges", matrix)
 	case width > mostColumns, width > fewColumns && r.Whole && len(cells) < width:
 		return r.source.Errorf(0, "this looks like %s", grid)
+	case width == 3 && isScan(cells):
+		return r.source.Errorf(0, `this looks like a raster in lines "x y z"; %s, or if it is an edge list, give --from edges`, coo.RasterRemedy)
 	case mirrored:
 		r.source.Warn(0, "this is read as three edges, though it could be a full matrix, which must be saved as .npy; --from edges confirms it")
-	case len(cells) > 1 && width > 1 && !slices.ContainsFunc(cells, func(row [][]byte) bool { return textio.IsWhole(string(row[0])) && textio.IsWhole(string(row[1])) }) && isFractional(cells[0]):
-		r.source.Warn(r.Line, "the labels have fractions, as coordinates or values would, but are read as an edge's two ends; --from edges confirms that")
 	}
 	return nil
 }
 
-func isFractional(row [][]byte) bool {
-	return slices.ContainsFunc(row[:2], func(field []byte) bool {
-		x, err := strconv.ParseFloat(string(field), 64)
-		return err == nil && x != math.Trunc(x)
-	})
+// isScan reports whether rows "x y z" visit a grid of coordinates, row by row. The pairs of
+// a complete graph come in that order too, but count in ones or have loops.
+func isScan(cells [][][]byte) bool {
+	const fewColumns, longRow, printing = 3, 100, 1e-3
+	at := func(i, j int) float64 {
+		x, _ := strconv.ParseFloat(string(cells[i][j]), 64) // Anything else is 0, and breaks the pattern.
+		return x
+	}
+	width := 1
+	for width < len(cells) && at(width, 1) == at(0, 1) {
+		width++
+	}
+	if width < fewColumns || width == len(cells) && width < longRow {
+		return false
+	}
+	step := at(1, 0) - at(0, 0)
+	for i := range cells {
+		if x := at(i, 0); math.Abs(x-at(0, 0)-float64(i%width)*step) > printing*math.Abs(step)*float64(i%width) || at(i, 1) != at(i-i%width, 1) || x == at(i, 1) && x == math.Trunc(x) {
+			return false
+		}
+	}
+	return step != 0 && (math.Abs(step) != 1 || isFractional(cells[0][0]))
+}
+
+func isFractional(field []byte) bool {
+	x, err := strconv.ParseFloat(string(field), 64)
+	return err == nil && math.Abs(x-math.Trunc(x)) > 0
+}
+
+// doubtLabels warns of ends that are more likely values, or names in a header.
+func (r *reader) doubtLabels(arcs *coo.List) {
+	for _, j := range r.Labels {
+		numbers := !slices.ContainsFunc(r.Sample, func(fields [][]byte) bool { return j >= len(fields) || !textio.LooksNumeric(fields[j]) })
+		if numbers && slices.ContainsFunc(r.Sample, func(fields [][]byte) bool { return isFractional(fields[j]) }) {
+			r.source.Warn(r.Line, "column %d has fractions, as coordinates or values would, but is read as labels; --from edges confirms that", j+1)
+			return
+		}
+	}
+	first, _, _ := arcs.Find(r.source.On, func(coo.Entry) bool { return true })
+	if r.Header != nil || r.weighted || !r.Exported || first.U >= 0 || first.V >= 0 || arcs.Count < 3 {
+		return
+	}
+	if _, _, recurs := arcs.Find(r.source.On, func(a coo.Entry) bool {
+		return a != first && (a.U == first.U || a.U == first.V || a.V == first.U || a.V == first.V)
+	}); !recurs {
+		r.source.Warn(r.Line, "this is read as an edge, but may be a header, since no other edge has its labels; --from edges confirms that, and --columns with the two names takes it for a header")
+	}
 }
 
 // namesItsRows reports whether top names the columns of a square table as its first column names the rows.

@@ -12,8 +12,8 @@ import (
 // A konect is what the comments "% bip unweighted" and "% edges left right" at the top of a file from KONECT say.
 type konect struct {
 	marked, bipartite bool
-	// left is the size of a bipartite graph's first side, or 0 if that is not given.
-	left int
+	// edges and left, the size of a bipartite graph's first side, are 0 if they are not given.
+	edges, left int
 }
 
 func readKONECT(h *textio.Head) (k konect) {
@@ -23,7 +23,7 @@ func readKONECT(h *textio.Head) (k konect) {
 		if !found {
 			break
 		} else if sizes, ok := textio.WholeNumbers(words); ok && len(sizes) == 3 && k.marked {
-			k.left = sizes[1]
+			k.edges, k.left = sizes[0], sizes[1]
 		} else if len(words) > 0 && len(words) <= 3 && slices.Contains([]string{"sym", "asym", "bip"}, string(words[0])) {
 			k.marked, k.bipartite = true, string(words[0]) == "bip"
 		}

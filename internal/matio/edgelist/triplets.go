@@ -19,6 +19,10 @@ func ReadTriplets(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix
 	} else if slices.ContainsFunc(r.Sample, func(fields [][]byte) bool { return len(textio.WithoutComment(fields)) > r.Index+3 }) {
 		return nil, s.Errorf(r.Line, `there is neither a banner nor a size line, and the lines are not "row column value"; add the banner`)
 	}
+	if len(r.Header) == r.Index+3 {
+		// The value is in the column that is left, whatever its name.
+		r.weight, r.weighted = 3*r.Index+3-r.Labels[0]-r.Labels[1], true
+	}
 	r.demanded, r.Infinite = true, o.Resistances
 	arcs, err := r.read()
 	if err != nil {
