@@ -41,7 +41,7 @@ var foreigners = []foreign{
 func refuseForeign(s *textio.Source, h *textio.Head) error {
 	const mostLines, mostBytes = 500, 200
 	var top []byte
-	// Each has a line that starts with no digit, which spares most edge lists the patterns.
+	// Each has a word, or a line that starts with no digit, which spares most edge lists the patterns.
 	words := false
 	rows := h.All
 	if len(rows) > mostLines {
@@ -50,7 +50,7 @@ func refuseForeign(s *textio.Source, h *textio.Head) error {
 	for _, r := range rows {
 		line := bytes.ToLower(textio.Trim(r.Text[:min(len(r.Text), mostBytes)]))
 		top = append(append(top, bytes.ReplaceAll(line, []byte("\t"), []byte(" "))...), '\n')
-		words = words || len(line) > 0 && !textio.AllDigits(line[:1])
+		words = words || len(line) > 0 && !textio.AllDigits(line[:1]) || bytes.ContainsFunc(line, func(c rune) bool { return c > 'e' })
 	}
 	for _, f := range foreigners {
 		if words && regexp.MustCompile("(?m)"+f.pattern).Match(top) {
