@@ -12,7 +12,6 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
@@ -41,10 +40,7 @@ const leastShared = 1 << 14
 // The ground always remains, and a graph with negative edges gains one.
 func Eliminate(on *host.Host, g *graph.Graph, o Options) (*format.Elimination, *graph.Graph) {
 	vertices := g.Free()
-	p := &phase{on: on, Options: o, ground: g.Ground || graph.Survey(on, g).Signed, original: memory.Raw[int32](on, vertices)}
-	for v := range p.original {
-		p.original[v] = int32(v)
-	}
+	p := &phase{on: on, Options: o, signed: graph.Survey(on, g).Signed, original: graph.Identity(on, vertices)}
 	var phases [][]*columns
 	for alone := o.Order != nil; ; {
 		p.graph, p.free, p.degrees, p.seed = g, g.Free(), graph.Degrees(on, g), random.Derive(o.Seed, len(phases))

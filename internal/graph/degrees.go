@@ -5,7 +5,6 @@ import (
 
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // Counts holds a number for each vertex, which stops at MostCounted.
@@ -14,43 +13,60 @@ type Counts []uint8
 // MostCounted is the greatest count.
 const MostCounted = math.MaxUint8
 
-// Add adds n ≥ 0 to v's count.
-func (c Counts) Add(v int32, n int) { c[v] = uint8(min(MostCounted, int(c[v])+n)) }
-
-// Tally calls count for spans of g's rows, and returns the total of what they add. Each
-// thread counts apart, which is cheap since the counts are small enough to stay in cache.
-func Tally(on *host.Host, g *Graph, count func(c Counts, lo, hi int)) Counts {
-	const mostCopies = 8
-	cuts := Balanced(g.Start)
-	spans := len(cuts) - 1
-	copies := make([]Counts, min(spans, mostCopies, on.Threads()))
-	parallel.For(on, len(copies), func(i int) {
-		copies[i] = memory.Make[uint8](on, g.N)
-		count(copies[i], cuts[i*spans/len(copies)], cuts[(i+1)*spans/len(copies)])
-	})
-	parallel.Range(on, g.N, func(lo, hi int) {
-		for _, other := range copies[1:] {
-			for v := lo; v < hi; v++ {
-				copies[0].Add(int32(v), int(other[v]))
-			}
-		}
-	})
-	return copies[0]
-}
-
 // Degrees returns how many free neighbours each free vertex has.
 func Degrees(on *host.Host, g *Graph) Counts {
 	ground := int32(g.Free())
-	return Tally(on, g, func(c Counts, lo, hi int) {
+	count := func(words []uint64, first, lo, hi int) {
+		c := memory.View[uint8](words)
 		for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
-			c.Add(v, 1)
+			if v != ground {
+				n := int(c[int(v)-first]) + 1
+				c[int(v)-first] = uint8(n - n>>8)
+			}
 		}
 		for u := lo; u < hi; u++ {
-			upper := g.Start[u+1] - g.Start[u]
-			if g.Ground && upper > 0 && g.To[g.Start[u+1]-1] == ground {
-				upper--
-			}
-			c.Add(int32(u), upper)
+			c[u-first] = uint8(min(MostCounted, int(c[u-first])+len(FreeRow(g, u))))
 		}
-	})[:ground]
+	}
+	return memory.View[uint8](Tally{8, count, addCounts}.Over(on, g))[:ground]
+}
+
+// addCounts adds eight counts at a time, and fills any that overflows.
+func addCounts(into, from []uint64) {
+	const high = 0x8080808080808080
+	for i, b := range from {
+		a := into[i]
+		low := a&^high + b&^high
+		overflow := (a&b | (a|b)&low) & high
+		into[i] = (low ^ (a^b)&high) | overflow>>7*MostCounted
+	}
+}
+
+// WholeDegrees is Degrees without a limit.
+func WholeDegrees(on *host.Host, g *Graph) []int32 {
+	count := func(words []uint64, first, lo, hi int) {
+		c := memory.View[int32](words)
+		for u := lo; u < hi; u++ {
+			row := FreeRow(g, u)
+			for _, v := range row {
+				c[int(v)-first]++
+			}
+			c[u-first] += int32(len(row))
+		}
+	}
+	add := func(into, from []uint64) {
+		for i, pair := range from {
+			into[i] += pair
+		}
+	}
+	return memory.View[int32](Tally{32, count, add}.Over(on, g))[:g.Free()]
+}
+
+// FreeRow returns u's higher neighbours, without the ground.
+func FreeRow(g *Graph, u int) []int32 {
+	to := g.To[g.Start[u]:g.Start[u+1]]
+	if g.Ground && len(to) > 0 && int(to[len(to)-1]) == g.N-1 {
+		return to[:len(to)-1]
+	}
+	return to
 }

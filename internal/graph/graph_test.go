@@ -77,8 +77,12 @@ func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
 }
 
 func TestTransposedListsEachColumnInOrder(t *testing.T) {
-	defer func(usual *host.Host) { on = usual }(on)
-	const n = 30000
+	checkTransposed(t, 30000)
+	checkTransposed(t, 200000) // Enough to go by mail.
+}
+
+func checkTransposed(t *testing.T, n int32) {
+	t.Helper()
 	rows, want := &graph.Rows[float64]{Start: []int{0}}, make([][]graph.Arc[float64], n+1)
 	for u, source := int32(0), random.New(1); u < 2*n; u++ {
 		for range source.IntN(4) {
@@ -89,9 +93,8 @@ func TestTransposedListsEachColumnInOrder(t *testing.T) {
 		rows.Start = append(rows.Start, len(rows.Arcs))
 	}
 	for _, threads := range []int{1, 5} {
-		on = host.New(threads)
-		columns := rows.Transposed(on, n)
-		for v := range n {
+		columns := rows.Transposed(host.New(threads), int(n))
+		for v := range int(n) {
 			if !slices.Equal(columns.Row(v), want[v]) {
 				t.Fatalf("%d threads: column %d is %v, not %v", threads, v, columns.Row(v), want[v])
 			}

@@ -10,6 +10,17 @@ import (
 	"github.com/sddkit/sddkit/internal/random"
 )
 
+// Identity returns the numbers from 0 to n-1.
+func Identity(on *host.Host, n int) []int32 {
+	numbers := memory.Raw[int32](on, n)
+	parallel.Range(on, n, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			numbers[v] = int32(v)
+		}
+	})
+	return numbers
+}
+
 // Inverse returns each vertex's position in order, a permutation. It has one more
 // entry, for the ground, which stays last.
 func Inverse(on *host.Host, order []int32) []int32 {
@@ -21,61 +32,6 @@ func Inverse(on *host.Host, order []int32) []int32 {
 		}
 	})
 	return position
-}
-
-// BreadthFirst returns the free vertices in an order that keeps neighbours close.
-func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
-	const chunk = 128
-	n := arcs.Len()
-	order, seen := memory.Make[int32](on, n)[:0], make([]uint64, n/64+1)
-	seen[n/64] = 1 << (n % 64)
-	visit := func(v int32) {
-		if seen[v>>6]>>(v&63)&1 == 0 {
-			seen[v>>6] |= 1 << (v & 63)
-			order = append(order, v)
-		}
-	}
-	// Reading the rows misses the cache, so threads do that; one then drops the repeats.
-	var front []int32
-	var found [][]int32
-	expand := func(block int) {
-		lo, hi := parallel.Span(len(front), chunk, block)
-		var rows [chunk][]Arc[T]
-		for i, u := range front[lo:hi] {
-			rows[i] = arcs.Row(int(u))
-		}
-		next := append(found[block][:0], 0)
-		for _, row := range rows[:hi-lo] { // Touching every row first lets the misses overlap.
-			if len(row) > 0 {
-				next[0] += row[0].To + row[len(row)/2].To + row[len(row)-1].To
-			}
-		}
-		next = next[:0]
-		for _, row := range rows[:hi-lo] {
-			size := len(next)
-			next = slices.Grow(next, len(row))[:size+len(row)]
-			for _, a := range row {
-				next[size] = a.To
-				size += int(^seen[a.To>>6] >> (a.To & 63) & 1)
-			}
-			next = next[:size]
-		}
-		found[block] = next
-	}
-	for root, head := int32(0), 0; len(order) < n; root++ {
-		for visit(root); head < len(order); {
-			front, head = order[head:], len(order)
-			blocks := parallel.Blocks(len(front), chunk)
-			found = append(found, make([][]int32, max(0, blocks-len(found)))...)
-			parallel.For(on, blocks, expand)
-			for _, next := range found[:blocks] {
-				for _, v := range next {
-					visit(v)
-				}
-			}
-		}
-	}
-	return order
 }
 
 // Renumbered returns g with its free vertices in the given order.

@@ -3,10 +3,6 @@ package graph
 import (
 	"math"
 	"unsafe"
-
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // Real is a precision in which weights and vectors are kept.
@@ -71,69 +67,4 @@ func Magnitude[T Real](x T) (T, uint64) {
 	}
 	bits := math.Float64bits(float64(x)) << 1 >> 1
 	return T(math.Float64frombits(bits)), bits
-}
-
-// Transposed returns the first n columns of r, each in ascending order. Each thread
-// takes a range of them, and looks through the spans of rows that reach it.
-func (r *Rows[T]) Transposed(on *host.Host, n int) *Rows[T] {
-	cuts, parts := Balanced(r.Start), min(on.Threads(), 1+len(r.Arcs)/parallel.Grain)
-	reaches := make([][2]int32, len(cuts)-1)
-	parallel.For(on, len(reaches), func(span int) {
-		least, most := int32(math.MaxInt32), int32(-1)
-		for _, a := range r.Arcs[r.Start[cuts[span]]:r.Start[cuts[span+1]]] {
-			least, most = min(least, a.To), max(most, a.To)
-		}
-		reaches[span] = [2]int32{least, most}
-	})
-	// A column's count, and then its cursor, is kept where its end belongs.
-	columns, offsets := &Rows[T]{Start: memory.Raw[int](on, n+1)}, make([]int, parts)
-	columns.Start[0] = 0
-	partOf := func(part int) (first int, ends []int, spans [][2]int) {
-		first, last := n*part/parts, n*(part+1)/parts
-		for span, reach := range reaches {
-			if int(reach[0]) < last && int(reach[1]) >= first {
-				spans = append(spans, [2]int{cuts[span], cuts[span+1]})
-			}
-		}
-		return first, columns.Start[first+1 : last+1], spans
-	}
-	parallel.For(on, parts, func(part int) {
-		first, counts, spans := partOf(part)
-		clear(counts)
-		for _, span := range spans {
-			countColumns(counts, first, r.Arcs[r.Start[span[0]]:r.Start[span[1]]])
-		}
-		offsets[part] = parallel.Offsets(counts)
-	})
-	columns.Arcs = memory.Raw[Arc[T]](on, parallel.Offsets(offsets))
-	parallel.For(on, parts, func(part int) {
-		first, cursors, spans := partOf(part)
-		for i := range cursors {
-			cursors[i] += offsets[part]
-		}
-		for _, span := range spans {
-			r.fillColumns(columns.Arcs, cursors, first, span[0], span[1])
-		}
-	})
-	return columns
-}
-
-func countColumns[T Real](counts []int, first int, arcs []Arc[T]) {
-	for _, a := range arcs {
-		if i := int(a.To) - first; uint(i) < uint(len(counts)) {
-			counts[i]++
-		}
-	}
-}
-
-func (r *Rows[T]) fillColumns(filled []Arc[T], cursors []int, first, lo, hi int) {
-	arcs, k := r.Arcs, r.Start[lo]
-	for u, end := range r.Start[lo+1 : hi+1] {
-		for ; k < end; k++ {
-			if i := int(arcs[k].To) - first; uint(i) < uint(len(cursors)) {
-				filled[cursors[i]] = Arc[T]{int32(lo + u), arcs[k].W}
-				cursors[i]++
-			}
-		}
-	}
 }
