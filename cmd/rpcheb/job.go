@@ -120,14 +120,15 @@ func freeVertices(p *format.Problem) []int32 {
 
 // prepare makes the solver, once everything has been read.
 func (j *job) prepare() error {
-	j.readTime = time.Since(j.started)
+	began := time.Now()
+	j.readTime = cmp.Or(j.readTime, began.Sub(j.started))
 	policy, err := stage.PolicyOf(j.Context)
 	if err != nil {
 		return err
 	}
 	levels, c := cmp.Or(j.precond, j.system), j.Context
 	policy.Seed, policy.OnLevel = j.Seed(), func(level int, g *format.Graph, from format.Step) { stage.ShowLevel(c, level, g, from) }
-	options := linsys.Options{Options: refine.Options{Policy: policy, Outer: j.String("outer"), Precond: j.precond}, Goal: askedGoal(c)}
+	options := linsys.Options{Options: refine.Options{Policy: policy, Outer: j.String("outer"), Precond: j.precond}, Goal: askedGoal(c), Reusable: j.Bool("each")}
 	if j.Bool("apply") {
 		options.Outer = "none"
 	}
@@ -146,7 +147,7 @@ func (j *job) prepare() error {
 	if err != nil {
 		return err
 	}
-	j.solver, j.setupTime = solver.NewWorkspace(j.Host), time.Since(j.started)-j.readTime
+	j.solver, j.setupTime = solver.NewWorkspace(j.Host), j.setupTime+time.Since(began)
 	return nil
 }
 

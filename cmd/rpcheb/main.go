@@ -29,7 +29,16 @@ With --each, another program keeps the solver open. It sends a line with one
 number for each unknown, in vertex order, and gets back a line with the solution,
 or "error: " and the cause. With --via, rpcheb is that other program: CMD solves
 the last graph's Laplacian, with any ground as its last vertex, and no more
-levels are built.`
+levels are built.
+
+--each also speaks in .npy records, if its input starts with one, and then needs
+no FILE. A request is an array of one number, and the arrays for that number: 1,
+solve for b; 2, solve for b from a guess; 3, apply the preconditioner to a vector;
+4, take a matrix as CSR offsets, indices and values; 5, take new values for it.
+Each reply is four arrays: a status and the seconds taken; a message in UTF-8; a
+row for each column of b, with its iterations, residual and error
+bound; and x. The status is 0, or 1 for a refusal, which changes nothing, or 3 if
+the accuracy was not reached. docs/library.md has the details.`
 
 func flags() []ucli.Flag {
 	return append([]ucli.Flag{
@@ -74,7 +83,7 @@ func run(c *cli.Context) error {
 	}
 	j := newJob(c)
 	if c.Bool("each") {
-		return j.answerLines()
+		return j.answerEach()
 	}
 	return j.solveFile()
 }
@@ -99,9 +108,6 @@ func checkFlags(c *cli.Context) error {
 	}
 	if form := c.OutputFormat("", "csv", "mtx", "npy"); c.Bool("each") && form != "" {
 		return cli.Usagef("--each prints lines of text, not %s; give -o another name", form)
-	}
-	if c.Bool("each") && c.Operand() == "-" {
-		return cli.Usagef("--each reads right-hand sides from standard input, so name the matrix or chain as FILE")
 	}
 	_, err := stage.PolicyOf(c)
 	return err
