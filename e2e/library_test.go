@@ -1,0 +1,75 @@
+package e2e
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// programExamples returns the blocks of a page that are fenced as a language.
+func programExamples(t *testing.T, page, language string) (blocks []string) {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join(root, page))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, block := range regexp.MustCompile("(?ms)^```"+language+"\n(.*?)^```$").FindAllStringSubmatch(string(text), -1) {
+		blocks = append(blocks, block[1])
+	}
+	if blocks == nil {
+		t.Fatalf("%s has no example in %s", page, language)
+	}
+	return blocks
+}
+
+// printsItsComments runs a line, which must print what the example's comments that start with "prints" say.
+func (s *shell) printsItsComments(line, example string) {
+	s.t.Helper()
+	var want []string
+	for _, comment := range regexp.MustCompile(`(?m)(?:#|//) prints (.*)$`).FindAllStringSubmatch(example, -1) {
+		want = append(want, comment[1]+"\n")
+	}
+	if got := s.run(line); want == nil || got != strings.Join(want, "") {
+		s.t.Errorf("%sgot:\n%s", example, got)
+	}
+}
+
+// TestWheel installs the wheel away from the source, and runs the manual's Python and the package's tests with no command of ours on the path.
+func TestWheel(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs("python:scipy", "python:pip", "python:wheel", "python:setuptools", "ps")
+	s.run(`python3 -m pip -q wheel --no-index --no-deps --no-build-isolation "$ROOT/python"
+		python3 -m pip -q install --no-index --no-deps --target site sddkit-*.whl
+		mkdir bare && ln -s "$(command -v ps)" bare`)
+	python := `PATH=$PWD/bare PYTHONPATH=$PWD/site ` + strings.TrimSpace(s.run(`python3 -c 'import sys; print(sys.executable)'`))
+	for _, page := range []string{"README.md", "docs/library.md"} {
+		example := strings.Join(programExamples(t, page, "python"), "")
+		s.write("example.py", example)
+		s.printsItsComments(python+" -W error example.py", example)
+	}
+	s.run(python + ` -m unittest discover -s "$ROOT/python/tests"`)
+}
+
+// TestOutsideModule runs the README's Go in a module of its own, which gets this one from a git repository of the working tree.
+// The other modules come from the cache's files, so nothing is downloaded, and the cache gains no version.
+func TestOutsideModule(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs("git")
+	example := programExamples(t, "README.md", "go")[0]
+	s.write("main.go", `package main
+		import ("context"; "fmt"; "github.com/sddkit/sddkit/solver")
+		func main() { ctx := context.Background()
+		`+example+"}\n")
+	s.printsItsComments(`module=github.com/sddkit/sddkit
+		export GIT_CONFIG_GLOBAL=$PWD/gitconfig GIT_ALLOW_PROTOCOL=file GOPROXY=file://$(go env GOMODCACHE)/cache/download
+		export GOMODCACHE=$PWD/cache GOPRIVATE=$module GOSUMDB=off GOWORK=off GOFLAGS='-modcacherw -mod=mod'
+		git config --global "url.file://$PWD/origin.insteadOf" https://$module
+		git init -q origin && cp -R "$ROOT"/{go.mod,go.sum,format,internal,solver} origin
+		git -C origin add . && git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm Copy && git -C origin tag v0.99.0
+		mkdir user && mv main.go user && cd user
+		go mod init user && go mod edit -require $module@v0.99.0 && go run .`, example)
+}

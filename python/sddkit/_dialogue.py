@@ -1,0 +1,154 @@
+"""A process of rpcheb --each, and the .npy records that it takes and gives."""
+
+import enum
+import functools
+import io
+import os
+import shutil
+import subprocess
+import tempfile
+import weakref
+from collections.abc import Sequence
+from typing import IO, Any, NamedTuple, cast
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from ._errors import Error, InputError
+
+USAGE_ERROR = 2
+
+
+class Request(enum.IntEnum):
+    SOLVE = 1
+    SOLVE_FROM = 2
+    APPLY = 3
+    MATRIX = 4
+    VALUES = 5
+
+
+class Status(enum.IntEnum):
+    DONE = 0
+    REFUSED = 1
+    INACCURATE = 3
+
+
+class Reply(NamedTuple):
+    status: int
+    seconds: float
+    message: str
+    bounds: NDArray[np.float64]
+    x: NDArray[np.float64]
+
+
+# NumPy takes longer over a header than the pipe does over a small vector, so both directions are cached.
+@functools.lru_cache
+def _header(dtype: str, shape: tuple[int, ...]) -> bytes:
+    text = io.BytesIO()
+    fields = {"descr": dtype, "fortran_order": True, "shape": shape}
+    npy.write_array_header_1_0(text, fields)  # type: ignore[no-untyped-call]
+    return text.getvalue()
+
+
+@functools.lru_cache
+def _parse_header(sized_text: bytes) -> Any:
+    return npy.read_array_header_1_0(io.BytesIO(sized_text))  # type: ignore[no-untyped-call]
+
+
+def _bytes_of(array: NDArray[Any]) -> memoryview:
+    return array.reshape(-1, order="F").view(np.uint8).data
+
+
+def _end(process: "subprocess.Popen[bytes]", files: Sequence[IO[bytes]]) -> None:
+    for file in files:
+        file.close()
+    try:
+        process.wait(timeout=1)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+class Dialogue:
+    """One process, which ends when this is closed or collected, or with Python. It serves one thread at a time."""
+
+    def __init__(self, flags: Sequence[str]) -> None:
+        program = shutil.which("rpcheb", path=os.pathsep.join([os.path.dirname(__file__), *os.get_exec_path()]))
+        if program is None:
+            raise Error("rpcheb is neither in this package nor on the PATH; install the package with pip")
+        self._complaints = tempfile.TemporaryFile(buffering=0)
+        # In a session of its own, an idle solver outlives a Ctrl-C that was meant for something else.
+        self._process = subprocess.Popen([program, "--each", "--quiet", *flags], bufsize=0, start_new_session=True,
+                                         stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._complaints)
+        self._requests, self._replies = cast(io.FileIO, self._process.stdin), cast(io.FileIO, self._process.stdout)
+        self.close = weakref.finalize(self, _end, self._process, [self._requests, self._replies, self._complaints])
+        _dialogues.add(self)
+
+    @property
+    def is_open(self) -> bool:
+        return self.close.alive
+
+    def ask(self, request: Request, *arrays: NDArray[Any]) -> Reply:
+        """Makes one exchange. Any exception leaves it half done, and so ends the process."""
+        try:
+            try:
+                for array in (np.array([request], np.int32), *arrays):
+                    self._write(memoryview(_header(array.dtype.str, array.shape)))
+                    self._write(_bytes_of(np.asfortranarray(array)))
+            except BrokenPipeError:
+                raise self._obituary() from None
+            (status, seconds), message, bounds, x = self._record(), self._record(), self._record(), self._record()
+            return Reply(int(status), float(seconds), message.tobytes().decode(errors="replace"), bounds, x)
+        except BaseException:
+            self._process.kill()
+            self.close()
+            raise
+
+    def _write(self, data: memoryview) -> None:
+        while data:
+            data = data[self._requests.write(data):]
+
+    def _fill(self, space: memoryview) -> None:
+        while space:
+            count = self._replies.readinto(space)
+            if not count:
+                raise self._obituary()
+            space = space[count:]
+
+    def _read(self, size: int) -> bytes:
+        data = bytearray(size)
+        self._fill(memoryview(data))
+        return bytes(data)
+
+    def _record(self) -> NDArray[Any]:
+        size = self._read(npy.MAGIC_LEN + 2)[npy.MAGIC_LEN:]
+        shape, by_columns, dtype = _parse_header(size + self._read(int.from_bytes(size, "little")))
+        array = np.empty(shape, dtype, order="F" if by_columns else "C")
+        self._fill(_bytes_of(array if by_columns else array.T))
+        return array
+
+    def _obituary(self) -> Error:
+        status = self._process.wait()
+        self._complaints.seek(0)
+        complaint = self._complaints.read().decode(errors="replace").strip()
+        if status == USAGE_ERROR and complaint.startswith("rpcheb: "):
+            return InputError(complaint)
+        how = f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"
+        return Error(f"rpcheb {how}" + (f": {complaint}" if complaint else ""))
+
+    def disown(self) -> None:
+        """Lets go of a process that belongs to this one's parent."""
+        self._process.returncode = 0
+        self.close()
+
+
+_dialogues: "weakref.WeakSet[Dialogue]" = weakref.WeakSet()
+
+
+def _after_fork() -> None:
+    for dialogue in list(_dialogues):
+        dialogue.disown()
+
+
+os.register_at_fork(after_in_child=_after_fork)
