@@ -81,7 +81,7 @@ func (t *Matrix) Around(blockRow int, visit func(tile Tile, side, other int)) {
 	}
 }
 
-// graph.Graph returns the graph that was stored, if its weights fit Exact.
+// Graph returns the graph that was stored, if its weights fit Exact.
 func (t *Matrix) Graph(on *host.Host, ground bool) *graph.Graph {
 	n := t.N
 	if ground {

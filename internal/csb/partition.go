@@ -7,7 +7,7 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// block rows cuts the free vertices into runs of whole granules of 1<<shift.
+// A partition cuts the free vertices into runs of whole granules of 1<<shift.
 type partition struct {
 	cuts  []int
 	shift uint
@@ -33,11 +33,11 @@ func (s *partition) locate(places []uint32, counts []int, to []int32) {
 // newPartition gives the block rows about equal work. They grow beyond the best size for the cache only
 // where there would be so many tiles that each had few edges.
 func newPartition(g *graph.Graph) *partition {
-	const fewest, most, bestSize, mostSize = 32, 256, 1 << 15, 1 << 16
+	const fewest, step, most, bestSize, mostSize = 32, 16, 256, 3 << 14, 1 << 16
 	n := g.Free()
 	s := &partition{cuts: []int{0}, shift: uint(min(14, max(4, bits.Len(uint(n>>12)))))}
 	work, total := granuleWork(g, s.shift)
-	count := min(most, fewest*parallel.Blocks(n, fewest*bestSize))
+	count := max(fewest, min(most, step*parallel.Blocks(n, step*bestSize)))
 	s.of = make([]uint16, len(work))
 	for i, done, shares := 0, 0, 0; i < len(work); i++ {
 		if first := i << s.shift; first < n && (done*count/total > shares || first-s.cuts[len(s.cuts)-1] == mostSize) {

@@ -30,7 +30,9 @@ type Options struct {
 	Order []int32
 	// Hasty stops after one phase, which leaves a few vertices that could still go.
 	Hasty bool
-	Seed  uint64
+	// Degrees, if not nil, are the graph's, which then need no counting.
+	Degrees graph.Counts
+	Seed    uint64
 }
 
 // A graph of up to leastShared vertices is eliminated on one thread.
@@ -43,7 +45,10 @@ func Eliminate(on *host.Host, g *graph.Graph, o Options) (*format.Elimination, *
 	p := &phase{on: on, Options: o, signed: graph.Survey(on, g).Signed, original: graph.Identity(on, vertices)}
 	var phases [][]*columns
 	for alone := o.Order != nil; ; {
-		p.graph, p.free, p.degrees, p.seed = g, g.Free(), graph.Degrees(on, g), random.Derive(o.Seed, len(phases))
+		p.graph, p.free, p.degrees, p.seed = g, g.Free(), o.Degrees, random.Derive(o.Seed, len(phases))
+		if p.degrees == nil || len(phases) > 0 {
+			p.degrees = graph.Degrees(on, g)
+		}
 		if len(phases) > 0 && !p.anyEligible() {
 			break
 		}

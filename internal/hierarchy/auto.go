@@ -102,8 +102,8 @@ func (p *autoPolicy[T]) choose(l *Level) (format.Step, *graph.Graph) {
 		return nil, nil
 	case IsDirect(g):
 		return p.aggregate(l)
-	case !(l.Deficit != nil && p.Weights.Signed) && hasWhiskers(p.on, g):
-		return p.prune(g)
+	case !(l.Deficit != nil && p.Weights.Signed) && l.hasWhiskers(p.on):
+		return p.prune(l)
 	case p.effort == Quick && !p.iterating && p.isExpanding(l, scattered && l.Deficit == nil):
 		return nil, nil
 	case !p.iterating && !p.renumbered && scattered && g.N > cached:
@@ -138,8 +138,9 @@ func (p *autoPolicy[T]) renumber(l *Level) (format.Step, *graph.Graph) {
 }
 
 // prune eliminates, exactly, the vertices that leave no more edges than they take.
-func (p *autoPolicy[T]) prune(g *graph.Graph) (format.Step, *graph.Graph) {
-	step, next := elim.Eliminate(p.on, g, elim.Options{MaxDegree: 2, Hasty: true, Seed: p.seed()})
+func (p *autoPolicy[T]) prune(l *Level) (format.Step, *graph.Graph) {
+	g := l.Graph
+	step, next := elim.Eliminate(p.on, g, elim.Options{MaxDegree: 2, Hasty: true, Degrees: l.degrees, Seed: p.seed()})
 	p.stalled = next.N*20 > g.N*19
 	return step, next
 }

@@ -8,27 +8,48 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// hasWhiskers reports whether over a fifth of the free vertices have at most two neighbours.
-func hasWhiskers(on *host.Host, g *graph.Graph) bool {
-	n := g.Free()
-	areMany := func(count func(lo, hi int) int) bool { return 5*parallel.Sum(on, n, count) > n }
-	// A vertex's own row may already have three neighbours, beside the ground.
-	most := 2 + g.N - n
-	if !areMany(func(lo, hi int) (low int) {
-		for u := lo; u < hi; u++ {
-			low += atMost(g.Start[u+1]-g.Start[u], most)
-		}
-		return low
-	}) {
+// hasWhiskers reports whether over a fifth of the free vertices have at most two neighbours. If so, it keeps their degrees.
+func (l *Level) hasWhiskers(on *host.Host) bool {
+	if !mayHaveWhiskers(l.Graph) {
 		return false
 	}
-	degrees := graph.Degrees(on, g)
-	return areMany(func(lo, hi int) (low int) {
-		for _, degree := range degrees[lo:hi] {
-			low += atMost(int(degree), 2)
+	degrees := graph.Degrees(on, l.Graph)
+	if 5*parallel.Sum(on, len(degrees), func(lo, hi int) int { return countWhiskers(degrees[lo:hi]) }) > len(degrees) {
+		l.degrees = degrees
+	}
+	return l.degrees != nil
+}
+
+// mayHaveWhiskers looks at runs of vertices, and counts only the edges in their own rows. That rules a mesh out.
+func mayHaveWhiskers(g *graph.Graph) bool {
+	const runs, length = 61, 64
+	if g.Free() < runs*length {
+		return true
+	}
+	whiskers := 0
+	for run := range runs {
+		var degrees [length]uint8
+		first := run * (g.Free() - length) / (runs - 1)
+		for i := range degrees {
+			row := graph.FreeRow(g, first+i)
+			degrees[i] += uint8(min(3, len(row)))
+			for _, v := range row {
+				if int(v)-first >= length {
+					break
+				}
+				degrees[int(v)-first]++
+			}
 		}
-		return low
-	})
+		whiskers += countWhiskers(degrees[:])
+	}
+	return 8*whiskers > runs*length
+}
+
+func countWhiskers(degrees graph.Counts) (whiskers int) {
+	for _, degree := range degrees {
+		whiskers += atMost(int(degree), 2)
+	}
+	return whiskers
 }
 
 // atMost is 1 if a ≤ b, and else 0, without a branch.

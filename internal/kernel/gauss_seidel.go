@@ -6,6 +6,7 @@ import (
 	"github.com/sddkit/sddkit/internal/csb"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -170,6 +171,7 @@ func (s *Sweeper) routines() *tileRoutines {
 // take adds to a block row's sums the terms of its edges with a colour, from that colour's values in x.
 func (s *Sweeper) take(blockRow, colour int, x Vectors[float32]) {
 	spread, sums := s.routines().spread, s.sums.rows(s.rows(blockRow))
+	warm(memory.View[byte](sums), 2*s.tiles.Edges()/(colours*s.tiles.BlockRows()))
 	for other := colour; other < s.tiles.BlockRows(); other += colours {
 		tile, values := s.tiles.Tile(min(blockRow, other), max(blockRow, other)), x.rows(s.rows(other))
 		if len(tile.Ends) == 0 {
