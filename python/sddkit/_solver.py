@@ -36,10 +36,10 @@ class _CSR(NamedTuple):
         return _CSR(self.indptr.copy(), self.indices.copy(), self.data.copy())
 
 
-def _real(values: ArrayLike, name: str) -> NDArray[Any]:
+def _real(values: Any, name: str) -> NDArray[Any]:
     """Converts to float64. float32 stays, so that the solver knows how the values were rounded."""
     try:
-        array = np.asarray(values.toarray() if scipy.sparse.issparse(values) else values)  # type: ignore[union-attr]
+        array = np.asarray(values.toarray() if scipy.sparse.issparse(values) else values)
         if array.dtype.kind not in "biufO" or np.ma.is_masked(values):  # type: ignore[no-untyped-call]
             raise TypeError(f"it has {'masked entries' if array.dtype.kind in 'biuf' else array.dtype}")
         return array if array.dtype == np.float32 else array.astype(np.float64, copy=False)

@@ -124,9 +124,11 @@ class Failing(Case):
         with sddkit.Solver(A) as solver:
             pid = pid_of(solver)
             for call, message in [
-                (lambda: solver.solve(np.ones(3)), "3 values"), (lambda: solver.solve(np.full(25, np.inf)), "finite"),
+                (lambda: solver.solve(np.ones(3)), "3 values"),
+                (lambda: solver.solve(np.full(25, np.inf)), "finite"),
                 (lambda: solver.solve([]), "empty"), (lambda: solver.solve(np.ones((25, 1, 1))), "3 dimensions"),
-                (lambda: solver.solve(np.ones(25), np.ones((25, 2))), "2 columns"), (lambda: solver.solve(1), "1 value"),
+                (lambda: solver.solve(np.ones(25), np.ones((25, 2))), "2 columns"),
+                (lambda: solver.solve(1), "1 value"),
                 (lambda: solver.update(mesh(5, -3)), "dominant"), (lambda: solver.update(mesh(6, -3)), "dominant"),
             ]:
                 with self.subTest(message), self.assertRaisesRegex(sddkit.InputError, message):
@@ -138,9 +140,11 @@ class Failing(Case):
 
     def test_inaccuracy_comes_with_the_best_x(self):
         A, b = mesh(40), noise(1600)
-        with sddkit.Solver(A, max_iter=3) as solver, self.assertRaisesRegex(sddkit.AccuracyError, "3 iterations") as caught:
-            solver.solve(b)
-        assert_allclose(np.linalg.norm(A @ caught.exception.x - b) / np.linalg.norm(b), solver.bounds.residual, rtol=1e-3)
+        with sddkit.Solver(A, max_iter=3) as solver:
+            with self.assertRaisesRegex(sddkit.AccuracyError, "3 iterations") as caught:
+                solver.solve(b)
+        residual = np.linalg.norm(A @ caught.exception.x - b) / np.linalg.norm(b)
+        assert_allclose(residual, solver.bounds.residual, rtol=1e-3)
 
     def test_a_notice_is_a_warning(self):
         with self.assertWarnsRegex(sddkit.Notice, "cannot be proved"):
@@ -198,5 +202,6 @@ class Processes(Case):
             self.assertEqual(pid_of(solver), pid)
 
     def test_the_process_ends_with_a_python_that_is_killed(self):
-        script = "import os, sddkit; s = sddkit.Solver([[1]]); print(s._dialogue._process.pid, flush=True); os.kill(os.getpid(), 9)"
+        script = "import os, sddkit; s = sddkit.Solver([[1]]); print(s._dialogue._process.pid, flush=True); "
+        script += "os.kill(os.getpid(), 9)"
         self.assert_ends(int(subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE).stdout))
