@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"os"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -82,4 +83,16 @@ func TestAnIgnoredSignalStaysIgnored(t *testing.T) {
 	s := newShell(t)
 	s.makeSystem("grid2 100")
 	s.solves(`trap '' HUP; sparsify A.mtx --via 'kill -HUP $PPID; cat' | rpcheb -b b.txt`)
+}
+
+func TestAJobThatCannotFitIsRefusedInOneLine(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux's limits are known")
+	}
+	s := newShell(t)
+	s.run("lapgen grid2 2e6 --rhs b.npy -u -o A.lap")
+	s.fails(`ulimit -d 200000; rpcheb -j 2 A.lap -b b.npy -o x.npy`, 1, "^rpcheb: [^\n]*memory[^\n]*\n$")
+	s.fails(`ulimit -d 200000; printf 'p sp 5000000 0\n' | lapinfo`, 1, "^lapinfo: standard input:1: [^\n]* 205 MB here[^\n]*\n$")
+	s.holdsOnly("A.lap", "b.npy")
 }

@@ -2,7 +2,6 @@ package heap
 
 import (
 	"fmt"
-	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"syscall"
@@ -21,12 +20,12 @@ func (e Exhausted) Error() string {
 // the limit, it also has the collector run before smaller objects pass it.
 func (a *Allocator) refuseExcess(size int) {
 	total := memory.Total()
-	if used, _ := heapBytes(); used+size < total/4 {
+	if used, _, _ := heapBytes(); used+size < total/4 {
 		return
 	}
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(total/8*7)))
-	if !a.fits(size, total) {
-		if runtime.GC(); !a.fits(size, total) {
+	if _, idle, _ := heapBytes(); !a.fits(size+idle, total) {
+		if debug.FreeOSMemory(); !a.fits(size, total) {
 			panic(Exhausted(total))
 		}
 	}
@@ -36,19 +35,21 @@ func (a *Allocator) refuseExcess(size int) {
 func (a *Allocator) fits(size, total int) bool {
 	// The heap grows in steps, and a hole may be of no use to a large array.
 	const slack, holesPerArray = 16 << 20, 4
-	used, holes := heapBytes()
-	if used-len(a.ballast)+size > total {
+	used, idle, released := heapBytes()
+	// A cgroup also counts the program, its stacks and its page tables, and kills without warning.
+	if used-len(a.ballast)+size+slack > total-total/64 {
 		return false
 	}
 	trial, err := syscall.Mmap(-1, 0, size+slack, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
 	if err != nil {
-		return holes > holesPerArray*size+slack
+		return idle+released > holesPerArray*size+slack
 	}
 	return syscall.Munmap(trial) == nil
 }
 
-func heapBytes() (used, holes int) {
+// heapBytes splits the heap into objects, holes that still take memory, and holes that do not.
+func heapBytes() (used, idle, released int) {
 	classes := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
 	metrics.Read(classes)
-	return int(classes[0].Value.Uint64()), int(classes[1].Value.Uint64() + classes[2].Value.Uint64())
+	return int(classes[0].Value.Uint64()), int(classes[1].Value.Uint64()), int(classes[2].Value.Uint64())
 }
