@@ -40,6 +40,7 @@ func TestAnIndexIsNoLabel(t *testing.T) {
 		"id":                      {text: "id,p,q,weight\n1,10,20,0.5\n2,20,30,2\n", want: tens, says: "counts the rows"},
 		"id as an end":            {text: "id,parent,weight,depth\n1,2,1,0\n2,3,2,1\n", want: path123},
 		"R's triplets":            {text: "\"\",\"i\",\"j\",\"x\"\n\"1\",10,20,0.5\n\"2\",20,30,2\n", want: tens},
+		"nameless last column":    {text: "weight,target,source,\n0.5,20,10,0\n2,30,20,1\n", want: tens},
 		"empty first column":      {text: ",source,target,weight\n,10,20,0.5\n,20,30,2\n", want: tens},
 	})
 	checkRefusals(t, []refusal{
@@ -81,6 +82,10 @@ func TestEachGuessIsAnnounced(t *testing.T) {
 			name + ", decided": {text: test.text, want: test.want, options: test.options},
 		})
 	}
+}
+
+func TestALabelWithThousandsIsAnnounced(t *testing.T) {
+	checkReadings(t, map[string]reading{"5.000": {text: "1;5.000;0,5\n", want: "1 5: 1-5=0.5", says: "5.000 is read as 5"}})
 }
 
 func TestALateLineIsAnnouncedToo(t *testing.T) {

@@ -58,6 +58,10 @@ func (f *finder) takeHeader(i int) {
 	}
 	f.source.Skip(f.head, f.lines[i])
 	header, below := f.rows[i], f.rows[i+1:]
+	if line := textio.Trim(f.lines[i].Text); f.spec.Labels == 2 && len(below) > 0 && len(below[0]) == len(header)+1 && f.Separator > ' ' && line[len(line)-1] == f.Separator {
+		f.Header, f.repeated, f.Sample, f.lines = append(slices.Clone(header), nil), header, below, f.lines[i+1:]
+		return // The last column is nameless.
+	}
 	width := len(header)
 	switch {
 	case f.lacksIndex(i):

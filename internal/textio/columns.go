@@ -18,7 +18,7 @@ func (s *Source) MakeColumns(line, rows, columns int) ([][]float64, error) {
 		return nil, err
 	}
 	const longestValue = 64
-	s.allow(longestValue * float64(rows) * float64(columns+1))
+	s.Allow(longestValue * float64(rows) * float64(columns+1))
 	all, values := make([][]float64, columns), memory.Make[float64](s.On, rows*columns)
 	for j := range all {
 		all[j] = values[j*rows:][:rows:rows]

@@ -58,8 +58,8 @@ func (e *expansion) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// allow lets a compressed file expand by so many more bytes.
-func (s *Source) allow(size float64) {
+// Allow lets a compressed file expand by so many more bytes.
+func (s *Source) Allow(size float64) {
 	if s.expansion != nil {
 		s.expansion.allowance += size
 	}

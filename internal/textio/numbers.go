@@ -20,33 +20,41 @@ type NumberReader struct {
 	Precision Precision
 }
 
-func (r *NumberReader) Read() error {
-	r.Precision = NewPrecision()
-	return r.Source.ParseChunks(func() ChunkParser { return &numberParser{reader: r, Splitter: r.Dialect.NewSplitter()} })
+func (r *NumberReader) Read() (err error) {
+	width := len(r.Columns)
+	r.Precision, err = numberRecords(r.Dialect, r.Picks, width, func(values []float64, place Place) (func(), error) {
+		first := r.Rows
+		if room := len(r.Columns[0]) - first; len(values)/width > room {
+			return nil, r.TooMany(place.LineOf(room))
+		}
+		r.Rows += len(values) / width
+		return func() { ScatterRows(r.Columns, first, values) }, nil
+	}).Read(r.Source)
+	return err
 }
 
-// A numberParser is one thread's part in a NumberReader.
-type numberParser struct {
-	reader *NumberReader
-	*Splitter
-	// values holds whole rows, of which the first is the reader's row first.
-	values []float64
-	first  int
-}
-
-func (p *numberParser) rows() int { return len(p.values) / len(p.reader.Columns) }
-
-func (p *numberParser) Parse(c *Chunk) error {
-	p.values = p.values[:0]
-	scan := p.scanLines
-	if p.Decimal == DecimalComma || p.reader.Picks != nil {
-		scan = nil
+func numberRecords(d Dialect, picks []int, width int, commit func([]float64, Place) (func(), error)) Records[float64] {
+	r := Records[float64]{Dialect: d, Width: width, Commit: commit}
+	r.Parse = func(s *Splitter, values []float64, line []byte) ([]float64, error) {
+		if IsComment(line) {
+			return values, nil
+		}
+		fields, err := s.Split(line)
+		if err != nil {
+			return values, err
+		}
+		return s.AppendNumbers(values, Pick(WithoutComment(fields), picks), width)
 	}
-	return c.Alternate(scan, p.parseLine, p.rows)
+	if picks == nil {
+		r.Scan = func(s *Splitter, values []float64, text []byte, start, end int) ([]float64, int) {
+			return s.scanRows(values, width, text, start, end)
+		}
+	}
+	return r
 }
 
-func (p *numberParser) scanLines(text []byte, start, end int) int {
-	width, values := len(p.reader.Columns), p.values
+func (s *Splitter) scanRows(whole []float64, width int, text []byte, start, end int) ([]float64, int) {
+	values := whole
 	for start < end {
 		at := start
 		for text[at] == ' ' {
@@ -54,12 +62,12 @@ func (p *numberParser) scanLines(text []byte, start, end int) int {
 		}
 		for column := 0; column < width && at >= 0; column++ {
 			if column > 0 {
-				if at = ScanSeparator(text, at, p.Separator); at < 0 {
+				if at = ScanSeparator(text, at, s.Separator); at < 0 {
 					break
 				}
 			}
 			var x float64
-			x, at = p.Scan(text, at)
+			x, at = s.Scan(text, at)
 			values = append(values, x)
 		}
 		if at < 0 {
@@ -69,20 +77,9 @@ func (p *numberParser) scanLines(text []byte, start, end int) int {
 		} else if at = ScanLineEnd(text, at); at < 0 {
 			break
 		}
-		p.values, start = values, at
+		whole, start = values, at
 	}
-	return start
-}
-
-func (p *numberParser) parseLine(line []byte) error {
-	if IsComment(line) {
-		return nil
-	}
-	fields, err := p.Split(line)
-	if err == nil {
-		p.values, err = p.AppendNumbers(p.values, Pick(WithoutComment(fields), p.reader.Picks), len(p.reader.Columns))
-	}
-	return err
+	return whole, start
 }
 
 // Pick returns the fields in the given columns, as far as there are any, or all if picks is nil.
@@ -112,16 +109,3 @@ func (s *Splitter) AppendNumbers(values []float64, fields [][]byte, width int) (
 	}
 	return grown, nil
 }
-
-func (p *numberParser) Commit(c *Chunk) error {
-	r := p.reader
-	if room := len(r.Columns[0]) - r.Rows; p.rows() > room {
-		return r.TooMany(c.LineOf(room))
-	}
-	p.first = r.Rows
-	r.Rows += p.rows()
-	r.Precision.Add(p.Precision)
-	return nil
-}
-
-func (p *numberParser) Finish() { ScatterRows(p.reader.Columns, p.first, p.values) }

@@ -89,9 +89,6 @@ func (p *Span) eachBlock(lo, hi, size int64, visit func(at int64, block []byte) 
 	return nil
 }
 
-// Allow lets a compressed file expand by so many more bytes, for which its header accounts.
-func (s *Source) Allow(size float64) { s.allow(size) }
-
 // A LineError is a fault at a line of a source, or for line 0 in the whole of it.
 // Whoever reads a share of the lines can still add those that lie before it.
 type LineError struct {
@@ -100,26 +97,19 @@ type LineError struct {
 	Err  error
 }
 
-func (e *LineError) Error() string { return (&Source{Name: e.Name}).Where(e.Line) + ": " + e.Err.Error() }
+func (e *LineError) Error() string {
+	return (&Source{Name: e.Name}).Where(e.Line) + ": " + e.Err.Error()
+}
 
 func (e *LineError) Unwrap() error { return e.Err }
 
 // EachBatch reads the rest of a source as a NumberReader does, but keeps nothing. It hands visit
 // whole rows in order, which are valid until it returns.
 func EachBatch(s *Source, d Dialect, picks []int, width int, visit func(values []float64) error) error {
-	r := &NumberReader{Source: s, Dialect: d, Picks: picks, Columns: make([][]float64, width)}
-	return s.ParseChunks(func() ChunkParser { return &batchParser{numberParser{reader: r, Splitter: d.NewSplitter()}, visit} })
-}
-
-type batchParser struct {
-	numberParser
-	visit func(values []float64) error
-}
-
-func (p *batchParser) Commit(*Chunk) error {
 	const longestValue = 64
-	p.reader.Source.allow(longestValue * float64(len(p.values)))
-	return p.visit(p.values)
+	_, err := numberRecords(d, picks, width, func(values []float64, _ Place) (func(), error) {
+		s.Allow(longestValue * float64(len(values)))
+		return nil, visit(values)
+	}).Read(s)
+	return err
 }
-
-func (*batchParser) Finish() {}

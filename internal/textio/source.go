@@ -196,7 +196,7 @@ func (s *Source) Expect(line int, promise string, leastFile, leastMemory float64
 	if limit := float64(s.Memory); leastMemory > limit && (s.size < 0 || leastFile <= float64(s.size)) {
 		return s.Errorf(line, "%s need at least %s of memory, and there is %s here; check the header, or use a larger machine", promise, ByteCount(leastMemory), ByteCount(limit))
 	}
-	s.allow(8 * min(leastFile, leastMemory))
+	s.Allow(8 * min(leastFile, leastMemory))
 	size := s.size
 	if size < 0 && leastFile > negligible {
 		// A pipe has no size, so a share of its bytes must arrive before memory is taken for the rest.

@@ -17,7 +17,7 @@ import (
 // FuzzVectors covers every reader that is given the names of the vertices.
 func FuzzVectors(f *testing.F) {
 	for _, seed := range []string{"1\n-2.5e1\n3\n", "x;y\n1,5;2\n3;4\n5;6\n", "a 1\n#c 2\n", "label,value\n\"b b\",1\n", "1 2\n3 1 2\n", "a\n#c\n",
-		"-1.5D+03", "9007199254740993", "2.2250738585072014e-308", "1,234.5", "value,note,node\n1,\"x\ny\",a\n",
+		"-1.5D+03", "9007199254740993", "2.2250738585072014e-308", "1,234.5", "\t0\na\t1\n", "0,1\n3,1.5\n1,2.5\n", "\"x\"\n\"1\" 3\n", ",p,q\n0,1,3\n", "value,note,node\n1,\"x\ny\",a\n",
 		npytest.Array("<f4", false, "3, 2", make([]float32, 6)), "%%MatrixMarket matrix array real general\n3 1\n1\n2\n3\n", symmetricBanner + pathEntries} {
 		f.Add(seed)
 	}

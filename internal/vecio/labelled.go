@@ -32,55 +32,39 @@ func openTable(s *textio.Source, h *textio.Head, names *labels.Names, decimal st
 
 // each calls visit for every line in order. Its error is given the line's number.
 func (t *labelledTable) each(visit func(v int32, values []float64) error) error {
-	return t.source.ParseChunks(func() textio.ChunkParser { return &labelledParser{table: t, Splitter: t.NewSplitter(), visit: visit} })
+	width := 1 + len(t.Values)
+	_, err := textio.Records[float64]{Dialect: t.Dialect, Width: width, Parse: t.appendRow, Commit: func(rows []float64, place textio.Place) (func(), error) {
+		for i := range len(rows) / width {
+			row := rows[i*width:][:width]
+			if err := visit(int32(row[width-1]), row[:width-1]); err != nil {
+				return nil, t.source.Errorf(place.LineOf(i), "%w", err)
+			}
+		}
+		return nil, nil
+	}}.Read(t.source)
+	return err
 }
 
-// A labelledParser is one thread's part in reading a labelledTable.
-type labelledParser struct {
-	table *labelledTable
-	*textio.Splitter
-	visit    func(v int32, values []float64) error
-	vertices []int32
-	values   []float64
-}
-
-func (p *labelledParser) Parse(c *textio.Chunk) error {
-	p.vertices, p.values = p.vertices[:0], p.values[:0]
-	return c.Alternate(nil, p.parseLine, func() int { return len(p.vertices) })
-}
-
-func (p *labelledParser) parseLine(line []byte) error {
-	t := p.table
-	fields, err := t.Record(p.Splitter, line)
+// appendRow appends a line's values, and then its vertex.
+func (t *labelledTable) appendRow(s *textio.Splitter, rows []float64, line []byte) ([]float64, error) {
+	fields, err := t.Record(s, line)
 	if fields == nil {
-		return err
+		return rows, err
 	}
-	v, err := t.names.LookUp(p.Label(fields[t.Labels[0]]))
+	v, err := t.names.LookUp(s.Label(fields[t.Labels[0]]))
 	if err != nil {
-		return err
+		return rows, err
 	}
 	if picks := t.Picks(); picks != nil {
 		fields = textio.Pick(fields, picks)
 	} else {
 		fields = textio.WithoutComment(fields[1:])
 	}
-	if p.values, err = p.AppendNumbers(p.values, fields, len(t.Values)); err == nil {
-		p.vertices = append(p.vertices, v)
+	if rows, err = s.AppendNumbers(rows, fields, len(t.Values)); err != nil {
+		return rows, err
 	}
-	return err
+	return append(rows, float64(v)), nil
 }
-
-func (p *labelledParser) Commit(c *textio.Chunk) error {
-	width := len(p.table.Values)
-	for i, v := range p.vertices {
-		if err := p.visit(v, p.values[i*width:][:width]); err != nil {
-			return p.table.source.Errorf(c.LineOf(i), "%w", err)
-		}
-	}
-	return nil
-}
-
-func (p *labelledParser) Finish() {}
 
 func (v *Vectors) readLabelled(names *labels.Names) ([][]float64, error) {
 	t, err := openTable(v.source, v.head, names, v.options.Decimal)

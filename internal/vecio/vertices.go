@@ -25,73 +25,51 @@ func ReadVertices(s *textio.Source, names *labels.Names) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
+	parse := func(s *textio.Splitter, vertices []int32, line []byte) ([]int32, error) {
+		if len(t.Header) <= 1 {
+			return appendListed(s, vertices, line, names)
+		}
+		fields, err := t.Record(s, line)
+		if fields == nil {
+			return vertices, err
+		}
+		v, err := names.LookUp(s.Label(fields[t.Labels[0]]))
+		return append(vertices, v), err
+	}
 	var vertices []int32
-	err = s.ParseChunks(func() textio.ChunkParser {
-		return &vertexParser{table: t, names: names, Splitter: t.NewSplitter(), all: &vertices}
-	})
+	_, err = textio.Records[int32]{Dialect: t.Dialect, Width: 1, Parse: parse, Commit: func(some []int32, _ textio.Place) (func(), error) {
+		vertices = append(vertices, some...)
+		return nil, nil
+	}}.Read(s)
 	if err == nil && len(vertices) == 0 {
 		err = s.Errorf(0, "the list is empty; give one label a line")
 	}
 	return vertices, err
 }
 
-// A vertexParser is one thread's part in ReadVertices.
-type vertexParser struct {
-	table *table.Table
-	names *labels.Names
-	*textio.Splitter
-	vertices []int32
-	all      *[]int32
-}
-
-func (p *vertexParser) Parse(c *textio.Chunk) error {
-	p.vertices = p.vertices[:0]
-	return c.Alternate(nil, p.parseLine, func() int { return 0 })
-}
-
-// parseLine takes the labels' column of a table that has several. Otherwise it takes the whole
-// line for a label if it is one, or else each of its fields.
-func (p *vertexParser) parseLine(line []byte) error {
-	if len(p.table.Header) > 1 {
-		fields, err := p.table.Record(p.Splitter, line)
-		if fields == nil {
-			return err
-		}
-		v, err := p.names.LookUp(p.Label(fields[p.table.Labels[0]]))
-		p.vertices = append(p.vertices, v)
-		return err
-	}
-	whole := p.Label(textio.Trim(line))
-	v, unknown := p.names.LookUp(whole)
+// appendListed takes the whole line for a label if it is one, or else each of its fields.
+func appendListed(s *textio.Splitter, vertices []int32, line []byte, names *labels.Names) ([]int32, error) {
+	v, unknown := names.LookUp(s.Label(textio.Trim(line)))
 	if unknown == nil {
-		p.vertices = append(p.vertices, v)
-		return nil
+		return append(vertices, v), nil
 	} else if textio.IsComment(line) {
-		return nil
+		return vertices, nil
 	}
-	fields, err := p.Split(line)
+	fields, err := s.Split(line)
 	for i, field := range fields {
-		v, err := p.names.LookUp(textio.Dialect{Separator: ','}.Label(field))
-		switch {
+		switch v, err := names.LookUp(textio.Dialect{Separator: ','}.Label(field)); {
 		case err == nil:
-			p.vertices = append(p.vertices, v)
+			vertices = append(vertices, v)
 		case i > 0 && textio.IsComment(field):
-			return nil
+			return vertices, nil
 		case i == 0 && len(fields) > 1:
-			return unknown
+			return vertices, unknown
 		default:
-			return err
+			return vertices, err
 		}
 	}
-	return err
+	return vertices, err
 }
-
-func (p *vertexParser) Commit(*textio.Chunk) error {
-	*p.all = append(*p.all, p.vertices...)
-	return nil
-}
-
-func (p *vertexParser) Finish() {}
 
 // ReadPairs reads lines "u v". Further columns are ignored.
 func ReadPairs(s *textio.Source, names *labels.Names) ([][2]int32, error) {

@@ -30,46 +30,22 @@ type WideEntry struct {
 // Each reads the rest of s, and hands visit its entries in order, less the syntax's First. They are visit's
 // to change until it returns, and place has their lines. It returns how finely the values are printed.
 func (l *Layout) Each(s *textio.Source, visit func(entries []WideEntry, place textio.Place) error) (textio.Precision, error) {
-	precision := textio.NewPrecision()
-	err := s.ParseChunks(func() textio.ChunkParser {
-		return &wideParser{layout: l, Splitter: l.NewSplitter(), visit: visit, precision: &precision}
-	})
+	precision, err := textio.Records[WideEntry]{
+		Dialect: l.Dialect, Width: 1,
+		Scan: func(s *textio.Splitter, entries []WideEntry, text []byte, start, end int) ([]WideEntry, int) {
+			return scanEntries(&l.Syntax, s, entries, text, start, end)
+		},
+		Parse: func(s *textio.Splitter, entries []WideEntry, line []byte) ([]WideEntry, error) {
+			ends, value, found, err := l.ParseLine(s, line)
+			if first := int64(l.First); found && err == nil {
+				entries = append(entries, WideEntry{ends[0] - first, ends[1] - first, value})
+			}
+			return entries, err
+		},
+		Commit: func(entries []WideEntry, place textio.Place) (func(), error) { return nil, visit(entries, place) },
+	}.Read(s)
 	if err == nil && l.Finish != nil {
 		l.Finish()
 	}
 	return precision, err
 }
-
-// A wideParser is one thread's part in Each.
-type wideParser struct {
-	layout *Layout
-	*textio.Splitter
-	visit     func([]WideEntry, textio.Place) error
-	precision *textio.Precision
-	entries   []WideEntry
-}
-
-func (p *wideParser) Parse(c *textio.Chunk) error {
-	p.entries = p.entries[:0]
-	scan := func(text []byte, start, end int) int {
-		p.entries, start = scanEntries(&p.layout.Syntax, p.Splitter, p.entries, text, start, end)
-		return start
-	}
-	if p.Decimal == textio.DecimalComma {
-		scan = nil
-	}
-	return c.Alternate(scan, func(line []byte) error {
-		ends, value, found, err := p.layout.ParseLine(p.Splitter, line)
-		if first := int64(p.layout.First); found && err == nil {
-			p.entries = append(p.entries, WideEntry{ends[0] - first, ends[1] - first, value})
-		}
-		return err
-	}, func() int { return len(p.entries) })
-}
-
-func (p *wideParser) Commit(c *textio.Chunk) error {
-	p.precision.Add(p.Precision)
-	return p.visit(p.entries, c.Place)
-}
-
-func (*wideParser) Finish() {}

@@ -163,6 +163,8 @@ func (r *reader) review(o *coo.Options, marked bool) {
 	s, u, v, last := r.source, r.Labels[0]+1, r.Labels[1]+1, r.Sample[len(r.Sample)-1]
 	named := r.Header != nil && r.weight >= 0 && table.IsWeightName(r.Header[r.weight])
 	switch unused := r.unusedNumbers(); {
+	case r.Decimal == textio.DecimalComma && slices.ContainsFunc(r.Sample, r.groupsThousands):
+		s.Warn(0, "a label such as 5.000 is read as 5, though the weights have a decimal comma; --columns confirms that, and otherwise save the labels without points")
 	case named && table.IsLengthName(r.Header[r.weight]) && !o.Resistances:
 		s.Warn(r.Line-1, "the column %s is read as conductances; --columns %d,%d,%d confirms that, and if it holds lengths, give --resistances", textio.Quoted(r.Header[r.weight]), u, v, r.weight+1)
 	case !named && r.weighted && r.looksLikeTimes():
@@ -175,6 +177,12 @@ func (r *reader) review(o *coo.Options, marked bool) {
 	case !r.Named || len(r.Header) > 0:
 		s.Warn(r.Line, "each row is read as an edge with its weight in column %d, and further columns of numbers are ignored; --columns %d,%d,%[1]d confirms that", r.weight+1, u, v)
 	}
+}
+
+func (r *reader) groupsThousands(fields [][]byte) bool {
+	return slices.ContainsFunc(r.Labels, func(j int) bool {
+		return j < len(fields) && bytes.HasSuffix(fields[j], []byte(".000")) && textio.IsWhole(string(fields[j]))
+	})
 }
 
 // unusedNumbers returns a column of the first records that has numbers and no part in an edge, or -1.
