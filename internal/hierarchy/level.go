@@ -16,6 +16,8 @@ type Level struct {
 	Iteration format.Iteration
 	// Order is set on a first level whose next graph is known to be its own, in that order.
 	Order []int32
+	// degrees are the graph's, if it has whiskers.
+	degrees graph.Counts
 
 	// Deficit, if not nil, is taken off the graph's diagonal.
 	Deficit []float64
