@@ -12,7 +12,7 @@ func createNameless(dir string) (*os.File, error) {
 	if err := unix.Access("/proc/self/fd", unix.X_OK); err != nil {
 		return nil, err
 	}
-	return os.OpenFile(dir, os.O_WRONLY|unix.O_TMPFILE, 0o666)
+	return os.OpenFile(dir, os.O_RDWR|unix.O_TMPFILE, 0o666)
 }
 
 func nameFile(file *os.File, name string) error {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/pipe"
 )
 
@@ -22,12 +23,16 @@ type output struct {
 	name string
 	file *os.File
 	// draft is nil for a pipe, a device or standard output, which are written in place.
-	draft *draft
+	draft   *draft
+	threads parallel.Runner
 	// final says that the file is right even if the results are inaccurate.
 	final bool
 }
 
 func (o *output) Write(data []byte) (int, error) {
+	if o.draft != nil && writeMapped(o.threads, o.file, data) {
+		return len(data), nil
+	}
 	n, err := o.file.Write(data)
 	return n, o.explain(err)
 }
@@ -122,7 +127,7 @@ func (c *Context) WriteFile(path string, write func(io.Writer) error) error {
 }
 
 func (c *Context) openOutput(path string) (*output, error) {
-	out := &output{name: path}
+	out := &output{name: path, threads: c.Host}
 	var err error
 	switch {
 	case isStdout(path):

@@ -39,6 +39,33 @@ func TestEveryBlockRunsOnce(t *testing.T) {
 	})
 }
 
+// The second loop starts while the first has the pool, and takes the pool over once that has ended.
+func TestLoopThatWaitedRunsEachBlockOnce(t *testing.T) {
+	pool := NewPool(3)
+	defer pool.Close()
+	began, release, ended := make(chan bool), make(chan bool), make(chan bool)
+	go func() {
+		For(pool, 2, func(block int) {
+			if block == 0 {
+				began <- true
+				<-release
+			}
+		})
+		ended <- true
+	}()
+	<-began
+	runs := make([]int, 50)
+	For(pool, len(runs), func(block int) {
+		if runs[block]++; block == 7 {
+			release <- true
+			<-ended
+		}
+	})
+	if !slices.Equal(runs, slices.Repeat([]int{1}, len(runs))) {
+		t.Error(runs)
+	}
+}
+
 func TestPanicReachesTheCaller(t *testing.T) {
 	eachRunner(t, func(t *testing.T, on Runner) {
 		defer func() {

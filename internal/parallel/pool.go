@@ -21,7 +21,7 @@ type share struct {
 }
 
 // A Pool is a Runner whose helpers stay ready between loops. It serves one computation: a loop
-// that starts during another one runs on its caller alone.
+// that starts during another one runs on its caller alone, until that one ends.
 type Pool struct {
 	owner  sync.Mutex
 	shares []share
@@ -53,16 +53,22 @@ func (p *Pool) Run(blocks int, task Task) {
 	if recorded(len(p.shares), blocks, task) {
 		return
 	}
-	if blocks <= 1 || len(p.shares) == 1 || !p.owner.TryLock() {
+	if blocks <= 1 || len(p.shares) == 1 {
 		runAlone(blocks, task)
 		return
+	}
+	first := 0
+	for ; !p.owner.TryLock(); first++ {
+		if task.Do(0, first); first == blocks-1 {
+			return
+		}
 	}
 	defer p.owner.Unlock()
 	for ; p.started < len(p.shares)-1; p.started++ {
 		worker := p.started + 1
 		p.helpers.Go(func() { p.help(worker) })
 	}
-	p.run(blocks, task)
+	p.run(first, blocks, task)
 }
 
 // Close waits for the helpers to end. No loop may follow it.
@@ -75,11 +81,11 @@ func (p *Pool) Close() {
 
 // run needs p.owner. It never waits for a helper that has not joined, so a busy
 // machine slows it no more than it must.
-func (p *Pool) run(blocks int, task Task) {
+func (p *Pool) run(first, blocks int, task Task) {
 	p.task = task
 	for i := range p.shares {
-		p.shares[i].next.Store(int64(blocks * i / len(p.shares)))
-		p.shares[i].end = int64(blocks * (i + 1) / len(p.shares))
+		p.shares[i].next.Store(int64(first + (blocks-first)*i/len(p.shares)))
+		p.shares[i].end = int64(first + (blocks-first)*(i+1)/len(p.shares))
 	}
 	p.loop.Add(1)
 	p.wakeHelpers()

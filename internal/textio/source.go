@@ -14,6 +14,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // A Source is an input with its compression and text encoding taken off.
@@ -160,8 +161,30 @@ func (s *Source) readError(err error) error {
 func (s *Source) Take(p []byte) (int, error) {
 	n := copy(p, s.buffer)
 	s.buffer = s.buffer[n:]
+	n += s.readInParallel(p[n:])
 	more, err := s.read(p[n:])
 	return n + more, err
+}
+
+// readInParallel fills a large p from a plain file. If it cannot, it reads nothing, and leaves the reason to read.
+func (s *Source) readInParallel(p []byte) int {
+	const piece = 1 << 20
+	file, plain := s.r.(*os.File)
+	if !plain || s.size < 0 || len(p) < 4*piece {
+		return 0
+	}
+	offset, err := file.Seek(0, io.SeekCurrent)
+	if err != nil || len(p) != parallel.Total(s.On, parallel.Blocks(len(p), piece), func(block int) int {
+		lo, hi := parallel.Span(len(p), piece, block)
+		n, _ := file.ReadAt(p[lo:hi], offset+int64(lo))
+		return n
+	}) {
+		return 0
+	}
+	if _, err := file.Seek(int64(len(p)), io.SeekCurrent); err != nil {
+		return 0
+	}
+	return len(p)
 }
 
 // fill reads until the buffer has size bytes, or the source ends.
