@@ -46,7 +46,7 @@ _sddkit() {
 	'effres -j' | 'effres --threads') words='' ;;
 	'effres '*)
 		[[ $word == -* ]] || return 0
-		words='--pairs --among --all-edges --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--pairs --among --all-edges --current-map --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'fiedler -k' | 'fiedler --count') words='' ;;
 	'fiedler --clusters') words='' ;;
@@ -76,6 +76,19 @@ _sddkit() {
 	'greedyelim '*)
 		[[ $word == -* ]] || return 0
 		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		;;
+	'grid2lap --neighbours') words='4 8' ;;
+	'grid2lap --average') words='conductances resistances' ;;
+	'grid2lap --shorts') words='' ;;
+	'grid2lap --ground') words='' ;;
+	'grid2lap --fix') words='' ;;
+	'grid2lap --to') words='mtx edges metis dot' ;;
+	'grid2lap --decimal') words='point comma' ;;
+	'grid2lap --seed') words='' ;;
+	'grid2lap -j' | 'grid2lap --threads') words='' ;;
+	'grid2lap '*)
+		[[ $word == -* ]] || return 0
+		words='--resistances --neighbours --average --shorts --ground --fix --to --decimal --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapcat --to') words='mtx npz edges csv metis dot labels stream' ;;
 	'lapcat --level') words='' ;;
@@ -195,4 +208,4 @@ _sddkit() {
 	done
 	return 0
 }
-complete -o default -F _sddkit buildchain coarsen effres fiedler greedyelim lapcat lapgen lapinfo lapplot lstree rpcheb sdd2lap sparsify
+complete -o default -F _sddkit buildchain coarsen effres fiedler greedyelim grid2lap lapcat lapgen lapinfo lapplot lstree rpcheb sdd2lap sparsify

@@ -21,6 +21,8 @@ type Problem struct {
 	Negated bool
 	// Boundary is nil unless some unknowns are shorted or held.
 	Boundary *Boundary
+	// Grid is nil unless the unknowns are the cells of a raster.
+	Grid *Grid
 
 	// Flipped marks the free vertices whose sign was changed. It is nil if none was.
 	Flipped []bool

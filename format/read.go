@@ -111,6 +111,9 @@ func (r *reader) addSection() error {
 	case r.tag == tagBoundary && !started && c.Problem != nil && c.Problem.Boundary == nil:
 		c.Problem.Boundary = &Boundary{Edges: new(Graph)}
 		return r.readSection(boundarySection(c.Problem.Boundary))
+	case r.tag == tagGrid && !started && c.Problem != nil && c.Problem.Grid == nil:
+		c.Problem.Grid = new(Grid)
+		return r.readSection(gridSection(c.Problem.Grid))
 	case r.tag == tagGraph && c.Problem != nil && !settled:
 		return r.addGraph()
 	case step != nil && settled:
@@ -118,7 +121,7 @@ func (r *reader) addSection() error {
 		return r.readSection(step.section())
 	case settled && slices.Contains([]string{tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
 		return r.addToLevel()
-	case step != nil || slices.Contains([]string{tagProblem, tagBoundary, tagGraph, tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
+	case step != nil || slices.Contains([]string{tagProblem, tagBoundary, tagGrid, tagGraph, tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
 		return corruptf("a %s section is out of place", r.tag)
 	case mayPassOn(r.tag):
 		return r.readSection(newSection(r.tag))

@@ -11,6 +11,11 @@ import (
 
 func (p *Problem) check(g *Graph, crossed bool) error {
 	free := g.Free()
+	if p.Grid != nil {
+		if err := p.Grid.check(p.Numbers); err != nil {
+			return err
+		}
+	}
 	switch {
 	case p.Boundary == nil && p.Unknowns != free:
 		return errors.New("its unknowns are not the graph's free vertices")

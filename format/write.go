@@ -94,6 +94,9 @@ func (w *Writer) Append(c *Chain) error {
 		if c.Problem.Boundary != nil {
 			w.writeSection(boundarySection(c.Problem.Boundary))
 		}
+		if c.Problem.Grid != nil {
+			w.writeSection(gridSection(c.Problem.Grid))
+		}
 		w.writeGraph(c.Levels[0].Graph)
 	}
 	for w.writeNotes(c); w.levels < len(c.Levels); w.writeNotes(c) {

@@ -2,14 +2,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/spectral"
 )
@@ -28,9 +27,17 @@ Where elimination makes little fill, as in roads, grids of moderate size and nea
 			`Elsewhere k vertices or k pairs cost at most k solves, as a block, and a few more only where wild weights make their superposition lose too many digits. ` +
 			`--all-edges then takes about 4 ln(200m)/eps² solves of random currents, which put all m edges within eps for 99 seeds in 100.
 
+--current-map sends one ampere between each connected pair in turn, and adds up the larger of what enters and what leaves each vertex. ` +
+			`Alone it takes every two vertices, which gives current-flow betweenness, with each pair's own ends counted. ` +
+			`k vertices cost k solves, and each pair's currents are right to 1e-4 amperes at worst. Potentials beyond 256 MB go to a file in TMPDIR, at 8 bytes an edge each.
+
+On a grid from grid2lap, --among takes a raster of ids above 0, or lines "id x y", and the map is a raster. Cells that share an id are one point. ` +
+			`As in Circuitscape, they are shorted only for that point's own pairs, each of which then costs a solve. ` +
+			`To short them throughout, and keep to k solves, give the raster to grid2lap --shorts too.
+
 With a chain from buildchain, the value of one of --pairs never depends on the other pairs, so the list can be cut into pieces.
 
---stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s. ` +
+--stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s, and with a map current_error. ` +
 			`For --all-edges it also has weighted_sum, of weight times resistance, which in theory is the number of vertices less the number of components.`,
 		Examples: []cli.Example{
 			{Does: "Find the resistance between two vertices:", Line: "echo 1 1000 | effres A.mtx --pairs -"},
@@ -38,12 +45,14 @@ With a chain from buildchain, the value of one of --pairs never depends on the o
 			{Does: "List the edges that matter most:", Line: "effres A.mtx --all-edges --eps 0.1 | sort -k3gr | sed -n 1,4p"},
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "some value is not within --eps"}},
-		SeeAlso: []string{"rpcheb", "greedyelim", "sparsify"},
+		SeeAlso: []string{"grid2lap", "rpcheb", "greedyelim", "sparsify"},
+		Outputs: []string{"current-map"},
 		Groups:  []cli.Group{load.Flags()},
 		Flags: []ucli.Flag{
 			&ucli.StringFlag{Name: "pairs", Usage: "answer for the two vertices on each line of `FILE`"},
-			&ucli.StringFlag{Name: "among", Usage: "answer for every two of the vertices in `FILE`, one a line"},
+			&ucli.StringFlag{Name: "among", Usage: "answer for every two of the vertices in `FILE`, one a line, or of a grid's points"},
 			&ucli.BoolFlag{Name: "all-edges", Usage: "answer for the ends of every edge"},
+			&ucli.StringFlag{Name: "current-map", Usage: "write the current through each vertex, summed over the pairs, to `FILE`"},
 			&ucli.Float64Flag{Name: "eps", Usage: "allow each value a relative error of `E`", DefaultText: "1e-8, or 0.3 with --all-edges"},
 			load.LevelFlag(),
 		},
@@ -69,32 +78,29 @@ func run(c *cli.Context) error {
 	started = time.Now()
 	c.Progress("eliminating")
 	net := &spectral.Network{On: c.Host, Chain: chain, Eps: eps, Seed: c.Seed(), OnProgress: func(done, total int) { c.Meter("solving", done, total) }}
-	answer := answerPairs
-	if c.Bool("all-edges") {
-		answer = answerEdges
-	}
-	pairs, names, err := answer(c, net)
+	write, err := answer(c, net)
 	if err != nil {
 		return err
 	}
-	c.Verbose("%d pairs by %s, with %d solves", len(pairs), net.Method, net.Solves)
+	c.Verbose("by %s, with %d solves", net.Method, net.Solves)
 	c.Stat("solve_s", time.Since(started).Seconds())
-	c.Stat("pairs", len(pairs))
 	c.Stat("method", net.Method)
 	c.Stat("solves", net.Solves)
 	c.Stat("error_bound", net.ErrorBound)
-	if err := load.WritePairs(c, names, pairs); err != nil {
+	if err := write(); err != nil {
 		return err
+	} else if !(net.CurrentError <= spectral.CurrentTolerance) {
+		return cli.Inaccuratef("a pair's currents may be off by %.2g of its ampere, as the weights range too widely; make shorts of the heaviest edges", net.CurrentError)
 	}
 	return c.JudgeError(net.ErrorBound, eps, "raise --eps")
 }
 
 func checkFlags(c *cli.Context) (eps float64, err error) {
-	if err := c.Exclusive("pairs", "among", "all-edges"); err != nil {
+	if err := cmp.Or(c.Exclusive("pairs", "among", "all-edges"), c.Exclusive("all-edges", "current-map")); err != nil {
 		return 0, err
 	}
 	switch eps = c.Float64("eps"); {
-	case !c.IsSet("pairs") && !c.IsSet("among") && !c.Bool("all-edges"):
+	case !c.IsSet("pairs") && !c.IsSet("among") && !c.IsSet("current-map") && !c.Bool("all-edges"):
 		return 0, cli.Usagef("say between which vertices: --pairs FILE, --among FILE or --all-edges")
 	case !c.IsSet("eps") && c.Bool("all-edges"):
 		return projectedEps, nil
@@ -104,27 +110,4 @@ func checkFlags(c *cli.Context) (eps float64, err error) {
 		return eps, nil
 	}
 	return 0, cli.Usagef("--eps must be above 0 and below 1, not %v", eps)
-}
-
-func answerEdges(c *cli.Context, net *spectral.Network) ([]graph.Edge, *labels.Names, error) {
-	pairs, err := net.Edges()
-	c.Stat("weighted_sum", net.FosterSum(pairs))
-	return pairs, labels.OfLevel(net.Chain, 0), err
-}
-
-func answerPairs(c *cli.Context, net *spectral.Network) ([]graph.Edge, *labels.Names, error) {
-	names := labels.OfUnknowns(net.Chain.Problem)
-	if net.Chain.Levels[0].Graph.Ground {
-		names.AcceptGround()
-	}
-	read, flag := load.Pairs, "pairs"
-	if c.IsSet("among") {
-		read, flag = load.Among, "among"
-	}
-	asked, err := read(c, c.String(flag), names)
-	if err != nil {
-		return nil, nil, err
-	}
-	pairs, err := net.Between(asked, flag == "pairs" && net.Chain.Plan != nil)
-	return pairs, names, err
 }

@@ -16,6 +16,8 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 	k, err := chooseLevel(c, chain)
 	if err != nil {
 		return nil, err
+	} else if isMap(c, chain, k) {
+		return mapFigure(c, chain)
 	}
 	level := chain.Levels[k]
 	d := &plot.Drawing{Graph: level.Graph, Name: labels.OfLevel(chain, k).Name}
@@ -60,7 +62,9 @@ func chooseLevel(c *cli.Context, chain *format.Chain) (int, error) {
 }
 
 func findPlaces(c *cli.Context, chain *format.Chain) (plot.Places, error) {
-	if !c.IsSet("coordinates") {
+	if !c.IsSet("coordinates") && chain.Problem.Grid != nil {
+		return cellPlaces(chain), nil
+	} else if !c.IsSet("coordinates") {
 		c.Progress("laying out")
 		return plot.Layout(c.Host, chain.Levels[0].Graph, c.Seed())
 	}
@@ -77,7 +81,7 @@ func findPlaces(c *cli.Context, chain *format.Chain) (plot.Places, error) {
 func readColumns(c *cli.Context, chain *format.Chain, path string, least int) ([][]float64, error) {
 	columns, err := load.Columns(c, chain, path)
 	if err == nil && len(columns) < least {
-		return nil, fmt.Errorf("%s: has no column %d of values, only %d", cli.DisplayName(path), least, len(columns))
+		return nil, errNoColumn(path, least, len(columns))
 	}
 	return columns, err
 }

@@ -30,6 +30,9 @@ Without --coordinates each component is laid out by its two lowest eigenvectors,
 			`The files of --coordinates and --vector are read like a right-hand side: a row for each unknown, which starts with its label if the graph has labels. ` +
 			`Up to 120 vertices are labelled. Above 40,000 vertices and edges, an SVG file holds the lines as one embedded image.
 
+A grid from grid2lap is drawn as a map, of --vector or else of its conductances. The colours are logarithmic where no value is negative and the largest is over 20 times the median. ` +
+			`Its trees and later levels are drawn in its own coordinates.
+
 With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.`,
 		Examples: []cli.Example{
 			{Does: "Draw a low-stretch tree:", Line: "lapgen grid2 2500 --coordinates xy.txt | lstree | lapplot --coordinates xy.txt -o tree.png"},
@@ -37,7 +40,7 @@ With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.
 			{Does: "Show how that solution converged:", Line: "lapplot --history run.json -o history.svg"},
 			{Does: "Show how a chain shrinks:", Line: "buildchain A.mtx | lapplot --chain -o levels.svg"},
 		},
-		SeeAlso: []string{"lapinfo", "lapgen", "fiedler"},
+		SeeAlso: []string{"lapinfo", "lapgen", "fiedler", "grid2lap"},
 		Groups:  []cli.Group{load.Flags()},
 		Flags: []ucli.Flag{
 			&ucli.StringFlag{Name: "coordinates", Usage: "read each unknown's x and y from `FILE`"},

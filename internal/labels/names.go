@@ -25,6 +25,8 @@ type Names struct {
 	numbers []int64
 	labels  []string
 	first   int64
+	// grid, unless nil, has the cells that numbers count.
+	grid *format.Grid
 	// thing is each free vertex's, or nil if the vertices are all the things in order.
 	thing []int32
 	// twin, if not nil, is for each of the first things the one that stands for it, or -1.
@@ -45,13 +47,21 @@ func Numbered(n int) *Names { return &Names{count: n, first: 1} }
 
 // OfUnknowns returns the names of p's unknowns. Name and Append take the next index for the ground.
 func OfUnknowns(p *format.Problem) *Names {
-	n := &Names{count: p.Unknowns, first: int64(textio.OneIf(!p.FromZero))}
+	n := &Names{count: p.Unknowns, grid: p.Grid, first: int64(textio.OneIf(!p.FromZero))}
 	if len(p.Numbers) > 0 {
 		n.numbers = p.Numbers
 	} else if len(p.Labels) > 0 {
 		n.labels = p.Labels
 	}
 	return n
+}
+
+// Grid returns nil, unless the names are those of a raster's unknowns, which are their cells' numbers.
+func (n *Names) Grid() *format.Grid {
+	if n.thing != nil || n.numbers == nil {
+		return nil
+	}
+	return n.grid
 }
 
 // AcceptGround makes Find know the ground.

@@ -49,13 +49,16 @@ func NewLoads(c *cli.Context, chain *format.Chain, b *vecio.Vectors) (_ *Loads, 
 	} else {
 		name, l.form = b.Name(), b.Form
 	}
-	if l.form, err = vectorForm(c, l.form); err != nil {
-		return nil, err
-	}
 	if !c.Bool("apply") {
 		columns = repeatColumn(columns, linsys.FixedColumns(p))
 	}
+	if l.form, err = formOver(c, p, l.form, len(columns)); err != nil {
+		return nil, err
+	}
 	if c.IsSet("currents") {
+		if _, err := mapForm(p, c.String("currents"), len(columns)); err != nil {
+			return nil, err
+		}
 		l.keepCircuit(chain, columns)
 	}
 	if c.IsSet("x0") {
@@ -116,6 +119,9 @@ func (l *Loads) Write(x [][]float64) error {
 	currents := make([][]float64, len(x))
 	for j := range x {
 		currents[j] = l.circuit.Currents(l.c.Host, x[j], l.given[j])
+	}
+	if path := l.c.String("currents"); asksForRaster(l.problem, path) {
+		return WriteMap(l.c, l.problem, path, l.circuit.Throughput(currents[0]))
 	}
 	return writeCurrents(l.c, l.names, l.circuit.Edges, currents)
 }

@@ -43,20 +43,26 @@ func checkStreamFlags(c *cli.Context, was format.Reading, name string) error {
 	return nil
 }
 
+// checkGroundFlag refuses a --ground that is not a stream's own.
+func checkGroundFlag(c *cli.Context, p *format.Problem, name string) error {
+	if !c.IsSet("ground") {
+		return nil
+	} else if p.Reading.Ground == 0 {
+		return contradiction(name, "ground", "without it")
+	}
+	ground, err := readGround(c, labels.OfUnknowns(p), c.Bool("resistances"))
+	if err == nil && ground.Digest() != p.Reading.Ground {
+		return contradiction(name, "ground", "with other edges to the ground")
+	}
+	return err
+}
+
 // checkBoundaryFlags refuses a --ground or a set to --fix that is not a stream's own. If newValues
 // allows, it gives p the values of --fix.
 func checkBoundaryFlags(c *cli.Context, p *format.Problem, name string, newValues bool) error {
 	names := labels.OfUnknowns(p)
-	if c.IsSet("ground") {
-		if p.Reading.Ground == 0 {
-			return contradiction(name, "ground", "without it")
-		}
-		ground, err := readGround(c, names, c.Bool("resistances"))
-		if err != nil {
-			return err
-		} else if ground.Digest() != p.Reading.Ground {
-			return contradiction(name, "ground", "with other edges to the ground")
-		}
+	if err := checkGroundFlag(c, p, name); err != nil {
+		return err
 	}
 	if !c.IsSet("fix") {
 		return nil

@@ -47,6 +47,12 @@ func loadWith(c *cli.Context, path string, read StreamReader, newValues bool) (*
 	if listing != nil {
 		return reduceSystem(c, listing.System(readingOptions(c)), cli.DisplayName(path))
 	}
+	if newValues && needsFixing(c, chain.Problem) {
+		if err := checkGroundFlag(c, chain.Problem, cli.DisplayName(path)); err != nil {
+			return nil, err
+		}
+		return fixGrid(c, chain, cli.DisplayName(path))
+	}
 	return chain, checkBoundaryFlags(c, chain.Problem, cli.DisplayName(path), newValues)
 }
 

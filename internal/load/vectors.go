@@ -29,9 +29,20 @@ func vectorForm(c *cli.Context, fallback string) (string, error) {
 	return form, nil
 }
 
+// formOver is vectorForm for so many columns over p's unknowns. On a grid, one is a raster sooner than text.
+func formOver(c *cli.Context, p *format.Problem, fallback string, columns int) (string, error) {
+	form, err := mapForm(p, c.String("output"), columns)
+	if err != nil {
+		return "", err
+	} else if fallback == "txt" || fallback == vecio.FormRaster || asksForRaster(p, c.String("output")) {
+		fallback = form
+	}
+	return vectorForm(c, fallback)
+}
+
 // WriteVectors writes columns over p's unknowns to the main output.
 func WriteVectors(c *cli.Context, p *format.Problem, columns [][]float64) error {
-	form, err := vectorForm(c, "txt")
+	form, err := formOver(c, p, "txt", len(columns))
 	if err != nil {
 		return err
 	}
@@ -80,10 +91,14 @@ func WriteRows(c *cli.Context, p *format.Problem, unknowns []int32, columns [][]
 	if c.OutputFormat("", "npy", "mtx") != "" {
 		return WriteVectors(c, p, columns)
 	}
-	names, some := labels.OfUnknowns(p), &format.Problem{Unknowns: len(unknowns)}
+	names, some := labels.OfUnknowns(p), &format.Problem{Unknowns: len(unknowns), Grid: p.Grid}
 	picked := make([][]float64, len(columns))
 	for _, u := range unknowns {
-		some.Labels = append(some.Labels, names.Name(int(u)))
+		if p.Grid != nil {
+			some.Numbers = append(some.Numbers, p.Numbers[u])
+		} else {
+			some.Labels = append(some.Labels, names.Name(int(u)))
+		}
 		for j, column := range columns {
 			picked[j] = append(picked[j], column[u])
 		}

@@ -15,18 +15,24 @@ import (
 var ramp = []color.NRGBA{{35, 20, 100, 255}, {40, 95, 170, 255}, {30, 165, 150, 255}, {150, 200, 70, 255}, {250, 205, 30, 255}}
 
 // A colourScale spreads the ramp over a range of values, whose ends it keeps halved against overflow.
-type colourScale struct{ halfLo, halfHi float64 }
+type colourScale struct {
+	halfLo, halfHi float64
+	// logarithmic says that the range is of the values' logarithms.
+	logarithmic bool
+}
 
 func newColourScale(values []float64) *colourScale {
 	if len(values) == 0 {
 		return &colourScale{}
 	}
-	return &colourScale{slices.Min(values) / 2, slices.Max(values) / 2}
+	return &colourScale{halfLo: slices.Min(values) / 2, halfHi: slices.Max(values) / 2}
 }
 
 func (s *colourScale) at(value float64) color.NRGBA {
 	if s.halfHi == s.halfLo {
 		return rampAt(0.5)
+	} else if s.logarithmic {
+		value = math.Log(max(0, value))
 	}
 	return rampAt((value/2 - s.halfLo) / (s.halfHi - s.halfLo))
 }
@@ -54,7 +60,9 @@ func (s *colourScale) drawBar(c draw.Canvas) {
 	label := func(mark int) string {
 		share := float64(mark) / marks
 		half := (1-share)*s.halfLo + share*s.halfHi
-		if math.Abs(half) < (s.halfHi-s.halfLo)/shades/4 {
+		if s.logarithmic {
+			half = math.Exp(2*half) / 2
+		} else if math.Abs(half) < (s.halfHi-s.halfLo)/shades/4 {
 			half = 0
 		}
 		return strconv.FormatFloat(2*half, 'g', digits, 64)

@@ -27,6 +27,8 @@ type Network struct {
 	// Eps is the relative error allowed in each resistance.
 	Eps  float64
 	Seed uint64
+	// Room, unless zero, is how many bytes of potentials Currents may keep in memory.
+	Room int
 	// OnProgress, unless nil, hears how many solves are done.
 	OnProgress func(done, total int)
 
@@ -34,12 +36,16 @@ type Network struct {
 	Method     string
 	Solves     int
 	ErrorBound float64
+	// CurrentError bounds the error of each pair's part in a map of currents, in amperes.
+	CurrentError float64
 
 	// The work is done on scaled, whose weights are Chain's over 2^exponent, and whose first graph is graph.
 	scaled   *format.Chain
 	exponent int
 	graph    *graph.Graph
 	solver   *refine.Workspace
+	// component numbers each vertex's, the ground included, once components has been called.
+	component []int32
 }
 
 var errTooLarge = errors.New("a resistance is too large for float64 (1.8e308); scale the weights up")
@@ -49,6 +55,13 @@ func (net *Network) begin() {
 		net.scaled, net.exponent = rescaled(net.On, net.Chain)
 		net.graph = net.scaled.Levels[0].Graph
 	}
+}
+
+func (net *Network) components() []int32 {
+	if net.component == nil {
+		net.component, _ = graph.Components(net.On, net.graph)
+	}
+	return net.component
 }
 
 // unscale takes a resistance to the user's scale.
@@ -123,7 +136,7 @@ func (net *Network) project(sketch Sketch) ([]float64, error) {
 
 // settleTrivial answers for a vertex with itself and for pairs across components, and returns the others.
 func (net *Network) settleTrivial(pairs []graph.Edge) (open []*graph.Edge) {
-	component, _ := graph.Components(net.On, net.graph)
+	component := net.components()
 	for k := range pairs {
 		switch pair := &pairs[k]; {
 		case pair.U == pair.V:
@@ -155,7 +168,7 @@ func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) error {
 		ends = numberEnds(net.On, pairs, net.graph.N)
 	}
 	for gaining := true; gaining && len(pairs) > 0 && len(ends.vertices) <= len(pairs); {
-		bounds, err := net.solveFromEnds(pairs, ends)
+		bounds, err := net.solveFromEnds(pairs, ends, net.Eps, nil)
 		if err != nil {
 			return err
 		}

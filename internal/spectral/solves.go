@@ -16,44 +16,61 @@ func (net *Network) prepareSolver() (err error) {
 	return err
 }
 
-// drive sends a unit current from U to V of each pair in turn, and gives use the
+// solveAll solves for so many right-hand sides, which fill adds to zeros. It gives use the
 // potentials, the ground's included, with their relative error.
-func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []float64, bound float64)) error {
-	if len(pairs) == 0 {
+func (net *Network) solveAll(count int, eps float64, fill func(k int, b []float64), use func(k int, x []float64, bound float64) error) error {
+	if count == 0 {
 		return nil
 	} else if err := net.prepareSolver(); err != nil {
 		return err
 	}
-	g, p, width := net.graph, net.scaled.Problem, min(blockWidth, len(pairs))
-	x, b := newColumns(net.On, width, g.N), newColumns(net.On, width, g.N)
-	for done := 0; done < len(pairs); done += width {
-		width = min(width, len(pairs)-done)
-		for j, pair := range pairs[done:][:width] {
-			b[j][pair.U], b[j][pair.V] = 1, -1
+	g, p, width := net.graph, net.scaled.Problem, min(widthFor(net.graph), count)
+	x := newColumns(net.On, width, g.N)
+	for done := 0; done < count; done += width {
+		width = min(width, count-done)
+		for j, b := range x[:width] {
+			clear(b)
+			fill(done+j, b)
+			clear(b[g.Free():])
 		}
-		reports, err := net.solver.Solve(context.Background(), freeParts(x[:width], g), freeParts(b[:width], g), goalFor(p, eps))
+		free := freeParts(x[:width], g)
+		reports, err := net.solver.Solve(context.Background(), free, free, goalFor(p, eps))
+		for j := 0; j < width && err == nil; j++ {
+			err = use(done+j, x[j], errorOf(p, reports[j]))
+		}
 		if err != nil {
 			return err
 		}
-		for j, pair := range pairs[done:][:width] {
-			b[j][pair.U], b[j][pair.V] = 0, 0
-			use(done+j, x[j], errorOf(p, reports[j]))
-		}
 		if net.Solves += width; net.OnProgress != nil {
-			net.OnProgress(done+width, len(pairs))
+			net.OnProgress(done+width, count)
 		}
 	}
 	return nil
+}
+
+// widthFor returns how many columns to solve at once. A block that is far beyond the caches costs much memory, and saves little time.
+func widthFor(g *graph.Graph) int {
+	const mostVertices = 1 << 19
+	if g.N > mostVertices {
+		return 1
+	}
+	return blockWidth
+}
+
+// drive is solveAll for a unit current from U to V of each pair.
+func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []float64, bound float64) error) error {
+	return net.solveAll(len(pairs), eps, func(k int, b []float64) { b[pairs[k].U], b[pairs[k].V] = 1, -1 }, use)
 }
 
 // solveEach takes a solve for each pair. Twice the drop less the energy falls short of
 // the resistance by just the energy of x's error, so half the digits suffice.
 func (net *Network) solveEach(pairs []*graph.Edge) error {
 	const margin, rounding = 30, 0x1p-48
-	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) {
+	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) error {
 		pair := pairs[k]
 		pair.W = 2*(x[pair.U]-x[pair.V]) - energy(net.On, net.graph, net.scaled.Problem.Shortfall, x)
 		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
+		return nil
 	})
 }
 
@@ -75,8 +92,9 @@ func energy(on *host.Host, g *graph.Graph, deficit, x []float64) float64 {
 }
 
 // solveFromEnds drives a current from each end to one that is a hub for its component, and
-// finds the pairs by superposition. It returns each pair's relative error.
-func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends) (bounds []float64, err error) {
+// finds the pairs by superposition. It returns each pair's relative error. keep, unless nil, gets
+// each spoke's potentials, and their error in the energy norm.
+func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends, eps float64, keep func(spoke *graph.Edge, x []float64, slack float64) error) (bounds []float64, err error) {
 	// Ends may be this much farther from the hub than from each other, in square roots.
 	const reach = 50
 	touching := make([][]*graph.Edge, len(ends.vertices))
@@ -86,12 +104,16 @@ func (net *Network) solveFromEnds(pairs []*graph.Edge, ends *ends) (bounds []flo
 	}
 	drives := net.spokes(pairs, ends)
 	slack := make([]float64, len(ends.vertices))
-	err = net.drive(drives, net.Eps/(2*reach), func(k int, x []float64, bound float64) {
+	err = net.drive(drives, eps/(2*reach), func(k int, x []float64, bound float64) error {
 		u, hub := drives[k].U, drives[k].V
 		slack[ends.index(u)] = bound * math.Sqrt(x[u]-x[hub])
 		for _, pair := range touching[ends.index(u)] {
 			pair.W += x[u] - x[pair.U^pair.V^u]
 		}
+		if keep == nil {
+			return nil
+		}
+		return keep(drives[k], x, slack[ends.index(u)])
 	})
 	bounds = make([]float64, len(pairs))
 	for k, pair := range pairs {

@@ -18,7 +18,7 @@ import (
 
 // ReadFixed reads lines "label value...", and returns a format.Boundary's Fixed and Values.
 func ReadFixed(s *textio.Source, names *labels.Names, o *coo.Options) (fixed []int32, values [][]float64, err error) {
-	t, err := openList(s, names, o)
+	t, err := openList(s, names, o.Decimal, false)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -35,8 +35,11 @@ func ReadFixed(s *textio.Source, names *labels.Names, o *coo.Options) (fixed []i
 	if err != nil {
 		return nil, nil, err
 	}
+	if len(fixed) == 0 {
+		return nil, nil, s.Errorf(0, "it fixes no cell of the landscape; give a value where the landscape has data")
+	}
 	slices.Sort(fixed)
-	if values, err = s.MakeColumns(t.Line, len(fixed), len(t.Values)); err == nil {
+	if values, err = s.MakeColumns(t.line, len(fixed), t.width); err == nil {
 		for i, u := range fixed {
 			textio.ScatterRows(values, i, rows[u])
 		}
@@ -52,13 +55,12 @@ type Ground struct {
 
 // ReadGround reads lines "label weight". With o.Resistances the weights are lengths, and zero is a short.
 func ReadGround(s *textio.Source, names *labels.Names, o *coo.Options) (*Ground, error) {
-	t, err := openList(s, names, o)
+	t, err := openList(s, names, o.Decimal, o.Resistances)
 	if err != nil {
 		return nil, err
-	} else if len(t.Values) != 1 {
-		return nil, s.Errorf(t.Line, `the line has %d values, where --ground takes "label weight"`, len(t.Values))
+	} else if t.width != 1 {
+		return nil, s.Errorf(t.line, `the line has %d values, where --ground takes "label weight"`, t.width)
 	}
-	t.Infinite = o.Resistances
 	g := &Ground{conductance: memory.Make[float64](s.On, names.Len())}
 	err = t.each(func(u int32, values []float64) error {
 		switch w := values[0]; {

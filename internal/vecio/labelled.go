@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
@@ -67,11 +66,11 @@ func (t *labelledTable) appendRow(s *textio.Splitter, rows []float64, line []byt
 }
 
 func (v *Vectors) readLabelled(names *labels.Names) ([][]float64, error) {
-	t, err := openTable(v.source, v.head, names, v.options.Decimal)
+	t, err := openList(v.source, names, v.options.Decimal, false)
 	if err != nil {
 		return nil, err
 	}
-	columns, err := v.source.MakeColumns(t.Line, names.Len(), len(t.Values))
+	columns, err := v.source.MakeColumns(t.line, names.Len(), t.width)
 	if err != nil {
 		return nil, err
 	}
@@ -88,10 +87,28 @@ func (v *Vectors) readLabelled(names *labels.Names) ([][]float64, error) {
 	})
 }
 
-func openList(s *textio.Source, names *labels.Names, o *coo.Options) (*labelledTable, error) {
+// A list gives values for some of the unknowns.
+type list struct {
+	// width is how many each has, and line is the first one's.
+	width, line int
+	// each calls visit for every item in order. Its error is given the item's place.
+	each func(visit func(u int32, values []float64) error) error
+}
+
+// openList starts to read lines "label value...", or on a grid a raster or lines "value... x y".
+// infinite allows that value.
+func openList(s *textio.Source, names *labels.Names, decimal string, infinite bool) (*list, error) {
+	if l, err := openCells(s, names, decimal, infinite); l != nil || err != nil {
+		return onlyUnknowns(s, l), err
+	}
 	h, err := s.Head()
 	if err != nil {
 		return nil, err
 	}
-	return openTable(s, h, names, o.Decimal)
+	t, err := openTable(s, h, names, decimal)
+	if err != nil {
+		return nil, err
+	}
+	t.Infinite = infinite
+	return &list{len(t.Values), t.Line, t.each}, nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/matio/mtx"
 	"github.com/sddkit/sddkit/internal/matio/npy"
+	"github.com/sddkit/sddkit/internal/matio/raster"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -31,7 +32,7 @@ func Form(path, fallback string) string {
 
 // Vectors is a file of vectors. What can be read of it without knowing the unknowns has been.
 type Vectors struct {
-	// Form is "txt", "mtx" or "npy".
+	// Form is "txt", "asc", "mtx" or "npy".
 	Form    string
 	source  *textio.Source
 	options *coo.Options
@@ -53,10 +54,14 @@ func Read(s *textio.Source, o *coo.Options) (v *Vectors, err error) {
 		}
 		return v, s.CheckFinite(v.columns)
 	}
-	if v.head, err = s.Head(); err != nil {
+	if raster.IsTIFF(s) {
+		return nil, raster.ErrTIFF(s)
+	} else if v.head, err = s.Head(); err != nil {
 		return nil, err
 	}
-	if mtx.HasBanner(v.head) {
+	if raster.Detect(v.head) {
+		v.Form = FormRaster
+	} else if mtx.HasBanner(v.head) {
 		v.Form = coo.FromMarket
 		v.market, err = mtx.ReadColumns(s, v.head, o.Decimal)
 	}
@@ -70,7 +75,7 @@ func (v *Vectors) Name() string { return v.source.Name }
 func (v *Vectors) Bind(names *labels.Names) (columns [][]float64, err error) {
 	n := names.Len()
 	switch {
-	case v.Form == formText && names.Labelled():
+	case v.Form == FormRaster, v.Form == formText && names.Labelled():
 		return v.readLabelled(names)
 	case v.Form == formText:
 		return v.readRows(n)

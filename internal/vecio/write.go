@@ -23,7 +23,7 @@ func (v *Vectors) Write(on *host.Host, w io.Writer, form string, columns [][]flo
 }
 
 // Write writes at least one column in a form that VectorForm returns. As text and
-// CSV, each row starts with its name if the names are labels.
+// CSV, each row starts with its name if the names are labels, or on a grid ends with x and y.
 func Write(on *host.Host, w io.Writer, form string, columns [][]float64, names *labels.Names) error {
 	rows, width, separator := len(columns[0]), len(columns), byte('\t')
 	switch form {
@@ -31,12 +31,16 @@ func Write(on *host.Host, w io.Writer, form string, columns [][]float64, names *
 		return npy.Write(on, w, columns, width == 1)
 	case coo.FromMarket:
 		return mtx.WriteColumns(on, w, columns)
+	case FormRaster:
+		return writeRaster(on, w, columns[0], names)
 	case formCSV:
 		separator = ','
 	}
-	labelled := names.Labelled()
+	labelled, placed := names.Labelled(), names.Grid() != nil
 	return textio.WriteSpans(on, w, rows, max(1, 2*parallel.Grain/width), func(dst []byte, i int) []byte {
-		if labelled {
+		if placed {
+			return appendPlace(dst, columns, i, names, separator)
+		} else if labelled {
 			dst = append(names.AppendField(dst, i, separator), separator)
 		}
 		return appendValues(dst, columns, i, separator)

@@ -25,7 +25,7 @@ const (
 )
 
 // RasterRemedy ends the refusal of a raster.
-const RasterRemedy = "list the edges between its cells"
+const RasterRemedy = "make a network of it with grid2lap, which reads what gdal_translate -of AAIGrid writes"
 
 // Options are the reading flags. Each string is empty where the content is to decide.
 type Options struct {

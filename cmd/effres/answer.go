@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/spectral"
+)
+
+// answer finds what the flags ask for, and returns a function that writes it.
+func answer(c *cli.Context, net *spectral.Network) (write func() error, err error) {
+	if c.Bool("all-edges") {
+		pairs, err := net.Edges()
+		c.Stat("pairs", len(pairs))
+		c.Stat("weighted_sum", net.FosterSum(pairs))
+		return func() error { return load.WritePairs(c, labels.OfLevel(net.Chain, 0), pairs) }, err
+	}
+	q, err := readQuestion(c, net.Chain)
+	if err != nil {
+		return nil, err
+	}
+	currents, err := net.Answer(q.Query)
+	if c.Stat("pairs", len(q.Pairs)); q.Map {
+		c.Stat("current_error", net.CurrentError)
+	}
+	return func() error {
+		if err := q.writePairs(c); err != nil || !q.Map {
+			return err
+		}
+		return load.WriteMap(c, net.Chain.Problem, c.String("current-map"), currents)
+	}, err
+}
+
+// A question is a query, and the user's names for its points.
+type question struct {
+	spectral.Query
+	names *labels.Names
+	// own says that the names are the points' own. Otherwise each point is one unknown, and has its name.
+	own bool
+}
+
+func readQuestion(c *cli.Context, chain *format.Chain) (*question, error) {
+	q := &question{names: labels.OfUnknowns(chain.Problem)}
+	q.Map, q.Every, q.Separately = c.IsSet("current-map"), !c.IsSet("pairs"), c.IsSet("pairs") && chain.Plan != nil
+	if chain.Levels[0].Graph.Ground {
+		q.names.AcceptGround()
+	}
+	if c.IsSet("among") {
+		return q, q.readAmong(c, c.String("among"))
+	} else if c.IsSet("pairs") {
+		return q, q.readPairs(c, c.String("pairs"))
+	}
+	for u := range int32(q.names.Len()) {
+		q.Points = append(q.Points, []int32{u})
+	}
+	return q, nil
+}
+
+func (q *question) readPairs(c *cli.Context, path string) error {
+	pairs, err := load.Pairs(c, path, q.names)
+	index := map[int32]int32{}
+	point := func(u int32) int32 {
+		if _, known := index[u]; !known {
+			index[u], q.Points = int32(len(q.Points)), append(q.Points, []int32{u})
+		}
+		return index[u]
+	}
+	for _, pair := range pairs {
+		q.Pairs = append(q.Pairs, graph.Edge{U: point(pair[0]), V: point(pair[1])})
+	}
+	return err
+}
+
+func (q *question) readAmong(c *cli.Context, path string) error {
+	const bytesPerPair = 96
+	points, ids, err := load.Points(c, path, q.names)
+	if err != nil {
+		return err
+	} else if q.Points, q.own = points, ids != nil; q.own {
+		q.names = ids
+	}
+	count := len(points) * (len(points) - 1) / 2
+	if float64(count)*bytesPerPair > float64(memory.Total()) {
+		return fmt.Errorf("%s: its %d pairs would not fit in memory; list fewer vertices, or use --pairs", cli.DisplayName(path), count)
+	}
+	q.Pairs = make([]graph.Edge, 0, count)
+	for u := range int32(len(points)) {
+		for v := u + 1; int(v) < len(points); v++ {
+			q.Pairs = append(q.Pairs, graph.Edge{U: u, V: v})
+		}
+	}
+	return nil
+}
+
+// writePairs consumes the pairs.
+func (q *question) writePairs(c *cli.Context) error {
+	for k := 0; k < len(q.Pairs) && !q.own; k++ {
+		pair := &q.Pairs[k]
+		pair.U, pair.V = q.Points[pair.U][0], q.Points[pair.V][0]
+	}
+	return load.WritePairs(c, q.names, q.Pairs)
+}

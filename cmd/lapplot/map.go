@@ -1,0 +1,69 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/matio/raster"
+	"github.com/sddkit/sddkit/internal/plot"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+// isMap reports whether the picture is of a grid's cells, rather than of a graph's edges.
+func isMap(c *cli.Context, chain *format.Chain, level int) bool {
+	return chain.Problem.Grid != nil && !c.IsSet("coordinates") && !c.IsSet("level") &&
+		(c.IsSet("vector") || level == 0 && (chain.Plan != nil || len(chain.Levels) == 1 && chain.Levels[0].Tree == nil))
+}
+
+func mapFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
+	if !c.IsSet("vector") {
+		figure := plot.Map(chain.Problem, conductances(c, chain))
+		figure.Title = "Mean conductance of each cell's edges, in " + figure.Title
+		return figure, nil
+	}
+	vectors, err := load.Vectors(c, c.String("vector"))
+	if err != nil {
+		return nil, err
+	}
+	columns, err := vectors.Bind(labels.OfUnknowns(chain.Problem))
+	if err != nil {
+		return nil, err
+	} else if len(columns) < c.Int("column") {
+		return nil, errNoColumn(c.String("vector"), c.Int("column"), len(columns))
+	}
+	return plot.Map(chain.Problem, columns[c.Int("column")-1]), nil
+}
+
+func errNoColumn(path string, wanted, count int) error {
+	return fmt.Errorf("%s: has no column %d of values, only %d", cli.DisplayName(path), wanted, count)
+}
+
+// conductances returns the mean weight of each cell's edges to others.
+func conductances(c *cli.Context, chain *format.Chain) []float64 {
+	p := chain.Problem
+	means, counts := make([]float64, p.Unknowns), make([]float64, p.Unknowns)
+	for _, e := range reduce.NewMap(c.Host, p, labels.OfUnknowns(p)).Circuit(chain.Levels[0].Graph).Edges {
+		if e.W > 0 && int(e.V) < p.Unknowns {
+			for _, u := range [2]int32{e.U, e.V} {
+				counts[u]++
+				means[u] += (e.W - means[u]) / counts[u]
+			}
+		}
+	}
+	return means
+}
+
+// cellPlaces puts each of the first graph's free vertices in the middle of one of its cells.
+func cellPlaces(chain *format.Chain) plot.Places {
+	p, free := chain.Problem, chain.Levels[0].Graph.Free()
+	places := plot.Places{make([]float64, free), make([]float64, free)}
+	for u, number := range p.Numbers {
+		if v := reduce.Vertex(p, int32(u)); v >= 0 {
+			places[0][v], places[1][v] = raster.Centre(p.Grid, int(number-1))
+		}
+	}
+	return places
+}

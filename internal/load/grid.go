@@ -1,0 +1,115 @@
+package load
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio/raster"
+	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/vecio"
+)
+
+func readRaster(c *cli.Context, path string) (*raster.Raster, error) {
+	source, err := openSource(c, path)
+	if err != nil {
+		return nil, err
+	}
+	return raster.Read(source, c.String("decimal"))
+}
+
+// Landscape reads the operand and any --shorts into l, and returns its chain, with --ground and --fix.
+func Landscape(c *cli.Context, l raster.Landscape) (_ *format.Chain, err error) {
+	if l.Cells, err = readRaster(c, c.Operand()); err != nil {
+		return nil, err
+	}
+	if c.IsSet("shorts") {
+		if l.Shorts, err = readRaster(c, c.String("shorts")); err != nil {
+			return nil, err
+		} else if err = l.Shorts.LineUp(&l.Cells.Grid); err != nil {
+			return nil, err
+		}
+	}
+	system, err := l.System(c.Host, log{c: c})
+	if err != nil {
+		return nil, err
+	}
+	return reduceSystem(c, system, cli.DisplayName(c.Operand()))
+}
+
+// needsFixing reports whether --fix holds cells of a grid that was stored with none held.
+func needsFixing(c *cli.Context, p *format.Problem) bool {
+	return c.IsSet("fix") && p.Grid != nil && (p.Boundary == nil || len(p.Boundary.Fixed) == 0)
+}
+
+// fixGrid reduces a stored grid anew, with --fix.
+func fixGrid(c *cli.Context, chain *format.Chain, name string) (_ *format.Chain, err error) {
+	p, names := chain.Problem, labels.OfUnknowns(chain.Problem)
+	if len(chain.Levels) > 1 {
+		c.Notice("%s: its levels were built with nothing fixed, and are not used; to keep them, give --fix to grid2lap", name)
+	}
+	system := &reduce.System{Graph: chain.Levels[0].Graph, Problem: &format.Problem{Unknowns: p.Unknowns, Numbers: p.Numbers, Grid: p.Grid, Reading: p.Reading}}
+	if p.Boundary != nil {
+		edges := reduce.NewMap(c.Host, p, names).Circuit(system.Graph).Edges
+		system.Graph, system.Shorts = graph.FromEdges(c.Host, p.Unknowns+1, true, edges), p.Boundary.Shorts
+	}
+	if system.Fixed, system.Values, err = readFixed(c, names); err != nil {
+		return nil, err
+	}
+	return reduceAlone(c, system, name)
+}
+
+// Points reads a grid's points, and returns the unknowns of each, and their ids. In a list of
+// vertices each distinct one is a point, and there are no ids.
+func Points(c *cli.Context, path string, names *labels.Names) (unknowns [][]int32, ids *labels.Names, err error) {
+	source, err := openSource(c, path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if points, err := vecio.ReadPoints(source, names, c.String("decimal")); points != nil || err != nil {
+		named := &format.Problem{Unknowns: len(points)}
+		for _, point := range points {
+			unknowns, named.Labels = append(unknowns, point.Unknowns), append(named.Labels, point.ID)
+		}
+		return unknowns, labels.OfUnknowns(named), err
+	}
+	vertices, err := vecio.ReadVertices(source, names)
+	seen := map[int32]bool{}
+	for i, v := range vertices {
+		if !seen[v] {
+			seen[v], unknowns = true, append(unknowns, vertices[i:i+1])
+		}
+	}
+	if err == nil && len(unknowns) < 2 {
+		err = fmt.Errorf("%s: has only one vertex; --among needs two or more, one a line", cli.DisplayName(path))
+	}
+	return unknowns, nil, err
+}
+
+// asksForRaster reports whether a file's name does. Without a grid, .asc is just text.
+func asksForRaster(p *format.Problem, path string) bool {
+	return p.Grid != nil && cli.Extension(path) == vecio.FormRaster
+}
+
+// mapForm returns the form of so many columns over p's unknowns: what a file's name asks for, or else a raster for one on a grid.
+func mapForm(p *format.Problem, path string, columns int) (string, error) {
+	switch {
+	case p.Grid != nil && columns == 1:
+		return vecio.Form(path, vecio.FormRaster), nil
+	case asksForRaster(p, path):
+		return "", cli.Usagef("%s: a raster holds one vector, and there are %d; end the name in .txt, .csv or .npy", path, columns)
+	}
+	return vecio.Form(path, "txt"), nil
+}
+
+// WriteMap writes columns over p's unknowns to a file, in the form that mapForm gives.
+func WriteMap(c *cli.Context, p *format.Problem, path string, columns ...[]float64) error {
+	form, err := mapForm(p, path, len(columns))
+	if err != nil {
+		return err
+	}
+	return c.WriteFile(path, func(w io.Writer) error { return vecio.Write(c.Host, w, form, columns, labels.OfUnknowns(p)) })
+}
