@@ -93,7 +93,7 @@ func scaled[T Real](factor, x T) T {
 	if factor == 0 {
 		return 0
 	}
-	return T(factor * x)
+	return T(factor * x) //nolint:unconvert // The conversion forbids a fused multiply-add.
 }
 
 // stepThrough returns the distance from one edge's entry to the next: none, if one serves them all.

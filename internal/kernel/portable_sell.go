@@ -77,7 +77,8 @@ func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]
 			x, k, step = at(s.x, v), headerLen, 1
 		}
 		for place := 0; place < uniform; place, k = place+1, k+step {
-			w, own, values := at(weight, place), own, quad[T]{}
+			w, own := at(weight, place), own
+			var values quad[T]
 			if is[Diagonal]() || is[Wide]() {
 				values = *quadAt(x, int(*at(indices, k))*width)
 			} else {
@@ -90,7 +91,8 @@ func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]
 		}
 		place := uniform + lane
 		for end := place + varying*Lanes; place < end; place, k = place+Lanes, k+step {
-			w, own, values := at(weight, place), own, quad[T]{}
+			w, own := at(weight, place), own
+			var values quad[T]
 			if is[Diagonal]() || is[Wide]() {
 				values = *quadAt(x, int(*at(indices, k))*width)
 			} else {

@@ -21,7 +21,7 @@ func (q quad[T]) minus(r quad[T]) quad[T] { return quad[T]{q.a - r.a, q.b - r.b,
 
 // times rounds its products. Otherwise a compiler might fuse them with a sum for one vector, and not for a block.
 func (q quad[T]) times(r quad[T]) quad[T] {
-	return quad[T]{T(q.a * r.a), T(q.b * r.b), T(q.c * r.c), T(q.d * r.d)}
+	return quad[T]{T(q.a * r.a), T(q.b * r.b), T(q.c * r.c), T(q.d * r.d)} //nolint:unconvert // The conversions forbid fused multiply-adds.
 }
 
 func (q quad[T]) widened() quad[float64] {

@@ -23,7 +23,7 @@ func (d *dirty) Allocate(size int, zeroed bool) []byte {
 func isAligned[T any](s []T) bool { return uintptr(unsafe.Pointer(unsafe.SliceData(s)))%64 == 0 }
 
 func TestArraysHaveTheirLengthAndMakeIsZero(t *testing.T) {
-	type triple struct{ a, b, c int32 }
+	type triple [3]int32
 	for _, n := range []int{0, 1, leastLarge/12 - 1, leastLarge/12 + 1, 1 << 20} {
 		from := new(dirty)
 		made, raw := Make[triple](from, n), Raw[triple](from, n)

@@ -137,9 +137,10 @@ func (c *Comm) Lowest(condition bool) int {
 // Agree returns the error of the first rank that has one. Only there does it keep its type.
 func (c *Comm) Agree(err error) error {
 	first := c.Lowest(err != nil)
-	if first == c.Size {
+	switch first {
+	case c.Size:
 		return nil
-	} else if first == c.Rank {
+	case c.Rank:
 		Broadcast(c, first, []byte(err.Error()))
 		return err
 	}

@@ -8,13 +8,13 @@ import "github.com/sddkit/sddkit/format"
 type Fidelity int
 
 const (
-	// Rough: it misses enough that the level gains from a few inner iterations.
+	// Rough misses enough that the level gains from a few inner iterations.
 	Rough Fidelity = iota
-	// Close: it is a random sample, good enough to be used once.
+	// Close is a random sample, good enough to be used once.
 	Close
-	// Isospectral: it keeps the preconditioned spectrum, but is larger.
+	// Isospectral keeps the preconditioned spectrum, but is larger.
 	Isospectral
-	// Exact: it loses nothing, so that a solver can take it once, outside its iteration.
+	// Exact loses nothing, so that a solver can take it once, outside its iteration.
 	Exact
 )
 
