@@ -72,6 +72,7 @@ func run(c *cli.Context) error {
 		if levels.Plan != nil {
 			return nil
 		}
+		stage.WarnOfUnusedTree(c, levels, policy)
 		policy.Seed, policy.OnLevel = c.Seed(), func(int, *format.Graph, format.Step) { showLevels() }
 		return hierarchy.Finish(c.Host, levels, policy)
 	})

@@ -132,6 +132,7 @@ func (j *job) prepare() error {
 	if j.Bool("apply") {
 		options.Outer = "none"
 	}
+	options.NoFallback = j.Bool("no-fallback")
 	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || external.Swapped(c) || j.IsSet("precond") || policy.Method != "auto")
 	if external.Swapped(c) {
 		if j.server, err = external.StartServer(c, levels); err != nil {
@@ -140,6 +141,7 @@ func (j *job) prepare() error {
 		options.Last = j.server.Solve
 	}
 	stage.WarnIfFinished(c, levels)
+	stage.WarnOfUnusedTree(c, levels, policy)
 	stage.ShowLevels(c, levels, 0)
 	system := j.system
 	j.system, j.precond = nil, nil // The solver keeps what it needs.
@@ -159,7 +161,7 @@ func (j *job) fallbackReporter(usersChoice bool) func() {
 		say = j.Notice
 	}
 	return func() {
-		say("these levels converge poorly; going on with a stronger chain, built by sampled elimination")
+		say("these levels converge poorly; going on with a stronger chain (--no-fallback keeps them)")
 		j.Progress("building a stronger chain")
 	}
 }
@@ -203,6 +205,8 @@ func (j *job) finish() error {
 	j.Stat("iterations", worst.Iterations)
 	j.Stat("residual", worst.Residual)
 	j.Stat("error_bound", worst.ErrorBound)
+	j.Stat("fallback", j.solver.FellBack())
+	j.Stat("condition", j.solver.Condition())
 	j.Stat("read_s", j.readTime.Seconds())
 	j.Stat("setup_s", j.setupTime.Seconds())
 	j.Stat("solve_s", j.solveTime.Seconds())

@@ -49,6 +49,7 @@ func flags() []ucli.Flag {
 		&ucli.StringFlag{Name: "x0", Usage: "start from the guess in `FILE`, which has the form of x"},
 		&ucli.BoolFlag{Name: "project", Usage: "accept a b outside the range of a singular matrix, and solve in least squares"},
 		cli.Choice("outer", "run `METHOD` outermost; a paper chain has chebyshev by default, and others cg", "", "cg", "chebyshev"),
+		&ucli.BoolFlag{Name: "no-fallback", Usage: "keep to the chain's own levels, however slowly they converge"},
 		&ucli.StringFlag{Name: "currents", Usage: "write each edge's two ends and its current to `FILE`"},
 		&ucli.StringFlag{Name: "precond", Usage: "use the levels of the chain in `FILE`, built for other weights on the same vertices"},
 		&ucli.BoolFlag{Name: "each", Usage: "answer each line of standard input, a right-hand side, with a line that holds its solution"},
@@ -91,7 +92,7 @@ func run(c *cli.Context) error {
 func checkFlags(c *cli.Context) error {
 	for _, conflict := range [][]string{
 		{"each", "rhs", "x0", "currents"},
-		{"apply", "eps", "tol", "max-iter", "x0", "outer", "currents"},
+		{"apply", "eps", "tol", "max-iter", "x0", "outer", "no-fallback", "currents"},
 		{"via", "precond", "method", "kappa"},
 	} {
 		if err := c.Excludes(conflict[0], conflict[1:]...); err != nil {

@@ -52,6 +52,16 @@ func TestNoGroupSpansAFaintEdge(t *testing.T) {
 	}
 }
 
+func TestFaintHubDoesNotJoinHeavyPairs(t *testing.T) {
+	var edges []graph.Edge
+	for v := int32(1); v < 40; v += 2 {
+		edges = append(edges, graph.Edge{V: v, W: 1e-5}, graph.Edge{V: v + 1, W: 1e-5}, graph.Edge{U: v, V: v + 1, W: 1})
+	}
+	if _, h := Coarsen(on, graph.FromEdges(on, 41, false, edges)); h.N < 20 {
+		t.Errorf("twenty pairs are in %d groups", h.N)
+	}
+}
+
 func TestCliqueIsOneGroup(t *testing.T) {
 	if _, h := Coarsen(on, gen.Clique(on, 100)); h.N != 1 {
 		t.Errorf("%d groups", h.N)

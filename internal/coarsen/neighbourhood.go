@@ -19,7 +19,7 @@ func (b *block[T]) takeNeighbourhood(root int32) {
 	b.linked, b.link[root] = b.linked[:0], 1
 	var within T
 	for _, a := range b.arcs.Row(b.lo + int(root)) {
-		if i, ok := b.single(a.To); ok && b.attracts(a.W) {
+		if i, ok := b.single(a.To); ok && b.isFirm(root, i, a.W, 16) {
 			b.linked, b.link[i] = append(b.linked, i), sign(a.W)
 			within += abs(a.W)
 		}
@@ -79,7 +79,7 @@ func (b *block[T]) takeBall(root int32) {
 			j, single := b.single(a.To)
 			if uint(j) < uint(len(b.leader)) && b.leader[j] == root {
 				inside += abs(a.W)
-			} else if single && b.members[j].expanding && b.link[j] == 0 && b.isFirm(i, j, a.W) {
+			} else if single && b.members[j].expanding && b.link[j] == 0 && b.isFirm(i, j, a.W, 4) {
 				b.linked, b.link[j] = append(b.linked, j), sign(a.W)*b.link[i]
 			}
 		}
@@ -92,9 +92,9 @@ func (b *block[T]) takeBall(root int32) {
 	}
 }
 
-// isFirm reports whether an edge is not much lighter than the average at either end.
-func (b *block[T]) isFirm(i, j int32, w T) bool {
-	return b.attracts(w) && 4*abs(w) >= max(b.average(i), b.average(j))
+// isFirm reports whether an edge is at most some times lighter than the average at either end.
+func (b *block[T]) isFirm(i, j int32, w, times T) bool {
+	return b.attracts(w) && times*abs(w) >= max(b.average(i), b.average(j))
 }
 
 func (b *block[T]) average(i int32) T { return b.members[i].volume / T(b.arcs.Degree(b.lo+int(i))) }

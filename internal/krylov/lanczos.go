@@ -12,21 +12,43 @@ import (
 func Spectrum[T kernel.Real](space Space[T], system System[T], r kernel.Vectors[T], steps int) (lo, hi float64) {
 	s := search[T]{Form: system, space: space}
 	p, q := space.Fit(new(kernel.Store[T]), 1), space.Fit(new(kernel.Store[T]), 1)
-	var diagonal, offDiagonal []float64
-	for first, before := 0.0, math.Inf(1); len(diagonal) < steps; {
+	var matrix Lanczos
+	for first := 0.0; len(matrix.diagonal) < steps; {
 		s.step(p, q, r, ones)
 		alpha, beta := s.alpha[0], max(0, s.beta[0])
 		if first = max(first, s.pr[0]); !(alpha > 0 && s.pr[0] > first*Resolution[T]()*Resolution[T]()) {
 			break
 		}
-		diagonal, offDiagonal = append(diagonal, 1/alpha+beta/before), append(offDiagonal, math.Sqrt(beta)/before)
+		matrix.add(alpha, beta)
 		space.Axpby(r, ones, r, kernel.Same(-alpha), q)
-		before = alpha
 	}
-	if len(diagonal) == 0 {
+	return matrix.Extremes()
+}
+
+// A Lanczos is the tridiagonal matrix that the steps of conjugate gradients imply (Saad, Iterative Methods, 6.7.3).
+type Lanczos struct {
+	diagonal, offDiagonal []float64
+	alpha                 float64
+}
+
+// add takes a step's length, and the multiple of the direction before that is in its own.
+func (l *Lanczos) add(alpha, beta float64) {
+	entry := 1 / alpha
+	if len(l.diagonal) > 0 {
+		entry, l.offDiagonal = entry+beta/l.alpha, append(l.offDiagonal, math.Sqrt(beta)/l.alpha)
+	}
+	l.diagonal, l.alpha = append(l.diagonal, entry), alpha
+}
+
+// Steps returns the matrix's order.
+func (l *Lanczos) Steps() int { return len(l.diagonal) }
+
+// Extremes returns its least and greatest eigenvalues, which are 1 if it is empty.
+func (l *Lanczos) Extremes() (lo, hi float64) {
+	if len(l.diagonal) == 0 {
 		return 1, 1
 	}
-	return Extremes(diagonal, offDiagonal[1:])
+	return Extremes(l.diagonal, l.offDiagonal)
 }
 
 // Extremes returns the least and the greatest eigenvalue of a symmetric tridiagonal matrix.

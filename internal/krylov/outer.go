@@ -72,7 +72,7 @@ func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T
 	}
 	for j, squares := range c.space.Advance(x, steps, move, r, c.alpha, q) {
 		if c.moving[j] != 0 && c.isOver(j, squares) {
-			c.moving[j] = 0
+			c.moving[j], c.runs[j].Lanczos = 0, nil
 		}
 	}
 }
@@ -81,6 +81,9 @@ func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T
 func (c *OuterCG[T]) isOver(j int, squares float64) bool {
 	run := &c.progress[j]
 	if run.curvature = c.pq[j]; c.alpha[j] != 0 && squares < math.MaxFloat64 {
+		if run.Lanczos != nil {
+			run.Lanczos.add(c.alpha[j], max(0, c.beta[j]))
+		}
 		return run.record(math.Sqrt(squares)*c.gauge[j]/run.scale, c.alpha[j]*c.pr[j])
 	}
 	if run.curvature, run.Outcome = 0, Broken; c.pq[j] < 0 {

@@ -31,6 +31,8 @@ type Run struct {
 	Budget float64
 	// OnIteration hears of each iteration, and ends the call by returning false.
 	OnIteration func(iteration int, residual float64) bool
+	// Lanczos, if not nil, is given the steps of conjugate gradients in the next call, which then lets go of it.
+	Lanczos *Lanczos
 
 	Iterations int
 	Outcome    Outcome

@@ -43,6 +43,12 @@ func (w *Workspace) Work() (entries int64) {
 	return entries
 }
 
+// FellBack reports whether any solve has left the chain's own levels.
+func (w *Workspace) FellBack() bool { return w.of(w.current()).FellBack() }
+
+// Condition estimates the system's condition number under those levels, or is NaN.
+func (w *Workspace) Condition() float64 { return w.of(w.current()).Condition() }
+
 // Answer consumes a request, and returns its vectors over the user's unknowns. They may be in the memory of the request's.
 // The accuracy says whether a report is good enough. The preconditioner has no reports.
 func (w *Workspace) Answer(ctx context.Context, r *Request) (x [][]float64, reports []refine.Report, err error) {

@@ -62,7 +62,9 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	matrix.Deficit = own.deficit
 	system := certify.NewSystem(on, own.graph, weights, null, own.deficit, checksFor(on, own, weights, o.Prove))
 	tiers := []*tier{newTier(own.Preconditioner, requestedBudget)}
-	if !o.NoFallback {
+	if o.NoFallback && levels.Method == "auto" {
+		tiers[0].budget = strongestBudget
+	} else if !o.NoFallback {
 		tiers[0].budget = budgetOf(own.Preconditioner, levels.Method, how)
 		tiers = append(tiers, fallbacks(system, matrix, own.Preconditioner, how, o.OnFallback)...)
 	}

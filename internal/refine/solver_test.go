@@ -323,8 +323,9 @@ func TestPoorChainGivesWayToAStrongerOne(t *testing.T) {
 	g := c.Levels[0].Graph
 	sparsifyToTree(c)
 	fallbacks := 0
-	_, report := solveOne(t, solverOf(t, c, Options{OnFallback: func() { fallbacks++ }}), gen.Load(on, g, 1), Goal{Tol: 1e-8})
-	if fallbacks != 1 || !report.Met || report.Iterations > 120 {
+	s := solverOf(t, c, Options{OnFallback: func() { fallbacks++ }})
+	_, report := solveOne(t, s, gen.Load(on, g, 1), Goal{Tol: 1e-8})
+	if fallbacks != 1 || !s.FellBack() || !report.Met || report.Iterations > 120 {
 		t.Errorf("%d fallbacks, report %+v", fallbacks, report)
 	}
 }
@@ -336,6 +337,22 @@ func TestPoorChainIsKeptOnRequest(t *testing.T) {
 	s := solverOf(t, c, Options{NoFallback: true, OnFallback: func() { t.Error("it changed chains") }})
 	if _, report := solveOne(t, s, b, Goal{Tol: 1e-8}); !report.Met || report.Iterations < 200 {
 		t.Errorf("%+v", report)
+	}
+}
+
+// The eigenvalues of one tree against another on the same edges are the ratios of their weights.
+func TestConditionIsThatOfTheGivenLevels(t *testing.T) {
+	g := gen.Path(on, 301)
+	weight := make([]float64, g.Edges())
+	for k := range weight {
+		weight[k] = float64(1 + k%50)
+	}
+	c := reduced(t, g)
+	c.Append(&format.Sparsification{}, graph.Reweighted(on, g, weight))
+	s := solverOf(t, c, Options{})
+	solveOne(t, s, gen.Load(on, g, 1), Goal{Tol: 1e-8})
+	if got := s.Condition(); math.Abs(got/50-1) > 0.02 || s.FellBack() {
+		t.Errorf("the condition is %g, and fallback %v", got, s.FellBack())
 	}
 }
 

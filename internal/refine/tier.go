@@ -2,6 +2,7 @@ package refine
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/certify"
@@ -24,13 +25,12 @@ type tier struct {
 
 // Budgets are what the next tier costs to build and to run, in iterations of this one, or else how long its user will wait.
 const (
-	outsideBudget    = 150
-	smootherBudget   = 120
-	autoBudget       = 80
-	measuredBudget   = 200
-	sparsifierBudget = 400
-	requestedBudget  = 100000
-	strongestBudget  = 5000
+	smootherBudget  = 120
+	autoBudget      = 80
+	measuredBudget  = 200
+	swappedBudget   = 400
+	requestedBudget = 100000
+	strongestBudget = 5000
 )
 
 func newTier(made *precond.Preconditioner, budget float64) *tier {
@@ -40,13 +40,13 @@ func newTier(made *precond.Preconditioner, budget float64) *tier {
 func budgetOf(p *precond.Preconditioner, method string, how precond.Options) float64 {
 	switch {
 	case how.Last != nil:
-		return outsideBudget
+		return swappedBudget
 	case method != "auto":
 		return requestedBudget
 	case how.Outer == precond.Chebyshev:
-		return sparsifierBudget
+		return swappedBudget
 	case slices.ContainsFunc(p.Levels, func(level precond.Record) bool { return level.Sparsified }):
-		return sparsifierBudget // Its user expects many cheap iterations.
+		return swappedBudget // Its user expects many cheap iterations.
 	case p.Core == len(p.Levels)-1:
 		return smootherBudget
 	}
@@ -74,6 +74,19 @@ func fallbacks(system *certify.System, matrix hierarchy.System, own *precond.Pre
 	// Rounding may be what defeated a difference form.
 	single := how.Single && matrix.Deficit == nil
 	return []*tier{fallback(hierarchy.Measured, measuredBudget, single), fallback(hierarchy.Strongest, strongestBudget, false)}
+}
+
+// FellBack reports whether any column has left the chain's own levels.
+func (w *Workspace) FellBack() bool { return len(w.engines) > 1 }
+
+// Condition estimates the condition number of the system under the chain's own levels.
+// It is NaN unless they are exact, or conjugate gradients have run on them.
+func (w *Workspace) Condition() float64 {
+	if w.lanczos.Steps() == 0 && w.tiers[0].made.Core >= 0 {
+		return math.NaN()
+	}
+	lo, hi := w.lanczos.Extremes()
+	return hi / lo
 }
 
 // preconditioner builds a fallback once, however many solves ask.

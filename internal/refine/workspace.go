@@ -23,6 +23,8 @@ type Workspace struct {
 	checker *certify.Checker
 	// engines has one for each tier that has been used.
 	engines []*engine
+	// lanczos has the first steps that were taken with the chain's own levels.
+	lanczos krylov.Lanczos
 
 	slots [kernel.Width]slot
 	// trial serves each column in turn, and trades places with a slot's x.
@@ -107,6 +109,9 @@ func (w *Workspace) step(ctx context.Context, e *engine, columns []*column) erro
 		if c.isRunning() {
 			c.aim()
 			runs[j], residuals[j] = &c.run, c.residual
+			if j == 0 && e == w.engines[0] && w.lanczos.Steps() == 0 {
+				c.run.Lanczos = &w.lanczos
+			}
 		}
 	}
 	corrections := e.corrections(runs, residuals, len(columns))

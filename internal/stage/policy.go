@@ -37,3 +37,17 @@ func WarnIfFinished(c *cli.Context, chain *format.Chain) {
 		c.Warn("the chain is already finished, by --method %s, and its levels are kept; to build others, start from the matrix", chain.Plan.Method)
 	}
 }
+
+// WarnOfUnusedTree says if an unfinished chain has a tree that neither a sparsifier nor the policy is built on.
+func WarnOfUnusedTree(c *cli.Context, chain *format.Chain, policy hierarchy.Options) {
+	for _, level := range chain.Levels {
+		_, sparsified := level.Step.(*format.Sparsification)
+		if chain.Plan != nil || sparsified || level.Step == nil && (policy.Method == "kmp" || policy.Method == "paper") {
+			return
+		}
+		if level.Tree != nil {
+			c.Notice("the stream's tree is not used; put sparsify after lstree (with --edges 0 for the tree alone), or give --method kmp")
+			return
+		}
+	}
+}
