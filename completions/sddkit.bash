@@ -154,6 +154,7 @@ _sddkit() {
 		words='--method --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'rpcheb --eps') words='' ;;
+	'rpcheb --entry-eps') words='' ;;
 	'rpcheb --tol') words='' ;;
 	'rpcheb --max-iter') words='' ;;
 	'rpcheb --outer') words='cg chebyshev' ;;

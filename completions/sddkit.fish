@@ -268,6 +268,7 @@ complete -c lstree -l version -d 'print the version'
 complete -c rpcheb -e
 complete -c rpcheb -s b -l rhs -r -d 'read the right-hand sides from FILE'
 complete -c rpcheb -l eps -x -a '' -d 'prove a relative error of at most E, in the A-norm'
+complete -c rpcheb -l entry-eps -x -a '' -d 'prove each entry to within E times the largest'
 complete -c rpcheb -l tol -x -a '' -d 'reach a relative residual of at most T'
 complete -c rpcheb -l max-iter -x -a '' -d 'stop after N iterations'
 complete -c rpcheb -l x0 -r -d 'start from the guess in FILE, which has the form of x'

@@ -4,7 +4,7 @@ package format
 //
 // The user's unknowns become that graph's free vertices, in their order, except
 // that shorted ones share a vertex and held ones have none. The system solved is
-// S(L - diag(Shortfall))S, where L is the graph's Laplacian without the ground's
+// S(L - diag(Shortfall) + diag(Remainder))S, where L is the graph's Laplacian without the ground's
 // row and S holds the signs in Flipped.
 type Problem struct {
 	// Unknowns is the size of the user's system.
@@ -23,14 +23,19 @@ type Problem struct {
 	Boundary *Boundary
 	// Grid is nil unless the unknowns are the cells of a raster.
 	Grid *Grid
+	// Scaling is nil unless the user's matrix had to be scaled to be solved.
+	Scaling *Scaling
 
 	// Flipped marks the free vertices whose sign was changed. It is nil if none was.
 	Flipped []bool
 	// Shortfall is, for each free vertex, how far its diagonal falls short of the
 	// graph's: its diagonal deficit. It is nil for a diagonally dominant matrix.
 	Shortfall []float64
-	// Singular is the number of components on which the matrix is singular. None of
-	// them has a ground, a shortfall or a crossed edge.
+	// Remainder is, for each free vertex, what the diagonal has beyond all that: an excess, of
+	// either sign, no larger than rounding leaves. Only proofs need it. It is nil if there is none.
+	Remainder []float64
+	// Singular is the number of components on which the matrix is singular. None of them has a ground or a
+	// remainder, and their rows sum to zero: each shortfall is twice the weight of its vertex's crossed edges.
 	Singular int
 	// Component is each free vertex's singular component, or -1 outside them.
 	// It is nil if there is none, or if one holds every vertex.
@@ -66,4 +71,16 @@ type Boundary struct {
 	// Edges has a vertex for each unknown, and a ground. It holds, before any change
 	// of sign, each edge that has a shorted or held end and each edge to the ground.
 	Edges *Graph
+}
+
+// A Scaling says that the user's matrix is diag(Rows)·A·diag(Columns)⁻¹, for the symmetric A that the rest
+// of the problem describes. So A's right-hand side is b/Rows, and the user's solution is A's times Columns.
+type Scaling struct {
+	// Rows has a factor other than zero for each unknown.
+	Rows []float64
+	// Columns has a positive factor for each unknown, or is nil for ones.
+	Columns []float64
+	// Known lists, in ascending order, the unknowns whose rows had a diagonal alone: Dirichlet rows.
+	// They are among the boundary's fixed unknowns, and take their values from b/Rows.
+	Known []int32
 }

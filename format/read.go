@@ -108,6 +108,9 @@ func (r *reader) addSection() error {
 	case r.tag == tagProblem && c.Problem == nil:
 		c.Problem = new(Problem)
 		return r.readSection(problemSection(c.Problem))
+	case r.tag == tagScaling && !started && c.Problem != nil && c.Problem.Scaling == nil:
+		c.Problem.Scaling = new(Scaling)
+		return r.readSection(scalingSection(c.Problem.Scaling))
 	case r.tag == tagBoundary && !started && c.Problem != nil && c.Problem.Boundary == nil:
 		c.Problem.Boundary = &Boundary{Edges: new(Graph)}
 		return r.readSection(boundarySection(c.Problem.Boundary))
@@ -121,7 +124,7 @@ func (r *reader) addSection() error {
 		return r.readSection(step.section())
 	case settled && slices.Contains([]string{tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
 		return r.addToLevel()
-	case step != nil || slices.Contains([]string{tagProblem, tagBoundary, tagGrid, tagGraph, tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
+	case step != nil || slices.Contains([]string{tagProblem, tagScaling, tagBoundary, tagGrid, tagGraph, tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
 		return corruptf("a %s section is out of place", r.tag)
 	case mayPassOn(r.tag):
 		return r.readSection(newSection(r.tag))

@@ -6,6 +6,7 @@ import "slices"
 // on by a reader that does not know it.
 const (
 	tagProblem        = "PROB"
+	tagScaling        = "SCAL"
 	tagBoundary       = "BNDY"
 	tagGraph          = "GRPH"
 	tagTree           = "TREE"
@@ -74,6 +75,7 @@ func problemSection(p *Problem) *section {
 		single("negated", &p.Negated),
 		list("flipped", &p.Flipped),
 		list("shortfall", &p.Shortfall),
+		list("remainder", &p.Remainder),
 		single("singular", &p.Singular),
 		list("component", &p.Component),
 		single("read.graph", &p.Reading.Graph),
@@ -83,6 +85,10 @@ func problemSection(p *Problem) *section {
 		withText("read.from", &p.Reading.From).
 		withText("read.columns", &p.Reading.Columns).
 		withText("read.mirrors", &p.Reading.Mirrors)
+}
+
+func scalingSection(s *Scaling) *section {
+	return newSection(tagScaling, list("rows", &s.Rows), list("columns", &s.Columns), list("known", &s.Known))
 }
 
 func boundarySection(b *Boundary) *section {

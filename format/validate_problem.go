@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
+	"math"
 	"math/bits"
 	"slices"
 	"sync/atomic"
@@ -27,8 +28,12 @@ func (p *Problem) check(g *Graph, crossed bool) error {
 		return errors.New("its signs, shortfalls or components are for another number of vertices")
 	case !areMagnitudes(p.Shortfall):
 		return errors.New("a shortfall is negative or not finite")
-	case p.Singular < 0 || p.Singular > free || !p.hasSingularComponents(g, crossed):
+	case !isNilOr(p.Remainder, free) || !areFinite(p.Remainder):
+		return errors.New("its remainders are not finite, or are for another number of vertices")
+	case p.Singular < 0 || p.Singular > free || !p.hasSingularComponents(g) || !p.singularRowsSumToZero(g, crossed):
 		return errors.New("its singular components are not the graph's")
+	case p.Scaling != nil && !p.Scaling.fits(p):
+		return errors.New("its scaling is zero, not finite, or for other unknowns")
 	case p.Boundary != nil:
 		return p.Boundary.check(p.Unknowns, free)
 	}
@@ -36,11 +41,9 @@ func (p *Problem) check(g *Graph, crossed bool) error {
 }
 
 // hasSingularComponents leaves out that each is connected, which would cost as much as reading.
-func (p *Problem) hasSingularComponents(g *Graph, crossed bool) bool {
+func (p *Problem) hasSingularComponents(g *Graph) bool {
 	if p.Component == nil {
-		return p.Singular == 0 || p.Singular == 1 && !crossed &&
-			(!g.Ground || !slices.Contains(g.To, int32(g.Free()))) &&
-			!slices.ContainsFunc(p.Shortfall, func(s float64) bool { return s != 0 })
+		return p.Singular == 0 || p.Singular == 1 && (!g.Ground || !slices.Contains(g.To, int32(g.Free())))
 	}
 	return hasEach(p.Component, p.Singular) && everySpan(g.Free(), func(lo, hi int) bool {
 		for u := lo; u < hi; u++ {
@@ -54,17 +57,51 @@ func (p *Problem) hasSingularComponents(g *Graph, crossed bool) bool {
 
 func (p *Problem) fitsComponent(g *Graph, u int) bool {
 	own := p.Component[u]
-	to, weight := g.Row(u)
-	for k, v := range to {
+	to, _ := g.Row(u)
+	for _, v := range to {
 		other := int32(-1)
 		if int(v) < len(p.Component) {
 			other = p.Component[v]
 		}
-		if other != own || own >= 0 && weight[k] < 0 {
+		if other != own {
 			return false
 		}
 	}
-	return own < 0 || p.Shortfall == nil || p.Shortfall[u] == 0
+	return true
+}
+
+func (p *Problem) singularRowsSumToZero(g *Graph, crossed bool) bool {
+	const rounding = 1e-9
+	if p.Singular == 0 || !crossed && p.Shortfall == nil && p.Remainder == nil {
+		return true
+	}
+	sums := make([]float64, g.N)
+	for u := range g.Free() {
+		to, weight := g.Row(u)
+		for k, v := range to {
+			if w := weight[k]; w < 0 {
+				sums[u], sums[v] = sums[u]-2*w, sums[v]-2*w
+			}
+		}
+		shortfall := 0.0
+		if p.Shortfall != nil {
+			shortfall = p.Shortfall[u]
+		}
+		if (p.Component == nil || p.Component[u] >= 0) && (math.Abs(sums[u]-shortfall) > rounding*shortfall || p.Remainder != nil && p.Remainder[u] != 0) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Scaling) fits(p *Problem) bool {
+	isFree := func(u int32) bool {
+		_, fixed := slices.BinarySearch(p.Boundary.Fixed, u)
+		return !fixed
+	}
+	return len(s.Rows) == p.Unknowns && areFinite(s.Rows) && !slices.Contains(s.Rows, 0) &&
+		isNilOr(s.Columns, p.Unknowns) && areMagnitudes(s.Columns) && !slices.Contains(s.Columns, 0) &&
+		(len(s.Known) == 0 || p.Boundary != nil && ascends(s.Known) && !slices.ContainsFunc(s.Known, isFree))
 }
 
 func (b *Boundary) check(unknowns, free int) error {

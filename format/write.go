@@ -91,6 +91,9 @@ func (r Reader) Relay(w *Writer, from io.Reader, keep Keep) (*Chain, error) {
 func (w *Writer) Append(c *Chain) error {
 	if w.levels == 0 {
 		w.writeSection(problemSection(c.Problem))
+		if c.Problem.Scaling != nil {
+			w.writeSection(scalingSection(c.Problem.Scaling))
+		}
 		if c.Problem.Boundary != nil {
 			w.writeSection(boundarySection(c.Problem.Boundary))
 		}

@@ -49,6 +49,9 @@ func (j *job) solveFile() error {
 	if err != nil {
 		return err
 	}
+	if err := loads.FindCurrents(j.solver, x); err != nil {
+		return j.explain(err)
+	}
 	if err := j.finish(); err != nil {
 		return err
 	}
@@ -83,8 +86,8 @@ func (j *job) readSystem() (err error) {
 		return err
 	}
 	j.unknowns, j.edges = j.system.Problem.Unknowns, j.system.Levels[0].Graph.Edges()
-	if err = checkAccuracy(j.Context, j.system.Problem); err != nil || !j.IsSet("precond") {
-		return err
+	if !j.IsSet("precond") {
+		return nil
 	}
 	if j.precond, err = load.Companion(j.Context, j.String("precond")); err != nil {
 		return err
@@ -146,7 +149,7 @@ func (j *job) prepare() error {
 	system := j.system
 	j.system, j.precond = nil, nil // The solver keeps what it needs.
 	solver, err := linsys.New(context.Background(), j.Host, system, options)
-	if err != nil {
+	if err = checkAccuracy(c, solver, err); err != nil {
 		return err
 	}
 	j.solver, j.setupTime = solver.NewWorkspace(j.Host), j.setupTime+time.Since(began)
@@ -171,7 +174,7 @@ func (j *job) solve(r *linsys.Request) ([][]float64, []refine.Report, error) {
 	defer func(began time.Time) { j.solveTime += time.Since(began) }(time.Now())
 	j.solver.OnApply = func(column int) {
 		j.Meter("applying the preconditioner", column, r.Columns())
-		j.tally.Add(j.solver.Accuracy, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), Met: true})
+		j.tally.Add(j.solver.Accuracy, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), EntryBound: math.Inf(1), Met: true})
 	}
 	j.solver.OnIteration = func(column, iteration int, residual float64) {
 		if column == 0 && j.tally.Solves == 0 {
@@ -205,6 +208,7 @@ func (j *job) finish() error {
 	j.Stat("iterations", worst.Iterations)
 	j.Stat("residual", worst.Residual)
 	j.Stat("error_bound", worst.ErrorBound)
+	j.Stat("entry_bound", worst.EntryBound)
 	j.Stat("fallback", j.solver.FellBack())
 	j.Stat("condition", j.solver.Condition())
 	j.Stat("read_s", j.readTime.Seconds())
@@ -214,7 +218,8 @@ func (j *job) finish() error {
 	j.Stat("history", j.history)
 	j.Verbose("read in %.3f s, set up in %.3f s, solved in %.3f s", j.readTime.Seconds(), j.setupTime.Seconds(), j.solveTime.Seconds())
 	if !j.Bool("apply") {
-		j.Verbose("%s, residual %.2g%s", linsys.Count(worst.Iterations, "iteration"), worst.Residual, boundPhrase(worst.ErrorBound))
+		j.Verbose("%s, residual %.2g%s%s", linsys.Count(worst.Iterations, "iteration"), worst.Residual,
+			boundPhrase("entry_bound", worst.EntryBound), boundPhrase("error at most", worst.ErrorBound))
 	}
 	if j.server != nil {
 		return j.server.Close()
@@ -222,9 +227,9 @@ func (j *job) finish() error {
 	return nil
 }
 
-func boundPhrase(bound float64) string {
+func boundPhrase(name string, bound float64) string {
 	if math.IsInf(bound, 1) {
 		return ""
 	}
-	return fmt.Sprintf(", error at most %.2g", linsys.RoundUp(bound))
+	return fmt.Sprintf(", %s %.2g", name, linsys.RoundUp(bound))
 }

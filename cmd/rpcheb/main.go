@@ -18,12 +18,14 @@ of b is a right-hand side. A singular system gets the solution of least norm.
 For a matrix, b has a row for each unknown, as text, Matrix Market or .npy. For
 an edge list, each line has a label and its values, and a label left out is zero.
 
-With --eps E, the error in the norm that A defines is proved to be at most E
-times the solution's. With --tol T, the residual is at most T times b, in the
-2-norm. Each one given must hold. With neither, rpcheb aims for --eps 1e-8; where
-64 bits cannot hold x that well, it says what was proved, and succeeds if that
-is 1e-4 or better. A matrix that is not diagonally dominant has no proof, and
-its default is --tol 1e-8.
+With --entry-eps E, every entry is proved to be within E times the largest. With
+--eps E, the error in the norm that A defines is proved to be at most E times
+the solution's. With --tol T, the residual is at most T times b, in the 2-norm.
+Each one given must hold, and rows that a penalty holds cannot meet it for the
+rest. With none, rpcheb aims for --eps 1e-8 and --entry-eps 1e-5; where 64 bits
+cannot hold x that well, it says what was proved, and succeeds if that is 1e-4
+and one digit. A matrix far from diagonally dominant has no proof, and its
+default is --tol 1e-8.
 
 With --each, another program keeps the solver open. It sends a line with one
 number for each unknown, in vertex order, and gets back a line with the solution,
@@ -43,7 +45,8 @@ the accuracy was not reached. docs/library.md has the details.`
 func flags() []ucli.Flag {
 	return append([]ucli.Flag{
 		&ucli.StringFlag{Name: "rhs", Aliases: []string{"b"}, Usage: "read the right-hand sides from `FILE`; optional with --fix"},
-		&ucli.Float64Flag{Name: "eps", Usage: "prove a relative error of at most `E`, in the A-norm", DefaultText: "1e-8, without --tol"},
+		&ucli.Float64Flag{Name: "eps", Usage: "prove a relative error of at most `E`, in the A-norm", DefaultText: "1e-8, if nothing else is asked"},
+		&ucli.Float64Flag{Name: "entry-eps", Usage: "prove each entry to within `E` times the largest", DefaultText: "1e-5, if nothing else is asked"},
 		&ucli.Float64Flag{Name: "tol", Usage: "reach a relative residual of at most `T`"},
 		&ucli.IntFlag{Name: "max-iter", Usage: "stop after `N` iterations", DefaultText: "when x no longer improves"},
 		&ucli.StringFlag{Name: "x0", Usage: "start from the guess in `FILE`, which has the form of x"},
@@ -92,14 +95,14 @@ func run(c *cli.Context) error {
 func checkFlags(c *cli.Context) error {
 	for _, conflict := range [][]string{
 		{"each", "rhs", "x0", "currents"},
-		{"apply", "eps", "tol", "max-iter", "x0", "outer", "no-fallback", "currents"},
+		{"apply", "eps", "entry-eps", "tol", "max-iter", "x0", "outer", "no-fallback", "currents"},
 		{"via", "precond", "method", "kappa"},
 	} {
 		if err := c.Excludes(conflict[0], conflict[1:]...); err != nil {
 			return err
 		}
 	}
-	for _, name := range []string{"eps", "tol"} {
+	for _, name := range []string{"eps", "entry-eps", "tol"} {
 		if value := c.Float64(name); c.IsSet(name) && (value <= 0 || value >= 1) {
 			return cli.Usagef("--%s must lie between 0 and 1, as 1e-8 does, not at %g", name, value)
 		}

@@ -28,13 +28,13 @@ type tileAdder struct {
 	currents parallel.Scratch[[]float64]
 }
 
-func (a *tileAdder) add(x []float64, exact []doubleDouble, sums []float64) (energy float64) {
-	energies := make([]float64, a.tiles.BlockRows())
+func (a *tileAdder) add(x []float64, exact []doubleDouble, sums []float64) (energy Energy) {
+	energies := make([]Energy, a.tiles.BlockRows())
 	parallel.ForUsing(a.on, &a.currents, len(energies), func(scratch *[]float64, blockRow int) {
 		energies[blockRow] = addToBlockRow(a.on, a.tiles, blockRow, x, exact, sums, scratch)
 	})
 	for _, part := range energies {
-		energy += part
+		energy = energy.Plus(part)
 	}
 	return energy
 }
@@ -44,7 +44,7 @@ func (*tileAdder) completeExactly([]doubleDouble, int) {}
 
 // addToBlockRow gives the sums of a block row's vertices the currents that x drives into them, in exact
 // unless that is nil. Only then does it return the block row's half of its edges' energy.
-func addToBlockRow(on *host.Host, t *csb.Matrix, blockRow int, x []float64, exact []doubleDouble, sums []float64, scratch *[]float64) (energy float64) {
+func addToBlockRow(on *host.Host, t *csb.Matrix, blockRow int, x []float64, exact []doubleDouble, sums []float64, scratch *[]float64) (energy Energy) {
 	lo, hi := t.Rows(blockRow)
 	add := func(tile csb.Tile, side int, others []float64) float64 {
 		crossing := kernel.Crossing{Tile: tile, Side: side, Own: x[lo:hi], Others: others, Unit: t.Unit}
@@ -59,9 +59,10 @@ func addToBlockRow(on *host.Host, t *csb.Matrix, blockRow int, x []float64, exac
 	}
 	t.Around(blockRow, func(tile csb.Tile, side, other int) {
 		first, last := t.Rows(other)
-		energy += add(tile, side, x[first:last]) / 2
+		energy.Inner += add(tile, side, x[first:last]) / 2
 	})
-	return energy + add(t.Tile(blockRow, t.BlockRows()), csb.Lower, groundPotential)
+	energy.Grounded = add(t.Tile(blockRow, t.BlockRows()), csb.Lower, groundPotential)
+	return energy
 }
 
 func subtractExactly(sums []doubleDouble, currents []float64, ends [][2]uint16, side int) {

@@ -20,14 +20,19 @@ type spanAdder struct {
 	spans []span
 }
 
-func (a *spanAdder) add(x []float64, exact []doubleDouble, sums []float64) float64 {
-	return parallel.Total(a.on, len(a.spans), func(i int) float64 {
+func (a *spanAdder) add(x []float64, exact []doubleDouble, sums []float64) (energy Energy) {
+	energies := make([]Energy, len(a.spans))
+	parallel.For(a.on, len(a.spans), func(i int) {
 		if exact != nil {
-			return a.spans[i].addExactly(a.on, exact, a.g, x)
+			energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x)
+		} else {
+			a.spans[i].add(a.on, sums, a.g, x)
 		}
-		a.spans[i].add(a.on, sums, a.g, x)
-		return 0
 	})
+	for _, part := range energies {
+		energy = energy.Plus(part)
+	}
+	return energy
 }
 
 func (a *spanAdder) complete(sums []float64, first int) {
@@ -120,7 +125,7 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
 }
 
 // addExactly is add in double-double, and returns the edges' energy.
-func (s *span) addExactly(on *host.Host, sums []doubleDouble, g *graph.Graph, x []float64) (energy float64) {
+func (s *span) addExactly(on *host.Host, sums []doubleDouble, g *graph.Graph, x []float64) (energy Energy) {
 	s.beyondExactly = memory.Resize(on, s.beyondExactly, s.reach-s.hi)
 	clear(s.beyondExactly)
 	to, beyond, k := g.To, s.beyondExactly, g.Start[s.lo]
@@ -128,14 +133,16 @@ func (s *span) addExactly(on *host.Host, sums []doubleDouble, g *graph.Graph, x 
 	for i, end := range g.Start[s.lo+1 : s.hi+1] {
 		own, xu := sums[s.lo+i], x[s.lo+i]
 		for ; k < end; k++ {
-			v, xv := int(to[k]), 0.0
-			if v < len(x) {
-				xv = x[v]
+			v := int(to[k])
+			if v >= len(x) {
+				out := float64(weight[k] * xu)
+				own, energy.Grounded = own.plus(-out), energy.Grounded+out*xu
+				continue
 			}
-			out, in, drop := current(weight[k], xu, xv)
-			if own, energy = own.plus(-out), energy+out*drop; v < len(sums) {
+			out, in, drop := current(weight[k], xu, x[v])
+			if own, energy.Inner = own.plus(-out), energy.Inner+out*drop; v < len(sums) {
 				sums[v] = sums[v].plus(in)
-			} else if v < len(x) {
+			} else {
 				beyond[v-len(sums)] = beyond[v-len(sums)].plus(in)
 			}
 		}

@@ -30,3 +30,6 @@ func (s doubleDouble) over(n float64) doubleDouble {
 	lo := (math.FMA(-hi, n, s.hi) + s.lo) / n
 	return doubleDouble{hi, lo, s.slack/n + 3*math.Abs(lo)}
 }
+
+// magnitude bounds that of the exact total, but for a relative roundoff.
+func (s doubleDouble) magnitude() float64 { return math.Abs(s.value()) + 2*roundoff*s.slack }

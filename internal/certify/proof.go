@@ -3,50 +3,43 @@ package certify
 import (
 	"math"
 
-	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/tree"
 )
 
-// A forest spans a graph, with weights no larger than the graph's, so its matrix T has T ⪯ A. The energy
-// rᵀA⁺r of an error whose residual is r is therefore at most rᵀT⁺r: the sum over T's edges of f²/w,
-// where f is the total of r beyond the edge.
-type forest struct {
-	*tree.Rooted
-	// copies is 2 if it spans the double cover, and otherwise 1.
-	copies int
+// Bounds are what is proved of an x.
+type Bounds struct {
+	// Energy is in the norm that A defines, and Entries in the maximum norm.
+	Energy, Entries Bound
+	// Tamed is Energy relative to a size that held rows and fixed values cannot swamp.
+	Tamed Bound
 }
 
-func newForest(on *host.Host, g *graph.Graph, signed bool) *forest {
-	if signed {
-		return &forest{coverForest(on, g), 2}
-	}
-	return &forest{tree.Quick(on, g), 1}
-}
+// NoBounds says nothing.
+func NoBounds() Bounds { return Bounds{Unbounded(), Unbounded(), Unbounded()} }
 
-// coverForest spans g's double cover, in which the second copy of v is g.Free()+v.
-func coverForest(on *host.Host, g *graph.Graph) *tree.Rooted {
-	forest, free := tree.Quick(on, graph.WovenCover(on, g)), int32(g.Free())
-	for _, vertices := range [][]int32{forest.Order, forest.Parent} {
-		parallel.Range(on, len(vertices), func(lo, hi int) {
-			for i, v := range vertices[lo:hi] {
-				if v < 2*free {
-					vertices[lo+i] = v/2 + v%2*free
-				}
-			}
-		})
-	}
-	return forest
-}
-
-// Prove is Residual, in double-double. It also returns a bound on ‖x - A⁺b‖_A / ‖x‖_A, or +Inf.
-func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (residual, bound float64) {
+// Prove is Residual, in double-double, for a system that is Provable. It also bounds the error of x.
+func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	f := c.theForest(c.on)
 	p := proof{c.on, f, c.N, c.exactSums(f.copies*c.N + 1)}
 	p.sums[len(p.sums)-1] = doubleDouble{}
-	residual, energy := c.residual(b, x, r, &how.Layout, p.sums[:c.N])
-	return residual, p.bound(energy)
+	norms, energy := c.residual(b, x, r, &how.Layout, p.sums[:c.N], f.remainder)
+	e := Evidence{
+		Flows: p.route(), Energy: energy, Largest: max(largest(c.on, x), b.Fixed*b.Scale), Reach: f.reach, Deficit: f.deficit,
+		Vertices: float64(f.copies * c.N), Edges: float64(f.copies * c.edgeCount), Singular: c.Null.Count > 0,
+	}
+	if !p.balanced() {
+		return norms, NoBounds()
+	}
+	for _, mean := range c.Null.means(c.on, x, 1) {
+		e.Mean = max(e.Mean, mean.magnitude())
+	}
+	if c.grounds != nil {
+		e.Forgiven = LastDigit
+	}
+	entries := e.InEntries()
+	entries.Error *= max(1, b.Distortion)
+	return norms, Bounds{e.InEnergy(), entries, e.Against(TamedEnergy(energy.Inner, c.tamedGrounded(x, energy), b.Fixed > 0))}
 }
 
 // A proof routes one residual through a forest.
@@ -57,10 +50,8 @@ type proof struct {
 	sums []doubleDouble
 }
 
-// bound consumes the residual of an x with the given energy xᵀAx.
-func (p *proof) bound(energy float64) float64 {
-	// The margin covers the rounding of the two long sums of positive terms.
-	const margin = 1 + 1e-6
+// route consumes the residual, and sends it to the roots.
+func (p *proof) route() Flows {
 	if p.copies == 2 {
 		parallel.Range(p.on, p.free, func(lo, hi int) {
 			for v := lo; v < hi; v++ {
@@ -68,35 +59,27 @@ func (p *proof) bound(energy float64) float64 {
 			}
 		})
 	}
-	flow := p.route() / float64(p.copies)
-	// Rounding a current is as if its weight had changed by two roundoffs.
-	norm := math.Sqrt(energy) / margin
-	beta := (math.Sqrt(flow) + 4*roundoff*norm) * margin
-	if !(beta < math.MaxFloat64 && norm > 0) || !p.balanced() {
-		return math.Inf(1)
+	runs, parts := p.Runs, make([]Flows, len(p.Runs)-1)
+	parallel.For(p.on, len(parts), func(i int) { parts[i] = p.routeAlong(runs[i], runs[i+1]) })
+	all := p.routeAlong(runs[len(parts)], len(p.Order))
+	for _, part := range parts {
+		all = all.Plus(part)
 	}
-	return beta / norm
-}
-
-// route sends the residual to the roots, and returns an upper bound on the energy of that flow.
-func (p *proof) route() (energy float64) {
-	runs := p.Runs
-	energy = parallel.Total(p.on, len(runs)-1, func(i int) float64 { return p.routeAlong(runs[i], runs[i+1]) })
-	return energy + p.routeAlong(runs[len(runs)-1], len(p.Order))
+	return Flows{all.Energy / float64(p.copies), all.Drops / float64(p.copies)}
 }
 
 // routeAlong is route on the forest's edges lo to hi-1.
-func (p *proof) routeAlong(lo, hi int) (energy float64) {
+func (p *proof) routeAlong(lo, hi int) (flows Flows) {
 	sums, parent, weight := p.sums, p.Parent[lo:hi], p.Weight[lo:hi]
 	for k, v := range p.Order[lo:hi] {
 		below := sums[v]
 		sums[parent[k]] = sums[parent[k]].plus(below.hi).plusLow(below)
 		sums[v] = doubleDouble{}
-		if f := math.Abs(below.value()) + 2*roundoff*below.slack; f != 0 {
-			energy += f * (f / weight[k])
+		if f := below.magnitude(); f != 0 {
+			flows = flows.With(f, weight[k])
 		}
 	}
-	return energy
+	return flows
 }
 
 // balanced reports whether nothing is left at any root but the ground. Otherwise

@@ -3,6 +3,7 @@ package certify
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -39,20 +40,36 @@ type Method struct {
 	Matrix *kernel.Matrix[float64]
 }
 
-// Residual sets r to the residual of x over Root, and returns its norm. A nil x is zero.
-func (c *Checker) Residual(b *RHS, x, r []float64, how *Method) float64 {
+// Residual sets r to the residual of x over Root. A nil x is zero.
+func (c *Checker) Residual(b *RHS, x, r []float64, how *Method) Norms {
 	var exact []doubleDouble
 	if how.Exact {
 		exact = c.exactSums(c.N)
 	} else if how.Matrix != nil {
-		return c.residualBySpMV(b, x, r, how)
+		return c.measure(c.residualBySpMV(b, x, r, how), x, r, &how.Layout, nil)
 	}
-	norm, _ := c.residual(b, x, r, &how.Layout, exact)
-	return norm
+	norms, _ := c.residual(b, x, r, &how.Layout, exact, nil)
+	return norms
 }
 
-// residual also leaves r in exact, unless that is nil, and only then does it find xᵀAx.
-func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact []doubleDouble) (norm, energy float64) {
+// Restrict sets sums to the totals of x's residual over the aggregates of a step, and uses r as Prove does.
+// The currents inside an aggregate cancel exactly, so its total has all the digits of the faint ones that leave it.
+func (c *Checker) Restrict(b *RHS, x, r []float64, how *Method, step *format.Contraction, sums []float64) {
+	exact, totals := c.exactSums(c.N), memory.Make[doubleDouble](c.on, len(sums)+1)
+	c.residual(b, x, r, &how.Layout, exact, c.theForest(c.on).remainder)
+	for v, sum := range exact {
+		if step.Flipped != nil && step.Flipped[v] {
+			sum = sum.negated()
+		}
+		totals[step.Group[v]] = totals[step.Group[v]].plus(sum.hi).plusLow(sum)
+	}
+	for i := range sums {
+		sums[i] = totals[i].value()
+	}
+}
+
+// residual also leaves r in exact, unless that is nil. Only then does it find x's energy, and add any remainder to the diagonal.
+func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact []doubleDouble, remainder []float64) (_ Norms, energy Energy) {
 	spare := r
 	if !layout.IsOwn() {
 		spare = c.spareVector()
@@ -70,10 +87,10 @@ func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact 
 		}
 		energy = c.adder.add(x, exact, spare)
 	}
-	return math.Sqrt(parallel.Sum(c.on, c.N, func(lo, hi int) (squares float64) {
+	norm := math.Sqrt(parallel.Sum(c.on, c.N, func(lo, hi int) (squares float64) {
 		sums, scale := spare[lo:hi], 1/c.root
 		if exact != nil {
-			c.completeExactly(exact[lo:hi], lo, x)
+			c.completeExactly(exact[lo:hi], lo, x, remainder)
 			for i, sum := range exact[lo:hi] {
 				sums[i] = sum.value()
 			}
@@ -85,7 +102,8 @@ func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact 
 		}
 		layout.Scatter(r, lo, sums, scale)
 		return squares
-	})), energy
+	}))
+	return c.measure(norm, x, r, layout, exact), energy
 }
 
 func (c *Checker) spareVector() []float64 {
@@ -113,13 +131,16 @@ func (c *Checker) complete(sums []float64, first int, x []float64) {
 	}
 }
 
-func (c *Checker) completeExactly(sums []doubleDouble, first int, x []float64) {
+func (c *Checker) completeExactly(sums []doubleDouble, first int, x, remainder []float64) {
 	if x == nil {
 		return
 	}
 	c.adder.completeExactly(sums, first)
 	for i := 0; c.Deficit != nil && i < len(sums); i++ {
-		sums[i] = sums[i].plus(c.Deficit[first+i] * x[first+i])
+		sums[i] = sums[i].plus(float64(c.Deficit[first+i] * x[first+i]))
+	}
+	for i := 0; remainder != nil && i < len(sums); i++ {
+		sums[i] = sums[i].plus(float64(-remainder[first+i] * x[first+i]))
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/csb"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // A System is the matrix that solutions are held to. Goroutines can share it.
@@ -19,7 +20,12 @@ type System struct {
 	Null        *NullSpace
 	// Deficit, if not nil, is taken off the diagonal.
 	Deficit []float64
-	edges   storage
+
+	edges     storage
+	edgeCount int
+	// grounds is nil unless some row is held.
+	grounds         []ground
+	remainder, rows []float64
 
 	// The forest is chosen when a proof first needs it.
 	planted sync.Once
@@ -35,7 +41,7 @@ type storage interface {
 // An adder adds up the currents that x drives into each vertex. It belongs to one checker.
 type adder interface {
 	// add adds most of them to exact and returns x's energy, or if exact is nil adds them to sums.
-	add(x []float64, exact []doubleDouble, sums []float64) (energy float64)
+	add(x []float64, exact []doubleDouble, sums []float64) Energy
 	// complete and completeExactly add the rest, to the sums of the vertices from first on.
 	complete(sums []float64, first int)
 	completeExactly(sums []doubleDouble, first int)
@@ -47,12 +53,17 @@ type Options struct {
 	Tiles *csb.Matrix
 	// Prove chooses the proof's forest at once, while the graph is at hand.
 	Prove bool
+	// Remainder, if not nil, is added to the diagonal in proofs. Rows, if not nil, takes a residual to the user's rows.
+	Remainder, Rows []float64
 }
 
 // NewSystem returns the system of g, whose weights are as surveyed.
 func NewSystem(on *host.Host, g *graph.Graph, weights graph.Weights, null *NullSpace, deficit []float64, o Options) *System {
-	s := &System{N: g.Free(), Vertices: g.N, Weights: weights, Null: null, Deficit: deficit, edges: csr{g}}
-	if o.Prove && s.Provable() {
+	s := &System{
+		N: g.Free(), Vertices: g.N, Weights: weights, Null: null, Deficit: deficit,
+		edges: csr{g}, edgeCount: g.Edges(), grounds: groundsOf(on, g, weights), remainder: o.Remainder, rows: o.Rows,
+	}
+	if o.Prove && s.mayBeProvable(on) {
 		s.theForest(on)
 	}
 	if o.Tiles != nil {
@@ -61,8 +72,27 @@ func NewSystem(on *host.Host, g *graph.Graph, weights graph.Weights, null *NullS
 	return s
 }
 
-// Provable reports whether errors can be bounded, which takes a diagonally dominant matrix.
-func (s *System) Provable() bool { return s.Deficit == nil }
+// Provable reports whether errors can be bounded, which takes a matrix that is diagonally dominant, or all but.
+func (s *System) Provable(on *host.Host) bool {
+	return s.Deficit == nil || s.mayBeProvable(on) && s.theForest(on).deficit < MostDeficit
+}
+
+// mayBeProvable needs no forest. No vertex is nearer to the ground than the heaviest edge's resistance.
+func (s *System) mayBeProvable(on *host.Host) bool {
+	return parallel.Sum(on, len(s.Deficit), func(lo, hi int) (sum float64) {
+		for v := lo; v < hi; v++ {
+			if sum += s.Deficit[v]; s.Deficit[v] != 0 && s.Null.Of(v) >= 0 {
+				return math.Inf(1)
+			}
+		}
+		return sum
+	}) <= MostDeficit*s.Weights.Most
+}
+
+// DropsRemainder reports whether proofs are about the matrix without its remainder, which might make it indefinite.
+func (s *System) DropsRemainder(on *host.Host) bool {
+	return s.remainder != nil && s.theForest(on).remainder == nil
+}
 
 // Graph returns the system's graph. That takes time if it is kept in CSB.
 func (s *System) Graph(on *host.Host) *graph.Graph { return s.edges.graph(on) }
@@ -71,6 +101,6 @@ func (s *System) Graph(on *host.Host) *graph.Graph { return s.edges.graph(on) }
 func (s *System) Root() float64 { return math.Sqrt(s.Weights.Unit()) }
 
 func (s *System) theForest(on *host.Host) *forest {
-	s.planted.Do(func() { s.forest = newForest(on, s.Graph(on), s.Weights.Signed) })
+	s.planted.Do(func() { s.forest = s.newForest(on) })
 	return s.forest
 }

@@ -32,12 +32,14 @@ func singularComponents(on *host.Host, p *format.Problem, g *graph.Graph) int {
 	component, count := freeComponents(on, g)
 	regular := make([]bool, count)
 	for u, own := range component {
+		// A deficit can cancel crossed edges, and Validate has seen that it does wherever that is claimed.
+		claimed := p.Singular > 0 && (p.Component == nil || p.Component[u] >= 0)
 		definite := p.Shortfall != nil && p.Shortfall[u] != 0
 		to, weight := g.Row(u)
 		for k, v := range to {
 			definite = definite || weight[k] < 0 || int(v) == g.Free()
 		}
-		if definite && !regular[own] {
+		if definite && !claimed && !regular[own] {
 			regular[own] = true
 			count--
 		}

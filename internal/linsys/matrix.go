@@ -5,7 +5,6 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
@@ -34,5 +33,5 @@ func (m *Matrix) Chain(on *host.Host, values []float64, rounding reduce.Rounding
 		return nil, err
 	}
 	system.Compensate = m.Compensate
-	return reduce.Reduce(on, system, labels.OfUnknowns(system.Problem), log)
+	return Reduce(on, system, log)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -27,10 +28,11 @@ func NewMap(on *host.Host, p *format.Problem) *Map {
 
 // A Request is right-hand sides on the first graph's free vertices, and the way back for their solutions. It is answered once.
 type Request struct {
-	m *Map
-	// guess is nil for none. values has the fixed unknowns' for each column, or nil for zeros.
-	b, guess, values [][]float64
-	apply            bool
+	m     *Map
+	sides []*reduce.RightSide
+	// b has their vectors. guess is nil for none.
+	b, guess [][]float64
+	apply    bool
 }
 
 // Columns returns the number of right-hand sides.
@@ -47,9 +49,9 @@ func (m *Map) Solving(b, guess [][]float64, project bool) (*Request, error) {
 		return nil, err
 	}
 	for j, column := range guess {
-		guess[j] = reduce.Restrict(m.on, m.problem, column)
+		guess[j] = m.mapping.Guess(column)
 	}
-	return m.request(&Request{m: m, b: b, guess: guess, values: values}, project)
+	return m.request(&Request{m: m, b: b, guess: guess}, values, project)
 }
 
 // Applying asks for the preconditioner of each column of r, which it consumes.
@@ -58,22 +60,32 @@ func (m *Map) Applying(r [][]float64) (*Request, error) {
 	if err := m.check("the vector", r); err != nil {
 		return nil, err
 	}
-	return m.request(&Request{m: m, b: r, values: make([][]float64, len(r)), apply: true}, true)
+	return m.request(&Request{m: m, b: r, apply: true}, make([][]float64, len(r)), true)
 }
 
-func (m *Map) request(r *Request, project bool) (_ *Request, err error) {
+// request takes the fixed unknowns' values for each column, which are nil for zeros.
+func (m *Map) request(r *Request, values [][]float64, project bool) (*Request, error) {
 	for j, column := range r.b {
-		if r.b[j], err = m.mapping.RightSide(column, r.values[j], project); err != nil {
+		side, err := m.mapping.RightSide(column, values[j], project)
+		if err != nil {
 			return nil, inColumn(j, len(r.b), err)
 		}
+		r.sides, r.b[j] = append(r.sides, side), side.B
 	}
 	return r, nil
+}
+
+func (r *Request) origins() (origins []certify.Origin) {
+	for _, side := range r.sides {
+		origins = append(origins, side.Origin)
+	}
+	return origins
 }
 
 // solutions consumes the first graph's, and returns the user's.
 func (r *Request) solutions(x [][]float64) [][]float64 {
 	for j, column := range x {
-		x[j] = r.m.mapping.Solution(column, r.values[j])
+		x[j] = r.m.mapping.Solution(column, r.sides[j])
 	}
 	return x
 }

@@ -38,40 +38,40 @@ type Solver struct {
 
 // New sets up a solver of c's system. It does not change c, and unless it is reusable keeps only what solves need.
 func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
-	s, err := newSolver(c, o)
-	if err != nil {
-		return nil, err
-	}
-	if s.first, err = s.setUp(ctx, on, c, o.Outer); err != nil {
+	s := newSolver(c, o)
+	if err := s.start(ctx, on, c); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-func newSolver(c *format.Chain, o Options) (*Solver, error) {
-	accuracy, err := AccuracyOf(c.Problem, o.Goal)
-	s := &Solver{Problem: c.Problem, Accuracy: accuracy, options: o, renewed: newLazy(), linear: newLazy()}
+func newSolver(c *format.Chain, o Options) *Solver {
+	s := &Solver{Problem: c.Problem, options: o, renewed: newLazy(), linear: newLazy()}
 	if o.Reusable {
 		s.chain = c
 	}
-	return s, err
+	return s
+}
+
+// start makes the first set-up, which tells what can be proved.
+func (s *Solver) start(ctx context.Context, on *host.Host, c *format.Chain) (err error) {
+	if s.first, err = s.setUp(ctx, on, c, s.options.Outer); err == nil && s.options.Outer != "none" {
+		s.Accuracy, err = accuracyOf(on, s.first.Solver, s.options.Goal)
+	}
+	return err
 }
 
 // Update returns a solver of c, which has one level: new values on the pattern of s, which is reusable and stays as it is.
 // The aggregates and the orders are kept for as long as that pays.
 func (s *Solver) Update(ctx context.Context, on *host.Host, c *format.Chain) (*Solver, error) {
-	next, err := newSolver(c, s.options)
-	if err != nil {
-		return nil, err
-	}
-	old, stale := s.current(), false
+	next, old, stale := newSolver(c, s.options), s.current(), false
 	history, keep := old.ledger.carriedOver()
 	if keep && isAlike(s.chain, c) {
 		policy := s.options.Policy
 		policy.Context = ctx
 		c, stale = old.outline.Apply(on, c, policy)
 	}
-	if next.first, err = next.setUp(ctx, on, c, s.options.Outer); err != nil {
+	if err := next.start(ctx, on, c); err != nil {
 		return nil, err
 	}
 	next.first.ledger.open(history, stale)
@@ -94,7 +94,7 @@ type setup struct {
 
 func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, outer string) (_ *setup, err error) {
 	made, o := new(setup), s.options.Options
-	o.Outer, o.Prove, o.Policy.Context = outer, outer != "none" && s.Accuracy.needsProof(), ctx
+	o.Outer, o.Prove, o.Policy.Context = outer, outer != "none" && mayProve(s.options.Goal), ctx
 	if announce := o.Policy.OnLevel; s.options.Reusable && o.Precond == nil {
 		for i, level := range c.Levels[1:] {
 			made.outline.Add(c.Levels[i].Step, level.Graph)

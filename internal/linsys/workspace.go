@@ -5,8 +5,10 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/refine"
 )
 
@@ -55,12 +57,23 @@ func (w *Workspace) Answer(ctx context.Context, r *Request) (x [][]float64, repo
 	if r.apply {
 		x, err = r.b, w.apply(ctx, r.b)
 	} else {
-		x, reports, err = w.solveGraph(ctx, r.b, r.guess)
+		x, reports, err = w.solveGraph(ctx, r.b, r.guess, r.origins())
 	}
 	if err != nil {
 		return nil, nil, err
 	}
 	return r.solutions(x), reports, nil
+}
+
+// Currents returns a circuit's, for the user's solution x of the user's b. They are as accurate as x was asked to be, or to six digits.
+func (w *Workspace) Currents(ctx context.Context, circuit *reduce.Circuit, x, b []float64) (*reduce.Currents, error) {
+	asked := w.options.Goal
+	return circuit.Currents(x, b, max(1e-6, asked.Eps, asked.Tol, asked.EntryEps), func(r *reduce.RightSide) error {
+		goal, columns := w.Accuracy.Goal, [][]float64{r.B}
+		goal.Origins = []certify.Origin{r.Origin}
+		_, err := w.of(w.current()).Solve(ctx, columns, columns, goal)
+		return err
+	})
 }
 
 func (w *Workspace) apply(ctx context.Context, r [][]float64) error {
@@ -75,9 +88,9 @@ func (w *Workspace) apply(ctx context.Context, r [][]float64) error {
 }
 
 // solveGraph gives stale aggregates their allowance, and goes on from where they got to with fresh ones.
-func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64) (_ [][]float64, reports []refine.Report, err error) {
+func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64, origins []certify.Origin) (_ [][]float64, reports []refine.Report, err error) {
 	goal, s, spent := w.Accuracy.Goal, w.current(), 0
-	if goal.Warm = x != nil; !goal.Warm {
+	if goal.Origins, goal.Warm = origins, x != nil; !goal.Warm {
 		x = b
 	}
 	if allowance := s.ledger.allowance(); s.ledger.stale && allowance > 0 {
@@ -85,7 +98,8 @@ func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64) (_ [][]flo
 			x = w.columnsLike(b)
 		}
 		trial := w.Accuracy
-		trial.Warm, trial.MaxIter = goal.Warm, min(allowance, cmp.Or(goal.MaxIter, allowance))
+		trial.Goal = goal
+		trial.MaxIter = min(allowance, cmp.Or(goal.MaxIter, allowance))
 		if reports, err = w.run(ctx, s, x, b, trial.Goal); err != nil {
 			return nil, nil, err
 		}

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"slices"
@@ -31,9 +32,9 @@ type Loads struct {
 	names   *labels.Names
 	file    *vecio.Vectors
 	form    string
-	// circuit and given, the user's own b, are kept for --currents.
-	circuit *reduce.Circuit
-	given   [][]float64
+	// circuit, the user's own b, and the currents are kept for --currents.
+	circuit         *reduce.Circuit
+	given, currents [][]float64
 }
 
 // NewLoads consumes b, which is nil for zeros, and reads any --x0. It must come before the solver is made.
@@ -59,7 +60,9 @@ func NewLoads(c *cli.Context, chain *format.Chain, b *vecio.Vectors) (_ *Loads, 
 		if _, err := mapForm(p, c.String("currents"), len(columns)); err != nil {
 			return nil, err
 		}
-		l.keepCircuit(chain, columns)
+		if err := l.keepCircuit(chain, columns); err != nil {
+			return nil, fmt.Errorf("%s: %w", cli.DisplayName(c.Operand()), err)
+		}
 	}
 	if c.IsSet("x0") {
 		if guess, err = l.readGuess(c.String("x0"), len(columns)); err != nil {
@@ -80,13 +83,30 @@ func repeatColumn(columns [][]float64, wanted int) [][]float64 {
 	return columns
 }
 
-func (l *Loads) keepCircuit(chain *format.Chain, b [][]float64) {
-	l.circuit, l.given = reduce.NewMap(l.c.Host, l.problem, l.names).Circuit(reduce.Unflipped(l.c.Host, chain)), make([][]float64, len(b))
-	if l.problem.Boundary != nil {
-		for j, column := range b {
-			l.given[j] = slices.Clone(column)
+func (l *Loads) keepCircuit(chain *format.Chain, b [][]float64) (err error) {
+	l.circuit, err = reduce.NewMap(l.c.Host, l.problem, l.names).Circuit(reduce.Unflipped(l.c.Host, chain))
+	for _, column := range b {
+		l.given = append(l.given, slices.Clone(column))
+	}
+	return err
+}
+
+// FindCurrents works out those of the solutions for any --currents, which may take further solves.
+func (l *Loads) FindCurrents(solver *linsys.Workspace, x [][]float64) error {
+	doubt := 0.0
+	for j, b := range l.given {
+		currents, err := solver.Currents(context.Background(), l.circuit, x[j], b)
+		if err != nil {
+			return err
+		}
+		if l.currents = append(l.currents, currents.Values); !currents.Accurate {
+			doubt = max(doubt, currents.Error)
 		}
 	}
+	if doubt != 0 {
+		l.c.Warn("the currents balance, but each is known only to within %.2g", linsys.RoundUp(doubt))
+	}
+	return nil
 }
 
 // readGuess reads first guesses, one for each of so many columns or one for all.
@@ -116,12 +136,8 @@ func (l *Loads) Write(x [][]float64) error {
 	if err != nil || l.circuit == nil {
 		return err
 	}
-	currents := make([][]float64, len(x))
-	for j := range x {
-		currents[j] = l.circuit.Currents(l.c.Host, x[j], l.given[j])
-	}
 	if path := l.c.String("currents"); asksForRaster(l.problem, path) {
-		return WriteMap(l.c, l.problem, path, l.circuit.Throughput(currents[0]))
+		return WriteMap(l.c, l.problem, path, l.circuit.Throughput(l.currents[0]))
 	}
-	return writeCurrents(l.c, l.names, l.circuit.Edges, currents)
+	return writeCurrents(l.c, l.names, l.circuit.Edges, l.currents)
 }

@@ -71,6 +71,9 @@ func checkBoundaryFlags(c *cli.Context, p *format.Problem, name string, newValue
 		return contradiction(name, "fix", "with nothing fixed")
 	}
 	fixed, values, err := readFixed(c, names)
+	if err == nil {
+		fixed, values, err = reduce.WithKnown(p, fixed, values, names)
+	}
 	switch {
 	case err != nil:
 		return err

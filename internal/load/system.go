@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
@@ -97,7 +98,7 @@ func reduceSystem(c *cli.Context, system *reduce.System, name string) (chain *fo
 
 func reduceAlone(c *cli.Context, system *reduce.System, name string) (*format.Chain, error) {
 	system.Compensate = c.Bool("compensate")
-	chain, err := reduce.Reduce(c.Host, system, labels.OfUnknowns(system.Problem), log{c, name + ": "})
+	chain, err := linsys.Reduce(c.Host, system, log{c, name + ": "})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

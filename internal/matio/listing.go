@@ -29,6 +29,8 @@ type Listing struct {
 	shorts   []coo.Entry
 	diagonal []float64
 	rounding reduce.Rounding
+	// symmetrized, if not nil, stands in for graph and diagonal.
+	symmetrized *reduce.Symmetrized
 }
 
 // Read reads a matrix or a graph from s, which is not a stream.
@@ -70,14 +72,14 @@ func (l *Listing) IsGraph() bool { return l.problem.Reading.Graph }
 
 // System consumes l, and settles its mirrored edges.
 func (l *Listing) System(o *coo.Options) *reduce.System {
-	s := &reduce.System{Problem: l.problem, Graph: l.graph, Diagonal: l.diagonal, Rounding: l.rounding}
-	if l.graph == nil {
+	s := &reduce.System{Problem: l.problem, Graph: l.graph, Diagonal: l.diagonal, Symmetrized: l.symmetrized, Rounding: l.rounding}
+	if l.graph == nil && l.symmetrized == nil {
 		s.Graph = l.settleMirrors(o)
 	}
 	for _, short := range l.shorts {
 		s.Shorts = append(s.Shorts, short.U, short.V)
 	}
-	l.graph, l.arcs, l.diagonal = nil, nil, nil
+	l.graph, l.arcs, l.diagonal, l.symmetrized = nil, nil, nil, nil
 	return s
 }
 

@@ -17,8 +17,8 @@ import (
 func ListingOf(env textio.Env, c *format.Chain, level int, name string) (*Listing, error) {
 	p, g := c.Problem, c.Levels[level].Graph
 	if level == 0 {
-		if p.Shortfall != nil || p.Negated || p.Boundary != nil {
-			return nil, fmt.Errorf("%s: it has shorts, fixed values, or a diagonal that is negative or falls short, so it is no plain graph; add up the files that it was made from", name)
+		if p.Shortfall != nil || p.Negated || p.Boundary != nil || p.Scaling != nil {
+			return nil, fmt.Errorf("%s: it has shorts, fixed values, scaled rows, or a diagonal that is negative or falls short, so it is no plain graph; add up the files that it was made from", name)
 		}
 		g = reduce.Unflipped(env.On, c)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/reduce"
 )
 
 func (c file) asMatrix(l *Listing) error {
@@ -24,21 +25,20 @@ func (c file) asMatrix(l *Listing) error {
 		return err
 	}
 	err := c.refuseAsymmetry(h, l.diagonal)
+	if err != nil && !h.OneSided() {
+		upper, lower := h.Aligned()
+		if l.symmetrized = reduce.Symmetrize(c.Source.On, &reduce.Unsymmetric{Upper: upper, Lower: lower, Diagonal: l.diagonal, Rounding: c.Rounding}); l.symmetrized != nil {
+			l.diagonal = nil
+			return nil
+		}
+	}
 	l.graph = h.Merge(mean)
 	return err
 }
 
-// refuseAsymmetry allows mirrored entries to differ by a unit in their last printed
-// place, or by the rounding of arithmetic on numbers as large as the diagonal.
 func (c file) refuseAsymmetry(h *coo.Halves, diagonal []float64) error {
-	const arithmetic, mostPrinting = 0x1p-48, 1e-4
-	printing := min(2*c.Rounding.Relative, mostPrinting)
 	u, v, lower, upper, found := h.Find(func(u, v int32, lower, upper float64) bool {
-		if lower == upper {
-			return false
-		}
-		size := max(math.Abs(lower), math.Abs(upper))
-		return !(math.Abs(lower-upper) <= printing*size+arithmetic*max(size, min(math.Abs(diagonal[u]), math.Abs(diagonal[v]))))
+		return lower != upper && !c.Rounding.AreMirrors(lower, upper, min(math.Abs(diagonal[u]), math.Abs(diagonal[v])))
 	})
 	if !found {
 		return nil

@@ -89,8 +89,8 @@ func (s *System) boundary(on *host.Host, g *graph.Graph, excess []float64) *form
 	return b
 }
 
-// applyBoundary returns the graph and the signed excess on b's free vertices.
-func applyBoundary(on *host.Host, b *format.Boundary, g *graph.Graph, excess []float64) (*graph.Graph, []float64) {
+// applyBoundary returns the graph and the diagonal on b's free vertices.
+func applyBoundary(on *host.Host, b *format.Boundary, g *graph.Graph, d diagonal) (*graph.Graph, diagonal) {
 	ground := slices.Max(b.Vertex) + 1
 	merged, mergedExcess := withoutGround(on, graph.Rewritten(on, g, int(ground)+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		for u := lo; u < hi; u++ {
@@ -110,12 +110,21 @@ func applyBoundary(on *host.Host, b *format.Boundary, g *graph.Graph, excess []f
 		}
 		return edges
 	}))
-	for u, e := range excess {
+	free := diagonal{excess: addAtVertices(b, mergedExcess, d.excess)}
+	if d.remainder != nil {
+		free.remainder = addAtVertices(b, memory.Make[float64](on, int(ground)), d.remainder)
+	}
+	return merged, free
+}
+
+// addAtVertices adds each unknown's value to the sum of its free vertex.
+func addAtVertices(b *format.Boundary, sums, values []float64) []float64 {
+	for u, value := range values {
 		if v := b.Vertex[u]; v != held {
-			mergedExcess[v] += e
+			sums[v] += value
 		}
 	}
-	return merged, mergedExcess
+	return sums
 }
 
 // anchors returns, for each unknown and the ground, the index in b.Fixed of a fixed unknown

@@ -119,10 +119,14 @@ func (c *components) degree(g *graph.Graph, v int) float64 {
 func (c *components) count() int { return len(c.frustrated) }
 
 // singular returns a problem's Component and Singular.
-func (c *components) singular(on *host.Host, excess []float64) (component []int32, count int) {
-	regular := slices.Clone(c.frustrated)
+func (c *components) singular(on *host.Host, g *graph.Graph, excess []float64) (component []int32, count int) {
+	const rounding = 1e-12
+	regular, cancelling := slices.Clone(c.frustrated), []float64(nil)
+	if slices.Contains(regular, true) && slices.ContainsFunc(excess, negative) {
+		regular, cancelling = make([]bool, len(regular)), cancellingExcess(on, g)
+	}
 	for v, e := range excess {
-		if e != 0 {
+		if math.Abs(e-at(cancelling, v)) > rounding*math.Abs(e) {
 			regular[c.of(v)] = true
 		}
 	}

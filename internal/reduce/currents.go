@@ -1,146 +1,165 @@
 package reduce
 
 import (
-	"cmp"
+	"math"
 	"slices"
 
-	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
 )
 
-// A Circuit is the user's own network, from before unknowns were shorted, held or flipped.
-type Circuit struct {
-	// Edges join unknowns, or one to the ground, which comes after them all. They are in
-	// ascending order. A weight is minus the matrix's entry, or for the ground the row's sum.
-	// The shorts follow, with no weight.
-	Edges  []graph.Edge
-	shorts int
-	m      *Map
+// Currents are those of one solution.
+type Currents struct {
+	// Values has the current from U to V in each of a circuit's edges. They obey Kirchhoff's current law.
+	Values []float64
+	// Error bounds that of any one, if no weight is negative. Accurate says that it is as small as was asked.
+	Error    float64
+	Accurate bool
 }
 
-// Circuit returns the network of the system whose first graph, with the user's signs, is g.
-func (m *Map) Circuit(g *graph.Graph) *Circuit {
-	p := m.problem
-	ground := int32(p.Unknowns)
-	edges := userEdges(p, g)
-	// A negative edge |w|(x + y)² is w(x - y)² + 2|w|x² + 2|w|y².
-	for _, e := range edges {
-		if e.W < 0 {
-			edges = append(edges, graph.Edge{U: e.U, V: ground, W: -2 * e.W}, graph.Edge{U: e.V, V: ground, W: -2 * e.W})
+// Currents returns those for the user's solution x of the user's right-hand side b, to a tolerance relative to the largest.
+//
+// The differences of x lose the current of any edge that is far heavier than those in series with it. So the drops are refined:
+// solve overwrites r.B, the currents that are left over, with the potentials that carry them off.
+func (c *Circuit) Currents(x, b []float64, tolerance float64, solve func(r *RightSide) error) (*Currents, error) {
+	const mostSolves = 8
+	m, resistors := c.m, c.Edges[:len(c.Edges)-c.shorts]
+	if b = slices.Clone(b); m.problem.Negated {
+		negate(m.on, b)
+	}
+	sources, drops := m.sources(b, true), memory.Make[twofold](m.on, len(resistors))
+	result, before := &Currents{}, math.Inf(1)
+	currents, largestSource := memory.Make[twofold](m.on, len(resistors)), largestOf(b, m)
+	for solves := 0; ; solves++ {
+		largest, left := addDrops(resistors, x, drops, currents), &RightSide{}
+		left.B, left.Low = m.gather(c.surplus(sources, currents)[:len(b)])
+		// A unit of current puts at most a unit through any edge, and balancing moves no more than that again.
+		result.Error = 2 * oneNorm(left.B)
+		result.Accurate = result.Error <= tolerance*max(largest, largestSource)
+		if result.Accurate || solves == mostSolves || solves > 3 && !(result.Error < before/2) || notFinite(result.Error) {
+			break
 		}
-	}
-	unknown := unknownsOfVertices(p)
-	for v, deficit := range p.Shortfall {
-		edges = append(edges, graph.Edge{U: unknown[v], V: ground, W: -deficit})
-	}
-	c := &Circuit{Edges: appendEdges(nil, graph.FromEdges(m.on, p.Unknowns+1, false, edges)), m: m}
-	if p.Boundary != nil {
-		c.shorts = len(p.Boundary.Shorts) / 2
-		for pair := range slices.Chunk(p.Boundary.Shorts, 2) {
-			c.Edges = append(c.Edges, graph.Edge{U: pair[0], V: pair[1]})
+		if err := solve(left); err != nil {
+			return nil, err
 		}
+		x, before = FromFree(m.on, m.problem, left.B), result.Error
 	}
-	return c
+	result.Values = c.balanced(sources, currents)
+	return result, nil
 }
 
-func appendEdges(edges []graph.Edge, g *graph.Graph) []graph.Edge {
-	edges = slices.Grow(edges, g.Edges())
-	for u := range g.N {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			edges = append(edges, graph.Edge{U: int32(u), V: v, W: weight[k]})
-		}
-	}
-	return edges
-}
-
-// unknownsOfVertices returns each free vertex's first unknown, then the ground's number.
-func unknownsOfVertices(p *format.Problem) []int32 {
-	var unknowns []int32
-	for u := range int32(p.Unknowns) {
-		if int(Vertex(p, u)) == len(unknowns) {
-			unknowns = append(unknowns, u)
-		}
-	}
-	return append(unknowns, int32(p.Unknowns))
-}
-
-// userEdges returns the edges of the boundary, and those of g that it does not stand in for.
-func userEdges(p *format.Problem, g *graph.Graph) []graph.Edge {
-	edges := appendEdges(nil, g)
-	if p.Boundary == nil {
-		return edges
-	}
-	unknown, marked := unknownsOfVertices(p), bordering(p.Boundary)
-	for k, e := range edges {
-		edges[k].U, edges[k].V = unknown[e.U], unknown[e.V]
-	}
-	edges = slices.DeleteFunc(edges, func(e graph.Edge) bool { return marked[e.U] || marked[e.V] })
-	return appendEdges(edges, p.Boundary.Edges)
-}
-
-// Currents returns the current from U to V in each of c.Edges, for the user's solution x
-// of the user's right-hand side b. Only shorts need b.
-func (c *Circuit) Currents(on *host.Host, x, b []float64) []float64 {
-	currents := make([]float64, len(c.Edges))
-	resistors := c.Edges[:len(c.Edges)-c.shorts]
+// addDrops adds those of x, sets the currents to go with them, and returns the largest.
+func addDrops(resistors []graph.Edge, x []float64, drops, currents []twofold) (largest float64) {
 	for k, e := range resistors {
-		far := 0.0
+		drop := twofold{high: x[e.U]}
 		if int(e.V) < len(x) {
-			far = x[e.V]
+			drop = drop.plus(-x[e.V])
 		}
-		currents[k] = e.W * (x[e.U] - far)
+		drop = drops[k].plus(drop.high).plus(drop.low)
+		drops[k] = twofold{high: drop.high}.plus(drop.low)
+		currents[k] = twofold{low: e.W * drops[k].low}.plusProduct(e.W, drops[k].high)
+		largest = max(largest, math.Abs(currents[k].high))
 	}
-	if c.shorts == 0 {
-		return currents
-	}
-	surplus := append(slices.Clone(b), 0)
-	if c.m.problem.Negated {
-		negate(on, surplus)
-	}
-	c.m.center(surplus[:len(b)])
-	for k, e := range resistors {
-		surplus[e.U] -= currents[k]
-		surplus[e.V] += currents[k]
-	}
-	c.drain(surplus, currents[len(resistors):])
-	return currents
+	return largest
 }
 
-// drain sends each unknown's surplus along the shorts, to the ground or a fixed unknown
-// if they reach one. A short that closes a loop of shorts carries nothing.
-func (c *Circuit) drain(surplus, currents []float64) {
-	boundary := c.m.problem.Boundary
-	ends := boundary.Shorts
-	// Position i in ends belongs to short i/2, whose other end is at position i^1.
-	positions := make([]int, len(ends))
-	for i := range positions {
-		positions[i] = i
+// largestOf returns the largest source at an unknown that is not held. It may flow through shorts alone.
+func largestOf(b []float64, m *Map) (largest float64) {
+	for u, value := range b {
+		if Vertex(m.problem, int32(u)) != held {
+			largest = max(largest, math.Abs(value))
+		}
 	}
-	slices.SortStableFunc(positions, func(i, j int) int { return cmp.Compare(ends[i], ends[j]) })
+	return largest
+}
+
+func oneNorm(x []float64) (norm float64) {
+	for _, value := range x {
+		norm += math.Abs(value)
+	}
+	return norm
+}
+
+// surplus returns what the resistors' currents leave over at each unknown, and at the ground.
+func (c *Circuit) surplus(sources, currents []twofold) []twofold {
+	surplus := append(slices.Clone(sources), twofold{})
+	for k, current := range currents {
+		e := c.Edges[k]
+		surplus[e.U], surplus[e.V] = surplus[e.U].plus(-current.high).plus(-current.low), surplus[e.V].plus(current.high).plus(current.low)
+	}
+	return surplus
+}
+
+// balanced sends what the resistors' currents leave over along the heaviest spanning forest, and then along the shorts.
+func (c *Circuit) balanced(sources, currents []twofold) (values []float64) {
+	p := c.m.problem
+	roots, shorts := []int32{int32(p.Unknowns)}, []int32(nil)
+	if p.Boundary != nil {
+		roots, shorts = append(roots, p.Boundary.Fixed...), p.Boundary.Shorts
+	}
+	branches, ends := c.heaviestForest(roots, shorts)
+	for i, flow := range drain(c.surplus(sources, currents), roots, append(ends, shorts...))[:len(branches)] {
+		currents[branches[i]] = currents[branches[i]].plus(flow)
+	}
+	for _, current := range currents {
+		values = append(values, current.value())
+	}
+	return append(values, drain(c.surplus(sources, currents), roots, shorts)...)
+}
+
+// heaviestForest returns the resistors that complete the shorts to a forest with the given roots, and their ends.
+func (c *Circuit) heaviestForest(roots, shorts []int32) (branches []int, ends []int32) {
+	sets := shortedSets(c.m.on, c.m.problem.Unknowns, shorts)
+	for _, root := range roots {
+		sets.Join(roots[0], root)
+	}
+	// Only exponents are compared, above the edges' numbers.
+	const numberBits = 52
+	order := make([]uint64, len(c.Edges)-c.shorts)
+	for k := range order {
+		order[k] = ^math.Float64bits(math.Abs(c.Edges[k].W))>>numberBits<<numberBits | uint64(k)
+	}
+	slices.Sort(order)
+	for _, key := range order {
+		if k := int(key & (1<<numberBits - 1)); sets.Join(c.Edges[k].U, c.Edges[k].V) {
+			branches, ends = append(branches, k), append(ends, c.Edges[k].U, c.Edges[k].V)
+		}
+	}
+	return branches, ends
+}
+
+// drain consumes each vertex's surplus, and returns the flows that take it along some edges, to a root if they
+// reach one. The edges are given as pairs of ends. One that closes a loop carries nothing.
+func drain(surplus []twofold, roots, ends []int32) []float64 {
+	// Position i in ends belongs to edge i/2, whose other end is at position i^1. Each vertex's positions are linked.
+	first, next := slices.Repeat([]int{-1}, len(surplus)), make([]int, len(ends))
+	for i, u := range slices.Backward(ends) {
+		first[u], next[i] = i, first[u]
+	}
 	reached, arrivals := make([]bool, len(surplus)), []int(nil)
 	explore := func(queue ...int32) {
 		for _, u := range queue {
 			reached[u] = true
 		}
 		for ; len(queue) > 0; queue = queue[1:] {
-			at, _ := slices.BinarySearchFunc(positions, queue[0], func(i int, u int32) int { return cmp.Compare(ends[i], u) })
-			for ; at < len(positions) && ends[positions[at]] == queue[0]; at++ {
-				if far := positions[at] ^ 1; !reached[ends[far]] {
+			for at := first[queue[0]]; at >= 0; at = next[at] {
+				if far := at ^ 1; !reached[ends[far]] {
 					reached[ends[far]], arrivals, queue = true, append(arrivals, far), append(queue, ends[far])
 				}
 			}
 		}
 	}
-	explore(append([]int32{int32(len(surplus) - 1)}, boundary.Fixed...)...)
+	explore(slices.Clone(roots)...)
 	for _, u := range ends {
 		if !reached[u] {
 			explore(u)
 		}
 	}
+	flows := make([]float64, len(ends)/2)
 	for _, i := range slices.Backward(arrivals) {
-		surplus[ends[i^1]] += surplus[ends[i]]
-		currents[i/2] = surplus[ends[i]] * float64(1-2*(i%2))
+		below := surplus[ends[i]]
+		surplus[ends[i^1]] = surplus[ends[i^1]].plus(below.high).plus(below.low)
+		flows[i/2] = below.value() * float64(1-2*(i%2))
 	}
+	return flows
 }

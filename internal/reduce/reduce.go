@@ -23,15 +23,22 @@ type System struct {
 	Graph *graph.Graph
 	// Diagonal is nil for a graph, which stands for its Laplacian.
 	Diagonal []float64
+	// Symmetrized, if not nil, is the matrix, and stands in for those two.
+	Symmetrized *Symmetrized
 	// Rounding bounds the error with which a matrix's entries were printed.
 	Rounding Rounding
 	// Compensate allows any deficit of the diagonal.
 	Compensate bool
+	// Solve, if not nil, looks for the null vectors of such a matrix.
+	Solve Solver
 	// Ground is each unknown's further conductance to the ground, or nil.
 	Ground []float64
 	// Shorts, Fixed and Values are as in a format.Boundary.
 	Shorts, Fixed []int32
 	Values        [][]float64
+
+	// exactExcess, if not nil, is each row's, to more digits than Diagonal would give.
+	exactExcess []float64
 }
 
 // Rounding says that an entry a is off by at most the larger of Relative·|a| and Absolute.
@@ -50,51 +57,65 @@ var errOverflow = errors.New("the weights at one vertex add up to more than floa
 
 // Reduce returns the chain whose only graph stands for s.
 func Reduce(on *host.Host, s *System, names Namer, log Log) (*format.Chain, error) {
-	p := s.Problem
-	g, excess := withoutGround(on, s.Graph)
-	var parts *components
-	if s.Diagonal != nil {
-		var err error
-		if excess, parts, err = s.judge(on, names, log); err != nil {
-			return nil, err
-		}
+	p, userFixed := s.Problem, len(s.Fixed) > 0
+	g, d, parts, err := s.split(on, names, log)
+	if err != nil {
+		return nil, err
 	}
-	excess = addExcess(excess, s.Ground)
+	d.excess = addExcess(d.excess, s.Ground)
 	if len(s.Shorts)+len(s.Fixed) > 0 {
-		p.Boundary = s.boundary(on, g, excess)
+		p.Boundary = s.boundary(on, g, d.excess)
 		if err := CheckValues(on, p, s.Values, names); err != nil {
 			return nil, err
 		}
-		g, excess = applyBoundary(on, p.Boundary, g, excess)
+		g, d = applyBoundary(on, p.Boundary, g, d)
 		parts = nil
 	}
 	if parts == nil {
 		parts = findComponents(on, g)
 	}
-	if err := parts.checkDefinite(p, excess, names); err != nil {
+	if err := parts.checkDefinite(p, d.excess, names); err != nil {
 		return nil, err
 	}
-	chain, err := finish(on, p, g, excess, parts)
-	if err == nil && len(s.Fixed) > 0 {
+	chain, err := finish(on, p, g, d, parts)
+	if err == nil && userFixed {
 		warnOfFloating(p, names, log)
 	}
 	return chain, err
 }
 
+// split returns s as a graph without a ground and the rest of its diagonal, and the components if it had to find them.
+func (s *System) split(on *host.Host, names Namer, log Log) (g *graph.Graph, d diagonal, parts *components, err error) {
+	if s.Symmetrized != nil {
+		if err := s.adopt(s.Symmetrized, names, log); err != nil {
+			return nil, d, nil, err
+		}
+	}
+	if s.Diagonal == nil {
+		g, d.excess = withoutGround(on, s.Graph)
+		return g, d, nil, nil
+	}
+	d, parts, err = s.judge(on, names, log)
+	if err == nil && s.Compensate && s.Problem.Scaling == nil && s.Ground == nil && len(s.Shorts)+len(s.Fixed) == 0 {
+		s.denormalize(on, d, parts, log)
+	}
+	return s.Graph, d, parts, err
+}
+
 // Bare returns the chain whose only graph stands for the matrix of g, which it consumes.
 func Bare(on *host.Host, g *graph.Graph) (*format.Chain, error) {
 	g, excess := withoutGround(on, g)
-	return finish(on, &format.Problem{Unknowns: g.N}, g, excess, findComponents(on, g))
+	return finish(on, &format.Problem{Unknowns: g.N}, g, diagonal{excess: excess}, findComponents(on, g))
 }
 
-// finish flips g's signs, grounds it, and describes the result in p. The excess is signed, or nil.
-func finish(on *host.Host, p *format.Problem, g *graph.Graph, excess []float64, parts *components) (*format.Chain, error) {
+// finish flips g's signs, grounds it, and describes the result in p.
+func finish(on *host.Host, p *format.Problem, g *graph.Graph, d diagonal, parts *components) (*format.Chain, error) {
 	p.Flipped = parts.flipped
 	flipEdges(on, g, p.Flipped)
-	p.Component, p.Singular = parts.singular(on, excess)
-	p.Shortfall = takeDeficit(on, excess)
-	if slices.ContainsFunc(excess, nonZero) {
-		g = graph.WithGround(on, g, excess)
+	p.Component, p.Singular = parts.singular(on, g, d.excess)
+	p.Shortfall, p.Remainder = takeDeficit(on, d.excess), regularPart(p, d.remainder)
+	if slices.ContainsFunc(d.excess, nonZero) {
+		g = graph.WithGround(on, g, d.excess)
 	}
 	if overflows(on, g) {
 		return nil, errOverflow
@@ -102,8 +123,22 @@ func finish(on *host.Host, p *format.Problem, g *graph.Graph, excess []float64, 
 	return &format.Chain{Problem: p, Levels: []format.Level{{Graph: g}}}, nil
 }
 
-func nonZero(x float64) bool  { return x != 0 }
-func negative(x float64) bool { return x < 0 }
+// regularPart clears a remainder on p's singular components, and returns nil if none is left.
+func regularPart(p *format.Problem, remainder []float64) []float64 {
+	for v := range remainder {
+		if p.Singular > 0 && (p.Component == nil || p.Component[v] >= 0) {
+			remainder[v] = 0
+		}
+	}
+	if !slices.ContainsFunc(remainder, nonZero) {
+		return nil
+	}
+	return remainder
+}
+
+func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
+func nonZero(x float64) bool   { return x != 0 }
+func negative(x float64) bool  { return x < 0 }
 
 // withoutGround undoes graph.WithGround. The excess is nil if g has no ground.
 func withoutGround(on *host.Host, g *graph.Graph) (*graph.Graph, []float64) {

@@ -88,16 +88,17 @@ func solve(t *testing.T, c *format.Chain, b, values []float64, project bool) ([]
 		t.Fatal(err)
 	}
 	m, g := NewMap(on, c.Problem, rowNumbers{}), c.Levels[0].Graph
-	x, err := m.RightSide(slices.Clone(b), values, project)
+	side, err := m.RightSide(slices.Clone(b), values, project)
 	if err != nil {
 		return nil, err
 	}
+	x := side.B
 	if g.Free() > 0 {
 		if x = dense.Solve(g, x); dense.Nullity(g) != c.Problem.Singular {
 			t.Fatalf("%d components are said to be singular, and %d are", c.Problem.Singular, dense.Nullity(g))
 		}
 	}
-	return m.Solution(x, values), nil
+	return m.Solution(x, side), nil
 }
 
 func normals(random *rand.Rand, n int) (x []float64) {
@@ -180,7 +181,7 @@ func TestShortsAndFixedValuesObeyKirchhoff(t *testing.T) {
 		if want := leastNorm(slices.Concat(a, rows), slices.Concat(b, values)); err != nil || !floats.EqualApprox(x, want, 1e-9) {
 			t.Fatalf("%v with the shorts %v and %v fixed gives %v, %v; want %v", a, s.Shorts, s.Fixed, x, err, want)
 		}
-		if restricted := Restrict(on, c.Problem, slices.Clone(x)); !floats.EqualApprox(NewMap(on, c.Problem, nil).Solution(restricted, fixed), x, 1e-12) {
+		if restricted := Restrict(on, c.Problem, slices.Clone(x)); !floats.EqualApprox(NewMap(on, c.Problem, nil).Solution(restricted, &RightSide{values: fixed}), x, 1e-12) {
 			t.Fatal("a solution changes on its way to the free vertices and back")
 		}
 		// Any other b drives current through the shorts too.
@@ -193,8 +194,13 @@ func TestShortsAndFixedValuesObeyKirchhoff(t *testing.T) {
 }
 
 func checkBalance(t *testing.T, c *format.Chain, fixed []int32, x, b []float64) {
-	circuit, outflow := NewMap(on, c.Problem, nil).Circuit(Unflipped(on, c)), make([]float64, len(x)+1)
-	for k, current := range circuit.Currents(on, x, b) {
+	circuit, _ := NewMap(on, c.Problem, nil).Circuit(Unflipped(on, c))
+	outflow := make([]float64, len(x)+1)
+	currents, _ := circuit.Currents(x, b, 1e-6, func(r *RightSide) error {
+		copy(r.B, dense.Solve(c.Levels[0].Graph, r.B))
+		return nil
+	})
+	for k, current := range currents.Values {
 		outflow[circuit.Edges[k].U] += current
 		outflow[circuit.Edges[k].V] -= current
 	}

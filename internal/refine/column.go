@@ -31,9 +31,12 @@ type column struct {
 	*slot
 	rhs  *certify.RHS
 	best quality
-	// norm is b's, as the checker measures it.
-	norm float64
-	zero bool
+	// size is b's, as the checker measures it.
+	size certify.Norms
+	// zero says that x is still zero, and atFloor that the last step changed only its last digits.
+	zero, atFloor bool
+	// leastLeft is the least that any step has left of the residual.
+	leastLeft float64
 
 	engine *engine
 	run    krylov.Run
@@ -49,11 +52,16 @@ func (w *Workspace) newColumn(ctx context.Context, index int, slot *slot, guess,
 	if slot.residual == nil {
 		slot.x, slot.residual = memory.Raw[float64](w.on, len(b)), kernel.NewVector[float64](w.on, len(b))
 	}
-	c := &column{w: w, goal: goal, slot: slot, rhs: w.checker.NewRHS(w.order.in(w.on, b, &slot.b)), zero: !goal.Warm}
+	var origin certify.Origin
+	if goal.Origins != nil {
+		origin = goal.Origins[index]
+		origin.Low = w.order.in(w.on, origin.Low, &slot.low)
+	}
+	c := &column{w: w, goal: goal, slot: slot, rhs: w.checker.NewRHS(w.order.in(w.on, b, &slot.b), origin), zero: !goal.Warm, leastLeft: 1}
 	c.run.MaxIterations = cmp.Or(goal.MaxIter, math.MaxInt)
 	c.run.OnIteration = func(iteration int, residual float64) bool {
 		if goal.OnIteration != nil {
-			goal.OnIteration(index, iteration, residual/c.norm)
+			goal.OnIteration(index, iteration, residual/c.size.Left)
 		}
 		return ctx.Err() == nil
 	}
@@ -81,55 +89,64 @@ func (c *column) begin(e *engine) {
 	c.engine, c.state, c.stalls = e, running, 0
 	c.run.Restart()
 	c.run.Depth, c.run.Budget = e.made.Resolution, e.budget
-	c.norm = c.w.checker.Residual(c.rhs, nil, c.residual, &e.check)
+	c.size = c.w.checker.Size(c.rhs, c.residual, &e.check)
 	if !c.zero {
-		c.best = c.check(c.x, c.goal.Eps > 0)
-		c.zero = c.norm == 0 || !(c.best.residual < math.MaxFloat64)
+		// The residual of a guess that is far worse than zero would take more steps than it saves.
+		const wild = 1e4
+		c.best = c.check(c.x, c.goal.NeedsProof())
+		c.zero = c.size.Left == 0 || !(c.best.residual.Left < math.MaxFloat64) || c.run.Iterations == 0 && c.best.residual.Left > wild
 		if c.zero {
 			c.check(nil, false)
 		}
 	}
 	if c.zero {
-		c.best = quality{residual: 1, error: math.Inf(1)}
+		c.best = unchecked(1)
 	}
-	if c.norm == 0 {
-		c.best = quality{proved: true}
+	if c.size.Left == 0 {
+		c.best = quality{Bounds: guessed(0), proved: true}
 	}
-	if c.norm == 0 || (!c.zero && !c.goal.isOpen() && c.goal.isMet(c.best)) {
+	if c.size.Left == 0 || c.goal.isReached(c.best) && !c.zero {
 		c.state = finished
 	}
 }
 
 // check leaves x's residual in the slot, and returns a verdict.
 func (c *column) check(x []float64, prove bool) quality {
-	q, checker := quality{error: math.Inf(1), proved: prove && c.w.system.Provable()}, c.w.checker
+	q, checker := quality{Bounds: certify.NoBounds(), proved: prove && c.w.Provable(c.w.on)}, c.w.checker
 	if q.proved {
-		q.residual, q.error = checker.Prove(c.rhs, x, c.residual, &c.engine.check)
+		q.residual, q.Bounds = checker.Prove(c.rhs, x, c.residual, &c.engine.check)
 	} else {
 		q.residual = checker.Residual(c.rhs, x, c.residual, &c.engine.check)
 	}
-	q.residual /= c.norm
+	q.residual = certify.Norms{Given: q.residual.Given / c.size.Given, Left: q.residual.Left / c.size.Left, Tamed: q.residual.Tamed / c.size.Tamed}
 	return q
 }
 
-// overstatement is how far a proof is expected to overstate the error, until there has been one.
-const overstatement = 12
+const (
+	// overstatement is how far a proof is expected to overstate the error, until there has been one.
+	overstatement = 12
+	// entryFactor is how much larger than that the entries' bound is expected to be.
+	entryFactor = 100
+)
 
 // aim sets how far the next step should go: to the goal, but always a clear step.
 func (c *column) aim() {
-	least := 0.4
+	goal, best, least := c.goal, c.best, 0.4
 	if c.stalls > 0 {
 		least = 0.02
 	}
 	c.run.Residual, c.run.Reduction = math.Inf(1), 1
-	if c.goal.isOpen() {
+	if goal.isOpen() {
 		c.run.Residual = 0
 	}
-	if c.goal.Tol > 0 && c.best.residual > c.goal.Tol {
-		c.run.Residual = c.norm * min(0.95*c.goal.Tol, least*c.best.residual)
+	if residual := max(best.residual.Given, best.residual.Tamed); goal.Tol > 0 && residual > goal.Tol {
+		c.run.Residual = c.size.Left * best.residual.Left * min(0.95*goal.Tol/residual, least)
 	}
-	if c.goal.Eps > 0 && !(c.best.bound() <= c.goal.Eps) {
-		c.run.Reduction = min(least, 0.6*c.goal.Eps/min(c.best.error, overstatement))
+	if !isWithin(best.bound(best.energy()), goal.Eps) {
+		c.run.Reduction = min(least, 0.6*goal.Eps/min(best.energy(), overstatement))
+	}
+	if !isWithin(best.entryBound(), goal.entries()) && (goal.EntryEps > 0 || goal.areNormsReached(best)) {
+		c.run.Reduction = min(c.run.Reduction, least, 0.6*goal.entries()/min(best.Entries.Ratio(), overstatement*entryFactor))
 	}
 }
 
@@ -166,30 +183,37 @@ func (c *column) judge(correction []float64) {
 	}
 	spent := c.run.Iterations >= c.run.MaxIterations
 	if spent && c.goal.isOpen() && !c.goal.Prove && c.run.Outcome == krylov.Reached {
-		c.keep(quality{residual: math.NaN()})
+		c.keep(unchecked(math.NaN()))
 		c.state = finished
 		return
 	}
 	q := c.assess()
-	gain := c.goal.gap(c.best) / c.goal.gap(q)
-	if q.proved && !c.best.proved && q.error < math.MaxFloat64 {
-		gain = math.Inf(1) // A first proof cannot be held against a guess.
-	}
-	met := !c.goal.isOpen() && c.goal.isMet(q)
-	atFloor := false
-	if !met && !(gain > 1.5) {
+	gain, met := max(c.goal.gain(c.best, q), c.heldGain(q)), c.goal.isReached(q)
+	if c.atFloor = false; !met && !(gain > 1.5) {
 		c.stalls++
-		atFloor = c.run.Outcome != krylov.Slow && c.isAtFloor()
+		c.atFloor = c.run.Outcome != krylov.Slow && c.isAtFloor()
 	}
-	kept := met || gain > 1 || (spent && c.zero && q.residual < math.MaxFloat64)
+	kept := met || gain > 1 || (spent && c.zero && q.residual.Left < math.MaxFloat64)
 	if kept {
 		c.keep(q)
 	}
-	if c.state = c.next(spent, met, atFloor); c.state == running && !kept {
+	if c.state = c.next(spent, met); c.state == running && !kept {
 		c.run.Restart()
 		c.run.Depth = math.Sqrt(c.run.Depth)
-		c.check(c.solution(), false)
+		c.check(c.solution(), c.best.proved)
 	}
+}
+
+// heldGain is a step's progress on held rows, which the iteration must settle before the tamed norms can fall.
+func (c *column) heldGain(q quality) float64 {
+	before := c.leastLeft
+	if q.residual.Left < before {
+		c.leastLeft = q.residual.Left
+	}
+	if c.best.residual.Left*c.size.Left <= 4*c.best.residual.Tamed*c.size.Tamed {
+		return 0
+	}
+	return before / c.leastLeft
 }
 
 func (c *column) keep(q quality) {
@@ -201,34 +225,36 @@ func (c *column) keep(q quality) {
 func (c *column) assess() quality {
 	guess := overstatement * c.run.Reduced
 	if !c.zero {
-		guess = c.best.error * c.run.Reduced
+		guess = c.best.energy() * c.run.Reduced
 	}
-	early := !c.engine.isDirect() && c.run.Outcome == krylov.Reached && !c.best.proved && c.run.Reduced < 0.1 && guess > 2*c.goal.Eps
-	q := c.check(c.w.trial, c.goal.Eps > 0 && !early)
-	if !q.proved && c.goal.Eps > 0 && q.residual < math.MaxFloat64 {
-		q.error = guess
+	early := !c.engine.isDirect() && c.run.Outcome == krylov.Reached && !c.best.proved && c.run.Reduced < 0.1 && c.goal.Eps > 0 && guess > 2*c.goal.Eps
+	q := c.check(c.w.trial, c.goal.NeedsProof() && !early)
+	if !q.proved && c.goal.Eps > 0 && q.residual.Left < math.MaxFloat64 {
+		q.Bounds = guessed(guess)
 	}
 	if c.engine.isDirect() {
-		c.run.OnIteration(c.run.Iterations, q.residual*c.norm)
+		c.run.OnIteration(c.run.Iterations, q.residual.Left*c.size.Left)
 	}
 	return q
 }
 
-func (c *column) next(spent, met, atFloor bool) state {
+func (c *column) next(spent, met bool) state {
 	// A small system's direct solution is refined until every entry is right, the faint ones too.
 	const polishing = 3
 	switch {
-	case met && !spent && c.engine.isDirect() && c.w.system.Vertices <= hierarchy.DirectSize && c.run.Iterations < polishing && c.best.residual > 0:
+	case met && !spent && c.engine.isDirect() && c.w.system.Vertices <= hierarchy.DirectSize && c.run.Iterations < polishing && c.best.residual.Left > 0:
 		return running
-	case spent || met || (atFloor && c.stalls > 1):
+	case spent || met || (c.atFloor && c.stalls > 1):
 		return finished
-	case !c.goal.isOpen() && c.goal.isMet(c.best) && !c.zero:
+	case c.goal.isReached(c.best) && !c.zero:
+		return finished
+	case c.stalls > 0 && c.goal.areNormsReached(c.best) && c.wantsScales():
 		return finished
 	case c.engine.last && c.stalls > 3:
 		return finished
 	case !c.engine.last && (c.stalls > 1 || c.run.Outcome == krylov.Slow):
 		return stuck
-	case c.engine.made.Storage() == precond.CSB && (c.run.Outcome != krylov.Reached || c.stalls > 0 && !atFloor):
+	case c.engine.made.Storage() == precond.CSB && (c.run.Outcome != krylov.Reached || c.stalls > 0 && !c.atFloor):
 		return stuck
 	}
 	return running
@@ -245,9 +271,11 @@ func (c *column) solution() []float64 {
 func (c *column) finish(result []float64) Report {
 	if c.zero {
 		clear(c.x)
-	} else if (c.goal.Prove || c.goal.Eps > 0) && !c.best.proved {
+	} else if doubtful := c.goal.isMet(c.best) && !c.goal.areNormsReached(c.best); !c.best.proved && (c.goal.Prove || c.goal.NeedsProof() || doubtful) {
 		c.best = c.check(c.x, true)
 	}
 	c.w.order.out(c.w.on, result, c.x, 1/c.rhs.Scale)
-	return Report{Iterations: c.run.Iterations, Residual: c.best.residual, ErrorBound: c.best.bound(), Met: c.goal.isMet(c.best)}
+	report := c.goal.report(c.best, c.atFloor)
+	report.Iterations = c.run.Iterations
+	return report
 }

@@ -13,7 +13,7 @@ type order []int32
 
 // in returns the caller's values in the solver's order, in spare if that takes a copy.
 func (o order) in(on *host.Host, values []float64, spare *[]float64) []float64 {
-	if o == nil {
+	if o == nil || values == nil {
 		return values
 	}
 	if *spare == nil {

@@ -74,11 +74,21 @@ func compile(ctx context.Context, on *host.Host, levels hierarchy.Hierarchy, how
 
 // checksFor keeps a system in CSB if its preconditioner does. It also pays where scattered
 // sums would miss the cache, and checks are much of the work.
-func checksFor(on *host.Host, c compiled, weights graph.Weights, prove bool) certify.Options {
+func checksFor(on *host.Host, p *format.Problem, c compiled, weights graph.Weights, prove bool) certify.Options {
 	const cached = 1 << 17
-	o := certify.Options{Tiles: c.Tiles, Prove: prove}
+	o := certify.Options{Tiles: c.Tiles, Prove: prove, Remainder: c.order.in(on, p.Remainder, new([]float64)), Rows: c.order.in(on, rowFactors(p), new([]float64))}
 	if o.Tiles == nil && (prove || c.Storage() == precond.CSB) && c.graph.N > cached && weights.FitSingle() && graph.IsScattered(c.graph) {
 		o.Tiles = csb.New(on, c.graph, weights, weights.Unit())
 	}
 	return o
+}
+
+// rowFactors returns those of a problem's scaling at its free vertices, or nil.
+func rowFactors(p *format.Problem) (factors []float64) {
+	for u := 0; p.Scaling != nil && u < p.Unknowns; u++ {
+		if p.Boundary == nil || int(p.Boundary.Vertex[u]) == len(factors) {
+			factors = append(factors, p.Scaling.Rows[u])
+		}
+	}
+	return factors
 }

@@ -37,7 +37,8 @@ type Solver struct {
 	// order takes the caller's vertices to the system's.
 	order order
 	// tiers are tried in turn by each column. The first is the chain's own.
-	tiers []*tier
+	tiers  []*tier
+	scales scales
 }
 
 // New sets up a solver of c's first graph. It does not change c, and keeps only what solves need:
@@ -60,7 +61,7 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	}
 	null := own.order.nullSpace(problem)
 	matrix.Deficit = own.deficit
-	system := certify.NewSystem(on, own.graph, weights, null, own.deficit, checksFor(on, own, weights, o.Prove))
+	system := certify.NewSystem(on, own.graph, weights, null, own.deficit, checksFor(on, problem, own, weights, o.Prove))
 	tiers := []*tier{newTier(own.Preconditioner, requestedBudget)}
 	if o.NoFallback && levels.Method == "auto" {
 		tiers[0].budget = strongestBudget
@@ -68,7 +69,7 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 		tiers[0].budget = budgetOf(own.Preconditioner, levels.Method, how)
 		tiers = append(tiers, fallbacks(system, matrix, own.Preconditioner, how, o.OnFallback)...)
 	}
-	return &Solver{system, own.order, tiers}, nil
+	return &Solver{system: system, order: own.order, tiers: tiers}, nil
 }
 
 // Bare returns the chain of g alone.
@@ -80,3 +81,9 @@ func Bare(on *host.Host, g *graph.Graph) *format.Chain {
 
 // Levels returns the number of graphs in the chain.
 func (s *Solver) Levels() int { return len(s.tiers[0].made.Levels) + min(1, len(s.order)) }
+
+// Provable reports whether errors can be bounded, which takes a matrix that is diagonally dominant, or all but.
+func (s *Solver) Provable(on *host.Host) bool { return s.system.Provable(on) }
+
+// DropsRemainder reports whether proofs leave out the problem's remainder, which might make the matrix indefinite.
+func (s *Solver) DropsRemainder(on *host.Host) bool { return s.system.DropsRemainder(on) }

@@ -29,10 +29,12 @@ type Workspace struct {
 	slots [kernel.Width]slot
 	// trial serves each column in turn, and trades places with a slot's x.
 	trial []float64
+	// scalesWork is the work of the scales' own workspaces, which are not kept.
+	scalesWork int64
 }
 
-// A slot is one column's own vectors. It needs a b only to put that in order.
-type slot struct{ x, residual, b []float64 }
+// A slot is one column's own vectors. It needs b and low only to put those in order.
+type slot struct{ x, residual, b, low []float64 }
 
 // NewWorkspace returns a workspace whose solves run on the given host.
 func (s *Solver) NewWorkspace(on *host.Host) *Workspace {
@@ -62,6 +64,11 @@ func (w *Workspace) Solve(ctx context.Context, x, b [][]float64, goal Goal) ([]R
 			return nil, err
 		}
 		for j, c := range columns {
+			if c.wantsScales() {
+				if err := c.finishByScales(ctx); err != nil {
+					return nil, err
+				}
+			}
 			reports = append(reports, c.finish(x[first+j]))
 		}
 	}
@@ -152,5 +159,5 @@ func (w *Workspace) Work() (entries int64) {
 	for _, e := range w.engines {
 		entries += e.made.Work + e.Work()
 	}
-	return entries
+	return entries + w.scalesWork
 }

@@ -131,6 +131,11 @@ func (h *Halves) Merge(combine func(lower, upper float64) float64) *graph.Graph 
 	return g
 }
 
+// Aligned returns the graph of all the pairs with the upper half's weights, and the lower half's in the same order. Some may be zero.
+func (h *Halves) Aligned() (upper *graph.Graph, lower []float64) {
+	return h.union(func(_, upper float64) float64 { return upper }), h.union(func(lower, _ float64) float64 { return lower }).Weight
+}
+
 func (h *Halves) union(combine func(lower, upper float64) float64) *graph.Graph {
 	n, offsets := h.Lower.N, h.pairsBySpan()
 	edges := parallel.Offsets(offsets)

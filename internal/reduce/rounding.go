@@ -1,0 +1,159 @@
+package reduce
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
+)
+
+// A rowJudge decides, for each component, how much of its rows' excess is rounding.
+type rowJudge struct {
+	*System
+	on    *host.Host
+	parts *components
+	log   Log
+	*diagonal
+}
+
+func (j *rowJudge) degree(u int) float64 { return j.parts.degree(j.Graph, u) }
+
+// ulp is a unit in the last place of a row's weighted degree, in float64.
+func (j *rowJudge) ulp(u int) float64 { return 0x1p-52 * (j.Diagonal[u] - j.excess[u]) }
+
+// usualUlps is what adding up a row may be expected to lose. At worst it loses one for each entry.
+func (j *rowJudge) usualUlps(u int) float64 { return 4 + 2*math.Sqrt(j.degree(u)) }
+
+// takeRemainder moves to the remainder each excess that the row's sum in float64 might have lost. That is all
+// of a Laplacian's. Elsewhere an excess is real if another row, which cannot have lost as much, has one like it.
+func (j *rowJudge) takeRemainder() {
+	if !slices.ContainsFunc(j.excess, nonZero) {
+		return
+	}
+	weights := graph.Survey(j.on, j.Graph)
+	exactSums := weights.Short && weights.Most <= weights.Least*0x1p12
+	isRounding := func(u int) bool {
+		if e := j.excess[u]; e > 0 && exactSums {
+			return e <= min(4, j.degree(u))*j.ulp(u)
+		}
+		return math.Abs(j.excess[u]) <= j.degree(u)*j.ulp(u)
+	}
+	// Equal weights round alike, so only unequal ones make an unusual excess in every row a shift.
+	leastReal, shifted := slices.Repeat([]float64{math.Inf(1)}, j.parts.count()), slices.Repeat([]bool{weights.Least < weights.Most}, j.parts.count())
+	for u, e := range j.excess {
+		i := j.parts.of(u)
+		if shifted[i] = shifted[i] && e > j.usualUlps(u)*j.ulp(u); e > 0 && !isRounding(u) {
+			leastReal[i] = min(leastReal[i], e)
+		}
+	}
+	unusual := 0
+	for u, e := range j.excess {
+		if i := j.parts.of(u); e == 0 || shifted[i] || e >= leastReal[i]/4 || !isRounding(u) {
+			continue
+		} else if math.IsInf(leastReal[i], 1) && math.Abs(e) > 4*j.ulp(u) && math.Abs(e) > j.usualUlps(u)*j.ulp(u) {
+			unusual++
+		}
+		if j.remainder == nil {
+			j.remainder = memory.Make[float64](j.on, len(j.excess))
+		}
+		j.excess[u], j.remainder[u] = 0, e
+	}
+	if unusual > 0 {
+		j.log.Notice("%d long rows miss a sum of zero by no more than adding them up in float64 can, and are taken for a Laplacian's", unusual)
+	}
+}
+
+// printing is the most by which printed digits can miss a row's sum.
+func (j *rowJudge) printing(u int) float64 {
+	return max(2*j.Rounding.Relative*(j.Diagonal[u]+max(0, -j.excess[u])), j.Rounding.Absolute*(j.degree(u)+1))
+}
+
+// A verdict says which roundings would explain the sums of all a component's rows.
+type verdict struct {
+	// short and over say that some row has a deficit, and that some has an excess.
+	short, over bool
+	// gross says that some row's sum is far from zero, whatever its digits.
+	gross bool
+	// These say that some row's sum is beyond the reach of float64, of the printed digits, and of float32.
+	beyondDouble, beyondPrinting, beyondSingle bool
+}
+
+// forgiveDigits makes the rows sum to zero in each component that has a deficit, and that is a Laplacian but for its
+// few digits. Its weights may have either sign, as cotangents do.
+func (j *rowJudge) forgiveDigits() {
+	if !slices.ContainsFunc(j.excess, nonZero) {
+		return
+	}
+	targets := [][]float64{nil}
+	if slices.ContainsFunc(j.excess, negative) && slices.Contains(j.parts.frustrated, true) {
+		targets = append(targets, cancellingExcess(j.on, j.Graph))
+	}
+	forgiven, suspect, single, cause := 0, 0, j.hasSingleDigits(), "their printed digits"
+	for _, target := range targets {
+		verdicts := j.verdicts(target)
+		for u := range j.excess {
+			switch v := verdicts[j.parts.of(u)]; {
+			case !v.short && v.over && !v.gross && !v.beyondPrinting && target == nil:
+				suspect++
+			case v.short && (!v.beyondPrinting || single && !v.beyondSingle):
+				if j.excess[u] = at(target, u); j.remainder != nil {
+					j.remainder[u] = 0
+				}
+				if v.beyondPrinting {
+					cause = "float32"
+				}
+				if v.beyondDouble {
+					forgiven++
+				}
+			}
+		}
+	}
+	j.announce(forgiven, suspect, cause)
+}
+
+func (j *rowJudge) announce(forgiven, suspect int, cause string) {
+	if forgiven == len(j.excess) {
+		j.log.Notice("the rows sum to zero within the rounding of %s, so the matrix is taken for a Laplacian", cause)
+	} else if forgiven > 0 {
+		j.log.Notice("%d rows, in components of their own, sum to zero within the rounding of %s, and are taken for a Laplacian", forgiven, cause)
+	}
+	if suspect > 0 {
+		j.log.Notice("%d rows sum to zero within the rounding of their printed digits, but none falls short, so their excess is taken as real; "+
+			"if a Laplacian is meant, give its edges alone, or more digits", suspect)
+	}
+}
+
+// verdicts compares each row's excess with a target, which is nil for zeros.
+func (j *rowJudge) verdicts(target []float64) []verdict {
+	verdicts := make([]verdict, j.parts.count())
+	for u, e := range j.excess {
+		v, miss := &verdicts[j.parts.of(u)], math.Abs(e-at(target, u))
+		if v.short, v.over = v.short || e < 0, v.over || e > 0; miss == 0 || v.beyondPrinting && v.beyondSingle {
+			continue
+		}
+		double, gross := 2*j.degree(u)*j.ulp(u), miss > mostDeficit*j.Diagonal[u]
+		v.gross, gross = v.gross || gross, gross && e < at(target, u)
+		v.beyondDouble = v.beyondDouble || miss > double || target == nil
+		v.beyondPrinting = v.beyondPrinting || gross || miss > j.printing(u) && (target == nil || miss > double)
+		v.beyondSingle = v.beyondSingle || gross || miss > j.printing(u)+j.usualUlps(u)*0x1p28*j.ulp(u)
+	}
+	return verdicts
+}
+
+// hasSingleDigits reports whether each entry is a float32, but for its printing.
+func (j *rowJudge) hasSingleDigits() bool {
+	isDouble := func(a float64) bool {
+		return !(math.Abs(float64(float32(a))-a) <= max(j.Rounding.Relative*math.Abs(a), j.Rounding.Absolute))
+	}
+	return !slices.ContainsFunc(j.Diagonal, isDouble) && !slices.ContainsFunc(j.Graph.Weight, isDouble)
+}
+
+// at reads a vector that is nil for zeros.
+func at(x []float64, i int) float64 {
+	if x == nil {
+		return 0
+	}
+	return x[i]
+}
