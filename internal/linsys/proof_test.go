@@ -216,7 +216,7 @@ func must[T any](value T, err error) T {
 func (s *trial) run(t *testing.T, on *host.Host) (outcome string) {
 	goal, said := []refine.Goal{{}, {}, {}, {EntryEps: 1e-9}, {Eps: 1e-7}, {Eps: 1e-2}, {Tol: 1e-10, Prove: true}, {MaxIter: 3}}[s.IntN(8)], &notices{}
 	c := must(Reduce(on, s.system(on), said))
-	circuit := must(reduce.NewMap(on, c.Problem, nil).Circuit(reduce.Unflipped(on, c)))
+	circuit := reduce.NewMap(on, c.Problem, nil).Circuit(reduce.Unflipped(on, c))
 	w := must(New(t.Context(), on, c, Options{Goal: goal})).NewWorkspace(on)
 	if said.Len() > 0 || w.Accuracy.Notice != "" || c.Problem.Remainder != nil && w.first.DropsRemainder(on) {
 		return "rounding forgiven"

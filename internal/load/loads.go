@@ -2,6 +2,7 @@ package load
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -83,12 +84,15 @@ func repeatColumn(columns [][]float64, wanted int) [][]float64 {
 	return columns
 }
 
-func (l *Loads) keepCircuit(chain *format.Chain, b [][]float64) (err error) {
-	l.circuit, err = reduce.NewMap(l.c.Host, l.problem, l.names).Circuit(reduce.Unflipped(l.c.Host, chain))
+func (l *Loads) keepCircuit(chain *format.Chain, b [][]float64) error {
+	if !reduce.IsCircuit(l.problem) {
+		return errors.New("the matrix had to be scaled, so it is no circuit and has no currents; give the symmetric matrix of conductances")
+	}
+	l.circuit = reduce.NewMap(l.c.Host, l.problem, l.names).Circuit(reduce.Unflipped(l.c.Host, chain))
 	for _, column := range b {
 		l.given = append(l.given, slices.Clone(column))
 	}
-	return err
+	return nil
 }
 
 // FindCurrents works out those of the solutions for any --currents, which may take further solves.

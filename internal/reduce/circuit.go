@@ -1,7 +1,6 @@
 package reduce
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
@@ -18,12 +17,12 @@ type Circuit struct {
 	m      *Map
 }
 
+// IsCircuit reports whether a problem's matrix is one of conductances, as it is unless it had to be scaled.
+func IsCircuit(p *format.Problem) bool { return p.Scaling == nil || isSignsAlone(p.Scaling) }
+
 // Circuit returns the network of the system whose first graph, with the user's signs, is g.
-func (m *Map) Circuit(g *graph.Graph) (*Circuit, error) {
+func (m *Map) Circuit(g *graph.Graph) *Circuit {
 	p := m.problem
-	if p.Scaling != nil && !isSignsAlone(p.Scaling) {
-		return nil, errors.New("the matrix had to be scaled, so it is no circuit and has no currents; give the symmetric matrix of conductances")
-	}
 	ground := int32(p.Unknowns)
 	edges := userEdges(p, g)
 	// A negative edge |w|(x + y)² is w(x - y)² + 2|w|x² + 2|w|y².
@@ -43,7 +42,7 @@ func (m *Map) Circuit(g *graph.Graph) (*Circuit, error) {
 			c.Edges = append(c.Edges, graph.Edge{U: pair[0], V: pair[1]})
 		}
 	}
-	return c, nil
+	return c
 }
 
 func appendEdges(edges []graph.Edge, g *graph.Graph) []graph.Edge {

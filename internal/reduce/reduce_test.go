@@ -194,7 +194,7 @@ func TestShortsAndFixedValuesObeyKirchhoff(t *testing.T) {
 }
 
 func checkBalance(t *testing.T, c *format.Chain, fixed []int32, x, b []float64) {
-	circuit, _ := NewMap(on, c.Problem, nil).Circuit(Unflipped(on, c))
+	circuit := NewMap(on, c.Problem, nil).Circuit(Unflipped(on, c))
 	outflow := make([]float64, len(x)+1)
 	currents, _ := circuit.Currents(x, b, 1e-6, func(r *RightSide) error {
 		copy(r.B, dense.Solve(c.Levels[0].Graph, r.B))
