@@ -170,7 +170,7 @@ _sddkit() {
 	'rpcheb -j' | 'rpcheb --threads') words='' ;;
 	'rpcheb '*)
 		[[ $word == -* ]] || return 0
-		words='-b --rhs --eps --tol --max-iter --x0 --project --outer --no-fallback --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --outer --no-fallback --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'sdd2lap --to') words='mtx edges metis dot' ;;
 	'sdd2lap --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
