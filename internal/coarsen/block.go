@@ -2,11 +2,13 @@ package coarsen
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 const (
@@ -53,6 +55,9 @@ type block[T graph.Real] struct {
 	linked  []int32
 	diffuse []int32
 	guests  []guest[T]
+
+	// crew is nil unless the block is the whole graph, and so must share its own work out.
+	crew *crew[T]
 }
 
 // group sets c.Group[lo:hi] to numbers from zero, or none, and returns the number of groups.
@@ -89,9 +94,18 @@ func (b *block[T]) weigh(row []graph.Arc[T]) (volume, heaviest T) {
 
 // start makes each vertex a group of its own.
 func (b *block[T]) start() {
-	b.members, b.link, b.diffuse = memory.Resize(b.on, b.members, len(b.leader)), memory.Resize(b.on, b.link, len(b.leader)+1), b.diffuse[:0]
+	b.members, b.link = memory.Resize(b.on, b.members, len(b.leader)), memory.Resize(b.on, b.link, len(b.leader)+1)
 	clear(b.link)
-	for i := range int32(len(b.leader)) {
+	if b.crew == nil {
+		b.diffuse = b.startSome(b.diffuse[:0], 0, len(b.leader))
+		return
+	}
+	b.diffuse = slices.Concat(parallel.Map(b.on, len(b.leader), func(lo, hi int) []int32 { return b.startSome(nil, lo, hi) })...)
+}
+
+// startSome also appends the diffuse vertices to a list.
+func (b *block[T]) startSome(list []int32, lo, hi int) []int32 {
+	for i := int32(lo); i < int32(hi); i++ {
 		row := b.arcs.Row(b.lo + int(i))
 		var ground T
 		volume, heaviest := b.weigh(row)
@@ -102,11 +116,12 @@ func (b *block[T]) start() {
 		if ground >= groundShare*volume {
 			b.leader[i] = int32(len(b.leader))
 		} else if volume > diffuse*heaviest {
-			b.diffuse, b.members[i].limit = append(b.diffuse, i), loosestOfAll
+			list, b.members[i].limit = append(list, i), loosestOfAll
 		} else if slack*volume > loosest*heaviest {
 			b.members[i].limit = min(loosestOfAll, slack*volume/heaviest)
 		}
 	}
+	return list
 }
 
 // gatherLinks fills link and linked for a group. A negative link asks for a flip.
@@ -144,20 +159,13 @@ func isZero[T graph.Real](x T) int {
 // pair lets each group that has not grown in this pass merge with its best neighbour:
 // a partner that has not grown either, or a host that has.
 func (b *block[T]) pair(pass int32) {
-	for i := range int32(len(b.members)) {
-		if b.leader[i] != i || b.members[i].merged >= pass {
-			continue
-		}
-		b.gatherLinks(i)
-		if other, isHost := b.choose(&b.members[i], pass); isHost {
-			// A guest waits for the end of the pass, or a line of them could join through each other.
-			b.guests = append(b.guests, guest[T]{i, other, b.members[i].volume, b.link[other] < 0})
-			b.members[i].volume = T(math.NaN())
-		} else if other != none {
-			b.merge(i, other, b.link[other] < 0, pass)
-		}
-		for _, j := range b.linked {
-			b.link[j] = 0
+	if b.crew != nil {
+		b.pairInBatches(pass)
+	} else {
+		for i := range int32(len(b.members)) {
+			if b.isWaiting(i, pass) {
+				b.follow(i, b.wish(i, pass), pass)
+			}
 		}
 	}
 	for _, g := range b.guests {
@@ -165,6 +173,38 @@ func (b *block[T]) pair(pass int32) {
 		b.merge(g.host, g.group, g.flip, pass)
 	}
 	b.guests = b.guests[:0]
+}
+
+// isWaiting reports whether i leads a group that has not grown in this pass.
+func (b *block[T]) isWaiting(i, pass int32) bool {
+	return b.leader[i] == i && b.members[i].merged < pass
+}
+
+// A wish is the neighbour that a group would merge with, or none.
+type wish struct {
+	other        int32
+	isHost, flip bool
+}
+
+// wish writes only to link and linked.
+func (b *block[T]) wish(i, pass int32) (w wish) {
+	b.gatherLinks(i)
+	w.other, w.isHost = b.choose(&b.members[i], pass)
+	w.flip = b.flipped != nil && w.other != none && b.link[w.other] < 0
+	for _, j := range b.linked {
+		b.link[j] = 0
+	}
+	return w
+}
+
+func (b *block[T]) follow(i int32, w wish, pass int32) {
+	if w.isHost {
+		// A guest waits for the end of the pass, or a line of them could join through each other.
+		b.guests = append(b.guests, guest[T]{i, w.other, b.members[i].volume, w.flip})
+		b.members[i].volume = T(math.NaN())
+	} else if w.other != none {
+		b.merge(i, w.other, w.flip, pass)
+	}
 }
 
 // A guest is a group that is about to join a host. Meanwhile its volume is NaN, which no one chooses.

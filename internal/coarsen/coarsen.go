@@ -34,10 +34,14 @@ func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], crossed bool) (c *f
 	c = newContraction(on, arcs.Len(), crossed)
 	cuts := blockCuts(on, arcs)
 	offsets := make([]int, len(cuts)-1)
-	parallel.ForWith(on, len(offsets), func(b *block[T], i int) {
-		b.on = on
-		offsets[i] = b.group(arcs, c, cuts[i], cuts[i+1])
-	})
+	if len(offsets) == 1 && len(arcs.Arcs) >= leastCrewed {
+		offsets[0] = (&block[T]{on: on, crew: new(crew[T])}).group(arcs, c, 0, arcs.Len())
+	} else {
+		parallel.ForWith(on, len(offsets), func(b *block[T], i int) {
+			b.on = on
+			offsets[i] = b.group(arcs, c, cuts[i], cuts[i+1])
+		})
+	}
 	groups = parallel.Offsets(offsets)
 	parallel.For(on, len(offsets), func(i int) {
 		for v := cuts[i]; v < cuts[i+1]; v++ {

@@ -2,6 +2,7 @@ package coarsen
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -10,10 +11,10 @@ import (
 
 // blockCuts cuts the vertices into blocks for the threads. No group spans two of them.
 func blockCuts[T graph.Real](on *host.Host, arcs *graph.Rows[T]) []int {
-	n, size := arcs.Len(), blockSize(arcs)
-	cuts := make([]int, max(1, (n+size/2)/size)+1)
+	n, count := arcs.Len(), blockCount(arcs)
+	cuts := make([]int, count+1)
 	cuts[len(cuts)-1] = n
-	parallel.For(on, len(cuts)-2, func(i int) { cuts[i+1] = corner(arcs, (i+1)*size, size/3) })
+	parallel.For(on, count-1, func(i int) { cuts[i+1] = corner(arcs, (i+1)*n/count, n/count/3) })
 	return cuts
 }
 
@@ -35,23 +36,26 @@ func corner[T graph.Real](arcs *graph.Rows[T], first, count int) (best int) {
 	return best
 }
 
-// blockSize returns the smallest size of block that little more weight leaves than leaves an
-// eighth of the graph. Where much weight leaves even that, one block holds everything.
-func blockSize[T graph.Real](arcs *graph.Rows[T]) int {
-	const leastWork, mostExtra, mostLeaving = 1 << 14, 0.04, 0.4
+// blockCount returns the most blocks from which little more weight leaves than leaves a few large ones.
+// It is a power of two, as the number of cores usually is. Where much weight leaves even those few, it is 1.
+func blockCount[T graph.Real](arcs *graph.Rows[T]) (count int) {
+	const leastWork, leastSize, largeSize, mostExtra, mostLeaving = 1 << 14, 1 << 10, 1 << 15, 0.04, 0.4
 	n := arcs.Len()
-	size := max(1024, n*leastWork/(len(arcs.Arcs)+1))
-	if 2*size > n {
-		return max(n, 1)
+	most := min(n/leastSize, len(arcs.Arcs)/leastWork)
+	if most < 2 {
+		return 1
 	}
-	unavoidable := leaving(arcs, max(size, n/8))
-	if unavoidable > mostLeaving {
-		return n
+	count = 1 << (bits.Len(uint(min(8, most))) - 1)
+	if leaving(arcs, n/count) > mostLeaving {
+		return 1
 	}
-	for size < n/8 && leaving(arcs, size) > unavoidable+mostExtra {
-		size *= 2
+	if n >= 16*largeSize {
+		count = 16
 	}
-	return size
+	for unavoidable := leaving(arcs, n/count); 2*count <= most && leaving(arcs, n/(2*count)) <= unavoidable+mostExtra; {
+		count *= 2
+	}
+	return count
 }
 
 // leaving estimates the share of a vertex's weight that leaves a block of the given size.
