@@ -60,8 +60,8 @@ type block[T graph.Real] struct {
 	crew *crew[T]
 }
 
-// group sets c.Group[lo:hi] to numbers from zero, or none, and returns the number of groups.
-func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int) int {
+// group sets c.Group[lo:hi] to numbers from zero, or none.
+func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int) (groups int, stitches []stitch) {
 	b.arcs, b.lo, b.leader, b.flipped = arcs, lo, c.Group[lo:hi], nil
 	if c.Flipped != nil {
 		b.flipped = c.Flipped[lo:hi]
@@ -76,7 +76,10 @@ func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int)
 	for pass := range passes {
 		b.pair(int32(pass + 1))
 	}
-	return b.number()
+	if hi-lo < arcs.Len() {
+		stitches = b.stitches()
+	}
+	return b.number(), stitches
 }
 
 func abs[T graph.Real](x T) T {

@@ -7,6 +7,8 @@
 package coarsen
 
 import (
+	"slices"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -33,13 +35,13 @@ func Coarsen(on *host.Host, g *graph.Graph) (*format.Contraction, *graph.Graph) 
 func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], crossed bool) (c *format.Contraction, groups int) {
 	c = newContraction(on, arcs.Len(), crossed)
 	cuts := blockCuts(on, arcs)
-	offsets := make([]int, len(cuts)-1)
+	offsets, stitches := make([]int, len(cuts)-1), make([][]stitch, len(cuts)-1)
 	if len(offsets) == 1 && len(arcs.Arcs) >= leastCrewed {
-		offsets[0] = (&block[T]{on: on, crew: new(crew[T])}).group(arcs, c, 0, arcs.Len())
+		offsets[0], _ = (&block[T]{on: on, crew: new(crew[T])}).group(arcs, c, 0, arcs.Len())
 	} else {
 		parallel.ForWith(on, len(offsets), func(b *block[T], i int) {
 			b.on = on
-			offsets[i] = b.group(arcs, c, cuts[i], cuts[i+1])
+			offsets[i], stitches[i] = b.group(arcs, c, cuts[i], cuts[i+1])
 		})
 	}
 	groups = parallel.Offsets(offsets)
@@ -50,7 +52,7 @@ func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], crossed bool) (c *f
 			}
 		}
 	})
-	return c, groups
+	return c, sew(on, c, groups, slices.Concat(stitches...))
 }
 
 func newContraction(on *host.Host, n int, crossed bool) *format.Contraction {

@@ -2,6 +2,7 @@ package coarsen
 
 import (
 	"math"
+	"reflect"
 	"testing"
 
 	"github.com/sddkit/sddkit/internal/dense"
@@ -76,5 +77,29 @@ func BenchmarkCoarsen(b *testing.B) {
 				Coarsen(on, g)
 			}
 		})
+	}
+}
+
+// A matching of heavy edges, some of them negative, is what the groups must follow, whichever blocks its ends are in.
+func TestHeavyEdgesAreInsideGroupsAtAnyThreadCount(t *testing.T) {
+	const n = 1 << 16
+	for name, mate := range map[string]int32{"blocks": 1 << 8, "one block": n / 2} {
+		var edges []graph.Edge
+		for v := int32(0); v < n; v++ {
+			edges = append(edges, graph.Edge{U: v, V: (v + 1) % n, W: 1e-3})
+			if u := (v + 100) % n; v&mate == 0 {
+				edges = append(edges, graph.Edge{U: u, V: (u + mate) % n, W: float64(1 - 2*(v%3%2))})
+			}
+		}
+		g := graph.FromEdges(on, n, false, edges)
+		c, _ := Coarsen(host.New(1), g)
+		if again, _ := Coarsen(host.New(7), g); !reflect.DeepEqual(c, again) {
+			t.Errorf("%s: the threads changed the groups", name)
+		}
+		for _, e := range edges {
+			if math.Abs(e.W) == 1 && (c.Group[e.U] != c.Group[e.V] || (c.Flipped[e.U] != c.Flipped[e.V]) != (e.W < 0)) {
+				t.Fatalf("%s: the edge %v is not inside a group, or has the wrong sign there", name, e)
+			}
+		}
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// blockCuts cuts the vertices into blocks for the threads. No group spans two of them.
+// blockCuts cuts the vertices into blocks for the threads. A group spans two of them only by a stitch.
 func blockCuts[T graph.Real](on *host.Host, arcs *graph.Rows[T]) []int {
 	n, count := arcs.Len(), blockCount(arcs)
 	cuts := make([]int, count+1)

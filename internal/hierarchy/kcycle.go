@@ -20,7 +20,9 @@ type planner struct {
 
 func (p *planner) plan(l *Level) format.Iteration {
 	const shrink, mostSmoothing = 0.72, 4
-	work := float64(l.Graph.Edges() + l.Graph.N)
+	// A visit to a level, however small, takes as long as this many edges of a large one.
+	const visit = 1 << 14
+	work := float64(l.Graph.Edges() + l.Graph.N + visit)
 	inAll := math.Ldexp(work, p.doublings)
 	switch {
 	case l.Step == nil && !IsDirect(l.Graph):
