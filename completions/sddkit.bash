@@ -46,7 +46,7 @@ _sddkit() {
 	'effres -j' | 'effres --threads') words='' ;;
 	'effres '*)
 		[[ $word == -* ]] || return 0
-		words='--pairs --among --all-edges --current-map --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--pairs --among --all-edges --vertices --current-map --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'fiedler -k' | 'fiedler --count') words='' ;;
 	'fiedler --clusters') words='' ;;

@@ -51,6 +51,7 @@ complete -c effres -e
 complete -c effres -l pairs -r -d 'answer for the two vertices on each line of FILE'
 complete -c effres -l among -r -d 'answer for every two of the vertices in FILE, one a line, or of a grid\'s points'
 complete -c effres -l all-edges -d 'answer for the ends of every edge'
+complete -c effres -l vertices -d 'print each vertex\'s diagonal entry of the pseudoinverse, and its closeness'
 complete -c effres -l current-map -r -d 'write the current through each vertex, summed over the pairs, to FILE'
 complete -c effres -l eps -x -a '' -d 'allow each value a relative error of E'
 complete -c effres -l level -x -a '' -d 'answer for graph K of a stream, as lapcat --level prints it'

@@ -19,6 +19,8 @@ func answer(c *cli.Context, net *spectral.Network) (write func() error, err erro
 		c.Stat("pairs", len(pairs))
 		c.Stat("weighted_sum", net.FosterSum(pairs))
 		return func() error { return load.WritePairs(c, labels.OfLevel(net.Chain, 0), pairs) }, err
+	} else if c.Bool("vertices") {
+		return answerVertices(c, net)
 	}
 	q, err := readQuestion(c, net.Chain)
 	if err != nil {
@@ -34,6 +36,20 @@ func answer(c *cli.Context, net *spectral.Network) (write func() error, err erro
 		}
 		return load.WriteMap(c, net.Chain.Problem, c.String("current-map"), currents)
 	}, err
+}
+
+func answerVertices(c *cli.Context, net *spectral.Network) (write func() error, err error) {
+	found, err := net.Vertices()
+	if err != nil {
+		return nil, err
+	}
+	c.Verbose("the Kirchhoff index is %.12g", found.Kirchhoff)
+	c.Stat("kirchhoff_index", found.Kirchhoff)
+	p, columns := net.Chain.Problem, [][]float64{found.Diagonal, found.Closeness}
+	if load.AsksForRaster(p, c.String("output")) {
+		columns = columns[:1]
+	}
+	return func() error { return load.WriteVectors(c, p, columns) }, nil
 }
 
 // A question is a query, and the user's names for its points.

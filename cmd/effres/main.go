@@ -25,7 +25,10 @@ func main() {
 
 Where elimination makes little fill, as in roads, grids of moderate size and near-trees, every value is exact but for rounding. ` +
 			`Elsewhere k vertices or k pairs cost at most k solves, as a block, and a few more only where wild weights make their superposition lose too many digits. ` +
-			`--all-edges then takes about 4 ln(200m)/eps² solves of random currents, which put all m edges within eps for 99 seeds in 100.
+			`--all-edges and --vertices then find the local part of each value exactly, and the rest from solves of random currents: as many as put every value within eps for 99 seeds in 100.
+
+--vertices prints two columns: the diagonal of the pseudoinverse, which with a ground is the resistance to it, and current-flow closeness, which is 1 over the mean resistance to the rest of the component. ` +
+			`The Kirchhoff index, the sum of the resistances of all connected pairs, goes to -v and --stats. A raster gets the diagonal alone.
 
 --current-map sends one ampere between each connected pair in turn, and adds up the larger of what enters and what leaves each vertex. ` +
 			`Alone it takes every two vertices, which gives current-flow betweenness, with each pair's own ends counted. ` +
@@ -37,12 +40,14 @@ On a grid from grid2lap, --among takes a raster of ids above 0, or lines "id x y
 
 With a chain from buildchain, the value of one of --pairs never depends on the other pairs, so the list can be cut into pieces.
 
---stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s, and with a map current_error. ` +
+--stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s, with a map current_error, and with --vertices kirchhoff_index. ` +
 			`For --all-edges it also has weighted_sum, of weight times resistance, which in theory is the number of vertices less the number of components.`,
 		Examples: []cli.Example{
 			{Does: "Find the resistance between two vertices:", Line: "echo 1 1000 | effres A.mtx --pairs -"},
 			{Does: "Find it between every two of five:", Line: "seq 1 200 1000 | effres A.mtx --among -"},
 			{Does: "List the edges that matter most:", Line: "effres A.mtx --all-edges --eps 0.1 | sort -k3gr | sed -n 1,4p"},
+			{Does: "Find every vertex's closeness:", Line: "effres A.mtx --vertices --eps 0.1 -o closeness.txt"},
+			{Does: "See where the current between five vertices runs:", Line: "seq 1 200 1000 | effres A.mtx --among - --current-map currents.txt"},
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "some value is not within --eps"}},
 		SeeAlso: []string{"grid2lap", "rpcheb", "greedyelim", "sparsify"},
@@ -52,8 +57,9 @@ With a chain from buildchain, the value of one of --pairs never depends on the o
 			&ucli.StringFlag{Name: "pairs", Usage: "answer for the two vertices on each line of `FILE`"},
 			&ucli.StringFlag{Name: "among", Usage: "answer for every two of the vertices in `FILE`, one a line, or of a grid's points"},
 			&ucli.BoolFlag{Name: "all-edges", Usage: "answer for the ends of every edge"},
+			&ucli.BoolFlag{Name: "vertices", Usage: "print each vertex's diagonal entry of the pseudoinverse, and its closeness"},
 			&ucli.StringFlag{Name: "current-map", Usage: "write the current through each vertex, summed over the pairs, to `FILE`"},
-			&ucli.Float64Flag{Name: "eps", Usage: "allow each value a relative error of `E`", DefaultText: "1e-8, or 0.3 with --all-edges"},
+			&ucli.Float64Flag{Name: "eps", Usage: "allow each value a relative error of `E`", DefaultText: "1e-8, or 0.3 with --all-edges or --vertices"},
 			load.LevelFlag(),
 		},
 		Run: run,
@@ -96,13 +102,14 @@ func run(c *cli.Context) error {
 }
 
 func checkFlags(c *cli.Context) (eps float64, err error) {
-	if err := cmp.Or(c.Exclusive("pairs", "among", "all-edges"), c.Exclusive("all-edges", "current-map")); err != nil {
+	if err := cmp.Or(c.Exclusive("pairs", "among", "all-edges", "vertices"), c.Exclusive("all-edges", "vertices", "current-map")); err != nil {
 		return 0, err
 	}
+	everywhere := c.Bool("all-edges") || c.Bool("vertices")
 	switch eps = c.Float64("eps"); {
-	case !c.IsSet("pairs") && !c.IsSet("among") && !c.IsSet("current-map") && !c.Bool("all-edges"):
-		return 0, cli.Usagef("say between which vertices: --pairs FILE, --among FILE or --all-edges")
-	case !c.IsSet("eps") && c.Bool("all-edges"):
+	case !c.IsSet("pairs") && !c.IsSet("among") && !c.IsSet("current-map") && !everywhere:
+		return 0, cli.Usagef("say between which vertices: --pairs FILE, --among FILE or --all-edges; or ask for --vertices or --current-map FILE")
+	case !c.IsSet("eps") && everywhere:
 		return projectedEps, nil
 	case !c.IsSet("eps"):
 		return exactEps, nil

@@ -89,8 +89,8 @@ func Points(c *cli.Context, path string, names *labels.Names) (unknowns [][]int3
 	return unknowns, nil, err
 }
 
-// asksForRaster reports whether a file's name does. Without a grid, .asc is just text.
-func asksForRaster(p *format.Problem, path string) bool {
+// AsksForRaster reports whether a file's name does. Without a grid, .asc is just text.
+func AsksForRaster(p *format.Problem, path string) bool {
 	return p.Grid != nil && cli.Extension(path) == vecio.FormRaster
 }
 
@@ -99,7 +99,7 @@ func mapForm(p *format.Problem, path string, columns int) (string, error) {
 	switch {
 	case p.Grid != nil && columns == 1:
 		return vecio.Form(path, vecio.FormRaster), nil
-	case asksForRaster(p, path):
+	case AsksForRaster(p, path):
 		return "", cli.Usagef("%s: a raster holds one vector, and there are %d; end the name in .txt, .csv or .npy", path, columns)
 	}
 	return vecio.Form(path, "txt"), nil

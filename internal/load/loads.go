@@ -140,7 +140,7 @@ func (l *Loads) Write(x [][]float64) error {
 	if err != nil || l.circuit == nil {
 		return err
 	}
-	if path := l.c.String("currents"); asksForRaster(l.problem, path) {
+	if path := l.c.String("currents"); AsksForRaster(l.problem, path) {
 		return WriteMap(l.c, l.problem, path, l.circuit.Throughput(l.currents[0]))
 	}
 	return writeCurrents(l.c, l.names, l.circuit.Edges, l.currents)

@@ -34,7 +34,7 @@ func formOver(c *cli.Context, p *format.Problem, fallback string, columns int) (
 	form, err := mapForm(p, c.String("output"), columns)
 	if err != nil {
 		return "", err
-	} else if fallback == "txt" || fallback == vecio.FormRaster || asksForRaster(p, c.String("output")) {
+	} else if fallback == "txt" || fallback == vecio.FormRaster || AsksForRaster(p, c.String("output")) {
 		fallback = form
 	}
 	return vectorForm(c, fallback)

@@ -12,33 +12,71 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// A factor is the exact elimination of every vertex of a graph, in which the ground
-// counts as a vertex like any other.
+// A factor is the exact elimination of a graph's vertices, in which the ground counts as a vertex like any other.
 type factor struct {
 	on *host.Host
 	// Elimination has no Order: position is its inverse.
 	format.Elimination
 	position []int32
+	// core is nil, or the Schur complement on the last positions. Their columns list its edges, and have no pivots.
+	core *graph.Graph
 }
 
-// factorize eliminates in stages of rising degree, and returns nil as soon as the updates
-// to come look like passing the budget. Networks that are nearly planar or nearly trees get through.
+// eliminated returns the first position of the core.
+func (f *factor) eliminated() int32 {
+	if f.core == nil {
+		return int32(len(f.Pivot))
+	}
+	return int32(len(f.Pivot) - f.core.N)
+}
+
+// factorize eliminates every vertex, or returns nil. Networks that are nearly planar or nearly trees get through.
 func factorize(on *host.Host, g *graph.Graph, budget float64) *factor {
-	rest := &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
-	var stages []*format.Elimination
+	if stages, core := eliminateWithin(on, g, budget); core == nil {
+		return joinStages(on, stages, g.N)
+	}
+	return nil
+}
+
+// factorizeToCore is factorize, but in place of nil it eliminates what makes no fill to speak of.
+func factorizeToCore(on *host.Host, g *graph.Graph, budget float64) *factor {
+	stages, core := eliminateWithin(on, g, budget)
+	return joinWithCore(on, stages, core, g.N)
+}
+
+// joinWithCore is joinStages for stages that leave a core, unless that is nil.
+func joinWithCore(on *host.Host, stages []*format.Elimination, core *graph.Graph, n int) *factor {
+	if core != nil {
+		rows := &format.Elimination{Order: make([]int32, core.N), Pivot: make([]float64, core.N), Start: core.Start, To: core.To, Share: core.Weight}
+		for v := range rows.Order {
+			rows.Order[v] = int32(v)
+		}
+		stages = append(stages, rows)
+	}
+	f := joinStages(on, stages, n)
+	f.core = core
+	return f
+}
+
+// eliminateWithin works in stages of rising degree, and stops as soon as the updates to come look like
+// passing the budget. Then it returns only the stages before the edges grew in number, and what they left.
+func eliminateWithin(on *host.Host, g *graph.Graph, budget float64) (stages []*format.Elimination, core *graph.Graph) {
+	rest, lean := &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}, 0
 	for degree := 4; rest.N > 0; degree *= 2 {
+		if !isFilling(rest, g) {
+			core, lean = rest, len(stages)
+		}
 		if workLeft(rest, isFilling(rest, g)) > budget {
-			return nil
+			return stages[:lean], core
 		} else if fitsTable(rest) {
-			stages = append(stages, eliminateInTable(on, rest))
-			break
+			return append(stages, eliminateInTable(on, rest)), nil
 		}
 		var stage *format.Elimination
 		stage, rest = elim.Eliminate(on, rest, elim.Options{MaxDegree: degree})
 		budget -= updatesOf(stage)
 		stages = append(stages, stage)
 	}
-	return joinStages(on, stages, g.N)
+	return stages, nil
 }
 
 func isFilling(rest, g *graph.Graph) bool { return rest.Edges() > g.Edges()+g.Edges()/10 }

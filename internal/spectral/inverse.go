@@ -8,27 +8,52 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// acrossEdges returns the resistance across each edge of the graph that f factors. It is
-// Takahashi's selected inversion, said in resistances so that little cancels: a vertex k
-// with the pivot d and the shares p on its neighbours has, to any later vertex u,
+// A selectedInverse has the resistance for each entry of a factor. It is Takahashi's selected inversion, said in
+// resistances so that little cancels: a vertex k with the pivot d and the shares p on its neighbours has, to any later vertex u,
 //
 //	R(k,u) = 1/d + Σᵢ pᵢ R(i,u) − ½ Σᵢ Σⱼ pᵢ pⱼ R(i,j).
 //
-// Those neighbours were joined to each other, so the factor has a place for every R needed.
-func (f *factor) acrossEdges(g *graph.Graph) []float64 {
-	resistance := memory.Make[float64](f.on, len(f.To))
+// Those neighbours were joined to each other, so the factor has a place for every R needed. The rule holds
+// for any quadratic form in place of the core's pseudoinverse, and for u any mixture of the core's vertices.
+type selectedInverse struct {
+	*factor
+	resistance []float64
+	// own is the part of each eliminated vertex's resistances that does not depend on u.
+	own []float64
+}
+
+// invert starts from the resistances across the core's edges, if there is a core.
+func (f *factor) invert(core []float64) *selectedInverse {
+	s := &selectedInverse{f, memory.Make[float64](f.on, len(f.To)), memory.Make[float64](f.on, len(f.Pivot))}
+	copy(s.resistance[f.Start[f.eliminated()]:], core)
 	// slot is one more than the index of a position in the current column, or zero.
 	slot := memory.Make[int32](f.on, len(f.Pivot))
-	for k := int32(len(f.Pivot)) - 1; k >= 0; k-- {
-		f.invertColumn(k, resistance, slot)
+	for k := f.eliminated() - 1; k >= 0; k-- {
+		s.invertColumn(k, slot)
 	}
-	values := memory.Make[float64](f.on, g.Edges())
-	parallel.Range(f.on, g.N, func(lo, hi int) {
+	return s
+}
+
+// find returns the entry that joins two positions, the lower first, if there is one.
+func (f *factor) find(a, b int32) (entry int, found bool) {
+	to, _ := f.column(a)
+	if a >= f.eliminated() {
+		entry, found = slices.BinarySearch(to, b)
+		return f.Start[a] + entry, found
+	}
+	entry = slices.Index(to, b)
+	return f.Start[a] + entry, entry >= 0
+}
+
+// acrossEdges returns the resistance across each edge of the graph that was factored.
+func (s *selectedInverse) acrossEdges(g *graph.Graph) []float64 {
+	values := memory.Make[float64](s.on, g.Edges())
+	parallel.Range(s.on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			for e := g.Start[u]; e < g.Start[u+1]; e++ {
-				a, b := f.position[u], f.position[g.To[e]]
-				to, _ := f.column(min(a, b))
-				values[e] = resistance[f.Start[min(a, b)]+slices.Index(to, max(a, b))]
+				a, b := s.position[u], s.position[g.To[e]]
+				entry, _ := s.find(min(a, b), max(a, b))
+				values[e] = s.resistance[entry]
 			}
 		}
 	})
@@ -36,18 +61,34 @@ func (f *factor) acrossEdges(g *graph.Graph) []float64 {
 }
 
 // invertColumn fills in column k's resistances from those of the later columns.
-func (f *factor) invertColumn(k int32, resistance []float64, slot []int32) {
-	to, share := f.column(k)
-	mean := resistance[f.Start[k]:f.Start[k+1]]
+func (s *selectedInverse) invertColumn(k int32, slot []int32) {
+	to, share := s.column(k)
+	if len(to) == 0 {
+		return
+	}
+	mean := s.resistance[s.Start[k]:s.Start[k+1]]
 	for i, u := range to {
 		slot[u] = int32(i) + 1
 	}
 	for i, u := range to {
-		known, sum := resistance[f.Start[u]:f.Start[u+1]], 0.0
-		for e, v := range f.To[f.Start[u]:f.Start[u+1]] {
-			if j := slot[v] - 1; j >= 0 {
-				sum += share[j] * known[e]
-				mean[j] += share[i] * known[e]
+		sum := 0.0
+		if u >= s.eliminated() {
+			// A hub's row is far longer than this column.
+			for j, v := range to {
+				if v > u {
+					if entry, found := s.find(u, v); found {
+						sum += share[j] * s.resistance[entry]
+						mean[j] += share[i] * s.resistance[entry]
+					}
+				}
+			}
+		} else {
+			known := s.resistance[s.Start[u]:s.Start[u+1]]
+			for e, v := range s.To[s.Start[u]:s.Start[u+1]] {
+				if j := slot[v] - 1; j >= 0 {
+					sum += share[j] * known[e]
+					mean[j] += share[i] * known[e]
+				}
 			}
 		}
 		mean[i] += sum
@@ -57,7 +98,36 @@ func (f *factor) invertColumn(k int32, resistance []float64, slot []int32) {
 		slot[u] = 0
 		spread += share[i] * mean[i] / 2
 	}
+	s.own[k] = 1/s.Pivot[k] - spread
 	for i := range mean {
-		mean[i] += 1/f.Pivot[k] - spread
+		mean[i] += s.own[k]
+	}
+}
+
+// backSubstitute adds to each eliminated position the mean of its neighbours', from the last to the first.
+func (f *factor) backSubstitute(x []float64) {
+	for k := f.eliminated() - 1; k >= 0; k-- {
+		to, share := f.column(k)
+		sum := x[k]
+		for i, u := range to {
+			sum += share[i] * x[u]
+		}
+		x[k] = sum
+	}
+}
+
+// passOn hands each eliminated position's current on to its neighbours, and leaves
+// there the potential that the current makes while they are grounded.
+func (f *factor) passOn(b []float64) {
+	for k := range f.eliminated() {
+		to, share := f.column(k)
+		for i, u := range to {
+			b[u] += share[i] * b[k]
+		}
+		if len(to) == 0 {
+			b[k] = 0
+		} else {
+			b[k] /= f.Pivot[k]
+		}
 	}
 }

@@ -1,7 +1,6 @@
 package spectral
 
 import (
-	"cmp"
 	"errors"
 	"math"
 
@@ -9,6 +8,7 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/refine"
 )
 
@@ -106,32 +106,55 @@ func (net *Network) Separately(pairs []graph.Edge) error {
 // Edges returns the graph's edges, in order, with the resistance across each as its W.
 func (net *Network) Edges() (pairs []graph.Edge, err error) {
 	net.begin()
-	g := net.graph
-	pairs = graph.EdgesOf(net.On, g)
-	var values []float64
-	sketch := sketchWithin(net.On, g, net.Eps, net.Seed)
-	if f := net.factorWithin(min(sketch.Projections, g.N)); f != nil {
-		net.Method, net.ErrorBound, values = ByElimination, f.rounding(), f.acrossEdges(g)
-	} else if sketch.Projections < g.N && net.Chain.Problem.Shortfall == nil {
-		values, err = net.project(sketch)
-	} else {
-		open := net.settleTrivial(pairs)
-		return pairs, net.finish(open, net.exactly(open, numberEnds(net.On, open, g.N), nil))
+	pairs = graph.EdgesOf(net.On, net.graph)
+	all := net.settleTrivial(pairs)
+	if net.Chain.Problem.Shortfall != nil {
+		return pairs, net.finish(all, net.exactly(all, numberEnds(net.On, all, net.graph.N), nil))
 	}
-	for k, value := range values {
-		pairs[k].W = value
-		err = cmp.Or(err, net.unscale(&pairs[k].W))
-	}
-	return pairs, err
+	return pairs, net.finish(all, net.split().edges(all))
 }
 
-func (net *Network) project(sketch Sketch) ([]float64, error) {
-	if err := net.prepareSolver(); err != nil {
-		return nil, err
+// edges sets the resistances of all the graph's edges, in order.
+func (s *split) edges(all []*graph.Edge) (err error) {
+	net, g := s.net, s.net.graph
+	values := s.local.acrossEdges(g)
+	var bounds []float64
+	if s.core != nil {
+		if bounds, err = s.complete(values, func(squares []float64, y sampleBlock) { addEdgeSquares(net.On, squares, g, y) }); err != nil {
+			return err
+		}
 	}
-	values, worst, err := sketch.run(net.graph, net.solver, net.OnProgress)
-	net.Method, net.Solves, net.ErrorBound = ByProjection, sketch.Projections, net.Eps*max(1, worst/sketch.Tol)
-	return values, err
+	for k, value := range values {
+		all[k].W = value
+	}
+	doubtful, method := net.doubtful(all, bounds), net.Method
+	err = net.exactly(doubtful, numberEnds(net.On, doubtful, g.N), nil)
+	net.Method = method
+	return err
+}
+
+// plainProjections returns about how many solves would find whole resistances by projection, or else by one for each vertex.
+func (net *Network) plainProjections() int {
+	g := net.graph
+	return int(min(4*math.Log(200*float64(max(1, g.Edges())))/(net.Eps*net.Eps), float64(g.N)))
+}
+
+// split eliminates every vertex if that costs less than plainProjections.
+func (net *Network) split() *split {
+	f := factorizeToCore(net.On, net.graph, net.budgetFor(net.plainProjections()))
+	net.Method, net.ErrorBound = ByElimination, f.rounding()
+	return net.newSplit(f)
+}
+
+func addEdgeSquares(on *host.Host, squares []float64, g *graph.Graph, y sampleBlock) {
+	cuts := graph.Balanced(g.Start)
+	parallel.For(on, len(cuts)-1, func(span int) {
+		for u := cuts[span]; u < cuts[span+1]; u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				squares[k] += squaredDistance(&y[u], &y[g.To[k]])
+			}
+		}
+	})
 }
 
 // settleTrivial answers for a vertex with itself and for pairs across components, and returns the others.
@@ -152,12 +175,16 @@ func (net *Network) settleTrivial(pairs []graph.Edge) (open []*graph.Edge) {
 
 // factorWithin returns the graph's exact factor if that costs less than so many solves, or else nil.
 func (net *Network) factorWithin(solves int) *factor {
-	// The unit is one update of a fill edge. The cap on solves bounds the factor's memory.
-	const perEntrySolved, negligible, mostSolves = 1.5, 1e6, 2000
 	if net.Chain.Problem.Shortfall != nil {
 		return nil
 	}
-	return factorize(net.On, net.graph, negligible+perEntrySolved*float64(min(solves, mostSolves))*float64(net.graph.N+net.graph.Edges()))
+	return factorize(net.On, net.graph, net.budgetFor(solves))
+}
+
+// budgetFor returns the cost of so many solves, in updates of a fill edge. Its cap bounds a factor's memory.
+func (net *Network) budgetFor(solves int) float64 {
+	const perEntrySolved, negligible, mostSolves = 1.5, 1e6, 2000
+	return negligible + perEntrySolved*float64(min(solves, mostSolves))*float64(net.graph.N+net.graph.Edges())
 }
 
 // exactly uses f unless it is nil, and else a solve for each end or for each pair, whichever

@@ -34,26 +34,15 @@ func EdgeResistances(g *graph.Graph, s Sketch) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	estimates, worst, err := s.run(g, solver, nil)
+	estimates, worst, err := s.run(g, solver)
 	if err == nil && worst > s.Tol {
 		return nil, ErrUnresolved
 	}
 	return estimates, err
 }
 
-// sketchWithin returns a sketch that gets all of g's edges within a factor 1±eps, but for
-// one seed in 100. The tail bound is the χ² one, which Achlioptas proved for signs.
-func sketchWithin(on *host.Host, g *graph.Graph, eps float64, seed uint64) Sketch {
-	const risk, solverShare = 0.01, 0.05
-	chance := eps * (1 - solverShare)
-	projections := 2 * math.Log(2*float64(max(1, g.Edges()))/risk) / (chance - math.Log1p(chance))
-	// Each solution has an energy near n, and at worst its whole error falls on one edge.
-	tol := eps * solverShare / (3 * math.Sqrt(float64(g.N)))
-	return Sketch{on, int(math.Ceil(min(projections, math.MaxInt32))), tol, seed}
-}
-
-// run also returns the largest error of a solve. onBlock, unless nil, hears of progress.
-func (s Sketch) run(g *graph.Graph, solver *refine.Workspace, onBlock func(done, total int)) (estimates []float64, worst float64, err error) {
+// run also returns the largest error of a solve.
+func (s Sketch) run(g *graph.Graph, solver *refine.Workspace) (estimates []float64, worst float64, err error) {
 	estimates = memory.Make[float64](s.On, g.Edges())
 	width := min(blockWidth, s.Projections)
 	x, b := newColumns(s.On, width, g.N), newColumns(s.On, width, g.N)
@@ -68,9 +57,6 @@ func (s Sketch) run(g *graph.Graph, solver *refine.Workspace, onBlock func(done,
 			worst = max(worst, report.ErrorBound)
 		}
 		addSquaredDrops(s.On, estimates, g, x[:width], 1/float64(s.Projections))
-		if onBlock != nil {
-			onBlock(done+width, s.Projections)
-		}
 	}
 	return estimates, worst, nil
 }
