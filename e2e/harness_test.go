@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -34,6 +35,16 @@ var (
 	shared   = filepath.Join(root, "..", "shared")
 	coverDir = os.Getenv("SDDKIT_COVERDIR")
 )
+
+// TestMain catches the signals that a background job or nohup ignores, or the commands would ignore them too.
+func TestMain(m *testing.M) {
+	for _, ignored := range []os.Signal{syscall.SIGINT, syscall.SIGHUP} {
+		if signal.Ignored(ignored) {
+			signal.Notify(make(chan os.Signal, 1), ignored)
+		}
+	}
+	m.Run()
+}
 
 // binaries returns the directory of the built commands. It lasts from run to
 // run, so that only those that have changed are linked again.

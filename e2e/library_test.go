@@ -65,11 +65,13 @@ func TestOutsideModule(t *testing.T) {
 		func main() { ctx := context.Background()
 		`+example+"}\n")
 	s.printsItsComments(`module=github.com/sddkit/sddkit
+		# In their usual places, the other modules need not be compiled again.
+		others=$(go list -C "$ROOT" -deps -f '{{with .Module}}{{if not .Main}}-replace={{.Path}}={{.Dir}}{{end}}{{end}}' ./solver)
 		export GIT_CONFIG_GLOBAL=$PWD/gitconfig GIT_ALLOW_PROTOCOL=file GOPROXY=file://$(go env GOMODCACHE)/cache/download
 		export GOMODCACHE=$PWD/cache GOPRIVATE=$module GOSUMDB=off GOWORK=off GOFLAGS='-modcacherw -mod=mod'
 		git config --global "url.file://$PWD/origin.insteadOf" https://$module
 		git init -q origin && cp -R "$ROOT"/{go.mod,go.sum,format,internal,solver} origin
 		git -C origin add . && git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm Copy && git -C origin tag v0.99.0
 		mkdir user && mv main.go user && cd user
-		go mod init user && go mod edit -require $module@v0.99.0 && go run .`, example)
+		go mod init user && go mod edit $others -require $module@v0.99.0 && go run .`, example)
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/sddkit/sddkit/internal/labels"
+	"github.com/sddkit/sddkit/internal/matio/npy"
 	"github.com/sddkit/sddkit/internal/matio/raster"
 	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
@@ -25,6 +26,8 @@ type Point struct {
 func ReadPoints(s *textio.Source, names *labels.Names, decimal string) (points []Point, err error) {
 	if raster.IsTIFF(s) {
 		return nil, raster.ErrTIFF(s)
+	} else if s.HasPrefix(npy.Magic) {
+		return nil, nil
 	}
 	h, err := s.Head()
 	switch {
