@@ -1,14 +1,13 @@
 package linsys
 
 import (
-	"maps"
 	"math"
 	"math/big"
 	"slices"
 )
 
-// With this many bits, sums and products of float64 over 40 decades are exact, and quotients are good to 150 digits.
-const bigBits = 512
+// With this many bits, elimination over 80 decades of weights still leaves 30 digits.
+const bigBits = 384
 
 func bigOf(x float64) *big.Float { return new(big.Float).SetPrec(bigBits).SetFloat64(x) }
 
@@ -28,62 +27,49 @@ func bigVectorOf(x []float64) (v bigVector) {
 	return v
 }
 
-// A bigMatrix has each row's entries by column.
-type bigMatrix []map[int]*big.Float
-
-func (a bigMatrix) add(u, v int, value float64) {
-	if a[u] == nil {
-		a[u] = map[int]*big.Float{}
-	}
-	if a[u][v] == nil {
-		a[u][v] = bigOf(0)
-	}
-	a[u][v].Add(a[u][v], bigOf(value))
+// A bigMatrix is symmetric. Each row of lower has the entries before the diagonal, in ascending order.
+type bigMatrix struct {
+	diagonal bigVector
+	lower    [][]bigEntry
 }
 
-// solve consumes a and b. Rows are eliminated shortest first, and the given unknowns are held at their values.
-func (a bigMatrix) solve(b bigVector, held map[int]float64) bigVector {
-	x, left, order := bigVectorOf(make([]float64, len(b))), []int{}, []int{}
-	for u, row := range a {
-		if value, isHeld := held[u]; isHeld {
-			x[u] = bigOf(value)
-			continue
-		}
-		for v, entry := range row {
-			if value, isHeld := held[v]; isHeld {
-				b[u].Sub(b[u], times(entry, bigOf(value)))
-				delete(row, v)
-			}
-		}
-		left = append(left, u)
+type bigEntry struct {
+	column int
+	value  *big.Float
+}
+
+// at returns the entry of row u in an earlier column, or the diagonal's.
+func (a *bigMatrix) at(u, v int) *big.Float {
+	if u == v {
+		return a.diagonal[u]
 	}
-	for product := bigOf(0); len(left) > 0; {
-		v := slices.MinFunc(left, func(u, v int) int { return len(a[u]) - len(a[v]) })
-		left, order = slices.DeleteFunc(left, func(u int) bool { return u == v }), append(order, v)
-		for _, u := range slices.Sorted(maps.Keys(a[v])) {
-			if u == v {
-				continue
+	i, found := slices.BinarySearchFunc(a.lower[u], v, func(e bigEntry, v int) int { return e.column - v })
+	if !found {
+		a.lower[u] = slices.Insert(a.lower[u], i, bigEntry{v, bigOf(0)})
+	}
+	return a.lower[u][i].value
+}
+
+// solve consumes a and b. It is Gaussian elimination, from the last row up.
+func (a *bigMatrix) solve(b bigVector) bigVector {
+	product, difference, factor := bigOf(0), bigOf(0), bigOf(0)
+	subtract := func(from, x, y *big.Float) { from.Set(difference.Sub(from, product.Mul(x, y))) }
+	for u, row := range slices.Backward(a.lower) {
+		for i, e := range row {
+			factor.Quo(e.value, a.diagonal[u])
+			subtract(b[e.column], factor, b[u])
+			for _, other := range row[:i+1] {
+				subtract(a.at(e.column, other.column), factor, other.value)
 			}
-			factor := bigOf(0).Quo(a[u][v], a[v][v])
-			for w, entry := range a[v] {
-				if a[u][w] == nil {
-					a[u][w] = bigOf(0)
-				}
-				a[u][w].Sub(a[u][w], product.Mul(factor, entry))
-			}
-			b[u].Sub(b[u], product.Mul(factor, b[v]))
-			delete(a[u], v)
 		}
 	}
-	for _, v := range slices.Backward(order) {
-		for _, u := range slices.Sorted(maps.Keys(a[v])) {
-			if u != v {
-				b[v].Sub(b[v], times(a[v][u], x[u]))
-			}
+	for u, row := range a.lower {
+		for _, e := range row {
+			subtract(b[u], e.value, b[e.column])
 		}
-		x[v].Quo(b[v], a[v][v])
+		b[u].Quo(b[u], a.diagonal[u])
 	}
-	return x
+	return b
 }
 
 // centre subtracts x's mean.
@@ -113,15 +99,3 @@ func (x bigVector) largest() (largest float64) {
 	return largest
 }
 
-// norm returns √(xᵀAx).
-func (a bigMatrix) norm(x bigVector) float64 {
-	sum := bigOf(0)
-	for u, row := range a {
-		own := bigOf(0)
-		for v, entry := range row {
-			own.Add(own, times(entry, x[v]))
-		}
-		sum.Add(sum, times(own, x[u]))
-	}
-	return math.Sqrt(math.Abs(floatOf(sum)))
-}

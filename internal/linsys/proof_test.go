@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
@@ -76,10 +76,9 @@ func (s *trial) addEdges() (body int) {
 	}
 	body = hierarchy.DirectSize + 50 + s.IntN(250)
 	if s.addStrip(body, weight); s.has("hub", 0.15) {
-		for range 100 {
-			s.join(s.n, body, weight())
+		for v := int32(6); int(v) < body; v += 1 + s.Int32N(8) {
+			s.edges = append(s.edges, graph.Edge{U: 0, V: v, W: weight()})
 		}
-		s.n++
 	}
 	if s.has("faint clusters", 0.4) {
 		for range 1 + s.IntN(3) {
@@ -172,38 +171,65 @@ func (s *trial) system(on *host.Host) *reduce.System {
 	return system
 }
 
-// matrix is exactly the one that the user gave. A singular one is the Laplacian of its edges.
-func (s *trial) matrix(singular bool) bigMatrix {
-	a, summed := make(bigMatrix, s.n), s.diagonal != nil && !singular
-	for u := range a {
-		if summed {
-			a.add(u, u, s.diagonal[u])
-		} else if !singular {
-			a.add(u, u, s.ground[u])
-		}
+// excess is exactly what the user's diagonal has beyond the edges. A singular system is the Laplacian of its edges.
+func (s *trial) excess(singular bool) bigVector {
+	if singular {
+		return bigVectorOf(make([]float64, s.n))
+	} else if s.diagonal == nil {
+		return bigVectorOf(s.ground)
 	}
+	return s.addDegrees(bigVectorOf(s.diagonal), -1)
+}
+
+func (s *trial) addDegrees(sums bigVector, sign float64) bigVector {
 	for _, e := range s.edges {
-		u, v := int(e.U), int(e.V)
-		a.add(u, v, -e.W)
-		if a.add(v, u, -e.W); !summed {
-			a.add(u, u, math.Abs(e.W))
-			a.add(v, v, math.Abs(e.W))
-		}
+		w := big.NewFloat(sign * math.Abs(e.W))
+		sums[e.U].Add(sums[e.U], w)
+		sums[e.V].Add(sums[e.V], w)
 	}
-	return a
+	return sums
 }
 
 func (s *trial) solution(singular bool) bigVector {
+	a, b, held := &bigMatrix{s.addDegrees(s.excess(singular), 1), make([][]bigEntry, s.n)}, bigVectorOf(s.b), s.fixed
 	if singular {
-		return s.matrix(true).solve(bigVectorOf(s.b).centre(), map[int]float64{0: 0}).centre()
+		b, held = b.centre(), map[int]float64{0: 0}
 	}
-	return s.matrix(false).solve(bigVectorOf(s.b), s.fixed)
+	for _, e := range s.edges {
+		u, v := int(e.U), int(e.V)
+		atU, heldU := held[u]
+		if atV, heldV := held[v]; heldU || heldV {
+			b[u].Add(b[u], times(bigOf(e.W), bigOf(atV)))
+			b[v].Add(b[v], times(bigOf(e.W), bigOf(atU)))
+		} else {
+			a.at(v, u).SetFloat64(-e.W)
+		}
+	}
+	for u, value := range held {
+		a.diagonal[u], b[u] = bigOf(1), bigOf(value)
+	}
+	if x := a.solve(b); singular {
+		return x.centre()
+	}
+	return b
 }
 
-type notices struct{ strings.Builder }
-
-func (n *notices) Notice(format string, args ...any) { fmt.Fprintf(n, format+"\n", args...) }
-func (n *notices) Warn(format string, args ...any)   { n.Notice(format, args...) }
+// norm returns √(xᵀAx). Only the drops need many digits.
+func (s *trial) norm(x, excess bigVector) float64 {
+	energy, drop := 0.0, bigOf(0)
+	for _, e := range s.edges {
+		if drop.Sub(x[e.U], x[e.V]); e.W < 0 {
+			drop.Add(x[e.U], x[e.V])
+		}
+		energy += math.Abs(e.W) * math.Pow(floatOf(drop), 2)
+	}
+	for u, e := range excess {
+		if e.Sign() != 0 {
+			energy += floatOf(e) * math.Pow(floatOf(x[u]), 2)
+		}
+	}
+	return math.Sqrt(energy)
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -214,11 +240,11 @@ func must[T any](value T, err error) T {
 
 // run checks all that a solve claims, and returns how much it claimed.
 func (s *trial) run(t *testing.T, on *host.Host) (outcome string) {
-	goal, said := []refine.Goal{{}, {}, {}, {EntryEps: 1e-9}, {Eps: 1e-7}, {Eps: 1e-2}, {Tol: 1e-10, Prove: true}, {MaxIter: 3}}[s.IntN(8)], &notices{}
+	goal, said := []refine.Goal{{}, {}, {}, {EntryEps: 1e-9}, {Eps: 1e-7}, {Eps: 1e-2}, {Tol: 1e-10, Prove: true}, {MaxIter: 3}}[s.IntN(8)], new(Notices)
 	c := must(Reduce(on, s.system(on), said))
 	circuit := reduce.NewMap(on, c.Problem, nil).Circuit(reduce.Unflipped(on, c))
 	w := must(New(t.Context(), on, c, Options{Goal: goal})).NewWorkspace(on)
-	if said.Len() > 0 || w.Accuracy.Notice != "" || c.Problem.Remainder != nil && w.first.DropsRemainder(on) {
+	if len(*said) > 0 || w.Accuracy.Notice != "" || c.Problem.Remainder != nil && w.first.DropsRemainder(on) {
 		return "rounding forgiven"
 	}
 	columns, reports, err := w.Answer(t.Context(), must(NewMap(on, c.Problem).Solving([][]float64{slices.Clone(s.b)}, nil, true)))
@@ -226,13 +252,13 @@ func (s *trial) run(t *testing.T, on *host.Host) (outcome string) {
 		t.Fatal(err)
 	}
 	singular, x, report := c.Problem.Singular > 0, bigVectorOf(columns[0]), reports[0]
-	exact, a := s.solution(singular), s.matrix(singular)
+	exact, excess := s.solution(singular), s.excess(singular)
 	wrong, free := x.minus(exact), slices.Clone(exact)
 	for u := range s.fixed {
 		free[u] = bigOf(0)
 	}
 	entry := wrong.largest() / x.largest()
-	if energy := a.norm(wrong) / a.norm(free); energy > report.ErrorBound || entry > report.EntryBound {
+	if energy := s.norm(wrong, excess) / s.norm(free, excess); energy > report.ErrorBound || entry > report.EntryBound {
 		t.Errorf("%v, %+v: the errors are %g and %g, and the report is %+v", s.traits, goal, energy, entry, report)
 	}
 	var tally Tally
