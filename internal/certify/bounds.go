@@ -81,15 +81,20 @@ func (e *Evidence) Against(energy float64) Bound {
 
 // InEntries bounds the error in the maximum norm.
 func (e *Evidence) InEntries() Bound {
-	reach := e.Reach
-	if e.Singular { // An entry is measured from the others, not from the root.
-		reach *= math.Sqrt2
-	}
-	// Each of these is the error that a unit of relative change in every current can make.
+	reach := e.reach()
+	// This is the error that a unit of relative change in every current can make.
 	currents := min(e.Vertices*e.Largest, reach*math.Sqrt(e.Energy.Inner+e.underflow())) + e.Largest
 	entry := min(e.Flows.Drops, reach*math.Sqrt(e.flowEnergy())) + 4*roundoff*currents +
 		e.Forgiven*e.Largest + e.Mean + e.underflow()*reach*reach
 	return Bound{entry * margin / (1 - e.Deficit), e.Largest}
+}
+
+// reach allows for an entry of a singular component being measured from the others, not from the root.
+func (e *Evidence) reach() float64 {
+	if e.Singular {
+		return e.Reach * math.Sqrt2
+	}
+	return e.Reach
 }
 
 func (e *Evidence) flowEnergy() float64 { return e.Flows.Energy + e.underflow() }

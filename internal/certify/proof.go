@@ -42,6 +42,23 @@ func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	return norms, Bounds{e.InEnergy(), entries, e.Against(TamedEnergy(energy.Inner, c.tamedGrounded(x, energy), b.Fixed > 0))}
 }
 
+// EntryFactor predicts, from an x that is roughly right, how much larger a proof's bound on the entries will be than that on the energy.
+func (c *Checker) EntryFactor(b *RHS, x []float64) float64 {
+	// Beyond this, the other bound on the entries is usually the less.
+	const most = 1e4
+	energy := b.Scale * parallel.Sum(c.on, c.N, func(lo, hi int) (sum float64) {
+		for i, value := range b.b[lo:hi] {
+			sum += value * x[lo+i]
+		}
+		return sum
+	})
+	e := Evidence{Reach: c.theForest(c.on).reach, Singular: c.Null.Count > 0}
+	if factor := e.reach() * math.Sqrt(energy) / largest(c.on, x); factor < most {
+		return factor
+	}
+	return most
+}
+
 // A proof routes one residual through a forest.
 type proof struct {
 	on *host.Host

@@ -103,7 +103,7 @@ func (c *column) begin(e *engine) {
 		c.best = unchecked(1)
 	}
 	if c.size.Left == 0 {
-		c.best = quality{Bounds: guessed(0), proved: true}
+		c.best = quality{Bounds: guessed(0, 0), proved: true}
 	}
 	if c.size.Left == 0 || c.goal.isReached(c.best) && !c.zero {
 		c.state = finished
@@ -125,7 +125,7 @@ func (c *column) check(x []float64, prove bool) quality {
 const (
 	// overstatement is how far a proof is expected to overstate the error, until there has been one.
 	overstatement = 12
-	// entryFactor is how much larger than that the entries' bound is expected to be.
+	// entryFactor is how much larger than that the entries' bound is expected to be, until there is an x.
 	entryFactor = 100
 )
 
@@ -145,7 +145,7 @@ func (c *column) aim() {
 	if !isWithin(best.bound(best.energy()), goal.Eps) {
 		c.run.Reduction = min(least, 0.6*goal.Eps/min(best.energy(), overstatement))
 	}
-	if !isWithin(best.entryBound(), goal.entries()) && (goal.EntryEps > 0 || goal.areNormsReached(best)) {
+	if !isWithin(best.entryBound(), goal.entries()) && (goal.EntryEps > 0 || goal.areNormsReached(best) || !best.proved && !c.zero) {
 		c.run.Reduction = min(c.run.Reduction, least, 0.6*goal.entries()/min(best.Entries.Ratio(), overstatement*entryFactor))
 	}
 }
@@ -230,7 +230,9 @@ func (c *column) assess() quality {
 	early := !c.engine.isDirect() && c.run.Outcome == krylov.Reached && !c.best.proved && c.run.Reduced < 0.1 && c.goal.Eps > 0 && guess > 2*c.goal.Eps
 	q := c.check(c.w.trial, c.goal.NeedsProof() && !early)
 	if !q.proved && c.goal.Eps > 0 && q.residual.Left < math.MaxFloat64 {
-		q.Bounds = guessed(guess)
+		if q.Bounds = guessed(guess, 0); c.goal.entries() > 0 && c.w.Provable(c.w.on) {
+			q.Bounds = guessed(guess, c.w.checker.EntryFactor(c.rhs, c.w.trial))
+		}
 	}
 	if c.engine.isDirect() {
 		c.run.OnIteration(c.run.Iterations, q.residual.Left*c.size.Left)

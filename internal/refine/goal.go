@@ -56,7 +56,7 @@ func unchecked(residual float64) quality {
 }
 
 // guessed returns the bounds that are expected of a proof whose relative error in energy would be as given.
-func guessed(ratio float64) certify.Bounds {
+func guessed(ratio, entryFactor float64) certify.Bounds {
 	energy := certify.Bound{Error: ratio, Size: 1}
 	return certify.Bounds{Energy: energy, Tamed: energy, Entries: certify.Bound{Error: ratio * entryFactor, Size: 1}}
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/coarsen"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -40,14 +41,15 @@ func (w *Workspace) theScales(ctx context.Context) (_ []scale, err error) {
 	w.scales.lock.Lock()
 	defer w.scales.lock.Unlock()
 	if w.scales.made == nil {
-		w.scales.made, err = newScales(ctx, w.on, w.system.Graph(w.on))
+		w.scales.made, err = newScales(ctx, w.on, w.system.Graph(w.on), w.system.Null)
 	}
 	return w.scales.made, err
 }
 
-func newScales(ctx context.Context, on *host.Host, g *graph.Graph) (scales []scale, err error) {
+func newScales(ctx context.Context, on *host.Host, g *graph.Graph, null *certify.NullSpace) (scales []scale, err error) {
 	for lightest := math.Inf(1); ; {
 		clusters, count := coarsen.Clusters(on, g, lightest)
+		pinLargest(clusters.Group, count, null)
 		contracted := coarsen.Contract(on, g, clusters, count)
 		heaviest := graph.Survey(on, contracted).Most
 		if heaviest == 0 {
@@ -59,6 +61,24 @@ func newScales(ctx context.Context, on *host.Host, g *graph.Graph) (scales []sca
 			return nil, err
 		}
 		scales, lightest = append(scales, scale{solver, clusters}), min(lightest, heaviest)*scaleRatio
+	}
+}
+
+// pinLargest holds at zero the largest cluster of each singular component, if it is more than a vertex. Its total is
+// the negative of the others', and the rounding in it would move the whole component by as much as the shift is small.
+func pinLargest(cluster []int32, count int, null *certify.NullSpace) {
+	sizes, largest := make([]int32, count+1), slices.Repeat([]int32{-1}, null.Count)
+	for v, own := range cluster {
+		if sizes[own]++; null.Of(v) >= 0 && sizes[own] > 1 {
+			if best := &largest[null.Of(v)]; *best < 0 || sizes[own] > sizes[*best] {
+				*best = own
+			}
+		}
+	}
+	for v, own := range cluster {
+		if null.Of(v) >= 0 && largest[null.Of(v)] == own {
+			cluster[v] = int32(count)
+		}
 	}
 }
 
