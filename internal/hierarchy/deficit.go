@@ -27,7 +27,13 @@ func Describe(on *host.Host, g *graph.Graph, deficit []float64) System {
 }
 
 // FitsSingle reports whether float32 can precondition the system. The terms of a crossed graph's difference form cancel.
-func (s *System) FitsSingle() bool { return s.Weights.FitSingle() && (s.Deficit == nil || !s.crossed) }
+// A stiffness matrix's least entries are what rounding left of zeros, so it is tried wherever float32 has the range.
+func (s *System) FitsSingle() bool {
+	if s.Deficit == nil {
+		return s.Weights.FitSingle()
+	}
+	return !s.crossed && s.Weights.Most <= s.Weights.Least*1e25
+}
 
 // advance gives a level the deficit in hand, and takes that of the next graph, which is nil below the last.
 func (s *System) advance(on *host.Host, l *Level, next *graph.Graph) *Level {
