@@ -17,23 +17,34 @@ const (
 	// candidates is the number of its nearest neighbours that each vertex tries to join.
 	candidates = 3
 	// mostVariance is the variance that a merge may add, over the energy on its lighter side.
-	mostVariance = 3
+	mostVariance = 2
+	// faintest is how many times lighter than a cluster's heaviest edge the one that attaches it may be.
+	// Eight test vectors now and then agree by chance, and one merge across a faint edge spoils a level.
+	faintest = 3
 )
 
 // A cluster is a set of vertices with its share of the test vectors.
 type cluster[T graph.Real] struct {
-	mean           [8]T
-	volume, energy T
+	mean   [8]T
+	volume T
+	// energy and heaviest are the most that any member has: in its edges, and as an edge's weight.
+	energy, heaviest T
+}
+
+// A candidate is an edge to one of a vertex's nearest neighbours.
+type candidate[T graph.Real] struct {
+	link   uint32
+	weight T
 }
 
 // A clustering is a union-find forest. A link is twice a vertex, plus one for a change of sign.
 type clustering[T graph.Real] struct {
 	parent   []uint32
-	nearest  [][candidates]uint32
+	nearest  [][candidates]candidate[T]
 	clusters []cluster[T]
 }
 
-// noLink is the nearest neighbour of a vertex that has too few, and the parent of one that is held at zero.
+// noLink is the parent of a vertex that is held at zero.
 const noLink = math.MaxUint32
 
 // GroupByDistance is Group by algebraic distance (Ron, Safro and Brandt; Livne and Brandt's LAMG). Each vertex's cluster
@@ -41,7 +52,7 @@ const noLink = math.MaxUint32
 // requires: Ward's criterion, held to the weak approximation property. So a mesh gets small aggregates, and an expander just one.
 func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVectors[T], crossed bool) (c *format.Contraction, groups int) {
 	n := arcs.Len()
-	s := &clustering[T]{memory.Raw[uint32](on, n), memory.Raw[[candidates]uint32](on, n), memory.Raw[cluster[T]](on, n)}
+	s := &clustering[T]{memory.Raw[uint32](on, n), memory.Raw[[candidates]candidate[T]](on, n), memory.Raw[cluster[T]](on, n)}
 	cuts := graph.Balanced(arcs.Start)
 	parallel.For(on, len(cuts)-1, func(i int) {
 		for v := cuts[i]; v < cuts[i+1]; v++ {
@@ -50,8 +61,8 @@ func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVec
 	})
 	for round := range candidates {
 		for v := range s.nearest {
-			if link := s.nearest[v][round]; link != noLink && s.parent[link>>1] != noLink {
-				s.merge(s.find(uint32(v)<<1), s.find(link))
+			if near := s.nearest[v][round]; near.weight > 0 && s.parent[near.link>>1] != noLink {
+				s.merge(s.find(uint32(v)<<1), s.find(near.link), near.weight)
 			}
 		}
 	}
@@ -67,8 +78,11 @@ func distance[T graph.Real](a, b *[8]T, sign T) T {
 
 // start makes v a cluster of its own, and finds its nearest neighbours.
 func (s *clustering[T]) start(v int, row []graph.Arc[T], x TestVectors[T], crossed bool) {
-	own, nearest, far := cluster[T]{mean: x[v]}, [candidates]uint32{noLink, noLink, noLink}, T(math.Inf(1))
+	own, nearest, far := cluster[T]{mean: x[v]}, [candidates]candidate[T]{}, T(math.Inf(1))
 	distances, ground := [candidates]T{far, far, far}, T(0)
+	if _, own.heaviest = graph.WeighPlain(row); crossed {
+		_, own.heaviest = graph.Weigh(row)
+	}
 	for _, a := range row {
 		link, sign := uint32(a.To)<<1, T(1)
 		if crossed && a.W < 0 {
@@ -78,16 +92,16 @@ func (s *clustering[T]) start(v int, row []graph.Arc[T], x TestVectors[T], cross
 		own.volume, own.energy = own.volume+a.W, own.energy+a.W*d/2
 		if int(a.To) == len(s.parent) {
 			ground = a.W
-		} else if k := candidates - 1; d < distances[k] && a.W > 0 {
+		} else if k := candidates - 1; d < distances[k] && faintest*a.W > own.heaviest {
 			for ; k > 0 && d < distances[k-1]; k-- {
 				nearest[k], distances[k] = nearest[k-1], distances[k-1]
 			}
-			nearest[k], distances[k] = link, d
+			nearest[k], distances[k] = candidate[T]{link, a.W}, d
 		}
 	}
 	own.energy = abs(own.energy)
 	if s.parent[v], s.nearest[v], s.clusters[v] = uint32(v)<<1, nearest, own; ground >= groundShare*own.volume {
-		s.parent[v], s.nearest[v] = noLink, [candidates]uint32{noLink, noLink, noLink}
+		s.parent[v], s.nearest[v] = noLink, [candidates]candidate[T]{}
 	}
 }
 
@@ -100,8 +114,8 @@ func (s *clustering[T]) find(link uint32) uint32 {
 	return link
 }
 
-// merge joins two roots if the test vectors allow it.
-func (s *clustering[T]) merge(heavy, light uint32) {
+// merge joins two roots by an edge of the given weight, if that and the test vectors allow it.
+func (s *clustering[T]) merge(heavy, light uint32, weight T) {
 	if heavy>>1 == light>>1 {
 		return
 	}
@@ -111,13 +125,14 @@ func (s *clustering[T]) merge(heavy, light uint32) {
 	}
 	flip := (heavy ^ light) & 1
 	sign, share := 1-2*T(flip), b.volume/(a.volume+b.volume)
-	if !(a.volume*share*distance(&a.mean, &b.mean, sign) <= mostVariance*b.energy) {
+	if faintest*weight < min(a.heaviest, b.heaviest) || !(a.volume*share*distance(&a.mean, &b.mean, sign) <= mostVariance*b.energy) {
 		return
 	}
 	for j := range a.mean {
 		a.mean[j] += share * (sign*b.mean[j] - a.mean[j])
 	}
-	a.volume, a.energy, s.parent[light>>1] = a.volume+b.volume, a.energy+b.energy, heavy&^1|flip
+	a.volume, a.energy, a.heaviest = a.volume+b.volume, max(a.energy, b.energy), max(a.heaviest, b.heaviest)
+	s.parent[light>>1] = heavy&^1 | flip
 }
 
 // number gives the clusters consecutive numbers, in the order of their roots.

@@ -70,7 +70,10 @@ func checksum(on *host.Host, g *Graph, position []int32) int {
 }
 
 // IsScattered reports whether most neighbours are far apart in g's numbering.
-func IsScattered(g *Graph) bool {
+func IsScattered(g *Graph) bool { return FarShare(g) > 0.5 }
+
+// FarShare estimates the share of neighbours that are.
+func FarShare(g *Graph) float64 {
 	const samples = 251
 	far, inner := 0, 0
 	for i := 0; i < samples && g.Edges() > 0; i++ {
@@ -82,5 +85,5 @@ func IsScattered(g *Graph) bool {
 			}
 		}
 	}
-	return 2*far > inner
+	return float64(far) / float64(max(1, inner))
 }

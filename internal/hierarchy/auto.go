@@ -29,6 +29,9 @@ type autoPolicy[T graph.Real] struct {
 	stalled, done bool
 }
 
+// cached is the number of vertices up to which their order matters little.
+const cached = 1 << 15
+
 // An Effort says how much the auto policy spends on a chain.
 type Effort int
 
@@ -93,7 +96,6 @@ func (p *autoPolicy[T]) pass(l *Level) *Level {
 
 // choose returns a level's step and the next graph, or nil for the last level.
 func (p *autoPolicy[T]) choose(l *Level) (format.Step, *graph.Graph) {
-	const cached = 1 << 15
 	g := l.Graph
 	switch scattered := graph.IsScattered(g); {
 	case p.stalled:
@@ -104,7 +106,7 @@ func (p *autoPolicy[T]) choose(l *Level) (format.Step, *graph.Graph) {
 		return p.aggregate(l)
 	case !(l.Deficit != nil && p.Weights.Signed) && l.hasWhiskers(p.on):
 		return p.prune(l)
-	case p.effort == Quick && !p.iterating && p.isExpanding(l, scattered && l.Deficit == nil):
+	case p.effort == Quick && !p.iterating && !p.renumbered && p.suitsSmoother(l, scattered):
 		return nil, nil
 	case !p.iterating && !p.renumbered && scattered && g.N > cached:
 		return p.renumber(l)
@@ -112,6 +114,28 @@ func (p *autoPolicy[T]) choose(l *Level) (format.Step, *graph.Graph) {
 		return nil, nil
 	}
 	return p.aggregate(l)
+}
+
+// suitsSmoother reports whether a smoother alone is worth a try. It is cheapest where neighbours are scattered, and levels dearest.
+func (p *autoPolicy[T]) suitsSmoother(l *Level, scattered bool) bool {
+	if scattered && l.Deficit == nil {
+		return p.isExpanding(l, likely, true)
+	}
+	return p.isExpanding(l, firm, false)
+}
+
+// needsDistances reports whether a level is to be aggregated by algebraic distance. A network without
+// geometry is, since pairs chosen by weight would keep most of its edges, and cross its bottlenecks.
+func (p *autoPolicy[T]) needsDistances(l *Level) bool {
+	switch g := l.Graph; {
+	case p.effort != Quick:
+		return true
+	case IsDirect(g):
+		return false
+	case g.N > cached && (p.renumbered || p.iterating) && graph.FarShare(g) > 0.25:
+		return true
+	}
+	return p.iterating && p.isExpanding(l, firm, false)
 }
 
 // isSmall also wants few edges of a graph that is only part of a preconditioner, since its
@@ -156,7 +180,7 @@ func (p *autoPolicy[T]) sample(l *Level) (format.Step, *graph.Graph) {
 	return elim.Eliminate(p.on, g, elim.Options{MaxDegree: max(leastDegree, mostFill*g.Edges()/g.Free()), Sample: true, Seed: p.seed()})
 }
 
-// aggregate goes by the weights alone, which is cheap, until the graph expands.
+// aggregate goes by the weights alone, which is cheap, unless the level needs distances.
 func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
 	g, crossed := l.Graph, p.crossed
 	if p.depth > 0 && l.Deficit == nil { // An outside stage may have given any level negative edges.
@@ -165,7 +189,8 @@ func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
 	var step *format.Contraction
 	aggregates := g.Free()
 	isStalled := func() bool { return aggregates*10 > g.Free()*7 }
-	if p.effort != Quick || p.iterating && !IsDirect(g) && p.isExpanding(l, false) {
+	if p.needsDistances(l) {
+		p.effort = max(p.effort, Measured)
 		rows, a := p.adjacency(l), Stored[T](p.on, l, p.Weights.Unit())
 		l.stored = a
 		step, aggregates = coarsen.GroupByDistance(p.on, rows, testVectors(p.on, a, p.seed()), crossed)

@@ -2,20 +2,29 @@ package hierarchy
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
-// isExpanding reports whether every sampled ball is well connected to the rest, or to the ground.
+// An expansion is what is asked of the share of a ball's volume that leaves it: of each ball as it grows, and of their mean at the end.
+type expansion struct{ each, mean float64 }
+
+var (
+	// firm is more than a mesh in three dimensions has.
+	firm = expansion{each: 0.3}
+	// likely forgives a few pockets, for where a smoother is far cheaper to try than levels are to build.
+	likely = expansion{each: 0.12, mean: 0.38}
+)
+
+// isExpanding reports whether sampled balls are well connected to the rest, or to the ground.
 //
 // Where an answer of yes would mean that the adjacency is never needed, the caller asks to scan. The
 // balls' rows are then first sought by a few scans, each of which costs about a thirtieth as much.
-func (p *autoPolicy[T]) isExpanding(l *Level, scan bool) bool {
+func (p *autoPolicy[T]) isExpanding(l *Level, want expansion, scan bool) bool {
 	const mostScans = 8
-	balls := sampleBalls[T](l.Graph, p.seed())
+	balls := sampleBalls[T](l.Graph, want, p.seed())
 	for scans := 0; scan && scans < mostScans && isOpen(balls); scans++ {
 		var wanted []int32
 		for _, b := range balls {
@@ -31,7 +40,22 @@ func (p *autoPolicy[T]) isExpanding(l *Level, scan bool) bool {
 			parallel.For(p.on, len(balls), grow)
 		}
 	}
-	return !slices.ContainsFunc(balls, func(b *ball[T]) bool { return b.bottleneck })
+	return want.isMetBy(leaving(balls))
+}
+
+func (e expansion) isMetBy(least, mean float64) bool { return least >= e.each && mean >= e.mean }
+
+// leaving returns the least and the mean share of a ball's volume that leaves it.
+func leaving[T graph.Real](balls []*ball[T]) (least, mean float64) {
+	least = 1
+	for _, b := range balls {
+		share := 1.0
+		if b.volume > 0 {
+			share = b.cut / b.volume
+		}
+		least, mean = min(least, share), mean+share/float64(len(balls))
+	}
+	return least, mean
 }
 
 // isOpen reports whether no ball has a bottleneck yet, and some may still find one.
@@ -55,19 +79,21 @@ type ball[T graph.Real] struct {
 	// size and budget are the vertices and arcs that it may still take.
 	size, budget int
 	meanDegree   int
+	// bottleneck says that less than leastLeaving of its volume leaves it.
 	bottleneck   bool
+	leastLeaving float64
 }
 
-func sampleBalls[T graph.Real](g *graph.Graph, seed uint64) []*ball[T] {
+func sampleBalls[T graph.Real](g *graph.Graph, want expansion, seed uint64) []*ball[T] {
 	source, n := random.New(seed), g.Free()
-	return newBalls[T](n, g.Edges(), int32(n), func() int32 { return int32(source.IntN(n)) })
+	return newBalls[T](n, g.Edges(), int32(n), want, func() int32 { return int32(source.IntN(n)) })
 }
 
-func newBalls[T graph.Real](n, edges int, ground int32, sample func() int32) []*ball[T] {
+func newBalls[T graph.Real](n, edges int, ground int32, want expansion, sample func() int32) []*ball[T] {
 	balls := make([]*ball[T], 8)
 	for i := range balls {
 		balls[i] = &ball[T]{
-			ground: ground, queue: []int32{sample()}, inside: map[int32]bool{},
+			ground: ground, queue: []int32{sample()}, inside: map[int32]bool{}, leastLeaving: want.each,
 			size: min(256, n/4), budget: max(1<<12, min(1<<16, edges/16)), meanDegree: 1 + 2*edges/n,
 		}
 	}
@@ -88,7 +114,7 @@ func (b *ball[T]) wanted() []int32 {
 
 // grow takes in at most so many vertices.
 func (b *ball[T]) grow(vertices int, rowOf func(v int32) []graph.Arc[T]) {
-	const strong, leastLeaving = 0.25, 0.3
+	const strong = 0.25
 	for ; vertices > 0 && b.isGrowing(); vertices-- {
 		row := rowOf(b.queue[0])
 		_, heaviest := graph.Weigh(row)
@@ -102,6 +128,6 @@ func (b *ball[T]) grow(vertices int, rowOf func(v int32) []graph.Arc[T]) {
 				b.inside[a.To], b.queue = false, append(b.queue, a.To)
 			}
 		}
-		b.queue, b.size, b.budget, b.bottleneck = b.queue[1:], b.size-1, b.budget-len(row), b.cut < leastLeaving*b.volume
+		b.queue, b.size, b.budget, b.bottleneck = b.queue[1:], b.size-1, b.budget-len(row), b.cut < b.leastLeaving*b.volume
 	}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // testVectors relaxes Ax = 0 from random starts, which leaves the error that a smoother is slow to remove.
-// A Chebyshev polynomial shrinks all else by 1e-4, so that even the mean over a large community stands out.
+// A Chebyshev polynomial shrinks all else by 1e-3, so that even the mean over a large community stands out.
 func testVectors[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], seed uint64) coarsen.TestVectors[T] {
 	const lower, upper = 0.18, 2
 	be := kernel.NewBackend[T](on)
@@ -28,7 +28,7 @@ func testVectors[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], seed uint
 		}
 	})
 	// This order of the roots keeps the partial products small (Lebedev and Finogenov).
-	roots := []float64{0, 15, 7, 8, 3, 12, 4, 11, 1, 14, 6, 9, 2, 13, 5, 10}
+	roots := []float64{0, 11, 5, 6, 2, 9, 3, 8, 1, 10, 4, 7}
 	for _, k := range roots {
 		be.Relax(y, a.Matrix, x, zero, a.Inverse, T(2/(upper+lower+(upper-lower)*math.Cos(math.Pi*(k+0.5)/float64(len(roots))))))
 		x, y = y, x

@@ -2,7 +2,6 @@ package hierarchy
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
 )
@@ -13,7 +12,7 @@ const Ground = math.MaxInt32
 // IsExpanding is the auto policy's test for a graph that needs only a smoother, where the graph's
 // rows lie elsewhere. rowsOf fetches some. It may number the free vertices as it meets them, and sample returns a random one.
 func IsExpanding(vertices, edges int, sample func() int32, rowsOf func(wanted []int32) map[int32][]graph.Arc[float64]) bool {
-	balls := newBalls[float64](vertices, edges, Ground, sample)
+	balls := newBalls[float64](vertices, edges, Ground, firm, sample)
 	for isOpen(balls) {
 		var wanted []int32
 		for _, b := range balls {
@@ -24,5 +23,5 @@ func IsExpanding(vertices, edges int, sample func() int32, rowsOf func(wanted []
 			b.grow(len(b.wanted()), func(v int32) []graph.Arc[float64] { return rows[v] })
 		}
 	}
-	return !slices.ContainsFunc(balls, func(b *ball[float64]) bool { return b.bottleneck })
+	return firm.isMetBy(leaving(balls))
 }
