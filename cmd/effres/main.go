@@ -38,6 +38,8 @@ On a grid from grid2lap, --among takes a raster of ids above 0, or lines "id x y
 			`As in Circuitscape, they are shorted only for that point's own pairs, each of which then costs a solve. ` +
 			`To short them throughout, and keep to k solves, give the raster to grid2lap --shorts too.
 
+For a cotangent or normalized Laplacian A, which is no network of resistors, the value is bᵀA⁺b, with b = 1 at u and −1 at v. It comes from solves alone.
+
 With a chain from buildchain, the value of one of --pairs never depends on the other pairs, so the list can be cut into pieces.
 
 --stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s, with a map current_error, and with --vertices kirchhoff_index. ` +
@@ -75,8 +77,8 @@ func run(c *cli.Context) error {
 	chain, err := load.Level(c, c.Operand())
 	if err != nil {
 		return err
-	} else if spectral.Signed(c.Host, chain) {
-		return fmt.Errorf("%s: positive entries off the diagonal are not resistors; if they are a graph's weights, say --graph", cli.DisplayName(c.Operand()))
+	} else if err := spectral.CheckNetwork(c.Host, chain); err != nil {
+		return fmt.Errorf("%s: %w", cli.DisplayName(c.Operand()), err)
 	}
 	c.Stat("n", chain.Problem.Unknowns)
 	c.Stat("edges", chain.Levels[0].Graph.Edges())

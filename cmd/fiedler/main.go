@@ -23,7 +23,8 @@ func main() {
 		Description: `Prints the eigenvectors of the lowest eigenvalues above the null space, one a column. ` +
 			`Each has length 1, and its first non-zero entry is positive. A repeated eigenvalue is found as often as it is repeated. ` +
 			`For a connected graph the first is the Fiedler vector, and its value the algebraic connectivity. ` +
-			`With --normalized the matrix is D^(-1/2) A D^(-1/2), where D is the diagonal of A.
+			`With --normalized the matrix is D^(-1/2) A D^(-1/2), where D is the diagonal of A. ` +
+			`A matrix with scaled rows, such as a random walk's Laplacian, gets its right eigenvectors, and the unknowns of Dirichlet rows are held at zero.
 
 --cut orders the vertices by each eigenvector in turn (over the root of the degree, with --normalized), and prints the split of least conductance ` +
 			`as "label 0" or "label 1". Conductance is the weight cut, over the sum of the degrees on the side where that is less. ` +
@@ -133,7 +134,7 @@ func choosePart(c *cli.Context, chain *format.Chain) *spectral.Part {
 func findPairs(c *cli.Context, part *spectral.Part, count int) (*spectral.Spectrum, error) {
 	started := time.Now()
 	c.Progress("setting up")
-	spectrum, err := spectral.Lowest(c.Host, part.Chain, spectral.EigenOptions{
+	spectrum, err := part.Lowest(spectral.EigenOptions{
 		Count: count, Normalized: c.Bool("normalized"), Eps: c.Float64("eps"), MaxIter: c.Int("max-iter"), Seed: c.Seed(),
 		OnIteration: func(iteration int, worst float64) { c.Progress("iteration %d, error %.1e", iteration, worst) },
 	})

@@ -32,9 +32,7 @@ func Level(c *cli.Context, path string) (*format.Chain, error) {
 	if staged := lastStagedLevel(chain); staged > 0 && !c.IsSet("level") {
 		c.Notice("%s: the results are for level 0, the system itself; --level %d gives them for the graph that the stages made", name, staged)
 	}
-	if level == 0 && chain.Problem.Scaling != nil {
-		return nil, fmt.Errorf("%s: the matrix had to be scaled, and only rpcheb takes such a one; give the symmetric Laplacian", name)
-	} else if level == 0 {
+	if level == 0 {
 		return chain, nil
 	}
 	listing, err := matio.ListingOf(readingEnv(c), chain, level, name)

@@ -14,7 +14,7 @@ import (
 )
 
 // errNoResistors refuses what only a network of resistors has.
-var errNoResistors = errors.New("the matrix is not diagonally dominant, so it is no network of resistors; only --pairs, --among and --all-edges apply to it")
+var errNoResistors = errors.New("the matrix is not diagonally dominant, so it is no network of resistors; give the graph itself")
 
 // CurrentTolerance is the CurrentError that counts as right.
 const CurrentTolerance = 1e-4
@@ -26,7 +26,7 @@ const CurrentTolerance = 1e-4
 // Either way it takes a solve for each vertex concerned, and the rest is superposition.
 func (net *Network) Currents(through []float64, pairs []graph.Edge, terminals []int32) error {
 	const loosest = 1e-6
-	if net.begin(); net.Chain.Problem.Shortfall != nil {
+	if net.begin(); !net.isResistive() {
 		return errNoResistors
 	}
 	open, groups := net.settleTrivial(pairs), net.byComponent(terminals)

@@ -123,9 +123,12 @@ func Restrict(on *host.Host, c *format.Chain, vertices []int32) *format.Chain {
 	number := memory.Make[int32](on, g.Free()+1)
 	for i, v := range vertices {
 		number[v] = int32(i)
-		if p.Shortfall != nil && part.Singular == 0 {
+		if p.Shortfall != nil {
 			part.Shortfall = append(part.Shortfall, p.Shortfall[v])
 		}
+	}
+	if !slices.ContainsFunc(part.Shortfall, func(deficit float64) bool { return deficit != 0 }) {
+		part.Shortfall = nil
 	}
 	number[g.Free()] = int32(len(vertices))
 	var edges []graph.Edge

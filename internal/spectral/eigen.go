@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -21,6 +22,8 @@ type EigenOptions struct {
 	Seed    uint64
 	// OnIteration, unless nil, hears the largest estimated error after each iteration.
 	OnIteration func(iteration int, worst float64)
+	// rootMass, unless nil, divides the matrix on both sides.
+	rootMass []float64
 }
 
 // An Eigenpair is an eigenvalue λ of a matrix A, and a unit vector x over the free vertices.
@@ -68,7 +71,7 @@ func Lowest(on *host.Host, c *format.Chain, o EigenOptions) (*Spectrum, error) {
 		return nil, err
 	}
 	c, exponent := rescaled(on, c)
-	op, iterations := newOperator(on, c, o.Normalized), 0
+	op, iterations := newOperator(on, c, o.Normalized, o.rootMass), 0
 	var best *Spectrum
 	for _, method := range methodsFor(op, o.Count) {
 		s, err := method(op, o)
@@ -111,8 +114,12 @@ func methodsFor(op *operator, count int) []eigensolver {
 
 // finish takes the pairs from the operator's scale to the user's, which is 2^exponent times the chain's.
 func (s *Spectrum) finish(exponent int, eps float64) error {
+	const rounding = 0x1p-52
 	for j := range s.Pairs {
 		pair := &s.Pairs[j]
+		if s.op.problem.Shortfall != nil && !(pair.Value > rounding*s.op.top) {
+			return errors.New("the matrix is indefinite, or is singular though its rows do not sum to zero; add a small multiple of the identity")
+		}
 		s.op.trimNoise(pair, eps)
 		exact := pair.Value * s.op.unit
 		pair.Value, pair.Residual = math.Ldexp(exact, exponent), math.Ldexp(pair.Residual*s.op.unit, exponent)

@@ -71,7 +71,7 @@ func copies(g *graph.Graph, count int) *graph.Graph {
 
 func TestEveryEigensolverFindsRepeatedValues(t *testing.T) {
 	o := EigenOptions{Count: 16, Normalized: true, Eps: 1e-8, MaxIter: 5000}
-	op := newOperator(on, chainOf(copies(gen.New(on, "expander", 200, gen.Options{Seed: 1, Decades: 1}), 13)), true)
+	op := newOperator(on, chainOf(copies(gen.New(on, "expander", 200, gen.Options{Seed: 1, Decades: 1}), 13)), true, nil)
 	var want []float64
 	for _, pair := range must(byDavidson(op, o)).Pairs {
 		want = append(want, pair.Value)

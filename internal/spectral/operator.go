@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -15,7 +17,7 @@ import (
 )
 
 // An operator is SAS for a chain's matrix A and a diagonal S. For the normalized matrix S is
-// A's diagonal to the power -½. Otherwise it is a power of two that brings the weights near 1.
+// A's diagonal to the power -½. Otherwise it is that of any masses, times a power of two that brings the entries near 1.
 type operator struct {
 	on      *host.Host
 	problem *format.Problem
@@ -37,7 +39,7 @@ type operator struct {
 	potential, current kernel.Store[float64]
 }
 
-func newOperator(on *host.Host, c *format.Chain, normalized bool) *operator {
+func newOperator(on *host.Host, c *format.Chain, normalized bool, rootMass []float64) *operator {
 	g := c.Levels[0].Graph
 	n, rows := g.Free(), graph.Adjacency[float64](on, g, g.Free(), 1)
 	op := &operator{
@@ -45,7 +47,11 @@ func newOperator(on *host.Host, c *format.Chain, normalized bool) *operator {
 		matrix: kernel.NewLaplacian(on, rows), backend: kernel.NewBackend[float64](on),
 		rootDiagonal: rootDiagonal(on, rows, c.Problem.Shortfall), scale: memory.Make[float64](on, n),
 	}
-	if op.root, op.unit = op.rootDiagonal, 1; !normalized {
+	if op.root, op.unit = op.rootDiagonal, 1; !normalized && rootMass != nil {
+		ratios := floats.DivTo(make([]float64, n), op.rootDiagonal, rootMass)
+		typical := math.Ldexp(1, (math.Ilogb(slices.Min(ratios))+math.Ilogb(slices.Max(ratios)))/2)
+		op.root, op.unit = floats.ScaleTo(ratios, typical, rootMass), typical*typical
+	} else if !normalized {
 		typical := math.Ldexp(1, (math.Ilogb(op.weights.Least)+math.Ilogb(op.weights.Most))/4)
 		op.root, op.unit = slices.Repeat([]float64{typical}, n), typical*typical
 	}

@@ -21,25 +21,39 @@ type Part struct {
 	inLargest []bool
 	// vertices lists the user's free vertices that it has. It is nil if that is all of them.
 	vertices []int32
+	similarity
 }
 
 // NewPart returns the whole of c's matrix, or only its component with the most vertices.
 func NewPart(on *host.Host, c *format.Chain, onlyLargest bool) *Part {
 	component, sizes := Components(on, c.Levels[0].Graph)
 	p := &Part{Chain: c, Sizes: sizes, on: on, problem: c.Problem, inLargest: make([]bool, len(component))}
-	if len(sizes) < 2 {
-		return p
+	if len(sizes) > 1 {
+		p.markLargest(component, onlyLargest)
 	}
-	largest := slices.Index(sizes, slices.Max(sizes))
+	p.similarity = similarityOf(c.Problem, p.vertices)
+	return p
+}
+
+func (p *Part) markLargest(component []int32, onlyLargest bool) {
+	largest := slices.Index(p.Sizes, slices.Max(p.Sizes))
 	for v, number := range component {
 		if p.inLargest[v] = int(number) == largest; p.inLargest[v] && onlyLargest {
 			p.vertices = append(p.vertices, int32(v))
 		}
 	}
 	if onlyLargest {
-		p.Chain = Restrict(on, c, p.vertices)
+		p.Chain = Restrict(p.on, p.Chain, p.vertices)
 	}
-	return p
+}
+
+// Lowest is the package's, for the user's matrix with any scaling.
+func (p *Part) Lowest(o EigenOptions) (*Spectrum, error) {
+	if p.mixed && !o.Normalized {
+		return nil, errMixedRows
+	}
+	o.rootMass = p.rootMass
+	return Lowest(p.on, p.Chain, o)
 }
 
 // Whole reports whether no component is left out.
@@ -58,10 +72,14 @@ func (p *Part) Unknowns() (unknowns []int32) {
 	return unknowns
 }
 
-// Vectors returns the eigenvectors over all the user's unknowns, each with its first non-zero entry positive.
+// Vectors consumes s, and returns the eigenvectors over all the user's unknowns, each with its first non-zero entry positive.
 func (p *Part) Vectors(s *Spectrum) [][]float64 {
 	columns := make([][]float64, len(s.Pairs))
 	for j, pair := range s.Pairs {
+		if p.back != nil {
+			multiplyEntries(p.on, pair.Vector, pair.Vector, p.back)
+			normalized(p.on, pair.Vector)
+		}
 		columns[j] = oriented(reduce.FromFree(p.on, p.problem, spread(p, pair.Vector)))
 	}
 	return columns

@@ -20,7 +20,7 @@ const (
 )
 
 // A Network answers one question about the effective resistances of a chain's first
-// graph, which is not Signed. It takes whichever way looks cheapest.
+// graph, which CheckNetwork accepts. It takes whichever way looks cheapest.
 type Network struct {
 	On    *host.Host
 	Chain *format.Chain
@@ -44,6 +44,8 @@ type Network struct {
 	exponent int
 	graph    *graph.Graph
 	solver   *refine.Workspace
+	// null is nil, unless the user's matrix is the graph's with both sides divided by it.
+	null []float64
 	// component numbers each vertex's, the ground included, once components has been called.
 	component []int32
 }
@@ -54,6 +56,9 @@ func (net *Network) begin() {
 	if net.scaled == nil {
 		net.scaled, net.exponent = rescaled(net.On, net.Chain)
 		net.graph = net.scaled.Levels[0].Graph
+		if p := net.Chain.Problem; p.Scaling != nil && p.Scaling.Columns != nil {
+			_, net.null = factorsOf(p)
+		}
 	}
 }
 
@@ -108,7 +113,7 @@ func (net *Network) Edges() (pairs []graph.Edge, err error) {
 	net.begin()
 	pairs = graph.EdgesOf(net.On, net.graph)
 	all := net.settleTrivial(pairs)
-	if net.Chain.Problem.Shortfall != nil {
+	if !net.isResistive() {
 		return pairs, net.finish(all, net.exactly(all, numberEnds(net.On, all, net.graph.N), nil))
 	}
 	return pairs, net.finish(all, net.split().edges(all))
@@ -175,7 +180,7 @@ func (net *Network) settleTrivial(pairs []graph.Edge) (open []*graph.Edge) {
 
 // factorWithin returns the graph's exact factor if that costs less than so many solves, or else nil.
 func (net *Network) factorWithin(solves int) *factor {
-	if net.Chain.Problem.Shortfall != nil {
+	if !net.isResistive() {
 		return nil
 	}
 	return factorize(net.On, net.graph, net.budgetFor(solves))

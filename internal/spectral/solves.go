@@ -31,11 +31,13 @@ func (net *Network) solveAll(count int, eps float64, fill func(k int, b []float6
 		for j, b := range x[:width] {
 			clear(b)
 			fill(done+j, b)
+			net.toGraph(b)
 			clear(b[g.Free():])
 		}
 		free := freeParts(x[:width], g)
 		reports, err := net.solver.Solve(context.Background(), free, free, goalFor(p, eps))
 		for j := 0; j < width && err == nil; j++ {
+			net.fromGraph(x[j])
 			err = use(done+j, x[j], errorOf(p, reports[j]))
 		}
 		if err != nil {
@@ -68,7 +70,8 @@ func (net *Network) solveEach(pairs []*graph.Edge) error {
 	const margin, rounding = 30, 0x1p-48
 	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) error {
 		pair := pairs[k]
-		pair.W = 2*(x[pair.U]-x[pair.V]) - energy(net.On, net.graph, net.scaled.Problem.Shortfall, x)
+		drop := x[pair.U] - x[pair.V]
+		pair.W = 2*drop - net.energy(x)
 		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
 		return nil
 	})
@@ -80,8 +83,11 @@ func energy(on *host.Host, g *graph.Graph, deficit, x []float64) float64 {
 		for u := lo; u < hi; u++ {
 			to, weight := g.Row(u)
 			for k, v := range to {
-				drop := x[u] - x[v]
-				sum += weight[k] * drop * drop
+				if w := weight[k]; w > 0 {
+					sum += w * (x[u] - x[v]) * (x[u] - x[v])
+				} else {
+					sum -= w * (x[u] + x[v]) * (x[u] + x[v])
+				}
 			}
 			if deficit != nil {
 				sum -= deficit[u] * x[u] * x[u]

@@ -72,7 +72,7 @@ func checkCentralities(t *testing.T, g *graph.Graph, found *Centralities, resist
 func TestSplitVerticesAreWithinEps(t *testing.T) {
 	splitCases(func(seed uint64, g *graph.Graph, eps float64, degree int) {
 		s := splitOf(g, eps, degree)
-		found := must(s.vertices())
+		found := must(s.net.vertices(s.distancesTo))
 		if s.net.ErrorBound > eps {
 			t.Fatalf("seed %d: bound %v", seed, s.net.ErrorBound)
 		}
@@ -106,7 +106,7 @@ func TestProjectionBesideEliminationIsUnbiased(t *testing.T) {
 	for v := range g.N {
 		trace += inverse.At(v, v)
 	}
-	if sum, index := s.net.FosterSum(pairs), must(s.vertices()).Kirchhoff; math.Abs(sum/499-1) > 0.005 || math.Abs(index/500/trace-1) > 0.005 {
+	if sum, index := s.net.FosterSum(pairs), must(s.net.vertices(s.distancesTo)).Kirchhoff; math.Abs(sum/499-1) > 0.005 || math.Abs(index/500/trace-1) > 0.005 {
 		t.Errorf("the weighted sum is %v, want 499; the Kirchhoff index %v, want %v", sum, index, 500*trace)
 	}
 }

@@ -23,21 +23,29 @@ type Centralities struct {
 
 // Vertices finds each vertex's centralities, all within Eps.
 func (net *Network) Vertices() (*Centralities, error) {
-	if net.begin(); net.Chain.Problem.Shortfall != nil {
+	switch net.begin(); {
+	case net.null != nil:
 		return nil, errNoResistors
+	case net.isResistive():
+		return net.vertices(net.split().distancesTo)
 	}
-	return net.split().vertices()
+	net.Method = BySolves
+	return net.vertices(func(mass []float64) ([]float64, error) {
+		return net.settleDistances(make([]float64, len(mass)), make([]float64, len(mass)), mass)
+	})
 }
 
-func (s *split) vertices() (*Centralities, error) {
-	net := s.net
+// A measure returns bᵀL⁺b for each vertex, where b drives a unit current from it to the mass, which adds up to 1 on each component.
+type measure func(mass []float64) ([]float64, error)
+
+func (net *Network) vertices(distancesTo measure) (*Centralities, error) {
 	g, component := net.graph, net.components()
 	ones := slices.Repeat([]float64{1}, g.N)
 	sizes, mass := net.sumsOver(ones, ones), memory.Raw[float64](net.On, g.N)
 	for v, c := range component {
 		mass[v] = 1 / sizes[c]
 	}
-	diagonal, err := s.distancesTo(mass)
+	diagonal, err := distancesTo(mass)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +60,7 @@ func (s *split) vertices() (*Centralities, error) {
 		}
 	}
 	if g.Ground {
-		if err := s.groundDiagonal(diagonal, mass); err != nil {
+		if err := net.groundDiagonal(diagonal, mass, distancesTo); err != nil {
 			return nil, err
 		}
 	}
@@ -66,15 +74,15 @@ func (s *split) vertices() (*Centralities, error) {
 }
 
 // groundDiagonal replaces the diagonal in the ground's component by the resistances to the ground. It consumes mass.
-func (s *split) groundDiagonal(diagonal, mass []float64) error {
-	component, ground := s.net.components(), s.net.graph.Free()
+func (net *Network) groundDiagonal(diagonal, mass []float64, distancesTo measure) error {
+	component, ground := net.components(), net.graph.Free()
 	for v, c := range component {
 		if c == component[ground] {
 			mass[v] = 0
 		}
 	}
 	mass[ground] = 1
-	toGround, err := s.distancesTo(mass)
+	toGround, err := distancesTo(mass)
 	for v := range toGround {
 		if component[v] == component[ground] {
 			diagonal[v] = toGround[v]
@@ -93,7 +101,7 @@ func (net *Network) sumsOver(a, b []float64) []float64 {
 	return sums
 }
 
-// distancesTo returns bᵀL⁺b for each vertex, where b drives a unit current from it to the mass, which adds up to 1 on each component.
+// distancesTo is a measure.
 func (s *split) distancesTo(mass []float64) ([]float64, error) {
 	net := s.net
 	values, bounds := s.localDistances(mass)
@@ -104,6 +112,11 @@ func (s *split) distancesTo(mass []float64) ([]float64, error) {
 		}
 		floats.Add(bounds, projected)
 	}
+	return net.settleDistances(values, bounds, mass)
+}
+
+// settleDistances solves for the values that are not above zero, or whose errors may exceed Eps.
+func (net *Network) settleDistances(values, bounds, mass []float64) ([]float64, error) {
 	var doubtful []int
 	for v, bound := range bounds {
 		if mass[v] == 1 {
@@ -198,7 +211,7 @@ func (net *Network) solveDistances(values, mass []float64, vertices []int) error
 				drop += mass[v] * (x[u] - x[v])
 			}
 		}
-		values[u] = 2*drop - energy(net.On, net.graph, nil, x)
+		values[u] = 2*drop - net.energy(x)
 		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
 		return nil
 	})
