@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
@@ -46,8 +47,37 @@ func Factor(ctx context.Context, on *host.Host, g *graph.Graph, order []int32, m
 	if err != nil {
 		return nil, nil, err
 	}
-	e := t.elimination(on, order)
-	if err := factorFronts(ctx, on, ordered, t, e); err != nil {
+	return t.numeric(ctx, on, ordered, t.pattern(on, order))
+}
+
+// Refactor is Factor in the order of a factor that it made before. If that has an entry for each
+// of g's edges, the new one shares its pattern, and only the numbers are computed.
+func Refactor(ctx context.Context, on *host.Host, g *graph.Graph, old *format.Elimination, most int) (*format.Elimination, *graph.Graph, error) {
+	ordered := graph.Renumbered(on, g, old.Order)
+	if !covers(on, old, ordered) {
+		return Factor(ctx, on, g, old.Order, most)
+	}
+	return supernodesOf(on, old, true).numeric(ctx, on, ordered, &format.Elimination{Order: old.Order, Start: old.Start, To: old.To})
+}
+
+// covers reports whether a factor has an entry for each edge between the free vertices of a graph in its order.
+func covers(on *host.Host, e *format.Elimination, g *graph.Graph) bool {
+	return parallel.Sum(on, g.Free(), func(lo, hi int) int {
+		for k := lo; k < hi; k++ {
+			for _, v := range graph.FreeRow(g, k) {
+				if _, found := slices.BinarySearch(e.To[e.Start[k]:e.Start[k+1]], v); !found {
+					return 1
+				}
+			}
+		}
+		return 0
+	}) == 0
+}
+
+// numeric gives e, which has the tree's pattern, the numbers of a graph in its order.
+func (t *tree) numeric(ctx context.Context, on *host.Host, g *graph.Graph, e *format.Elimination) (*format.Elimination, *graph.Graph, error) {
+	e.Pivot, e.Share = memory.Raw[float64](on, len(e.Order)), memory.Raw[float64](on, len(e.To))
+	if err := factorFronts(ctx, on, g, t, e); err != nil {
 		return nil, nil, err
 	}
 	if g.Ground || graph.Survey(on, g).Signed {
@@ -56,16 +86,26 @@ func Factor(ctx context.Context, on *host.Host, g *graph.Graph, order []int32, m
 	return e, &graph.Graph{Start: []int{0}}, nil
 }
 
-// elimination returns a factor with the tree's pattern, and no numbers yet.
-func (t *tree) elimination(on *host.Host, order []int32) *format.Elimination {
+// pattern returns a factor with the tree's pattern, and no numbers yet.
+func (t *tree) pattern(on *host.Host, order []int32) *format.Elimination {
 	n := len(order)
-	e := &format.Elimination{Order: order, Pivot: memory.Raw[float64](on, n), Start: memory.Raw[int](on, n+1)}
+	e := &format.Elimination{Order: order, Start: memory.Raw[int](on, n+1)}
 	for s := range t.nodes {
 		for j, node := 0, &t.nodes[s]; j < node.width(); j++ {
 			e.Start[int(node.lo)+j] = node.size() - j - 1
 		}
 	}
 	e.Start[n] = parallel.Offsets(e.Start[:n])
-	e.To, e.Share = memory.Raw[int32](on, e.Start[n]), memory.Raw[float64](on, e.Start[n])
+	e.To = memory.Raw[int32](on, e.Start[n])
+	parallel.Range(on, n, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			node, column := &t.nodes[t.of[k]], e.To[e.Start[k]:e.Start[k+1]]
+			own := len(column) - len(node.rows)
+			for i := range own {
+				column[i] = int32(k + 1 + i)
+			}
+			copy(column[own:], node.rows)
+		}
+	})
 	return e
 }

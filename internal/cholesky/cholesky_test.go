@@ -154,6 +154,38 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 	}
 }
 
+func TestUpdateMatchesItsTwin(t *testing.T) {
+	for n := 1; n < 30; n++ {
+		for count := 1; count < 10; count++ {
+			stride := n + count + 3
+			a, b, y := dense.Gaussian(count*stride, 1), dense.Gaussian(count*stride, 2), dense.Gaussian(4*n+12, 3)
+			want := slices.Clone(y)
+			update4(y[4:], n, a, b, stride, count)
+			portableUpdate4(want[4:], n, a, b, stride, count)
+			if !slices.EqualFunc(y, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-13 }) {
+				t.Fatalf("%d rows of %d columns give %v, not %v", n, count, y, want)
+			}
+		}
+	}
+}
+
+func TestRefactorSharesAPatternThatHasEveryEdge(t *testing.T) {
+	g := gen.New(on, "grid2", 900, gen.Options{Seed: 1, Decades: 2, Grounded: 0.1})
+	old := factored(t, on, g, nil)
+	schedule := NewSolver(on, old, 1).Schedule
+	other := graph.EdgesOf(on, gen.New(on, "grid2", 900, gen.Options{Seed: 2, Decades: 2, Grounded: 0.1}))
+	for name, edges := range map[string][]graph.Edge{"same": other, "fewer": other[1:], "more": append(slices.Clip(other), graph.Edge{U: 0, V: 899, W: 1})} {
+		h := graph.FromEdges(on, g.N, true, slices.Clone(edges))
+		e, _, err := Refactor(t.Context(), on, h, old, math.MaxInt)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if shared, miss := schedule.Solver(on, e, 1) != nil, solveError(h, e); shared == (name == "more") || !(miss < 1e-11) {
+			t.Errorf("%s edges: the error is %g, and sharing is %v", name, miss, shared)
+		}
+	}
+}
+
 func BenchmarkMesh(b *testing.B) {
 	g := gen.New(on, "grid2", 1e5, gen.Options{})
 	e := factored(b, on, g, nil)

@@ -39,3 +39,28 @@ func portableDot4(x, a []float64, stride int, sums *[4]float64) {
 	}
 	*sums = [4]float64{s0, s1, s2, s3}
 }
+
+// portableUpdate4 adds ABᵀ to four columns of n values, which start at y with the stride n+2. A and B have count columns:
+// A's have n values and the given stride, and B's four values and one less.
+func portableUpdate4(y []float64, n int, a, b []float64, stride, count int) {
+	y0, y1, y2, y3 := fourColumns(y, n+2, n)
+	for k, i, j := 0, 0, 0; k < count; {
+		step := 4
+		if count-k < step {
+			step = 1
+		}
+		for c, column := range [...][]float64{y0, y1, y2, y3} {
+			if step == 1 {
+				axpy(column, a[i:], b[j+c])
+			} else {
+				b0, b1, b2, b3 := fourColumns(b[j+c:], stride-k-1, 1)
+				portableAxpy4(column, a[i:], stride-k, &[4]float64{b0[0], b1[0], b2[0], b3[0]})
+			}
+		}
+		gap := span(stride-k, step)
+		k, i, j = k+step, i+gap, j+gap-step
+	}
+}
+
+// span returns the distance from a column with the given stride to the one so many further on.
+func span(stride, columns int) int { return columns*stride - columns*(columns-1)/2 }

@@ -102,3 +102,100 @@ valuesLeft:
 	VMOVUPD Y0, (SI)
 	VZEROUPPER
 	RET
+
+// The four words from word i on are a mask of 4-i lanes.
+DATA lanes<>+0(SB)/8, $-1
+DATA lanes<>+8(SB)/8, $-1
+DATA lanes<>+16(SB)/8, $-1
+DATA lanes<>+24(SB)/8, $-1
+GLOBL lanes<>(SB), RODATA|NOPTR, $64
+
+// TILE starts on the rows from AX: SI walks along A, DI along B, DX is A's stride in bytes, and BX counts down.
+#define TILE \
+	MOVQ a+16(FP), SI;      \
+	LEAQ (SI)(AX*8), SI;    \
+	MOVQ b+24(FP), DI;      \
+	MOVQ stride+32(FP), DX; \
+	SHLQ $3, DX;            \
+	MOVQ count+40(FP), BX
+
+#define NEXT \
+	ADDQ DX, SI; \
+	SUBQ $8, DX; \
+	ADDQ DX, DI; \
+	DECQ BX
+
+#define LOAD3(y, p, q, r) VMOVUPD (y)(AX*8), p; VMOVUPD 32(y)(AX*8), q; VMOVUPD 64(y)(AX*8), r
+#define STORE3(y, p, q, r) VMOVUPD p, (y)(AX*8); VMOVUPD q, 32(y)(AX*8); VMOVUPD r, 64(y)(AX*8)
+#define ADD3(at, p, q, r) VBROADCASTSD at(DI), Y15; VFMADD231PD Y12, Y15, p; VFMADD231PD Y13, Y15, q; VFMADD231PD Y14, Y15, r
+#define ADD1(at, p) VBROADCASTSD at(DI), Y15; VFMADD231PD Y12, Y15, p
+
+// The sums of twelve rows of the four columns stay in registers. The last rows go four at a time, under a mask.
+TEXT ·update4AVX2(SB), NOSPLIT, $0-48
+	MOVQ y+0(FP), R8
+	MOVQ n+8(FP), CX
+	LEAQ 2(CX), DX
+	COLUMNS
+	JMP  widesLeft
+
+wide:
+	TILE
+	LOAD3(R8, Y0, Y1, Y2)
+	LOAD3(R9, Y3, Y4, Y5)
+	LOAD3(R10, Y6, Y7, Y8)
+	LOAD3(R11, Y9, Y10, Y11)
+
+wideColumn:
+	VMOVUPD (SI), Y12
+	VMOVUPD 32(SI), Y13
+	VMOVUPD 64(SI), Y14
+	ADD3(0, Y0, Y1, Y2)
+	ADD3(8, Y3, Y4, Y5)
+	ADD3(16, Y6, Y7, Y8)
+	ADD3(24, Y9, Y10, Y11)
+	NEXT
+	JNE     wideColumn
+	STORE3(R8, Y0, Y1, Y2)
+	STORE3(R9, Y3, Y4, Y5)
+	STORE3(R10, Y6, Y7, Y8)
+	STORE3(R11, Y9, Y10, Y11)
+	ADDQ    $12, AX
+
+widesLeft:
+	LEAQ 12(AX), BX
+	CMPQ BX, CX
+	JLE  wide
+	JMP  narrowsLeft
+
+narrow:
+	LEAQ       4(AX), BX
+	XORL       DX, DX
+	SUBQ       CX, BX
+	CMOVQLT    DX, BX
+	LEAQ       lanes<>(SB), DX
+	VMOVDQU    (DX)(BX*8), Y13
+	TILE
+	VMASKMOVPD (R8)(AX*8), Y13, Y0
+	VMASKMOVPD (R9)(AX*8), Y13, Y1
+	VMASKMOVPD (R10)(AX*8), Y13, Y2
+	VMASKMOVPD (R11)(AX*8), Y13, Y3
+
+narrowColumn:
+	VMASKMOVPD (SI), Y13, Y12
+	ADD1(0, Y0)
+	ADD1(8, Y1)
+	ADD1(16, Y2)
+	ADD1(24, Y3)
+	NEXT
+	JNE        narrowColumn
+	VMASKMOVPD Y0, Y13, (R8)(AX*8)
+	VMASKMOVPD Y1, Y13, (R9)(AX*8)
+	VMASKMOVPD Y2, Y13, (R10)(AX*8)
+	VMASKMOVPD Y3, Y13, (R11)(AX*8)
+	ADDQ       $4, AX
+
+narrowsLeft:
+	CMPQ AX, CX
+	JLT  narrow
+	VZEROUPPER
+	RET

@@ -22,11 +22,12 @@ type front struct {
 	values []float64
 }
 
-func triangle(size int) int { return size * (size + 1) / 2 }
+func triangle(size int) int { return size * (size + 1) >> 1 }
 
-func (f front) column(j int) []float64 {
-	return f.values[len(f.values)-triangle(f.size-j):][:f.size-j]
-}
+func (f front) column(j int) []float64 { return f.from(j)[:f.size-j] }
+
+// from returns column j and those after it.
+func (f front) from(j int) []float64 { return f.values[len(f.values)-triangle(f.size-j):] }
 
 // A factorization is what the threads share.
 type factorization struct {
@@ -42,7 +43,7 @@ type factorization struct {
 	child, sibling []int32
 }
 
-// factorFronts fills in the factor of a graph in its own order.
+// factorFronts fills in the numbers of the factor of a graph in its own order.
 func factorFronts(ctx context.Context, on *host.Host, g *graph.Graph, t *tree, e *format.Elimination) error {
 	count := len(t.nodes)
 	f := &factorization{ctx, on, g, t, e, rowSums(on, g), make([]front, count), make([]int32, count), make([]int32, count)}
@@ -126,20 +127,15 @@ func (w *worker) release(f *front) {
 	*f = front{}
 }
 
-// assemble returns a supernode's front with its own edges, and writes its pattern to the factor.
+// assemble returns a supernode's front with its own edges.
 func (w *worker) assemble(node *supernode) front {
-	f, e := w.newFront(node.size()), w.factor
+	f := w.newFront(node.size())
 	for i, row := range node.rows {
 		w.place[row] = int32(node.width() + i)
 	}
 	for k := node.hi - 1; k >= node.lo; k-- {
-		j, pattern := k-node.lo, e.To[e.Start[k]:e.Start[k+1]]
-		if w.place[k] = j; k+1 < node.hi {
-			pattern[0] = k + 1
-			copy(pattern[1:], e.To[e.Start[k+1]:e.Start[k+2]])
-		} else {
-			copy(pattern, node.rows)
-		}
+		j := k - node.lo
+		w.place[k] = j
 		column := f.column(int(j))
 		to, weight := w.graph.Row(int(k))
 		for i, v := range to {
@@ -175,22 +171,51 @@ func (w *worker) eliminate(f front, node *supernode) {
 	first := int(node.lo)
 	for lo := 0; lo < node.width() && w.ctx.Err() == nil; lo += panel {
 		hi := min(lo+panel, node.width())
-		for j := lo; j < hi; j++ {
-			w.update(f, first, j, lo, j)
-			w.finishColumn(first+j, f.column(j))
+		for group := lo; group < hi; group += 4 {
+			end := min(group+4, hi)
+			w.updateAll(f, first, group, end, lo, group)
+			for j := group; j < end; j++ {
+				w.update(f, first, j, group, j)
+				w.finishColumn(first+j, f.column(j))
+			}
 		}
 		if rest := f.size - hi; rest > 4*columnsPerBlock && w.threads.Threads() > 1 {
 			parallel.For(w.threads, parallel.Blocks(rest, columnsPerBlock), func(block int) {
-				for j, end := parallel.Span(rest, columnsPerBlock, block); j < end; j++ {
-					w.update(f, first, hi+j, lo, hi)
-				}
+				from, to := parallel.Span(rest, columnsPerBlock, block)
+				w.updateAll(f, first, hi+from, hi+to, lo, hi)
 			})
-			continue
-		}
-		for j := hi; j < f.size; j++ {
-			w.update(f, first, j, lo, hi)
+		} else {
+			w.updateAll(f, first, hi, f.size, lo, hi)
 		}
 	}
+}
+
+// updateAll is update for the columns j to end-1, which it takes four at a time.
+func (w *worker) updateAll(f front, first, j, end, lo, hi int) {
+	if lo == hi {
+		return
+	}
+	stride := f.size - lo - 1
+	for ; j+4 <= end; j += 4 {
+		// All of these start at row j+1, but the shares at row j.
+		y, a, b := f.from(j), f.from(lo)[j-lo:], w.factor.Share[w.factor.Start[first+lo]+j-lo-1:]
+		n := f.size - j - 3
+		updateCorner(y, n, a, b, stride, hi-lo)
+		update4(y[3:], n, a[3:], b, stride, hi-lo)
+	}
+	for ; j < end; j++ {
+		w.update(f, first, j, lo, hi)
+	}
+}
+
+// updateCorner does what update4 leaves of four columns: the six entries in their own rows.
+func updateCorner(y []float64, n int, a, b []float64, stride, count int) {
+	var s10, s20, s30, s21, s31, s32 float64
+	for k, i := 0, 0; k < count; k, i = k+1, i+stride-k {
+		a, b := (*[3]float64)(a[i:]), (*[3]float64)(b[i-k:])
+		s10, s20, s30, s21, s31, s32 = s10+a[0]*b[0], s20+a[1]*b[0], s30+a[2]*b[0], s21+a[1]*b[1], s31+a[2]*b[1], s32+a[2]*b[2]
+	}
+	y[0], y[1], y[2], y[n+3], y[n+4], y[2*n+5] = y[0]+s10, y[1]+s20, y[2]+s30, y[n+3]+s21, y[n+4]+s31, y[2*n+5]+s32
 }
 
 // update gives column j the edges that the elimination of the columns lo to hi-1 adds. Column 0 is the factor's first.
@@ -199,7 +224,7 @@ func (w *worker) update(f front, first, j, lo, hi int) {
 	k := lo
 	for ; k+4 <= hi; k += 4 {
 		factors := [4]float64{shares[start[k]+j-k-1], shares[start[k+1]+j-k-2], shares[start[k+2]+j-k-3], shares[start[k+3]+j-k-4]}
-		axpy4(column, f.column(k)[j-k:], f.size-k-1, &factors)
+		axpy4(column, f.from(k)[j-k:], f.size-k-1, &factors)
 	}
 	for ; k < hi; k++ {
 		axpy(column, f.column(k)[j-k:], shares[start[k]+j-k-1])

@@ -2,6 +2,7 @@ package cholesky
 
 import (
 	"slices"
+	"weak"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/host"
@@ -11,8 +12,15 @@ import (
 
 // A Solver substitutes through a complete factor by supernodes, whose shares it reads in place. It never changes.
 type Solver struct {
+	Schedule
 	shares, inverse []float64
-	parts           []part
+}
+
+// A Schedule is all of a solver that depends only on the factor's pattern.
+type Schedule struct {
+	// pattern identifies that pattern, and does not keep it from the collector.
+	pattern weak.Pointer[int]
+	parts   []part
 	// length is that of a work vector: the columns, and then each part's copies.
 	length int
 }
@@ -41,16 +49,11 @@ func NewSolver(on *host.Host, e *format.Elimination, scale float64) *Solver {
 	if e.Sampled || len(e.Pivot) < len(e.Order) {
 		return nil
 	}
-	t := supernodesOf(on, e)
+	t := supernodesOf(on, e, false)
 	if t == nil {
 		return nil
 	}
-	s := &Solver{shares: e.Share, inverse: memory.Make[float64](on, len(e.Pivot)), length: len(e.Pivot)}
-	for k, pivot := range e.Pivot {
-		if pivot > 0 {
-			s.inverse[k] = 1 / (pivot * scale)
-		}
-	}
+	s := Schedule{pattern: identify(e), length: len(e.Pivot)}
 	owner, members := t.partition(func(s *supernode) int { return s.entries() + 4*s.size() + 16 })
 	copyOf := memory.Make[int32](on, len(e.Pivot))
 	for i, supernodes := range members {
@@ -69,8 +72,24 @@ func NewSolver(on *host.Host, e *format.Elimination, scale float64) *Solver {
 		}
 		s.parts, s.length = append(s.parts, p), s.length+len(p.copied)
 	}
-	return s
+	return s.Solver(on, e, scale)
 }
+
+// Solver is NewSolver for a factor that shares its pattern with the schedule's. It returns nil for any other.
+func (s Schedule) Solver(on *host.Host, e *format.Elimination, scale float64) *Solver {
+	if s.pattern != identify(e) {
+		return nil
+	}
+	inverse := memory.Make[float64](on, len(e.Pivot))
+	for k, pivot := range e.Pivot {
+		if pivot > 0 {
+			inverse[k] = 1 / (pivot * scale)
+		}
+	}
+	return &Solver{s, e.Share, inverse}
+}
+
+func identify(e *format.Elimination) weak.Pointer[int] { return weak.Make(&e.Start[0]) }
 
 // copyOf returns the index of the part's copy of a row. known has the latest copy that any part has made.
 func (p *part) copyOf(row int32, known []int32) int32 {
@@ -80,17 +99,17 @@ func (p *part) copyOf(row int32, known []int32) int32 {
 	return known[row]
 }
 
-// supernodesOf returns nil unless each column's rows ascend.
-func supernodesOf(on *host.Host, e *format.Elimination) *tree {
-	t := &tree{of: memory.Raw[int32](on, len(e.Pivot))}
+// supernodesOf returns nil unless each column's rows ascend. If the factor is this package's own, their counts tell the rest.
+func supernodesOf(on *host.Host, e *format.Elimination, own bool) *tree {
+	t := &tree{nodes: make([]supernode, 0, len(e.Pivot)), of: memory.Raw[int32](on, len(e.Pivot))}
 	var before []int32
 	for k := range int32(len(e.Pivot)) {
 		rows := e.To[e.Start[k]:e.Start[k+1]]
 		switch {
-		case len(before) > 0 && before[0] == k && slices.Equal(before[1:], rows):
+		case len(before) == len(rows)+1 && before[0] == k && (own || slices.Equal(before[1:], rows)):
 			node := &t.nodes[len(t.nodes)-1]
 			node.hi, node.rows = k+1, rows
-		case slices.IsSorted(rows):
+		case own || slices.IsSorted(rows):
 			t.nodes = append(t.nodes, supernode{k, k + 1, rows})
 		default:
 			return nil

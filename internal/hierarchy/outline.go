@@ -43,7 +43,7 @@ func (o *Outline) Add(step format.Step, next *graph.Graph) {
 			return step, graph.Renumbered(on, g, kind.Order)
 		}
 	case kind.Factor != nil && kind.Fidelity == steps.Exact && s.free == 0:
-		s.redo = refactor(kind.Factor.Order, len(kind.Factor.To))
+		s.redo = refactor(kind.Factor)
 	case kind.Factor != nil && kind.Fidelity == steps.Exact:
 		s.redo = eliminateAgain(kind.Factor)
 	}
@@ -53,10 +53,10 @@ func (o *Outline) Add(step format.Step, next *graph.Graph) {
 }
 
 // refactor allows for entries that were zero, and so no edges, when the order was chosen.
-func refactor(order []int32, entries int) func(*host.Host, *graph.Graph, Options) (format.Step, *graph.Graph) {
+func refactor(old *format.Elimination) func(*host.Host, *graph.Graph, Options) (format.Step, *graph.Graph) {
 	return func(on *host.Host, g *graph.Graph, o Options) (format.Step, *graph.Graph) {
-		most := min(entries+entries/4, cmp.Or(o.MaxFill, cholesky.MostEntries()))
-		factor, ground, err := cholesky.Factor(cmp.Or(o.Context, context.Background()), on, g, order, most)
+		most := min(len(old.To)+len(old.To)/4, cmp.Or(o.MaxFill, cholesky.MostEntries()))
+		factor, ground, err := cholesky.Refactor(cmp.Or(o.Context, context.Background()), on, g, old, most)
 		if err != nil {
 			return nil, nil // The policy starts afresh, and reports any error that remains.
 		}
