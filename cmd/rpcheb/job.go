@@ -26,6 +26,8 @@ type job struct {
 	unknowns, edges int
 	solver          *linsys.Workspace
 	server          *external.Server
+	// reportsBounds says that every solve needs them, whatever its goal.
+	reportsBounds bool
 
 	tally linsys.Tally
 	// history is the first solve's residual after each iteration.
@@ -135,6 +137,7 @@ func (j *job) prepare() error {
 	if j.Bool("apply") {
 		options.Outer = "none"
 	}
+	options.Goal.Prove = options.Goal.Prove || j.reportsBounds
 	options.NoFallback = j.Bool("no-fallback")
 	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || external.Swapped(c) || j.IsSet("precond") || policy.Method != "auto")
 	if external.Swapped(c) {

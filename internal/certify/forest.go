@@ -21,12 +21,12 @@ type forest struct {
 	remainder []float64
 }
 
-func (s *System) newForest(on *host.Host) *forest {
+func (s *System) newForest(on *host.Host, span *Span) *forest {
 	f := &forest{copies: 1}
 	if s.Weights.Signed {
 		f.Rooted, f.copies = coverForest(on, s.Graph(on)), 2
 	} else {
-		f.Rooted = tree.Quick(on, s.Graph(on))
+		f.Rooted = span.over(on, s.Graph(on))
 	}
 	unit := s.Weights.Unit()
 	resistances := f.resistances(on, f.copies*s.N+1, unit)

@@ -55,6 +55,8 @@ type Options struct {
 	Prove bool
 	// Remainder, if not nil, is added to the diagonal in proofs. Rows, if not nil, takes a residual to the user's rows.
 	Remainder, Rows []float64
+	// Span, if not nil, has a forest to reuse if it suits, and is replaced by the one that Prove uses.
+	Span *Span
 }
 
 // NewSystem returns the system of g, whose weights are as surveyed.
@@ -64,7 +66,7 @@ func NewSystem(on *host.Host, g *graph.Graph, weights graph.Weights, null *NullS
 		edges: csr{g}, edgeCount: g.Edges(), grounds: groundsOf(on, g, weights), remainder: o.Remainder, rows: o.Rows,
 	}
 	if o.Prove && s.mayBeProvable(on) {
-		s.theForest(on)
+		s.planted.Do(func() { s.forest = s.newForest(on, o.Span) })
 	}
 	if o.Tiles != nil {
 		s.edges = blocked{o.Tiles, g.Ground}
@@ -101,6 +103,6 @@ func (s *System) Graph(on *host.Host) *graph.Graph { return s.edges.graph(on) }
 func (s *System) Root() float64 { return math.Sqrt(s.Weights.Unit()) }
 
 func (s *System) theForest(on *host.Host) *forest {
-	s.planted.Do(func() { s.forest = s.newForest(on) })
+	s.planted.Do(func() { s.forest = s.newForest(on, nil) })
 	return s.forest
 }

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"slices"
+
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -42,6 +44,9 @@ func (l *Layout) IsOwn() bool { return l.order == nil }
 func (l *Layout) Is(other Layout) bool {
 	return len(l.order) == len(other.order) && (len(l.order) == 0 || &l.order[0] == &other.order[0])
 }
+
+// Equals is Is for layouts that were made apart, and compares every index.
+func (l *Layout) Equals(other Layout) bool { return slices.Equal(l.order, other.order) }
 
 // Scatter puts values, which are for the vertices from first on, in their places in vector, times factor.
 func (l *Layout) Scatter(vector []float64, first int, values []float64, factor float64) {

@@ -39,7 +39,7 @@ type Solver struct {
 // New sets up a solver of c's system. It does not change c, and unless it is reusable keeps only what solves need.
 func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
 	s := newSolver(c, o)
-	if err := s.start(ctx, on, c); err != nil {
+	if err := s.start(ctx, on, c, refine.Structure{}); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -54,27 +54,28 @@ func newSolver(c *format.Chain, o Options) *Solver {
 }
 
 // start makes the first set-up, which tells what can be proved.
-func (s *Solver) start(ctx context.Context, on *host.Host, c *format.Chain) (err error) {
-	if s.first, err = s.setUp(ctx, on, c, s.options.Outer); err == nil && s.options.Outer != "none" {
+func (s *Solver) start(ctx context.Context, on *host.Host, c *format.Chain, earlier refine.Structure) (err error) {
+	if s.first, err = s.setUp(ctx, on, c, s.options.Outer, earlier); err == nil && s.options.Outer != "none" {
 		s.Accuracy, err = accuracyOf(on, s.first.Solver, s.options.Goal)
 	}
 	return err
 }
 
 // Update returns a solver of c, which has one level: new values on the pattern of s, which is reusable and stays as it is.
-// The aggregates and the orders are kept for as long as that pays.
+// The aggregates, the orders and the proof's forest are kept for as long as that pays.
 func (s *Solver) Update(ctx context.Context, on *host.Host, c *format.Chain) (*Solver, error) {
 	next, old, stale := newSolver(c, s.options), s.current(), false
 	history, keep := old.ledger.carriedOver()
+	var earlier refine.Structure
 	if keep && isAlike(s.chain, c) {
 		policy := s.options.Policy
-		policy.Context = ctx
+		policy.Context, earlier = ctx, old.structure
 		c, stale = old.outline.Apply(on, c, policy)
 	}
-	if err := next.start(ctx, on, c); err != nil {
+	if err := next.start(ctx, on, c, earlier); err != nil {
 		return nil, err
 	}
-	next.first.ledger.open(history, stale)
+	next.first.ledger.open(history, stale || earlier.Span.Is(next.first.structure.Span))
 	return next, nil
 }
 
@@ -88,14 +89,16 @@ func isAlike(a, b *format.Chain) bool {
 // A setup is a chain that is ready to solve.
 type setup struct {
 	*refine.Solver
-	outline hierarchy.Outline
-	ledger  ledger
+	outline   hierarchy.Outline
+	structure refine.Structure
+	ledger    ledger
 }
 
-func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, outer string) (_ *setup, err error) {
-	made, o := new(setup), s.options.Options
+func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, outer string, earlier refine.Structure) (_ *setup, err error) {
+	made, o := &setup{structure: earlier}, s.options.Options
 	o.Outer, o.Prove, o.Policy.Context = outer, outer != "none" && mayProve(s.options.Goal), ctx
 	if announce := o.Policy.OnLevel; s.options.Reusable && o.Precond == nil {
+		o.Structure, o.Prove = &made.structure, o.Prove || outer != "none" && s.options.Goal.Prove
 		for i, level := range c.Levels[1:] {
 			made.outline.Add(c.Levels[i].Step, level.Graph)
 		}
@@ -119,7 +122,7 @@ func (s *Solver) current() *setup {
 // renew chooses levels for the solver's own weights.
 func (s *Solver) renew(ctx context.Context, on *host.Host) (*setup, error) {
 	return s.renewed.get(ctx, func() (*setup, error) {
-		fresh, err := s.setUp(ctx, on, s.chain, s.options.Outer)
+		fresh, err := s.setUp(ctx, on, s.chain, s.options.Outer, refine.Structure{})
 		fresh.ledger.open(s.first.ledger.afterFailure(), false)
 		return fresh, err
 	})
@@ -130,7 +133,7 @@ func (s *Solver) linearForm(ctx context.Context, on *host.Host) (*setup, error) 
 	if s.options.Outer == "none" {
 		return s.first, nil
 	}
-	return s.linear.get(ctx, func() (*setup, error) { return s.setUp(ctx, on, s.chain, "none") })
+	return s.linear.get(ctx, func() (*setup, error) { return s.setUp(ctx, on, s.chain, "none", refine.Structure{}) })
 }
 
 // Levels returns the number of graphs in the chain.

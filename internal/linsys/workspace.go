@@ -97,16 +97,16 @@ func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64, origins []
 		if !goal.Warm {
 			x = w.columnsLike(b)
 		}
-		trial := w.Accuracy
-		trial.Goal = goal
+		trial := goal
 		trial.MaxIter = min(allowance, cmp.Or(goal.MaxIter, allowance))
-		if reports, err = w.run(ctx, s, x, b, trial.Goal); err != nil {
+		if reports, err = w.run(ctx, s, x, b, trial); err != nil {
 			return nil, nil, err
 		}
 		for _, r := range reports {
 			spent = max(spent, r.Iterations)
 		}
-		if !slices.ContainsFunc(reports, func(r refine.Report) bool { return !trial.Accepts(r) }) || spent > 0 && spent == goal.MaxIter {
+		met := spent < allowance && !slices.ContainsFunc(reports, func(r refine.Report) bool { return !r.Met || !w.Accuracy.Accepts(r) })
+		if met || spent > 0 && spent == goal.MaxIter {
 			return x, reports, nil
 		}
 		goal.Warm, goal.MaxIter = true, max(0, goal.MaxIter-spent)

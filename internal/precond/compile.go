@@ -31,6 +31,9 @@ type Options struct {
 	// Last, if not nil, solves the last graph.
 	Last func(on *host.Host, x, b []float64) error
 	Seed uint64
+	// Earlier has parts to share. Kept, if not nil, is given this preconditioner's.
+	Earlier Structure
+	Kept    *Structure
 }
 
 // A Compiler makes a preconditioner from levels, which it is given from the first down.

@@ -96,9 +96,9 @@ func smoothing[T kernel.Real](a *kernel.Laplacian[T]) link[T] {
 }
 
 // aggregation is the link of a cycle whose prolongation is piecewise constant.
-func aggregation[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], c *format.Contraction, sweeps int) link[T] {
+func aggregation[T kernel.Real](b *build, a *kernel.Laplacian[T], c *format.Contraction, sweeps int) link[T] {
 	return func(next node[T]) node[T] {
-		t := piecewiseConstant(on, a, c, next)
+		t := transferOf(b, a, c, next)
 		return node[T]{a.Layout, a.N, func(w *Workspace) krylov.Operator[T] {
 			var coarse Correction[T]
 			if next.n > 0 {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/cholesky"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
@@ -23,8 +24,13 @@ type factor[T kernel.Real] struct {
 
 // elimination is the link of a factor whose weights are multiplied by scale, for vectors in the given layout.
 func elimination[T kernel.Real](on *host.Host, e *format.Elimination, scale float64, layout kernel.Layout) link[T] {
-	if complete := supernodal[T](on, e, scale, layout); complete != nil {
-		return complete
+	return eliminationBy[T](on, supernodalSolverOf(on, e, scale), e, scale, layout)
+}
+
+// eliminationBy is elimination with the factor's supernodal solver, which is nil if it has none.
+func eliminationBy[T kernel.Real](on *host.Host, solver *cholesky.Solver, e *format.Elimination, scale float64, layout kernel.Layout) link[T] {
+	if solver != nil {
+		return supernodal[T](on, solver, e, layout)
 	}
 	f := newFactor[T](on, e, scale, layout)
 	return func(next node[T]) node[T] {

@@ -54,9 +54,9 @@ func (s *stack[T]) addStep(l *hierarchy.Level, a *kernel.Laplacian[T]) {
 	case *format.Sparsification:
 		made = func(next node[T]) node[T] { return next }
 	case *format.Elimination:
-		made = elimination[T](on, step, scale, wanted)
+		made = factorOf[T](s.build, step, scale, wanted)
 	case *format.Contraction:
-		made = aggregation(on, stored(), step, s.sweeps())
+		made = aggregation(s.build, stored(), step, s.sweeps())
 	case *format.Renumbering:
 		made = func(next node[T]) node[T] { return node[T]{next.Before(on, step.Order), next.n, next.bind} }
 	case *format.Cover:

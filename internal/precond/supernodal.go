@@ -10,16 +10,16 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// supernodal is elimination for a large, complete and exact factor, whose level sets would be too narrow
+// supernodalSolverOf returns the solver of a large, complete and exact factor, whose level sets would be too narrow
 // for SELL. It returns nil for any other.
-func supernodal[T kernel.Real](on *host.Host, e *format.Elimination, scale float64, layout kernel.Layout) link[T] {
+func supernodalSolverOf(on *host.Host, e *format.Elimination, scale float64) *cholesky.Solver {
 	if len(e.Order) <= hierarchy.DirectSize {
 		return nil
 	}
-	solver := cholesky.NewSolver(on, e, scale)
-	if solver == nil {
-		return nil
-	}
+	return cholesky.NewSolver(on, e, scale)
+}
+
+func supernodal[T kernel.Real](on *host.Host, solver *cholesky.Solver, e *format.Elimination, layout kernel.Layout) link[T] {
 	index := kernel.Indices(on, len(e.Order), func(k int) int { return layout.Index(int(e.Order[k])) })
 	return func(node[T]) node[T] {
 		return node[T]{layout, len(index), func(w *Workspace) krylov.Operator[T] {

@@ -29,6 +29,14 @@ type Options struct {
 	NoFallback bool
 	// OnFallback, if not nil, is called when the solver starts to build a stronger chain.
 	OnFallback func()
+	// Structure, if not nil, is an earlier set-up's, which is shared where it suits. It is left with this one's.
+	Structure *Structure
+}
+
+// A Structure is the parts of a set-up that other weights on the same edges can use. The zero value has none.
+type Structure struct {
+	Precond precond.Structure
+	Span    certify.Span
 }
 
 // A Solver solves the first graph of a chain. Goroutines can share it, each with a Workspace of its own.
@@ -55,13 +63,20 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	// Only conjugate gradients, under the auto policy, may work in float32.
 	usual := levels.Method == "auto" && !levels.Chebyshev && last == nil
 	how.Single = usual && how.Outer == precond.CG && matrix.FitsSingle()
-	own, err := compile(ctx, on, levels, how, usual)
+	sharing, span := how, (*certify.Span)(nil)
+	if o.Structure != nil {
+		sharing.Earlier, sharing.Kept, span = o.Structure.Precond, &o.Structure.Precond, &o.Structure.Span
+		o.Structure.Precond = precond.Structure{}
+	}
+	own, err := compile(ctx, on, levels, sharing, usual)
 	if err != nil {
 		return nil, err
 	}
 	null := own.order.nullSpace(problem)
 	matrix.Deficit = own.deficit
-	system := certify.NewSystem(on, own.graph, weights, null, own.deficit, checksFor(on, problem, own, weights, o.Prove))
+	checks := checksFor(on, problem, own, weights, o.Prove)
+	checks.Span = span
+	system := certify.NewSystem(on, own.graph, weights, null, own.deficit, checks)
 	tiers := []*tier{newTier(own.Preconditioner, requestedBudget)}
 	if o.NoFallback && levels.Method == "auto" {
 		tiers[0].budget = strongestBudget

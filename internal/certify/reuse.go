@@ -1,0 +1,70 @@
+package certify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/tree"
+)
+
+// mostDrift is the spread of the ratios of new weights to old up to which a forest is kept.
+// Any spanning forest gives a true bound, and this one's is then looser by at most the square root.
+const mostDrift = 256
+
+// A Span is a proof's forest and the graph that it was chosen for, which has no negative edge. The zero value has none.
+type Span struct {
+	graph  *graph.Graph
+	forest *tree.Rooted
+}
+
+// Is reports whether two spans have the same forest.
+func (s *Span) Is(other Span) bool { return s.forest != nil && s.forest == other.forest }
+
+// over returns a forest of g. That is the span's own with g's weights if it suits, and otherwise takes its place. s may be nil.
+func (s *Span) over(on *host.Host, g *graph.Graph) *tree.Rooted {
+	switch {
+	case s == nil:
+		return tree.Quick(on, g)
+	case s.graph == nil || !(drift(on, s.graph, g) <= mostDrift):
+		*s = Span{g, tree.Quick(on, g)}
+		return s.forest
+	}
+	forest := *s.forest
+	forest.Weight = memory.Raw[float64](on, len(forest.Order))
+	parallel.Range(on, len(forest.Order), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			u, v := forest.Order[k], forest.Parent[k]
+			to, weight := g.Row(int(min(u, v)))
+			at, _ := slices.BinarySearch(to, max(u, v))
+			forest.Weight[k] = weight[at]
+		}
+	})
+	return &forest
+}
+
+// drift returns the greatest ratio of an edge's weights in two graphs over the least, or +Inf if their edges differ.
+func drift(on *host.Host, old, g *graph.Graph) float64 {
+	if old.N != g.N || old.Ground != g.Ground || old.Edges() != g.Edges() {
+		return math.Inf(1)
+	}
+	least, most := uint64(math.MaxUint64), uint64(0) // Positive numbers are ordered as their bits are.
+	for _, part := range parallel.Map(on, g.N, func(lo, hi int) [2]uint64 {
+		first, end := g.Start[lo], g.Start[hi]
+		if !slices.Equal(old.Start[lo:hi+1], g.Start[lo:hi+1]) || !slices.Equal(old.To[first:end], g.To[first:end]) {
+			return [2]uint64{0, math.Float64bits(1)}
+		}
+		least, most := uint64(math.MaxUint64), uint64(0)
+		for k, w := range g.Weight[first:end] {
+			ratio := math.Float64bits(w / old.Weight[first+k])
+			least, most = min(least, ratio), max(most, ratio)
+		}
+		return [2]uint64{least, most}
+	}) {
+		least, most = min(least, part[0]), max(most, part[1])
+	}
+	return math.Float64frombits(most) / math.Float64frombits(least)
+}
