@@ -36,10 +36,10 @@ type Options struct {
 	// quick to use on flat meshes and circuits. "kmp" and "paper" are for study.
 	Method string
 
-	// Eps and Tol are the most that a report's ErrorBound and Residual may be. Each that is not zero must hold.
-	// With neither, the aim is an Eps of 1e-8, or what rounding allows if that is 1e-4 or better.
+	// Eps, EntryEps and Tol are the most that a report's ErrorBound, EntryBound and Residual may be. Each that is not zero must hold.
+	// With none, the aim is an Eps of 1e-8 and an EntryEps of 1e-5, or what rounding allows if that is 1e-4 or better.
 	// A matrix that is not dominant has no proof, and its default is a Tol of 1e-8.
-	Eps, Tol float64
+	Eps, EntryEps, Tol float64
 	// MaxIter, if not zero, limits the iterations for each right-hand side.
 	MaxIter int
 
@@ -58,6 +58,8 @@ type Options struct {
 type Report struct {
 	// ErrorBound is a proved bound on ‖x - x*‖/‖x*‖ in the norm that A defines, or +Inf.
 	ErrorBound float64
+	// EntryBound is a proved bound on max|x - x*|/max|x|, or +Inf.
+	EntryBound float64
 	// Residual is ‖b - Ax‖/‖b‖ in the 2-norm.
 	Residual   float64
 	Iterations int
@@ -84,9 +86,9 @@ type workspace struct {
 // configured returns a solver that has only its options, with their defaults.
 func configured(asked *Options) (*Solver, error) {
 	o := *cmp.Or(asked, &Options{})
-	for _, bound := range []float64{o.Eps, o.Tol} {
+	for _, bound := range []float64{o.Eps, o.EntryEps, o.Tol} {
 		if !(bound >= 0 && bound < 1) {
-			return nil, fmt.Errorf("the options Eps and Tol must lie between 0 and 1, not at %g", bound)
+			return nil, fmt.Errorf("the options Eps, EntryEps and Tol must lie between 0 and 1, not at %g", bound)
 		}
 	}
 	if o.MaxIter < 0 || o.Threads < 0 {
@@ -123,7 +125,7 @@ func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.No
 	} else {
 		next.system, err = linsys.New(ctx, on, chain, linsys.Options{
 			Options:  refine.Options{Policy: hierarchy.Options{Method: o.Method, Seed: o.Seed}},
-			Goal:     refine.Goal{Eps: o.Eps, Tol: o.Tol, MaxIter: o.MaxIter, Prove: true},
+			Goal:     refine.Goal{Eps: o.Eps, EntryEps: o.EntryEps, Tol: o.Tol, MaxIter: o.MaxIter, Prove: true},
 			Reusable: true,
 		})
 	}
@@ -175,7 +177,7 @@ func (s *Solver) SolveColumns(ctx context.Context, b, guesses [][]float64) ([][]
 	}
 	reports := make([]Report, len(found))
 	for j, r := range found {
-		reports[j] = Report{ErrorBound: r.ErrorBound, Residual: r.Residual, Iterations: r.Iterations}
+		reports[j] = Report{ErrorBound: r.ErrorBound, EntryBound: r.EntryBound, Residual: r.Residual, Iterations: r.Iterations}
 	}
 	var tally linsys.Tally
 	if tally.Add(s.system.Accuracy, found...); tally.Shortcoming() != "" {

@@ -119,6 +119,10 @@ func solves(t *testing.T, s *solver.Solver, a csr) solver.Report {
 	if distance := a.distance(x, want); !(distance <= report.ErrorBound+roundingOfB && report.ErrorBound <= 1e-8) {
 		t.Errorf("the error is %g, and its bound %g", distance, report.ErrorBound)
 	}
+	const conditioned = 1e-9
+	if worst := floats.Distance(x, want, math.Inf(1)) / floats.Norm(x, math.Inf(1)); !(worst <= report.EntryBound+conditioned && report.EntryBound <= 1e-5) {
+		t.Errorf("an entry is off by %g, and the bound is %g", worst, report.EntryBound)
+	}
 	return report
 }
 

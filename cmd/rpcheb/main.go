@@ -38,7 +38,7 @@ no FILE. A request is an array of one number, and the arrays for that number: 1,
 solve for b; 2, solve for b from a guess; 3, apply the preconditioner to a vector;
 4, take a matrix as CSR offsets, indices and values; 5, take new values for it.
 Each reply is four arrays: a status and the seconds taken; a message in UTF-8; a
-row for each column of b, with its iterations, residual and error
+row for each column of b, with its iterations, residual, error bound and entry
 bound; and x. The status is 0, or 1 for a refusal, which changes nothing, or 3 if
 the accuracy was not reached. docs/library.md has the details.`
 

@@ -53,9 +53,9 @@ type reply struct {
 }
 
 func (r *reply) write(w *bufio.Writer) error {
-	figures := make([][]float64, 3)
+	figures := make([][]float64, 4)
 	for _, report := range r.reports {
-		for i, figure := range []float64{float64(report.Iterations), report.Residual, report.ErrorBound} {
+		for i, figure := range []float64{float64(report.Iterations), report.Residual, report.ErrorBound, report.EntryBound} {
 			figures[i] = append(figures[i], figure)
 		}
 	}
@@ -77,6 +77,9 @@ type recordDialogue struct {
 }
 
 func (d *recordDialogue) run(w io.Writer) error {
+	if d.reportsBounds = true; d.solver != nil {
+		d.solver.Accuracy.Prove = true
+	}
 	replies := bufio.NewWriterSize(w, dialogueBuffer)
 	for {
 		if _, err := d.input.Peek(1); errors.Is(err, io.EOF) {
@@ -174,7 +177,6 @@ func (d *recordDialogue) answer(r *reply, ask func([][]float64) (*linsys.Request
 		return err
 	}
 	before := d.solveTime
-	d.solver.Accuracy.Prove = true // Every reply has its bounds.
 	r.x, r.reports, err = d.solve(request)
 	r.spent, r.flat = d.solveTime-before, d.arrays[0].IsFlat()
 	return err

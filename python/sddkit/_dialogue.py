@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
@@ -89,7 +89,7 @@ class Dialogue:
     def is_open(self) -> bool:
         return self.close.alive
 
-    def ask(self, request: Request, *arrays: NDArray[Any]) -> Reply:
+    def ask(self, request: Request, *arrays: NDArray[Any], meanwhile: Callable[[], None] = lambda: None) -> Reply:
         """Makes one exchange. Any exception leaves it half done, and so ends the process."""
         try:
             try:
@@ -98,6 +98,7 @@ class Dialogue:
                     self._write(_bytes_of(np.asfortranarray(array)))
             except BrokenPipeError:
                 raise self._obituary() from None
+            meanwhile()
             (status, seconds), message, bounds, x = self._record(), self._record(), self._record(), self._record()
             return Reply(int(status), float(seconds), message.tobytes().decode(errors="replace"), bounds, x)
         except BaseException:

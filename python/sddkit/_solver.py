@@ -4,6 +4,7 @@ import os
 import threading
 import warnings
 import weakref
+from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ class Bounds(NamedTuple):
 
     error: float
     """A proved bound on |x - x*| / |x*| in the norm that A defines, or inf."""
+    entry: float
+    """A proved bound on max|x - x*| / max|x|, or inf."""
     residual: float
     """|b - Ax| / |b| in the 2-norm."""
     iterations: int
@@ -31,9 +34,6 @@ class _CSR(NamedTuple):
     indptr: NDArray[Any]
     indices: NDArray[Any]
     data: NDArray[Any]
-
-    def copy(self) -> "_CSR":
-        return _CSR(self.indptr.copy(), self.indices.copy(), self.data.copy())
 
 
 def _real(values: Any, name: str) -> NDArray[Any]:
@@ -67,8 +67,8 @@ def _pass_on(reply: Reply) -> None:
 class Solver:
     """Solves Ax = b for a symmetric diagonally dominant A. A singular A gets the solution of least norm.
 
-    The options are rpcheb's flags. method="direct" makes an exact factor, for very many solves. eps
-    is a bound to prove, and tol a residual to reach; without either, the aim is eps=1e-8.
+    The options are rpcheb's flags. method="direct" makes an exact factor, for very many solves. eps and entry_eps
+    are bounds to prove, and tol a residual to reach; without any, the aim is eps=1e-8 and entry_eps=1e-5.
     project accepts a b outside the range, and compensate a positive definite A that is not dominant.
 
     No argument is changed. Threads may share a solver, and take turns. After a fork, a Ctrl-C during a call or the
@@ -81,10 +81,10 @@ class Solver:
     """The time that the solver itself spent on the last call."""
 
     def __init__(self, A: Matrix, *, method: Literal["auto", "direct", "kmp", "paper"] = "auto",
-                 eps: float | None = None, tol: float | None = None,
+                 eps: float | None = None, entry_eps: float | None = None, tol: float | None = None,
                  max_iter: int | None = None, project: bool = False, compensate: bool = False,
                  threads: int | None = None, seed: int | None = None) -> None:
-        values = {"method": method, "eps": eps, "tol": tol, "max-iter": max_iter,
+        values = {"method": method, "eps": eps, "entry-eps": entry_eps, "tol": tol, "max-iter": max_iter,
                   "threads": threads, "seed": seed}
         self._flags = [f"--{name}={value}" for name, value in values.items() if value is not None]
         self._flags += ["--project"] * bool(project) + ["--compensate"] * bool(compensate)
@@ -94,7 +94,7 @@ class Solver:
         matrix = _csr(A)
         self._dialogue = Dialogue(self._flags)
         try:
-            _pass_on(self._change(matrix.copy(), Request.MATRIX, *matrix))
+            _pass_on(self._change(Request.MATRIX, *matrix))
         except BaseException:
             self.close()
             raise
@@ -111,8 +111,8 @@ class Solver:
         with self._lock:
             self.bounds = None
             reply = self._ask(Request.SOLVE if x0 is None else Request.SOLVE_FROM, *arrays)
-            iterations, residual, error = reply.bounds.max(axis=0).tolist()
-            self.bounds = Bounds(error, residual, int(iterations))
+            iterations, residual, error, entry = reply.bounds.max(axis=0)[:4].tolist()
+            self.bounds = Bounds(error, entry, residual, int(iterations))
         if reply.status == Status.INACCURATE:
             failure = AccuracyError(reply.message)
             failure.x = reply.x
@@ -126,9 +126,9 @@ class Solver:
         with self._lock:
             old = self._current()
             if np.array_equal(new.indptr, old.indptr) and np.array_equal(new.indices, old.indices):
-                reply = self._change(old._replace(data=new.data.copy()), Request.VALUES, new.data)
+                reply = self._change(Request.VALUES, new.data)
             else:
-                reply = self._change(new.copy(), Request.MATRIX, *new)
+                reply = self._change(Request.MATRIX, *new)
         _pass_on(reply)
 
     @property
@@ -158,21 +158,22 @@ class Solver:
             raise Error("the solver is closed")
         return self._matrix
 
-    def _change(self, kept: _CSR, request: Request, *arrays: NDArray[Any]) -> Reply:
-        """Has the process take a matrix, and keeps it for any that must follow."""
+    def _change(self, request: Request, *arrays: NDArray[Any]) -> Reply:
+        """Has the process take a matrix's last arrays, and keeps copies for any process that must follow."""
+        kept = list(self._matrix or ())[:3 - len(arrays)]
         try:
-            reply = self._ask(request, *arrays)
-            self._matrix = kept
+            reply = self._ask(request, *arrays, meanwhile=lambda: kept.extend(map(np.copy, arrays)))
+            self._matrix = _CSR(*kept)
             return reply
         except KeyboardInterrupt:  # The two may now differ.
             self._dialogue.close()
             raise
 
-    def _ask(self, request: Request, *arrays: NDArray[Any]) -> Reply:
+    def _ask(self, request: Request, *arrays: NDArray[Any], meanwhile: Callable[[], None] = lambda: None) -> Reply:
         with self._lock:
             if not self._dialogue.is_open:
                 self._restart()
-            reply = self._dialogue.ask(request, *arrays)
+            reply = self._dialogue.ask(request, *arrays, meanwhile=meanwhile)
             self.seconds = reply.seconds
         if reply.status == Status.REFUSED:
             raise InputError(reply.message)

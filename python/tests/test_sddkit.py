@@ -42,6 +42,8 @@ class Case(unittest.TestCase):
         error = solver.solve(A @ want) - want
         self.assertLessEqual(np.sqrt(error @ (A @ error) / (want @ (A @ want))), solver.bounds.error + 1e-13)
         self.assertLessEqual(solver.bounds.error, 1e-8)
+        self.assertLessEqual(abs(error).max() / abs(want).max(), solver.bounds.entry + 1e-11)
+        self.assertLessEqual(solver.bounds.entry, 1e-5)
 
 
 class Solving(Case):
