@@ -20,6 +20,7 @@ type Summary struct {
 	Labelled   bool      `json:"labelled"`
 	Dominant   bool      `json:"dominant"`
 	Negated    bool      `json:"negated"`
+	Scaled     bool      `json:"scaled"`
 	Flipped    int       `json:"flipped"`
 	Fixed      int       `json:"fixed"`
 	Shorts     int       `json:"shorts"`
@@ -82,7 +83,7 @@ func Summarize(on *host.Host, c *format.Chain) *Summary {
 	p := c.Problem
 	s := &Summary{
 		Unknowns: p.Unknowns, Singular: p.Singular, Labelled: p.Labels != nil || p.Numbers != nil,
-		Dominant: p.Shortfall == nil, Negated: p.Negated, Provenance: []command{},
+		Dominant: p.Shortfall == nil, Negated: p.Negated, Scaled: p.Scaling != nil, Provenance: []command{},
 	}
 	for _, flipped := range p.Flipped {
 		if flipped {

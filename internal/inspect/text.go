@@ -63,6 +63,7 @@ func (s *Summary) system() string {
 	add(s.Flipped > 0, plural(s.Flipped, "flipped sign"))
 	add(s.Levels[0].Crossed, "with crossed edges")
 	add(s.Negated, "negated")
+	add(s.Scaled, "scaled")
 	add(!s.Dominant, "not dominant")
 	return strings.Join(facts, ", ")
 }

@@ -98,4 +98,3 @@ func (x bigVector) largest() (largest float64) {
 	}
 	return largest
 }
-

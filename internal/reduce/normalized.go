@@ -16,8 +16,11 @@ type Solver func(on *host.Host, c *format.Chain, b []float64) bool
 // denormalize scales back each component that is Z⁻¹LZ⁻¹ for a Laplacian L, as a normalized Laplacian is.
 // Z holds the null vector, which is the solution if one row, the pin, is tied to a potential of 1.
 func (s *System) denormalize(on *host.Host, d diagonal, parts *components, log Log) {
-	pins := s.pins(d.excess, parts)
-	if s.Solve == nil || len(pins) == 0 {
+	if s.Solve == nil || !slices.ContainsFunc(d.excess, negative) {
+		return
+	}
+	pins := s.pins(d.excess, cancellingExcess(on, s.Graph), parts)
+	if len(pins) == 0 {
 		return
 	}
 	z := s.pinnedSolution(on, d.excess, parts, pins)
@@ -32,8 +35,6 @@ func (s *System) denormalize(on *host.Host, d diagonal, parts *components, log L
 	for u := range z {
 		if !singular[parts.of(u)] {
 			z[u] = 1
-		} else if d.excess[u] = 0; d.remainder != nil {
-			d.remainder[u] = 0
 		}
 		rows[u] = 1 / z[u]
 	}
@@ -43,29 +44,62 @@ func (s *System) denormalize(on *host.Host, d diagonal, parts *components, log L
 			weight[k] *= z[u] * z[v]
 		}
 	}
+	for u, cancelling := range cancellingExcess(on, s.Graph) {
+		if i := parts.of(u); singular[i] {
+			if d.excess[u] = 0; parts.frustrated[i] {
+				d.excess[u] = cancelling
+			}
+			if d.remainder != nil {
+				d.remainder[u] = 0
+			}
+		}
+	}
 	s.Problem.Scaling = &format.Scaling{Rows: rows, Columns: z}
 	log.Notice("within rounding, the matrix is a singular Laplacian scaled on both sides, as a normalized one is, and it is solved as that")
 }
 
-// pins returns the longest row of each component that might be such. It has a deficit, an excess, and no clash of signs.
-func (s *System) pins(excess []float64, parts *components) (pins []int) {
-	short, over, longest := make([]bool, parts.count()), make([]bool, parts.count()), make([]int, parts.count())
-	for u, e := range excess {
-		i := parts.of(u)
-		short[i], over[i] = short[i] || e < 0, over[i] || e > 0
-		if pin := longest[i]; parts.of(pin) != i || parts.degree(s.Graph, u) > parts.degree(s.Graph, pin) {
-			longest[i] = u
+// A census describes a component's rows.
+type census struct {
+	// rows counts all, and below and above those whose sums have either sign.
+	rows, below, above int
+	// diagonal and crossed are the totals of the diagonal and of the positive entries beside it.
+	diagonal, crossed float64
+	longest           int
+}
+
+// mayBeScaled reports whether a null vector is worth a solve. A positive one needs sums of both signs. Where signs clash,
+// the matrix must look like a scaled cotangent Laplacian, and not like any other stiffness matrix.
+func (c census) mayBeScaled(frustrated bool) bool {
+	return c.below > 0 && c.above > 0 && (!frustrated || 2*(c.below+c.above) > c.rows && 4*c.crossed < c.diagonal)
+}
+
+// pins returns the longest row of each component that might be such.
+func (s *System) pins(excess, cancelling []float64, parts *components) (pins []int) {
+	counts := make([]census, parts.count())
+	for u, sum := range excess {
+		c, zero := &counts[parts.of(u)], 0.0
+		if parts.frustrated[parts.of(u)] {
+			sum, zero = sum-cancelling[u], mostDeficit*s.Diagonal[u]
 		}
+		if sum < -zero {
+			c.below++
+		} else if sum > zero {
+			c.above++
+		}
+		if c.rows == 0 || parts.degree(s.Graph, u) > parts.degree(s.Graph, c.longest) {
+			c.longest = u
+		}
+		c.rows, c.diagonal, c.crossed = c.rows+1, c.diagonal+s.Diagonal[u], c.crossed-cancelling[u]/2
 	}
-	for i, pin := range longest {
-		if short[i] && over[i] && !parts.frustrated[i] {
-			pins = append(pins, pin)
+	for i, c := range counts {
+		if c.mayBeScaled(parts.frustrated[i]) {
+			pins = append(pins, c.longest)
 		}
 	}
 	return pins
 }
 
-// pinnedSolution is in the signs that leave no negative edge, or nil.
+// pinnedSolution is in the signs that leave no negative edge, where there are such, or nil.
 func (s *System) pinnedSolution(on *host.Host, excess []float64, parts *components, pins []int) []float64 {
 	g, excess, z := *s.Graph, slices.Clone(excess), memory.Make[float64](on, len(excess))
 	g.Weight = slices.Clone(g.Weight)
@@ -90,7 +124,7 @@ func (s *System) whereNull(on *host.Host, z []float64, parts *components, pins [
 		i, miss := parts.of(pin), math.Abs(1-z[pin])
 		null[i] = miss <= mostDeficit && miss*s.Diagonal[pin] <= max(arithmetic, 2*s.Rounding.Relative, s.Rounding.Absolute/s.Diagonal[pin])*mass[i]
 	}
-	sums := neighbourSums(on, s.Graph, z)
+	sums := neighbourSums(on, s.Graph, z, parts)
 	for _, pin := range pins {
 		sums[pin] = s.Diagonal[pin] * z[pin]
 	}
@@ -101,13 +135,17 @@ func (s *System) whereNull(on *host.Host, z []float64, parts *components, pins [
 	return null
 }
 
-// neighbourSums returns, for each vertex, Σ|w|·z over its neighbours.
-func neighbourSums(on *host.Host, g *graph.Graph, z []float64) []float64 {
+// neighbourSums returns, for each vertex, Σw·z over its neighbours, in the signs of pinnedSolution.
+func neighbourSums(on *host.Host, g *graph.Graph, z []float64, parts *components) []float64 {
 	sums := memory.Make[float64](on, g.N)
 	for u := range g.N {
 		to, weight := g.Row(u)
 		for k, v := range to {
-			sums[u], sums[v] = sums[u]+math.Abs(weight[k])*z[v], sums[v]+math.Abs(weight[k])*z[u]
+			w := weight[k]
+			if !parts.frustrated[parts.of(u)] {
+				w = math.Abs(w)
+			}
+			sums[u], sums[v] = sums[u]+w*z[v], sums[v]+w*z[u]
 		}
 	}
 	return sums
