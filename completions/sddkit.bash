@@ -172,6 +172,20 @@ _sddkit() {
 		[[ $word == -* ]] || return 0
 		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --outer --no-fallback --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
+	'rpcheb-mpi --eps') words='' ;;
+	'rpcheb-mpi --entry-eps') words='' ;;
+	'rpcheb-mpi --tol') words='' ;;
+	'rpcheb-mpi --max-iter') words='' ;;
+	'rpcheb-mpi --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
+	'rpcheb-mpi --columns') words='' ;;
+	'rpcheb-mpi --mirrors') words='once sum' ;;
+	'rpcheb-mpi --decimal') words='point comma' ;;
+	'rpcheb-mpi --seed') words='' ;;
+	'rpcheb-mpi -j' | 'rpcheb-mpi --threads') words='' ;;
+	'rpcheb-mpi '*)
+		[[ $word == -* ]] || return 0
+		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --no-fallback --parts --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		;;
 	'sdd2lap --to') words='mtx edges metis dot' ;;
 	'sdd2lap --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
 	'sdd2lap --columns') words='' ;;
@@ -209,4 +223,4 @@ _sddkit() {
 	done
 	return 0
 }
-complete -o default -F _sddkit buildchain coarsen effres fiedler greedyelim grid2lap lapcat lapgen lapinfo lapplot lstree rpcheb sdd2lap sparsify
+complete -o default -F _sddkit buildchain coarsen effres fiedler greedyelim grid2lap lapcat lapgen lapinfo lapplot lstree rpcheb rpcheb-mpi sdd2lap sparsify

@@ -91,6 +91,9 @@ func (e example) run(s *shell) {
 	if strings.Contains(e.lines, "zstd ") {
 		s.needs("zstd")
 	}
+	if strings.Contains(e.lines, "mpirun ") {
+		s.needs(openMPI)
+	}
 	// head closes its pipe early, which is no failure.
 	r := s.try(`set -u; head() { command head "$@" && { test ! -p /dev/stdin || cat >/dev/null; }; }` + "\n" + e.lines)
 	if r.status != 0 {

@@ -58,7 +58,7 @@ var binaries = sync.OnceValues(func() (string, error) {
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building the commands: %w\n%s", err, output)
 	}
-	return dir, errors.Join(linkPython(dir), dependOnSources())
+	return dir, errors.Join(linkPython(dir), writeProgram(dir, "mpirun", localLauncher), dependOnSources())
 })
 
 // linkPython makes the chosen interpreter the python3 that scripts find first.
@@ -66,9 +66,13 @@ func linkPython(dir string) error {
 	if python() == "python3" {
 		return nil
 	}
-	wrapper := filepath.Join(dir, "python3")
-	draft := fmt.Sprintf("%s.%d", wrapper, os.Getpid())
-	return errors.Join(os.WriteFile(draft, []byte("#!/bin/sh\nexec '"+python()+"' \"$@\"\n"), 0o777), os.Rename(draft, wrapper))
+	return writeProgram(dir, "python3", "exec '"+python()+"' \"$@\"")
+}
+
+// writeProgram replaces a shell script in one step, since other tests may be running it.
+func writeProgram(dir, name, script string) error {
+	draft := fmt.Sprintf("%s/%s.%d", dir, name, os.Getpid())
+	return errors.Join(os.WriteFile(draft, []byte("#!/bin/sh\n"+script+"\n"), 0o777), os.Rename(draft, filepath.Join(dir, name)))
 }
 
 // dependOnSources looks at every source file, which tells go test not to reuse a

@@ -221,18 +221,10 @@ func (j *job) finish() error {
 	j.Stat("history", j.history)
 	j.Verbose("read in %.3f s, set up in %.3f s, solved in %.3f s", j.readTime.Seconds(), j.setupTime.Seconds(), j.solveTime.Seconds())
 	if !j.Bool("apply") {
-		j.Verbose("%s, residual %.2g%s%s", linsys.Count(worst.Iterations, "iteration"), worst.Residual,
-			boundPhrase("entry_bound", worst.EntryBound), boundPhrase("error at most", worst.ErrorBound))
+		j.Verbose("%s", j.tally.Summary())
 	}
 	if j.server != nil {
 		return j.server.Close()
 	}
 	return nil
-}
-
-func boundPhrase(name string, bound float64) string {
-	if math.IsInf(bound, 1) {
-		return ""
-	}
-	return fmt.Sprintf(", %s %.2g", name, linsys.RoundUp(bound))
 }

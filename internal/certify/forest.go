@@ -22,20 +22,30 @@ type forest struct {
 }
 
 func (s *System) newForest(on *host.Host, span *Span) *forest {
-	f := &forest{copies: 1}
+	f, unit := &forest{copies: 1}, s.Weights.Unit()
 	if s.Weights.Signed {
-		f.Rooted, f.copies = coverForest(on, s.Graph(on)), 2
-	} else {
-		f.Rooted = span.over(on, s.Graph(on))
+		f.copies = 2
 	}
-	unit := s.Weights.Unit()
-	resistances := f.resistances(on, f.copies*s.N+1, unit)
-	f.reach, f.deficit = math.Sqrt(largest(on, resistances))/s.Root(), f.weigh(on, s.Deficit, resistances)/unit
+	resistances := s.plant(on, f, span, unit)
+	f.reach, f.deficit = math.Sqrt(s.Most(largest(on, resistances)))/s.Root(), s.total(f.weigh(on, s.Deficit, resistances))/unit
 	// An excess would do the proof no harm, but the preconditioner knows nothing of it.
-	if both := f.deficit + f.weigh(on, s.remainder, resistances)/unit; both < MostDeficit {
+	if both := f.deficit + s.total(f.weigh(on, s.remainder, resistances))/unit; both < MostDeficit {
 		f.deficit, f.remainder = both, s.remainder
 	}
 	return f
+}
+
+// plant chooses f's edges, unless a Spread keeps them, and returns its resistances.
+func (s *System) plant(on *host.Host, f *forest, span *Span, unit float64) []float64 {
+	switch {
+	case s.spanning != nil:
+		return s.spanning.Plant(unit)
+	case f.copies == 2:
+		f.Rooted = coverForest(on, s.Graph(on))
+	default:
+		f.Rooted = span.over(on, s.Graph(on))
+	}
+	return f.resistances(on, f.copies*s.N+1, unit)
 }
 
 // coverForest spans g's double cover, in which the second copy of v is g.Free()+v.

@@ -51,7 +51,15 @@ func groundsOf(on *host.Host, g *graph.Graph, weights graph.Weights) []ground {
 	if weights.Most <= HeldRatio*typical {
 		return nil
 	}
-	grounds := slices.Concat(parallel.Map(on, g.Free(), func(lo, hi int) (grounds []ground) {
+	grounds := listGrounds(on, g, typical)
+	if !slices.ContainsFunc(grounds, func(g ground) bool { return g.taming < 1 }) {
+		return nil
+	}
+	return grounds
+}
+
+func listGrounds(on *host.Host, g *graph.Graph, typical float64) []ground {
+	return slices.Concat(parallel.Map(on, g.Free(), func(lo, hi int) (grounds []ground) {
 		for u := lo; u < hi; u++ {
 			if last := g.Start[u+1] - 1; last >= g.Start[u] && int(g.To[last]) == g.Free() {
 				grounds = append(grounds, ground{u, g.Weight[last], Taming(g.Weight[last], typical)})
@@ -59,10 +67,6 @@ func groundsOf(on *host.Host, g *graph.Graph, weights graph.Weights) []ground {
 		}
 		return grounds
 	})...)
-	if !slices.ContainsFunc(grounds, func(g ground) bool { return g.taming < 1 }) {
-		return nil
-	}
-	return grounds
 }
 
 // typicalWeight returns the median of a sample of the edges between free vertices, or +Inf.
@@ -86,12 +90,12 @@ func (c *Checker) tamedGrounded(x []float64, energy Energy) float64 {
 	if c.grounds == nil {
 		return energy.Grounded
 	}
-	return parallel.Sum(c.on, len(c.grounds), func(lo, hi int) (sum float64) {
+	return c.total(parallel.Sum(c.on, len(c.grounds), func(lo, hi int) (sum float64) {
 		for _, g := range c.grounds[lo:hi] {
 			sum += g.taming * g.weight * x[g.vertex] * x[g.vertex]
 		}
 		return sum
-	})
+	}))
 }
 
 // Norms are the 2-norms of a residual, over Root.
@@ -136,12 +140,12 @@ func (c *Checker) measure(norm float64, x, r []float64, layout *kernel.Layout, e
 // norm is the 2-norm of entries that may be too small to square.
 func (c *Checker) norm(x []float64) float64 {
 	scaled := func(scale float64) float64 {
-		return math.Sqrt(parallel.Sum(c.on, len(x), func(lo, hi int) (squares float64) {
+		return math.Sqrt(c.total(parallel.Sum(c.on, len(x), func(lo, hi int) (squares float64) {
 			for _, value := range x[lo:hi] {
 				squares += square(value * scale)
 			}
 			return squares
-		})) / scale
+		}))) / scale
 	}
 	if norm := scaled(1); !(norm < 0x1p-450) {
 		return norm

@@ -12,6 +12,8 @@ type NullSpace struct {
 	Count int
 	// Component is each free vertex's component, or -1. It is nil if there is none, or one holds them all.
 	Component []int32
+	// Spread, if not nil, has the rest of the components, of which Count are those that reach this process.
+	Spread Spread
 }
 
 // Of returns v's component, or -1.
@@ -30,7 +32,7 @@ type partial struct {
 
 // means returns minus the mean of scale·x on each component.
 func (s *NullSpace) means(on *host.Host, x []float64, scale float64) []doubleDouble {
-	if s.Count == 0 {
+	if s.Count == 0 && s.Spread == nil {
 		return nil
 	}
 	means, sizes := make([]doubleDouble, s.Count), make([]int32, s.Count)
@@ -39,6 +41,9 @@ func (s *NullSpace) means(on *host.Host, x []float64, scale float64) []doubleDou
 			means[part.component] = means[part.component].plus(part.sum.hi).plusLow(part.sum)
 			sizes[part.component] += int32(part.size)
 		}
+	}
+	if s.Spread != nil {
+		means, sizes = s.Spread.Means(means), make([]int32, s.Count)
 	}
 	for c := range means {
 		means[c] = means[c].over(float64(max(1, sizes[c]))).negated()

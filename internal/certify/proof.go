@@ -25,14 +25,17 @@ func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	p.sums[len(p.sums)-1] = doubleDouble{}
 	norms, energy := c.residual(b, x, r, &how.Layout, p.sums[:c.N], f.remainder)
 	e := Evidence{
-		Flows: p.route(), Energy: energy, Largest: max(largest(c.on, x), b.Fixed*b.Scale), Reach: f.reach, Deficit: f.deficit,
+		Flows: p.route(c.spanning), Energy: energy, Largest: max(largest(c.on, x), b.Fixed*b.Scale), Reach: f.reach, Deficit: f.deficit,
 		Vertices: float64(f.copies * c.N), Edges: float64(f.copies * c.edgeCount), Singular: c.Null.Count > 0,
 	}
-	if !p.balanced() {
+	if c.total(float64(p.faults())) > 0 {
 		return norms, NoBounds()
 	}
 	for _, mean := range c.Null.means(c.on, x, 1) {
 		e.Mean = max(e.Mean, mean.magnitude())
+	}
+	if c.spanning != nil {
+		c.spanning.complete(&e, f.copies)
 	}
 	if c.grounds != nil {
 		e.Forgiven = LastDigit
@@ -68,7 +71,7 @@ type proof struct {
 }
 
 // route consumes the residual, and sends it to the roots.
-func (p *proof) route() Flows {
+func (p *proof) route(spanning *Spanning) Flows {
 	if p.copies == 2 {
 		parallel.Range(p.on, p.free, func(lo, hi int) {
 			for v := lo; v < hi; v++ {
@@ -76,13 +79,23 @@ func (p *proof) route() Flows {
 			}
 		})
 	}
+	var all Flows
+	if spanning != nil {
+		all = spanning.Route(p.sums)
+	} else {
+		all = p.routeAll()
+	}
+	return Flows{all.Energy / float64(p.copies), all.Drops / float64(p.copies)}
+}
+
+func (p *proof) routeAll() Flows {
 	runs, parts := p.Runs, make([]Flows, len(p.Runs)-1)
 	parallel.For(p.on, len(parts), func(i int) { parts[i] = p.routeAlong(runs[i], runs[i+1]) })
 	all := p.routeAlong(runs[len(parts)], len(p.Order))
 	for _, part := range parts {
 		all = all.Plus(part)
 	}
-	return Flows{all.Energy / float64(p.copies), all.Drops / float64(p.copies)}
+	return all
 }
 
 // routeAlong is route on the forest's edges lo to hi-1.
@@ -99,9 +112,9 @@ func (p *proof) routeAlong(lo, hi int) (flows Flows) {
 	return flows
 }
 
-// balanced reports whether nothing is left at any root but the ground. Otherwise
+// faults counts the roots, other than the ground, at which something is left. If there are any,
 // the system is singular where its description says it is not, and b is out of range.
-func (p *proof) balanced() bool {
+func (p *proof) faults() int {
 	return parallel.Sum(p.on, p.copies*p.free, func(lo, hi int) (faults int) {
 		for _, s := range p.sums[lo:hi] {
 			if !(math.Abs(s.value()) <= 2*roundoff*s.slack) {
@@ -109,5 +122,5 @@ func (p *proof) balanced() bool {
 			}
 		}
 		return faults
-	}) == 0
+	})
 }

@@ -87,7 +87,7 @@ func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact 
 		}
 		energy = c.adder.add(x, exact, spare)
 	}
-	norm := math.Sqrt(parallel.Sum(c.on, c.N, func(lo, hi int) (squares float64) {
+	norm := math.Sqrt(c.total(parallel.Sum(c.on, c.N, func(lo, hi int) (squares float64) {
 		sums, scale := spare[lo:hi], 1/c.root
 		if exact != nil {
 			c.completeExactly(exact[lo:hi], lo, x, remainder)
@@ -102,7 +102,7 @@ func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact 
 		}
 		layout.Scatter(r, lo, sums, scale)
 		return squares
-	}))
+	})))
 	return c.measure(norm, x, r, layout, exact), energy
 }
 

@@ -26,7 +26,7 @@ type RHS struct {
 // NewRHS prepares b, which it keeps.
 func (c *Checker) NewRHS(b []float64, origin Origin) *RHS {
 	rhs := &RHS{Origin: origin, b: b, Scale: 1}
-	if most := largest(c.on, b); most != 0 {
+	if most := c.Most(largest(c.on, b)); most != 0 {
 		rhs.Scale = math.Ldexp(1, max(-1022, min(1022, math.Ilogb(c.root)-math.Ilogb(most))))
 	}
 	if rhs.means = c.Null.means(c.on, b, rhs.Scale); origin.Low != nil {

@@ -26,6 +26,8 @@ type System struct {
 	// grounds is nil unless some row is held.
 	grounds         []ground
 	remainder, rows []float64
+	// spanning is nil unless other processes hold some of the rows.
+	spanning *Spanning
 
 	// The forest is chosen when a proof first needs it.
 	planted sync.Once
@@ -57,13 +59,20 @@ type Options struct {
 	Remainder, Rows []float64
 	// Span, if not nil, has a forest to reuse if it suits, and is replaced by the one that Prove uses.
 	Span *Span
+	// Spanning, if not nil, says that the graph is one process's part of the system. The weights are those of all.
+	Spanning *Spanning
 }
 
 // NewSystem returns the system of g, whose weights are as surveyed.
 func NewSystem(on *host.Host, g *graph.Graph, weights graph.Weights, null *NullSpace, deficit []float64, o Options) *System {
 	s := &System{
 		N: g.Free(), Vertices: g.N, Weights: weights, Null: null, Deficit: deficit,
-		edges: csr{g}, edgeCount: g.Edges(), grounds: groundsOf(on, g, weights), remainder: o.Remainder, rows: o.Rows,
+		edges: csr{g}, edgeCount: g.Edges(), remainder: o.Remainder, rows: o.Rows, spanning: o.Spanning,
+	}
+	if o.Spanning == nil {
+		s.grounds = groundsOf(on, g, weights)
+	} else {
+		s.grounds, s.edges = o.Spanning.heldGrounds(on, g, weights), spreadStorage{s.edges, o.Spanning}
 	}
 	if o.Prove && s.mayBeProvable(on) {
 		s.planted.Do(func() { s.forest = s.newForest(on, o.Span) })
@@ -81,14 +90,14 @@ func (s *System) Provable(on *host.Host) bool {
 
 // mayBeProvable needs no forest. No vertex is nearer to the ground than the heaviest edge's resistance.
 func (s *System) mayBeProvable(on *host.Host) bool {
-	return parallel.Sum(on, len(s.Deficit), func(lo, hi int) (sum float64) {
+	return s.total(parallel.Sum(on, len(s.Deficit), func(lo, hi int) (sum float64) {
 		for v := lo; v < hi; v++ {
 			if sum += s.Deficit[v]; s.Deficit[v] != 0 && s.Null.Of(v) >= 0 {
 				return math.Inf(1)
 			}
 		}
 		return sum
-	}) <= MostDeficit*s.Weights.Most
+	})) <= MostDeficit*s.Weights.Most
 }
 
 // DropsRemainder reports whether proofs are about the matrix without its remainder, which might make it indefinite.

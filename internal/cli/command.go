@@ -104,11 +104,8 @@ func (c *Context) run() error {
 	if err := c.checkCommonFlags(); err != nil {
 		return err
 	}
-	c.Host = processHost(c.Int("threads"))
+	c.Host = processHost(c.threads())
 	c.quiet, c.verbose = c.Bool("quiet") || follows, c.Bool("verbose")
-	if follows {
-		return c.command.Run(c)
-	}
 	if !c.quiet {
 		c.console.showProgress()
 	}

@@ -36,7 +36,7 @@ type Group struct {
 }
 
 func (cmd *Command) flagGroups() []Group {
-	return slices.Concat([]Group{{Title: "Flags", Flags: cmd.Flags}}, cmd.Groups, []Group{{Title: "Every command", Flags: commonFlags()}})
+	return slices.Concat([]Group{{Title: "Flags", Flags: cmd.Flags}}, cmd.Groups, []Group{{Title: "Every command", Flags: commonFlags(cmd.Rank != nil)}})
 }
 
 func (cmd *Command) allFlags() (flags []ucli.Flag) {
@@ -46,11 +46,15 @@ func (cmd *Command) allFlags() (flags []ucli.Flag) {
 	return append(flags, &ucli.BoolFlag{Name: helpFlag, Hidden: true})
 }
 
-func commonFlags() []ucli.Flag {
+func commonFlags(ranks bool) []ucli.Flag {
+	threads := "all"
+	if ranks {
+		threads = "1 in each rank"
+	}
 	return []ucli.Flag{
 		&ucli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to `FILE`, whole or not at all; its extension picks the format"},
 		&ucli.Uint64Flag{Name: "seed", Usage: "seed the random choices with `N`", DefaultText: "the stream's, or 1"},
-		&ucli.IntFlag{Name: "threads", Aliases: []string{"j"}, Usage: "use `N` threads; the output does not depend on it", DefaultText: "all"},
+		&ucli.IntFlag{Name: "threads", Aliases: []string{"j"}, Usage: "use `N` threads; the output does not depend on it", DefaultText: threads},
 		&ucli.BoolFlag{Name: "uncompressed", Aliases: []string{"u"}, Usage: "store a stream without compressing it"},
 		&ucli.StringFlag{Name: "stats", Usage: "write figures about the run to `FILE`, as one JSON object"},
 		&ucli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "print errors only: no notices, warnings or progress"},

@@ -61,7 +61,9 @@ func (cmd *Command) manual() *Manual {
 	for _, group := range cmd.flagGroups() {
 		var docs []FlagDoc
 		for _, flag := range group.Flags {
-			docs = append(docs, describeFlag(flag))
+			if flag.(ucli.VisibleFlag).IsVisible() {
+				docs = append(docs, describeFlag(flag))
+			}
 		}
 		if docs != nil {
 			m.Groups = append(m.Groups, FlagGroup{group.Title, docs})

@@ -165,7 +165,7 @@ func writtenInPlace(path string) bool {
 // publish ends a run whose outcome is err: it writes --stats, and gives the files their names.
 func (c *Context) publish(outcome error) error {
 	inaccurate := statusOf(outcome) == exitInaccurate
-	if outcome != nil && !inaccurate {
+	if outcome != nil && !inaccurate || c.command.Rank.follows() {
 		return outcome
 	}
 	if c.IsSet("stats") {

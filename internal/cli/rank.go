@@ -28,3 +28,14 @@ func (r *Rank) leave(status int) {
 
 // CheckOutputs is for the first Rank of a job, once it can tell the others of a failure.
 func (c *Context) CheckOutputs() error { return c.checkOutputs() }
+
+// Follow makes a Follower of a process whose launcher did not say that it is one.
+func (c *Context) Follow() { c.command.Rank.Follower, c.quiet = true, true }
+
+// threads returns -j. Ranks usually share their machine, so each has one by default.
+func (c *Context) threads() int {
+	if c.command.Rank != nil && !c.IsSet("threads") {
+		return 1
+	}
+	return c.Int("threads")
+}

@@ -32,13 +32,13 @@ type Accuracy struct {
 	lenient bool
 }
 
-// mayProve reports whether a goal's solves will have proofs, if the matrix allows them.
-func mayProve(asked refine.Goal) bool { return asked.NeedsProof() || asked.Tol == 0 }
+// MayProve reports whether a goal's solves will have proofs, if the matrix allows them.
+func MayProve(asked refine.Goal) bool { return asked.NeedsProof() || asked.Tol == 0 }
 
-// accuracyOf adds the default to a goal that has neither a bound nor a residual, and to any other the aim that keeps it from a wild entry.
-func accuracyOf(on *host.Host, s *refine.Solver, asked refine.Goal) (Accuracy, error) {
+// AccuracyOf adds the default to a goal that has neither a bound nor a residual, and to any other the aim that keeps it from a wild entry.
+func AccuracyOf(on *host.Host, s *refine.Solver, asked refine.Goal) (Accuracy, error) {
 	a := Accuracy{Goal: asked}
-	if !mayProve(asked) && !s.IsWide() {
+	if !MayProve(asked) && !s.IsWide() {
 		return a, nil
 	}
 	switch provable := s.Provable(on); {
@@ -168,6 +168,19 @@ func (t *Tally) Shortcoming() string {
 		return t.firstMiss
 	}
 	return fmt.Sprintf("%d of %d right-hand sides fell short, first number %d: %s", t.missed, t.Solves, t.firstMissed, t.firstMiss)
+}
+
+// Summary gives the worst figures in a phrase.
+func (t *Tally) Summary() string {
+	return fmt.Sprintf("%s, residual %.2g%s%s", Count(t.Worst.Iterations, "iteration"), t.Worst.Residual,
+		boundPhrase("entry_bound", t.Worst.EntryBound), boundPhrase("error at most", t.Worst.ErrorBound))
+}
+
+func boundPhrase(name string, bound float64) string {
+	if math.IsInf(bound, 1) {
+		return ""
+	}
+	return fmt.Sprintf(", %s %.2g", name, RoundUp(bound))
 }
 
 // RoundUp rounds a bound to two digits, so that it stays a bound.

@@ -56,7 +56,7 @@ func newSolver(c *format.Chain, o Options) *Solver {
 // start makes the first set-up, which tells what can be proved.
 func (s *Solver) start(ctx context.Context, on *host.Host, c *format.Chain, earlier refine.Structure) (err error) {
 	if s.first, err = s.setUp(ctx, on, c, s.options.Outer, earlier); err == nil && s.options.Outer != "none" {
-		s.Accuracy, err = accuracyOf(on, s.first.Solver, s.options.Goal)
+		s.Accuracy, err = AccuracyOf(on, s.first.Solver, s.options.Goal)
 	}
 	return err
 }
@@ -96,7 +96,7 @@ type setup struct {
 
 func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, outer string, earlier refine.Structure) (_ *setup, err error) {
 	made, o := &setup{structure: earlier}, s.options.Options
-	o.Outer, o.Prove, o.Policy.Context = outer, outer != "none" && mayProve(s.options.Goal), ctx
+	o.Outer, o.Prove, o.Policy.Context = outer, outer != "none" && MayProve(s.options.Goal), ctx
 	if announce := o.Policy.OnLevel; s.options.Reusable && o.Precond == nil {
 		o.Structure, o.Prove = &made.structure, o.Prove || outer != "none" && s.options.Goal.Prove
 		for i, level := range c.Levels[1:] {

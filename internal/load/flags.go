@@ -40,3 +40,6 @@ func checkFlags(c *cli.Context) error {
 	}
 	return nil
 }
+
+// ReadingOptions is for a command that does its own reading.
+func ReadingOptions(c *cli.Context) *coo.Options { return readingOptions(c) }

@@ -25,7 +25,7 @@ func fuzzReader(f *testing.F, from string, seeds ...string) {
 	f.Fuzz(func(t *testing.T, text string, flags uint8) {
 		defer limitMemory(fuzzMemory)()
 		pick := func(bit int, value string) string { return []string{"", value}[flags>>bit&1] }
-		o := coo.Options{From: pick(0, from), Mirrors: pick(1, mirrorsSum), Decimal: pick(2, textio.DecimalComma), Graph: flags&8 != 0, Resistances: flags&16 != 0}
+		o := coo.Options{From: pick(0, from), Mirrors: pick(1, MirrorsSum), Decimal: pick(2, textio.DecimalComma), Graph: flags&8 != 0, Resistances: flags&16 != 0}
 		if from == coo.FromEdges {
 			o.Columns = pick(5, []string{"2,1,3", "a,b"}[flags>>6&1])
 		}

@@ -9,10 +9,11 @@ import (
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
-// The values of --mirrors.
+// The values of --mirrors, and how a general matrix's two triangles count.
 const (
 	mirrorsOnce = "once"
-	mirrorsSum  = "sum"
+	MirrorsSum  = "sum"
+	MirrorsMean = "mean"
 )
 
 func sum(lower, upper float64) float64 { return lower + upper }
@@ -40,7 +41,7 @@ func (l *Listing) settleMirrors(o *coo.Options) *graph.Graph {
 func (l *Listing) mergeMirrors(h *coo.Halves, o *coo.Options) *graph.Graph {
 	mirrored := h.Mirrored()
 	choice := ChooseMirrors(l.env.Log, l.name, o.Mirrors, h.Lower.Edges()+h.Upper.Edges()-mirrored, mirrored, func() string {
-		if u, v, found := UnequalMirror(h); found {
+		if u, v, found := unequalMirror(h); found {
 			return pairName(l.problem, u, v)
 		}
 		return ""
@@ -52,13 +53,13 @@ func (l *Listing) mergeMirrors(h *coo.Halves, o *coo.Options) *graph.Graph {
 }
 
 // ChooseMirrors returns the value of --mirrors, or else its default for so many pairs, and warns
-// where that is a guess. unequal names an UnequalMirror, or returns "".
+// where that is a guess. unequal names a pair whose weights AreUnequal, or returns "".
 func ChooseMirrors(log textio.Log, name, choice string, pairs, mirrored int, unequal func() string) string {
 	if choice != "" {
 		return choice
 	}
 	meaning := "their two weights add up; --mirrors sum confirms that, and --mirrors once takes the mean instead"
-	if choice = mirrorsSum; 2*mirrored > pairs {
+	if choice = MirrorsSum; 2*mirrored > pairs {
 		choice, meaning = mirrorsOnce, "each counts once, with the mean of its weights; --mirrors once confirms that, and --mirrors sum adds them up instead"
 	}
 	if mirrored > 0 && mirrored < pairs {
@@ -73,18 +74,22 @@ func ChooseMirrors(log textio.Log, name, choice string, pairs, mirrored int, une
 
 // MergeMirrors consumes h, and counts its mirrored edges as a value of --mirrors says.
 func MergeMirrors(h *coo.Halves, choice string) *graph.Graph {
-	if choice == mirrorsOnce {
+	switch choice {
+	case mirrorsOnce:
 		return h.Merge(once)
+	case MirrorsMean:
+		return h.Merge(mean)
 	}
 	return h.Merge(sum)
 }
 
-// UnequalMirror looks for a pair whose weights differ by more than printing explains, and so may be two edges.
-func UnequalMirror(h *coo.Halves) (u, v int32, found bool) {
-	const printing = 1e-6
+// AreUnequal reports whether mirrored weights differ by more than printing explains, and so may be two edges.
+func AreUnequal(lower, upper float64) bool { return math.Abs(lower-upper) > 1e-6*max(lower, upper) }
+
+func unequalMirror(h *coo.Halves) (u, v int32, found bool) {
 	if slices.Equal(h.Lower.Weight, h.Upper.Weight) {
 		return 0, 0, false
 	}
-	u, v, _, _, found = h.Find(func(_, _ int32, lower, upper float64) bool { return math.Abs(lower-upper) > printing*max(lower, upper) })
+	u, v, _, _, found = h.Find(func(_, _ int32, lower, upper float64) bool { return AreUnequal(lower, upper) })
 	return u, v, found
 }

@@ -64,7 +64,7 @@ func TestMatrixMarket(t *testing.T) {
 		"adjacency":        {text: symmetricBanner + "3 3 2\n2 1 1\n3 2 2\n", want: path123},
 		"directed":         {text: generalBanner + "3 3 2\n1 2 1\n3 2 2\n", want: path123},
 		"as a graph":       {text: symmetricBanner + "3 3 3\n1 1 -9\n2 1 1\n3 2 2\n", want: path123, options: coo.Options{Graph: true}},
-		"mirrors declared": {text: patternBanner + "3 3 3\n2 1\n2 3\n3 2\n", want: path123, options: coo.Options{Mirrors: mirrorsSum}},
+		"mirrors declared": {text: patternBanner + "3 3 3\n2 1\n2 3\n3 2\n", want: path123, options: coo.Options{Mirrors: MirrorsSum}},
 		"resistances":      {text: symmetricBanner + "3 3 2\n2 1 4\n3 2 0\n", want: "1 2: 1-2=0.25", options: coo.Options{Resistances: true}},
 		"no unknowns":      {text: symmetricBanner + "0 0 0\n", want: ":"},
 		"one unknown":      {text: generalBanner + "1 1 1\n1 1 4\n", want: "1 2: 1-2=4"},

@@ -47,6 +47,11 @@ type Traffic struct {
 	Collectives     int64
 }
 
+// Since returns what has been sent since an earlier count.
+func (t Traffic) Since(earlier Traffic) Traffic {
+	return Traffic{t.Messages - earlier.Messages, t.Bytes - earlier.Bytes, t.Collectives - earlier.Collectives}
+}
+
 // A Comm is a Transport that counts its traffic, together with those split from it.
 type Comm struct {
 	transport  Transport
@@ -148,14 +153,16 @@ func (c *Comm) Agree(err error) error {
 }
 
 // Deliver sends out[r] to rank r, and returns what came from each. T has no pointers.
-func Deliver[T any](c *Comm, out [][]T) (in [][]T) {
+func Deliver[T any](c *Comm, out [][]T) (in [][]T) { return DeliverInto(c, make([][]T, c.Size), out) }
+
+// DeliverInto is Deliver that reuses the lists of an earlier call.
+func DeliverInto[T any](c *Comm, in, out [][]T) [][]T {
 	sent, received := make([]int64, c.Size), make([]int64, c.Size)
 	for rank, items := range out {
 		sent[rank] = int64(len(items))
 	}
 	c.Traffic.Collectives++
 	c.transport.AllToAll(received, sent)
-	in = make([][]T, c.Size)
 	var sends, receives []Message
 	for rank := range in {
 		if rank == c.Rank {
@@ -165,8 +172,11 @@ func Deliver[T any](c *Comm, out [][]T) (in [][]T) {
 		if sent[rank] > 0 {
 			sends = append(sends, Message{rank, memory.View[byte](out[rank])})
 		}
-		if received[rank] > 0 {
-			in[rank] = make([]T, received[rank])
+		// A list that is far too long is let go, or each would stay as long as it has ever been.
+		if count := int(received[rank]); cap(in[rank]) < count || cap(in[rank]) > 4*count {
+			in[rank] = make([]T, count, count+min(count/8, 1<<12))
+		}
+		if in[rank] = in[rank][:received[rank]]; received[rank] > 0 {
 			receives = append(receives, Message{rank, memory.View[byte](in[rank])})
 		}
 	}
@@ -197,4 +207,13 @@ func AllGather[T any](c *Comm, item T) []T {
 		all = append(all, items...)
 	}
 	return Broadcast(c, 0, all)
+}
+
+// FirstOf returns the item of the first rank that has found one.
+func FirstOf[T any](c *Comm, item T, found bool) (T, bool) {
+	first := c.Lowest(found)
+	if first == c.Size {
+		return item, false
+	}
+	return Broadcast(c, first, []T{item})[0], true
 }

@@ -41,9 +41,9 @@ func (s *System) judge(on *host.Host, names Namer, log Log) (d diagonal, parts *
 		})
 	}
 	if slices.ContainsFunc(d.excess, notFinite) {
-		return d, nil, errOverflow
+		return d, nil, ErrOverflow
 	}
-	rows := &rowJudge{s, on, parts, log, &d}
+	rows := &rowJudge{System: s, on: on, parts: parts, log: log, diagonal: &d}
 	rows.takeRemainder()
 	if slices.ContainsFunc(d.excess, negative) {
 		if err := s.checkWorstRow(d.excess, names); err != nil {

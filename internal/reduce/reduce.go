@@ -53,7 +53,8 @@ type Log interface {
 // A Namer names unknowns in messages.
 type Namer interface{ Name(unknown int) string }
 
-var errOverflow = errors.New("the weights at one vertex add up to more than float64 holds (1.8e308); scale them down")
+// ErrOverflow refuses a graph whose weighted degrees are not all finite.
+var ErrOverflow = errors.New("the weights at one vertex add up to more than float64 holds (1.8e308); scale them down")
 
 // Reduce returns the chain whose only graph stands for s.
 func Reduce(on *host.Host, s *System, names Namer, log Log) (*format.Chain, error) {
@@ -118,7 +119,7 @@ func finish(on *host.Host, p *format.Problem, g *graph.Graph, d diagonal, parts 
 		g = graph.WithGround(on, g, d.excess)
 	}
 	if overflows(on, g) {
-		return nil, errOverflow
+		return nil, ErrOverflow
 	}
 	return &format.Chain{Problem: p, Levels: []format.Level{{Graph: g}}}, nil
 }

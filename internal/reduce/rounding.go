@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 )
@@ -16,6 +15,9 @@ type rowJudge struct {
 	parts *components
 	log   Log
 	*diagonal
+	// share and least are nil unless other processes have some of the rows.
+	share *Share
+	least func([]float64)
 }
 
 func (j *rowJudge) degree(u int) float64 { return j.parts.degree(j.Graph, u) }
@@ -29,10 +31,10 @@ func (j *rowJudge) usualUlps(u int) float64 { return 4 + 2*math.Sqrt(j.degree(u)
 // takeRemainder moves to the remainder each excess that the row's sum in float64 might have lost. That is all
 // of a Laplacian's. Elsewhere an excess is real if another row, which cannot have lost as much, has one like it.
 func (j *rowJudge) takeRemainder() {
-	if !slices.ContainsFunc(j.excess, nonZero) {
+	if !j.anywhere(slices.ContainsFunc(j.excess, nonZero)) {
 		return
 	}
-	weights := graph.Survey(j.on, j.Graph)
+	weights := j.weights()
 	exactSums := weights.Short && weights.Most <= weights.Least*0x1p12
 	isRounding := func(u int) bool {
 		if e := j.excess[u]; e > 0 && exactSums {
@@ -48,6 +50,7 @@ func (j *rowJudge) takeRemainder() {
 			leastReal[i] = min(leastReal[i], e)
 		}
 	}
+	j.completeShifts(leastReal, shifted)
 	unusual := 0
 	for u, e := range j.excess {
 		if i := j.parts.of(u); e == 0 || shifted[i] || e >= leastReal[i]/4 || !isRounding(u) {
@@ -60,7 +63,7 @@ func (j *rowJudge) takeRemainder() {
 		}
 		j.excess[u], j.remainder[u] = 0, e
 	}
-	if unusual > 0 {
+	if unusual = j.inAll(unusual); unusual > 0 {
 		j.log.Notice("%d long rows miss a sum of zero by no more than adding them up in float64 can, and are taken for a Laplacian's", unusual)
 	}
 }
@@ -83,7 +86,7 @@ type verdict struct {
 // forgiveDigits makes the rows sum to zero in each component that has a deficit, and that is a Laplacian but for its
 // few digits. Its weights may have either sign, as cotangents do.
 func (j *rowJudge) forgiveDigits() {
-	if !slices.ContainsFunc(j.excess, nonZero) {
+	if !j.anywhere(slices.ContainsFunc(j.excess, nonZero)) {
 		return
 	}
 	targets := [][]float64{nil}
@@ -110,11 +113,11 @@ func (j *rowJudge) forgiveDigits() {
 			}
 		}
 	}
-	j.announce(forgiven, suspect, cause)
+	j.announce(j.inAll(forgiven), j.inAll(suspect), cause)
 }
 
 func (j *rowJudge) announce(forgiven, suspect int, cause string) {
-	if forgiven == len(j.excess) {
+	if forgiven == j.inAll(len(j.excess)) {
 		j.log.Notice("the rows sum to zero within the rounding of %s, so the matrix is taken for a Laplacian", cause)
 	} else if forgiven > 0 {
 		j.log.Notice("%d rows, in components of their own, sum to zero within the rounding of %s, and are taken for a Laplacian", forgiven, cause)
@@ -139,7 +142,7 @@ func (j *rowJudge) verdicts(target []float64) []verdict {
 		v.beyondPrinting = v.beyondPrinting || gross || miss > j.printing(u) && (target == nil || miss > double)
 		v.beyondSingle = v.beyondSingle || gross || miss > j.printing(u)+j.usualUlps(u)*0x1p28*j.ulp(u)
 	}
-	return verdicts
+	return j.completeVerdicts(verdicts)
 }
 
 // hasSingleDigits reports whether each entry is a float32, but for its printing.
@@ -147,7 +150,7 @@ func (j *rowJudge) hasSingleDigits() bool {
 	isDouble := func(a float64) bool {
 		return !(math.Abs(float64(float32(a))-a) <= max(j.Rounding.Relative*math.Abs(a), j.Rounding.Absolute))
 	}
-	return !slices.ContainsFunc(j.Diagonal, isDouble) && !slices.ContainsFunc(j.Graph.Weight, isDouble)
+	return !j.anywhere(slices.ContainsFunc(j.Diagonal, isDouble) || slices.ContainsFunc(j.Graph.Weight, isDouble) || j.cutHas(isDouble))
 }
 
 // at reads a vector that is nil for zeros.

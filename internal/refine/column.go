@@ -172,7 +172,7 @@ func (c *column) isAtFloor() bool {
 	for v, x := range c.x {
 		largest, change = max(largest, math.Abs(x)), max(change, math.Abs(x-c.w.trial[v]))
 	}
-	return !c.zero && change <= 1e-14*largest
+	return !c.zero && c.w.system.Most(change) <= 1e-14*c.w.system.Most(largest)
 }
 
 // judge keeps a step's correction if it helps, and decides what comes next.

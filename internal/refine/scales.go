@@ -99,7 +99,7 @@ func (s *Solver) IsWide() bool { return !s.system.Weights.FitSingle() }
 // wantsScales reports whether the entries' bound is missed, and the scales might mend that.
 func (c *column) wantsScales() bool {
 	weights := c.w.system.Weights
-	return !isWithin(c.best.entryBound(), c.goal.entries()) && weights.Least < weights.Most*scaleRatio &&
+	return !isWithin(c.best.entryBound(), c.goal.entries()) && weights.Least < weights.Most*scaleRatio && !c.w.system.IsSpread() &&
 		c.run.Iterations < c.run.MaxIterations && c.w.Provable(c.w.on)
 }
 

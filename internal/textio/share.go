@@ -113,3 +113,6 @@ func EachBatch(s *Source, d Dialect, picks []int, width int, visit func(values [
 	}).Read(s)
 	return err
 }
+
+// IsStream reports whether Stream would return one.
+func (s *Source) IsStream() bool { return s.stream }

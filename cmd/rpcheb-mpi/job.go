@@ -1,0 +1,215 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/distributed"
+	"github.com/sddkit/sddkit/internal/distributed/files"
+	"github.com/sddkit/sddkit/internal/linsys"
+	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/vecio"
+)
+
+// A job is one rank's part in a run. Its methods are collective, and fail on all ranks or on none.
+type job struct {
+	*cli.Context
+	team   distributed.Team
+	reader *files.Reader
+
+	system   *distributed.System
+	names    *files.Names
+	parts    []int32
+	accuracy linsys.Accuracy
+	// The solutions replace b's columns. guesses is nil without --x0.
+	b       *files.Vectors
+	guesses [][]float64
+	solver  *distributed.Solver
+
+	figures
+}
+
+func newJob(c *cli.Context, team distributed.Team) *job {
+	reader := &files.Reader{Team: team, Open: c.Open, Options: *load.ReadingOptions(c), Log: c, Strict: c.Bool("strict")}
+	return &job{Context: c, team: team, reader: reader, figures: figures{history: []float64{}}}
+}
+
+func (j *job) run() error {
+	if err := j.onFirst(j.CheckOutputs); err != nil {
+		return err
+	}
+	for _, phase := range []struct {
+		work func() error
+		cost *cost
+	}{{j.read, &j.reading}, {j.prepare, &j.settingUp}, {j.solve, &j.solving}, {j.write, &j.writing}} {
+		began, sent := time.Now(), *j.team.Traffic
+		if err := phase.work(); err != nil {
+			return err
+		}
+		*phase.cost = cost{time.Since(began), j.team.Traffic.Since(sent)}
+	}
+	j.record()
+	if notice := j.tally.Notice(); notice != "" {
+		j.Notice("%s", notice)
+	}
+	if shortcoming := j.tally.Shortcoming(); shortcoming != "" {
+		return cli.Inaccuratef("%s", shortcoming)
+	}
+	return nil
+}
+
+// onFirst has rank 0 do something that may fail.
+func (j *job) onFirst(work func() error) (err error) {
+	if j.team.Rank == 0 {
+		err = work()
+	}
+	return j.team.Agree(err)
+}
+
+func (j *job) read() (err error) {
+	if j.system, j.names, err = j.reader.System(j.Operands(), j.Bool("compensate")); err != nil {
+		return err
+	}
+	if j.IsSet("ground") {
+		conductance, err := j.reader.Ground(j.String("ground"), j.names)
+		if err != nil {
+			return err
+		} else if err := j.system.AddGround(conductance); err != nil {
+			return j.about("ground", err)
+		}
+	}
+	if err := j.readLoads(); err != nil {
+		return err
+	}
+	if j.IsSet("parts") {
+		if j.parts, err = j.reader.Parts(j.String("parts"), j.names); err != nil {
+			return err
+		}
+	}
+	j.edges = j.system.Edges()
+	if j.b.Form = vecio.Form(j.String("output"), j.b.Form); j.b.Form == "npy" {
+		return j.onFirst(func() error { return j.RefuseTerminal("a .npy array") })
+	}
+	return nil
+}
+
+// about names a flag's file in an error.
+func (j *job) about(flag string, err error) error {
+	return fmt.Errorf("%s: %w", cli.DisplayName(j.String(flag)), err)
+}
+
+// readLoads reads b, the fixed values and the guesses. Each has one column, or as many as the others.
+func (j *job) readLoads() (err error) {
+	if j.b = (&files.Vectors{Columns: [][]float64{make([]float64, j.names.Len())}, Form: "txt", Flat: true}); j.IsSet("rhs") {
+		if j.b, err = j.reader.Vectors(j.String("rhs"), j.names); err != nil {
+			return err
+		}
+	}
+	if j.IsSet("fix") {
+		fixed, values, err := j.reader.Fixed(j.String("fix"), j.names)
+		if err != nil {
+			return err
+		}
+		if j.b.Columns = repeated(j.b.Columns, len(values)); len(values) > 1 && len(values) != len(j.b.Columns) {
+			return j.about("rhs", fmt.Errorf("it has %d columns, and the fixed values have %d; give them as many, or one of them a single column", len(j.b.Columns), len(values)))
+		} else if err := j.system.Fix(fixed, values); err != nil {
+			return j.about("fix", err)
+		}
+	}
+	if !j.IsSet("x0") {
+		return nil
+	}
+	guesses, err := j.reader.Vectors(j.String("x0"), j.names)
+	if err != nil {
+		return err
+	}
+	if j.guesses = repeated(guesses.Columns, len(j.b.Columns)); len(j.guesses) != len(j.b.Columns) {
+		return j.about("x0", fmt.Errorf("it has %d columns, and the right-hand side %d; give it as many, or one", len(j.guesses), len(j.b.Columns)))
+	}
+	return nil
+}
+
+// repeated turns a single column into as many as wanted.
+func repeated(columns [][]float64, wanted int) [][]float64 {
+	for single := len(columns) == 1; single && len(columns) < wanted; {
+		columns = append(columns, slices.Clone(columns[0]))
+	}
+	return columns
+}
+
+func (j *job) prepare() (err error) {
+	asked := refine.Goal{Eps: j.Float64("eps"), EntryEps: j.Float64("entry-eps"), Tol: j.Float64("tol"), MaxIter: j.Int("max-iter"), Prove: j.IsSet("stats")}
+	j.solver, err = distributed.New(j.system, distributed.Options{
+		Seed: j.Seed(), Parts: j.parts, NoFallback: j.Bool("no-fallback"), Prove: linsys.MayProve(asked) || asked.Prove,
+		OnLevel: func(level int, vertices int64, edges, ranks int, how string) {
+			j.Verbose("level %d: %d vertices, %d edges, on %s (%s)", level, vertices, edges, linsys.Count(ranks, "rank"), how)
+		},
+		OnFallback: func() { j.Verbose("these levels converge poorly; going on with stronger ones") },
+	})
+	if err != nil {
+		return fmt.Errorf("%s: %w", cli.DisplayName(j.Operand()), err)
+	}
+	if j.accuracy, err = linsys.AccuracyOf(j.Host, j.solver.Solver, asked); err != nil {
+		return cli.Usagef("%v", err)
+	} else if j.accuracy.Notice != "" {
+		j.Notice("%s", j.accuracy.Notice)
+	}
+	return nil
+}
+
+func (j *job) solve() error {
+	goal := j.accuracy.Goal
+	goal.OnIteration = func(_, iteration int, residual float64) {
+		if j.tally.Solves == 0 {
+			j.history = append(j.history, residual)
+		}
+		j.Progress("solving: iteration %d, residual %.1e", iteration, residual)
+	}
+	for k, b := range j.b.Columns {
+		var guess []float64
+		if j.guesses != nil {
+			guess, j.guesses[k] = j.guesses[k], nil
+		}
+		x, report, err := j.solver.Solve(b, guess, k, j.Bool("project"), goal)
+		switch {
+		case errors.Is(err, refine.ErrIndefinite):
+			return fmt.Errorf("%s: %w; only a definite or a diagonally dominant matrix can be solved", cli.DisplayName(j.Operand()), err)
+		case err != nil && len(j.b.Columns) > 1:
+			return j.about("rhs", fmt.Errorf("column %d: %w", k+1, err))
+		case err != nil:
+			return j.about("rhs", err)
+		}
+		j.b.Columns[k] = x
+		j.tally.Add(j.accuracy, report)
+	}
+	j.levels, j.work, j.fellBack, j.condition = j.solver.Levels(), j.solver.Work(), j.solver.FellBack(), j.solver.Condition()
+	j.solver = nil
+	return nil
+}
+
+// write has rank 0 open the output, and tell the others whether it could.
+func (j *job) write() error {
+	write := func(w io.Writer) error {
+		if err := j.team.Agree(nil); err != nil {
+			return err
+		}
+		return files.Write(j.team, w, j.b, j.names)
+	}
+	if j.team.Rank > 0 {
+		return j.team.Agree(write(nil))
+	}
+	opened := false
+	err := j.Output(func(w io.Writer) error {
+		opened = true
+		return write(w)
+	})
+	if !opened {
+		err = j.team.Agree(err)
+	}
+	return j.team.Agree(err)
+}

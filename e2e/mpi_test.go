@@ -1,0 +1,111 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+const openMPI = "mpirun.openmpi"
+
+// localLauncher is the tests' mpirun. It starts ranks on this machine alone, which talk through
+// shared memory and give up their core while they wait, and it adds no words of its own.
+const localLauncher = `export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_plm=isolated OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+export OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
+exec ` + openMPI + ` --quiet --oversubscribe --bind-to none "$@"`
+
+// newMPIShell has a system A.mtx with b.txt, and rpcheb's solution in want.txt.
+func newMPIShell(t *testing.T) *shell {
+	t.Helper()
+	s := newShell(t)
+	s.needs(openMPI)
+	s.run("lapgen poisson3 30000 --rhs b.txt -o A.mtx; rpcheb A.mtx -b b.txt --eps 1e-11 -o want.txt")
+	return s
+}
+
+// agrees runs a line that prints x.
+func (s *shell) agrees(line string) {
+	s.t.Helper()
+	if err := near(1e-6, s.run(line), s.read("want.txt")); err != nil {
+		s.t.Errorf("%s: %v", line, err)
+	}
+}
+
+func TestMPISolvesAsRpchebDoes(t *testing.T) {
+	t.Parallel()
+	s := newMPIShell(t)
+	s.agrees("mpirun -n 3 rpcheb-mpi A.mtx -b b.txt --eps 1e-11 --entry-eps 1e-7 --stats run.json | tee x.txt")
+	s.run("mpirun -n 3 rpcheb-mpi -j 2 A.mtx -b - --eps 1e-11 --entry-eps 1e-7 -o again.txt.gz < b.txt; zcat again.txt.gz | cmp - x.txt")
+
+	var ours, theirs map[string]any
+	if err := json.Unmarshal([]byte(s.read("run.json")), &ours); err != nil {
+		t.Fatal(err)
+	}
+	if err := json.Unmarshal([]byte(s.run("rpcheb A.mtx -b b.txt -o /dev/null --stats -")), &theirs); err != nil {
+		t.Fatal(err)
+	}
+	for key := range theirs {
+		if _, found := ours[key]; !found {
+			t.Errorf("--stats lacks rpcheb's %s", key)
+		}
+	}
+	positive := func(key string, most float64) bool { value, _ := ours[key].(float64); return value > 0 && value <= most }
+	if ours["ranks"] != 3.0 || ours["edges"] != theirs["edges"] || !positive("error_bound", 1e-11) || !positive("entry_bound", 1e-7) || !positive("solve_messages", 1e4) {
+		t.Errorf("--stats has %v", ours)
+	}
+
+	r := s.fails("mpirun -n 2 rpcheb-mpi A.mtx -b b.txt --max-iter 2 -o short.npy", 3, "^rpcheb-mpi: accuracy not reached in 2 iterations[^\n]*wrote short.npy.partial\n$")
+	s.agrees("test ! -e short.npy; mpirun -n 2 rpcheb-mpi A.mtx -b b.txt --x0 short.npy.partial --tol 1e-12" + r.stdout)
+}
+
+func TestMPITakesPartsFromMETIS(t *testing.T) {
+	t.Parallel()
+	s := newMPIShell(t)
+	s.needs("gpmetis")
+	s.run("lapcat A.mtx --to metis > A.graph; gpmetis A.graph 3")
+	s.agrees("mpirun -n 3 rpcheb-mpi A.mtx -b b.txt --eps 1e-11 --parts A.graph.part.3")
+	s.fails("mpirun -n 2 rpcheb-mpi A.mtx -b b.txt --parts A.graph.part.3", 1, "^rpcheb-mpi: A.graph.part.3: row [0-9]+ is not one whole number from 0 to 1;[^\n]*\n$")
+}
+
+func TestMPIFaultsEndTheJobWithOneMessageAndNoFile(t *testing.T) {
+	t.Parallel()
+	s := newMPIShell(t)
+	s.run("mkdir out; sed '100000s/ / x/' A.mtx > bad.mtx; mkfifo never")
+	const solve = " rpcheb-mpi A.mtx -b b.txt -o out/x.txt --stats out/run.json"
+	for _, c := range []struct {
+		line    string
+		status  int
+		message string
+	}{
+		{"mpirun -n 3" + strings.Replace(solve, "A.mtx", "bad.mtx", 1), 1, "bad.mtx:100000: "},
+		{"mpirun -n 3" + solve + " --currents c.txt", 2, "--currents is not supported across ranks"},
+		{"mpirun -n 3" + strings.Replace(solve, "out/x.txt", "nowhere/x.txt", 1), 1, "nowhere/x.txt: no such directory"},
+		{"mpirun -n 3" + strings.Replace(solve, "out/x.txt", "/dev/full", 1), 1, "/dev/full: no space left"},
+		{"mpirun -n 2" + solve + " : -n 1 -wdir out" + solve, 1, `A.mtx: no such file.*on rank 2`},
+		{"SDDKIT_MPI_LIBRARY=libnone.so mpirun -n 3" + solve, 1, "no MPI library can be loaded"},
+		{"mpirun -n 1" + solve + " : -n 1 env SDDKIT_MPI_LIBRARY=libnone.so" + solve, 1, "no MPI library can be loaded"},
+	} {
+		r := s.try(c.line)
+		said := strings.Replace(r.stderr, "rpcheb-mpi: stopped by SIGTERM\n", "", 1) // The launcher ends rank 0 for another's fault.
+		if r.status != c.status || !regexp.MustCompile("^rpcheb-mpi: "+c.message+"[^\n]*\n$").MatchString(said) || s.run("ls -A out") != "" {
+			t.Errorf("%s: %+v, want exit %d and /%s/", c.line, r, c.status, c.message)
+		}
+	}
+
+	// Rank 0 has opened the pipe, so the job is under way, when the last rank is killed.
+	stalled := strings.Replace(solve, "b.txt", "never", 1)
+	_, wait := s.start(fmt.Sprintf(`mpirun -n 2 %s : -n 1 sh -c 'echo $$ > pid; exec %s'`, stalled, stalled))
+	pipe, err := os.OpenFile(s.path("never"), os.O_WRONLY, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pipe.Close()
+	s.run(`kill -KILL "$(cat pid)"`)
+	if r := wait(); r.status != 137 || strings.Count(r.stderr, "rpcheb-mpi: ") > 1 || s.run("ls -A out") != "" {
+		t.Errorf("with a rank killed: %+v", r)
+	}
+}

@@ -1,0 +1,54 @@
+package distributed
+
+import (
+	"context"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/kernel"
+	"github.com/sddkit/sddkit/internal/precond"
+	"github.com/sddkit/sddkit/internal/refine"
+)
+
+// A lastLevel is a few iterations of the one-machine solver.
+type lastLevel[T kernel.Real] struct {
+	solver *refine.Workspace
+	goal   refine.Goal
+	unit   float64
+	values []float64
+}
+
+// last returns the solver of a graph that lies on one rank.
+func (b *builder[T]) last(g *Graph) precond.Part[T] {
+	l := &lastLevel[T]{goal: refine.Goal{MaxIter: 2}, unit: b.weights.Unit(), values: make([]float64, g.Len())}
+	if b.strongest {
+		l.goal = refine.Goal{Eps: 0.1, MaxIter: 200}
+	}
+	policy := hierarchy.Options{Seed: b.seed(), OnLevel: func(_ int, h *format.Graph, _ format.Step) {
+		b.show(int64(h.Free()), h.Edges(), 1, "by the one-machine solver")
+	}}
+	solver, err := refine.New(context.Background(), g.On, refine.Bare(g.On, g.local), refine.Options{Policy: policy})
+	mustSucceed(err)
+	l.solver = solver.NewWorkspace(g.On)
+	b.lastSolvers = append(b.lastSolvers, l.solver)
+	return precond.Part[T]{N: g.Len(), Operator: l}
+}
+
+func (l *lastLevel[T]) Apply(z, r kernel.Vectors[T]) {
+	for v := range l.values {
+		l.values[v] = float64(r.Values[v])
+	}
+	columns := [][]float64{l.values}
+	_, err := l.solver.Solve(context.Background(), columns, columns, l.goal)
+	mustSucceed(err)
+	for v, x := range l.values {
+		z.Values[v] = T(x * l.unit)
+	}
+}
+
+// mustSucceed is for the one-machine solver, which has no cause to fail on a dominant matrix and without a deadline.
+func mustSucceed(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
