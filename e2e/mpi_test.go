@@ -53,7 +53,10 @@ func TestMPISolvesAsRpchebDoes(t *testing.T) {
 			t.Errorf("--stats lacks rpcheb's %s", key)
 		}
 	}
-	positive := func(key string, most float64) bool { value, _ := ours[key].(float64); return value > 0 && value <= most }
+	positive := func(key string, most float64) bool {
+		value, _ := ours[key].(float64)
+		return value > 0 && value <= most
+	}
 	if ours["ranks"] != 3.0 || ours["edges"] != theirs["edges"] || !positive("error_bound", 1e-11) || !positive("entry_bound", 1e-7) || !positive("solve_messages", 1e4) {
 		t.Errorf("--stats has %v", ours)
 	}

@@ -3,6 +3,7 @@ package format
 import (
 	"errors"
 	"slices"
+	"sync/atomic"
 )
 
 func (s *Sparsification) check(g, next *Graph) error {
@@ -87,12 +88,22 @@ func isPermutation(order []int32, n int) bool {
 
 // hasEach reports whether the indices are each of 0 to n-1, and nothing else but -1.
 func hasEach(indices []int32, n int) bool {
-	seen := make([]bool, n+1)
-	for _, v := range indices {
-		if uint(int(v)+1) >= uint(len(seen)) {
-			return false
+	seen := make([]atomic.Bool, n+1)
+	return everySpan(len(indices), func(lo, hi int) bool {
+		for _, v := range indices[lo:hi] {
+			if uint(int(v)+1) >= uint(len(seen)) {
+				return false
+			} else if !seen[int(v)+1].Load() {
+				seen[int(v)+1].Store(true)
+			}
 		}
-		seen[int(v)+1] = true
-	}
-	return !slices.Contains(seen[1:], false)
+		return true
+	}) && everySpan(n, func(lo, hi int) bool {
+		for i := lo; i < hi; i++ {
+			if !seen[i+1].Load() {
+				return false
+			}
+		}
+		return true
+	})
 }

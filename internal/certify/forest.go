@@ -2,6 +2,7 @@ package certify
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -65,14 +66,14 @@ func coverForest(on *host.Host, g *graph.Graph) *tree.Rooted {
 
 // resistances returns that from each of n vertices to its root, times unit.
 func (f *forest) resistances(on *host.Host, n int, unit float64) []float64 {
-	resistances, runs := memory.Make[float64](on, n), f.Runs
-	descend := func(lo, hi int) {
-		for k := hi - 1; k >= lo; k-- {
-			resistances[f.Order[k]] = resistances[f.Parent[k]] + unit/f.Weight[k]
-		}
+	resistances := memory.Make[float64](on, n)
+	for _, runs := range slices.Backward(f.Stages) {
+		parallel.For(on, len(runs)-1, func(i int) {
+			for k := runs[i+1] - 1; k >= runs[i]; k-- {
+				resistances[f.Order[k]] = resistances[f.Parent[k]] + unit/f.Weight[k]
+			}
+		})
 	}
-	descend(runs[len(runs)-1], len(f.Order))
-	parallel.For(on, len(runs)-1, func(i int) { descend(runs[i], runs[i+1]) })
 	return resistances
 }
 

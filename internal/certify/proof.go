@@ -88,12 +88,13 @@ func (p *proof) route(spanning *Spanning) Flows {
 	return Flows{all.Energy / float64(p.copies), all.Drops / float64(p.copies)}
 }
 
-func (p *proof) routeAll() Flows {
-	runs, parts := p.Runs, make([]Flows, len(p.Runs)-1)
-	parallel.For(p.on, len(parts), func(i int) { parts[i] = p.routeAlong(runs[i], runs[i+1]) })
-	all := p.routeAlong(runs[len(parts)], len(p.Order))
-	for _, part := range parts {
-		all = all.Plus(part)
+func (p *proof) routeAll() (all Flows) {
+	for _, runs := range p.Stages {
+		parts := make([]Flows, len(runs)-1)
+		parallel.For(p.on, len(parts), func(i int) { parts[i] = p.routeAlong(runs[i], runs[i+1]) })
+		for _, part := range parts {
+			all = all.Plus(part)
+		}
 	}
 	return all
 }

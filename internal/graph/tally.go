@@ -61,3 +61,21 @@ func Reach(g *Graph, lo, hi int) int {
 	}
 	return int(last) + 1
 }
+
+// ByHigherEnd gives each thread the vertices from some lo to hi-1, and then in their order the runs
+// of edges that may end there. A sum at each vertex is then the same as one thread would make it.
+func ByHigherEnd(on *host.Host, g *Graph, visit func(lo, hi int, to []int32, weight []float64)) {
+	g = &Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight} // The ground is a vertex like any other.
+	cuts := Balanced(g.Start)
+	reaches := make([]int, len(cuts)-1)
+	parallel.For(on, len(reaches), func(span int) { reaches[span] = Reach(g, cuts[span], cuts[span+1]) })
+	parts := min(on.Threads(), len(reaches))
+	parallel.For(on, parts, func(part int) {
+		lo, hi := g.N*part/parts, g.N*(part+1)/parts
+		for span, reach := range reaches {
+			if first, last := g.Start[cuts[span]], g.Start[cuts[span+1]]; cuts[span] < hi && reach > lo {
+				visit(lo, hi, g.To[first:last], g.Weight[first:last])
+			}
+		}
+	})
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
@@ -14,107 +15,26 @@ import (
 
 // components describes a graph without its ground.
 type components struct {
-	// nodes has, in each link, the vertex's component in place of its parent.
-	nodes signedSets
+	// component numbers them in the order of their first vertices.
+	component []int32
 	// frustrated marks the components whose negative edges no change of signs removes.
 	frustrated []bool
 	// flipped marks the vertices whose change of sign removes all the others. It may be nil.
 	flipped []bool
-}
-
-// A node is a vertex of a union-find forest, in which the least member is each set's root.
-type node struct {
-	// link is twice the parent, plus one if the vertex's sign is opposite to the parent's.
-	link uint32
-	// lower counts the vertex's neighbours below it.
-	lower int32
-}
-
-type signedSets []node
-
-// find returns v's link as if its parent were the root.
-func (s signedSets) find(v uint32) uint32 {
-	sign := uint32(0)
-	for link := s[v].link; link>>1 != v; link = s[v].link {
-		link = s[link>>1].link ^ link&1
-		s[v].link = link
-		v, sign = link>>1, sign^link&1
-	}
-	return v<<1 | sign
+	// degrees are counted when they are first needed.
+	degrees func() []int32
 }
 
 func findComponents(on *host.Host, g *graph.Graph) *components {
-	const rowsInCache = 256
-	sets, clashes := signedSets(memory.Make[node](on, g.N)), make([]bool, g.N)
-	for v := range sets {
-		sets[v].link = uint32(v) << 1
-	}
-	for block := range parallel.Blocks(g.N, rowsInCache) {
-		lo, hi := parallel.Span(g.N, rowsInCache, block)
-		// Counting has no branches, so it fetches many nodes at once for the joins that follow.
-		for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
-			sets[v].lower++
-		}
-		for u := lo; u < hi; u++ {
-			clashes[u] = sets.joinRow(g, u)
-		}
-	}
-	return sets.number(clashes)
+	c := &components{degrees: sync.OnceValue(func() []int32 { return graph.WholeDegrees(on, g) })}
+	c.component, c.frustrated, c.flipped = graph.SignedComponents(on, g)
+	return c
 }
 
-// joinRow joins u to its neighbours above it, and reports whether an edge's sign clashed with those before.
-func (s signedSets) joinRow(g *graph.Graph, u int) (clash bool) {
-	to, weight := g.Row(u)
-	own := s.find(uint32(u))
-	for k, v := range to {
-		signed := uint32(math.Float64bits(weight[k]) >> 63)
-		if s[v].link^signed == own {
-			continue
-		}
-		switch other := s.find(uint32(v)) ^ signed; {
-		case other>>1 > own>>1:
-			s[other>>1].link = own ^ other&1
-		case other>>1 < own>>1:
-			s[own>>1].link, own = other^own&1, other
-		case other != own:
-			clash = true
-		}
-	}
-	return clash
-}
+// of returns a vertex's component.
+func (c *components) of(v int) int { return int(c.component[v]) }
 
-// number consumes s. A clash at any vertex makes its component frustrated.
-func (s signedSets) number(clashes []bool) *components {
-	parts, signs := &components{nodes: s}, uint32(0)
-	for v, n := range s {
-		link := uint32(len(parts.frustrated)) << 1
-		if int(n.link>>1) == v {
-			parts.frustrated = append(parts.frustrated, false)
-		} else {
-			link = s[n.link>>1].link ^ n.link&1
-		}
-		if s[v].link, signs = link, signs|link; clashes[v] {
-			parts.frustrated[link>>1] = true
-		}
-	}
-	if signs&1 != 0 && slices.Contains(parts.frustrated, false) {
-		flipped := clashes
-		for v, n := range s {
-			flipped[v] = !parts.frustrated[n.link>>1] && n.link&1 != 0
-		}
-		if slices.Contains(flipped, true) {
-			parts.flipped = flipped
-		}
-	}
-	return parts
-}
-
-// of returns a vertex's component. They are numbered in the order of their first vertices.
-func (c *components) of(v int) int { return int(c.nodes[v].link >> 1) }
-
-func (c *components) degree(g *graph.Graph, v int) float64 {
-	return float64(int(c.nodes[v].lower) + g.Start[v+1] - g.Start[v])
-}
+func (c *components) degree(v int) float64 { return float64(c.degrees()[v]) }
 
 func (c *components) count() int { return len(c.frustrated) }
 
@@ -140,10 +60,12 @@ func (c *components) singular(on *host.Host, g *graph.Graph, excess []float64) (
 	if count == 0 || len(number) == 1 {
 		return nil, count
 	}
-	component = memory.Make[int32](on, len(c.nodes))
-	for v := range component {
-		component[v] = number[c.of(v)]
-	}
+	component = memory.Raw[int32](on, len(c.component))
+	parallel.Range(on, len(component), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			component[v] = number[c.of(v)]
+		}
+	})
 	return component, count
 }
 

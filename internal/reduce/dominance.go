@@ -25,13 +25,9 @@ func (s *System) judge(on *host.Host, names Namer, log Log) (d diagonal, parts *
 		return d, nil, err
 	}
 	var sums []twofold
-	parallel.For(on, 2, func(task int) {
-		if task == 1 {
-			parts = findComponents(on, s.Graph)
-		} else if s.exactExcess == nil {
-			sums = lowerSums(on, s.Graph)
-		}
-	})
+	if parts = findComponents(on, s.Graph); s.exactExcess == nil {
+		sums = lowerSums(on, s.Graph)
+	}
 	if d.excess = s.exactExcess; d.excess == nil {
 		d.excess = memory.Raw[float64](on, s.Graph.N)
 		parallel.Range(on, s.Graph.N, func(lo, hi int) {

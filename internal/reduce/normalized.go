@@ -86,7 +86,7 @@ func (s *System) pins(excess, cancelling []float64, parts *components) (pins []i
 		} else if sum > zero {
 			c.above++
 		}
-		if c.rows == 0 || parts.degree(s.Graph, u) > parts.degree(s.Graph, c.longest) {
+		if c.rows == 0 || parts.degree(u) > parts.degree(c.longest) {
 			c.longest = u
 		}
 		c.rows, c.diagonal, c.crossed = c.rows+1, c.diagonal+s.Diagonal[u], c.crossed-cancelling[u]/2

@@ -56,25 +56,55 @@ type balance struct {
 
 func (m *Map) balances(x []float64, null nullVector) []balance {
 	p := m.problem
-	balances := make([]balance, p.Singular)
-	if p.Component == nil && p.Flipped == nil && p.Boundary == nil && p.Scaling == nil {
-		for _, part := range parallel.Map(m.on, len(x), func(lo, hi int) (part balance) {
-			for _, value := range x[lo:hi] {
-				part.sum.high, part.norm = part.sum.high+value, part.norm+math.Abs(value)
+	balances := make([]balance, max(1, p.Singular))
+	plain := p.Component == nil && p.Flipped == nil && p.Boundary == nil && p.Scaling == nil
+	for _, runs := range parallel.Map(m.on, len(x), func(lo, hi int) []run {
+		if plain {
+			return []run{{0, plainBalance(x[lo:hi])}}
+		}
+		return runsOf(x, null, lo, hi)
+	}) {
+		for _, r := range runs {
+			b := &balances[r.component]
+			*b = balance{b.sum.plus(r.sum.high).plus(r.sum.low), b.norm + r.norm, b.squares + r.squares, b.unknowns + r.unknowns}
+		}
+	}
+	return balances[:p.Singular]
+}
+
+func plainBalance(x []float64) balance {
+	var sum, norm float64
+	for _, value := range x {
+		sum, norm = sum+value, norm+math.Abs(value)
+	}
+	return balance{twofold{high: sum}, norm, float64(len(x)), len(x)}
+}
+
+// A run is the balance of some unknowns of one component.
+type run struct {
+	component int32
+	balance
+}
+
+// runsOf keeps one run for the component in the middle of a span, which is likely the largest, and one for each stretch of any other.
+func runsOf(x []float64, null nullVector, lo, hi int) []run {
+	middle, _ := null((lo + hi) / 2)
+	runs := []run{{component: max(0, middle)}}
+	for u := lo; u < hi; u++ {
+		i, entry := null(u)
+		if i < 0 {
+			continue
+		}
+		r := &runs[0]
+		if i != r.component {
+			if runs[len(runs)-1].component != i {
+				runs = append(runs, run{component: i})
 			}
-			return part
-		}) {
-			balances[0] = balance{balances[0].sum.plus(part.sum.high), balances[0].norm + part.norm, float64(len(x)), len(x)}
+			r = &runs[len(runs)-1]
 		}
-		return balances
+		r.balance = balance{r.sum.plusProduct(entry, x[u]), r.norm + math.Abs(entry*x[u]), r.squares + entry*entry, r.unknowns + 1}
 	}
-	for u, value := range x {
-		if i, entry := null(u); i >= 0 {
-			b := balances[i]
-			balances[i] = balance{b.sum.plusProduct(entry, value), b.norm + math.Abs(entry*value), b.squares + entry*entry, b.unknowns + 1}
-		}
-	}
-	return balances
+	return runs
 }
 
 // needsCentring reports whether the solver's projection is not the user's: it counts shorted unknowns as one, and knows no scaling.

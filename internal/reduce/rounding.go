@@ -20,7 +20,7 @@ type rowJudge struct {
 	least func([]float64)
 }
 
-func (j *rowJudge) degree(u int) float64 { return j.parts.degree(j.Graph, u) }
+func (j *rowJudge) degree(u int) float64 { return j.parts.degree(u) }
 
 // ulp is a unit in the last place of a row's weighted degree, in float64.
 func (j *rowJudge) ulp(u int) float64 { return 0x1p-52 * (j.Diagonal[u] - j.excess[u]) }

@@ -29,10 +29,15 @@ func (t twofold) value() float64 { return t.high + t.low }
 
 // lowerSums returns minus the sum of the magnitudes of each vertex's edges to lower ones.
 func lowerSums(on *host.Host, g *graph.Graph) []twofold {
-	sums, weight := memory.Make[twofold](on, g.N), g.Weight[:len(g.To)]
-	for k, v := range g.To {
-		sums[v] = sums[v].plus(-math.Abs(weight[k]))
-	}
+	sums := memory.Make[twofold](on, g.N)
+	graph.ByHigherEnd(on, g, func(lo, hi int, to []int32, weight []float64) {
+		own := sums[lo:hi]
+		for k, v := range to {
+			if i := int(v) - lo; uint(i) < uint(len(own)) {
+				own[i] = own[i].plus(-math.Abs(weight[k]))
+			}
+		}
+	})
 	return sums
 }
 

@@ -59,16 +59,11 @@ func (s *Share) Judge(on *host.Host, log Log, refuse func(excess []float64) erro
 
 func (s *Share) newJudge(on *host.Host, log Log, excess []float64) *rowJudge {
 	component, count, least := s.Components()
-	parts := &components{nodes: memory.Make[node](on, s.Graph.N), frustrated: make([]bool, count)}
-	for v, c := range component {
-		parts.nodes[v].link = uint32(c) << 1
-	}
-	for _, v := range s.Graph.To {
-		parts.nodes[v].lower++
-	}
+	degrees := graph.WholeDegrees(on, s.Graph)
 	for _, e := range s.Cut {
-		parts.nodes[e.U].lower++
+		degrees[e.U]++
 	}
+	parts := &components{component: component, frustrated: make([]bool, count), degrees: func() []int32 { return degrees }}
 	system := &System{Graph: s.Graph, Diagonal: s.Diagonal, Rounding: s.Rounding}
 	return &rowJudge{System: system, on: on, parts: parts, log: log, diagonal: &diagonal{excess: excess}, share: s, least: least}
 }

@@ -28,9 +28,8 @@ type Rooted struct {
 	// Parent and Weight describe the edge above each vertex, and are indexed like Order.
 	Parent []int32
 	Weight []float64
-	// The edges from Runs[i] up to Runs[i+1] share no vertex with another run's. Runs starts with zero, and
-	// the edges after its last are in no run.
-	Runs []int
+	// Stages cover the edges in order. Within one, the edges from stage[i] up to stage[i+1] are a run, which shares no vertex with the others.
+	Stages [][]int
 }
 
 // A stub is the exclusive or of a vertex's remaining tree edges, which at a leaf is its one edge.
@@ -64,7 +63,7 @@ func Root(on *host.Host, g *graph.Graph, t *format.Tree) *Rooted {
 			queued++
 		}
 	}
-	return &Rooted{order[:done], parent[:done], weight[:done], []int{0}}
+	return &Rooted{order[:done], parent[:done], weight[:done], [][]int{{0, done}}}
 }
 
 func treeStubs(on *host.Host, g *graph.Graph, t *format.Tree) []stub {

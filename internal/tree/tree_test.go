@@ -130,20 +130,36 @@ func TestHeaviestAndQuickAgreeWithKruskal(t *testing.T) {
 	}
 }
 
-func TestRootedListsChildrenFirstWithTheirWeights(t *testing.T) {
-	for i, g := range append(awkwardGraphs(), gen.Chimera(on, 3000, gen.Options{Signed: 0.3, Decades: 4}), gen.New(on, "road", 1e5, gen.Options{})) {
-		for name, r := range map[string]*Rooted{"Root": Root(on, g, Heaviest(on, g)), "Quick": Quick(on, g)} {
-			done, owner := make([]bool, g.N), make([]int, g.N)
-			for run := 1; run < len(r.Runs); run++ {
-				for j := r.Runs[run-1]; j < r.Runs[run]; j++ {
-					for _, v := range []int32{r.Order[j], r.Parent[j]} {
-						if owner[v] != 0 && owner[v] != run {
-							t.Fatalf("%s on graph %d has vertex %d in two runs", name, i, v)
-						}
-						owner[v] = run
+// checkStages wants the stages to cover the edges in order, and no two runs of one to share a vertex.
+func checkStages(t *testing.T, r *Rooted) {
+	t.Helper()
+	covered := 0
+	for _, runs := range r.Stages {
+		if runs[0] != covered || !slices.IsSorted(runs) {
+			t.Fatalf("the stage %v follows edge %d", runs, covered)
+		}
+		owner := map[int32]int{}
+		for run := 1; run < len(runs); run++ {
+			for covered = runs[run-1]; covered < runs[run]; covered++ {
+				for _, v := range []int32{r.Order[covered], r.Parent[covered]} {
+					if owner[v] != 0 && owner[v] != run {
+						t.Fatalf("vertex %d is in two runs of a stage", v)
 					}
+					owner[v] = run
 				}
 			}
+		}
+	}
+	if covered != len(r.Order) {
+		t.Fatalf("the stages cover %d of %d edges", covered, len(r.Order))
+	}
+}
+
+func TestRootedListsChildrenFirstWithTheirWeights(t *testing.T) {
+	for i, g := range append(awkwardGraphs(), gen.Chimera(on, 3000, gen.Options{Signed: 0.3, Decades: 4}), gen.New(on, "road", 1e5, gen.Options{}), gen.New(on, "social", 1e5, gen.Options{Grounded: 0.01})) {
+		for name, r := range map[string]*Rooted{"Root": Root(on, g, Heaviest(on, g)), "Quick": Quick(on, g)} {
+			done := make([]bool, g.N)
+			checkStages(t, r)
 			for j, v := range r.Order {
 				if done[v] || done[r.Parent[j]] || int(v) == g.Free() {
 					t.Fatalf("%s on graph %d lists vertex %d out of turn", name, i, v)
