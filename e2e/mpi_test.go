@@ -39,7 +39,8 @@ func TestMPISolvesAsRpchebDoes(t *testing.T) {
 	t.Parallel()
 	s := newMPIShell(t)
 	s.agrees("mpirun -n 3 rpcheb-mpi A.mtx -b b.txt --eps 1e-11 --entry-eps 1e-7 --stats run.json | tee x.txt")
-	s.run("mpirun -n 3 rpcheb-mpi -j 2 A.mtx -b - --eps 1e-11 --entry-eps 1e-7 -o again.txt.gz < b.txt; zcat again.txt.gz | cmp - x.txt")
+	s.run("mpirun -n 3 rpcheb-mpi -j 2 A.mtx -b b.txt --eps 1e-11 --entry-eps 1e-7 -o again.txt.gz; zcat again.txt.gz | cmp - x.txt")
+	s.agrees("rpcheb-mpi A.mtx -b - --eps 1e-11 < b.txt") // Open MPI's launcher can crash while it forwards input.
 
 	var ours, theirs map[string]any
 	if err := json.Unmarshal([]byte(s.read("run.json")), &ours); err != nil {

@@ -177,7 +177,7 @@ func (j *job) solve(r *linsys.Request) ([][]float64, []refine.Report, error) {
 	defer func(began time.Time) { j.solveTime += time.Since(began) }(time.Now())
 	j.solver.OnApply = func(column int) {
 		j.Meter("applying the preconditioner", column, r.Columns())
-		j.tally.Add(j.solver.Accuracy, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), EntryBound: math.Inf(1), Met: true})
+		j.tally.Add(linsys.Accuracy{}, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), EntryBound: math.Inf(1), Met: true})
 	}
 	j.solver.OnIteration = func(column, iteration int, residual float64) {
 		if column == 0 && j.tally.Solves == 0 {

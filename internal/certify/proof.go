@@ -49,14 +49,14 @@ func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 func (c *Checker) EntryFactor(b *RHS, x []float64) float64 {
 	// Beyond this, the other bound on the entries is usually the less.
 	const most = 1e4
-	energy := b.Scale * parallel.Sum(c.on, c.N, func(lo, hi int) (sum float64) {
+	energy := b.Scale * c.total(parallel.Sum(c.on, c.N, func(lo, hi int) (sum float64) {
 		for i, value := range b.b[lo:hi] {
 			sum += value * x[lo+i]
 		}
 		return sum
-	})
-	e := Evidence{Reach: c.theForest(c.on).reach, Singular: c.Null.Count > 0}
-	if factor := e.reach() * math.Sqrt(energy) / largest(c.on, x); factor < most {
+	}))
+	e := Evidence{Reach: c.theForest(c.on).reach, Singular: c.Null.Count > 0 || c.Null.Spread != nil}
+	if factor := e.reach() * math.Sqrt(energy) / c.Most(largest(c.on, x)); factor < most {
 		return factor
 	}
 	return most

@@ -52,7 +52,7 @@ type Solver struct {
 // New sets up a solver of c's first graph. It does not change c, and keeps only what solves need:
 // a caller that lets go of c has the other graphs' memory back as each is compiled.
 func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
-	problem := c.Problem
+	problem, staged := c.Problem, c.Plan == nil && len(c.Levels) > 1
 	matrix := hierarchy.Describe(on, c.Levels[0].Graph, problem.Shortfall)
 	levels, last, err := hierarchyOf(on, c, matrix, o)
 	if err != nil {
@@ -81,7 +81,7 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	if o.NoFallback && levels.Method == "auto" {
 		tiers[0].budget = strongestBudget
 	} else if !o.NoFallback {
-		tiers[0].budget = budgetOf(own.Preconditioner, levels.Method, how)
+		tiers[0].budget = budgetOf(own.Preconditioner, levels.Method, how, staged)
 		tiers = append(tiers, fallbacks(system, matrix, own.Preconditioner, how, o.OnFallback)...)
 	}
 	return &Solver{system: system, order: own.order, tiers: tiers}, nil

@@ -37,13 +37,14 @@ func newTier(made *precond.Preconditioner, budget float64) *tier {
 	return &tier{budget: budget, made: made}
 }
 
-func budgetOf(p *precond.Preconditioner, method string, how precond.Options) float64 {
+// budgetOf returns that of a chain's own levels. staged says that some were chosen before the policy saw it.
+func budgetOf(p *precond.Preconditioner, method string, how precond.Options, staged bool) float64 {
 	switch {
 	case how.Last != nil:
 		return swappedBudget
 	case method != "auto":
 		return requestedBudget
-	case how.Outer == precond.Chebyshev:
+	case staged || how.Outer == precond.Chebyshev:
 		return swappedBudget
 	case slices.ContainsFunc(p.Levels, func(level precond.Record) bool { return level.Sparsified }):
 		return swappedBudget // Its user expects many cheap iterations.
