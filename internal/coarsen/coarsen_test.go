@@ -85,7 +85,7 @@ func TestHeavyEdgesAreInsideGroupsAtAnyThreadCount(t *testing.T) {
 	const n = 1 << 16
 	for name, mate := range map[string]int32{"blocks": 1 << 8, "one block": n / 2} {
 		var edges []graph.Edge
-		for v := int32(0); v < n; v++ {
+		for v := range int32(n) {
 			edges = append(edges, graph.Edge{U: v, V: (v + 1) % n, W: 1e-3})
 			if u := (v + 100) % n; v&mate == 0 {
 				edges = append(edges, graph.Edge{U: u, V: (u + mate) % n, W: float64(1 - 2*(v%3%2))})
