@@ -113,3 +113,28 @@ func TestMPIFaultsEndTheJobWithOneMessageAndNoFile(t *testing.T) {
 		t.Errorf("with a rank killed: %+v", r)
 	}
 }
+
+func TestMPIKeepsAStiffnessMatrixOnItsOwnLevels(t *testing.T) {
+	t.Parallel()
+	s, a := newShell(t), newPlate(true)
+	s.needs(openMPI)
+	a.onEdge(func(u int, row map[int]float64) { row[u] = 1e30 })
+	a.save(s)
+	wrong := a.errorOf(s, s.run("mpirun -n 3 rpcheb-mpi A.mtx -b b.txt --compensate --tol 1e-10 --stats run.json"))
+	if figures := s.figures("run.json"); !(wrong <= 1e-6) || figures["fallback"] != false || figures["iterations"].(float64) > 40 {
+		t.Errorf("an entry is off by %g, with %v", wrong, figures)
+	}
+}
+
+func TestMPITakesLabelsOfSixtyFourBits(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs(openMPI)
+	s.run(`lapgen rough2 3000 --rhs short.txt --to edges | awk '{ print $1 "000000007", $2 "000000007", $3 }' > edges.txt
+		awk '{ print NR "000000007", $1 }' short.txt > b.txt
+		rpcheb edges.txt -b b.txt --eps 1e-11 > want.txt
+		mpirun -n 3 rpcheb-mpi edges.txt -b b.txt --eps 1e-11 -o x.txt
+		cut -f 1 x.txt | cmp - <(cut -f 1 want.txt)
+		cut -f 2 want.txt > values.txt; mv values.txt want.txt`)
+	s.agrees("cut -f 2 x.txt")
+}

@@ -11,6 +11,7 @@ import (
 )
 
 // TestVectors has, for each free vertex and then the ground, its values in a few errors that a smoother has left.
+// Any further rows are for other processes' vertices, which join no aggregate here.
 type TestVectors[T graph.Real] [][8]T
 
 const (
@@ -92,7 +93,7 @@ func (s *clustering[T]) start(v int, row []graph.Arc[T], x TestVectors[T], cross
 		own.volume, own.energy = own.volume+a.W, own.energy+a.W*d/2
 		if int(a.To) == len(s.parent) {
 			ground = a.W
-		} else if k := candidates - 1; d < distances[k] && faintest*a.W > own.heaviest {
+		} else if k := candidates - 1; d < distances[k] && int(a.To) < len(s.parent) && faintest*a.W > own.heaviest {
 			for ; k > 0 && d < distances[k-1]; k-- {
 				nearest[k], distances[k] = nearest[k-1], distances[k-1]
 			}

@@ -37,6 +37,8 @@ type Graph struct {
 	// ghosts are the far ends' global numbers, in ascending order, and halo fetches their values.
 	ghosts []int64
 	halo   *plan
+	// deficit, if not nil, is taken off the diagonal. It is nil on all ranks or on none.
+	deficit []float64
 }
 
 // newGraph takes the edges to other ranks as a graph on the rank's own vertices, then the ghosts,

@@ -2,6 +2,7 @@ package distributed
 
 import (
 	"context"
+	"errors"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/hierarchy"
@@ -21,13 +22,15 @@ type lastLevel[T kernel.Real] struct {
 // last returns the solver of a graph that lies on one rank.
 func (b *builder[T]) last(g *Graph) precond.Part[T] {
 	l := &lastLevel[T]{goal: refine.Goal{MaxIter: 2}, unit: b.weights.Unit(), values: make([]float64, g.Len())}
-	if b.strongest {
+	if b.effort == hierarchy.Strongest {
 		l.goal = refine.Goal{Eps: 0.1, MaxIter: 200}
 	}
-	policy := hierarchy.Options{Seed: b.seed(), OnLevel: func(_ int, h *format.Graph, _ format.Step) {
+	policy := hierarchy.Options{Seed: b.seed(), Coarse: true, OnLevel: func(_ int, h *format.Graph, _ format.Step) {
 		b.show(int64(h.Free()), h.Edges(), 1, "by the one-machine solver")
 	}}
-	solver, err := refine.New(context.Background(), g.On, refine.Bare(g.On, g.local), refine.Options{Policy: policy})
+	chain := refine.Bare(g.On, g.local)
+	chain.Problem.Shortfall = g.deficit
+	solver, err := refine.New(context.Background(), g.On, chain, refine.Options{Policy: policy})
 	mustSucceed(err)
 	l.solver = solver.NewWorkspace(g.On)
 	b.lastSolvers = append(b.lastSolvers, l.solver)
@@ -39,14 +42,16 @@ func (l *lastLevel[T]) Apply(z, r kernel.Vectors[T]) {
 		l.values[v] = float64(r.Values[v])
 	}
 	columns := [][]float64{l.values}
-	_, err := l.solver.Solve(context.Background(), columns, columns, l.goal)
-	mustSucceed(err)
+	// If the matrix is indefinite, the residual stands in for the correction, and the outer iteration finds out.
+	if _, err := l.solver.Solve(context.Background(), columns, columns, l.goal); !errors.Is(err, refine.ErrIndefinite) {
+		mustSucceed(err)
+	}
 	for v, x := range l.values {
 		z.Values[v] = T(x * l.unit)
 	}
 }
 
-// mustSucceed is for the one-machine solver, which has no cause to fail on a dominant matrix and without a deadline.
+// mustSucceed is for the one-machine solver, which has no other cause to fail without a deadline.
 func mustSucceed(err error) {
 	if err != nil {
 		panic(err)

@@ -5,19 +5,22 @@ import (
 	"github.com/sddkit/sddkit/internal/coarsen"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/krylov"
 	"github.com/sddkit/sddkit/internal/precond"
 	"github.com/sddkit/sddkit/internal/random"
 )
 
+// cached is the number of vertices on a rank up to which their order matters little.
+const cached = 1 << 15
+
 // A builder makes the levels of one preconditioner, from the first down. All that it decides
 // rests on sums over the ranks, so they all decide alike.
 type builder[T kernel.Real] struct {
 	precond.Parts[T]
 	*setup
-	// strongest takes sampled elimination in place of aggregation.
-	strongest bool
+	effort hierarchy.Effort
 	// partitioned is the share of the weight that the last partition left in the cut.
 	partitioned float64
 	// budget is the work that the level in hand may take in one outer iteration, which visits it so many times.
@@ -41,7 +44,7 @@ func (b *builder[T]) level(g *Graph, how string) *level[T] {
 
 func (l *level[T]) rows() *graph.Rows[T] {
 	if l.interior == nil {
-		l.interior = graph.Adjacency[T](l.On, l.local, l.Len(), l.scale)
+		l.interior = graph.Adjacency[T](l.On, l.differenceForm(), l.Len(), l.scale)
 	}
 	return l.interior
 }
@@ -66,7 +69,7 @@ func (b *builder[T]) seed() uint64 { return random.Derive(b.Seed, b.levels) }
 // arrange finds out whether a level is expanding. If it is not, and is badly numbered, it
 // returns it with its vertices in better places, and the plan that takes vectors there.
 func (b *builder[T]) arrange(l *level[T], mayPartition bool) (*Graph, *plan) {
-	const mostCut, cached = 0.15, 1 << 15
+	const mostCut = 0.15
 	total, tolerable, scattered := int(l.Ranges.Total()), max(mostCut, 2*b.partitioned), 0
 	if graph.IsScattered(l.local) {
 		scattered = l.Len()
@@ -78,7 +81,7 @@ func (b *builder[T]) arrange(l *level[T], mayPartition bool) (*Graph, *plan) {
 	if scattered = l.Count(scattered); share <= mostCut && 2*scattered <= total {
 		return nil, nil
 	}
-	switch l.expanding = isExpanding(l.Graph, l.rows(), l.scale, b.seed()); {
+	switch l.expanding = (b.effort != hierarchy.Measured || b.aggregated) && isExpanding(l.Graph, l.rows(), l.scale, b.seed()); {
 	case l.expanding:
 	case mayPartition && share > tolerable && total > b.leastWork/4:
 		rows := l.wholeRows()
@@ -120,9 +123,9 @@ func (b *builder[T]) gathered(g *Graph, ranks int) precond.Part[T] {
 // iterated gives a level inner steps of conjugate gradients, as in a K-cycle, while the work of all its visits still shrinks.
 func (b *builder[T]) iterated(l *level[T], work int) precond.Part[T] {
 	const shrink, mostSmoothing = 0.8, 4
-	if b.strongest && !l.expanding {
+	if b.effort == hierarchy.Strongest && !l.expanding {
 		return b.eliminated(l, kernel.Layout{}, nil)
-	} else if !l.expanding && hasWhiskers(l.Graph) {
+	} else if !l.expanding && l.deficit == nil && hasWhiskers(l.Graph) {
 		factor, next := prune(b.Parts, l.release(), l.scale, b.seed())
 		return factor(b.solver(b.level(next, "by elimination")))
 	}
@@ -144,12 +147,12 @@ func (b *builder[T]) cycle(l *level[T]) (*matrix[T], krylov.Operator[T]) {
 	a := newMatrix(b.Parts, l)
 	if l.expanding {
 		return a, precond.NewSmoother[T](a.space, a)
-	} else if b.strongest {
+	} else if b.effort == hierarchy.Strongest {
 		return a, b.eliminated(l, a.stored.Layout, a).Operator
 	}
-	step, groups := coarsen.Group(l.On, l.wholeRows(), l.Any(b.weights.Signed))
+	step, groups := b.aggregates(l)
 	total := l.Count(groups)
-	if stalled := 10*int64(total) > 7*l.Ranges.Total(); stalled {
+	if l.isStalled(total) {
 		return a, b.eliminated(l, a.stored.Layout, a).Operator
 	}
 	// The first graph is visited once, and a second sweep there saves visits to all the others.
@@ -165,7 +168,9 @@ func (b *builder[T]) cycle(l *level[T]) (*matrix[T], krylov.Operator[T]) {
 }
 
 func contract(g *Graph, step *format.Contraction, groups int) *Graph {
-	return g.below(coarsen.Contract(g.On, g.local, step, groups), step.Group, step.Flipped)
+	h := g.below(coarsen.Contract(g.On, g.local, step, groups), step.Group, step.Flipped)
+	h.deficit = g.aggregatedDeficit(step.Group, groups)
+	return h
 }
 
 // eliminated takes away all but the borders, with sampled cliques, and halves the ranks, as in nested

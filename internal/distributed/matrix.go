@@ -51,7 +51,7 @@ func newMatrix[T kernel.Real](parts precond.Parts[T], l *level[T]) *matrix[T] {
 	if 2*len(l.cut) > l.Len() {
 		m.stored, m.Relaxer = newWhole(parts, m.space, l.Graph, l.wholeRows())
 	} else {
-		m.stored = kernel.NewLaplacian(l.On, l.rows())
+		m.stored = l.storedInterior()
 		m.Relaxer = newSplit(parts, m.space, l.Graph, m.stored, l.scale)
 	}
 	return m
@@ -102,7 +102,7 @@ func newWhole[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, rows 
 		return kernel.Length(n) + v - n - 1
 	})
 	position[n], order = int32(columns), kernel.Indices(g.On, n, a.Vertex)
-	a.Matrix = kernel.NewMatrix(g.On, kernel.Source[T]{Rows: rows, Columns: columns, Order: order, Position: position, Inverse: a.Inverse})
+	a.Matrix = kernel.NewMatrix(g.On, kernel.Source[T]{Rows: rows, Columns: columns, Order: order, Position: position, Inverse: a.Inverse, Plain: g.deficit != nil})
 	return a, &whole[T]{newHalo(s, g, a.Layout), parts.Matrix(a), kernel.Single(kernel.NewVector[T](g.On, columns))}
 }
 
@@ -143,17 +143,24 @@ func newSplit[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, a *ke
 	m := &split[T]{halo: newHalo(s, g, a.Layout), interior: parts.Matrix(a), inverse: a.Inverse}
 	vertices, rows := borderRows[T](g, scale)
 	columns := len(vertices) + len(g.ghosts)
-	m.cut = kernel.NewMatrix(g.On, kernel.Source[T]{Rows: rows, Columns: columns})
+	m.cut = kernel.NewMatrix(g.On, kernel.Source[T]{Rows: rows, Columns: columns, Plain: g.deficit != nil})
 	m.border = kernel.Indices(g.On, len(vertices), func(i int) int { return a.Index(int(vertices[i])) })
 	for i, at := range m.border {
 		volume, _ := graph.Weigh(rows.Row(i))
-		if a.Inverse[at] != 0 {
-			volume += 1 / a.Inverse[at]
-		}
-		a.Inverse[at] = 1 / volume
+		addToDiagonal(&a.Inverse[at], volume)
 	}
 	m.near, m.currents = kernel.Single(kernel.NewVector[T](g.On, columns)), kernel.Single(kernel.NewVector[T](g.On, len(vertices)))
 	return m
+}
+
+// addToDiagonal takes a diagonal entry by its inverse, which is zero for zero.
+func addToDiagonal[T kernel.Real](inverse *T, weight T) {
+	if *inverse != 0 {
+		weight += 1 / *inverse
+	}
+	if weight > 0 {
+		*inverse = 1 / weight
+	}
 }
 
 // borderRows returns the vertices that have cut edges, and a row of those for each. The ghosts are numbered after the rows.
@@ -214,32 +221,10 @@ func (m *matrix[T]) part(operator krylov.Operator[T]) precond.Part[T] {
 	return precond.Part[T]{Layout: m.stored.Layout, N: m.stored.N, Operator: operator}
 }
 
-// A short is a matrix with a deficit taken off its diagonal.
-type short[T kernel.Real] struct {
-	*matrix[T]
-	deficit []T
-}
-
-func newShort[T kernel.Real](m *matrix[T], deficit []float64, scale float64) short[T] {
-	s := short[T]{m, make([]T, len(deficit))}
-	for v, d := range deficit {
-		s.deficit[m.stored.Index(v)] = T(d * scale)
+// storedInterior puts the edges within the rank in SELL.
+func (l *level[T]) storedInterior() *kernel.Laplacian[T] {
+	if l.deficit != nil {
+		return kernel.NewDifferenceForm(l.On, l.rows())
 	}
-	return s
-}
-
-func (s short[T]) Product(y, x, b kernel.Vectors[T]) (xy, xb kernel.PerVector) {
-	s.Residual(y, x, kernel.Vectors[T]{})
-	return s.space.Dot(x, y), s.space.Dot(x, b)
-}
-
-func (s short[T]) Residual(y, x, b kernel.Vectors[T]) {
-	s.matrix.Residual(y, x, b)
-	sign := T(1)
-	if b.Values == nil {
-		sign = -1
-	}
-	for i, d := range s.deficit {
-		y.Values[i] += sign * d * x.Values[i]
-	}
+	return kernel.NewLaplacian(l.On, l.rows())
 }

@@ -26,10 +26,16 @@ func (g *Graph) move(ranks int, placeOf func(v int) place) (*Graph, *plan) {
 		numbers[i] = ranges[g.Rank] + int64(i)
 	}
 	a := g.image(ranges, newCarrier[int64](p).restore(make([]int64, g.Len()), numbers), nil)
+	deficit := g.deficit
+	if deficit != nil {
+		deficit = fetch(p, deficit)
+	}
 	if a.Comm, a.Ranges = g.First(ranks), ranges[:ranks+1]; a.Comm == nil {
 		return nil, p
 	}
-	return a.Graph(), p
+	h := a.Graph()
+	h.deficit = deficit
+	return h, p
 }
 
 // arrivals returns the present numbers of the vertices that are to be this rank's, in their new order.

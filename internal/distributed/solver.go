@@ -36,8 +36,8 @@ type Options struct {
 type setup struct {
 	Options
 	weights graph.Weights
-	// deficit is the system's, in the places of its first level's vertices.
-	deficit []float64
+	// crossed is the system's isCrossed, if it is signed.
+	crossed bool
 	levels  int
 	// mostWork is the most that gathering may leave to one rank.
 	mostWork int
@@ -99,12 +99,14 @@ func start[T kernel.Real](s *Solver, g *Graph) error {
 	if s.null, s.flipped = findNullSpace(l.Graph, s.weights.Signed); s.flipped != nil {
 		s.weights, l.interior, l.whole = l.survey(), nil, nil
 	}
-	if s.deficit = s.moved(s.given.deficit); s.deficit != nil {
-		if v, found := s.find(func(v int) bool { return s.deficit[v] != 0 && s.null.of(v) >= 0 }); found {
+	if l.deficit = s.moved(s.given.deficit); l.deficit != nil {
+		l.interior, l.whole = nil, nil
+		if v, found := s.find(func(v int) bool { return l.deficit[v] != 0 && s.null.of(v) >= 0 }); found {
 			return errShortComponent(s.given.names.Name(v))
 		}
 	}
-	system, fallbacks := checked(l.Graph, s.weights, s.null, s.deficit, certify.Options{Prove: s.Prove, Remainder: s.regularRemainder()}), s.fallbacks(l.Graph)
+	s.crossed = s.weights.Signed && l.isCrossed()
+	system, fallbacks := checked(l.Graph, s.weights, s.null, certify.Options{Prove: s.Prove, Remainder: s.regularRemainder()}), s.fallbacks(l.Graph)
 	own, budget := b.preconditioner(l)
 	s.Solver = refine.Assemble(system, own, budget, fallbacks...)
 	s.workspace = s.NewWorkspace(s.On)

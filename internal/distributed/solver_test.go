@@ -199,3 +199,23 @@ func TestNumbersPassThirtyTwoBits(t *testing.T) {
 		}
 	})
 }
+
+// Balls see no bottleneck in shuffled communities, so the smoother is tried first, and test vectors then find them.
+func TestCommunitiesAreFoundByAlgebraicDistance(t *testing.T) {
+	const count, size = 12, 2000
+	r := random.New(1)
+	var edges []graph.Edge
+	for u := range int32(count * size) {
+		for range 4 {
+			edges = append(edges, graph.Edge{U: u, V: u/size*size + (u+1+r.Int32N(size-1))%size, W: 1})
+		}
+		if u%size == 0 && u > 0 {
+			edges = append(edges, graph.Edge{U: u - 1, V: u, W: 0.01})
+		}
+	}
+	g := shuffled(graph.FromEdges(on, count*size, false, edges), 1)
+	got := trial{ranks: 3, options: Options{leastWork: 2048}, goal: refine.Goal{Eps: 1e-8}}.run(g, gen.Load(on, g, 1))
+	if !got.Met || got.Iterations > 100 || !got.has("by contraction") || got.has("by sampled elimination") {
+		t.Errorf("%+v\n%s", got.Report, strings.Join(got.levels, "\n"))
+	}
+}

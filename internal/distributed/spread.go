@@ -19,7 +19,7 @@ type spread struct {
 }
 
 // checked returns the system that solutions on g are held to.
-func checked(g *Graph, weights graph.Weights, null *nullSpace, deficit []float64, o certify.Options) *certify.System {
+func checked(g *Graph, weights graph.Weights, null *nullSpace, o certify.Options) *certify.System {
 	s := &spread{Graph: g, signed: weights.Signed, null: null, far: newCarrier[float64](g.halo)}
 	own := &certify.NullSpace{Count: len(null.sizes), Component: null.component}
 	if null.count > 0 {
@@ -28,7 +28,7 @@ func checked(g *Graph, weights graph.Weights, null *nullSpace, deficit []float64
 		}
 	}
 	o.Spanning = &certify.Spanning{Spread: s, Vertices: int(g.Ranges.Total()), Edges: g.Edges(), Singular: null.count > 0}
-	return certify.NewSystem(g.On, g.local, weights, own, deficit, o)
+	return certify.NewSystem(g.On, g.local, weights, own, g.deficit, o)
 }
 
 func (s *spread) Typical(weight float64) float64 {

@@ -57,9 +57,9 @@ func Rebuild(on *host.Host, g *graph.Graph, s System, effort Effort, seed uint64
 func auto(on *host.Host, given []format.Level, s System, effort Effort, o Options) Hierarchy {
 	stalled := effort == Strongest && !IsDirect(given[0].Graph)
 	if s.FitsSingle() && effort != Strongest {
-		return (&autoPolicy[float32]{on: on, Options: o, System: s, effort: effort, done: o.Closed}).below(given)
+		return (&autoPolicy[float32]{on: on, Options: o, System: s, effort: effort, iterating: o.Coarse, done: o.Closed}).below(given)
 	}
-	return (&autoPolicy[float64]{on: on, Options: o, System: s, effort: effort, done: o.Closed, stalled: stalled}).below(given)
+	return (&autoPolicy[float64]{on: on, Options: o, System: s, effort: effort, iterating: o.Coarse, done: o.Closed, stalled: stalled}).below(given)
 }
 
 // below hands out the given levels, and then its own.
@@ -193,7 +193,7 @@ func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
 		p.effort = max(p.effort, Measured)
 		rows, a := p.adjacency(l), Stored[T](p.on, l, p.Weights.Unit())
 		l.stored = a
-		step, aggregates = coarsen.GroupByDistance(p.on, rows, testVectors(p.on, a, p.seed()), crossed)
+		step, aggregates = coarsen.GroupByDistance(p.on, rows, TestVectors(p.on, a, p.seed(), nil), crossed)
 	}
 	if isStalled() {
 		step, aggregates = coarsen.Group(p.on, p.adjacency(l), crossed)

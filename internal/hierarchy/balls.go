@@ -9,13 +9,18 @@ import (
 )
 
 // An expansion is what is asked of the share of a ball's volume that leaves it: of each ball as it grows, and of their mean at the end.
-type expansion struct{ each, mean float64 }
+type expansion struct {
+	balls      int
+	each, mean float64
+}
 
 var (
 	// firm is more than a mesh in three dimensions has.
-	firm = expansion{each: 0.3}
+	firm = expansion{balls: 8, each: 0.3}
 	// likely forgives a few pockets, for where a smoother is far cheaper to try than levels are to build.
-	likely = expansion{each: 0.12, mean: 0.38}
+	likely = expansion{balls: 8, each: 0.12, mean: 0.38}
+	// thorough is for a graph across machines, where every product of a smoother sends most of a vector.
+	thorough = expansion{balls: 48, each: 0.3}
 )
 
 // isExpanding reports whether sampled balls are well connected to the rest, or to the ground.
@@ -90,7 +95,7 @@ func sampleBalls[T graph.Real](g *graph.Graph, want expansion, seed uint64) []*b
 }
 
 func newBalls[T graph.Real](n, edges int, ground int32, want expansion, sample func() int32) []*ball[T] {
-	balls := make([]*ball[T], 8)
+	balls := make([]*ball[T], want.balls)
 	for i := range balls {
 		balls[i] = &ball[T]{
 			ground: ground, queue: []int32{sample()}, inside: map[int32]bool{}, leastLeaving: want.each,

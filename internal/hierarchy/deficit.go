@@ -23,7 +23,7 @@ type System struct {
 // Describe returns the system of a graph, less a deficit that may be nil.
 func Describe(on *host.Host, g *graph.Graph, deficit []float64) System {
 	weights := graph.Survey(on, g)
-	return System{Weights: weights, Deficit: deficit, crossed: isCrossed(g, deficit, weights.Signed)}
+	return System{Weights: weights, Deficit: deficit, crossed: weights.Signed && (deficit == nil || Crossing(g, deficit) > 0)}
 }
 
 // FitsSingle reports whether float32 can precondition the system. The terms of a crossed graph's difference form cancel.
@@ -105,20 +105,16 @@ func signedDegrees(on *host.Host, g *graph.Graph) []signedDegree {
 	return sums
 }
 
-// isCrossed reports whether the vectors of low energy change sign across a graph's negative edges, as they do if it
-// is dominant. In a stiffness matrix they do not: there the deficit takes back all that those edges add to a constant's energy.
-func isCrossed(g *graph.Graph, deficit []float64, signed bool) bool {
-	if !signed || deficit == nil {
-		return signed
-	}
-	balance := 0.0
+// Crossing is above zero if the vectors of low energy change sign across a graph's negative edges, as they do if it is
+// dominant. In a stiffness matrix they do not: there the deficit takes back all that those edges add to a constant's energy.
+func Crossing(g *graph.Graph, deficit []float64) (balance float64) {
 	for _, w := range g.Weight {
 		balance += math.Abs(w) - w
 	}
 	for _, d := range deficit {
 		balance -= d
 	}
-	return balance > 0
+	return balance
 }
 
 // attractive returns the M-matrix that has a difference form's positive weights alone.

@@ -32,6 +32,8 @@ type Options struct {
 	Context context.Context
 	// Closed adds no levels, since something else solves the last graph.
 	Closed bool
+	// Coarse says that the first graph is a level of another solver, which visits it often and never falls back for its sake.
+	Coarse bool
 	// OnLevel, if not nil, hears of each new level: its number, its graph, and the step that led to it.
 	OnLevel func(level int, g *graph.Graph, from format.Step)
 }

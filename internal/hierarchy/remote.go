@@ -12,7 +12,7 @@ const Ground = math.MaxInt32
 // IsExpanding is the auto policy's test for a graph that needs only a smoother, where the graph's
 // rows lie elsewhere. rowsOf fetches some. It may number the free vertices as it meets them, and sample returns a random one.
 func IsExpanding(vertices, edges int, sample func() int32, rowsOf func(wanted []int32) map[int32][]graph.Arc[float64]) bool {
-	balls := newBalls[float64](vertices, edges, Ground, firm, sample)
+	balls := newBalls[float64](vertices, edges, Ground, thorough, sample)
 	for isOpen(balls) {
 		var wanted []int32
 		for _, b := range balls {
@@ -23,5 +23,5 @@ func IsExpanding(vertices, edges int, sample func() int32, rowsOf func(wanted []
 			b.grow(len(b.wanted()), func(v int32) []graph.Arc[float64] { return rows[v] })
 		}
 	}
-	return firm.isMetBy(leaving(balls))
+	return thorough.isMetBy(leaving(balls))
 }

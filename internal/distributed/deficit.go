@@ -1,0 +1,43 @@
+package distributed
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
+)
+
+// innerDeficit returns what is left of the deficit once the cut edges are in difference form.
+func (g *Graph) innerDeficit() []float64 {
+	deficit := slices.Clone(g.deficit)
+	for _, e := range g.cut {
+		deficit[e.U] -= math.Abs(e.W) - e.W
+	}
+	return deficit
+}
+
+// differenceForm is hierarchy.Level's, for the edges within the rank. The cut edges keep their weights.
+func (g *Graph) differenceForm() *graph.Graph {
+	if g.deficit == nil {
+		return g.local
+	}
+	return (&hierarchy.Level{Graph: g.local, Deficit: g.innerDeficit()}).DifferenceForm(g.On)
+}
+
+// isCrossed reports whether the vectors of low energy change sign across a signed graph's negative edges.
+func (g *Graph) isCrossed() bool {
+	return g.deficit == nil || g.Sum(hierarchy.Crossing(g.local, g.innerDeficit())) > 0
+}
+
+// aggregatedDeficit returns its Galerkin product, or nil.
+func (g *Graph) aggregatedDeficit(aggregate []int32, aggregates int) []float64 {
+	if g.deficit == nil {
+		return nil
+	}
+	sums := make([]float64, aggregates+1)
+	for v, d := range g.deficit {
+		sums[aggregate[v]] += d
+	}
+	return sums[:aggregates]
+}
