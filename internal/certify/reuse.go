@@ -19,6 +19,8 @@ const mostDrift = 256
 type Span struct {
 	graph  *graph.Graph
 	forest *tree.Rooted
+	// places has each of the forest's edges' place in the graph, once it has been reused.
+	places []int
 }
 
 // Is reports whether two spans have the same forest.
@@ -30,20 +32,33 @@ func (s *Span) over(on *host.Host, g *graph.Graph) *tree.Rooted {
 	case s == nil:
 		return tree.Quick(on, g)
 	case s.graph == nil || !(drift(on, s.graph, g) <= mostDrift):
-		*s = Span{g, tree.Quick(on, g)}
+		*s = Span{graph: g, forest: tree.Quick(on, g)}
 		return s.forest
+	}
+	if s.places == nil {
+		s.places = placesOf(on, s.forest, g)
 	}
 	forest := *s.forest
 	forest.Weight = memory.Raw[float64](on, len(forest.Order))
 	parallel.Range(on, len(forest.Order), func(lo, hi int) {
-		for k := lo; k < hi; k++ {
-			u, v := forest.Order[k], forest.Parent[k]
-			to, weight := g.Row(int(min(u, v)))
-			at, _ := slices.BinarySearch(to, max(u, v))
-			forest.Weight[k] = weight[at]
+		for k, place := range s.places[lo:hi] {
+			forest.Weight[lo+k] = g.Weight[place]
 		}
 	})
 	return &forest
+}
+
+func placesOf(on *host.Host, forest *tree.Rooted, g *graph.Graph) []int {
+	places := memory.Raw[int](on, len(forest.Order))
+	parallel.Range(on, len(places), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			u, v := min(forest.Order[k], forest.Parent[k]), max(forest.Order[k], forest.Parent[k])
+			to, _ := g.Row(int(u))
+			at, _ := slices.BinarySearch(to, v)
+			places[k] = g.Start[u] + at
+		}
+	})
+	return places
 }
 
 // drift returns the greatest ratio of an edge's weights in two graphs over the least, or +Inf if their edges differ.

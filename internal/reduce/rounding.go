@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // A rowJudge decides, for each component, how much of its rows' excess is rounding.
@@ -26,7 +27,26 @@ func (j *rowJudge) degree(u int) float64 { return j.parts.degree(u) }
 func (j *rowJudge) ulp(u int) float64 { return 0x1p-52 * (j.Diagonal[u] - j.excess[u]) }
 
 // usualUlps is what adding up a row may be expected to lose. At worst it loses one for each entry.
-func (j *rowJudge) usualUlps(u int) float64 { return 4 + 2*math.Sqrt(j.degree(u)) }
+func usualUlps(degree float64) float64 { return 4 + 2*math.Sqrt(degree) }
+
+// A rowClass compares a row's excess with what adding the row up can lose. It is unusual beyond what that is expected to.
+type rowClass struct{ rounding, unusual bool }
+
+// classes takes sums for exact if the weights have so few digits.
+func (j *rowJudge) classes(exactSums bool) []rowClass {
+	classes, degrees := memory.Raw[rowClass](j.on, len(j.excess)), j.parts.degrees()
+	parallel.Range(j.on, len(classes), func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			size, ulp, degree := math.Abs(j.excess[u]), j.ulp(u), float64(degrees[u])
+			most := degree
+			if exactSums && j.excess[u] > 0 {
+				most = min(4, degree)
+			}
+			classes[u] = rowClass{size <= most*ulp, size > 4*ulp && size > usualUlps(degree)*ulp}
+		}
+	})
+	return classes
+}
 
 // takeRemainder moves to the remainder each excess that the row's sum in float64 might have lost. That is all
 // of a Laplacian's. Elsewhere an excess is real if another row, which cannot have lost as much, has one like it.
@@ -35,33 +55,31 @@ func (j *rowJudge) takeRemainder() {
 		return
 	}
 	weights := j.weights()
-	exactSums := weights.Short && weights.Most <= weights.Least*0x1p12
-	isRounding := func(u int) bool {
-		if e := j.excess[u]; e > 0 && exactSums {
-			return e <= min(4, j.degree(u))*j.ulp(u)
-		}
-		return math.Abs(j.excess[u]) <= j.degree(u)*j.ulp(u)
-	}
+	classes := j.classes(weights.Short && weights.Most <= weights.Least*0x1p12)
 	// Equal weights round alike, so only unequal ones make an unusual excess in every row a shift.
 	leastReal, shifted := slices.Repeat([]float64{math.Inf(1)}, j.parts.count()), slices.Repeat([]bool{weights.Least < weights.Most}, j.parts.count())
-	for u, e := range j.excess {
-		i := j.parts.of(u)
-		if shifted[i] = shifted[i] && e > j.usualUlps(u)*j.ulp(u); e > 0 && !isRounding(u) {
+	for u, class := range classes {
+		i, e := j.parts.of(u), j.excess[u]
+		if shifted[i] = shifted[i] && class.unusual && e > 0; !class.rounding && e > 0 {
 			leastReal[i] = min(leastReal[i], e)
 		}
 	}
 	j.completeShifts(leastReal, shifted)
-	unusual := 0
-	for u, e := range j.excess {
-		if i := j.parts.of(u); e == 0 || shifted[i] || e >= leastReal[i]/4 || !isRounding(u) {
-			continue
-		} else if math.IsInf(leastReal[i], 1) && math.Abs(e) > 4*j.ulp(u) && math.Abs(e) > j.usualUlps(u)*j.ulp(u) {
-			unusual++
+	remainder := memory.Raw[float64](j.on, len(j.excess))
+	unusual := parallel.Sum(j.on, len(classes), func(lo, hi int) (unusual int) {
+		for u := lo; u < hi; u++ {
+			i, e := j.parts.of(u), j.excess[u]
+			if remainder[u] = 0; shifted[i] || e >= leastReal[i]/4 || !classes[u].rounding {
+				continue
+			} else if classes[u].unusual && math.IsInf(leastReal[i], 1) {
+				unusual++
+			}
+			j.excess[u], remainder[u] = 0, e
 		}
-		if j.remainder == nil {
-			j.remainder = memory.Make[float64](j.on, len(j.excess))
-		}
-		j.excess[u], j.remainder[u] = 0, e
+		return unusual
+	})
+	if slices.ContainsFunc(remainder, nonZero) {
+		j.remainder = remainder
 	}
 	if unusual = j.inAll(unusual); unusual > 0 {
 		j.log.Notice("%d long rows miss a sum of zero by no more than adding them up in float64 can, and are taken for a Laplacian's", unusual)
@@ -140,7 +158,7 @@ func (j *rowJudge) verdicts(target []float64) []verdict {
 		v.gross, gross = v.gross || gross, gross && e < at(target, u)
 		v.beyondDouble = v.beyondDouble || miss > double || target == nil
 		v.beyondPrinting = v.beyondPrinting || gross || miss > j.printing(u) && (target == nil || miss > double)
-		v.beyondSingle = v.beyondSingle || gross || miss > j.printing(u)+j.usualUlps(u)*0x1p28*j.ulp(u)
+		v.beyondSingle = v.beyondSingle || gross || miss > j.printing(u)+usualUlps(j.degree(u))*0x1p28*j.ulp(u)
 	}
 	return j.completeVerdicts(verdicts)
 }

@@ -81,11 +81,11 @@ func raise(best *uint64, bid uint64) {
 // hookVertices is the first round, and returns the vertex that each one hooks to.
 func (f *boruvka) hookVertices() (next []int32) {
 	g, up, free := f.g, f.up, f.g.Free()
-	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.chooseUpward(f.cuts[span], f.cuts[span+1]) })
+	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.chooseWithin(f.cuts[span], f.cuts[span+1]) })
 	if g.Ground {
 		up[free] = math.MaxUint64
 	}
-	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.offerDownward(f.cuts[span], f.cuts[span+1]) })
+	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.offerBeyond(f.cuts[span], f.cuts[span+1]) })
 	clear(up[free:])
 	next = memory.Make[int32](f.on, g.N)
 	parallel.Range(f.on, g.N, func(lo, hi int) {
@@ -110,10 +110,10 @@ func (f *boruvka) hookVertices() (next []int32) {
 	return next
 }
 
-// chooseUpward gives each vertex its best edge to a higher one. Breaking ties by a hash of the
-// head makes neighbouring paths on a mesh meet, where they would otherwise run side by side.
-func (f *boruvka) chooseUpward(lo, hi int) {
-	ground := int32(f.g.Free())
+// chooseWithin gives each vertex of a span its best edge to a higher one, or from a lower one in the span. Breaking
+// ties by a hash of the head makes neighbouring paths on a mesh meet, where they would otherwise run side by side.
+func (f *boruvka) chooseWithin(lo, hi int) {
+	ground, up := int32(f.g.Free()), f.up[:hi]
 	for u := lo; u < hi; u++ {
 		to, weight := f.g.Row(u)
 		if len(to) == 0 {
@@ -121,9 +121,12 @@ func (f *boruvka) chooseUpward(lo, hi int) {
 		}
 		best := uint64(0)
 		for k, v := range to {
-			best = max(best, classOf(upperHalf(weight[k]))|rankOf(ground-v)<<32|uint64(k))
+			w := upperHalf(weight[k])
+			if best = max(best, classOf(w)|rankOf(ground-v)<<32|uint64(k)); int(v) < len(up) {
+				up[v] = max(up[v], pack(int32(u), w))
+			}
 		}
-		f.up[u] = pack(to[uint32(best)], upperHalf(weight[uint32(best)])) | upward
+		up[u] = max(up[u], pack(to[uint32(best)], upperHalf(weight[uint32(best)]))|upward)
 	}
 }
 
@@ -133,12 +136,15 @@ func rankOf(x int32) uint64 {
 	return ^(uint64(x) * uint64(x) * multiplier) >> 44
 }
 
-func (f *boruvka) offerDownward(lo, hi int) {
-	up := f.up
-	for u := lo; u < hi; u++ {
-		to, weight := f.g.Row(u)
-		for k, v := range to {
-			raise(&up[v], pack(int32(u), upperHalf(weight[k])))
+// offerBeyond offers a span's edges to their ends in later spans, which other threads may be doing too.
+func (f *boruvka) offerBeyond(lo, hi int) {
+	g, u := f.g, lo
+	for k := g.Start[lo]; k < g.Start[hi]; k++ {
+		if v := g.To[k]; int(v) >= hi {
+			for g.Start[u+1] <= k {
+				u++
+			}
+			raise(&f.up[v], pack(int32(u), upperHalf(g.Weight[k])))
 		}
 	}
 }
