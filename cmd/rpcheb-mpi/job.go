@@ -54,13 +54,7 @@ func (j *job) run() error {
 		*phase.cost = cost{time.Since(began), j.team.Traffic.Since(sent)}
 	}
 	j.record()
-	if notice := j.tally.Notice(); notice != "" {
-		j.Notice("%s", notice)
-	}
-	if shortcoming := j.tally.Shortcoming(); shortcoming != "" {
-		return cli.Inaccuratef("%s", shortcoming)
-	}
-	return nil
+	return load.Verdict(j.Context, &j.tally)
 }
 
 // onFirst has rank 0 do something that may fail.
@@ -143,7 +137,7 @@ func repeated(columns [][]float64, wanted int) [][]float64 {
 }
 
 func (j *job) prepare() (err error) {
-	asked := refine.Goal{Eps: j.Float64("eps"), EntryEps: j.Float64("entry-eps"), Tol: j.Float64("tol"), MaxIter: j.Int("max-iter"), Prove: j.IsSet("stats")}
+	asked := load.Goal(j.Context)
 	j.solver, err = distributed.New(j.system, distributed.Options{
 		Seed: j.Seed(), Parts: j.parts, NoFallback: j.Bool("no-fallback"), Prove: linsys.MayProve(asked) || asked.Prove,
 		OnLevel: func(level int, vertices int64, edges, ranks int, how string) {

@@ -35,13 +35,6 @@ Labels of text, shorts, and rpcheb's --currents, --each, --apply, --precond,
 
 func flags() []ucli.Flag {
 	return []ucli.Flag{
-		&ucli.StringFlag{Name: "rhs", Aliases: []string{"b"}, Usage: "read the right-hand sides from `FILE`; optional with --fix"},
-		&ucli.Float64Flag{Name: "eps", Usage: "prove a relative error of at most `E`, in the A-norm", DefaultText: "1e-8, if nothing else is asked"},
-		&ucli.Float64Flag{Name: "entry-eps", Usage: "prove each entry to within `E` times the largest", DefaultText: "1e-5, if nothing else is asked"},
-		&ucli.Float64Flag{Name: "tol", Usage: "reach a relative residual of at most `T`"},
-		&ucli.IntFlag{Name: "max-iter", Usage: "stop after `N` iterations", DefaultText: "when x no longer improves"},
-		&ucli.StringFlag{Name: "x0", Usage: "start from the guess in `FILE`, which has the form of x"},
-		&ucli.BoolFlag{Name: "project", Usage: "accept a b outside the range of a singular matrix, and solve in least squares"},
 		&ucli.BoolFlag{Name: "no-fallback", Usage: "keep to the first levels, however slowly they converge"},
 		&ucli.StringFlag{Name: "parts", Usage: "give each vertex to the rank on its line of `FILE`, as gpmetis writes it"},
 	}
@@ -73,7 +66,7 @@ func main() {
 		},
 		Exits:   []cli.Exit{{Status: 3, Meaning: "The accuracy was not reached. The best x goes to standard output, or with -o FILE to FILE.partial."}},
 		SeeAlso: []string{"rpcheb", "lapcat", "sdd2lap"},
-		Flags:   slices.Concat(flags(), unsupported()),
+		Flags:   slices.Concat(load.SolveFlags(), flags(), unsupported()),
 		Groups:  []cli.Group{load.Flags()},
 		Rank:    rank,
 		Run: func(c *cli.Context) error {
@@ -91,18 +84,11 @@ func checkFlags(c *cli.Context) error {
 			return cli.Usagef("--%s is not supported across ranks; drop it, or use rpcheb", name)
 		}
 	}
-	for _, name := range []string{"eps", "entry-eps", "tol"} {
-		if value := c.Float64(name); c.IsSet(name) && !(value > 0 && value < 1) {
-			return cli.Usagef("--%s must lie between 0 and 1, as 1e-8 does, not at %g", name, value)
-		}
-	}
 	switch {
-	case c.IsSet("max-iter") && c.Int("max-iter") < 1:
-		return cli.Usagef("--max-iter must be at least 1, not %d", c.Int("max-iter"))
 	case !c.IsSet("rhs") && !c.IsSet("fix"):
 		return cli.Usagef("no right-hand side: give one with -b FILE, or hold some unknowns with --fix FILE")
 	case slices.Contains(c.Operands()[1:], "-"):
 		return cli.Usagef("only rank 0 has standard input, so - must be the first operand")
 	}
-	return nil
+	return load.CheckGoal(c)
 }

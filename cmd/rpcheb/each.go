@@ -64,7 +64,7 @@ func (j *job) answerEach() error {
 	if d.refused > 0 {
 		return fmt.Errorf("%w (%d of %s refused)", d.firstRefusal, d.refused, linsys.Count(d.requests, noun))
 	}
-	return j.verdict()
+	return load.Verdict(j.Context, &j.tally)
 }
 
 func (d *dialogue) prepareFile() error {

@@ -61,7 +61,7 @@ func (j *job) solveFile() error {
 	if err := loads.Write(x); err != nil {
 		return err
 	}
-	return j.verdict()
+	return load.Verdict(j.Context, &j.tally)
 }
 
 // readLoads reads the system, and meanwhile its right-hand sides.
@@ -133,7 +133,7 @@ func (j *job) prepare() error {
 	}
 	levels, c := cmp.Or(j.precond, j.system), j.Context
 	policy.Seed, policy.OnLevel = j.Seed(), func(level int, g *format.Graph, from format.Step) { stage.ShowLevel(c, level, g, from) }
-	options := linsys.Options{Options: refine.Options{Policy: policy, Outer: j.String("outer"), Precond: j.precond}, Goal: askedGoal(c), Reusable: j.Bool("each")}
+	options := linsys.Options{Options: refine.Options{Policy: policy, Outer: j.String("outer"), Precond: j.precond}, Goal: load.Goal(c), Reusable: j.Bool("each")}
 	if j.Bool("apply") {
 		options.Outer = "none"
 	}
@@ -227,4 +227,15 @@ func (j *job) finish() error {
 		return j.server.Close()
 	}
 	return nil
+}
+
+// checkAccuracy takes a set-up's outcome. It refuses flags that ask what cannot be proved, and announces an unusual default.
+func checkAccuracy(c *cli.Context, solver *linsys.Solver, err error) error {
+	if errors.Is(err, linsys.ErrUnprovable) {
+		return cli.Usagef("%v", err)
+	}
+	if err == nil && solver.Accuracy.Notice != "" {
+		c.Notice("%s", solver.Accuracy.Notice)
+	}
+	return err
 }

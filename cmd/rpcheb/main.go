@@ -2,6 +2,8 @@
 package main
 
 import (
+	"slices"
+
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/cli"
@@ -43,21 +45,14 @@ bound; and x. The status is 0, or 1 for a refusal, which changes nothing, or 3 i
 the accuracy was not reached. docs/library.md has the details.`
 
 func flags() []ucli.Flag {
-	return append([]ucli.Flag{
-		&ucli.StringFlag{Name: "rhs", Aliases: []string{"b"}, Usage: "read the right-hand sides from `FILE`; optional with --fix"},
-		&ucli.Float64Flag{Name: "eps", Usage: "prove a relative error of at most `E`, in the A-norm", DefaultText: "1e-8, if nothing else is asked"},
-		&ucli.Float64Flag{Name: "entry-eps", Usage: "prove each entry to within `E` times the largest", DefaultText: "1e-5, if nothing else is asked"},
-		&ucli.Float64Flag{Name: "tol", Usage: "reach a relative residual of at most `T`"},
-		&ucli.IntFlag{Name: "max-iter", Usage: "stop after `N` iterations", DefaultText: "when x no longer improves"},
-		&ucli.StringFlag{Name: "x0", Usage: "start from the guess in `FILE`, which has the form of x"},
-		&ucli.BoolFlag{Name: "project", Usage: "accept a b outside the range of a singular matrix, and solve in least squares"},
+	return slices.Concat(load.SolveFlags(), []ucli.Flag{
 		cli.Choice("outer", "run `METHOD` outermost; a paper chain has chebyshev by default, and others cg", "", "cg", "chebyshev"),
 		&ucli.BoolFlag{Name: "no-fallback", Usage: "keep to the chain's own levels, however slowly they converge"},
 		&ucli.StringFlag{Name: "currents", Usage: "write each edge's two ends and its current to `FILE`"},
 		&ucli.StringFlag{Name: "precond", Usage: "use the levels of the chain in `FILE`, built for other weights on the same vertices"},
 		&ucli.BoolFlag{Name: "each", Usage: "answer each line of standard input, a right-hand side, with a line that holds its solution"},
 		&ucli.BoolFlag{Name: "apply", Usage: "apply the preconditioner once, as a fixed linear operator, in place of solving"},
-	}, stage.PolicyFlags()...)
+	}, stage.PolicyFlags())
 }
 
 func main() {
@@ -102,13 +97,8 @@ func checkFlags(c *cli.Context) error {
 			return err
 		}
 	}
-	for _, name := range []string{"eps", "entry-eps", "tol"} {
-		if value := c.Float64(name); c.IsSet(name) && (value <= 0 || value >= 1) {
-			return cli.Usagef("--%s must lie between 0 and 1, as 1e-8 does, not at %g", name, value)
-		}
-	}
-	if c.IsSet("max-iter") && c.Int("max-iter") < 1 {
-		return cli.Usagef("--max-iter must be at least 1, not %d", c.Int("max-iter"))
+	if err := load.CheckGoal(c); err != nil {
+		return err
 	}
 	if form := c.OutputFormat("", "csv", "mtx", "npy"); c.Bool("each") && form != "" {
 		return cli.Usagef("--each prints lines of text, not %s; give -o another name", form)

@@ -6,6 +6,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
 // PolicyFlags returns the flags that choose how a chain is finished.
@@ -41,7 +42,7 @@ func WarnIfFinished(c *cli.Context, chain *format.Chain) {
 // WarnOfUnusedTree says if an unfinished chain has a tree that neither a sparsifier nor the policy is built on.
 func WarnOfUnusedTree(c *cli.Context, chain *format.Chain, policy hierarchy.Options) {
 	for _, level := range chain.Levels {
-		_, sparsified := level.Step.(*format.Sparsification)
+		sparsified := steps.Of(level.Step).Claim != nil
 		if chain.Plan != nil || sparsified || level.Step == nil && (policy.Method == "kmp" || policy.Method == "paper") {
 			return
 		}

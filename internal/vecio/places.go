@@ -10,17 +10,28 @@ import (
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
-// hasCoordinates reports whether lines end in two numbers, after something else.
+// The names of the coordinates' columns.
+var (
+	xNames = []string{"x", "lon", "long", "longitude", "easting"}
+	yNames = []string{"y", "lat", "latitude", "northing"}
+)
+
+func isOneOf(names []string) func(field []byte) bool {
+	return func(field []byte) bool { return slices.Contains(names, strings.ToLower(string(field))) }
+}
+
+// hasCoordinates reports whether a line names them, or ends in two numbers after something else.
 func hasCoordinates(h *textio.Head) bool {
 	const least = 3
-	endsInNumbers := func(fields [][]byte) bool {
+	fits := func(fields [][]byte) bool {
 		fields = textio.WithoutComment(fields)
-		return len(fields) >= least && textio.AllNumeric(fields[len(fields)-2:])
+		named := slices.ContainsFunc(fields, isOneOf(xNames)) && slices.ContainsFunc(fields, isOneOf(yNames))
+		return len(fields) >= least && (named || textio.AllNumeric(fields[len(fields)-2:]))
 	}
 	d := textio.SniffDialect(h.Rows, least-1, func(fields [][]byte) bool {
-		return textio.AllNumeric(textio.WithoutComment(fields)) || endsInNumbers(fields)
+		return textio.AllNumeric(textio.WithoutComment(fields)) || fits(fields)
 	})
-	return slices.ContainsFunc(h.Rows, func(r textio.Row) bool { return endsInNumbers(d.FieldsOf(r)) })
+	return slices.ContainsFunc(h.Rows, func(r textio.Row) bool { return fits(d.FieldsOf(r)) })
 }
 
 // A placeTable is a file of lines that have coordinates.
@@ -40,16 +51,10 @@ func openPlaceTable(s *textio.Source, h *textio.Head, names *labels.Names, spec 
 	} else if len(t.Values)+len(t.Labels) < 3 {
 		return nil, s.Errorf(t.Line, `the line is not "id x y" or "value x y"; give all three`)
 	}
-	named := func(fallback int, titles ...string) int {
-		for i, column := range t.Values {
-			if column < len(t.Header) && slices.Contains(titles, strings.ToLower(string(t.Header[column]))) {
-				return i
-			}
-		}
-		return fallback
+	named := func(names []string) int {
+		return slices.IndexFunc(t.Values, func(column int) bool { return column < len(t.Header) && isOneOf(names)(t.Header[column]) })
 	}
-	p := &placeTable{Table: t, source: s, names: names}
-	p.x, p.y = named(-1, "x", "lon", "long", "longitude", "easting"), named(-1, "y", "lat", "latitude", "northing")
+	p := &placeTable{Table: t, source: s, names: names, x: named(xNames), y: named(yNames)}
 	if p.x < 0 || p.y < 0 {
 		p.x, p.y = len(t.Values)-2, len(t.Values)-1
 	}
