@@ -155,11 +155,7 @@ func (b *builder[T]) cycle(l *level[T]) (*matrix[T], krylov.Operator[T]) {
 	if l.isStalled(total) {
 		return a, b.eliminated(l, a.stored.Layout, a).Operator
 	}
-	// The first graph is visited once, and a second sweep there saves visits to all the others.
-	sweeps := 2
-	if b.aggregated {
-		sweeps = 1
-	}
+	sweeps := precond.Sweeps(!b.aggregated, l.deficit != nil)
 	var coarse precond.Correction[T]
 	if b.aggregated = true; total > 0 {
 		coarse = b.Correction(a.stored, step, b.solver(b.level(contract(l.release(), step, groups), "by contraction")))

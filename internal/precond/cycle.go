@@ -73,9 +73,21 @@ type cycle[T kernel.Real] struct {
 	coarse Correction[T]
 }
 
+// Sweeps returns the number for an aggregated level. The first is visited once, and a second sweep there saves visits
+// to all the others. A deficit earns a third, since negative weights leave rough errors that Jacobi is slow to remove.
+func Sweeps(first, deficit bool) int {
+	switch {
+	case !first:
+		return 1
+	case deficit:
+		return 3
+	}
+	return 2
+}
+
 // NewCycle returns a cycle with some sweeps on either side. coarse is nil if the coarse graph is empty.
 func NewCycle[T kernel.Real](space krylov.Space[T], a Relaxer[T], sweeps int, coarse Correction[T]) krylov.Operator[T] {
-	return &cycle[T]{newSmoother(space, a, sweeps, 0.5), coarse}
+	return &cycle[T]{newSmoother(space, a, sweeps, min(0.5, 2/float64(sweeps*sweeps))), coarse}
 }
 
 func (c *cycle[T]) Apply(z, r kernel.Vectors[T]) {

@@ -56,7 +56,8 @@ func (s *stack[T]) addStep(l *hierarchy.Level, a *kernel.Laplacian[T]) {
 	case *format.Elimination:
 		made = factorOf[T](s.build, step, scale, wanted)
 	case *format.Contraction:
-		made = aggregation(s.build, stored(), step, s.sweeps())
+		made = aggregation(s.build, stored(), step, Sweeps(!s.aggregated, l.Deficit != nil))
+		s.aggregated = true
 	case *format.Renumbering:
 		made = func(next node[T]) node[T] { return node[T]{next.Before(on, step.Order), next.n, next.bind} }
 	case *format.Cover:
@@ -65,16 +66,6 @@ func (s *stack[T]) addStep(l *hierarchy.Level, a *kernel.Laplacian[T]) {
 		made = s.last(l, wanted, stored)
 	}
 	s.links = append(s.links, made)
-}
-
-// sweeps returns the number for an aggregation. The first graph is visited once,
-// and a second sweep there saves visits to all the others.
-func (s *stack[T]) sweeps() int {
-	if s.aggregated {
-		return 1
-	}
-	s.aggregated = true
-	return 2
 }
 
 func (s *stack[T]) last(l *hierarchy.Level, wanted kernel.Layout, stored func() *kernel.Laplacian[T]) link[T] {
