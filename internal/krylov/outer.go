@@ -29,9 +29,10 @@ func NewOuterCG[T kernel.Real](exact Space[float64], space Space[T], form Form[T
 type progress struct {
 	*Run
 	// scale brings the residual to a norm near 1, in the middle of T's range.
-	scale   float64
-	largest float64
-	steps   int
+	scale float64
+	// largest and least are among the residuals.
+	largest, least float64
+	steps          int
 	// Each step removes some of the error's energy: total in all, and most at once.
 	total, most float64
 }
@@ -46,7 +47,7 @@ func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
 		if run, norm := c.runs[j], math.Sqrt(squares); run != nil {
 			if run.Outcome = Reached; norm > 0 {
 				scales[j], c.moving[j] = math.Ldexp(1, -math.Ilogb(norm)), 1
-				c.progress[j] = progress{Run: run, scale: scales[j], largest: norm}
+				c.progress[j] = progress{Run: run, scale: scales[j], largest: norm, least: norm}
 			}
 		}
 	}
@@ -102,11 +103,17 @@ func (p *progress) record(residual, removed float64) bool {
 		ratio = math.Pow(removed/p.most, 1/float64(p.steps-1))
 	}
 	ratio = min(ratio, 0.999)
-	if p.advance(residual, math.Sqrt(removed/p.total*ratio/(1-ratio)), residual/p.largest) {
+	if p.least = min(p.least, residual); p.advance(residual, math.Sqrt(removed/p.total*ratio/(1-ratio)), residual/p.largest) || p.isAdrift(residual) {
 		return true
 	}
 	if p.isSlow(removed/p.scale/p.scale, max(residual/p.Residual, p.Reduced/p.Reduction)) {
 		p.Outcome = Slow
 	}
 	return p.Outcome == Slow
+}
+
+// isAdrift reports whether the residual has turned upwards shortly before its depth. On a singular system, rounding
+// leaves it a part outside the range, which deep cycles magnify, and which only a fresh residual removes.
+func (p *progress) isAdrift(residual float64) bool {
+	return p.least < min(100*p.Depth, 1e-3)*p.largest && residual > 2*p.least
 }

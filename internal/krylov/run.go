@@ -45,10 +45,14 @@ type Run struct {
 	spent int
 	// removed is the error's energy that each of the latest iterations took away.
 	removed []float64
+	// look is how many of those there must be before the rate is next measured.
+	look int
 }
 
 // Restart forgets what the run has learned of its operator.
-func (r *Run) Restart() { r.curvature, r.interval, r.spent, r.removed = 0, Interval{}, 0, nil }
+func (r *Run) Restart() {
+	r.curvature, r.interval, r.spent, r.removed, r.look = 0, Interval{}, 0, nil, 0
+}
 
 // isSlow takes the energy that an iteration removed, and the factor by which the error has yet to shrink.
 // It compares the last two thirds of the run, and so passes over the quick start that any smoother has.
@@ -57,9 +61,10 @@ func (r *Run) isSlow(removed, missing float64) bool {
 	const foresight = 5
 	r.removed = append(r.removed, removed)
 	count := len(r.removed)
-	if foresight*float64(count) < r.Budget || count%(1+count/64) != 0 {
+	if foresight*float64(count) < r.Budget || count < r.look {
 		return false
 	}
+	r.look = count + 1 + count/64
 	third, earlier, later := count/3, 0.0, 0.0
 	for k := count - third; k < count; k++ {
 		earlier, later = earlier+r.removed[k-third], later+r.removed[k]
@@ -67,7 +72,7 @@ func (r *Run) isSlow(removed, missing float64) bool {
 	if gain := math.Log(earlier/later) / float64(2*third); gain*r.Budget > math.Log(min(missing, 1e8)) {
 		return false
 	}
-	r.removed = nil
+	r.removed, r.look = nil, 0
 	return true
 }
 
