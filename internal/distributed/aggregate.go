@@ -17,7 +17,7 @@ func (b *builder[T]) aggregates(l *level[T]) (step *format.Contraction, groups i
 		l = &level[T]{Graph: &plain, scale: l.scale}
 	}
 	crossed := b.crossed || b.weights.Signed && l.deficit == nil
-	if b.effort == hierarchy.Measured || l.lacksGeometry() {
+	if b.effort == hierarchy.Measured || (b.moved || b.aggregated) && l.lacksGeometry() {
 		vectors := l.testVectors(crossed, random.Derive(b.seed(), l.Rank))
 		if step, groups = coarsen.GroupByDistance(l.On, l.wholeRows(), vectors, crossed); !l.isStalled(l.Count(groups)) {
 			return step, groups
@@ -51,14 +51,18 @@ func (l *level[T]) testVectors(crossed bool, seed uint64) coarsen.TestVectors[T]
 		}
 		far := halo.receive(own)
 		for _, e := range l.cut {
-			inflow, there, here := &b[a.Index(int(e.U))], T(e.W*l.scale), T(e.W*l.scale)
+			there, here := T(e.W*l.scale), T(e.W*l.scale)
 			if crossed {
 				here, _ = graph.Magnitude(here)
 			}
-			for j, value := range &own[e.U] {
-				inflow[j] += there*far[e.V][j] - here*value
-			}
+			addCurrents(&b[a.Index(int(e.U))], there, &far[e.V], here, &own[e.U])
 		}
 	})
 	return extended(l.Graph, vectors, values{})
+}
+
+// addCurrents adds a·u - c·v to sums. It is written out, since the compiler unrolls no loop.
+func addCurrents[T kernel.Real](sums *[kernel.Width]T, a T, u *[kernel.Width]T, c T, v *[kernel.Width]T) {
+	sums[0], sums[1], sums[2], sums[3] = sums[0]+a*u[0]-c*v[0], sums[1]+a*u[1]-c*v[1], sums[2]+a*u[2]-c*v[2], sums[3]+a*u[3]-c*v[3]
+	sums[4], sums[5], sums[6], sums[7] = sums[4]+a*u[4]-c*v[4], sums[5]+a*u[5]-c*v[5], sums[6]+a*u[6]-c*v[6], sums[7]+a*u[7]-c*v[7]
 }

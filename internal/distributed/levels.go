@@ -25,7 +25,8 @@ type builder[T kernel.Real] struct {
 	partitioned float64
 	// budget is the work that the level in hand may take in one outer iteration, which visits it so many times.
 	budget, visits float64
-	aggregated     bool
+	// aggregated and moved say that a level above has been aggregated, and that one has been arranged.
+	aggregated, moved bool
 }
 
 // A level is a graph, with its adjacency once that is needed.
@@ -86,11 +87,12 @@ func (b *builder[T]) arrange(l *level[T], mayPartition bool) (*Graph, *plan) {
 	case mayPartition && share > tolerable && total > b.leastWork/4:
 		rows := l.wholeRows()
 		g, p := partition(l.release(), rows, b.seed())
-		b.partitioned = float64(g.Count(len(g.cut))) / float64(max(1, 2*g.Edges()))
+		b.moved, b.partitioned = true, float64(g.Count(len(g.cut)))/float64(max(1, 2*g.Edges()))
 		return g, p
 	case !b.aggregated && 2*scattered > total && total > cached*l.Size:
 		position, rank := graph.Inverse(l.On, graph.BreadthFirst(l.On, l.rows())), l.Rank
 		g := l.release()
+		b.moved = true
 		return g.move(g.Size, func(v int) place { return place{rank, int64(position[v])} })
 	}
 	return nil, nil

@@ -1,7 +1,7 @@
 package distributed
 
 import (
-	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/kernel"
@@ -11,6 +11,7 @@ import (
 )
 
 // A place is where a vertex is to go: a rank, on which the vertices are in ascending order of key.
+// A rank's keys are consecutive, or else all the same, and its vertices then keep their order.
 type place struct {
 	rank int
 	key  int64
@@ -46,10 +47,12 @@ func (g *Graph) arrivals(placeOf func(v int) place) []int64 {
 		out[to.rank] = append(out[to.rank], [2]int64{to.key, g.first() + int64(v)})
 	}
 	arrived := slices.Concat(mpi.Deliver(g.Comm, out)...)
-	slices.SortFunc(arrived, func(a, b [2]int64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
-	numbers := make([]int64, len(arrived))
+	numbers, least, most := make([]int64, len(arrived)), int64(math.MaxInt64), int64(0)
 	for i, a := range arrived {
-		numbers[i] = a[1]
+		numbers[i], least, most = a[1], min(least, a[0]), max(most, a[0])
+	}
+	for i := 0; least < most && i < len(arrived); i++ {
+		numbers[arrived[i][0]-least] = arrived[i][1]
 	}
 	return numbers
 }
