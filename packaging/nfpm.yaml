@@ -7,10 +7,11 @@ maintainer: The sddkit project
 homepage: https://github.com/sddkit/sddkit
 description: |
   solver for SDD and graph Laplacian systems
-  Small commands that solve symmetric diagonally dominant systems by the method
-  of Koutis, Miller and Peng, alone or as a pipeline, and prove each answer's
+  Small commands that solve symmetric diagonally dominant systems on a chain of
+  ever smaller graphs, alone, as a pipeline or under MPI, and prove each answer's
   error. They also compute effective resistances and Fiedler vectors.
 suggests:
+  - openmpi-bin
   - zstd
 contents:
   - src: dist/work/deb/usr
