@@ -16,6 +16,9 @@ type NullSpace struct {
 	Spread Spread
 }
 
+// IsAny reports whether any process has a component.
+func (s *NullSpace) IsAny() bool { return s.Count > 0 || s.Spread != nil }
+
 // Of returns v's component, or -1.
 func (s *NullSpace) Of(v int) int {
 	if s.Component == nil {
@@ -32,7 +35,7 @@ type partial struct {
 
 // means returns minus the mean of scale·x on each component.
 func (s *NullSpace) means(on *host.Host, x []float64, scale float64) []doubleDouble {
-	if s.Count == 0 && s.Spread == nil {
+	if !s.IsAny() {
 		return nil
 	}
 	means, sizes := make([]doubleDouble, s.Count), make([]int32, s.Count)

@@ -55,7 +55,7 @@ func (c *Checker) EntryFactor(b *RHS, x []float64) float64 {
 		}
 		return sum
 	}))
-	e := Evidence{Reach: c.theForest(c.on).reach, Singular: c.Null.Count > 0 || c.Null.Spread != nil}
+	e := Evidence{Reach: c.theForest(c.on).reach, Singular: c.Null.IsAny()}
 	if factor := e.reach() * math.Sqrt(energy) / c.Most(largest(c.on, x)); factor < most {
 		return factor
 	}

@@ -115,5 +115,5 @@ func (p *progress) record(residual, removed float64) bool {
 // isAdrift reports whether the residual has turned upwards shortly before its depth. On a singular system, rounding
 // leaves it a part outside the range, which deep cycles magnify, and which only a fresh residual removes.
 func (p *progress) isAdrift(residual float64) bool {
-	return p.least < min(100*p.Depth, 1e-3)*p.largest && residual > 2*p.least
+	return p.Singular && p.least < min(100*p.Depth, 1e-3)*p.largest && residual > 2*p.least
 }

@@ -29,6 +29,8 @@ type Run struct {
 	MaxIterations              int
 	// Budget is the number of iterations still to go, at the measured rate, above which the run is Slow.
 	Budget float64
+	// Singular says that the operator has a null space.
+	Singular bool
 	// OnIteration hears of each iteration, and ends the call by returning false.
 	OnIteration func(iteration int, residual float64) bool
 	// Lanczos, if not nil, is given the steps of conjugate gradients in the next call, which then lets go of it.

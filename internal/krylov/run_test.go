@@ -24,7 +24,7 @@ func TestACallEndsWhenItsResidualTurnsUpNearItsDepth(t *testing.T) {
 		residuals []float64
 		ends      bool
 	}{{[]float64{1e-2, 4e-5, 3e-5, 1e-4}, true}, {[]float64{1e-2, 4e-5, 3e-5, 4e-5}, false}, {[]float64{3, 1e-2, 5e-2}, false}} {
-		p := progress{Run: &Run{Depth: Resolution[float32](), Reduction: 1, MaxIterations: 100, Budget: 100}, scale: 1, largest: 1, least: 1}
+		p := progress{Run: &Run{Singular: true, Depth: Resolution[float32](), Reduction: 1, MaxIterations: 100, Budget: 100}, scale: 1, largest: 1, least: 1}
 		for k, residual := range c.residuals {
 			if got, want := p.record(residual, residual*residual), c.ends && k == len(c.residuals)-1; got != want {
 				t.Errorf("%v: the call ends at step %d: %t", c.residuals, k, got)

@@ -58,7 +58,7 @@ func (w *Workspace) newColumn(ctx context.Context, index int, slot *slot, guess,
 		origin.Low = w.order.in(w.on, origin.Low, &slot.low)
 	}
 	c := &column{w: w, goal: goal, slot: slot, rhs: w.checker.NewRHS(w.order.in(w.on, b, &slot.b), origin), zero: !goal.Warm, leastLeft: 1}
-	c.run.MaxIterations = cmp.Or(goal.MaxIter, math.MaxInt)
+	c.run.MaxIterations, c.run.Singular = cmp.Or(goal.MaxIter, math.MaxInt), w.system.Null.IsAny()
 	c.run.OnIteration = func(iteration int, residual float64) bool {
 		if goal.OnIteration != nil {
 			goal.OnIteration(index, iteration, residual/c.size.Left)

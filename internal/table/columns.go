@@ -194,7 +194,7 @@ func (f *finder) pickValues(first, label int) {
 	for j := first; j < len(f.Header); j++ {
 		switch name := f.Header[j]; {
 		case j == label || label >= 0 && len(f.Header) > 2 && (len(name) == 0 || isNamed(name, labelNames)):
-		case f.holdsNumbers(j) || len(f.Header) == label+2:
+		case f.holdsNumbers(j) || len(f.Header) == label+2 && len(f.Values) == 0:
 			f.Values = append(f.Values, j)
 		case j > 0:
 			f.source.Notice(0, "the column %s holds no numbers, and is ignored", textio.Quoted(name))
