@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sddkit/sddkit/internal/linsys"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/mpi"
 )
 
@@ -28,15 +29,10 @@ type cost struct {
 }
 
 func (j *job) record() {
-	worst := j.tally.Worst
 	j.Stat("n", j.names.Ranges.Total())
 	j.Stat("edges", j.edges)
 	j.Stat("levels", j.levels)
-	j.Stat("columns", j.tally.Solves)
-	j.Stat("iterations", worst.Iterations)
-	j.Stat("residual", worst.Residual)
-	j.Stat("error_bound", worst.ErrorBound)
-	j.Stat("entry_bound", worst.EntryBound)
+	load.RecordTally(j.Context, &j.tally)
 	j.Stat("fallback", j.fellBack)
 	j.Stat("condition", j.condition)
 	j.Stat("read_s", j.reading.Seconds())

@@ -203,15 +203,10 @@ func (j *job) explain(err error) error {
 
 // finish ends the --via command, and records the run's figures.
 func (j *job) finish() error {
-	worst := j.tally.Worst
 	j.Stat("n", j.unknowns)
 	j.Stat("edges", j.edges)
 	j.Stat("levels", j.solver.Levels())
-	j.Stat("columns", j.tally.Solves)
-	j.Stat("iterations", worst.Iterations)
-	j.Stat("residual", worst.Residual)
-	j.Stat("error_bound", worst.ErrorBound)
-	j.Stat("entry_bound", worst.EntryBound)
+	load.RecordTally(j.Context, &j.tally)
 	j.Stat("fallback", j.solver.FellBack())
 	j.Stat("condition", j.solver.Condition())
 	j.Stat("read_s", j.readTime.Seconds())

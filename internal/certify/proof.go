@@ -26,7 +26,7 @@ func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	norms, energy := c.residual(b, x, r, &how.Layout, p.sums[:c.N], f.remainder)
 	e := Evidence{
 		Flows: p.route(c.spanning), Energy: energy, Largest: max(largest(c.on, x), b.Fixed*b.Scale), Reach: f.reach, Deficit: f.deficit,
-		Vertices: float64(f.copies * c.N), Edges: float64(f.copies * c.edgeCount), Singular: c.Null.Count > 0,
+		Vertices: float64(f.copies * c.N), Edges: float64(f.copies * c.edgeCount), Singular: c.Null.IsAny(),
 	}
 	if c.total(float64(p.faults())) > 0 {
 		return norms, NoBounds()

@@ -29,9 +29,8 @@ type Spread interface {
 // Spanning describes one process's part in a Spread.
 type Spanning struct {
 	Spread
-	// Vertices and Edges count the whole graph, and Singular says that it has a null space.
+	// Vertices and Edges count the whole graph.
 	Vertices, Edges int
-	Singular        bool
 }
 
 // total returns a sum over the whole system, given that over this process's rows.
@@ -56,7 +55,7 @@ func (s *System) IsSpread() bool { return s.spanning != nil }
 // complete makes one process's evidence that of them all.
 func (s *Spanning) complete(e *Evidence, copies int) {
 	e.Flows = Flows{s.Sum(e.Flows.Energy), s.Sum(e.Flows.Drops)}
-	e.Largest, e.Mean, e.Singular = s.Max(e.Largest), s.Max(e.Mean), s.Singular
+	e.Largest, e.Mean = s.Max(e.Largest), s.Max(e.Mean)
 	e.Vertices, e.Edges = float64(copies*s.Vertices), float64(copies*s.Edges)
 }
 

@@ -27,7 +27,7 @@ func checked(g *Graph, weights graph.Weights, null *nullSpace, o certify.Options
 			own.Component = slices.Repeat([]int32{-1}, g.Len())
 		}
 	}
-	o.Spanning = &certify.Spanning{Spread: s, Vertices: int(g.Ranges.Total()), Edges: g.Edges(), Singular: null.count > 0}
+	o.Spanning = &certify.Spanning{Spread: s, Vertices: int(g.Ranges.Total()), Edges: g.Edges()}
 	return certify.NewSystem(g.On, g.local, weights, own, g.deficit, o)
 }
 

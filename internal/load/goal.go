@@ -49,3 +49,12 @@ func Verdict(c *cli.Context, tally *linsys.Tally) error {
 	}
 	return nil
 }
+
+// RecordTally gives --stats the number of solves, and the worst of their figures.
+func RecordTally(c *cli.Context, tally *linsys.Tally) {
+	c.Stat("columns", tally.Solves)
+	c.Stat("iterations", tally.Worst.Iterations)
+	c.Stat("residual", tally.Worst.Residual)
+	c.Stat("error_bound", tally.Worst.ErrorBound)
+	c.Stat("entry_bound", tally.Worst.EntryBound)
+}

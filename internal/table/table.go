@@ -182,3 +182,11 @@ func (t *Table) Picks() []int {
 	}
 	return t.Values
 }
+
+// ValuesOf returns the fields of a record that hold its values.
+func (t *Table) ValuesOf(fields [][]byte) [][]byte {
+	if picks := t.Picks(); picks != nil {
+		return textio.Pick(fields, picks)
+	}
+	return textio.WithoutComment(fields[len(t.Labels):])
+}

@@ -54,12 +54,7 @@ func (t *labelledTable) appendRow(s *textio.Splitter, rows []float64, line []byt
 	if err != nil {
 		return rows, err
 	}
-	if picks := t.Picks(); picks != nil {
-		fields = textio.Pick(fields, picks)
-	} else {
-		fields = textio.WithoutComment(fields[1:])
-	}
-	if rows, err = s.AppendNumbers(rows, fields, len(t.Values)); err != nil {
+	if rows, err = s.AppendNumbers(rows, t.ValuesOf(fields), len(t.Values)); err != nil {
 		return rows, err
 	}
 	return append(rows, float64(v)), nil

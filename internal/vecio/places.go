@@ -92,12 +92,7 @@ func (p *placeParser) parseLine(line []byte) error {
 	if len(t.Labels) > 0 {
 		label = p.Label(fields[t.Labels[0]])
 	}
-	if picks := t.Picks(); picks != nil {
-		fields = textio.Pick(fields, picks)
-	} else {
-		fields = textio.WithoutComment(fields[len(t.Labels):])
-	}
-	if p.row, err = p.AppendNumbers(p.row[:0], fields, len(t.Values)); err != nil {
+	if p.row, err = p.AppendNumbers(p.row[:0], t.ValuesOf(fields), len(t.Values)); err != nil {
 		return err
 	}
 	cell, err := raster.Locate(t.names.Grid(), p.row[t.x], p.row[t.y])

@@ -77,13 +77,8 @@ func (f *vectorFile) appendLine(s *textio.Splitter, entries []distributed.Entry,
 	if err != nil {
 		return entries, err
 	}
-	if picks := t.Picks(); picks != nil {
-		fields = textio.Pick(fields, picks)
-	} else {
-		fields = textio.WithoutComment(fields[1:])
-	}
 	var room [8]float64
-	values, err := s.AppendNumbers(room[:0], fields, len(t.Values))
+	values, err := s.AppendNumbers(room[:0], t.ValuesOf(fields), len(t.Values))
 	for column, value := range values {
 		entries = append(entries, distributed.Entry{U: label, V: int64(column), W: value})
 	}
