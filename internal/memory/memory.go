@@ -1,10 +1,7 @@
 // Package memory makes the large arrays, from an allocator that is handed in.
 package memory
 
-import (
-	"strings"
-	"unsafe"
-)
+import "unsafe"
 
 // An Allocator provides memory that the collector frees. Threads may share it.
 type Allocator interface {
@@ -15,20 +12,8 @@ type Allocator interface {
 // Plain allocates from Go's heap, and leaves the process as it is.
 type Plain struct{}
 
-// Allocate implements Allocator.
-func (Plain) Allocate(size int, zeroed bool) []byte {
-	if zeroed {
-		return make([]byte, size)
-	}
-	// A Builder is the one allocation that the standard library leaves uncleared.
-	var b strings.Builder
-	b.Grow(size)
-	// A write would fault a small page in, and so rule out a huge one there. But an empty string may have no address.
-	if unsafe.StringData(b.String()) == nil {
-		b.WriteByte(0)
-	}
-	return unsafe.Slice(unsafe.StringData(b.String()), size)
-}
+// Allocate implements Allocator. Go's heap gives only zeroed memory.
+func (Plain) Allocate(size int, _ bool) []byte { return make([]byte, size) }
 
 // leastLarge is large enough for an allocation to start on a page.
 const leastLarge = 64 << 10
@@ -43,8 +28,7 @@ func allocate[T any](from Allocator, n int, zeroed bool) []T {
 // Make is make([]T, n), for a T without pointers.
 func Make[T any](from Allocator, n int) []T { return allocate[T](from, n, true) }
 
-// Raw is Make without the zeros, for an array that is written in full before it is read.
-// The runtime would clear reused memory on one thread.
+// Raw is Make for an array that is written in full before it is read, so the allocator need not clear it.
 func Raw[T any](from Allocator, n int) []T { return allocate[T](from, n, false) }
 
 // Resize returns s with length n and unspecified contents, reallocated only if it is too small.
