@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/sddkit/sddkit/internal/cli"
 )
@@ -32,7 +34,7 @@ func TestCommandsAgreeInHelpAndMessages(t *testing.T) {
 			t.Errorf("%s --version prints %q", name, got)
 		}
 		help := s.run(name + " some-file --help")
-		if help != s.run(name+" -h") || !strings.HasPrefix(help, name+": ") {
+		if !strings.HasPrefix(help, name+": ") {
 			t.Errorf("%s has the help %q", name, help)
 		}
 		var manual cli.Manual
@@ -40,10 +42,34 @@ func TestCommandsAgreeInHelpAndMessages(t *testing.T) {
 			t.Fatal(err)
 		}
 		checkHouseStyle(t, manual, help)
+		checkBriefHelp(t, manual, s.run(name+" -h"))
 		for flags, message := range map[string]string{"--no-such-flag": "unknown flag", "-j many": "-j takes a whole number", "-j -1": "-j takes 1 to", "-o": "-o needs a value", "-qv": "cannot be used together"} {
 			if r := s.fails(name+" "+flags, 2, "^"+name+": [^\n]*"+message+"[^\n]*'"+name+" --help'\\)\n$"); r.stdout != "" {
 				t.Errorf("%s %s prints %q on standard output", name, flags, r.stdout)
 			}
+		}
+	}
+}
+
+func checkBriefHelp(t *testing.T, manual cli.Manual, brief string) {
+	const screenLines, screenColumns = 40, 80
+	lines := 0
+	for line := range strings.Lines(brief) {
+		lines += (utf8.RuneCountInString(line) + screenColumns - 1) / screenColumns
+	}
+	if lines > screenLines {
+		t.Errorf("%s -h takes %d lines", manual.Name, lines)
+	}
+	wanted := []string{manual.Summary, manual.Examples[0].Line, manual.Name + " --help"}
+	if own := manual.Groups[0]; own.Title == "Flags" {
+		for _, flag := range own.Flags {
+			wanted = append(wanted, "-"+cmp.Or(flag.Name, flag.Short), flag.Usage)
+		}
+	}
+	unwrapped := func(text string) string { return strings.Join(strings.Fields(text), " ") }
+	for _, text := range wanted {
+		if !strings.Contains(unwrapped(brief), unwrapped(text)) {
+			t.Errorf("%s -h lacks %q", manual.Name, text)
 		}
 	}
 }

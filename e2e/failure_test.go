@@ -1,7 +1,9 @@
 package e2e
 
 import (
+	"fmt"
 	"os"
+	"regexp"
 	"runtime"
 	"strings"
 	"syscall"
@@ -95,4 +97,21 @@ func TestAJobThatCannotFitIsRefusedInOneLine(t *testing.T) {
 	s.fails(`ulimit -d 200000; rpcheb -j 2 A.lap -b b.npy -o x.npy`, 1, "^rpcheb: [^\n]*memory[^\n]*\n$")
 	s.fails(`ulimit -d 200000; printf 'p sp 5000000 0\n' | lapinfo`, 1, "^lapinfo: standard input:1: [^\n]* 205 MB here[^\n]*\n$")
 	s.holdsOnly("A.lap", "b.npy")
+}
+
+// The runtime reserves 0.7 GB of addresses, and 0.5 GB more if it can. So these limits leave from no room to plenty.
+func TestALimitOnAddressesGivesAnAnswerOrOneLine(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux's limits are known")
+	}
+	s := newShell(t)
+	s.run("lapgen grid2 3e5 --rhs b.npy -o A.mtx")
+	for _, megabytes := range []int{840, 900, 960, 1400, 1460} {
+		r := s.try(fmt.Sprintf("ulimit -v %d; rpcheb -j 2 A.mtx -b b.npy -o x.npy", megabytes<<10))
+		if r.status != 0 && (r.status != 1 || !regexp.MustCompile("^rpcheb: [^\n]*memory[^\n]*\n$").MatchString(r.stderr)) {
+			t.Errorf("under %d MB: exit %d, %.300s", megabytes, r.status, r.stderr)
+		}
+	}
+	s.run("ulimit -v 2000000; rpcheb -j 2 A.mtx -b b.npy -o x.npy")
 }

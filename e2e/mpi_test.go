@@ -3,8 +3,10 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -137,4 +139,31 @@ func TestMPITakesLabelsOfSixtyFourBits(t *testing.T) {
 		cut -f 1 x.txt | cmp - <(cut -f 1 want.txt)
 		cut -f 2 want.txt > values.txt; mv values.txt want.txt`)
 	s.agrees("cut -f 2 x.txt")
+}
+
+func TestMPIFitsItsLauncher(t *testing.T) {
+	t.Parallel()
+	s := newMPIShell(t)
+	s.run(`lapgen poisson3 30000 --rhs b.npy -o /dev/null; mpirun -n 2 rpcheb-mpi A.mtx -b b.npy -o x.npy
+		mpirun -n 2 rpcheb-mpi A.mtx -b b.npy | cmp - x.npy`)
+	s.fails("mpirun -n 2 rpcheb-mpi A.mtx -b b.txt -o A.mtx", 2, "would replace this input")
+	if runtime.GOOS != "linux" {
+		return
+	}
+
+	s.needs("taskset")
+	const bound = `mpirun -n 2 taskset -c "$(taskset -cp $$ | grep -o '[0-9]*$')" rpcheb-mpi A.mtx -b b.txt -o x.txt`
+	s.fails(bound+" -j 2", 0, "^rpcheb-mpi: -j 2 has only 1 core[^\n]*--bind-to none[^\n]*\n$")
+	s.fails(bound, 0, "^$")
+
+	share := func(ranks int) (gigabytes float64) {
+		said := s.try(fmt.Sprintf("mpirun -n %d rpcheb-mpi A.mtx -b b.txt -v -o x.txt", ranks)).stderr
+		if _, err := fmt.Sscanf(said, "rpcheb-mpi: each rank may take at least %g GB", &gigabytes); err != nil {
+			t.Fatal(said)
+		}
+		return gigabytes
+	}
+	if one, three := share(1), share(3); math.Abs(one/three-3) > 0.05 {
+		t.Errorf("one rank may take %g GB, and each of three %g", one, three)
+	}
 }

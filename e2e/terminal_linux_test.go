@@ -65,7 +65,7 @@ func TestANewUsersMistakesOnATerminal(t *testing.T) {
 		mistakes[stage+" A.mtx"] = outcome{2, "^" + stage + `: a stream is binary[^\n]*-o FILE[^\n]*--to edges[^\n]*\n$`}
 	}
 	for _, name := range commandNames(t) {
-		mistakes[name] = outcome{2, "(?s)^" + name + ": .*Usage: " + name + ".*Examples:.*--help"}
+		mistakes[name] = outcome{2, "(?s)^" + name + ": .*Usage: " + name + ".*Example:.*--help"}
 	}
 	for line, want := range mistakes {
 		if status, screen := s.onTerminal(line); status != want.status || !regexp.MustCompile(want.screen).MatchString(screen) {

@@ -50,6 +50,7 @@ func main() {
 		Flags:   append(stage.PolicyFlags(), &ucli.StringFlag{Name: "level", Usage: "make the levels by running the shell's `PIPELINE` of stages once for each"}, stage.ToFlag()),
 		Groups:  []cli.Group{load.Flags()},
 		Formats: stage.Formats(),
+		InPlace: stage.InPlace,
 		Run:     run,
 	})
 }

@@ -37,6 +37,7 @@ func main() {
 		Flags:   []ucli.Flag{stage.ToFlag()},
 		Groups:  []cli.Group{external.Flags("one group a line, in vertex order"), load.Flags()},
 		Formats: stage.Formats(),
+		InPlace: stage.InPlace,
 		Run:     run,
 	})
 }

@@ -53,6 +53,7 @@ func main() {
 		},
 		Groups:  []cli.Group{external.Flags("one rank a line, in vertex order"), load.Flags()},
 		Formats: stage.Formats(),
+		InPlace: stage.InPlace,
 		Run:     run,
 	})
 }

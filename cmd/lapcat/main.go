@@ -64,15 +64,25 @@ func main() {
 		},
 		Groups:  []cli.Group{load.Flags()},
 		Formats: stage.Formats(),
+		InPlace: repacks,
 		Run:     run,
 	})
 }
 
-func run(c *cli.Context) error {
-	form := stage.Form(c, "edges")
+func outputForm(c *cli.Context) string {
 	if c.Bool("uncompressed") {
-		form = stage.Form(c, stage.StreamForm)
+		return stage.Form(c, stage.StreamForm)
 	}
+	return stage.Form(c, "edges")
+}
+
+// repacks reports whether the output is one whole stream again, compressed or not.
+func repacks(c *cli.Context) bool {
+	return outputForm(c) == stage.StreamForm && c.NArg() <= 1 && !c.IsSet("level") && stage.InPlace(c)
+}
+
+func run(c *cli.Context) error {
+	form := outputForm(c)
 	if c.Int("level") < 0 {
 		return cli.Usagef("--level counts from 0; leave it out for the last level")
 	}

@@ -58,6 +58,7 @@ func main() {
 		},
 		Groups:  []cli.Group{external.Flags("the tree's edges"), load.Flags()},
 		Formats: stage.Formats(),
+		InPlace: stage.InPlace,
 		Run:     run,
 	})
 }

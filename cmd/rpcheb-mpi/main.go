@@ -53,7 +53,7 @@ func init() { runtime.LockOSThread() } //nolint:gochecknoinits // Only init runs
 
 func main() {
 	launch := libmpi.Launched()
-	rank := &cli.Rank{Follower: launch.Rank > 0}
+	rank := &cli.Rank{Follower: launch.Rank > 0, Redirected: launch.Rank == 0 && launch.Redirected()}
 	cli.Main(&cli.Command{
 		Name:        "rpcheb-mpi",
 		Summary:     "solve one system on many machines, with a proved error",

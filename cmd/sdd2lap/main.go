@@ -44,6 +44,7 @@ func main() {
 		},
 		Groups:  []cli.Group{load.Flags()},
 		Formats: stage.Formats(),
+		InPlace: stage.InPlace,
 		Run:     run,
 	})
 }

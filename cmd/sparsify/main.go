@@ -71,6 +71,7 @@ func main() {
 		},
 		Groups:  []cli.Group{external.Flags("the sparser graph"), load.Flags()},
 		Formats: stage.Formats(),
+		InPlace: stage.InPlace,
 		Run:     run,
 	})
 }

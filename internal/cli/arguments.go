@@ -45,7 +45,7 @@ func (s *argumentScanner) next() string {
 
 func (s *argumentScanner) lookUp(name string) ucli.Flag {
 	for _, flag := range s.flags {
-		if name != helpFlag && slices.Contains(flag.Names(), name) {
+		if !isInternal(name) && slices.Contains(flag.Names(), name) {
 			return flag
 		}
 	}
@@ -83,7 +83,7 @@ func (s *argumentScanner) unknown(spelling string) error {
 		if len(name) > 2 && strings.HasPrefix(known, name) {
 			typos = 0
 		}
-		if typos < fewest && known != helpFlag {
+		if typos < fewest && !isInternal(known) {
 			best, fewest = known, typos
 		}
 	}
@@ -120,7 +120,9 @@ func (s *argumentScanner) set(flag ucli.Flag, spelling, value string, hasValue b
 		if hasValue {
 			return Usagef("%s takes no value", spelling)
 		}
-		if name == "help" {
+		if spelling == "-h" {
+			name = briefFlag
+		} else if name == "help" {
 			name = helpFlag
 		}
 		s.canonical = append(s.canonical, "--"+name)
@@ -144,6 +146,8 @@ func (s *argumentScanner) set(flag ucli.Flag, spelling, value string, hasValue b
 	s.canonical = append(s.canonical, "--"+name+"="+checked)
 	return nil
 }
+
+func isInternal(name string) bool { return name == helpFlag || name == briefFlag }
 
 func takesValue(flag ucli.Flag) bool { return flag.(ucli.DocGenerationFlag).TakesValue() }
 

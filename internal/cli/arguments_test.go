@@ -17,7 +17,7 @@ func TestCanonicalArguments(t *testing.T) {
 		"-oa=b":                   "--output=a=b --",
 		"-eps -1 --eps=2 -k 1e3":  "--eps=-1 --eps=2 --k=1000 --",
 		"-o - -- -j4 --":          "--output=- -- -j4 --",
-		"--seed 010 -h":           "--seed=10 --show-help --",
+		"--seed 010 -h":           "--seed=10 --show-brief --",
 		"--esp 1":                 "unknown flag --esp; did you mean --eps?",
 		"--meth one":              "unknown flag --meth; did you mean --method?",
 		"--frobnicate":            "unknown flag --frobnicate",

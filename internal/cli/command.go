@@ -42,6 +42,9 @@ type Command struct {
 	Formats []string
 	// Outputs names the flags, other than -o and --stats, whose values are tables to write.
 	Outputs []string
+	// InPlace reports whether the output is the stream that the operand holds, with at most something added.
+	// Only then may -o name the operand. If it is nil, that is never so.
+	InPlace func(*Context) bool
 	// Rank is nil unless a launcher may start many of the command.
 	Rank *Rank
 	Run  func(*Context) error
@@ -69,7 +72,7 @@ func (c *Context) dispatch(args []string) error {
 		return cmd.manual().writeJSON(os.Stdout)
 	}
 	if len(args) == 0 && isTerminal(os.Stdin) {
-		_ = cmd.manual().writeUsage(os.Stderr)
+		_ = cmd.manual().writeBrief(os.Stderr)
 		return &exitError{status: exitUsage}
 	}
 	flags := cmd.allFlags()
@@ -93,10 +96,12 @@ func (c *Context) dispatch(args []string) error {
 func (c *Context) run() error {
 	follows := c.command.Rank.follows()
 	switch {
-	case follows && (c.Bool(helpFlag) || c.Bool("version")):
+	case follows && (c.Bool(helpFlag) || c.Bool(briefFlag) || c.Bool("version")):
 		return nil
 	case c.Bool(helpFlag):
 		return c.command.manual().writeHelp(os.Stdout)
+	case c.Bool(briefFlag):
+		return c.command.manual().writeBrief(os.Stdout)
 	case c.Bool("version"):
 		_, err := io.WriteString(os.Stdout, c.command.Name+" (sddkit) "+Version()+"\n")
 		return err
@@ -104,7 +109,9 @@ func (c *Context) run() error {
 	if err := c.checkCommonFlags(); err != nil {
 		return err
 	}
-	c.Host = processHost(c.threads())
+	if err := c.makeHost(); err != nil {
+		return err
+	}
 	c.quiet, c.verbose = c.Bool("quiet") || follows, c.Bool("verbose")
 	if !c.quiet {
 		c.console.showProgress()
@@ -112,12 +119,17 @@ func (c *Context) run() error {
 	return c.publish(c.command.Run(c))
 }
 
-// processHost gives the whole process to the command. Zero threads means every processor.
-func processHost(threads int) *host.Host {
+// makeHost gives the whole process to the command. Zero threads means every processor.
+func (c *Context) makeHost() (err error) {
+	threads := c.threads()
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
 	runtime.GOMAXPROCS(min(threads, runtime.GOMAXPROCS(0)))
 	pool := parallel.NewPool(threads)
-	return &host.Host{Runner: pool, Allocator: heap.New(pool)}
+	if c.heap, err = heap.New(pool); err != nil {
+		return err
+	}
+	c.Host = &host.Host{Runner: pool, Allocator: c.heap}
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	ucli "github.com/urfave/cli/v2"
 
+	"github.com/sddkit/sddkit/internal/heap"
 	"github.com/sddkit/sddkit/internal/host"
 )
 
@@ -18,6 +19,7 @@ type Context struct {
 	*ucli.Context
 	// Host has the threads that -j asks for, and the process's own heap.
 	Host           *host.Host
+	heap           *heap.Allocator
 	command        *Command
 	started        time.Time
 	quiet, verbose bool

@@ -11,8 +11,11 @@ import (
 )
 
 // urfave/cli takes over any flag named "help" or "h" and prints its own page, so
-// canonicalArguments passes ours on under this name.
-const helpFlag = "show-help"
+// canonicalArguments passes --help and -h on under these names.
+const helpFlag, briefFlag = "show-help", "show-brief"
+
+// ownFlags is the title of the flags that a command does not share.
+const ownFlags = "Flags"
 
 const maxThreads = 4096
 
@@ -36,14 +39,14 @@ type Group struct {
 }
 
 func (cmd *Command) flagGroups() []Group {
-	return slices.Concat([]Group{{Title: "Flags", Flags: cmd.Flags}}, cmd.Groups, []Group{{Title: "Every command", Flags: commonFlags(cmd.Rank != nil)}})
+	return slices.Concat([]Group{{Title: ownFlags, Flags: cmd.Flags}}, cmd.Groups, []Group{{Title: "Every command", Flags: commonFlags(cmd.Rank != nil)}})
 }
 
 func (cmd *Command) allFlags() (flags []ucli.Flag) {
 	for _, group := range cmd.flagGroups() {
 		flags = append(flags, group.Flags...)
 	}
-	return append(flags, &ucli.BoolFlag{Name: helpFlag, Hidden: true})
+	return append(flags, &ucli.BoolFlag{Name: helpFlag, Hidden: true}, &ucli.BoolFlag{Name: briefFlag, Hidden: true})
 }
 
 func commonFlags(ranks bool) []ucli.Flag {
@@ -59,7 +62,7 @@ func commonFlags(ranks bool) []ucli.Flag {
 		&ucli.StringFlag{Name: "stats", Usage: "write figures about the run to `FILE`, as one JSON object"},
 		&ucli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "print errors only: no notices, warnings or progress"},
 		&ucli.BoolFlag{Name: "verbose", Aliases: []string{"v"}, Usage: "say what is done, with one line for each level"},
-		&ucli.BoolFlag{Name: "help", Aliases: []string{"h"}, Usage: "print this help"},
+		&ucli.BoolFlag{Name: "help", Aliases: []string{"h"}, Usage: "print this help; -h prints a short one"},
 		&ucli.BoolFlag{Name: "version", Usage: "print the version"},
 	}
 }

@@ -33,7 +33,8 @@ func (c *Context) OutputFormat(fallback string, known ...string) string {
 }
 
 // checkFormat refuses a name that promises a format which the flag's file will not have.
-// Only --to may put one kind of text under the name of another.
+// Only --to may put one kind of text under the name of another. That excludes CSV, which
+// a spreadsheet opens, and which alone is written with a guard on formulas.
 func (c *Context) checkFormat(flag, path string) error {
 	formats, promised := tableFormats, Extension(path)
 	text, binary := slices.Contains(textFormats, promised), slices.Contains(binaryFormats, promised)
@@ -41,8 +42,8 @@ func (c *Context) checkFormat(flag, path string) error {
 	case flag == "stats":
 		formats = []string{"json"}
 	case flag != "output":
-	case c.IsSet("to") && binary && promised != to:
-		return Usagef("%s: the name says %s, but --to says %s; change one of them", path, promised, to)
+	case c.IsSet("to") && (binary || promised == "csv") && promised != to:
+		return Usagef("%s: the name says %s, but --to says %s; leave out --to, or change one of them", path, promised, to)
 	case c.IsSet("to"):
 		return nil
 	case c.command.Formats != nil:

@@ -29,8 +29,9 @@ func (c *Context) Open(path string) (*os.File, error) {
 	return file, c.beginReading(file, path)
 }
 
-// beginReading refuses a directory, and shows progress through the largest input so far.
-func (c *Context) beginReading(file *os.File, name string) error {
+// beginReading refuses a directory, or a file that an output would replace. It shows progress through the largest input so far.
+func (c *Context) beginReading(file *os.File, path string) error {
+	name := DisplayName(path)
 	info, err := file.Stat()
 	switch {
 	case err != nil:
@@ -39,6 +40,7 @@ func (c *Context) beginReading(file *os.File, name string) error {
 		return fmt.Errorf("%s: is a directory; name a file in it", name)
 	case !info.Mode().IsRegular():
 		c.console.trackWaiting("reading " + name)
+		return nil
 	case info.Size() > c.largestInput.Load():
 		c.largestInput.Store(info.Size())
 		c.console.track(func() string {
@@ -48,7 +50,7 @@ func (c *Context) beginReading(file *os.File, name string) error {
 			return "reading " + name
 		})
 	}
-	return nil
+	return c.protectInput(path, info)
 }
 
 // ReadAhead starts to read a file beside the main input, and returns a function that
@@ -86,7 +88,7 @@ func (c *Context) openStdin() (*os.File, error) {
 	if isTerminal(os.Stdin) {
 		return nil, Usagef("no input: name a FILE, or pipe one in")
 	}
-	return os.Stdin, c.beginReading(os.Stdin, DisplayName(standardStream))
+	return os.Stdin, c.beginReading(os.Stdin, standardStream)
 }
 
 // FileError names a file once, as the user did, and without the system call.

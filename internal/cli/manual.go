@@ -134,18 +134,21 @@ func (m *Manual) synopsis() string { return m.Name + " [flags] " + m.Operands }
 
 func (m *Manual) writeJSON(w io.Writer) error { return json.NewEncoder(w).Encode(m) }
 
-// writeUsage prints the short page that a bare command shows on a terminal.
-func (m *Manual) writeUsage(w io.Writer) error {
+// writeBrief prints the page of -h, which a bare command also shows on a terminal. It is to fit 40 lines.
+func (m *Manual) writeBrief(w io.Writer) error {
 	var p page
 	p.heading(m)
-	p.examples(m.Examples)
-	p.printf("\n'%s --help' lists the flags.\n", m.Name)
+	if own := m.Groups[0]; own.Title == ownFlags {
+		p.flags(own)
+	}
+	p.examples("Example", m.Examples[:1])
+	p.printf("\n'%s --help' explains more, and has the flags that commands share.\n", m.Name)
 	_, err := io.WriteString(w, p.String())
 	return err
 }
 
 func (m *Manual) writeHelp(w io.Writer) error {
-	const flagColumn, statusColumn = 26, 5
+	const statusColumn = 5
 	var p page
 	p.heading(m)
 	for paragraph := range strings.SplitSeq(m.Description, "\n\n") {
@@ -157,12 +160,9 @@ func (m *Manual) writeHelp(w io.Writer) error {
 		}
 	}
 	for _, group := range m.Groups {
-		p.printf("\n%s:\n", group.Title)
-		for _, flag := range group.Flags {
-			p.wrap("  "+flag.spelling()+"  ", flagColumn, flag.explanation())
-		}
+		p.flags(group)
 	}
-	p.examples(m.Examples)
+	p.examples("Examples", m.Examples)
 	p.printf("\nExit status:\n")
 	for _, exit := range m.Exits {
 		p.wrap(fmt.Sprintf("  %d", exit.Status), statusColumn, exit.Meaning)
@@ -181,8 +181,16 @@ func (p *page) heading(m *Manual) {
 	p.printf("\nUsage: %s\n", m.synopsis())
 }
 
-func (p *page) examples(examples []Example) {
-	p.printf("\nExamples:\n")
+func (p *page) flags(group FlagGroup) {
+	const column = 26
+	p.printf("\n%s:\n", group.Title)
+	for _, flag := range group.Flags {
+		p.wrap("  "+flag.spelling()+"  ", column, flag.explanation())
+	}
+}
+
+func (p *page) examples(title string, examples []Example) {
+	p.printf("\n%s:\n", title)
 	for _, example := range examples {
 		p.wrap("", 2, example.Does)
 		p.printf("    %s\n", strings.ReplaceAll(example.Line, "\n", "\n    "))

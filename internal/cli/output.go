@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -58,7 +59,7 @@ func (c *Context) outputPath() string {
 
 // RefuseTerminal returns a usage error if the output, which is binary, would go to a terminal.
 func (c *Context) RefuseTerminal(what string) error {
-	if isStdout(c.outputPath()) && isTerminal(os.Stdout) {
+	if isStdout(c.outputPath()) && isTerminal(os.Stdout) && !c.command.Rank.redirected() {
 		return Usagef("%s is binary, and will not be written to a terminal; use -o FILE or a pipe", what)
 	}
 	return nil
@@ -66,20 +67,30 @@ func (c *Context) RefuseTerminal(what string) error {
 
 func isStdout(path string) bool { return path == standardStream || path == "/dev/stdout" }
 
+// destinations yields each output's flag and file.
+func (c *Context) destinations() iter.Seq2[string, string] {
+	return func(yield func(flag, path string) bool) {
+		if !yield("output", c.outputPath()) {
+			return
+		}
+		for _, flag := range append([]string{"stats"}, c.command.Outputs...) {
+			if c.IsSet(flag) && !yield(flag, c.String(flag)) {
+				return
+			}
+		}
+	}
+}
+
 // checkOutputs refuses, before any work is done, destinations that cannot be written
 // or are one and the same.
 func (c *Context) checkOutputs() error {
 	taken := map[string]string{}
-	for _, flag := range append([]string{"output", "stats"}, c.command.Outputs...) {
-		path := c.String(flag)
-		if flag == "output" {
-			path = c.outputPath()
-		}
+	for flag, path := range c.destinations() {
 		if err := c.checkFormat(flag, path); err != nil {
 			return err
 		}
 		place := standardStream
-		if path == "" || writtenInPlace(path) && !isStdout(path) {
+		if writtenInPlace(path) && !isStdout(path) {
 			continue
 		} else if !isStdout(path) {
 			place = followLinks(path)

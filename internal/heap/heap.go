@@ -3,6 +3,7 @@
 package heap
 
 import (
+	"errors"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -17,6 +18,8 @@ const hugePage = 2 << 20
 // An Allocator implements memory.Allocator for a process that has nothing else to do.
 type Allocator struct {
 	pages pages
+	// limit is the most bytes that the process may hold.
+	limit int
 
 	counting sync.Mutex
 	// live is the heap's size after the last collection, and uncollected what has been allocated
@@ -29,7 +32,11 @@ type Allocator struct {
 
 // New returns an allocator that touches new pages on the given threads. It keeps the collector from
 // running by itself while the heap is small, when the pauses would be a large part of a command's time.
-func New(threads parallel.Runner) *Allocator {
+func New(threads parallel.Runner) (*Allocator, error) {
+	// The heap starts at a random place in its first arena, so even a small job may need a second.
+	if !canReserve(arena) {
+		return nil, errors.New("ulimit -v leaves no room for data, since Go's runtime reserves up to 1.3 GB of addresses; raise it, or limit memory with ulimit -d")
+	}
 	// Until the first collection has found the ballast, only the percentage can put that off.
 	const firstPercent = 1800
 	if percent := debug.SetGCPercent(firstPercent); percent < 0 {
@@ -37,7 +44,7 @@ func New(threads parallel.Runner) *Allocator {
 	} else {
 		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, percent)
 	}
-	return &Allocator{pages: pages{threads: threads}, ballast: make([]byte, 24<<20)}
+	return &Allocator{pages: pages{threads: threads}, limit: memory.Total(), ballast: make([]byte, 24<<20)}, nil
 }
 
 // Allocate implements memory.Allocator. It panics with Exhausted where the system would end the process.

@@ -5,9 +5,10 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"syscall"
-
-	"github.com/sddkit/sddkit/internal/memory"
 )
+
+// The runtime reserves the heap's addresses in arenas of this size.
+const arena = 64 << 20
 
 // Exhausted is the panic of a job that has outgrown so many bytes of memory.
 type Exhausted int
@@ -16,35 +17,53 @@ func (e Exhausted) Error() string {
 	return fmt.Sprintf("this job needs more than the %.3g GB of memory that there is here; use a larger machine, or raise the limit", float64(e)/1e9)
 }
 
+// Restrict lowers the most bytes that the process may hold. No other thread may be allocating.
+func (a *Allocator) Restrict(bytes int) { a.limit = min(a.limit, bytes) }
+
 // refuseExcess panics if an array cannot fit beside the objects that are still in use. Near
 // the limit, it also has the collector run before smaller objects pass it.
 func (a *Allocator) refuseExcess(size int) {
-	total := memory.Total()
-	if used, _, _ := heapBytes(); used+size < total/4 {
+	used, _, _ := heapBytes()
+	if used+size+arena < a.limit/4 {
 		return
 	}
-	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(total/8*7)))
-	if _, idle, _ := heapBytes(); !a.fits(size+idle, total) {
-		if debug.FreeOSMemory(); !a.fits(size, total) {
-			panic(Exhausted(total))
-		}
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(a.limit/8*7)))
+	_, idle, _ := heapBytes()
+	if a.fits(size + idle) {
+		return
+	}
+	debug.FreeOSMemory()
+	if !a.fits(size) {
+		panic(Exhausted(a.limit))
 	}
 }
 
 // fits asks the system too, since ulimit also counts the runtime's own memory and the heap's holes.
-func (a *Allocator) fits(size, total int) bool {
+func (a *Allocator) fits(size int) bool {
 	// The heap grows in steps, and a hole may be of no use to a large array.
 	const slack, holesPerArray = 16 << 20, 4
 	used, idle, released := heapBytes()
 	// A cgroup also counts the program, its stacks and its page tables, and kills without warning.
-	if used-len(a.ballast)+size+slack > total-total/64 {
+	if used-len(a.ballast)+size+slack > a.limit-a.limit/64 {
 		return false
 	}
-	trial, err := syscall.Mmap(-1, 0, size+slack, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
-	if err != nil {
-		return idle+released > holesPerArray*size+slack
+	if canMap(size+slack, syscall.PROT_READ|syscall.PROT_WRITE) && canReserve(size+slack) {
+		return true
 	}
-	return syscall.Munmap(trial) == nil
+	return idle+released > holesPerArray*size+slack
+}
+
+// canReserve reports whether ulimit -v lets the heap grow by so many bytes.
+func canReserve(size int) bool {
+	// The runtime keeps books on each arena.
+	const books = 4 << 20
+	arenas := (size + arena - 1) / arena
+	return canMap(arenas*arena+books, syscall.PROT_NONE)
+}
+
+func canMap(size, protection int) bool {
+	trial, err := syscall.Mmap(-1, 0, size, protection, syscall.MAP_PRIVATE|syscall.MAP_ANON)
+	return err == nil && syscall.Munmap(trial) == nil
 }
 
 // heapBytes splits the heap into objects, holes that still take memory, and holes that do not.

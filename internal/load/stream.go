@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
@@ -11,6 +12,7 @@ import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // streamError names the input in an error that came from it, and not from an output that it was relayed to.
@@ -98,4 +100,15 @@ func describeDifference(stored, given []int32, names *labels.Names) string {
 		return names.Name(int(stored[0])) + " fixed too"
 	}
 	return names.Name(int(given[0])) + " free"
+}
+
+// IsStream reports whether a regular file holds a stream, compressed or not.
+func IsStream(c *cli.Context, path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	source, err := textio.Open(readingEnv(c), file, path)
+	return err == nil && source.Stream() != nil
 }

@@ -39,6 +39,11 @@ func Form(c *cli.Context, fallback string) string {
 	return c.OutputFormat(fallback, matio.GraphForms...)
 }
 
+// InPlace is a stage's cli.Command.InPlace. A stream keeps all that it was given, where text does not.
+func InPlace(c *cli.Context) bool {
+	return Form(c, StreamForm) == StreamForm && load.IsStream(c, c.String("output"))
+}
+
 // Run is the whole of a stage but its work, which adds to the chain. It passes
 // its input on as that arrives, and then writes what is new; or with --to it prints
 // the result. The work may use only the last level's graph and tree.

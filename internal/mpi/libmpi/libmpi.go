@@ -6,11 +6,10 @@
 package libmpi
 
 import (
-	"fmt"
+	"errors"
 	"os"
 	"runtime"
 	"slices"
-	"strings"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -27,36 +26,18 @@ type Communicator struct {
 
 // Init joins the job, and returns its world. It returns that with an error if the job is not the launcher's.
 func Init(launch Launch) (*Communicator, error) {
-	// UCX would take SIGSEGV from Go's runtime.
-	if err := os.Setenv("UCX_ERROR_SIGNALS", ""); err != nil {
+	// UCX, which many libraries load, would take SIGSEGV and SIGHUP from Go's runtime.
+	if err := errors.Join(os.Setenv("UCX_ERROR_SIGNALS", ""), os.Setenv("UCX_DEBUG_SIGNO", "0")); err != nil {
 		return nil, err
 	}
-	l, name, err := loadFirst(launch.libraries)
+	l, name, err := loadFirst(launch.candidates())
 	if err != nil {
 		return nil, err
 	}
 	var provided int32
 	purego.SyscallN(l.initThread, 0, 0, l.funneled, uintptr(unsafe.Pointer(&provided)))
 	world := l.communicator(l.world)
-	if launch.Size > 0 && world.Size() != launch.Size {
-		return world, fmt.Errorf("the launcher started %d ranks, but %s found %d, so the two do not belong together; name the launcher's own library in %s, or give srun the --mpi that suits it",
-			launch.Size, name, world.size, LibraryVariable)
-	}
-	return world, nil
-}
-
-func loadFirst(names []string) (l *library, name string, err error) {
-	var failures []string
-	for _, name := range names {
-		if l, err = load(name); err == nil {
-			return l, name, nil
-		}
-		failures = append(failures, err.Error())
-	}
-	if len(names) > 1 {
-		failures = []string{"there is no " + strings.Join(names, " or ")}
-	}
-	return nil, "", fmt.Errorf("no MPI library can be loaded: %s; install Open MPI or MPICH, load its module, or give its path in %s", failures[0], LibraryVariable)
+	return world, launch.check(name, world.Size())
 }
 
 func (l *library) communicator(handle uintptr) *Communicator {
