@@ -110,6 +110,35 @@ func TestSpreadCutsTablesAsPeopleSaveThem(t *testing.T) {
 	s.fails(`"$ROOT/scripts/spread" -c labelled short input `+labelled, 1, "rows-differ")
 }
 
+// awkwardName has what a shell, GNU parallel or Slurm might replace or run.
+const awkwardName = `'job {} {1} {#} {= system("touch ran") =} %j \n $(touch ran); a=b'`
+
+func TestSpreadTakesNamesAsText(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs("parallel")
+	s.env = append(s.env, "PARALLEL_HOME="+t.TempDir())
+	got := s.run(`name=` + awkwardName + `; mkdir "$name" a=b; cd "$name"; mv ../a=b .; ln -s "$(type -P effres)" a=b/effres
+		echo a b 2 > "$name.g"; printf 'a b\nb a\n' > "$name.pairs"
+		"$ROOT/scripts/spread" "$name" "$name.pairs" a=b/effres "$name.g" --pairs -; find .. -name ran`)
+	if err := near(1e-9, got, "a b 0.5\nb a 0.5"); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestSpreadMergesMorePiecesThanItMayOpen(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs("parallel")
+	s.env = append(s.env, "PARALLEL_HOME="+t.TempDir())
+	s.run(`seq 520 | paste - - | awk '{ a = a "\t" $1; b = b "\t" $2 } END { print "\"a\tb\"" a; print "Gda\361sk" b }' > labelled
+		cut -f 3- <(tail -1 labelled) > columns`)
+	for _, cut := range []string{"columns", "labelled"} {
+		line := fmt.Sprintf(`"$ROOT/scripts/spread" -n 300 -c %[1]s %[1]s.job %[1]s cat | cmp - %[1]s`, cut)
+		s.run(line + "; test -e " + cut + ".job/out/257; ulimit -n 32; " + line)
+	}
+}
+
 func TestSpreadWithSlurm(t *testing.T) {
 	t.Parallel()
 	s := newClusterShell(t)
@@ -126,6 +155,7 @@ func TestSpreadWithSlurm(t *testing.T) {
 	s.run(`echo MaxArraySize=2 >> "$SLURM_CONF"; scontrol reconfigure
 		until scontrol show config | grep '^MaxArraySize *= 2$'; do sleep 0.1; done`)
 	checkRerun(s, "-e slurm -c columns", "loads.txt", "rpcheb A.chain -b -")
+	s.run(`echo 1 > one; for dir in 100%j ` + awkwardName + `; do ./spread -e slurm "$dir" one cat | cmp - one; done; test ! -e ran`)
 	checkInterrupt(s)
 }
 

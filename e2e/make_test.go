@@ -1,15 +1,53 @@
 package e2e
 
 import (
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 )
 
-func TestMakeFollowsFlagsAndTheirFiles(t *testing.T) {
+// withEachMake runs a test with the make on the path, and with that in each directory of $SDDKIT_MAKES.
+func withEachMake(t *testing.T, test func(t *testing.T, s *shell)) {
 	t.Parallel()
-	s := newShell(t)
-	s.needs("make")
+	for _, dir := range append([]string{""}, filepath.SplitList(os.Getenv("SDDKIT_MAKES"))...) {
+		t.Run(dir, func(t *testing.T) {
+			t.Parallel()
+			s := newShell(t)
+			s.needs("make")
+			if dir != "" {
+				s.env = append(s.env, "PATH="+dir+":"+s.run(`test -x "`+dir+`/make"; printf %s "$PATH"`))
+			}
+			test(t, s)
+		})
+	}
+}
+
+func TestMakeFollowsFlagsAndTheirFiles(t *testing.T) { withEachMake(t, checkFlagsAreFollowed) }
+
+func TestMakeTakesNamesAsText(t *testing.T) { withEachMake(t, checkNamesAreText) }
+
+func checkNamesAreText(t *testing.T, s *shell) {
+	s.write("Makefile", "include $(ROOT)/scripts/sddkit.mk\nSDD2LAP_FLAGS = --fix $*.fix\nRPCHEB_FLAGS = --stats $@.json\n")
+	s.run("mkdir d.1; echo a b 9 > g.edges; echo a 9 > g.fix") // No solution is to come from these.
+	for _, name := range []string{"plain", "R&D", "a;touch>ran", "`touch>ran`", "$(touch>ran)x", "${HOME}", "it's", `"`, "T[K]", `a\b`, "#1", "-r", "{a,b}", "Z\u00fcrich"} {
+		for _, files := range [][2]string{{"d.1/g", "d.1/g." + name}, {name, name + ".one"}, {name + "/g", name + "/g"}} {
+			s.env = append(s.env, "name="+name, "system=./"+files[0], "load=./"+files[1])
+			got := s.run(`mkdir -p "./$name"; echo a b 1 > "$system.edges"; echo a 1 > "$system.fix"; echo b 1 > "$load.b"
+				make -s "$load.x"; make -q "$load.x"; test -e "$load.x.json"; test ! -e ran; cat "$load.x"`)
+			if err := near(1e-7, got, "a 1\nb 2"); err != nil {
+				t.Errorf("%s: %v", files[1], err)
+			}
+		}
+	}
+	for _, name := range []string{"g g", "g|g", "g\ntouch ran", "[g]"} {
+		s.env = append(s.env, "name="+name)
+		s.fails(`echo a b 1 > "$name.edges"; echo b 1 > "$name.b"; make "$name.x"`, 2, "rename the files")
+	}
+}
+
+func checkFlagsAreFollowed(t *testing.T, s *shell) {
 	s.write("Makefile", `include $(ROOT)/scripts/sddkit.mk
 all: g.one.x g.two.x
 SDD2LAP_FLAGS = --fix=$*.fix --ground 'to earth'

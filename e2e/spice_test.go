@@ -84,3 +84,39 @@ func TestSpice2edgesRefusesWhatItDoesNotObey(t *testing.T) {
 	s.write("net.sp", "R9 out 0 1\n"+divider)
 	s.fails(spice2edges, 0, ":1: R9 is left out, since the first line is the title")
 }
+
+func TestSpice2edgesSaysThatATransientIsLeftOut(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs("python3")
+	const notice = "the transient is left out[^\n]*\n$"
+	for cards, said := range map[string]string{
+		".op\nC1 out 0 1p\nI1 sin pulse 0":      "^$",
+		".TRAN 1n 1u":                           "^spice2edges: net.sp:4: " + notice,
+		"I1 out 0 1m PULSE(0 1 0)\n.tran 1n 1u": "^spice2edges: net.sp:4: " + notice,
+		".control\ntran 1n 1u\n.endc":           "^spice2edges: net.sp:5: " + notice,
+	} {
+		s.write("net.sp", divider+cards+"\n")
+		s.fails(spice2edges, 0, said)
+	}
+}
+
+func TestSpice2edgesKeepsNamesAndItsInput(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs("python3")
+	for _, names := range [][2]string{{"2", "2.0"}, {"1e3", "1000"}, {"7", "07"}, {"0.0", "-0"}} {
+		s.write("net.sp", fmt.Sprintf("title\nV1 1 0 8\nR1 1 %[1]s 1k\nR2 %[1]s %[2]s 1k\nR3 %[2]s 0 2k\n", names[0], names[1]))
+		got := valuesByLabel(t, s.run(spice2edges+"; rpcheb --resistances net.edges -b net.load --fix net.fix"))
+		if len(got) != 4 || math.Abs(got[names[0]]-6) > 1e-7 || math.Abs(got[names[1]]-4) > 1e-7 {
+			t.Errorf("%q: %v", names, got)
+		}
+	}
+
+	s.write("net.sp", divider+"R2 Gda\xf1sk 0 3\xb5\n")
+	if s.run(spice2edges); !strings.Contains(s.read("net.edges"), "\tGda\xf1sk\t3e-06\n") {
+		t.Errorf("%q", s.read("net.edges"))
+	}
+	s.fails(`cp net.sp net.load; "$ROOT/scripts/spice2edges" net.load net`, 1, "net.load would replace the input")
+	s.run("cmp net.sp net.load")
+}

@@ -19,17 +19,33 @@ BUILDCHAIN_FLAGS ?=
 RPCHEB_FLAGS ?=
 
 sddkit_quote = '$(subst ','\'',$1)'
-sddkit_record = $(@D)/.$(@F).cmd
-sddkit_command = $(call sddkit_quote,$($1) $($1_FLAGS))
+
+# sddkit_text writes a file's name for the shell. It uses backslashes, so that a plain name
+# is the same inside any quotes that the flags put round it.
+sddkit_special := \ ' " ` $$ & | ; < > ( ) { } [ ] * ? ~ ! \#
+sddkit_rest = $(wordlist 2,$(words $1),$1)
+sddkit_escape = $(if $2,$(call sddkit_escape,$(subst $(firstword $2),\$(firstword $2),$1),$(call sddkit_rest,$2)),$1)
+sddkit_text = $(call sddkit_escape,$(patsubst -%,./-%,$1),$(sddkit_special))
+
+# Before make 4.3, $* lacks its directory in a list of prerequisites. So these names come from $@.
+sddkit_stem = $(basename $(@:.npy=))
+sddkit_chain = $(basename $(sddkit_stem)).chain
+sddkit_target = $(call sddkit_text,$@)
+sddkit_record = $(call sddkit_text,$(@D)/.$(@F).cmd)
+
+# Below, the first argument is SDD2LAP, BUILDCHAIN or RPCHEB, and the second is the source.
+# sddkit_expand gives the value of a variable in which $*, $< and $@ are written for the shell.
+sddkit_expand = $(foreach *,$(call sddkit_text,$(sddkit_stem)),$(foreach <,$(call sddkit_text,$2),$(foreach @,$(sddkit_target),$($1))))
+sddkit_command = $(call sddkit_expand,$1,$2) $(call sddkit_expand,$1_FLAGS,$2)
 
 # The shell splits the flags, as it does in the recipe. Each word, each value after = and each
 # part of a command in quotes may name a file, unless it is an output. Make cannot hold every
 # name as a prerequisite, so the shell compares the times of the others.
 define sddkit_scan
 named() { \
-	[ -f "$$1" ] && ! [ "$$1" -ef '$@' ] || return 0; \
+	[ -f "$$1" ] && ! [ "$$1" -ef $(sddkit_target) ] || return 0; \
 	case $$1 in \
-	(*[!A-Za-z0-9_./+-]*) ! [ "$$1" -nt '$@' ] || echo .sddkit-force ;; \
+	(*[!A-Za-z0-9_./+-]*) ! [ "$$1" -nt $(sddkit_target) ] || echo .sddkit-force ;; \
 	(*) echo "$$1" ;; \
 	esac; \
 }; \
@@ -40,14 +56,23 @@ flag() { \
 	esac; \
 	last=$$1; \
 }; \
-(eval $(call sddkit_quote,for word in $($1_FLAGS); do flag "$$word"; done)) 2> /dev/null; \
-{ IFS= read -r made < '$(sddkit_record)'; } 2> /dev/null; \
-[ "$$made" = $(sddkit_command) ] || echo .sddkit-force
+(eval $(call sddkit_quote,for word in $(call sddkit_expand,$1_FLAGS,$2); do flag "$$word"; done)) 2> /dev/null; \
+{ IFS= read -r made < $(sddkit_record); } 2> /dev/null; \
+[ "$$made" = $(call sddkit_quote,$(sddkit_command)) ] || echo .sddkit-force
 endef
 
-# The first argument is SDD2LAP, BUILDCHAIN or RPCHEB. The second is the source, which flags may name as $<.
-sddkit_inputs = $(foreach <,$2,$(shell $(sddkit_scan)))
-sddkit_remember = printf '%s\n' $(sddkit_command) > '$(sddkit_record)'
+# Make splits a prerequisite's name at a blank or a bar, and takes it for a pattern if that matches a file.
+sddkit_splits = $(word 2,x$@x)$(findstring |,$@)
+sddkit_matches = $(filter-out $1,$(wildcard $1))
+sddkit_check = $(if $(sddkit_splits)$(call sddkit_matches,$1),$(error $@: make would take this name for others; rename the files without blanks, | * ? [ or \))
+
+sddkit_inputs = $(shell $(sddkit_scan))
+
+# In a recipe, the third argument is any further words.
+define sddkit_recipe
+$(sddkit_command) $(call sddkit_text,$2)$3 -o $(sddkit_target)
+@printf '%s\n' $(call sddkit_quote,$(sddkit_command)) > $(sddkit_record)
+endef
 
 .PHONY: .sddkit-force
 .sddkit-force:
@@ -58,20 +83,18 @@ sddkit_remember = printf '%s\n' $(sddkit_command) > '$(sddkit_record)'
 .SECONDEXPANSION:
 
 define sddkit_reduce
-%.lap: %.$1 $$$$(call sddkit_inputs,SDD2LAP,$$$$*.$1)
-	$$(SDD2LAP) $$(SDD2LAP_FLAGS) $$< -o $$@
-	@$$(call sddkit_remember,SDD2LAP)
+%.lap: $$$$(call sddkit_check,$$$$(sddkit_stem).$1) %.$1 $$$$(call sddkit_inputs,SDD2LAP,$$$$(sddkit_stem).$1)
+	$$(call sddkit_recipe,SDD2LAP,$$*.$1)
 endef
 $(foreach extension,mtx mtx.gz edges csv,$(eval $(call sddkit_reduce,$(extension))))
 
-%.chain: %.lap $$(call sddkit_inputs,BUILDCHAIN,$$*.lap)
-	$(BUILDCHAIN) $(BUILDCHAIN_FLAGS) $< -o $@
-	@$(call sddkit_remember,BUILDCHAIN)
+%.chain: $$(call sddkit_check,$$(sddkit_stem).lap) %.lap $$(call sddkit_inputs,BUILDCHAIN,$$(sddkit_stem).lap)
+	$(call sddkit_recipe,BUILDCHAIN,$*.lap)
 
-%.x: $$(basename $$*).chain %.b $$(call sddkit_inputs,RPCHEB,$$(basename $$*).chain)
-	$(RPCHEB) $(RPCHEB_FLAGS) $< -b $*.b -o $@
-	@$(call sddkit_remember,RPCHEB)
+%.x: $$(call sddkit_check,$$(sddkit_chain) $$(sddkit_stem).b) $$(sddkit_chain) %.b \
+		$$(call sddkit_inputs,RPCHEB,$$(sddkit_chain))
+	$(call sddkit_recipe,RPCHEB,$(sddkit_chain), -b $(call sddkit_text,$*.b))
 
-%.x.npy: $$(basename $$*).chain %.b.npy $$(call sddkit_inputs,RPCHEB,$$(basename $$*).chain)
-	$(RPCHEB) $(RPCHEB_FLAGS) $< -b $*.b.npy -o $@
-	@$(call sddkit_remember,RPCHEB)
+%.x.npy: $$(call sddkit_check,$$(sddkit_chain) $$(sddkit_stem).b.npy) $$(sddkit_chain) %.b.npy \
+		$$(call sddkit_inputs,RPCHEB,$$(sddkit_chain))
+	$(call sddkit_recipe,RPCHEB,$(sddkit_chain), -b $(call sddkit_text,$*.b.npy))
