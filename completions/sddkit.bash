@@ -17,11 +17,12 @@ _sddkit() {
 	'buildchain --columns') words='' ;;
 	'buildchain --mirrors') words='once sum' ;;
 	'buildchain --decimal') words='point comma' ;;
+	'buildchain --ground-as') words='conductances resistances' ;;
 	'buildchain --seed') words='' ;;
 	'buildchain -j' | 'buildchain --threads') words='' ;;
 	'buildchain '*)
 		[[ $word == -* ]] || return 0
-		words='--method --kappa --level --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--method --kappa --level --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'coarsen --to') words='mtx edges metis dot' ;;
 	'coarsen --via') words='' ;;
@@ -30,11 +31,12 @@ _sddkit() {
 	'coarsen --columns') words='' ;;
 	'coarsen --mirrors') words='once sum' ;;
 	'coarsen --decimal') words='point comma' ;;
+	'coarsen --ground-as') words='conductances resistances' ;;
 	'coarsen --seed') words='' ;;
 	'coarsen -j' | 'coarsen --threads') words='' ;;
 	'coarsen '*)
 		[[ $word == -* ]] || return 0
-		words='--to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'effres --eps') words='' ;;
 	'effres --level') words='' ;;
@@ -42,11 +44,12 @@ _sddkit() {
 	'effres --columns') words='' ;;
 	'effres --mirrors') words='once sum' ;;
 	'effres --decimal') words='point comma' ;;
+	'effres --ground-as') words='conductances resistances' ;;
 	'effres --seed') words='' ;;
 	'effres -j' | 'effres --threads') words='' ;;
 	'effres '*)
 		[[ $word == -* ]] || return 0
-		words='--pairs --among --all-edges --vertices --current-map --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--pairs --among --all-edges --vertices --current-map --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'fiedler -k' | 'fiedler --count') words='' ;;
 	'fiedler --clusters') words='' ;;
@@ -57,11 +60,12 @@ _sddkit() {
 	'fiedler --columns') words='' ;;
 	'fiedler --mirrors') words='once sum' ;;
 	'fiedler --decimal') words='point comma' ;;
+	'fiedler --ground-as') words='conductances resistances' ;;
 	'fiedler --seed') words='' ;;
 	'fiedler -j' | 'fiedler --threads') words='' ;;
 	'fiedler '*)
 		[[ $word == -* ]] || return 0
-		words='-k --count --values --cut --clusters --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-k --count --values --cut --clusters --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'greedyelim --degree') words='' ;;
 	'greedyelim --to') words='mtx edges metis dot' ;;
@@ -71,11 +75,12 @@ _sddkit() {
 	'greedyelim --columns') words='' ;;
 	'greedyelim --mirrors') words='once sum' ;;
 	'greedyelim --decimal') words='point comma' ;;
+	'greedyelim --ground-as') words='conductances resistances' ;;
 	'greedyelim --seed') words='' ;;
 	'greedyelim -j' | 'greedyelim --threads') words='' ;;
 	'greedyelim '*)
 		[[ $word == -* ]] || return 0
-		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'grid2lap --neighbours') words='4 8' ;;
 	'grid2lap --average') words='conductances resistances' ;;
@@ -84,11 +89,12 @@ _sddkit() {
 	'grid2lap --fix') words='' ;;
 	'grid2lap --to') words='mtx edges metis dot' ;;
 	'grid2lap --decimal') words='point comma' ;;
+	'grid2lap --ground-as') words='conductances resistances' ;;
 	'grid2lap --seed') words='' ;;
 	'grid2lap -j' | 'grid2lap --threads') words='' ;;
 	'grid2lap '*)
 		[[ $word == -* ]] || return 0
-		words='--resistances --neighbours --average --shorts --ground --fix --to --decimal --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--resistances --neighbours --average --shorts --ground --fix --to --decimal --ground-as --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapcat --to') words='mtx npz edges csv metis dot labels stream' ;;
 	'lapcat --level') words='' ;;
@@ -96,11 +102,12 @@ _sddkit() {
 	'lapcat --columns') words='' ;;
 	'lapcat --mirrors') words='once sum' ;;
 	'lapcat --decimal') words='point comma' ;;
+	'lapcat --ground-as') words='conductances resistances' ;;
 	'lapcat --seed') words='' ;;
 	'lapcat -j' | 'lapcat --threads') words='' ;;
 	'lapcat '*)
 		[[ $word == -* ]] || return 0
-		words='--to --level --stretch --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--to --level --stretch --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapgen --loads') words='' ;;
 	'lapgen --decades') words='' ;;
@@ -118,11 +125,12 @@ _sddkit() {
 	'lapinfo --columns') words='' ;;
 	'lapinfo --mirrors') words='once sum' ;;
 	'lapinfo --decimal') words='point comma' ;;
+	'lapinfo --ground-as') words='conductances resistances' ;;
 	'lapinfo --seed') words='' ;;
 	'lapinfo -j' | 'lapinfo --threads') words='' ;;
 	'lapinfo '*)
 		[[ $word == -* ]] || return 0
-		words='--json --check --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--json --check --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapplot --column') words='' ;;
 	'lapplot --level') words='' ;;
@@ -133,11 +141,12 @@ _sddkit() {
 	'lapplot --columns') words='' ;;
 	'lapplot --mirrors') words='once sum' ;;
 	'lapplot --decimal') words='point comma' ;;
+	'lapplot --ground-as') words='conductances resistances' ;;
 	'lapplot --seed') words='' ;;
 	'lapplot -j' | 'lapplot --threads') words='' ;;
 	'lapplot '*)
 		[[ $word == -* ]] || return 0
-		words='--coordinates --vector --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--coordinates --vector --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lstree --method') words='cluster star heaviest uniform' ;;
 	'lstree --to') words='mtx edges metis dot' ;;
@@ -147,11 +156,12 @@ _sddkit() {
 	'lstree --columns') words='' ;;
 	'lstree --mirrors') words='once sum' ;;
 	'lstree --decimal') words='point comma' ;;
+	'lstree --ground-as') words='conductances resistances' ;;
 	'lstree --seed') words='' ;;
 	'lstree -j' | 'lstree --threads') words='' ;;
 	'lstree '*)
 		[[ $word == -* ]] || return 0
-		words='--method --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--method --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'rpcheb --eps') words='' ;;
 	'rpcheb --entry-eps') words='' ;;
@@ -166,11 +176,12 @@ _sddkit() {
 	'rpcheb --columns') words='' ;;
 	'rpcheb --mirrors') words='once sum' ;;
 	'rpcheb --decimal') words='point comma' ;;
+	'rpcheb --ground-as') words='conductances resistances' ;;
 	'rpcheb --seed') words='' ;;
 	'rpcheb -j' | 'rpcheb --threads') words='' ;;
 	'rpcheb '*)
 		[[ $word == -* ]] || return 0
-		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --outer --no-fallback --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --outer --no-fallback --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'rpcheb-mpi --eps') words='' ;;
 	'rpcheb-mpi --entry-eps') words='' ;;
@@ -180,22 +191,24 @@ _sddkit() {
 	'rpcheb-mpi --columns') words='' ;;
 	'rpcheb-mpi --mirrors') words='once sum' ;;
 	'rpcheb-mpi --decimal') words='point comma' ;;
+	'rpcheb-mpi --ground-as') words='conductances resistances' ;;
 	'rpcheb-mpi --seed') words='' ;;
 	'rpcheb-mpi -j' | 'rpcheb-mpi --threads') words='' ;;
 	'rpcheb-mpi '*)
 		[[ $word == -* ]] || return 0
-		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --no-fallback --parts --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --no-fallback --parts --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'sdd2lap --to') words='mtx edges metis dot' ;;
 	'sdd2lap --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
 	'sdd2lap --columns') words='' ;;
 	'sdd2lap --mirrors') words='once sum' ;;
 	'sdd2lap --decimal') words='point comma' ;;
+	'sdd2lap --ground-as') words='conductances resistances' ;;
 	'sdd2lap --seed') words='' ;;
 	'sdd2lap -j' | 'sdd2lap --threads') words='' ;;
 	'sdd2lap '*)
 		[[ $word == -* ]] || return 0
-		words='--cover --to --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--cover --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'sparsify --edges') words='' ;;
 	'sparsify --kappa') words='' ;;
@@ -209,11 +222,12 @@ _sddkit() {
 	'sparsify --columns') words='' ;;
 	'sparsify --mirrors') words='once sum' ;;
 	'sparsify --decimal') words='point comma' ;;
+	'sparsify --ground-as') words='conductances resistances' ;;
 	'sparsify --seed') words='' ;;
 	'sparsify -j' | 'sparsify --threads') words='' ;;
 	'sparsify '*)
 		[[ $word == -* ]] || return 0
-		words='--edges --kappa --spectral --ultra --local --oversample --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--edges --kappa --spectral --ultra --local --oversample --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	esac
 	compopt +o default 2>/dev/null

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
@@ -30,11 +31,12 @@ func answer(c *cli.Context, net *spectral.Network) (write func() error, err erro
 	if c.Stat("pairs", len(q.Pairs)); q.Map {
 		c.Stat("current_error", net.CurrentError)
 	}
+	gaps := q.gapCurrents()
 	return func() error {
 		if err := q.writePairs(c); err != nil || !q.Map {
 			return err
 		}
-		return load.WriteMap(c, net.Chain.Problem, c.String("current-map"), currents)
+		return load.WriteCurrentMap(c, net.Chain.Problem, c.String("current-map"), currents, gaps)
 	}, err
 }
 
@@ -58,6 +60,8 @@ type question struct {
 	names *labels.Names
 	// own says that the names are the points' own. Otherwise each point is one unknown, and has its name.
 	own bool
+	// gaps has, for each point of --among, its cells without data.
+	gaps [][]int
 }
 
 func readQuestion(c *cli.Context, chain *format.Chain) (*question, error) {
@@ -97,8 +101,16 @@ func (q *question) readAmong(c *cli.Context, path string) error {
 	points, ids, err := load.Points(c, path, q.names)
 	if err != nil {
 		return err
-	} else if q.Points, q.own = points, ids != nil; q.own {
-		q.names = ids
+	}
+	for _, point := range points {
+		q.Points = append(q.Points, point.Unknowns)
+		q.gaps = append(q.gaps, point.Gaps)
+	}
+	if ids != nil {
+		q.names, q.own = ids, true
+	}
+	if c.IsSet("pairs") {
+		return q.readPairsOfIDs(c, c.String("pairs"))
 	}
 	count := len(points) * (len(points) - 1) / 2
 	if float64(count)*bytesPerPair > float64(memory.Total()) {
@@ -111,6 +123,41 @@ func (q *question) readAmong(c *cli.Context, path string) error {
 		}
 	}
 	return nil
+}
+
+func (q *question) readPairsOfIDs(c *cli.Context, path string) error {
+	if !q.own {
+		return cli.Usagef("--pairs and --among go together only where --among has a grid's points, whose ids the pairs then list; give one of them")
+	}
+	pairs, err := load.Pairs(c, path, q.names)
+	if err != nil {
+		return fmt.Errorf("%w (beside --among, the pairs list the ids of its points)", err)
+	}
+	for _, pair := range pairs {
+		q.Pairs = append(q.Pairs, graph.Edge{U: pair[0], V: pair[1]})
+	}
+	return nil
+}
+
+// gapCurrents returns the current in the points' cells without data, once the pairs are answered.
+// Like a point's other cells, they carry the ampere of each connected pair that it is an end of.
+func (q *question) gapCurrents() map[int]float64 {
+	amperes := make([]float64, len(q.Points))
+	for _, pair := range q.Pairs {
+		if pair.W > 0 && !math.IsInf(pair.W, 1) {
+			amperes[pair.U]++
+			amperes[pair.V]++
+		}
+	}
+	currents := map[int]float64{}
+	for i, cells := range q.gaps {
+		for _, cell := range cells {
+			if amperes[i] > 0 {
+				currents[cell] += amperes[i]
+			}
+		}
+	}
+	return currents
 }
 
 // writePairs consumes the pairs.

@@ -34,8 +34,9 @@ Where elimination makes little fill, as in roads, grids of moderate size and nea
 			`Alone it takes every two vertices, which gives current-flow betweenness, with each pair's own ends counted. ` +
 			`k vertices cost k solves, and each pair's currents are right to 1e-4 amperes at worst. Potentials beyond 256 MB go to a file in TMPDIR, at 8 bytes an edge each.
 
-On a grid from grid2lap, --among takes a raster of ids above 0, or lines "id x y", and the map is a raster. Cells that share an id are one point. ` +
-			`As in Circuitscape, they are shorted only for that point's own pairs, each of which then costs a solve. ` +
+On a grid from grid2lap, --among takes a raster of ids above 0, or lines "id x y", and the map is a raster. Cells that share an id are one point, and those without data carry its current too. ` +
+			`--pairs beside --among lists the pairs that are wanted, by their ids; alone, it takes cells' numbers under the header "cell1 cell2". ` +
+			`As in Circuitscape, a point's cells are shorted only for that point's own pairs, each of which then costs a solve. ` +
 			`To short them throughout, and keep to k solves, give the raster to grid2lap --shorts too.
 
 For a cotangent or normalized Laplacian A, which is no network of resistors, the value is bᵀA⁺b, with b = 1 at u and −1 at v. It comes from solves alone.
@@ -104,7 +105,7 @@ func run(c *cli.Context) error {
 }
 
 func checkFlags(c *cli.Context) (eps float64, err error) {
-	if err := cmp.Or(c.Exclusive("pairs", "among", "all-edges", "vertices"), c.Exclusive("all-edges", "vertices", "current-map")); err != nil {
+	if err := cmp.Or(c.Exclusive("pairs", "all-edges", "vertices"), c.Exclusive("among", "all-edges", "vertices"), c.Exclusive("all-edges", "vertices", "current-map")); err != nil {
 		return 0, err
 	}
 	everywhere := c.Bool("all-edges") || c.Bool("vertices")

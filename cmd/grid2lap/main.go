@@ -22,14 +22,16 @@ data, or no conductance, is left out. One of no resistance makes shorts.
 Cells that have the same id above 0 in --shorts are one vertex. That includes
 cells without data, which then count as having a conductance of 0. --ground
 holds conductances to the ground, or with --resistances resistances, of which 0
-is a short. A raster whose cells are not the landscape's is refused.
+is a short; --ground-as gives it other units than the cells. A raster whose
+cells are not the landscape's is refused.
 
 The stream remembers the grid. So -b, --fix, --x0, --ground and --vector take a
-raster or lines "value x y", and effres --among a raster or lines "id x y". One
-vector is written as a raster, unless its file's name asks for something else,
-and text has lines "value... x y". Elsewhere a cell's label is its number, from
-1, row by row from the north-west. rpcheb --currents FILE.asc writes the larger
-of the currents that enter and leave each cell.
+raster or lines "value x y", and effres --among a raster or lines "id x y". Under
+a header, the columns go by their names, in any order. One vector is written as
+a raster, unless its file's name asks for something else, and text has lines
+"value... x y". Elsewhere a cell's label is its number, from 1, row by row from
+the north-west. rpcheb --currents FILE.asc writes the larger of the currents
+that enter and leave each cell.
 
 --stats has columns, rows, n, edges and singular_components.`
 
@@ -47,14 +49,14 @@ func main() {
 		},
 		SeeAlso: []string{"effres", "rpcheb", "lapplot", "sdd2lap"},
 		Flags: append([]ucli.Flag{
-			&ucli.BoolFlag{Name: "resistances", Usage: "take the cells, and those of --ground, for resistances"},
+			&ucli.BoolFlag{Name: "resistances", Usage: "take the cells for resistances"},
 			cli.Choice("neighbours", "join each cell to `N` others", "8", "4", "8"),
 			cli.Choice("average", "give an edge the mean of its cells' `WHAT`", "conductances", "conductances", "resistances"),
 			&ucli.StringFlag{Name: "shorts", Usage: "join the cells that have the same id in `RASTER`"},
 			&ucli.StringFlag{Name: "ground", Usage: "add edges to the ground from `RASTER`"},
 			&ucli.StringFlag{Name: "fix", Usage: "hold cells at their values in `RASTER`"},
 			stage.ToFlag(),
-		}, readingFlags("decimal", "strict")...),
+		}, readingFlags("ground-as", "decimal", "strict")...),
 		Formats: stage.Formats(),
 		Run:     run,
 	})

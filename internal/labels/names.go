@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -309,6 +310,8 @@ func (n *Names) LookUp(label []byte) (int32, error) {
 		return v, nil
 	case n.findThing(label) >= 0:
 		return 0, fmt.Errorf("%s is no longer a vertex of this graph: it is fixed, or has been eliminated; lapcat --to labels lists those that are", textio.Quoted(label))
+	case n.labels != nil && (!utf8.Valid(label) || slices.ContainsFunc(n.labels, func(known string) bool { return !utf8.ValidString(known) })):
+		return 0, fmt.Errorf("unknown label %s: labels are compared byte by byte, and not all are UTF-8; save both files in one encoding", textio.Quoted(label))
 	case !n.Labelled():
 		return 0, fmt.Errorf("unknown vertex %s: they are numbered from %d to %d", textio.Quoted(label), n.first, n.thingNumber(n.count-1+textio.OneIf(n.grounded)))
 	}

@@ -18,17 +18,18 @@ func Flags() cli.Group {
 		cli.Choice("mirrors", "count an edge that is listed in both directions as `HOW` says: by default once, if most edges are so listed", "", "once", "sum"),
 		cli.Choice("decimal", "take `MARK` for the decimal mark, where a number such as 1,234 can be read two ways", "", "point", "comma"),
 		&ucli.BoolFlag{Name: "graph", Usage: "read a matrix as a graph's adjacency, and ignore its diagonal"},
-		&ucli.BoolFlag{Name: "resistances", Usage: "take a graph's weights, and those of --ground, for resistances; zero is a short"},
+		&ucli.BoolFlag{Name: "resistances", Usage: "take a graph's weights for resistances; zero is a short"},
 		&ucli.StringFlag{Name: "ground", Usage: "add edges to the ground from the lines \"label weight\" in `FILE`"},
+		cli.Choice("ground-as", "take the weights of --ground for `UNITS`: by default resistances with --resistances, and else conductances", "", "conductances", "resistances"),
 		&ucli.StringFlag{Name: "fix", Usage: "hold unknowns at the values in the lines \"label value...\" of `FILE`"},
 		&ucli.BoolFlag{Name: "compensate", Usage: "accept a positive definite matrix that is not diagonally dominant"},
-		&ucli.BoolFlag{Name: "strict", Usage: "fail where reading the input would give a warning, as each guess does"},
+		&ucli.BoolFlag{Name: "strict", Usage: "fail where reading the input would give a warning of a choice of model"},
 	}}
 }
 
 func readingOptions(c *cli.Context) *coo.Options {
 	return &coo.Options{From: c.String("from"), Columns: c.String("columns"), Mirrors: c.String("mirrors"),
-		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances")}
+		Decimal: c.String("decimal"), Graph: c.Bool("graph"), Resistances: c.Bool("resistances"), GroundAs: c.String("ground-as")}
 }
 
 func checkFlags(c *cli.Context) error {

@@ -3,6 +3,7 @@ package load
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
@@ -62,9 +63,9 @@ func fixGrid(c *cli.Context, chain *format.Chain, name string) (_ *format.Chain,
 	return reduceAlone(c, system, name)
 }
 
-// Points reads a grid's points, and returns the unknowns of each, and their ids. In a list of
+// Points reads a grid's points, and returns them with their ids as names. In a list of
 // vertices each distinct one is a point, and there are no ids.
-func Points(c *cli.Context, path string, names *labels.Names) (unknowns [][]int32, ids *labels.Names, err error) {
+func Points(c *cli.Context, path string, names *labels.Names) (points []vecio.Point, ids *labels.Names, err error) {
 	source, err := openSource(c, path)
 	if err != nil {
 		return nil, nil, err
@@ -72,21 +73,43 @@ func Points(c *cli.Context, path string, names *labels.Names) (unknowns [][]int3
 	if points, err := vecio.ReadPoints(source, names, c.String("decimal")); points != nil || err != nil {
 		named := &format.Problem{Unknowns: len(points)}
 		for _, point := range points {
-			unknowns, named.Labels = append(unknowns, point.Unknowns), append(named.Labels, point.ID)
+			named.Labels = append(named.Labels, point.ID)
 		}
-		return unknowns, labels.OfUnknowns(named), err
+		return points, labels.OfUnknowns(named), err
 	}
 	vertices, err := vecio.ReadVertices(source, names)
 	seen := map[int32]bool{}
 	for i, v := range vertices {
 		if !seen[v] {
-			seen[v], unknowns = true, append(unknowns, vertices[i:i+1])
+			seen[v] = true
+			points = append(points, vecio.Point{Unknowns: vertices[i : i+1]})
 		}
 	}
-	if err == nil && len(unknowns) < 2 {
+	if err == nil && len(points) < 2 {
 		err = fmt.Errorf("%s: has only one vertex; --among needs two or more, one a line", cli.DisplayName(path))
 	}
-	return unknowns, nil, err
+	return points, nil, err
+}
+
+// WriteCurrentMap is WriteMap for one column. A raster also gets the currents of some cells without data.
+func WriteCurrentMap(c *cli.Context, p *format.Problem, path string, currents []float64, gaps map[int]float64) error {
+	if form, _ := mapForm(p, path, 1); form != vecio.FormRaster || len(gaps) == 0 {
+		return WriteMap(c, p, path, currents)
+	}
+	numbers := slices.Clone(p.Numbers)
+	for cell := range gaps {
+		numbers = append(numbers, int64(cell)+1)
+	}
+	slices.Sort(numbers)
+	values := make([]float64, len(numbers))
+	for i, number := range numbers {
+		if current, isGap := gaps[int(number)-1]; isGap {
+			values[i] = current
+		} else {
+			values[i], currents = currents[0], currents[1:]
+		}
+	}
+	return WriteMap(c, &format.Problem{Unknowns: len(numbers), Numbers: numbers, Grid: p.Grid}, path, values)
 }
 
 // AsksForRaster reports whether a file's name does. Without a grid, .asc is just text.

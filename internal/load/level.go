@@ -21,7 +21,9 @@ func Level(c *cli.Context, path string) (*format.Chain, error) {
 	if c.Int("level") < 0 {
 		return nil, cli.Usagef("--level counts from 0, which is the system's own graph")
 	}
-	chain, err := Chain(c, path)
+	o := readingOptions(c)
+	o.WantsGraph = true
+	chain, err := loadWith(c, path, o, wholeStream(c), true)
 	if err != nil {
 		return nil, err
 	}

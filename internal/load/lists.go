@@ -6,14 +6,12 @@ import (
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
-func readGround(c *cli.Context, names *labels.Names, resistances bool) (*vecio.Ground, error) {
+func readGround(c *cli.Context, names *labels.Names) (*vecio.Ground, error) {
 	source, err := openSource(c, c.String("ground"))
 	if err != nil {
 		return nil, err
 	}
-	options := readingOptions(c)
-	options.Resistances = resistances
-	return vecio.ReadGround(source, names, options)
+	return vecio.ReadGround(source, names, readingOptions(c))
 }
 
 func readFixed(c *cli.Context, names *labels.Names) (fixed []int32, values [][]float64, err error) {

@@ -52,7 +52,7 @@ func checkGroundFlag(c *cli.Context, p *format.Problem, name string) error {
 	} else if p.Reading.Ground == 0 {
 		return contradiction(name, "ground", "without it")
 	}
-	ground, err := readGround(c, labels.OfUnknowns(p), c.Bool("resistances"))
+	ground, err := readGround(c, labels.OfUnknowns(p))
 	if err == nil && ground.Digest() != p.Reading.Ground {
 		return contradiction(name, "ground", "with other edges to the ground")
 	}

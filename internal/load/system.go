@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/matio"
+	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
@@ -28,7 +29,7 @@ func wholeStream(c *cli.Context) StreamReader { return format.Reader{Allocator: 
 
 // Chain reads a stream, a matrix or a graph, as the reading flags say.
 func Chain(c *cli.Context, path string) (*format.Chain, error) {
-	return loadWith(c, path, wholeStream(c), true)
+	return loadWith(c, path, readingOptions(c), wholeStream(c), true)
 }
 
 // ForStage is Chain for a command that passes a stream on, and so cannot change its fixed
@@ -37,16 +38,16 @@ func ForStage(c *cli.Context, path string, read StreamReader) (*format.Chain, er
 	if read == nil {
 		read = wholeStream(c)
 	}
-	return loadWith(c, path, read, false)
+	return loadWith(c, path, readingOptions(c), read, false)
 }
 
-func loadWith(c *cli.Context, path string, read StreamReader, newValues bool) (*format.Chain, error) {
-	chain, listing, err := readOperand(c, path, read)
+func loadWith(c *cli.Context, path string, o *coo.Options, read StreamReader, newValues bool) (*format.Chain, error) {
+	chain, listing, err := readOperand(c, path, o, read)
 	if err != nil {
 		return nil, err
 	}
 	if listing != nil {
-		return reduceSystem(c, listing.System(readingOptions(c)), cli.DisplayName(path))
+		return reduceSystem(c, listing.System(o), cli.DisplayName(path))
 	}
 	if newValues && needsFixing(c, chain.Problem) {
 		if err := checkGroundFlag(c, chain.Problem, cli.DisplayName(path)); err != nil {
@@ -58,14 +59,14 @@ func loadWith(c *cli.Context, path string, read StreamReader, newValues bool) (*
 }
 
 // readOperand returns a chain if the file is a stream, and otherwise a listing.
-func readOperand(c *cli.Context, path string, read StreamReader) (*format.Chain, *matio.Listing, error) {
+func readOperand(c *cli.Context, path string, o *coo.Options, read StreamReader) (*format.Chain, *matio.Listing, error) {
 	source, err := openSource(c, path)
 	if err != nil {
 		return nil, nil, err
 	}
 	name, stream := cli.DisplayName(path), source.Stream()
 	if stream == nil {
-		listing, err := matio.Read(source, readingOptions(c))
+		listing, err := matio.Read(source, o)
 		return nil, listing, err
 	}
 	chain, err := read(stream)
@@ -82,7 +83,7 @@ func readOperand(c *cli.Context, path string, read StreamReader) (*format.Chain,
 func reduceSystem(c *cli.Context, system *reduce.System, name string) (chain *format.Chain, err error) {
 	names := labels.OfUnknowns(system.Problem)
 	if c.IsSet("ground") {
-		ground, err := readGround(c, names, c.Bool("resistances"))
+		ground, err := readGround(c, names)
 		if err != nil {
 			return nil, err
 		}
@@ -120,7 +121,7 @@ func Sum(c *cli.Context, paths []string, pick func(*format.Chain) (level int, er
 
 func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)) (*matio.Listing, error) {
 	name, level := cli.DisplayName(path), 0
-	chain, listing, err := readOperand(c, path, wholeStream(c))
+	chain, listing, err := readOperand(c, path, readingOptions(c), wholeStream(c))
 	switch {
 	case err != nil || listing != nil && listing.IsGraph():
 		return listing, err

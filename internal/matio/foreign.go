@@ -30,8 +30,11 @@ var foreigners = []foreign{
 	{"a Git LFS pointer", "fetch the file itself with git lfs pull", `\Aversion https://git-lfs`},
 	{"a Harwell-Boeing matrix", knownFormats, `\A.*\n[\d ]+\n[a-z]{3} +\d+ +\d+ +\d+.*\n\(`},
 	{"an adjacency list from NetworkX", "save the graph with write_edgelist", `\A#.*\n# gmt .*\d{4}\n#`},
-	{"a raster", coo.RasterRemedy, above + `(((n(cols|rows)|[xy]llc[a-z]+|cellsize) +\S+\n){2}|envi$|!\n!.*\n!\n@|north: |dsaa$|p[1-6]( +\d+ +\d+( +\d+)?\n(\d+\s+){4}|$))`},
-	{"a table of coordinates", `list the edges between its points as "u v weight"`, above + `"?(lon(g|gitude)?|lat(itude)?|easting)"?[ ,;]+"?(lon(g|gitude)?|lat(itude)?|northing)\b`},
+	{"a raster", coo.RasterRemedy, above + `(((n(cols|rows)|[xy]llc[a-z]+|cellsize) +\S+\n){2}|envi$|"?x"?[ ,;]+"?y"?[ ,;]+"?z"?\n-?\d|!\n!.*\n!\n@|north: |dsaa$|p[1-6]( +\d+ +\d+( +\d+)?\n(\d+\s+){4}|$))`},
+	{"a matrix in hypre's IJ format", coo.IJRemedy, `\A\d+ \d+ \d+ \d+\n(\d+ \d+ -?\d\.\d+e[-+]\d+\n)+\z`},
+	{"what print makes of a sparse matrix or of tuples", `save it with scipy.sparse.save_npz, or as lines "u v weight"`, `\A(.*\n){0,3}\[?\([^()\n]*,[^()\n]*\)(,.*| +-?[\d.]+\S*)?$`},
+	{"a list of edges with arrows", `write them as "u v weight"`, above + `(\S+ (-|--|->|<->|=>) \S+\n){2}`},
+	{"a table of coordinates", `list the edges between its points as "u v weight"`, above + `("?(lo?ng?|longitude|lat(itude)?|easting)"?[ ,;]+"?(lo?ng?|longitude|lat(itude)?|northing)\b|"?x"?[ ,;]+"?y"?\n-?\d)`},
 	{"a GAL or GWT file of spatial weights", `list them as "u v weight", which a GWT file does without its first line`, `\A0 \d+ [a-z_]\S* [a-z_]\S*\n\S+ \d`},
 	{"a mesh", meshRemedy, above + `(ply$|[cn]?off( +\d+ +\d+ +\d+\n(\S+ ){2}\S+\n-?\d|$)|solid\b.*\nfacet |\$(meshformat|nodes)$|meshversionformatted|mesh2d$|\*(heading|node)\b)|\A# vtk datafile`},
 	{"an OBJ mesh", meshRemedy, above + `((mtllib|o|g|s|usemtl|#).*\n)*(v( +[-+.\de]+){3,}\n(#.*\n)*){3}`},
@@ -50,7 +53,7 @@ func refuseForeign(s *textio.Source, h *textio.Head) error {
 	for _, r := range rows {
 		line := bytes.ToLower(textio.Trim(r.Text[:min(len(r.Text), mostBytes)]))
 		top = append(append(top, bytes.ReplaceAll(line, []byte("\t"), []byte(" "))...), '\n')
-		words = words || len(line) > 0 && !textio.AllDigits(line[:1]) || bytes.ContainsFunc(line, func(c rune) bool { return c > 'e' })
+		words = words || len(line) > 0 && !textio.AllDigits(line[:1]) || bytes.ContainsFunc(line, func(c rune) bool { return c >= 'e' || c == '>' })
 	}
 	for _, f := range foreigners {
 		if words && regexp.MustCompile("(?m)"+f.pattern).Match(top) {

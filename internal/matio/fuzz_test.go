@@ -92,6 +92,7 @@ func FuzzMatrixMarket(f *testing.F) {
 func FuzzEdgeList(f *testing.F) {
 	fuzzReader(f, coo.FromEdges, "1 2\n2 3 0.5\n3 2 0\n", "3 2\n1 2\n2 3\n", "# u v w\n1.0e1 10 2\n-3 99999999999999999999 1\n",
 		"Title\nSource;Target;Weight\n\"a;b\";c;1,5\n", "a,b,w\n'=x,\"#y\"\"\",2\n", "New York\tK\xf6ln\t2\t9\r", "\xff\xfea\x00 \x00b\x00", "a b {'weight': 2}\n",
+		"id,from_stop,to_stop,length_km,year\n1,5,NA,2,1999\n", "#a b\nc #a\n", "% sym x\n% 2 2 2\n1 2\n2 1\n", "4 2\n1 2 1\n2 3 2\n",
 		"0\x1e0 0", "+ ;000", "\t0\t1\n0\t5\t6\n", ",,0\n1,2,3\n", "id,p,q,r\n1,5,6,2\n", "\"a\" \"b\"\n\"1\" 2 3\n", "% bip x\n% 1 2 2\n1 1\n", "15 1 1\n45 1 1\n75 1 1\n15 2 1\n", "\"a\nb\",c\n")
 }
 

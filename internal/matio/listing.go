@@ -59,7 +59,11 @@ func Read(s *textio.Source, o *coo.Options) (*Listing, error) {
 		err = c.asMatrix(l)
 	}
 	if err == nil && o.From == "" && l.looksLikeAffinity() {
-		s.Warn(0, "this is read as a system's matrix, but with its diagonal of ones and no negative entry it looks like an affinity; --from %s confirms that, and --graph reads it as a graph's weights", reading.From)
+		const doubt = "with its diagonal of ones and no negative entry, this looks like an affinity; --graph reads it as a graph's weights, and --from %s as a system's matrix"
+		if o.WantsGraph {
+			return nil, s.Errorf(0, doubt, reading.From)
+		}
+		s.Warn(0, doubt+", which is the default", reading.From)
 	}
 	return l, err
 }
@@ -125,6 +129,9 @@ func (c file) asGraph(l *Listing, o *coo.Options) error {
 		if err := c.refuseBothTriangles(h, ", or say how they count with --mirrors"); err != nil {
 			return err
 		}
+	}
+	if c.Storage == coo.Undirected && o.Mirrors == "" {
+		o = &coo.Options{Mirrors: MirrorsSum}
 	}
 	l.graph, l.arcs = l.mergeMirrors(h, o), nil
 	return nil

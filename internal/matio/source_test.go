@@ -64,7 +64,6 @@ func TestEveryWayOfSavingAFile(t *testing.T) {
 			readings[way+" "+textio.Quoted([]byte(clean))] = reading{text: text, want: want}
 		}
 	}
-	readings["no mark"] = reading{text: utf16(unicode.BigEndian, unicode.IgnoreBOM, "1 2 1\n2 3 2\n"), want: path123, says: "UTF-16"}
 	checkReadings(t, readings)
 }
 

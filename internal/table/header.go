@@ -2,105 +2,83 @@ package table
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // findHeader returns the last row above the records, or -1. It looks down to the first sure record.
-func (f *finder) findHeader() (at int) {
+func (f *finder) findHeader() (at int, err error) {
+	if f.isNumbering() {
+		return f.settleNumbering()
+	}
 	at = -1
-	for i, fields := range f.rows[:min(len(f.rows), textio.MostTitleRows)] {
+	for i, fields := range f.Sample[:min(len(f.Sample), textio.MostTitleRows)] {
 		switch {
 		case len(fields) == 0:
-		case f.namesIndex(i) || f.isIndented(i) && f.lacksIndex(i) || f.isNumbering(i):
-			return i
+		case f.namesIndex(i) || f.isIndented(i) && f.lacksIndex(i):
+			return i, nil
 		case f.isRecord(i):
-			return at
+			return at, nil
 		case f.lacksIndex(i) || f.hasKnownNames(i):
-			return i
+			return i, nil
 		case f.spec.Values == Numbers:
-			if i+1 < len(f.rows) && (f.spec.Labels == 0 || !slices.ContainsFunc(fields, textio.LooksNumeric)) {
+			if i+1 < len(f.Sample) && (f.spec.Labels == 0 || !slices.ContainsFunc(fields, textio.LooksNumeric)) {
 				at = i
 			}
 		case f.standsOverNumbers(i):
-			f.doubt(i, "is skipped as a title or header, since the lines below have numbers where it has words")
-			return i
-		case len(fields) == len(f.last()) && (f.recurs(i, 0) || f.recurs(i, 1)):
-			return at
+			return i, nil
+		case len(fields) == len(f.last()) && f.recurs(i, 0, 1):
+			return at, nil
 		}
 	}
-	return at
+	return at, nil
 }
 
-func (f *finder) last() [][]byte { return f.rows[len(f.rows)-1] }
+func (t *Table) last() [][]byte { return t.Sample[len(t.Sample)-1] }
 
-// guess warns about row i, unless --columns has decided.
-func (f *finder) guess(i int, format string, args ...any) {
-	if f.spec.Columns == "" {
-		f.source.Warn(f.lines[i].Line, "%s %s", textio.Quoted(textio.Trim(f.lines[i].Text)), fmt.Sprintf(format, args...))
-	}
-}
-
-// doubt warns of a header that could be an edge. Where the labels are known, none can.
-func (f *finder) doubt(i int, what string) {
-	if f.spec.Known == nil {
-		f.guess(i, `%s; --columns confirms that, and if it is an edge, put a header such as "source target" on the first line`, what)
-	}
-}
-
-// takeHeader consumes the lines down to row i, which may be -1. It keeps that row if it names every column.
+// takeHeader consumes the lines down to row i, which may be -1. It keeps that row if it names the columns.
 func (f *finder) takeHeader(i int) {
-	f.Line = f.lines[min(i+1, len(f.lines)-1)].Line
+	defer f.Skip(i + 1)
 	if i < 0 {
 		return
 	}
-	f.source.Skip(f.head, f.lines[i])
-	header, below := f.rows[i], f.rows[i+1:]
-	if line := textio.Trim(f.lines[i].Text); f.spec.Labels == 2 && len(below) > 0 && len(below[0]) == len(header)+1 && f.Separator > ' ' && line[len(line)-1] == f.Separator {
-		f.Header, f.repeated, f.Sample, f.lines = append(slices.Clone(header), nil), header, below, f.lines[i+1:]
-		return // The last column is nameless.
+	header, line, below := f.Sample[i], textio.Trim(f.lines[i].Text), f.Sample[i+1:]
+	fits := func(fields [][]byte) bool {
+		return len(fields) == len(header) || len(fields) < len(header) && f.Separator != textio.Blanks
 	}
-	width := len(header)
 	switch {
+	case f.spec.Labels == 2 && len(below) > 0 && len(below[0]) == len(header)+1 && line[len(line)-1] == f.Separator:
+		f.Header = append(slices.Clone(header), nil) // The last column is nameless.
 	case f.lacksIndex(i):
 		f.Header = append([][]byte{nil}, header...)
-		if !f.isQuoted(i) && !f.isIndented(i) && width >= f.spec.Labels+textio.OneIf(f.spec.Values == Numbers) {
-			f.guess(i, "has one field fewer than the lines below, so their first is taken for an index; give that column a name to decide")
-		}
-	case f.spec.Labels == 2 && f.findEnds(header, below) != nil,
-		all(below, func(fields [][]byte) bool {
-			return len(fields) == width || len(fields) < width && f.Separator != textio.Blanks
-		}):
+	case len(below) == 0 || fits(below[0]) || findEnds(header) != nil && f.spec.Labels == 2:
 		f.Header = header
+	default:
+		return
 	}
-	for f.Index < len(f.Header)-1 && isIndexName(f.Header[f.Index]) && !isNamed(f.Header[f.Index+1], "level1") {
+	f.skipped[string(line)] = true
+	for f.Index < len(f.Header)-1 && isIndexName(f.Header[f.Index]) && plainName(f.Header[f.Index+1]) != "level1" {
 		f.Index++
 	}
-	if f.spec.Labels == 2 && f.Index == 0 && len(f.Header) > 3 && isNamed(header[0], "id") && !IsWeightName(header[2]) && f.findEnds(header, below) == nil && countsRows(below) {
-		f.Index = 1
-		f.guess(i, "starts with an id that counts the rows, so the ends are the next two columns; --columns 2,3 and any weight's confirm that")
-	}
-	if f.Header != nil {
-		f.repeated = header
-	}
-	f.Sample, f.lines = below, f.lines[i+1:]
 }
+
+func isIndexName(field []byte) bool { return len(field) == 0 || IndexNames.Has(field) }
 
 // isRecord reports whether row i is neither a title nor a header.
 func (f *finder) isRecord(i int) bool {
-	fields := f.rows[i]
+	fields := f.Sample[i]
 	switch numbers := slices.ContainsFunc(fields[min(len(fields), f.spec.Labels):], textio.LooksNumeric); {
 	case f.spec.Labels == 0:
 		return numbers && (textio.AllNumeric(fields) || len(fields) == len(f.last()) && !f.hasKnownNames(i))
 	case f.spec.Labels == 1:
-		return f.knows(textio.Trim(f.lines[i].Text)) || f.knows(fields[0]) && (numbers || findName(fields[1:], weightNames) < 0)
+		return f.knows(textio.Trim(f.lines[i].Text)) || f.knows(fields[0]) && (numbers || weightNames.Find(fields[1:]) < 0) || slices.ContainsFunc(fields, WellKnownPoint.Match)
 	case len(fields) < 2:
 		return false
 	}
 	// A title such as "Road survey 2020" can be told only by a header below it.
-	title := i == 0 && len(f.rows) > 2 && findName(f.rows[1], "source") >= 0 && !f.recurs(0, 0) && !f.recurs(0, 1)
+	title := i == 0 && len(f.Sample) > 2 && Names("source").Find(f.Sample[1]) >= 0 && !f.recurs(0, 0, 1)
 	return all(fields[:2], f.knows) || textio.AllNumeric(fields[:2]) || len(fields) > 2 && isWeight(fields[2]) && len(fields) <= max(3, len(f.last())) && !title
 }
 
@@ -120,10 +98,19 @@ func counts(fields [][]byte, first int) bool {
 	return true
 }
 
+// CountsRows reports whether column j counts from 0 or from 1.
+func CountsRows(rows [][][]byte, j int) bool {
+	var index [][]byte
+	for _, fields := range rows {
+		index = append(index, fields[min(j, len(fields)):min(j+1, len(fields))]...)
+	}
+	return counts(index, 0) || counts(index, 1)
+}
+
 // namesIndex reports whether row i is a header that starts with an index, as pandas and R's write.csv write one.
 func (f *finder) namesIndex(i int) bool {
-	fields := f.rows[i]
-	if len(fields) < 2 || !isIndexName(fields[0]) || !column(f.rows[i+1:], 0, func(field []byte) bool { return len(field) > 0 }) {
+	fields := f.Sample[i]
+	if len(fields) < 2 || !isIndexName(fields[0]) || !Every(f.Sample[i+1:], 0, func(field []byte) bool { return len(field) > 0 }) {
 		return false
 	} else if len(fields[0]) == 0 {
 		return f.spec.Labels < 2 || areNames(fields[1:])
@@ -132,51 +119,32 @@ func (f *finder) namesIndex(i int) bool {
 }
 
 // lacksIndex reports whether row i is a header with no field for the index, as R's write.table writes one.
-// Without R's quotes or pandas' indent, the first column must look like an index.
+// Without R's quotes or pandas' indent, the first column must be an index beyond doubt.
 func (f *finder) lacksIndex(i int) bool {
-	header, below := f.rows[i], f.rows[i+1:]
+	header, below := f.Sample[i], f.Sample[i+1:]
 	if len(below) == 0 || len(header) < f.spec.Labels || !areNames(header) || !all(below, func(fields [][]byte) bool { return len(fields) == len(header)+1 }) {
 		return false
 	}
-	seen := map[string]bool{}
-	for _, fields := range below {
-		seen[string(fields[0])] = true
-	}
-	counting, digits, distinct := countsRows(below), column(below, 0, textio.AllDigits), len(seen) == len(below)
-	switch ends := f.spec.Labels == 2; {
-	case ends && slices.ContainsFunc(below, func(fields [][]byte) bool { return isFraction(fields[2]) }):
+	quoted := all(f.lines[i:i+2], func(r textio.Row) bool { return bytes.HasPrefix(textio.Trim(r.Text), []byte(`"`)) })
+	switch {
+	case f.spec.Labels == 2 && Some(below, 2, IsFraction):
 		return false
-	case f.isIndented(i) && distinct:
+	case f.isIndented(i):
 		return true
 	case slices.ContainsFunc(header, isWeight):
 		return false
-	case f.isQuoted(i):
-		return !ends || len(header) > 2 || f.findEnds(header, nil) != nil || digits
-	case ends && f.spec.Known != nil:
-		return digits && distinct && column(below, 2, f.knows) && (counting || !column(below, 0, f.knows))
-	case ends:
-		return digits && distinct && len(header) > 2 || counting && f.findEnds(header, nil) != nil
-	case f.spec.Labels == 1:
-		return counting || distinct && isNamed(header[0], labelNames) && column(below, 1, f.knows)
+	case f.spec.Labels < 2:
+		return quoted || CountsRows(below, 0) || f.spec.Labels == 0 && !Some(below, 0, textio.LooksNumeric) || LabelNames.Has(header[0]) && Every(below, 1, f.knows) && !Every(below, 0, f.knows)
+	case len(header) > 2 && (quoted || CountsRows(below, 0)):
+		return true
 	}
-	return counting || column(below, 0, func(field []byte) bool { return !textio.LooksNumeric(field) })
+	// The third column must be an end, and not a weight.
+	return Every(below, 0, textio.AllDigits) && (quoted || !Some(below, 2, isWeight) || CountsRows(below, 0) && Every(below, 2, f.knows))
 }
 
-// countsRows reports whether the first column counts from 0 or from 1.
-func countsRows(rows [][][]byte) bool {
-	var index [][]byte
-	for _, fields := range rows {
-		index = append(index, fields[:min(1, len(fields))]...)
-	}
-	return counts(index, 0) || counts(index, 1)
-}
-
-func isFraction(field []byte) bool {
-	return textio.LooksNumeric(field) && !textio.IsWhole(string(field))
-}
-
-func (f *finder) isQuoted(i int) bool {
-	return all(f.lines[i:i+2], func(r textio.Row) bool { return bytes.HasPrefix(textio.Trim(r.Text), []byte(`"`)) })
+// IsFraction reports whether a field is a number, but not a whole one.
+func IsFraction(field []byte) bool {
+	return textio.LooksNumeric(field) && bytes.ContainsRune(field, '.') && !textio.IsWhole(string(field))
 }
 
 // isIndented reports whether row i alone starts with one tab or space, which then follows a nameless index.
@@ -185,84 +153,85 @@ func (f *finder) isIndented(i int) bool {
 	return len(text) > 1 && text[0] == f.Separator && text[0] <= ' ' && text[1] > ' ' && all(f.lines[i+1:], func(r textio.Row) bool { return r.Text[0] > ' ' })
 }
 
-// isNumbering reports whether row i is the header 0,1,2 that pandas gives to columns without names. Only its
-// spelling, and labels that occur nowhere else, tell it from a record. A vector's length does, so its reader decides.
-func (f *finder) isNumbering(i int) bool {
-	fields, below, n := f.rows[i], f.rows[i+1:], f.spec.Labels
-	if i > 0 || n == 0 || len(fields) < n || len(fields) != len(f.last()) || !counts(fields, 0) || f.Separator == textio.Blanks && len(fields) > 1 {
-		return false
-	}
-	unlike := func(j int) bool {
-		return column(below, j, func(field []byte) bool { return !textio.AllDigits(field) })
-	}
-	values, strangers := len(below) > 1 && unlike(n), len(below) > 1 && !f.recurs(i, 0) && !f.recurs(i, n-1)
-	doubtful := values || strangers
-	if f.spec.Known != nil {
-		strangers, doubtful = !all(fields[:n], f.knows), values && slices.ContainsFunc(below, func(row [][]byte) bool { return bytes.Equal(row[0], fields[0]) })
-	}
-	if unlike(0) && unlike(n-1) && (!f.knows(fields[0]) || f.overNumbers(i, 0)) || strangers && (values || f.spec.Known != nil && (f.Separator == ',' || n == 2)) {
-		f.guess(i, "is read as a header that numbers the columns, since it is unlike the lines below; %s", f.remedy())
-		return true
-	} else if doubtful {
-		f.guess(i, "is read as a record, but may be a header that numbers the columns; %s", f.remedy())
-	}
-	return false
+// isNumbering reports whether the file starts with 0,1,2, which is what pandas calls columns without names.
+func (f *finder) isNumbering() bool {
+	fields := f.Sample[0]
+	separated := f.Separator != textio.Blanks || len(fields) == 1
+	return f.spec.Labels > 0 && f.lines[0].Line == 1 && separated && len(fields) >= f.spec.Labels && len(fields) == len(f.last()) && counts(fields, 0)
 }
 
-// remedy says how to settle whether a line is a header. Only an edge list has a flag for that.
-func (f *finder) remedy() string {
-	if f.spec.Known == nil {
-		return "--columns reads it as an edge, or else name the columns source and target"
+// settleNumbering takes such a line for a header if no label below is spelled as its fields are. It is
+// a record if it is like the others in its labels and its values, and anything between is refused.
+func (f *finder) settleNumbering() (at int, err error) {
+	below, n := f.Sample[1:], f.spec.Labels
+	unlike := func(j int) bool { return Every(below, j, func(field []byte) bool { return !textio.AllDigits(field) }) }
+	if unlike(0) && unlike(n-1) && (!f.knows(f.Sample[0][0]) || Every(below, 0, textio.LooksNumeric)) {
+		return 0, nil
 	}
-	return "to decide, start with a header that names them, such as " + [...]string{1: `"label value"`, 2: `"source target"`}[f.spec.Labels]
+	doubtful := len(below) > 1 && (unlike(n) || !f.recurs(0, 0, n-1)) && f.spec.From != "edges"
+	if f.spec.Known != nil {
+		doubtful = !f.knows(f.Sample[0][0]) || n == 1 && unlike(n) && Some(below, 0, func(label []byte) bool { return string(label) == "0" })
+	}
+	if doubtful {
+		return -1, f.source.Errorf(1, "%s may be a header that numbers the columns; name them or remove it, or if it is a record, put a header above it, or for an edge list give --from edges", textio.Quoted(f.lines[0].Text))
+	}
+	return -1, nil
 }
 
 // hasKnownNames reports whether row i names the labels' columns, or a weight's.
 func (f *finder) hasKnownNames(i int) bool {
-	fields, below := f.rows[i], f.rows[i+1:]
+	fields, below := f.Sample[i], f.Sample[i+1:]
 	if f.spec.Labels < 2 {
-		return (findName(fields, labelNames) >= 0 || f.spec.Values == None && isNamed(fields[0], "x v1 value")) && !isWeight(fields[0]) && areNames(fields[1:]) && len(fields) >= len(f.last())
-	} else if len(fields) < 2 || slices.ContainsFunc(fields, isWeight) {
+		return (LabelNames.Find(fields) >= 0 || f.spec.Values == None && Names("x v1 value").Has(fields[0])) && !isWeight(fields[0]) && areNames(fields[1:]) && len(fields) >= len(f.last())
+	} else if len(fields) < 2 || slices.ContainsFunc(fields, isValue) || i > 0 && len(below) == 0 {
 		return false
 	}
-	ends, weighted := f.findEnds(fields, below), findName(fields, weightNames) > 1
-	if ends == nil && i == 0 && !slices.ContainsFunc(fields, f.knows) && column(below, 0, f.knows) {
-		f.guess(i, "holds no label of the graph, and is read as a header; %s", f.remedy())
-		return true
-	}
-	usual := findName(fields, "source") >= 0
-	doubtful := (i > 0 || !usual && findName(fields, "from") < 0) && !f.overNumbers(i, 0, 1) && all(f.rows[:i+1], func(fields [][]byte) bool { return len(fields) == 2 })
+	ends := findEnds(fields)
 	switch {
-	case i > 0 && (len(below) == 0 || doubtful && !usual):
+	case i == 0 && !slices.ContainsFunc(fields, f.knows) && Every(below, 0, f.knows):
+		return true
+	case slices.ContainsFunc(fields[2:], weightNames.In) && (ends != nil || len(below) == 0 || len(below[0]) < 3 || slices.ContainsFunc(below[0], textio.LooksNumeric)):
+		return true
+	case ends == nil || f.recurs(i, ends...):
 		return false
-	case ends == nil:
-		return weighted && (len(below) == 0 || len(below[0]) < 3 || slices.ContainsFunc(below[0], textio.LooksNumeric))
-	case findName(fields, weightNames) < 0 && (f.recurs(i, ends[0]) || f.recurs(i, ends[1])):
-		return false
-	case doubtful:
-		f.doubt(i, "is read as a header")
 	}
-	return true
+	// The names of a pair could be labels: u and v, or node1 and node2 above node3.
+	stem, _ := commonStem(fields[ends[0]], fields[ends[1]])
+	telling := len(fields) > 2 || len(fields[0]) > 2 || string(fields[0]) == "V1" || string(fields[0]) == "X1"
+	return sourceNames.Has(fields[ends[0]]) || telling && (i == 0 || len(fields) > 2) &&
+		(stem == "" || !Some(below, ends[0], func(label []byte) bool { return strings.HasPrefix(plainName(label), stem) }))
 }
 
 // standsOverNumbers reports whether row i has words where the rows below have numbers: for their labels, or their weights.
 func (f *finder) standsOverNumbers(i int) bool {
-	fields := f.rows[i]
-	if slices.ContainsFunc(fields[:min(3, len(fields))], isWeight) {
+	fields := f.Sample[i]
+	if slices.ContainsFunc(fields[:min(3, len(fields))], isValue) {
+		return false
+	} else if f.overNumbers(i, 0, f.spec.Labels-1) {
+		return true
+	} else if f.spec.Labels < 2 || len(fields) != len(f.last()) || f.recurs(i, 0, 1) {
 		return false
 	}
-	alone := f.spec.Labels == 2 && len(fields) == len(f.last()) && i+2 < len(f.rows) && !f.recurs(i, 0) && !f.recurs(i, 1)
-	return f.overNumbers(i, 0, f.spec.Labels-1) ||
-		alone && (len(fields) > 2 && f.overNumbers(i, 2) && !IsMissing(fields[2]) || len(fields) == 2 && f.Separator != textio.Blanks && (f.overNumbers(i, 0) || f.overNumbers(i, 1)))
+	// One row below is too few to go by, unless the word is a weight's name, or in the weight's column.
+	for j, field := range fields {
+		named := j > 0 && len(field) > 1 && weightNames.Has(field) || j > 1 && slices.Contains(columnNumbers(f.spec.Columns), j)
+		if !isValue(field) && len(field) > 0 && f.overNumbers(i, j) && (named || i+2 < len(f.Sample) && (j > 1 || f.Separator != textio.Blanks)) {
+			return true
+		}
+	}
+	return false
 }
 
 func (f *finder) overNumbers(i int, columns ...int) bool {
-	return all(columns, func(j int) bool { return column(f.rows[i+1:], j, textio.LooksNumeric) })
+	return all(columns, func(j int) bool { return Every(f.Sample[i+1:], j, textio.LooksNumeric) })
 }
 
-// recurs reports whether a field of row i is also one of some different row below.
-func (f *finder) recurs(i, j int) bool {
-	return j < len(f.rows[i]) && slices.ContainsFunc(f.rows[i+1:], func(fields [][]byte) bool {
-		return !slices.EqualFunc(fields, f.rows[i], bytes.Equal) && slices.ContainsFunc(fields, func(field []byte) bool { return bytes.Equal(field, f.rows[i][j]) })
+// recurs reports whether row i's field in any of the columns is also one of some different row below.
+func (f *finder) recurs(i int, columns ...int) bool {
+	row := f.Sample[i]
+	return slices.ContainsFunc(f.Sample[i+1:], func(fields [][]byte) bool {
+		return !slices.EqualFunc(fields, row, bytes.Equal) && slices.ContainsFunc(columns, func(j int) bool {
+			return j < len(row) && slices.ContainsFunc(fields, func(field []byte) bool { return bytes.Equal(field, row[j]) })
+		})
 	})
 }

@@ -21,7 +21,7 @@ func (s *Source) refuseBinary(text []byte) error {
 	case slices.ContainsFunc([]string{"II*\x00", "MM\x00*", "II+\x00", "\x89PNG", "\xff\xd8\xff"}, func(magic string) bool { return bytes.HasPrefix(text, []byte(magic)) }):
 		kind = "a TIFF, PNG or JPEG raster; gdal_translate -of AAIGrid converts it to a grid in text"
 	case bytes.IndexByte(text[:min(len(text), 1024)], 0) >= 0, bytes.HasPrefix(text, []byte("\x93NUMPY")):
-		kind = "binary data of a kind that cannot be read here; check that it is the right file, and whole"
+		kind = "binary data of a kind that cannot be read here; check that it is the right file, and whole, or if it is UTF-16 without a byte-order mark, convert it with iconv"
 	default:
 		return nil
 	}

@@ -65,11 +65,7 @@ func (s *Source) ParseChunks(newParser func() ChunkParser) error {
 			cutter.claimed = cutter.file.start
 		}
 	}
-	err := runRelay(s.On, func() runner { return &chunkRunner{cutter: cutter, parser: newParser()} })
-	if err == nil {
-		s.reportGuesses()
-	}
-	return err
+	return runRelay(s.On, func() runner { return &chunkRunner{cutter: cutter, parser: newParser()} })
 }
 
 // A plainFile is a text from which each thread reads its own chunks, since one thread

@@ -3,6 +3,7 @@ package textio
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 )
 
@@ -18,13 +19,14 @@ const (
 // A Dialect is how a file separates fields and spells numbers.
 type Dialect struct {
 	Separator byte
-	// Decimal is empty if nothing shows which mark is the decimal one.
+	// Width, unless it is 0, is the most fields that a line may have before any comment.
+	Width int
+	// Decimal names the decimal mark, which is the point if it is empty.
 	Decimal string
 	// Infinite makes infinity a number, as it is for a resistance.
 	Infinite bool
-	// guesses is nil for a mere look at the text. Asked says that Decimal is no guess.
-	guesses *guesses
-	asked   bool
+	// asked says that the user named the decimal mark, so that the other one separates thousands.
+	asked bool
 }
 
 // A Splitter cuts lines into fields, for one thread.
@@ -45,7 +47,7 @@ var errOpenQuote = errors.New(`a quotation mark is not closed on its line; close
 // end. They are valid until the next call.
 func (s *Splitter) Split(line []byte) ([][]byte, error) {
 	separator := s.Separator
-	if separator == '\t' && bytes.IndexByte(Trim(line), '\t') < 0 {
+	if separator == '\t' && (bytes.IndexByte(Trim(line), '\t') < 0 || mixesBlanks(line)) {
 		separator = Blanks
 	}
 	s.fields = s.fields[:0]
@@ -65,7 +67,17 @@ func (s *Splitter) Split(line []byte) ([][]byte, error) {
 	for len(s.fields) > 0 && len(s.fields[len(s.fields)-1]) == 0 {
 		s.fields = s.fields[:len(s.fields)-1]
 	}
+	if s.Width > 0 && len(s.fields) > s.Width && !IsComment(s.fields[s.Width]) {
+		return nil, fmt.Errorf("the line has %d columns, where the top of the file has %d; put a label or a number that holds the separator in quotes, or pick an edge list's columns by number with --columns", len(s.fields), s.Width)
+	}
 	return s.fields, nil
+}
+
+// mixesBlanks reports whether a line of numbers has spaces between some of the first, where a tab is expected.
+func mixesBlanks(line []byte) bool {
+	first, rest := CutPlain(line, '\t')
+	second, _ := CutPlain(rest, '\t')
+	return (IsRowOfNumbers(first) || IsRowOfNumbers(second)) && IsRowOfNumbers(line)
 }
 
 // FieldsOf is split for a look at a row: its result lasts, and is nil for a faulty line.
@@ -165,31 +177,27 @@ func (d Dialect) separates(r Row, fields [][]byte) bool {
 	return bytes.IndexByte(text, d.Separator) >= 0 && (len(fields) > 1 || text[len(text)-1] == d.Separator)
 }
 
-// WithDecimal returns d with the decimal mark that was asked for, or else that the numbers in rows show.
-// What it has to guess, ParseChunks reports.
-func (s *Source) WithDecimal(d Dialect, asked string, rows []Row, numbers func(fields [][]byte) [][]byte) Dialect {
-	if d.Decimal, d.asked, d.guesses = asked, asked != "", s.guesses; d.asked {
+// WithDecimal returns d with the decimal mark that the numbers in rows show. If they show none, or both,
+// the flag decides. It does not overrule them, since one flag serves all of a command's files.
+func (d Dialect) WithDecimal(flag string, rows []Row, numbers func(fields [][]byte) [][]byte) Dialect {
+	if flag == "" && !slices.ContainsFunc(rows, func(r Row) bool { return bytes.IndexByte(r.Text, ',') >= 0 }) {
 		return d
 	}
-	if !slices.ContainsFunc(rows, func(r Row) bool { return bytes.IndexByte(r.Text, ',') >= 0 }) {
-		return d
-	}
-	commas := false
+	shown := map[string]bool{}
 	for _, r := range rows {
 		for _, field := range numbers(d.FieldsOf(r)) {
 			if LooksNumeric(field) {
-				commas = commas || bytes.IndexByte(field, ',') >= 0
-				if shown := decimalOf(field); shown != "" && d.Decimal != DecimalComma {
-					d.Decimal = shown
-				}
+				shown[decimalOf(field)] = true
 			}
 		}
 	}
-	if d.Decimal == "" && commas && d.Separator == ';' {
+	d.Decimal = flag
+	if shown[DecimalComma] && !shown[DecimalPoint] {
 		d.Decimal = DecimalComma
-	} else if d.Decimal == DecimalPoint && !commas {
-		d.Decimal = "" // A later number may still show a comma.
+	} else if shown[DecimalPoint] && !shown[DecimalComma] {
+		d.Decimal = DecimalPoint
 	}
+	d.asked = flag != "" && flag == d.Decimal
 	return d
 }
 

@@ -54,11 +54,6 @@ func (d Dialect) respell(dst, field []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !d.asked && mark == ',' && bytes.ContainsAny(field, ",.") {
-		d.guesses.note(decimalGuess, field)
-	} else if !d.asked && bytes.IndexByte(field, ',') >= 0 {
-		d.guesses.note(thousandsGuess, field)
-	}
 	for rest := field; len(rest) > 0; rest = rest[1:] {
 		switch c := rest[0]; {
 		case c == mark:
@@ -104,22 +99,18 @@ func AllDigits(text []byte) bool {
 	return len(text) > 0 && !slices.ContainsFunc(text, func(c byte) bool { return !isDigit(c) })
 }
 
-// marks returns a number's decimal mark, and the mark between its thousands.
+// marks returns a number's decimal mark, and the mark between its thousands. Unless the user has decided,
+// a number may hold the latter only if it cannot be a decimal mark, as in 1,234.5.
 func (d Dialect) marks(field []byte) (mark, group byte, err error) {
-	decimal := d.Decimal
-	if decimal == "" {
-		decimal = decimalOf(field)
+	shown := decimalOf(field)
+	decimal, mark, group := DecimalPoint, byte('.'), byte(',')
+	if d.Decimal == DecimalComma && !(d.asked && shown == DecimalPoint) {
+		decimal, mark, group = DecimalComma, ',', '.'
 	}
-	switch {
-	case decimal == DecimalComma:
-		if d.Decimal != "" && decimalOf(field) == DecimalPoint && bytes.IndexByte(field, ',') < 0 {
-			return '.', ',', nil
-		}
-		return ',', '.', nil
-	case decimal == "" && bytes.IndexByte(field, ',') >= 0 && AllDigits(field[len(field)-1:]) && len(bytes.Trim(field, "+-,0123456789")) == 0:
-		return 0, 0, fmt.Errorf("%s has either a decimal comma or a separator of thousands; say which with --decimal comma or --decimal point", Quoted(field))
+	if !d.asked && shown != decimal && bytes.IndexByte(field, group) >= 0 && LooksNumeric(field) {
+		return 0, 0, fmt.Errorf("the numbers at the top of the file do not show whether the %q in %s is a decimal mark or separates thousands; say which with --decimal comma or --decimal point", group, Quoted(field))
 	}
-	return '.', ',', nil
+	return mark, group, nil
 }
 
 // decimalOf returns the decimal mark that a number shows, if it shows one.

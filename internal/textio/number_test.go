@@ -81,16 +81,17 @@ func TestScansNumbersNearATie(t *testing.T) {
 
 func TestSpellingsOfNumbers(t *testing.T) {
 	for _, test := range []struct {
-		decimal, text string
-		want          float64
+		flag, text string
+		want       float64
 	}{
 		{"", "1.0D+03", 1000}, {"", "+.5", 0.5}, {"", "5.", 5}, {"", "−2", -2}, {"", "0,5", 0.5}, {"", "1,5e-3", 0.0015},
 		{"", "1,234.5", 1234.5}, {"", "1.234,5", 1234.5}, {"", "1,234,567", 1234567}, {"", "1.234", 1.234}, {"", "4e-320", 4e-320},
 		{DecimalComma, "1,234", 1.234}, {DecimalComma, "1.234", 1234}, {DecimalComma, "0.25", 0.25}, {DecimalPoint, "1,234", 1234},
 		{"", "0.1000000000000000055511151231257827", 0.1},
 	} {
-		if got, err := (Dialect{Decimal: test.decimal}).NewSplitter().Number([]byte(test.text)); got != test.want || err != nil {
-			t.Errorf("%s with the decimal mark %q is %v, %v; want %v", test.text, test.decimal, got, err, test.want)
+		dialect := Dialect{Separator: Blanks}.WithDecimal(test.flag, []Row{{Text: []byte(test.text)}}, FieldsFrom(0))
+		if got, err := dialect.NewSplitter().Number([]byte(test.text)); got != test.want || err != nil {
+			t.Errorf("%s with --decimal %q is %v, %v; want %v", test.text, test.flag, got, err, test.want)
 		}
 	}
 	for _, text := range []string{"", "-", ".", "1e", "1,234", "0x10", "1_000", "nan", "-Infinity", "1e999", "1e-999", "1.2.3", "1,2,3", "--1", "1 2", "5%"} {

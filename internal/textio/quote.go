@@ -34,6 +34,14 @@ func needsQuotes(label string, separator byte) bool {
 	return false
 }
 
+// Label returns a field without the guard that CSV puts before a formula.
+func (d Dialect) Label(field []byte) []byte {
+	if d.Separator == ',' && len(field) > 1 && field[0] == '\'' && needsGuard(string(field[1:])) {
+		return field[1:]
+	}
+	return field
+}
+
 // needsGuard reports whether a spreadsheet would take a label for a formula, or the reader take it for one that is guarded.
 func needsGuard(label string) bool {
 	bare := strings.TrimLeft(label, "'")

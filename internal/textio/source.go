@@ -35,10 +35,9 @@ type Source struct {
 	stream    bool
 	// folding says that r is a folder.
 	folding bool
-	guesses *guesses
 }
 
-// A Log takes messages for the user. A warning is a guess, which may have changed the numbers.
+// A Log takes messages for the user. A warning tells of a choice of model that the user has not made.
 type Log interface {
 	Notice(format string, args ...any)
 	Warn(format string, args ...any)
@@ -69,7 +68,7 @@ const magicLength = max(format.SniffLen, 8)
 
 // Open looks at the start of r. Messages call it name.
 func Open(env Env, r io.Reader, name string) (*Source, error) {
-	s := &Source{Env: env, Name: name, r: r, size: -1, guesses: new(guesses)}
+	s := &Source{Env: env, Name: name, r: r, size: -1}
 	if file, ok := r.(*os.File); ok && s.inspect(file) {
 		return s, nil
 	}
@@ -280,7 +279,7 @@ func (s *Source) Notice(line int, format string, args ...any) {
 	s.Log.Notice("%s: %s", s.Where(line), fmt.Sprintf(format, args...))
 }
 
-// Warn is Notice for a guess. The message says how the user can decide instead.
+// Warn is Notice for a choice of model. The message says how the user can decide instead.
 func (s *Source) Warn(line int, format string, args ...any) {
 	s.Log.Warn("%s: %s", s.Where(line), fmt.Sprintf(format, args...))
 }
@@ -297,6 +296,6 @@ func (s *Source) Fork() (*Source, *Head, error) {
 
 // Member returns a source for a file inside s, which must be no longer than size.
 func (s *Source) Member(name string, r io.Reader, size int64) (*Source, error) {
-	member := &Source{Env: s.Env, Name: s.Name + " (" + name + ")", r: r, size: size, guesses: s.guesses}
+	member := &Source{Env: s.Env, Name: s.Name + " (" + name + ")", r: r, size: size}
 	return member, member.fill(magicLength)
 }

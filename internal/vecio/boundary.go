@@ -13,6 +13,7 @@ import (
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -53,20 +54,22 @@ type Ground struct {
 	shorted     []int32
 }
 
-// ReadGround reads lines "label weight". With o.Resistances the weights are lengths, and zero is a short.
+// ReadGround reads lines "label weight". If the weights are resistances, zero is a short.
 func ReadGround(s *textio.Source, names *labels.Names, o *coo.Options) (*Ground, error) {
-	t, err := openList(s, names, o.Decimal, o.Resistances)
+	t, err := openList(s, names, o.Decimal, o.GroundResists())
 	if err != nil {
 		return nil, err
 	} else if t.width != 1 {
 		return nil, s.Errorf(t.line, `the line has %d values, where --ground takes "label weight"`, t.width)
+	} else if err := CheckGroundName(s, t.table, o); err != nil {
+		return nil, err
 	}
 	g := &Ground{conductance: memory.Make[float64](s.On, names.Len())}
 	err = t.each(func(u int32, values []float64) error {
 		switch w := values[0]; {
 		case w < 0:
 			return fmt.Errorf("the weight %g is negative, and one to the ground cannot be; correct it", w)
-		case !o.Resistances:
+		case !o.GroundResists():
 			g.conductance[u] += w
 		case w > 0:
 			g.conductance[u] += 1 / w
@@ -81,6 +84,18 @@ func ReadGround(s *textio.Source, names *labels.Names, o *coo.Options) (*Ground,
 	slices.Sort(g.shorted)
 	g.shorted = slices.Compact(g.shorted)
 	return g, err
+}
+
+// CheckGroundName refuses a table of grounds whose header names other units than they would be read in. The table may be nil.
+func CheckGroundName(s *textio.Source, t *table.Table, o *coo.Options) error {
+	opposite := table.ResistanceNames
+	if o.Resistances {
+		opposite = table.ConductanceNames
+	}
+	if o.GroundAs != "" || t == nil || t.Header == nil || !slices.ContainsFunc(t.Values, func(j int) bool { return opposite.In(t.Header[j]) }) {
+		return nil
+	}
+	return s.Errorf(s.Line, "the header names other units than the edges have; say what the column holds with --ground-as resistances or --ground-as conductances")
 }
 
 // AddTo grounds a system.

@@ -24,7 +24,7 @@ func onlyUnknowns(s *textio.Source, l *list) *list {
 	if l == nil {
 		return nil
 	}
-	return &list{l.width, l.line, func(visit func(u int32, values []float64) error) error {
+	return &list{l.width, l.line, l.table, func(visit func(u int32, values []float64) error) error {
 		lost := 0
 		err := l.each(func(u int32, values []float64) error {
 			if u != noUnknown {
@@ -40,7 +40,7 @@ func onlyUnknowns(s *textio.Source, l *list) *list {
 	}}
 }
 
-// openCells returns nil, and consumes nothing, unless s is a raster, or on a grid has three fields or more to a line.
+// openCells returns nil, and consumes nothing, unless s is a raster, or on a grid a table with coordinates.
 func openCells(s *textio.Source, names *labels.Names, decimal string, infinite bool) (*list, error) {
 	if raster.IsTIFF(s) {
 		return nil, raster.ErrTIFF(s)
@@ -51,10 +51,17 @@ func openCells(s *textio.Source, names *labels.Names, decimal string, infinite b
 		return nil, err
 	case raster.Detect(h):
 		return openRaster(s, names, decimal, infinite)
-	case names.Grid() != nil && hasCoordinates(h):
-		return openPlaces(s, h, names, table.Spec{Values: table.Numbers, Decimal: decimal}, infinite)
+	case names.Grid() != nil:
+		return openPlaces(s, h, names, decimal, infinite)
 	}
 	return nil, nil
+}
+
+// noteCellNumbers says how a table without coordinates is read on a grid, unless its header does.
+func noteCellNumbers(s *textio.Source, t *table.Table, names *labels.Names) {
+	if names.Grid() != nil && !t.HasNames() {
+		s.Notice(0, "it has no coordinates, so its labels are cells' numbers, and not the ids of points")
+	}
 }
 
 var errNoGrid = errors.New("is a raster, but the system has no grid; make the system with grid2lap")
@@ -69,11 +76,20 @@ func unknownIn(names *labels.Names, cell int) int32 {
 
 func cellOf(names *labels.Names, u int) int { return int(names.Number(u) - 1) }
 
-func openRaster(s *textio.Source, names *labels.Names, decimal string, infinite bool) (*list, error) {
+// readRaster refuses one that is not on the names' grid.
+func readRaster(s *textio.Source, names *labels.Names, decimal string) (*raster.Raster, error) {
 	if names.Grid() == nil {
 		return nil, s.Errorf(0, "%w", errNoGrid)
 	}
 	r, err := raster.Read(s, decimal)
+	if err != nil {
+		return nil, err
+	}
+	return r, r.LineUp(names.Grid())
+}
+
+func openRaster(s *textio.Source, names *labels.Names, decimal string, infinite bool) (*list, error) {
+	r, err := readRaster(s, names, decimal)
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +109,7 @@ func openRaster(s *textio.Source, names *labels.Names, decimal string, infinite 
 			}
 		}
 		return nil
-	}}, r.LineUp(names.Grid())
+	}}, nil
 }
 
 // writeRaster writes a vector over a grid's unknowns.

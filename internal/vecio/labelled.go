@@ -60,11 +60,10 @@ func (t *labelledTable) appendRow(s *textio.Splitter, rows []float64, line []byt
 	return append(rows, float64(v)), nil
 }
 
-func (v *Vectors) readLabelled(names *labels.Names) ([][]float64, error) {
-	t, err := openList(v.source, names, v.options.Decimal, false)
-	if err != nil {
-		return nil, err
-	}
+func (t *labelledTable) list() *list { return &list{len(t.Values), t.Line, t.Table, t.each} }
+
+// readList adds up a list's values by unknown.
+func (v *Vectors) readList(t *list, names *labels.Names) ([][]float64, error) {
 	columns, err := v.source.MakeColumns(t.line, names.Len(), t.width)
 	if err != nil {
 		return nil, err
@@ -86,6 +85,8 @@ func (v *Vectors) readLabelled(names *labels.Names) ([][]float64, error) {
 type list struct {
 	// width is how many each has, and line is the first one's.
 	width, line int
+	// table is nil for a raster.
+	table *table.Table
 	// each calls visit for every item in order. Its error is given the item's place.
 	each func(visit func(u int32, values []float64) error) error
 }
@@ -105,5 +106,6 @@ func openList(s *textio.Source, names *labels.Names, decimal string, infinite bo
 		return nil, err
 	}
 	t.Infinite = infinite
-	return &list{len(t.Values), t.Line, t.each}, nil
+	noteCellNumbers(s, t.Table, names)
+	return t.list(), nil
 }

@@ -1,133 +1,186 @@
 package vecio
 
 import (
+	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/raster"
 	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
-// The names of the coordinates' columns.
-var (
-	xNames = []string{"x", "lon", "long", "longitude", "easting"}
-	yNames = []string{"y", "lat", "latitude", "northing"}
+const (
+	// cellNames are for a column of cells' numbers, and idNames for one of points' ids.
+	cellNames table.Names = "cell node vertex label"
+	idNames   table.Names = "id label name site station point node"
 )
 
-func isOneOf(names []string) func(field []byte) bool {
-	return func(field []byte) bool { return slices.Contains(names, strings.ToLower(string(field))) }
-}
-
-// hasCoordinates reports whether a line names them, or ends in two numbers after something else.
-func hasCoordinates(h *textio.Head) bool {
-	const least = 3
-	fits := func(fields [][]byte) bool {
-		fields = textio.WithoutComment(fields)
-		named := slices.ContainsFunc(fields, isOneOf(xNames)) && slices.ContainsFunc(fields, isOneOf(yNames))
-		return len(fields) >= least && (named || textio.AllNumeric(fields[len(fields)-2:]))
-	}
-	d := textio.SniffDialect(h.Rows, least-1, func(fields [][]byte) bool {
-		return textio.AllNumeric(textio.WithoutComment(fields)) || fits(fields)
-	})
-	return slices.ContainsFunc(h.Rows, func(r textio.Row) bool { return fits(d.FieldsOf(r)) })
-}
-
-// A placeTable is a file of lines that have coordinates.
+// A placeTable is a file of lines that have coordinates, and either an id or values.
 type placeTable struct {
 	*table.Table
+	coordinates
 	source *textio.Source
-	names  *labels.Names
-	// x and y are indices in Values.
-	x, y int
+	grid   *format.Grid
+	// id is a column, or -1 if the lines are only counted. Regions says that lines may share one.
+	id      int
+	regions bool
+	// values are columns other than the coordinates.
+	values []int
 }
 
-// openPlaceTable finds the coordinates by their names, or else takes the last two columns.
-func openPlaceTable(s *textio.Source, h *textio.Head, names *labels.Names, spec table.Spec) (*placeTable, error) {
-	t, err := table.Open(s, h, spec)
-	if err != nil {
+// openPlaceTable returns nil, and consumes nothing, if a table lists cells by their numbers.
+func openPlaceTable(s *textio.Source, h *textio.Head, grid *format.Grid, decimal string, wantsIDs bool) (*placeTable, error) {
+	rest, head := *s, *h
+	p := &placeTable{source: s, grid: grid, id: -1}
+	_, err := table.Open(&rest, &head, table.Spec{Labels: 1, Values: table.Numbers, Decimal: decimal, Pick: func(t *table.Table) error {
+		if placed, err := p.pickCoordinates(t, decimal, wantsIDs); !placed || err != nil {
+			return err
+		}
+		p.Table = t
+		return p.pickOthers(wantsIDs)
+	}})
+	if err != nil || p.Table == nil {
 		return nil, err
-	} else if len(t.Values)+len(t.Labels) < 3 {
-		return nil, s.Errorf(t.Line, `the line is not "id x y" or "value x y"; give all three`)
 	}
-	named := func(names []string) int {
-		return slices.IndexFunc(t.Values, func(column int) bool { return column < len(t.Header) && isOneOf(names)(t.Header[column]) })
-	}
-	p := &placeTable{Table: t, source: s, names: names, x: named(xNames), y: named(yNames)}
-	if p.x < 0 || p.y < 0 {
-		p.x, p.y = len(t.Values)-2, len(t.Values)-1
-	}
+	*s = rest
 	return p, nil
 }
 
-// each visits the lines in order, with any label, and the values other than the coordinates.
-func (t *placeTable) each(visit func(u int32, label []byte, values []float64) error) error {
-	return t.source.ParseChunks(func() textio.ChunkParser { return &placeParser{table: t, Splitter: t.NewSplitter(), visit: visit} })
+// pickCoordinates finds them by their names. Only without names are they the last two of three columns or more.
+func (p *placeTable) pickCoordinates(t *table.Table, decimal string, wantsIDs bool) (placed bool, err error) {
+	if len(t.Sample) == 0 {
+		return false, nil
+	} else if candidates := findCoordinates(t); candidates != nil {
+		p.coordinates, err = chooseCoordinates(t, p.grid, decimal, candidates)
+		return true, err
+	}
+	width := len(t.Sample[0]) - t.Index
+	switch {
+	case t.HasNames() && slices.ContainsFunc(t.Header, cellNames.In) && width <= 2, t.HasNames() && table.Names("cell").Find(t.Header) >= 0:
+		return false, nil
+	case t.HasNames() && width+t.Index > 1:
+		return false, t.Ask("where the coordinates are", "name them x and y, or a column of cells' numbers cell")
+	case width == 2 && wantsIDs && len(t.Sample) > 1:
+		return false, p.source.Errorf(t.Line, `the lines are either coordinates without an id, or cells' numbers; start with the header "x y", or list one cell a line`)
+	case width < 3:
+		return false, nil
+	}
+	p.coordinates = coordinates{t.Index + width - 2, t.Index + width - 1}
+	_, centred := p.cells(t, p.grid, decimal)
+	if _, xyz := (coordinates{t.Index, t.Index + 1}).cells(t, p.grid, decimal); xyz && !centred {
+		return false, p.source.Errorf(t.Line, `the coordinates come last on a line, but these lines start with those of cells, as GDAL's XYZ does; start with a header that names the columns, such as "x y value"`)
+	}
+	return true, nil
 }
 
-// A placeParser is one thread's part in reading a placeTable.
-type placeParser struct {
-	table *placeTable
-	*textio.Splitter
-	visit    func(u int32, label []byte, values []float64) error
-	unknowns []int32
-	labels   [][]byte
-	values   []float64
-	row      []float64
+// pickOthers finds the id, or else the values, among the columns that are left.
+func (p *placeTable) pickOthers(wantsIDs bool) error {
+	var others []int
+	for j := p.Index; j < max(len(p.Header), len(p.Sample[0])); j++ {
+		if j != p.x && j != p.y && (j >= len(p.Header) || !isCoordinate(p.Header[j]) && !table.Some(p.Sample, j, table.WellKnownPoint.Match)) {
+			others = append(others, j)
+		}
+	}
+	if wantsIDs {
+		if err := p.pickID(others); err != nil {
+			return err
+		}
+	} else if p.HasNames() {
+		p.values = slices.DeleteFunc(others, func(j int) bool {
+			return j >= len(p.Header) || (idNames + " " + table.IndexNames).In(p.Header[j]) || !p.HoldsNumbers(j)
+		})
+	} else {
+		p.values = others
+	}
+	if !wantsIDs && len(p.values) == 0 {
+		return p.source.Errorf(p.Line, "the line has coordinates, but no value; add a column of them, and name it value")
+	}
+	p.Values = slices.Concat(p.values, []int{p.x, p.y})
+	slices.Sort(p.Values)
+	p.Values = slices.Compact(p.Values)
+	return nil
 }
 
-func (p *placeParser) Parse(c *textio.Chunk) error {
-	p.unknowns, p.labels, p.values = p.unknowns[:0], p.labels[:0], p.values[:0]
-	return c.Alternate(nil, p.parseLine, func() int { return len(p.unknowns) })
+// pickID takes the column that is named for ids, or else the only one, or else the index.
+func (p *placeTable) pickID(others []int) error {
+	others = slices.DeleteFunc(others, func(j int) bool { return j < len(p.Header) && table.IndexNames.Has(p.Header[j]) })
+	index := max(p.Index-1, table.IndexNames.Find(p.Header))
+	named := slices.DeleteFunc(slices.Clone(others), func(j int) bool { return j >= len(p.Header) || !idNames.In(p.Header[j]) })
+	switch exact := idNames.Find(p.Header); {
+	case exact >= 0:
+		p.id, p.regions = exact, true
+	case len(named) == 1:
+		p.id, p.regions = named[0], true
+	case len(others) == 1 || len(others) > 1 && !p.HasNames():
+		p.id, p.regions = others[0], !p.HasNames()
+	case len(others) > 1 && index < 0:
+		return p.Ask("which column has the points' ids", "name it id")
+	default:
+		p.id = index
+	}
+	if p.id >= 0 {
+		p.Labels = []int{p.id}
+	}
+	return nil
 }
 
-func (p *placeParser) parseLine(line []byte) error {
-	t := p.table
-	fields, err := t.Record(p.Splitter, line)
+// A place is a line of a placeTable.
+type place struct {
+	cell   int
+	id     []byte
+	values []float64
+}
+
+// each visits the lines in order.
+func (p *placeTable) each(visit func(place) error) error {
+	_, err := textio.Records[place]{Dialect: p.Dialect, Width: 1, Parse: p.parseLine, Commit: func(places []place, lines textio.Place) (func(), error) {
+		for i, place := range places {
+			if err := visit(place); err != nil {
+				return nil, p.source.Errorf(lines.LineOf(i), "%w", err)
+			}
+		}
+		return nil, nil
+	}}.Read(p.source)
+	return err
+}
+
+func (p *placeTable) parseLine(s *textio.Splitter, places []place, line []byte) ([]place, error) {
+	fields, err := p.Record(s, line)
 	if fields == nil {
-		return err
+		return places, err
 	}
-	var label []byte
-	if len(t.Labels) > 0 {
-		label = p.Label(fields[t.Labels[0]])
+	if width := 1 + len(textio.WithoutComment(fields[1:])); p.Header == nil && width != len(p.Sample[0]) {
+		return places, fmt.Errorf("the line has %d columns, where the first has %d; put an id that holds the separator in quotes", width, len(p.Sample[0]))
 	}
-	if p.row, err = p.AppendNumbers(p.row[:0], t.ValuesOf(fields), len(t.Values)); err != nil {
-		return err
-	}
-	cell, err := raster.Locate(t.names.Grid(), p.row[t.x], p.row[t.y])
+	x, y, err := p.parse(s, fields)
 	if err != nil {
-		return err
+		return places, err
 	}
-	for i, value := range p.row {
-		if i != t.x && i != t.y {
-			p.values = append(p.values, value)
+	var next place
+	if next.cell, err = raster.Locate(p.grid, x, y); err != nil {
+		return places, err
+	}
+	if p.id >= 0 {
+		next.id = s.Label(fields[p.id])
+	} else if p.values != nil {
+		if next.values, err = s.AppendNumbers(nil, textio.Pick(fields, p.values), len(p.values)); err != nil {
+			return places, err
 		}
 	}
-	p.unknowns, p.labels = append(p.unknowns, unknownIn(t.names, cell)), append(p.labels, label)
-	return nil
+	return append(places, next), nil
 }
 
-func (p *placeParser) Commit(c *textio.Chunk) error {
-	width := len(p.table.Values) - 2
-	for i, u := range p.unknowns {
-		if err := p.visit(u, p.labels[i], p.values[i*width:][:width]); err != nil {
-			return p.table.source.Errorf(c.LineOf(i), "%w", err)
-		}
-	}
-	return nil
-}
-
-func (p *placeParser) Finish() {}
-
-func openPlaces(s *textio.Source, h *textio.Head, names *labels.Names, spec table.Spec, infinite bool) (*list, error) {
-	t, err := openPlaceTable(s, h, names, spec)
-	if err != nil {
+// openPlaces returns nil, and consumes nothing, if a table lists cells by their numbers.
+func openPlaces(s *textio.Source, h *textio.Head, names *labels.Names, decimal string, infinite bool) (*list, error) {
+	p, err := openPlaceTable(s, h, names.Grid(), decimal, false)
+	if p == nil {
 		return nil, err
 	}
-	t.Infinite = infinite
-	return &list{len(t.Values) - 2, t.Line, func(visit func(u int32, values []float64) error) error {
-		return t.each(func(u int32, _ []byte, values []float64) error { return visit(u, values) })
+	p.Infinite = infinite
+	return &list{len(p.values), p.Line, p.Table, func(visit func(u int32, values []float64) error) error {
+		return p.each(func(at place) error { return visit(unknownIn(names, at.cell), at.values) })
 	}}, nil
 }
 

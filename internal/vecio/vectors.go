@@ -76,9 +76,13 @@ func (v *Vectors) Bind(names *labels.Names) (columns [][]float64, err error) {
 	n := names.Len()
 	switch {
 	case v.Form == FormRaster, v.Form == formText && names.Labelled():
-		return v.readLabelled(names)
+		l, err := openList(v.source, names, v.options.Decimal, false)
+		if err != nil {
+			return nil, err
+		}
+		return v.readList(l, names)
 	case v.Form == formText:
-		return v.readRows(n)
+		return v.readRows(names)
 	}
 	columns, market := v.columns, v.market
 	v.columns, v.market = nil, nil

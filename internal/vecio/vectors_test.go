@@ -46,24 +46,35 @@ func TestRowsOfNumbers(t *testing.T) {
 		"\"x\"\n\"1\" 1.5\n\"2\" -2\n\"3\" 3\n": one, "\"\";\"x\"\n\"p\";1,5\n\"q\";-2\n\"r\";3\n": one, "id,0\n10,1.5\n20,-2\n30,3\n": one, "0\n1.5\n-2.0\n3.0\n": one,
 		"%%MatrixMarket vector array real general\n3\n1.5\n-2\n3\n": one, "%%MatrixMarket vector coordinate real general\n3 3\n3 3\n1 1.5\n2 -2\n": one,
 		",0,1\n0,1,2\n1,3,4\n2,5,6.5\n": two, "0\n1.5\n2.5\n": "[[0 1.5 2.5]]",
-		"0\n1\n2\n3\n":            "!more rows",
-		",b\n1,1.5\n0,-2\n2,3\n":  "!index goes from 1 to 0",
-		",b\n0,1.5\n1,\n2,3\n":    "!b:3: ",
-		"p,q\n1,NA\n2,NA\n3,NA\n": "!b:2: .*not a number",
-		"":                        "!b: .*empty",
-		"1\n2\n":                  "!b:2: it has 2 rows.* 3 unknowns",
-		"1\n2\n3\n\n4\n":          "!b:5: .*more rows",
-		"1\nnan\n3\n":             "!b:2: .*finite",
-		"1\n2\nx\n":               "!b:3: .*not a number",
-		"1 2\n3\n4 5\n":           "!b:2: .*1 values, where 2",
-		"1 2 3\n4 5 6\n":          "!transpose",
-		"1,5\n2,0\n3,1\n":         "!b:1: .*two columns.*--decimal",
+		"b,node\n3,3\n1.5,1\n-2,2\n": one, "1\t0\n2\t1\n3\t0\n": "[[0 1 0]]", "1,1\n2,0\n3,2\n": "[[1 0 2]]", "2\t1\n3\t0\n": "[[0 1 0]]",
+		"b,note\n1,x\n2,y,y\n3,z\n": "!b:3: .*3 columns",
+		"0\n1\n2\n3\n":              "!more rows",
+		",b\n1,1.5\n0,-2\n2,3\n":    "!index goes from 1 to 0",
+		",b\n0,1.5\n1,\n2,3\n":      "!b:3: ",
+		"p,q\n1,NA\n2,NA\n3,NA\n":   "!b:2: .*not a number",
+		"":                          "!b: .*empty",
+		"1\n2\n":                    "!b:2: it has 2 rows.* 3 unknowns",
+		"1\n2\n3\n\n4\n":            "!b:5: .*more rows",
+		"1\nnan\n3\n":               "!b:2: .*finite",
+		"1\n2\nx\n":                 "!b:3: .*not a number",
+		"1 2\n3\n4 5\n":             "!b:2: .*1 values, where 2",
+		"1 2 3\n4 5 6\n":            "!transpose",
+		"1,5\n2,0\n3,1\n":           "!b:1: .*two columns.*--decimal",
 		npytest.Array("<f8", false, "3,", []float64{1, math.Inf(1), 3}): "!row 2.*finite",
 		npytest.Array("<f8", false, "2,", []float64{1, 2}):              "!2 rows",
 		npytest.Array("<f8", false, "3, 0", []float64{}):                "!no columns",
 		npytest.Array("<f8", false, "3, 1, 1", []float64{1, 2, 3}):      "!3 dimensions",
 	} {
 		columns, err := bind(text, labels.Numbered(3), coo.Options{})
+		expect(t, text, want, columns, err)
+	}
+	for text, want := range map[string]string{
+		"1 5\n2 6\n3 7\n4 8\n":              "!b:1: .*counts the rows",
+		"pixel load\n1 5\n2 6\n3 7\n4 8\n":  "!b:2: .*counts the rows",
+		"index load\n1 5\n2 6\n3 7\n4 8\n":  "[[5 6 7 8]]",
+		"value other\n1 5\n2 6\n3 7\n4 8\n": "[[1 2 3 4] [5 6 7 8]]",
+	} {
+		columns, err := bind(text, labels.Numbered(4), coo.Options{})
 		expect(t, text, want, columns, err)
 	}
 	for decimal, want := range map[string]string{textio.DecimalPoint: "[[7 2] [5 0]]", textio.DecimalComma: "[[7.5 2]]"} {
@@ -75,10 +86,11 @@ func TestRowsOfNumbers(t *testing.T) {
 func TestLabelledValues(t *testing.T) {
 	const one = "[[1.5 -2 0]]"
 	for text, want := range map[string]string{
-		"New York\t-2\nKöln\t1\nKöln\t0.5\n": one, "Loads 2020\ncity,amps\nK\xf6ln,1.5\nNew York,-2\n": one, "\"New York\" -2\nKo\u0308ln 1,5\n": one,
+		"New York\t-2\nKöln\t1\nKöln\t0.5\n": one, "Loads 2020\ncity,amps\nKöln,1.5\nNew York,-2\n": one, "\"New York\" -2\nKo\u0308ln 1,5\n": one,
 		"value;note;label\n1,5;x;Köln\n-2;;New York\n": one, ",node,value\n0,Köln,1.5\n1,New York,-2\n": one, npytest.Array("<f8", false, "3,", []float64{1.5, -2, 0}): one,
 		",0\nKöln,1.5\nNew York,-2\n": one, "\"p\" \"q\"\n\"1\" \"Köln\" 1.5\n\"2\" \"New York\" -2\n": one, "node,0\nKöln,1.5\nNew York,-2\n": one,
 		"0,1\nKöln,1.5\nNew York,-2\n": one, "id,node,amps\n7,Köln,1.5\n8,New York,-2\n": one,
+		"amps,city\n1.5,Köln\n-2,New York\n": one, "K\xf6ln 1\n": "!unknown label.*encoding",
 		"# note\n#1 4 5\n":           "[[0 0 4] [0 0 5]]",
 		"Köln 1\nBonn 2\n":           `!b:2: unknown label "Bonn"`,
 		"Bonn 2\nKöln 1\n":           `!b:1: unknown label "Bonn"`,

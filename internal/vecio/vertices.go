@@ -25,6 +25,7 @@ func ReadVertices(s *textio.Source, names *labels.Names) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
+	noteCellNumbers(s, t, names)
 	parse := func(s *textio.Splitter, vertices []int32, line []byte) ([]int32, error) {
 		if len(t.Header) <= 1 {
 			return appendListed(s, vertices, line, names)
@@ -49,8 +50,8 @@ func ReadVertices(s *textio.Source, names *labels.Names) ([]int32, error) {
 
 // appendListed takes the whole line for a label if it is one, or else each of its fields.
 func appendListed(s *textio.Splitter, vertices []int32, line []byte, names *labels.Names) ([]int32, error) {
-	v, unknown := names.LookUp(s.Label(textio.Trim(line)))
-	if unknown == nil {
+	whole := s.Label(textio.Trim(line))
+	if v, found := names.Find(whole); found {
 		return append(vertices, v), nil
 	} else if textio.IsComment(line) {
 		return vertices, nil
@@ -63,7 +64,8 @@ func appendListed(s *textio.Splitter, vertices []int32, line []byte, names *labe
 		case i > 0 && textio.IsComment(field):
 			return vertices, nil
 		case i == 0 && len(fields) > 1:
-			return vertices, unknown
+			_, err = names.LookUp(whole)
+			return vertices, err
 		default:
 			return vertices, err
 		}
@@ -71,15 +73,21 @@ func appendListed(s *textio.Splitter, vertices []int32, line []byte, names *labe
 	return vertices, err
 }
 
-// ReadPairs reads lines "u v". Further columns are ignored.
+// ReadPairs reads lines "u v". Further columns are ignored. On a grid, a header must say that they are cells.
 func ReadPairs(s *textio.Source, names *labels.Names) ([][2]int32, error) {
 	if s.HasPrefix(npy.Magic) {
 		ends, err := readArray(s, names, 2)
 		return memory.View[[2]int32](ends), err
 	}
 	h, err := s.Head()
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
+	case len(h.Rows) == 0:
+	case names.Grid() != nil && !table.Names("cell").In(h.Rows[0].Text):
+		return nil, s.Errorf(h.Rows[0].Line, `on a grid, a pair is either two points' ids or two cells' numbers; give the points with --among, or start with the header "cell1 cell2"`)
+	case table.Names("modeexclude").Has(h.Rows[0].Text):
+		return nil, s.Errorf(h.Rows[0].Line, "this is Circuitscape's list of the pairs to leave out; list those that are wanted")
 	}
 	arcs, err := edgelist.ReadNamed(s, h, names, false)
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/mpi"
 	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 func (f *vectorFile) openLabelled(head *textio.Head) (err error) {
@@ -102,18 +103,24 @@ func (r *Reader) openList(path string, names *Names, infinite bool) (*vectorFile
 
 // Ground reads lines "label weight", and returns each vertex's conductance to the ground.
 func (r *Reader) Ground(path string, names *Names) ([]float64, error) {
-	f, err := r.openList(path, names, r.Options.Resistances)
+	f, err := r.openList(path, names, r.Options.GroundResists())
 	defer f.close()
 	if err != nil {
 		return nil, err
 	} else if f.width != 1 {
 		return nil, f.errorf(`the lines have %d values, where --ground takes "label weight"`, f.width)
 	}
+	if f.Source != nil {
+		err = vecio.CheckGroundName(f.Source, f.table, &r.Options)
+	}
+	if err = f.Agree(err); err != nil {
+		return nil, err
+	}
 	conductance := f.columns[0]
 	return conductance, f.readLabelled(func(v, _ int, w float64) error {
 		if w < 0 {
 			return fmt.Errorf("the weight %g is negative, and one to the ground cannot be; correct it", w)
-		} else if r.Options.Resistances {
+		} else if r.Options.GroundResists() {
 			w = 1 / w
 		}
 		if conductance[v] += w; !textio.IsFinite(conductance[v]) {

@@ -55,7 +55,7 @@ type operand struct {
 	census  *census
 	// layout is nil for a stream.
 	layout *coo.Layout
-	// count is the number of entries that have been read, and most the highest label after the first line's.
+	// count is the number of entries that have been read, and most the highest label.
 	count int
 	most  int64
 }
@@ -99,7 +99,7 @@ func (p *operand) inspect(entries []coo.WideEntry, place textio.Place) error {
 	if room := int(l.Entries) - p.count; !l.Labelled && len(entries) > room {
 		return coo.ErrTooMany(p.Source, place.LineOf(room), int(l.Entries))
 	}
-	for i := textio.OneIf(p.count+p.part == 0); l.Sizes != nil && i < len(entries); i++ {
+	for i := 0; l.Labelled && i < len(entries); i++ {
 		p.most = max(p.most, entries[i].U, entries[i].V)
 	}
 	if p.count += len(entries); l.Graph || p.options.Graph || p.options.Resistances {
@@ -128,14 +128,12 @@ func (p *operand) weigh(entries []coo.WideEntry, place textio.Place) error {
 
 // checkCount takes the count and the highest label of the whole file.
 func (p *operand) checkCount(count int, most int64) error {
-	// Among a few numbers, a count can agree by chance.
-	const few = 8
 	switch l := p.layout; {
 	case l == nil || p.part > 0:
-	case !l.Labelled && int64(count) != l.Entries:
+	case l.Labelled:
+		return l.CheckCount(count, most)
+	case int64(count) != l.Entries:
 		return p.Errorf(0, "the file has %d entries, and its header declares %d; it is cut short, or the header is wrong", count, l.Entries)
-	case len(l.Sizes) >= 2 && l.Sizes[1] == count-1 && count > 1 && (most <= int64(l.Sizes[0]) || count > few && l.Sizes[0] > int(math.Sqrt(float64(count)))):
-		return p.Errorf(0, "the first line may be the size of the graph, and such a line is not supported across ranks; remove it, or if it is an edge give --from edges")
 	}
 	return nil
 }

@@ -52,6 +52,9 @@ func (h *halves) asGraph() (string, error) {
 	if h.storages == 1<<coo.OneTriangle && h.Options.Mirrors == "" {
 		return matio.MirrorsSum, h.refuseBothTriangles(", or say how they count with --mirrors")
 	}
+	if h.storages == 1<<coo.Undirected && h.Options.Mirrors == "" {
+		return matio.MirrorsSum, nil
+	}
 	arcs := func(h *coo.Halves) int { return h.Lower.Edges() + h.Upper.Edges() }
 	mirrored := h.Count(2*h.local.Mirrored()+h.cut.Mirrored()) / 2
 	pairs := h.Count(2*arcs(h.local)+arcs(h.cut))/2 - mirrored

@@ -164,13 +164,20 @@ func (f *vectorFile) readBanner(head *textio.Head) (err error) {
 }
 
 func (f *vectorFile) openRows(head *textio.Head) (err error) {
-	if f.table, err = table.Open(f.Source, head, table.Spec{Values: table.Numbers, Decimal: f.Options.Decimal}); err != nil {
+	isRow := func(label []byte) bool {
+		number, ok := textio.ParseWhole(label)
+		return ok && number >= f.names.first && number-f.names.first < f.names.Ranges.Total()
+	}
+	if f.table, err = table.Open(f.Source, head, table.Spec{Values: table.Numbers, Known: isRow, Decimal: f.Options.Decimal}); err != nil {
 		return err
 	} else if len(f.table.Sample) == 0 {
 		return f.ErrEmpty()
 	}
 	t := f.table
-	f.width, f.indexed, f.numbering = int64(len(t.Values)), len(t.Values) > 0 && t.Values[0] < t.Index, t.StartsWithNumbering()
+	if len(t.Labels) > 0 {
+		f.kind = byLabel
+	}
+	f.width, f.indexed, f.numbering = int64(len(t.Values)), t.KeepsIndex(), t.StartsWithNumbering()
 	return nil
 }
 
@@ -216,7 +223,7 @@ func (f *vectorFile) readValues() error {
 		return f.errorf("the file has %d values, and its header declares %d; it is cut short, or the header is wrong", total, n*f.width)
 	case f.fromMETIS && f.rows == n+1:
 	case f.numbering && f.rows == n+1:
-		f.log().Warn("%s: there is one row too many, and the first is read as a header that numbers the columns; if it is, remove it or name them", displayName(f.path))
+		f.log().Notice("%s: there is one row too many, so the first is a header that numbers the columns", displayName(f.path))
 		before -= f.width
 	case f.rows != n:
 		return f.errRows()

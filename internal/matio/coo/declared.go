@@ -76,7 +76,7 @@ func RenumberFromZero(s *textio.Source, arcs *List, rows, columns int, sorted *S
 		return false, s.Errorf(line, "the index 0 is out of range: indices run from 1 to %d", rows)
 	}
 	arcs.Update(s.On, func(a *Entry) { a.U, a.V = a.U+1, a.V+1 })
-	WarnFromZero(s)
+	NoteFromZero(s)
 	return true, nil
 }
 
@@ -110,7 +110,7 @@ func ParseIndex(field []byte, most int) (int32, error) {
 	return int32(index - 1), nil
 }
 
-// WarnFromZero announces that a file's indices are taken to start at 0.
-func WarnFromZero(s *textio.Source) {
-	s.Warn(0, "the indices run from 0, not from 1 as the format has them; they are read as 0-based, unless you add 1 to each")
+// NoteFromZero says that a file's indices start at 0.
+func NoteFromZero(s *textio.Source) {
+	s.Notice(0, "the indices are 0-based, where the format has them from 1; the output keeps those numbers")
 }

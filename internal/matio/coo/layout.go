@@ -7,11 +7,9 @@ type Layout struct {
 	Syntax
 	// ParseLine reads a line that the syntax does not describe, and reports whether it holds an entry. The numbers are the file's own.
 	ParseLine func(s *textio.Splitter, line []byte) (ends [2]int64, value float64, found bool, err error)
-	// Finish, if not nil, follows the last line.
-	Finish func()
+	// CheckCount, if not nil, is given an edge list's number of edges and its highest label.
+	CheckCount func(edges int, highest int64) error
 	Declared
-	// Sizes has the numbers of an edge list's first line, if that could instead be a line of sizes.
-	Sizes []int
 }
 
 // Declared is what a header promises. An edge list is Labelled, and promises no size.
@@ -30,7 +28,7 @@ type WideEntry struct {
 // Each reads the rest of s, and hands visit its entries in order, less the syntax's First. They are visit's
 // to change until it returns, and place has their lines. It returns how finely the values are printed.
 func (l *Layout) Each(s *textio.Source, visit func(entries []WideEntry, place textio.Place) error) (textio.Precision, error) {
-	precision, err := textio.Records[WideEntry]{
+	return textio.Records[WideEntry]{
 		Dialect: l.Dialect, Width: 1,
 		Scan: func(s *textio.Splitter, entries []WideEntry, text []byte, start, end int) ([]WideEntry, int) {
 			return scanEntries(&l.Syntax, s, entries, text, start, end)
@@ -44,8 +42,4 @@ func (l *Layout) Each(s *textio.Source, visit func(entries []WideEntry, place te
 		},
 		Commit: func(entries []WideEntry, place textio.Place) (func(), error) { return nil, visit(entries, place) },
 	}.Read(s)
-	if err == nil && l.Finish != nil {
-		l.Finish()
-	}
-	return precision, err
 }

@@ -27,10 +27,25 @@ const (
 // RasterRemedy ends the refusal of a raster.
 const RasterRemedy = "make a network of it with grid2lap, which reads what gdal_translate -of AAIGrid writes"
 
+// MatrixRemedy ends that of a full matrix in text.
+const MatrixRemedy = `save it as .npy, or as Matrix Market with mmwrite`
+
+// IJRemedy ends the refusal of the text that hypre and MFEM print.
+const IJRemedy = "drop each file's first line, as tail -qn +2 does, and give the entries with --from mtx"
+
 // Options are the reading flags. Each string is empty where the content is to decide.
 type Options struct {
 	From, Columns, Mirrors, Decimal string
 	Graph, Resistances              bool
+	// WantsGraph says that the command analyses a graph, and solves no system of the user's.
+	WantsGraph bool
+	// GroundAs is the flag that says what the weights of --ground are.
+	GroundAs string
+}
+
+// GroundResists reports whether the weights of --ground are resistances.
+func (o *Options) GroundResists() bool {
+	return o.GroundAs == "resistances" || o.GroundAs == "" && o.Resistances
 }
 
 // A Storage says which of a symmetric matrix's entries a file lists.
@@ -43,6 +58,8 @@ const (
 	OneTriangle
 	// Undeclared is OneTriangle if only one is there, and otherwise general.
 	Undeclared
+	// Undirected lists edges, each on one line, in which the order of the ends means nothing.
+	Undirected
 )
 
 // A Matrix is what a format's reader makes of a file.

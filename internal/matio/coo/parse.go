@@ -23,7 +23,7 @@ type Syntax struct {
 	// First is the number that stands for vertex 0. Vertices run up to, and not including, the limits.
 	First, LimitU, LimitV uint64
 	Value                 Presence
-	// More allows further columns.
+	// More allows further columns, up to the dialect's Width.
 	More bool
 }
 
@@ -172,10 +172,19 @@ func (syntax *Syntax) scanRest(text []byte, at int) int {
 	if next := textio.ScanLineEnd(text, at); next >= 0 || !syntax.More || textio.ScanSeparator(text, at, syntax.Separator) < 0 {
 		return next
 	}
-	for ; text[at] != '\n' && text[at] != '\r'; at++ {
-		if text[at] == '"' || text[at] == 0 {
+	columns := 2 + textio.OneIf(syntax.Value != Never)
+	for text[at] != '\n' && text[at] != '\r' {
+		if next := textio.ScanSeparator(text, at, syntax.Separator); next >= 0 {
+			columns++
+			at = next
+		} else if text[at] == '"' || text[at] == 0 {
 			return -1
+		} else {
+			at++
 		}
+	}
+	if syntax.Width > 0 && columns > syntax.Width {
+		return -1
 	}
 	return at + textio.LineBreak(text[at:])
 }

@@ -66,7 +66,7 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 	}
 	s.Skip(h, r)
 	syntax := coo.Syntax{First: 1, LimitU: uint64(n), LimitV: uint64(n), Value: coo.Optional}
-	syntax.Dialect = s.WithDecimal(textio.Dialect{Separator: textio.Blanks, Infinite: o.Resistances || kind == "sp"}, o.Decimal, h.Rows, textio.FieldsFrom(3))
+	syntax.Dialect = textio.Dialect{Separator: textio.Blanks, Infinite: o.Resistances || kind == "sp"}.WithDecimal(o.Decimal, h.Rows, textio.FieldsFrom(3))
 	if kind == "sp" {
 		syntax.Tag, syntax.Value = 'a', coo.Always
 	} else if strings.HasPrefix(kind, "edge") || kind == "col" || kind == "mat" {

@@ -10,22 +10,14 @@ import (
 
 // ReadLayout consumes any title and header of an edge list whose labels are whole numbers.
 func ReadLayout(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Layout, error) {
-	konect := readKONECT(h)
-	r, err := open(s, h, o, konect)
+	r, err := open(s, h, o)
 	if err != nil {
 		return nil, err
+	} else if r.vertices > 0 {
+		return nil, s.Errorf(s.Line, "a line with the size of the graph is not supported across ranks; remove it")
 	}
-	r.review(o, konect.marked)
-	l := &coo.Layout{Syntax: r.syntax(math.MaxInt64), ParseLine: r.parseWide, Declared: coo.Declared{Labelled: true, Graph: true}}
-	l.Finish = func() {
-		if r.mixed.Load() && o.From == "" {
-			s.Warn(0, mixedWarning)
-		}
-	}
-	if o.From == "" && r.Header == nil && len(r.Sample) > 0 {
-		l.Sizes, _ = textio.WholeNumbers(r.Sample[0])
-	}
-	return l, nil
+	declared := coo.Declared{Labelled: true, Graph: true, Storage: r.storage}
+	return &coo.Layout{Syntax: r.syntax(math.MaxInt64), ParseLine: r.parseWide, CheckCount: r.checkCount, Declared: declared}, nil
 }
 
 func (r *reader) parseWide(s *textio.Splitter, line []byte) (ends [2]int64, weight float64, found bool, err error) {
@@ -38,9 +30,7 @@ func (r *reader) parseWide(s *textio.Splitter, line []byte) (ends [2]int64, weig
 			return ends, 0, false, err
 		}
 	}
-	if weight, err = r.parseWeight(s, fields, line); math.IsNaN(weight) {
-		weight = 1
-	}
+	weight, err = r.parseWeight(s, fields, line)
 	return ends, weight, true, err
 }
 

@@ -13,7 +13,7 @@ import (
 func ReadNamed(s *textio.Source, h *textio.Head, names *labels.Names, weighted bool) (*coo.List, error) {
 	spec := table.Spec{Known: names.Has}
 	if weighted {
-		spec.Values = table.Weight
+		spec.Values = table.Conductance
 	}
 	r, err := newReader(s, h, spec)
 	if err != nil {
@@ -23,23 +23,21 @@ func ReadNamed(s *textio.Source, h *textio.Head, names *labels.Names, weighted b
 	if err != nil {
 		return nil, err
 	}
-	r.settleMixed(arcs, false)
 	texts := r.ids.Texts(s.On)
-	label := func(dst []byte, id int32) []byte {
-		if id < 0 {
-			return append(dst, texts[^id]...)
-		}
-		return strconv.AppendInt(dst, int64(id), 10)
-	}
 	resolve := func(id int32) (int32, bool) {
 		if id >= 0 {
 			return names.FindNumber(int64(id))
 		}
 		return names.Find([]byte(texts[^id]))
 	}
-	if a, line, found := arcs.Resolve(s.On, resolve); found {
-		_, err := names.LookUp(label(nil, a))
-		return nil, s.Errorf(line, "%w", err)
+	id, line, unknown := arcs.Resolve(s.On, resolve)
+	if !unknown {
+		return arcs, nil
 	}
-	return arcs, nil
+	label := strconv.Itoa(int(id))
+	if id < 0 {
+		label = texts[^id]
+	}
+	_, err = names.LookUp([]byte(label))
+	return nil, s.Errorf(line, "%w", err)
 }

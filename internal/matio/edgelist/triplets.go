@@ -13,22 +13,16 @@ import (
 
 // ReadTriplets reads lines "row column value" as a matrix that is as large as its indices, as MATLAB's spconvert does.
 func ReadTriplets(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error) {
-	r, err := newReader(s, h, table.Spec{Values: table.Weight, Decimal: o.Decimal})
+	r, err := newReader(s, h, table.Spec{Values: table.Entry, Decimal: o.Decimal})
 	if err != nil {
 		return nil, err
 	} else if slices.ContainsFunc(r.Sample, func(fields [][]byte) bool { return len(textio.WithoutComment(fields)) > r.Index+3 }) {
-		return nil, s.Errorf(r.Line, `there is neither a banner nor a size line, and the lines are not "row column value"; add the banner`)
+		return nil, s.Errorf(r.Line, `there is neither a banner nor a size line, and the lines are not "row column value"; add the banner, or if this is hypre's IJ format, `+coo.IJRemedy)
 	}
-	if len(r.Header) == r.Index+3 {
-		// The value is in the column that is left, whatever its name.
-		r.weight, r.weighted = 3*r.Index+3-r.Labels[0]-r.Labels[1], true
-	}
-	r.demanded, r.Infinite = true, o.Resistances
+	r.Infinite = o.Resistances
 	arcs, err := r.read()
 	if err != nil {
 		return nil, err
-	} else if r.mixed.Load() {
-		return nil, s.Errorf(0, "some entries have a value, and some have none; give all a value")
 	}
 	indices := r.ids.Number(s.On, arcs).Numbers
 	if len(indices) == 0 || indices[0] < 0 {
@@ -41,7 +35,7 @@ func ReadTriplets(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix
 	}
 	arcs.Update(s.On, func(a *coo.Entry) { a.U, a.V = int32(indices[a.U]-first), int32(indices[a.V]-first) })
 	if first == 0 {
-		coo.WarnFromZero(s)
+		coo.NoteFromZero(s)
 	}
 	m := &coo.Matrix{Source: s, Arcs: arcs, Storage: coo.Undeclared,
 		Problem: &format.Problem{Unknowns: n, FromZero: first == 0, Reading: format.Reading{From: coo.FromMarket, Graph: !r.weighted}}}

@@ -24,7 +24,7 @@ func TryBare(s *textio.Source, rows [][][]byte, o *coo.Options) (*coo.Matrix, er
 	}
 	c, err := Read(whole, h, o)
 	if err == nil {
-		s.Warn(0, "there is no banner, but the first line fits as a size line, so this is read as Matrix Market; --from mtx confirms that, and --from edges reads it as an edge list")
+		s.Notice(0, "there is no banner, but the first line gives the size and counts the entries, so this is Matrix Market")
 	}
 	return c, err
 }

@@ -82,7 +82,7 @@ func parseHeader(s *textio.Source, h *textio.Head, decimal string) (*header, err
 	if m.dialect.Separator == '\t' {
 		m.dialect.Separator = textio.Blanks
 	}
-	m.dialect = s.WithDecimal(m.dialect, decimal, h.Rows, textio.FieldsFrom(len(sizes)-1-textio.OneIf(m.array && !m.vector)))
+	m.dialect = m.dialect.WithDecimal(decimal, h.Rows, textio.FieldsFrom(len(sizes)-1-textio.OneIf(m.array && !m.vector)))
 	m.pattern = m.pattern || !declared && len(h.Rows) > 0 && len(m.dialect.FieldsOf(h.Rows[0])) == 2
 	return m, nil
 }

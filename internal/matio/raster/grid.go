@@ -39,8 +39,8 @@ func farCorner(g *format.Grid) (east, north float64) {
 // Locate returns the cell at a point. One on a line between cells is in that to its west, or north.
 func Locate(g *format.Grid, x, y float64) (cell int, err error) {
 	east, north := farCorner(g)
-	if x < g.West || x > east || y < g.South || y > north {
-		return 0, fmt.Errorf("the point (%.12g, %.12g) is outside the grid, where x is from %.12g to %.12g and y from %.12g to %.12g; end each line with x and y, in the raster's coordinates",
+	if !(x >= g.West && x <= east && y >= g.South && y <= north) {
+		return 0, fmt.Errorf("the point (%.12g, %.12g) is outside the grid, where x is from %.12g to %.12g and y from %.12g to %.12g; give x and y in the raster's coordinates, under those names or at the end of each line",
 			x, y, g.West, east, g.South, north)
 	}
 	index := func(cells float64, count int) int { return min(max(int(math.Ceil(cells))-1, 0), count-1) }

@@ -42,8 +42,20 @@ func Detect(h *textio.Head) bool {
 // A header has the value of each key that is given.
 type header map[string]float64
 
+// headerValues returns the value of each line of a header as a row of its own.
+func headerValues(h *textio.Head) (values []textio.Row) {
+	for _, row := range h.Rows {
+		key, text := headerLine(row)
+		if key == "" {
+			break
+		}
+		values = append(values, textio.Row{Text: text})
+	}
+	return values
+}
+
 // readHeader consumes the lines that start with a key.
-func readHeader(s *textio.Source, h *textio.Head, decimal string) (header, error) {
+func readHeader(s *textio.Source, h *textio.Head, dialect textio.Dialect) (header, error) {
 	values := header{}
 	for len(h.Rows) > 0 {
 		row := h.Rows[0]
@@ -53,7 +65,6 @@ func readHeader(s *textio.Source, h *textio.Head, decimal string) (header, error
 		} else if _, repeated := values[key]; repeated {
 			return nil, s.Errorf(row.Line, "the header gives %s twice; keep one", key)
 		}
-		dialect := s.WithDecimal(textio.Dialect{Separator: '\t', Infinite: true}, decimal, []textio.Row{{Text: text}}, textio.FieldsFrom(0))
 		value, err := cellValue(dialect.NewSplitter(), text)
 		if err != nil {
 			return nil, s.Errorf(row.Line, "%s: %w", key, err)

@@ -45,6 +45,14 @@ func TestRastersAsProgramsSaveThem(t *testing.T) {
 		top + "NODATA_value 0\n 1 2.5 0\n 4 5 6\n",
 		top + "NODATA_value  nan\n1 2.5 nan\n4 5 6\n",
 		top + "NODATA_value -3.4028234663852886e+38\n1 2.5 -3.402823e+38\n4 5 6\n",
+		top + "NODATA_value 1e+20\n1 2.5 1.0000000200408773427e+20\n4 5 6\n",
+		top + "NODATA_value -0.1\n1 2.5 -0.10000000149011611938\n4 5 6\n",
+		top + "NODATA_value 2147483647\n1 2.5 2147483648\n4 5 6\n",
+		top + "NODATA_value -inf\n1 2.5 -inf\n4 5 6\n",
+		top + "NODATA_value inf\n1 2.5 inf\n4 5 6\n",
+		top + "1 2.5 3.3999999521443642e+38\n4 5 6\n",
+		top + "NODATA_value -9999\n1 2.5 -1.7976931348623157e+308\n4 5 6\n",
+		strings.Replace(top, "100", "100,0", 1) + "1 2,500 -9999\n4 5 6\n",
 		top + "1 2,5 -9999\n4 5 6\n",
 		top + body + `PROJCS["UTM 32N",UNIT["Meter",1.0]]`,
 		strings.ReplaceAll(top+body, " ", ","),
@@ -53,6 +61,13 @@ func TestRastersAsProgramsSaveThem(t *testing.T) {
 		if r := mustRead(t, text); fmt.Sprint(r.Grid, r.Values) != "{3 2 100 200 10 10} [1 2.5 NaN 4 5 6]" {
 			t.Errorf("%q is read as %v", text, r)
 		}
+	}
+}
+
+func TestWholeNumbersBesideNoDataAreData(t *testing.T) {
+	r := mustRead(t, top+"NODATA_value 2147483647\n2147483647 2147483646 1\n1 1 1\n")
+	if !math.IsNaN(r.Values[0]) || r.Values[1] != 2147483646 {
+		t.Error(r.Values)
 	}
 }
 
@@ -80,10 +95,10 @@ func TestFaultyRastersAreRefused(t *testing.T) {
 func TestWrittenRastersReadBack(t *testing.T) {
 	g, cells := format.Grid{Columns: 3, Rows: 2, West: -0.1, South: 4e6 / 3, CellWidth: 1.0 / 120, CellHeight: 2}, []int{1, 2, 4}
 	var text bytes.Buffer
-	if err := Write(on, &text, &g, func(i int) int { return cells[i] }, []float64{-9999, 0.1, 0}); err != nil {
+	if err := Write(on, &text, &g, func(i int) int { return cells[i] }, []float64{-9999.0001, 0.1, 0}); err != nil {
 		t.Fatal(err)
 	}
-	if r := mustRead(t, text.String()); r.Grid != g || fmt.Sprint(r.Values) != "[NaN -9999 0.1 NaN 0 NaN]" {
+	if r := mustRead(t, text.String()); r.Grid != g || fmt.Sprint(r.Values) != "[NaN -9999.0001 0.1 NaN 0 NaN]" || !strings.Contains(text.String(), "NODATA_value  -99999.0\n") {
 		t.Errorf("%s is read as %v", &text, r)
 	}
 }

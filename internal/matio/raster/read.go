@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/textio"
@@ -36,7 +37,8 @@ func Read(s *textio.Source, decimal string) (*Raster, error) {
 	} else if len(h.Rows) == 0 {
 		return nil, s.ErrEmpty()
 	}
-	header, err := readHeader(s, h, decimal)
+	numbers := headerValues(h)
+	header, err := readHeader(s, h, textio.Dialect{Separator: '\t', Infinite: true}.WithDecimal(decimal, numbers, textio.FieldsFrom(0)))
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +46,9 @@ func Read(s *textio.Source, decimal string) (*Raster, error) {
 	if r.Grid, err = header.grid(s); err != nil {
 		return nil, err
 	}
+	const longestValue = 32 // GDAL prints 20 digits.
 	cells := float64(r.Cells())
+	s.Allow(longestValue * cells)
 	if err := s.Expect(0, fmt.Sprintf("%d rows of %d cells", r.Rows, r.Columns), 2*cells-1, 8*cells); err != nil {
 		return nil, err
 	}
@@ -52,7 +56,7 @@ func Read(s *textio.Source, decimal string) (*Raster, error) {
 	if !given {
 		noData = usualNoData
 	}
-	return r, r.readValues(s, decimal, noData)
+	return r, r.readValues(s, decimal, numbers, noData)
 }
 
 // A body is the values of a raster, as they are read.
@@ -63,22 +67,31 @@ type body struct {
 	// byRow says that each line is a row. Otherwise the values may be wrapped anywhere.
 	byRow bool
 	count int
+	// undeclared says that some cell has a stand-in for no data that is not the header's.
+	undeclared atomic.Bool
 }
 
-func (r *Raster) readValues(s *textio.Source, decimal string, noData float64) error {
-	const sampled = 8
+// readValues takes the decimal mark from the first rows, or if they show none from the header's numbers.
+func (r *Raster) readValues(s *textio.Source, decimal string, numbers []textio.Row, noData float64) error {
 	h, err := s.Head()
 	if err != nil {
 		return err
 	}
-	rows := h.Rows[:min(len(h.Rows), sampled)]
-	dialect := s.WithDecimal(textio.Dialect{Separator: separatorOf(rows, r.Columns), Infinite: true}, decimal, rows, textio.FieldsFrom(0))
+	rows := h.Rows
+	dialect := textio.Dialect{Separator: separatorOf(rows, r.Columns), Infinite: true}
+	if !slices.ContainsFunc(rows, func(r textio.Row) bool { return bytes.ContainsRune(r.Text, '.') }) {
+		rows = slices.Concat(rows, numbers)
+	}
+	dialect = dialect.WithDecimal(decimal, rows, textio.FieldsFrom(0))
 	r.Values = memory.Raw[float64](s.On, r.Cells())
-	b := &body{Raster: r, source: s, noData: noData, byRow: len(rows) > 0 && len(dialect.FieldsOf(rows[0])) == r.Columns}
+	b := &body{Raster: r, source: s, noData: noData, byRow: len(h.Rows) > 0 && len(dialect.FieldsOf(h.Rows[0])) == r.Columns}
 	if err := s.ParseChunks(func() textio.ChunkParser { return &cellParser{body: b, Splitter: dialect.NewSplitter()} }); err != nil {
 		return err
 	} else if b.count < r.Cells() {
 		return s.Errorf(s.Line, "the file ends after %d values, but the header declares %d rows of %d; it is cut short, or the header is wrong", b.count, r.Rows, r.Columns)
+	}
+	if b.undeclared.Load() {
+		s.Notice(0, "it has cells of the largest float, or netCDF's fill value, which stand for no data though the header does not say so")
 	}
 	return nil
 }
@@ -93,13 +106,41 @@ func separatorOf(rows []textio.Row, columns int) byte {
 	return textio.Blanks
 }
 
-// cellValue takes the usual spellings of a missing value for NaN.
+// cellValue also takes negative infinity, and the usual spellings of a missing value.
 func cellValue(s *textio.Splitter, field []byte) (float64, error) {
 	x, err := s.Number(field)
-	if err != nil && slices.Contains([]string{"nan", "-nan", "na", "null", "*"}, string(bytes.ToLower(field))) {
-		return math.NaN(), nil
+	if err == nil {
+		return x, nil
 	}
-	return x, err
+	switch string(bytes.ToLower(field)) {
+	case "nan", "-nan", "-nan(ind)", "1.#qnan", "-1.#ind", "na", "null", "*":
+		return math.NaN(), nil
+	case "-inf", "-infinity", "-1.#inf":
+		return math.Inf(-1), nil
+	}
+	return 0, err
+}
+
+// isNoData compares as GDAL does: in float32, but for the whole numbers of an Int32 raster, which
+// float32 would confuse. A vast mark may also be printed with fewer digits than float32 has.
+func isNoData(x, noData float64) bool {
+	const vast, digits = 1e30, 1e-5
+	switch {
+	case x == noData:
+		return true
+	case math.Abs(noData) > vast:
+		return math.Abs(x/noData-1) <= digits
+	case float32(x) != float32(noData) || noData == 0:
+		return false
+	}
+	return x != math.Trunc(x) || math.Abs(x) > math.MaxUint32 || float64(float32(x)) == x
+}
+
+// isStandIn reports whether x is one of the vast numbers that programs store for no data, and no measurement.
+func isStandIn(x float64) bool {
+	const netCDFFill, digits = 9.96921e36, 1e-3
+	x = math.Abs(x)
+	return x > netCDFFill/2 && slices.ContainsFunc([]float64{netCDFFill, math.MaxFloat32, math.MaxFloat64}, func(mark float64) bool { return math.Abs(x/mark-1) <= digits })
 }
 
 // A cellParser is one thread's part in reading a body. Its items are lines.
@@ -164,17 +205,15 @@ func (p *cellParser) Commit(c *textio.Chunk) error {
 	return nil
 }
 
-// Finish also knows a mark of no data that was a float32, and is printed with other digits than in the header.
 func (p *cellParser) Finish() {
-	const vast, digits = 1e30, 1e-5
-	noData, near := p.body.noData, 0.0
-	if math.Abs(noData) > vast && textio.IsFinite(noData) {
-		near = digits * math.Abs(noData)
-	}
+	b := p.body
 	for i, x := range p.values {
-		if x == noData || math.Abs(x-noData) <= near {
+		if isNoData(x, b.noData) {
 			x = math.NaN()
+		} else if isStandIn(x) {
+			x = math.NaN()
+			b.undeclared.Store(true)
 		}
-		p.body.Values[p.first+i] = x
+		b.Values[p.first+i] = x
 	}
 }

@@ -15,7 +15,7 @@ import (
 // Write writes a raster that has the values in some cells, which ascend, and no data in the others.
 func Write(on *host.Host, w io.Writer, g *format.Grid, cellOf func(i int) int, values []float64) error {
 	noData := float64(usualNoData)
-	for slices.Contains(values, noData) {
+	for slices.ContainsFunc(values, func(x float64) bool { return isNoData(x, noData) }) {
 		noData = 10*noData - 9
 	}
 	number := func(x float64) []byte { return textio.AppendFloat(nil, x) }
@@ -23,8 +23,9 @@ func Write(on *host.Host, w io.Writer, g *format.Grid, cellOf func(i int) int, v
 	if g.CellWidth != g.CellHeight {
 		size = fmt.Sprintf("dx            %s\ndy            %s", number(g.CellWidth), number(g.CellHeight))
 	}
-	if _, err := fmt.Fprintf(w, "ncols         %d\nnrows         %d\nxllcorner     %s\nyllcorner     %s\n%s\nNODATA_value  %s\n",
-		g.Columns, g.Rows, number(g.West), number(g.South), size, number(noData)); err != nil {
+	// Without a point somewhere, GDAL reads a raster as Int32, and wraps what does not fit.
+	if _, err := fmt.Fprintf(w, "ncols         %d\nnrows         %d\nxllcorner     %s\nyllcorner     %s\n%s\nNODATA_value  %.1f\n",
+		g.Columns, g.Rows, number(g.West), number(g.South), size, noData); err != nil {
 		return err
 	}
 	return textio.WriteSpans(on, w, g.Rows, max(1, 2*parallel.Grain/g.Columns), func(dst []byte, row int) []byte {
