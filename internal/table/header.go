@@ -10,7 +10,9 @@ import (
 
 // findHeader returns the last row above the records, or -1. It looks down to the first sure record.
 func (f *finder) findHeader() (at int, err error) {
-	if f.isNumbering() {
+	first, labels := f.Sample[0], f.spec.Labels
+	separated := f.Separator != textio.Blanks || len(first) == 1
+	if labels > 0 && f.lines[0].Line == 1 && separated && len(first) >= labels && len(first) == len(f.last()) && counts(first, 0) {
 		return f.settleNumbering()
 	}
 	at = -1
@@ -59,12 +61,10 @@ func (f *finder) takeHeader(i int) {
 		return
 	}
 	f.skipped[string(line)] = true
-	for f.Index < len(f.Header)-1 && isIndexName(f.Header[f.Index]) && plainName(f.Header[f.Index+1]) != "level1" {
+	for f.Index < len(f.Header)-1 && (len(f.Header[f.Index]) == 0 || IndexNames.Has(f.Header[f.Index])) && plainName(f.Header[f.Index+1]) != "level1" {
 		f.Index++
 	}
 }
-
-func isIndexName(field []byte) bool { return len(field) == 0 || IndexNames.Has(field) }
 
 // isRecord reports whether row i is neither a title nor a header.
 func (f *finder) isRecord(i int) bool {
@@ -110,12 +110,12 @@ func CountsRows(rows [][][]byte, j int) bool {
 // namesIndex reports whether row i is a header that starts with an index, as pandas and R's write.csv write one.
 func (f *finder) namesIndex(i int) bool {
 	fields := f.Sample[i]
-	if len(fields) < 2 || !isIndexName(fields[0]) || !Every(f.Sample[i+1:], 0, func(field []byte) bool { return len(field) > 0 }) {
+	if len(fields) < 2 || !Every(f.Sample[i+1:], 0, func(field []byte) bool { return len(field) > 0 }) {
 		return false
 	} else if len(fields[0]) == 0 {
 		return f.spec.Labels < 2 || areNames(fields[1:])
 	}
-	return areNames(fields[1:]) && len(fields) > f.spec.Labels && len(fields) >= len(f.last()) && !f.knows(fields[0]) && !f.recurs(i, 0)
+	return IndexNames.Has(fields[0]) && areNames(fields[1:]) && len(fields) > f.spec.Labels && len(fields) >= len(f.last()) && !f.knows(fields[0]) && !f.recurs(i, 0)
 }
 
 // lacksIndex reports whether row i is a header with no field for the index, as R's write.table writes one.
@@ -153,15 +153,8 @@ func (f *finder) isIndented(i int) bool {
 	return len(text) > 1 && text[0] == f.Separator && text[0] <= ' ' && text[1] > ' ' && all(f.lines[i+1:], func(r textio.Row) bool { return r.Text[0] > ' ' })
 }
 
-// isNumbering reports whether the file starts with 0,1,2, which is what pandas calls columns without names.
-func (f *finder) isNumbering() bool {
-	fields := f.Sample[0]
-	separated := f.Separator != textio.Blanks || len(fields) == 1
-	return f.spec.Labels > 0 && f.lines[0].Line == 1 && separated && len(fields) >= f.spec.Labels && len(fields) == len(f.last()) && counts(fields, 0)
-}
-
-// settleNumbering takes such a line for a header if no label below is spelled as its fields are. It is
-// a record if it is like the others in its labels and its values, and anything between is refused.
+// settleNumbering is for a first line 0,1,2, which is what pandas calls columns without names. It is a header if no label
+// below is spelled as its fields are, and a record if it is like the others. Anything between is refused.
 func (f *finder) settleNumbering() (at int, err error) {
 	below, n := f.Sample[1:], f.spec.Labels
 	unlike := func(j int) bool { return Every(below, j, func(field []byte) bool { return !textio.AllDigits(field) }) }

@@ -10,13 +10,16 @@ import (
 // pickLabelAndValues takes the labels from a column that is named so. Failing that, they are in the
 // first column that holds known ones and is not named for values, or else in the index.
 func (f *finder) pickLabelAndValues() error {
-	known := func(j int) bool { return Every(f.Sample, j, f.knows) }
+	// A misspelled label, which is refused later, must not make another column seem the right one.
+	known := func(j int) bool {
+		return Every(f.Sample, j, f.knows) || Some(f.Sample, j, f.knows) && !Some(f.Sample, j, IsFraction)
+	}
 	named := f.Index + LabelNames.Find(f.Header[f.Index:])
 	valued := f.spec.Values != None
 	others := f.Where(func(j int, name []byte) bool { return known(j) && !(valued && valueNames.In(name)) })
 	label := max(0, f.Index-1)
 	switch {
-	case named >= f.Index && (known(named) || len(others) == 0 && !known(label)):
+	case named >= f.Index && (Some(f.Sample, named, f.knows) || len(others) == 0 && !known(label)):
 		label = named
 	case len(others) == 0 || valued && len(f.Header) == f.Index+1:
 	case valued && f.Index > 0 && known(label) && !LabelNames.In(f.Header[others[0]]) && f.HoldsNumbers(others[0]):
@@ -94,8 +97,8 @@ func (f *finder) listsParts() bool {
 		vertices, parts = append(vertices, numbers[0]), append(parts, numbers[1])
 	}
 	slices.Sort(parts)
-	count := slices.Max(parts) + 1
-	gapless := len(slices.Compact(parts)) == count && (count > 1 || f.Separator == '\t')
+	highest := slices.Max(parts)
+	gapless := len(slices.Compact(parts)) == highest+1 && (highest > 0 || f.Separator == '\t')
 	return (gapless || !f.Whole) && slices.IsSorted(vertices) && len(slices.Compact(vertices)) == len(f.Sample)
 }
 

@@ -103,6 +103,15 @@ func TestLabelledValues(t *testing.T) {
 		columns, err := bind(text, cities(), coo.Options{})
 		expect(t, text, want, columns, err)
 	}
+	fromZero := labels.OfUnknowns(&format.Problem{Unknowns: 3, Numbers: []int64{0, 1, 2}})
+	for text, want := range map[string]string{
+		",node,amps\n0,2,1.5\n1,7,2\n": `!b:3: unknown label "7"`,
+		",city,amps\n0,2,1.5\n1,7,2\n": "!in the index or in a column",
+		",p,q\n0,2,1.5\n1,0.5,2\n":     "[[2 0.5 0] [1.5 2 0]]",
+	} {
+		columns, err := bind(text, fromZero, coo.Options{})
+		expect(t, text, want, columns, err)
+	}
 	numbers := labels.OfUnknowns(&format.Problem{Unknowns: 3, Labels: []string{"5", "7", "100000000000000000000"}})
 	columns, err := bind("1e20 1\n5.0 -1\n", numbers, coo.Options{})
 	expect(t, "whole numbers", "[[-1 0 1]]", columns, err)
