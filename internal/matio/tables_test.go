@@ -143,6 +143,8 @@ func TestColumnsGoByName(t *testing.T) {
 		{text: "from,to,r,x,length\na,b,1,2,3\n", says: "which column is the weight", options: lengths},
 		{text: "from,to\n1,2\n2,NA\n", says: "in:3: NA .*missing"},
 		{text: "\"from\",\"to\"\n\"a\",\"b\"\nNA,\"b\"\n", says: "in:3: NA .*missing"},
+		{text: "from,to\na,b\n#N/A,b\n", says: "in:3: #N/A .*missing"},
+		{text: "a b 1\nb c #DIV/0!\n", says: "in:2: .*missing"},
 		{text: "1.0 2.0\n2.0 nan\n", says: "in:2: nan .*missing"},
 	})
 }

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/sddkit/sddkit/internal/textio"
 )
 
 // Names are names of columns, without case or punctuation, in the order of preference.
@@ -64,7 +66,7 @@ func (names Names) In(field []byte) bool {
 
 // IsMissing reports whether a field is how R, pandas, databases or spreadsheets write no value.
 func IsMissing(field []byte) bool {
-	return slices.Contains([]string{"", "NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", `\N`}, string(field))
+	return slices.Contains([]string{"", "NA", "<NA>", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", `\N`}, string(field)) || textio.IsSheetError(field)
 }
 
 // HasNames reports whether there is a header that does more than count the columns, as V1, V2, V3 and a, b, c do.

@@ -26,7 +26,7 @@ func (t *Table) Record(s *textio.Splitter, line []byte) ([][]byte, error) {
 			return nil, fmt.Errorf("the line %s has %d of the %d columns that its labels need; if the file is no such table, name its format with --from", textio.Quoted(textio.Trim(line)), len(fields), slices.Max(t.Labels)+1)
 		case len(fields[j]) == 0:
 			return nil, fmt.Errorf("the line %s has an empty label; fill it in, or remove the line", textio.Quoted(textio.Trim(line)))
-		case t.noWords && IsMissing(fields[j]) && !isQuotedIn(line, fields[j]):
+		case (t.noWords || textio.IsSheetError(fields[j])) && IsMissing(fields[j]) && !isQuotedIn(line, fields[j]):
 			return nil, fmt.Errorf("%s stands for a missing label; fill it in, or remove the line, or if it is a name, put it in quotes", fields[j])
 		}
 	}

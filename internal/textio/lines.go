@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"iter"
+	"slices"
 )
 
 const (
@@ -86,10 +87,17 @@ func IsBlank(line []byte) bool {
 	return true
 }
 
-// IsComment reports whether a line starts with # or %.
+// IsComment reports whether a line starts with # or %, other than that of a spreadsheet's error.
 func IsComment(line []byte) bool {
 	line = Trim(line)
-	return len(line) > 0 && (line[0] == '#' || line[0] == '%')
+	return len(line) > 0 && (line[0] == '#' && !IsSheetError(line) || line[0] == '%')
+}
+
+// IsSheetError reports whether text starts with what a spreadsheet saves for a formula that failed.
+func IsSheetError(text []byte) bool {
+	return len(text) > 3 && text[0] == '#' && slices.ContainsFunc([]string{"#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"}, func(code string) bool {
+		return bytes.HasPrefix(text, []byte(code))
+	})
 }
 
 // A Row is a line near the start of a source that is not blank.

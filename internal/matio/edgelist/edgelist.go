@@ -165,7 +165,7 @@ func (r *reader) weightOf(fields [][]byte) []byte {
 		return nil
 	}
 	field := fields[r.weight]
-	if r.Header == nil && field[0] == '#' && (r.Separator == textio.Blanks || len(field) == 1 || field[1] == ' ') {
+	if r.Header == nil && field[0] == '#' && textio.IsComment(field) && (r.Separator == textio.Blanks || len(field) == 1 || field[1] == ' ') {
 		return nil
 	} else if field[0] != '{' {
 		return field
