@@ -34,7 +34,9 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 		if err != nil {
 			return nil, err
 		}
-		d.Values = plot.Carry(chain, k, columns[c.Int("column")-1], 0)
+		values := columns[c.Int("column")-1]
+		d.Classes = plot.AreClasses(values)
+		d.Values = plot.Carry(chain, k, values, d.Classes)
 	}
 	places, err := findPlaces(c, chain)
 	if err != nil {

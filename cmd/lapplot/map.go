@@ -20,7 +20,7 @@ func isMap(c *cli.Context, chain *format.Chain, level int) bool {
 
 func mapFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 	if !c.IsSet("vector") {
-		figure := plot.Map(chain.Problem, conductances(c, chain))
+		figure := plot.Map(chain.Problem, conductances(c, chain), false)
 		figure.Title = "Mean conductance of each cell's edges, in " + figure.Title
 		return figure, nil
 	}
@@ -34,7 +34,8 @@ func mapFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 	} else if len(columns) < c.Int("column") {
 		return nil, errNoColumn(c.String("vector"), c.Int("column"), len(columns))
 	}
-	return plot.Map(chain.Problem, columns[c.Int("column")-1]), nil
+	values := columns[c.Int("column")-1]
+	return plot.Map(chain.Problem, values, plot.AreClasses(values)), nil
 }
 
 func errNoColumn(path string, wanted, count int) error {

@@ -22,8 +22,11 @@ type Drawing struct {
 	// Tree is drawn like rivers: an edge is the wider, the more evenly it splits the tree.
 	Tree       *format.Tree
 	Sparsifier *graph.Graph
-	// Values colours the free vertices.
-	Values []float64
+	// Values colours the free vertices. Classes says that they name clusters or sides.
+	Values  []float64
+	Classes bool
+	// Currents colours the edges, in a drawing without values, tree or sparsifier. Each runs from its edge's lower end.
+	Currents []float64
 	// Name labels the vertices of a small graph.
 	Name func(v int) string
 }
@@ -33,24 +36,49 @@ const mostLabelled, mostDotted, mostOutlined = 120, 2500, 40_000
 
 // Figure returns the drawing's picture, with a title that says what it shows.
 func (d *Drawing) Figure(on *host.Host) *Figure {
-	const barWidth, padding, labelPadding = 80, 6, 40
-	s := &scene{Drawing: d, box: d.Places.bounds(), scale: newColourScale(d.Values)}
-	width, inset := float64(pageWidth-2*margin), float64(padding)
-	if d.Values != nil {
-		width -= barWidth
+	const padding, labelPadding = 6, 40
+	s := &scene{Drawing: d, box: d.Places.bounds()}
+	title := d.title()
+	switch {
+	case d.Currents != nil:
+		s.scale = d.currentScale()
+		s.key = s.scale
+		title += ", and the size of each edge's current" + s.scale.caption()
+	case d.Classes:
+		cut := d.cutEdges()
+		s.wideCut = cut > d.Graph.Edges()/8
+		s.key = newLegend(d.Values).withCut(cut, s.wideCut)
+	case d.Values != nil:
+		s.key = linearScale(valueRamp, d.Values)
 	}
+	width := pageWidth - 2*margin - roomFor(s.key)
+	inset := float64(padding)
 	if d.Graph.Free() <= mostLabelled {
 		inset = labelPadding
 	}
 	s.span = width - 2*inset
 	height := max(width/4, 2*inset+s.span*(s.box.half[1]/s.box.longest()*2))
-	return &Figure{Title: d.title(), height: vg.Length(height), draw: func(c draw.Canvas, density float64) {
-		if d.Values != nil {
-			s.scale.drawBar(draw.Crop(c, vg.Length(width)+margin, 0, padding, -padding))
-			c = draw.Crop(c, 0, -barWidth, 0, 0)
+	if s.key != nil {
+		height = max(height, s.key.height())
+	}
+	return &Figure{Title: title, height: vg.Length(height), draw: func(c draw.Canvas, density float64) {
+		if s.key != nil {
+			c = drawKey(c, s.key)
 		}
 		s.draw(on, c, density)
 	}}
+}
+
+// isCut reports whether an edge joins two classes.
+func (d *Drawing) isCut(e edge) bool { return d.Classes && areApart(d.Values[e.u], d.Values[e.v]) }
+
+func (d *Drawing) cutEdges() (count int) {
+	for e := range freeEdges(d.Graph) {
+		if d.isCut(e) {
+			count++
+		}
+	}
+	return count
 }
 
 func (d *Drawing) title() string {
@@ -78,8 +106,12 @@ func (d *Drawing) keptEdges() int {
 // A scene is a drawing on its page.
 type scene struct {
 	*Drawing
-	box   box
+	box box
+	// key is nil without values or currents. With currents it is scale.
+	key   key
 	scale *colourScale
+	// wideCut says that so many edges join two classes that they must not hide the rest.
+	wideCut bool
 	// span is the length on the page of the box's longer side.
 	span   float64
 	points []vg.Point
@@ -102,7 +134,7 @@ func (s *scene) draw(on *host.Host, c draw.Canvas, density float64) {
 		s.points[v] = centre.Add(vg.Point{X: vg.Length(x * s.span), Y: vg.Length(y * s.span)})
 	}
 	length := s.choosePen(c)
-	if s.Graph.Free()+s.Graph.Edges() > mostOutlined {
+	if s.rasterized() {
 		c.DrawImage(c.Rectangle, rasterize(on, s.layers(on), s.points, c.Rectangle, density, length))
 		return
 	}
@@ -111,20 +143,35 @@ func (s *scene) draw(on *host.Host, c draw.Canvas, density float64) {
 			s.outline(c, line)
 		}
 	}
+	if s.Currents != nil && len(s.points) <= mostLabelled {
+		s.drawArrows(c)
+	}
 	if len(s.points) <= mostDotted {
 		s.drawVertices(c)
 	}
 }
 
+func (s *scene) rasterized() bool { return s.Graph.Free()+s.Graph.Edges() > mostOutlined }
+
 // choosePen makes the lines cover a fair share of the page, and returns their total length.
 func (s *scene) choosePen(c draw.Canvas) (length float64) {
+	var edges, longest float64
 	for e := range freeEdges(s.Graph) {
-		length += distance(s.points[e.u], s.points[e.v])
+		own := distance(s.points[e.u], s.points[e.v])
+		edges++
+		length += own
+		longest = max(longest, own)
 	}
 	share, widest := 0.3, 1.6
+	if len(s.points) > mostDotted {
+		widest = 0.9
+	}
 	if s.Values != nil && !s.highlights() && len(s.points) > mostDotted {
-		// Colours read best when the lines of a mesh merge.
-		share, widest = 3, 1.5*s.span/math.Sqrt(float64(len(s.points)))
+		share = 1
+		// A regular mesh's colours read best when its lines merge. Any other graph's would become ribbons.
+		if mean := length / edges; edges > 1.8*float64(len(s.points)) && longest < 2*mean {
+			share, widest = 3, 1.5*min(mean, s.span/math.Sqrt(float64(len(s.points))))
+		}
 	}
 	s.pen = min(widest, share*float64(c.Size().X*c.Size().Y)/length)
 	return length
@@ -147,6 +194,8 @@ func (s *scene) drawVertices(c draw.Canvas) {
 	diameter := min(7, 0.2*s.span/math.Sqrt(float64(len(s.points))))
 	if s.Values != nil {
 		diameter *= 2.2
+	} else if s.Currents != nil {
+		diameter *= 0.6
 	}
 	for v := range int32(len(s.points)) {
 		s.outline(c, stroke{v, v, diameter, s.inkOr(navy, v, v)})
@@ -164,12 +213,20 @@ func (s *scene) inkOr(plain color.NRGBA, u, v int32) color.NRGBA {
 	if s.Values == nil {
 		return plain
 	}
-	return s.scale.at(s.Values[u]/2 + s.Values[v]/2)
+	return s.key.between(s.Values[u], s.Values[v])
 }
 
 // layers lists the strokes from the bottom up.
 func (s *scene) layers(on *host.Host) []iter.Seq[stroke] {
-	layers := []iter.Seq[stroke]{s.graphStrokes}
+	if s.Currents != nil {
+		return []iter.Seq[stroke]{s.currentStrokes, s.loneStrokes}
+	}
+	layers := []iter.Seq[stroke]{s.graphStrokes(false), s.loneStrokes}
+	if s.wideCut {
+		layers = slices.Insert(layers, 0, s.graphStrokes(true))
+	} else if s.Classes {
+		layers = append(layers, s.graphStrokes(true))
+	}
 	if s.Sparsifier != nil {
 		layers = append(layers, s.keptStrokes)
 	}
@@ -196,19 +253,28 @@ func freeEdges(g *graph.Graph) iter.Seq[edge] {
 	}
 }
 
-// graphStrokes draws the edges, negative ones in red, and a dot for each vertex that has none.
-func (s *scene) graphStrokes(yield func(stroke) bool) {
+// graphStrokes draws the edges between two classes, or else the others. Negative ones are red.
+func (s *scene) graphStrokes(cut bool) iter.Seq[stroke] {
+	return func(yield func(stroke) bool) {
+		for e := range freeEdges(s.Graph) {
+			line := stroke{e.u, e.v, s.pen, s.inkOr(blue, e.u, e.v)}
+			if s.highlights() {
+				line.width, line.ink = s.pen/2, grey
+			} else if s.Values == nil && s.Graph.Weight[e.index] < 0 {
+				line.ink = red
+			}
+			if s.isCut(e) == cut && !yield(line) {
+				return
+			}
+		}
+	}
+}
+
+// loneStrokes draws a dot for each vertex without edges.
+func (s *scene) loneStrokes(yield func(stroke) bool) {
 	joined := make([]bool, len(s.points))
 	for e := range freeEdges(s.Graph) {
-		line := stroke{e.u, e.v, s.pen, s.inkOr(blue, e.u, e.v)}
-		if s.highlights() {
-			line.width, line.ink = s.pen/2, grey
-		} else if s.Values == nil && s.Graph.Weight[e.index] < 0 {
-			line.ink = red
-		}
-		if joined[e.u], joined[e.v] = true, true; !yield(line) {
-			return
-		}
+		joined[e.u], joined[e.v] = true, true
 	}
 	diameter := min(3, 0.6*s.span/math.Sqrt(float64(len(s.points))))
 	for v := range int32(len(joined)) {

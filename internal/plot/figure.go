@@ -52,7 +52,7 @@ func (f *Figure) Write(w io.Writer, form string, pixels int) error {
 		dpi := int(math.Round(density * vg.Inch.Points()))
 		zoom := density * vg.Inch.Points() / float64(dpi)
 		picture := image.NewRGBA(image.Rect(0, 0, pixels, int(math.Round(float64(height)*density))))
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseImage(picture), vgimg.UseDPI(dpi))}
+		canvas = unkerned{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseImage(picture), vgimg.UseDPI(dpi))}}
 		canvas.Scale(zoom, zoom)
 	}
 	page := draw.NewCanvas(canvas, pageWidth, height)
@@ -62,6 +62,16 @@ func (f *Figure) Write(w io.Writer, form string, pixels int) error {
 	f.draw(draw.Crop(page, margin, -margin, margin, -margin-titleHeight), density)
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// unkerned sets text a letter at a time. The library's kerning ignores the font's size, and runs the digits of 11 together.
+type unkerned struct{ vgimg.PngCanvas }
+
+func (c unkerned) FillString(face font.Face, at vg.Point, text string) {
+	for _, letter := range text {
+		c.PngCanvas.FillString(face, at, string(letter))
+		at.X += face.Width(string(letter))
+	}
 }
 
 func lettering(size vg.Length, x text.XAlignment, y text.YAlignment) text.Style {

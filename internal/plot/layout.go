@@ -15,8 +15,8 @@ import (
 // Places holds an x and a y for each free vertex.
 type Places [2][]float64
 
-// Layout places each component of g by its two lowest eigenvectors, and packs them side by
-// side. Weights and the ground are ignored, since they would crush the picture.
+// Layout places each component of g by its two lowest eigenvectors, relaxes any that is not too large,
+// and packs them side by side. Weights and the ground are ignored, since they would crush the picture.
 func Layout(on *host.Host, g *graph.Graph, seed uint64) (Places, error) {
 	component, sizes := spectral.Components(on, g)
 	members, number := make([][]int32, len(sizes)), make([]int32, len(component))
@@ -54,7 +54,7 @@ func skeleton(g *graph.Graph, members, number []int32) *graph.Graph {
 }
 
 func layOutComponent(on *host.Host, g *graph.Graph, seed uint64) (Places, error) {
-	const mostInRing, mostRelaxed = 5, 1500
+	const mostInRing, mostRelaxed = 5, 40_000
 	places := Places{make([]float64, g.N), make([]float64, g.N)}
 	if g.N <= mostInRing {
 		for v := range g.N {
@@ -83,41 +83,6 @@ func evenOut(on *host.Host, x []float64) []float64 {
 		x[v] = (1-pull)*(x[v]-lo)/(hi-lo) + pull*float64(rank)/float64(len(x)-1)
 	}
 	return x
-}
-
-// relax brings distances in the plane near to those in the connected graph g, by stress majorization.
-func relax(on *host.Host, g *graph.Graph, places Places) {
-	const rounds = 80
-	rows, x, y := graph.Adjacency[float32](on, g, g.N, 1), places[0], places[1]
-	hops, diameter := make([][]float64, g.N), 1.0
-	for v := range hops {
-		hops[v] = hopsFrom(rows, v)
-		diameter = max(diameter, slices.Max(hops[v]))
-	}
-	for range min(rounds, 4*(g.N-1)) {
-		for u := range g.N {
-			var sumX, sumY, total float64
-			for v, hop := range hops[u] {
-				if dx, dy := x[u]-x[v], y[u]-y[v]; v != u {
-					weight, stretch := 1/(hop*hop), hop/diameter/math.Sqrt(dx*dx+dy*dy+1e-18)
-					sumX, sumY, total = sumX+weight*(x[v]+stretch*dx), sumY+weight*(y[v]+stretch*dy), total+weight
-				}
-			}
-			x[u], y[u] = sumX/total, sumY/total
-		}
-	}
-}
-
-func hopsFrom(rows *graph.Rows[float32], source int) []float64 {
-	hops := make([]float64, rows.Len())
-	for queue := []int{source}; len(queue) > 0; queue = queue[1:] {
-		for _, arc := range rows.Row(queue[0]) {
-			if v := int(arc.To); hops[v] == 0 && v != source {
-				hops[v], queue = hops[queue[0]]+1, append(queue, v)
-			}
-		}
-	}
-	return hops
 }
 
 // pack gives each component, largest first, a square with an area to match, on shelves.
@@ -166,8 +131,13 @@ func (b box) longest() float64 {
 }
 
 // Carry returns values on the free vertices of c's first graph as values on those of
-// the given level. A group gets its members' mean, and a vertex's minus copy gets the shift added.
-func Carry(c *format.Chain, level int, values []float64, shift float64) []float64 {
+// the given level. A group gets its members' mean, or the class of one of them.
+func Carry(c *format.Chain, level int, values []float64, classes bool) []float64 {
+	return carry(c, level, values, classes, 0)
+}
+
+// carry adds the shift to the value of a vertex's minus copy.
+func carry(c *format.Chain, level int, values []float64, classes bool, shift float64) []float64 {
 	for i := range level {
 		next := make([]float64, c.Levels[i+1].Graph.Free())
 		switch kind := steps.Of(c.Levels[i].Step); {
@@ -178,7 +148,7 @@ func Carry(c *format.Chain, level int, values []float64, shift float64) []float6
 			for v, group := range kind.Aggregate {
 				if int(group) < len(next) {
 					size[group]++
-					next[group] += (values[v] - next[group]) / size[group]
+					next[group] = merge(next[group], values[v], size[group], classes)
 				}
 			}
 		case kind.Doubles:
@@ -201,5 +171,5 @@ func gather(picked, values []float64, order []int32) {
 
 // Carried is Carry for places. The two sheets of a double cover stand side by side.
 func (p Places) Carried(c *format.Chain, level int) Places {
-	return Places{Carry(c, level, p[0], 1.1*p.bounds().longest()), Carry(c, level, p[1], 0)}
+	return Places{carry(c, level, p[0], false, 1.1*p.bounds().longest()), Carry(c, level, p[1], false)}
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -12,60 +11,57 @@ import (
 	"github.com/sddkit/sddkit/format"
 )
 
-// Map returns the picture of a value for each unknown of a problem that has a grid. Cells without data stay blank.
-func Map(p *format.Problem, values []float64) *Figure {
-	const barWidth, padding, tallest = 80, 6, 2
-	g, scale := p.Grid, mapScale(values)
+// Map returns the picture of a value or a class for each unknown of a problem that has a grid. Cells without data stay blank.
+func Map(p *format.Problem, values []float64, classes bool) *Figure {
+	const tallest = 2
+	g := p.Grid
+	title := fmt.Sprintf("%s by %s", counted(g.Columns, "column", "columns"), counted(g.Rows, "row", "rows"))
+	var colours key
+	if classes {
+		colours = newLegend(values)
+	} else {
+		scale := fittedScale(valueRamp, values)
+		title += scale.caption()
+		colours = scale
+	}
 	aspect := float64(g.Rows) * g.CellHeight / (float64(g.Columns) * g.CellWidth)
-	room := float64(pageWidth - 2*margin - barWidth)
+	room := pageWidth - 2*margin - roomFor(colours)
 	width := max(1, min(room, tallest*room/aspect))
 	height := max(1, min(width*aspect, tallest*room))
-	title := fmt.Sprintf("%s by %s", counted(g.Columns, "column", "columns"), counted(g.Rows, "row", "rows"))
-	if scale.logarithmic {
-		title += ", on a logarithmic scale"
-	}
-	return &Figure{Title: title, height: vg.Length(max(height, room/4)), draw: func(c draw.Canvas, density float64) {
-		scale.drawBar(draw.Crop(c, vg.Length(room)+margin, 0, padding, -padding))
-		centre, half := draw.Crop(c, 0, -barWidth, 0, 0), vg.Point{X: vg.Length(width / 2), Y: vg.Length(height / 2)}
-		picture := paintCells(p, values, scale, int(math.Ceil(width*density)), int(math.Ceil(height*density)))
-		c.DrawImage(vg.Rectangle{Min: centre.Center().Sub(half), Max: centre.Center().Add(half)}, picture)
+	return &Figure{Title: title, height: vg.Length(max(height, colours.height())), draw: func(c draw.Canvas, density float64) {
+		centre := drawKey(c, colours)
+		half := vg.Point{X: vg.Length(width / 2), Y: vg.Length(height / 2)}
+		size := image.Pt(int(math.Ceil(width*density)), int(math.Ceil(height*density)))
+		c.DrawImage(vg.Rectangle{Min: centre.Center().Sub(half), Max: centre.Center().Add(half)}, paintCells(p, values, classes, colours, size))
 	}}
 }
 
-// mapScale is logarithmic where a few cells would take all the colours, as those round a source do in a map of currents.
-func mapScale(values []float64) *colourScale {
-	const sampled, skewed, faintest = 10_000, 20, 0.05
-	scale := newColourScale(values)
-	var sample []float64
-	for i := 0; i < len(values); i += 1 + len(values)/sampled {
-		if values[i] > 0 {
-			sample = append(sample, values[i])
-		}
-	}
-	if slices.Sort(sample); len(sample) == 0 || scale.halfLo < 0 || scale.halfHi < skewed*(sample[len(sample)/2]/2) {
-		return scale
-	}
-	return &colourScale{math.Log(sample[int(faintest*float64(len(sample)))]) / 2, math.Log(slices.Max(values)) / 2, true}
-}
-
-// paintCells gives each pixel the mean of the cells that it covers, or the cell that covers it.
-func paintCells(p *format.Problem, values []float64, scale *colourScale, width, height int) image.Image {
+// paintCells gives each pixel the cell that covers it, or else the mean of the cells that it covers, or the class of one.
+func paintCells(p *format.Problem, values []float64, classes bool, colours key, size image.Point) image.Image {
 	g := p.Grid
-	columns, rows := min(width, g.Columns), min(height, g.Rows)
-	means, counts := make([]float64, columns*rows), make([]int32, columns*rows)
+	columns, rows := min(size.X, g.Columns), min(size.Y, g.Rows)
+	merged, counts := make([]float64, columns*rows), make([]int32, columns*rows)
 	for u, number := range p.Numbers {
 		cell := int(number - 1)
 		i := cell/g.Columns*rows/g.Rows*columns + cell%g.Columns*columns/g.Columns
 		counts[i]++
-		means[i] += values[u]/float64(counts[i]) - means[i]/float64(counts[i])
+		merged[i] = merge(merged[i], values[u], float64(counts[i]), classes)
 	}
-	picture := image.NewNRGBA(image.Rect(0, 0, width, height))
-	for y := range height {
-		for x := range width {
-			if i := y*rows/height*columns + x*columns/width; counts[i] > 0 {
-				picture.SetNRGBA(x, y, scale.at(means[i]))
+	picture := image.NewNRGBA(image.Rectangle{Max: size})
+	for y := range size.Y {
+		for x := range size.X {
+			if i := y*rows/size.Y*columns + x*columns/size.X; counts[i] > 0 {
+				picture.SetNRGBA(x, y, colours.at(merged[i]))
 			}
 		}
 	}
 	return picture
+}
+
+// merge returns the mean of so many values, from the last and the mean of the others. Classes have no mean, so the last stands for all.
+func merge(earlier, last, count float64, classes bool) float64 {
+	if classes {
+		return last
+	}
+	return earlier + (last/count - earlier/count)
 }

@@ -20,7 +20,10 @@ import (
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
-var on = host.New(2)
+var (
+	on    = host.New(2)
+	white = color.NRGBA{255, 255, 255, 255}
+)
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -94,10 +97,10 @@ func TestAVectorColoursItsSideOfALargeGraph(t *testing.T) {
 	}
 	picture := must(png.Decode(render(d.Figure(on), "png", pixels)))
 	lowerLeft, upperRight := picture.At(pixels/4, pixels*3/4), picture.At(pixels*2/3, pixels/4)
-	if picture.Bounds().Dx() != pixels || apart(lowerLeft, ramp[0]) > 4 || apart(upperRight, ramp[len(ramp)-1]) > 4 {
+	if picture.Bounds().Dx() != pixels || apart(lowerLeft, valueRamp.at(0)) > 4 || apart(upperRight, valueRamp.at(1)) > 4 {
 		t.Errorf("%v, from %v to %v", picture.Bounds(), lowerLeft, upperRight)
 	}
-	if _, elements := parseSVG(d.Figure(on)); elements["image"] != 2 || elements["path"] > 5 {
+	if _, elements := parseSVG(d.Figure(on)); elements["image"] != 2 || elements["path"] > 5+mostTicks {
 		t.Errorf("the SVG has %v", elements)
 	}
 }
@@ -140,6 +143,20 @@ func TestLayoutKeepsNeighboursNearAndComponentsApart(t *testing.T) {
 	}
 }
 
+// Eigenvectors alone lay each branch of a tree along a line, with its leaves on top of one another.
+func TestLayoutOpensUpANetworkOfBranches(t *testing.T) {
+	g := gen.New(on, "tree", 5000, gen.Options{})
+	p := must(Layout(on, g, 1))
+	var lengths []float64
+	for e := range freeEdges(g) {
+		lengths = append(lengths, math.Hypot(p[0][e.u]-p[0][e.v], p[1][e.u]-p[1][e.v]))
+	}
+	slices.Sort(lengths)
+	if short, long := lengths[len(lengths)/10], lengths[len(lengths)*9/10]; long > 3*short {
+		t.Errorf("a tenth of the edges are shorter than %v, and a tenth longer than %v", short, long)
+	}
+}
+
 func TestDegenerateDrawings(t *testing.T) {
 	for _, g := range []*graph.Graph{graph.FromEdges(on, 0, false), gen.Path(on, 1), graph.FromEdges(on, 50_000, false), gen.Hub(on, 9), gen.New(on, "signed3", 8, gen.Options{Grounded: 1})} {
 		n := g.Free()
@@ -163,8 +180,11 @@ func everyStep() *format.Chain {
 }
 
 func TestCarry(t *testing.T) {
-	if got := Carry(everyStep(), 5, []float64{1, 2, 3}, 10); !slices.Equal(got, []float64{11.5, 2}) {
+	if got := carry(everyStep(), 5, []float64{1, 2, 3}, false, 10); !slices.Equal(got, []float64{11.5, 2}) {
 		t.Error(got)
+	}
+	if got := Carry(everyStep(), 5, []float64{1, 2, 4}, true); !slices.Equal(got, []float64{2, 4}) {
+		t.Errorf("classes become %v", got)
 	}
 }
 
