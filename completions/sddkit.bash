@@ -146,7 +146,7 @@ _sddkit() {
 	'lapplot -j' | 'lapplot --threads') words='' ;;
 	'lapplot '*)
 		[[ $word == -* ]] || return 0
-		words='--coordinates --vector --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--coordinates --vector --currents --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lstree --method') words='cluster star heaviest uniform' ;;
 	'lstree --to') words='mtx edges metis dot' ;;

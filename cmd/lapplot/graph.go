@@ -6,7 +6,6 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/plot"
 	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/steps"
@@ -24,19 +23,23 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 	if k == 0 {
 		d.Graph = reduce.Unflipped(c.Host, chain)
 	}
-	if chain.Plan == nil || c.IsSet("level") {
-		if d.Tree = level.Tree; sparsifies(level) {
+	if c.IsSet("currents") {
+		if d.Currents, err = readCurrents(c, chain); err != nil {
+			return nil, err
+		}
+	} else if chain.Plan == nil || c.IsSet("level") {
+		d.Tree = level.Tree
+		if sparsifies(level) {
 			d.Sparsifier = chain.Levels[k+1].Graph
 		}
 	}
 	if c.IsSet("vector") {
-		columns, err := readColumns(c, chain, c.String("vector"), c.Int("column"))
+		values, classes, err := readVector(c, chain.Problem)
 		if err != nil {
 			return nil, err
 		}
-		values := columns[c.Int("column")-1]
-		d.Classes = plot.AreClasses(values)
-		d.Values = plot.Carry(chain, k, values, d.Classes)
+		d.Values = plot.Carry(chain, k, onVertices(chain, values), classes)
+		d.Classes = classes
 	}
 	places, err := findPlaces(c, chain)
 	if err != nil {
@@ -54,7 +57,7 @@ func chooseLevel(c *cli.Context, chain *format.Chain) (int, error) {
 	switch last := len(chain.Levels) - 1; {
 	case c.IsSet("level") && (c.Int("level") < 0 || c.Int("level") > last):
 		return 0, fmt.Errorf("%s: has the levels 0 to %d, and no level %d", cli.DisplayName(c.Operand()), last, c.Int("level"))
-	case c.IsSet("level") || chain.Plan != nil:
+	case c.IsSet("level") || c.IsSet("currents") || chain.Plan != nil:
 		return c.Int("level"), nil
 	case last > 0 && sparsifies(chain.Levels[last-1]) && chain.Last().Tree == nil:
 		return last - 1, nil
@@ -70,20 +73,11 @@ func findPlaces(c *cli.Context, chain *format.Chain) (plot.Places, error) {
 		c.Progress("laying out")
 		return plot.Layout(c.Host, chain.Levels[0].Graph, c.Seed())
 	}
-	columns, err := readColumns(c, chain, c.String("coordinates"), 2)
+	columns, _, err := readColumns(c, chain.Problem, c.String("coordinates"), 2)
 	if err != nil {
 		return plot.Places{}, err
 	} else if len(columns) > 2 {
 		c.Notice("%s has %d columns of values; x and y are the first two", cli.DisplayName(c.String("coordinates")), len(columns))
 	}
-	return plot.Places{columns[0], columns[1]}, nil
-}
-
-// readColumns returns at least so many columns over the first graph's free vertices.
-func readColumns(c *cli.Context, chain *format.Chain, path string, least int) ([][]float64, error) {
-	columns, err := load.Columns(c, chain, path)
-	if err == nil && len(columns) < least {
-		return nil, errNoColumn(path, least, len(columns))
-	}
-	return columns, err
+	return plot.Places{onVertices(chain, columns[0]), onVertices(chain, columns[1])}, nil
 }

@@ -26,11 +26,17 @@ func main() {
 			`Of a finished chain it draws the first graph. A tree's edge is the wider, the more evenly it splits the tree. ` +
 			`Positive entries of a matrix are red. The ground and its edges are left out, and a double cover is drawn as two sheets side by side.
 
-Without --coordinates each component is laid out by its two lowest eigenvectors, whatever its weights. ` +
+Without --coordinates each component is laid out by its two lowest eigenvectors, whatever its weights. Up to 40,000 vertices, distances are then brought near to the numbers of hops. ` +
 			`The files of --coordinates and --vector are read like a right-hand side: a row for each unknown, which starts with its label if the graph has labels. ` +
 			`Up to 120 vertices are labelled. Above 40,000 vertices and edges, an SVG file holds the lines as one embedded image.
 
-A grid from grid2lap is drawn as a map, of --vector or else of its conductances. The colours are logarithmic where no value is negative and the largest is over 20 times the median. ` +
+A --vector of whole numbers is taken for classes, such as fiedler's clusters or the sides of its cut, if it has at most 10 values, or up to 100 consecutive ones with three vertices to each on average. ` +
+			`Each class gets a colour of its own and an entry in a legend. So do the edges between classes, and any vertices that the file leaves out.
+
+--currents takes the file that rpcheb --currents wrote, as text, .npy or Matrix Market, and draws the first graph. An edge is the darker and wider, the more it carries, and up to 120 vertices has an arrow. ` +
+			`An edge that is not listed carries nothing.
+
+A grid from grid2lap is drawn as a map, of --vector or else of its conductances. There and for currents, the colours are logarithmic where no value is negative and the largest is over 20 times the median. ` +
 			`Its trees and later levels are drawn in its own coordinates.
 
 With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.`,
@@ -38,6 +44,8 @@ With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.
 			{Does: "Draw a low-stretch tree:", Line: "lapgen grid2 2500 --coordinates xy.txt | lstree | lapplot --coordinates xy.txt -o tree.png"},
 			{Does: "Colour a graph by a solution:", Line: "rpcheb A.mtx -b b.txt --stats run.json | lapplot A.mtx --vector - -o x.svg"},
 			{Does: "Show how that solution converged:", Line: "lapplot --history run.json -o history.svg"},
+			{Does: "Draw four clusters:", Line: "fiedler A.mtx --clusters 4 | lapplot A.mtx --vector - -o clusters.svg"},
+			{Does: "Show where the current flows:", Line: "rpcheb A.mtx -b b.txt --currents flow.txt -o x.txt\nlapplot A.mtx --currents flow.txt -o flow.svg"},
 			{Does: "Show how a chain shrinks:", Line: "buildchain A.mtx | lapplot --chain -o levels.svg"},
 		},
 		SeeAlso: []string{"lapinfo", "lapgen", "fiedler", "grid2lap"},
@@ -45,7 +53,8 @@ With --history, each FILE is the --stats of a run of rpcheb, and gets one curve.
 		Flags: []ucli.Flag{
 			&ucli.StringFlag{Name: "coordinates", Usage: "read each unknown's x and y from `FILE`"},
 			&ucli.StringFlag{Name: "vector", Usage: "colour the vertices by the values in `FILE`"},
-			&ucli.IntFlag{Name: "column", Value: 1, Usage: "take column `K` of --vector"},
+			&ucli.StringFlag{Name: "currents", Usage: "colour the edges by the currents that rpcheb wrote to `FILE`"},
+			&ucli.IntFlag{Name: "column", Value: 1, Usage: "take column `K` of the values in --vector or --currents"},
 			&ucli.IntFlag{Name: "level", Usage: "draw the graph of level `K`, counting from 0", DefaultText: "the last stage's"},
 			&ucli.BoolFlag{Name: "chain", Usage: "chart the sizes of the levels"},
 			&ucli.BoolFlag{Name: "history", Usage: "chart the residuals in rpcheb's --stats files"},
@@ -77,15 +86,18 @@ func run(c *cli.Context) error {
 func checkFlags(c *cli.Context, form string) error {
 	const narrowest, widest = 100, 10000
 	for _, chart := range []string{"chain", "history"} {
-		if err := c.Excludes(chart, "coordinates", "vector", "level"); err != nil {
+		if err := c.Excludes(chart, "coordinates", "vector", "currents", "level"); err != nil {
 			return err
 		}
+	}
+	if err := c.Excludes("currents", "vector", "level"); err != nil {
+		return err
 	}
 	switch {
 	case c.Int("width") < narrowest || c.Int("width") > widest:
 		return cli.Usagef("--width must be from %d to %d pixels, not %d", narrowest, widest, c.Int("width"))
-	case c.Int("column") < 1 || c.IsSet("column") && !c.IsSet("vector"):
-		return cli.Usagef("--column needs --vector FILE, and counts from 1")
+	case c.Int("column") < 1 || c.IsSet("column") && !c.IsSet("vector") && !c.IsSet("currents"):
+		return cli.Usagef("--column needs --vector FILE or --currents FILE, and counts from 1")
 	case len(c.Operands()) > 1 && !c.Bool("history"):
 		return cli.Usagef("only --history takes several files; lapcat adds graphs up")
 	case form == "png":

@@ -1,12 +1,9 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/matio/raster"
 	"github.com/sddkit/sddkit/internal/plot"
 	"github.com/sddkit/sddkit/internal/reduce"
@@ -14,7 +11,7 @@ import (
 
 // isMap reports whether the picture is of a grid's cells, rather than of a graph's edges.
 func isMap(c *cli.Context, chain *format.Chain, level int) bool {
-	return chain.Problem.Grid != nil && !c.IsSet("coordinates") && !c.IsSet("level") &&
+	return chain.Problem.Grid != nil && !c.IsSet("coordinates") && !c.IsSet("level") && !c.IsSet("currents") &&
 		(c.IsSet("vector") || level == 0 && (chain.Plan != nil || len(chain.Levels) == 1 && chain.Levels[0].Tree == nil))
 }
 
@@ -24,22 +21,11 @@ func mapFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 		figure.Title = "Mean conductance of each cell's edges, in " + figure.Title
 		return figure, nil
 	}
-	vectors, err := load.Vectors(c, c.String("vector"))
+	values, classes, err := readVector(c, chain.Problem)
 	if err != nil {
 		return nil, err
 	}
-	columns, err := vectors.Bind(labels.OfUnknowns(chain.Problem))
-	if err != nil {
-		return nil, err
-	} else if len(columns) < c.Int("column") {
-		return nil, errNoColumn(c.String("vector"), c.Int("column"), len(columns))
-	}
-	values := columns[c.Int("column")-1]
-	return plot.Map(chain.Problem, values, plot.AreClasses(values)), nil
-}
-
-func errNoColumn(path string, wanted, count int) error {
-	return fmt.Errorf("%s: has no column %d of values, only %d", cli.DisplayName(path), wanted, count)
+	return plot.Map(chain.Problem, values, classes), nil
 }
 
 // conductances returns the mean weight of each cell's edges to others.

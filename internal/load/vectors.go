@@ -7,7 +7,6 @@ import (
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
@@ -66,24 +65,6 @@ func writeCurrents(c *cli.Context, names *labels.Names, edges []graph.Edge, curr
 	return c.WriteFile(path, func(w io.Writer) error {
 		return vecio.WritePairs(c.Host, w, vecio.Form(path, "txt"), names, edges, currents...)
 	})
-}
-
-// Columns reads a file of vectors, and returns them over the first graph's free vertices, with their signs as they are.
-func Columns(c *cli.Context, chain *format.Chain, path string) ([][]float64, error) {
-	vectors, err := Vectors(c, path)
-	if err != nil {
-		return nil, err
-	}
-	columns, err := vectors.Bind(labels.OfUnknowns(chain.Problem))
-	for j, column := range columns {
-		columns[j] = make([]float64, chain.Levels[0].Graph.Free())
-		for unknown, value := range column {
-			if v := reduce.Vertex(chain.Problem, int32(unknown)); v >= 0 {
-				columns[j][v] = value
-			}
-		}
-	}
-	return columns, err
 }
 
 // WriteRows is WriteVectors for some of the unknowns. As text, each row starts with its name; an array has them all.

@@ -58,8 +58,6 @@ func linearScale(colours ramp, values []float64) *colourScale {
 // fittedScale is logarithmic where a few values would take all the colours, as the currents round a source do.
 func fittedScale(colours ramp, values []float64) *colourScale {
 	const sampled, skewed, faintest = 10_000, 20, 0.05
-	// Anything this far below the largest value is likely to be rounding, as in a dead end.
-	const widestRange = 1e6
 	scale := linearScale(colours, values)
 	var sample []float64
 	for i := 0; i < len(values); i += 1 + len(values)/sampled {
@@ -72,7 +70,7 @@ func fittedScale(colours ramp, values []float64) *colourScale {
 		return scale
 	}
 	scale.logarithmic = true
-	scale.lo = max(sample[int(faintest*float64(len(sample)))], scale.hi/widestRange)
+	scale.lo = sample[int(faintest*float64(len(sample)))]
 	return scale
 }
 
@@ -83,7 +81,7 @@ func (s *colourScale) share(value float64) float64 {
 	case s.lo/2 == s.hi/2:
 		return 0.5
 	case s.logarithmic:
-		return math.Log(value/s.lo) / math.Log(s.hi/s.lo)
+		return (math.Log(value) - math.Log(s.lo)) / (math.Log(s.hi) - math.Log(s.lo))
 	}
 	return (value/2 - s.lo/2) / (s.hi/2 - s.lo/2) // Halves cannot overflow.
 }

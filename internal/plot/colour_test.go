@@ -13,15 +13,16 @@ import (
 
 func TestTicksAreRound(t *testing.T) {
 	for want, ticks := range map[string][]tick{
-		"-0.02 -0.01 0 0.01 0.02":             linearTicks(-0.0242, 0.0281),
-		"0 0.1 0.2 0.3 0.4 0.5 0.6":           linearTicks(0, 0.69),
-		"1000.001 1000.002 1000.003 1000.004": linearTicks(1000.0003, 1000.0045),
-		"0 5e-09 1e-08 1.5e-08 2e-08":         linearTicks(-1e-9, 2.2e-8),
-		"-1e+308 -5e+307 0 5e+307 1e+308":     linearTicks(-1.4e308, 1.4e308),
-		"7":                                   linearTicks(7, 7),
-		"1":                                   linearTicks(1, math.Nextafter(1, 2)),
-		"0.05 0.1 0.2 0.5 1":                  logarithmicTicks(0.03, 1.7),
-		"0.001 0.01 0.1 1 10 100":             logarithmicTicks(3e-4, 250),
+		"-0.02 -0.01 0 0.01 0.02":                   linearTicks(-0.0242, 0.0281),
+		"0 0.1 0.2 0.3 0.4 0.5 0.6":                 linearTicks(0, 0.69),
+		"1000.001 1000.002 1000.003 1000.004":       linearTicks(1000.0003, 1000.0045),
+		"0 5e-09 1e-08 1.5e-08 2e-08":               linearTicks(-1e-9, 2.2e-8),
+		"-1e+308 -5e+307 0 5e+307 1e+308":           linearTicks(-1.4e308, 1.4e308),
+		"7":                                         linearTicks(7, 7),
+		"1":                                         linearTicks(1, math.Nextafter(1, 2)),
+		"1e-06 0.0001 0.01 1 100 10000 1e+06":       logarithmicTicks(3e-7, 2e6),
+		"0.05 0.1 0.2 0.5 1":                        logarithmicTicks(0.03, 1.7),
+		"0.001 0.01 0.1 1 10 100":                   logarithmicTicks(3e-4, 250),
 		"1e+303 1e+304 1e+305 1e+306 1e+307 1e+308": logarithmicTicks(2e302, math.MaxFloat64),
 	} {
 		var labels []string

@@ -9,6 +9,9 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+// A current below this share of the largest may be rounding, as in a dead end.
+const faintestCurrent = 1e-6
+
 // currentScale returns the key to the sizes of the currents between free vertices.
 func (d *Drawing) currentScale() *colourScale {
 	var sizes []float64
@@ -16,7 +19,9 @@ func (d *Drawing) currentScale() *colourScale {
 		sizes = append(sizes, math.Abs(d.Currents[e.index]))
 	}
 	scale := fittedScale(currentRamp, sizes)
-	if !scale.logarithmic {
+	if scale.logarithmic {
+		scale.lo = max(scale.lo, faintestCurrent*scale.hi)
+	} else {
 		scale.lo = 0
 	}
 	return scale
@@ -46,7 +51,6 @@ func (s *scene) currentStrokes(yield func(stroke) bool) {
 
 // drawArrows shows the direction of each current that is more than rounding.
 func (s *scene) drawArrows(c draw.Canvas) {
-	const faintest = 1e-6
 	for e := range freeEdges(s.Graph) {
 		current := s.Currents[e.index]
 		from, to := s.points[e.u], s.points[e.v]
@@ -54,7 +58,7 @@ func (s *scene) drawArrows(c draw.Canvas) {
 			from, to = to, from
 		}
 		length := distance(from, to)
-		if math.Abs(current) <= faintest*s.scale.hi || length == 0 {
+		if math.Abs(current) <= faintestCurrent*s.scale.hi || length == 0 {
 			continue
 		}
 		line := s.currentStroke(e)

@@ -166,6 +166,9 @@ func (s *scene) choosePen(c draw.Canvas) (length float64) {
 	if len(s.points) > mostDotted {
 		widest = 0.9
 	}
+	if s.Currents != nil {
+		share = 1
+	}
 	if s.Values != nil && !s.highlights() && len(s.points) > mostDotted {
 		share = 1
 		// A regular mesh's colours read best when its lines merge. Any other graph's would become ribbons.

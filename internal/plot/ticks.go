@@ -61,7 +61,9 @@ func logarithmicTicks(lo, hi float64) (ticks []tick) {
 	if hi/lo < 1000 {
 		digits = []int64{1, 2, 5}
 	}
-	for exponent := int(math.Floor(math.Log10(lo))); decimal(1, exponent).value <= hi; exponent++ {
+	first := int(math.Floor(math.Log10(lo)))
+	stride := 1 + (int(math.Log10(hi))-first)/(mostTicks+1)
+	for exponent := first - first%stride - stride; decimal(1, exponent).value <= hi; exponent += stride {
 		for _, digit := range digits {
 			if next := decimal(digit, exponent); lo <= next.value && next.value <= hi {
 				ticks = append(ticks, next)

@@ -34,6 +34,18 @@ func (f *finder) pickLabelAndValues() error {
 	return nil
 }
 
+// PickEndsAndValues is the Spec.Pick of rows that have an edge's two ends, and then only values.
+func PickEndsAndValues(t *Table) error {
+	t.Labels = findEnds(t.Header)
+	if t.Labels == nil {
+		t.Labels = []int{t.Index, t.Index + 1}
+	}
+	for j := slices.Max(t.Labels) + 1; len(t.Sample) > 0 && j < len(t.Sample[0]); j++ {
+		t.Values = append(t.Values, j)
+	}
+	return nil
+}
+
 // pickValues takes the columns after the index that hold numbers, other than labels.
 func (f *finder) pickValues(label int) {
 	if f.Header == nil && len(f.Sample) > 0 {

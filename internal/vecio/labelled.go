@@ -31,11 +31,16 @@ func openTable(s *textio.Source, h *textio.Head, names *labels.Names, decimal st
 
 // each calls visit for every line in order. Its error is given the line's number.
 func (t *labelledTable) each(visit func(v int32, values []float64) error) error {
-	width := 1 + len(t.Values)
+	return t.eachRow(func(vertices, values []float64) error { return visit(int32(vertices[0]), values) })
+}
+
+// eachRow is each for any number of labels on a line.
+func (t *labelledTable) eachRow(visit func(vertices, values []float64) error) error {
+	width := len(t.Labels) + len(t.Values)
 	_, err := textio.Records[float64]{Dialect: t.Dialect, Width: width, Parse: t.appendRow, Commit: func(rows []float64, place textio.Place) (func(), error) {
 		for i := range len(rows) / width {
 			row := rows[i*width:][:width]
-			if err := visit(int32(row[width-1]), row[:width-1]); err != nil {
+			if err := visit(row[:len(t.Labels)], row[len(t.Labels):]); err != nil {
 				return nil, t.source.Errorf(place.LineOf(i), "%w", err)
 			}
 		}
@@ -44,20 +49,24 @@ func (t *labelledTable) each(visit func(v int32, values []float64) error) error 
 	return err
 }
 
-// appendRow appends a line's values, and then its vertex.
+// appendRow appends a line's vertices, and then its values.
 func (t *labelledTable) appendRow(s *textio.Splitter, rows []float64, line []byte) ([]float64, error) {
 	fields, err := t.Record(s, line)
 	if fields == nil {
 		return rows, err
 	}
-	v, err := t.names.LookUp(s.Label(fields[t.Labels[0]]))
-	if err != nil {
-		return rows, err
+	start := len(rows)
+	for _, j := range t.Labels {
+		v, err := t.names.LookUp(s.Label(fields[j]))
+		if err != nil {
+			return rows[:start], err
+		}
+		rows = append(rows, float64(v))
 	}
 	if rows, err = s.AppendNumbers(rows, t.ValuesOf(fields), len(t.Values)); err != nil {
-		return rows, err
+		return rows[:start], err
 	}
-	return append(rows, float64(v)), nil
+	return rows, nil
 }
 
 func (t *labelledTable) list() *list { return &list{len(t.Values), t.Line, t.Table, t.each} }
@@ -68,10 +77,12 @@ func (v *Vectors) readList(t *list, names *labels.Names) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	v.Listed = make([]bool, names.Len())
 	return columns, t.each(func(u int32, values []float64) error {
 		if int(u) == names.Len() {
 			return errors.New("the ground takes no value; remove its line")
 		}
+		v.Listed[u] = true
 		for j, x := range values {
 			if columns[j][u] += x; !textio.IsFinite(columns[j][u]) {
 				return errors.New("the values for this label add up to more than float64 holds; scale them down")

@@ -33,7 +33,9 @@ func Form(path, fallback string) string {
 // Vectors is a file of vectors. What can be read of it without knowing the unknowns has been.
 type Vectors struct {
 	// Form is "txt", "asc", "mtx" or "npy".
-	Form    string
+	Form string
+	// Listed says, after Bind, which unknowns the file has values for. It is nil if the file's form leaves none out.
+	Listed  []bool
 	source  *textio.Source
 	options *coo.Options
 	head    *textio.Head
