@@ -34,14 +34,16 @@ func (f *finder) pickLabelAndValues() error {
 	return nil
 }
 
-// PickEndsAndValues is the Spec.Pick of rows that have an edge's two ends, and then only values.
+// PickEndsAndValues is the Spec.Pick of rows that have an edge's two ends, and values.
 func PickEndsAndValues(t *Table) error {
 	t.Labels = findEnds(t.Header)
 	if t.Labels == nil {
 		t.Labels = []int{t.Index, t.Index + 1}
 	}
-	for j := slices.Max(t.Labels) + 1; len(t.Sample) > 0 && j < len(t.Sample[0]); j++ {
-		t.Values = append(t.Values, j)
+	for j := t.Index; len(t.Sample) > 0 && j < max(len(t.Header), len(t.Sample[0])); j++ {
+		if !slices.Contains(t.Labels, j) && (t.Header == nil || t.HoldsNumbers(j)) {
+			t.Values = append(t.Values, j)
+		}
 	}
 	return nil
 }
