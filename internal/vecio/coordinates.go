@@ -58,7 +58,7 @@ func parsePoint(field []byte) (x, y float64, err error) {
 // cells returns those of a table's first records, and whether each is given by its centre. It returns nil if one lies outside the grid.
 func (c coordinates) cells(t *table.Table, g *format.Grid, decimal string) (cells []int, centred bool) {
 	const printing = 1e-3 // Of a cell.
-	s := t.DialectOf([]int{min(c.x, c.y), max(c.x, c.y)}, decimal).NewSplitter()
+	s := t.DialectOf(slices.Compact([]int{min(c.x, c.y), max(c.x, c.y)}), decimal).NewSplitter()
 	centred = true
 	for _, fields := range t.Sample {
 		x, y, err := c.parse(s, fields)

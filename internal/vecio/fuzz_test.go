@@ -18,7 +18,7 @@ import (
 func FuzzVectors(f *testing.F) {
 	for _, seed := range []string{"1\n-2.5e1\n3\n", "x;y\n1,5;2\n3;4\n5;6\n", "a 1\n#c 2\n", "label,value\n\"b b\",1\n", "1 2\n3 1 2\n", "a\n#c\n",
 		"-1.5D+03", "9007199254740993", "2.2250738585072014e-308", "1,234.5", "\t0\na\t1\n", "0,1\n3,1.5\n1,2.5\n", "\"x\"\n\"1\" 3\n", ",p,q\n0,1,3\n", "value,note,node\n1,\"x\ny\",a\n",
-		"X,Y,site\n1,2,a\n7,7,b\n", "id,value,geometry\n1,2,POINT (1 2)\n2,3,POINT (7 7)\n", "1 2 3\n2 7 7\n", "1\t0\n2\t1\n", "a\t\"#c\"\t2\n", "from,to,I\n1,3,-2\n",
+		"X,Y,site\n1,2,a\n7,7,b\n", "id,value,geometry\n1,2,POINT (1 2)\n2,3,POINT (7 7)\n", "1 2 3\n2 7 7\n", "POINTZ(0 0)\n,0", "1\t0\n2\t1\n", "a\t\"#c\"\t2\n", "from,to,I\n1,3,-2\n",
 		npytest.Array("<f4", false, "3, 2", make([]float32, 6)), "%%MatrixMarket matrix array real general\n3 1\n1\n2\n3\n", symmetricBanner + pathEntries} {
 		f.Add(seed)
 	}
