@@ -50,6 +50,20 @@ func Factor(ctx context.Context, on *host.Host, g *graph.Graph, order []int32, m
 	return t.numeric(ctx, on, ordered, t.pattern(on, order))
 }
 
+// FactorIndefinite is Factor for a graph whose edges to the ground may be negative, so that its matrix need not be
+// definite. By Sylvester's law of inertia, as many pivots as eigenvalues are negative. It does not pivot
+// for stability, so the caller must check what it solves.
+func FactorIndefinite(ctx context.Context, on *host.Host, g *graph.Graph, order []int32, most int) (*format.Elimination, error) {
+	ordered := graph.Renumbered(on, g, order)
+	t, err := analyse(on, ordered, most)
+	if err != nil {
+		return nil, err
+	}
+	t.indefinite = true
+	e, _, err := t.numeric(ctx, on, ordered, t.pattern(on, order))
+	return e, err
+}
+
 // Refactor is Factor in the order of a factor that it made before. If that has an entry for each
 // of g's edges, the new one shares its pattern, and only the numbers are computed.
 func Refactor(ctx context.Context, on *host.Host, g *graph.Graph, old *format.Elimination, most int) (*format.Elimination, *graph.Graph, error) {

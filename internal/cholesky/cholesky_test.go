@@ -55,6 +55,23 @@ func solveError(g *graph.Graph, e *format.Elimination) float64 {
 	return dense.Error(g, x, exact[:g.Free()])
 }
 
+func TestNegativePivotsCountTheEigenvaluesBelowAShift(t *testing.T) {
+	for seed := range uint64(12) {
+		g := gen.Chimera(on, 60, gen.Options{Seed: seed, Decades: 1})
+		values, _ := dense.Eigen(dense.Laplacian(g))
+		shift := values[5*seed] + 1e-3
+		shifted := graph.WithGround(on, g, slices.Repeat([]float64{-shift}, g.N))
+		e, err := FactorIndefinite(t.Context(), on, shifted, factored(t, on, g, nil).Order, math.MaxInt)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want, _ := slices.BinarySearch(values, shift)
+		if negatives := slices.DeleteFunc(e.Pivot, func(pivot float64) bool { return pivot >= 0 }); len(negatives) != want {
+			t.Errorf("seed %d: %d negative pivots, want %d", seed, len(negatives), want)
+		}
+	}
+}
+
 func TestFactorsSolveInAnyOrder(t *testing.T) {
 	for seed := range uint64(60) {
 		n := []int{2, 30, 300, 3000}[seed%4]

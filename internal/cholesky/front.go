@@ -238,8 +238,14 @@ func (w *worker) finishColumn(k int, column []float64) {
 	for _, weight := range column[:len(shares)] {
 		sum, magnitudes = sum+weight, magnitudes+math.Abs(weight)
 	}
-	pivot := max(sum+column[len(shares)], magnitudes)
-	w.factor.Pivot[k], pivot = pivot, max(pivot, math.SmallestNonzeroFloat64)
+	pivot := sum + column[len(shares)]
+	if !w.indefinite {
+		pivot = max(pivot, magnitudes)
+	}
+	w.factor.Pivot[k] = pivot
+	if pivot == 0 {
+		pivot = math.SmallestNonzeroFloat64
+	}
 	for i, weight := range column[:len(shares)] {
 		shares[i] = weight / pivot
 	}

@@ -82,7 +82,7 @@ func (s Schedule) Solver(on *host.Host, e *format.Elimination, scale float64) *S
 	}
 	inverse := memory.Make[float64](on, len(e.Pivot))
 	for k, pivot := range e.Pivot {
-		if pivot > 0 {
+		if pivot != 0 {
 			inverse[k] = 1 / (pivot * scale)
 		}
 	}

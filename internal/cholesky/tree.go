@@ -27,6 +27,8 @@ type tree struct {
 	nodes []supernode
 	// of has each column's supernode.
 	of []int32
+	// indefinite lets pivots have either sign.
+	indefinite bool
 }
 
 // parent returns none for a root.
