@@ -67,7 +67,7 @@ type question struct {
 func readQuestion(c *cli.Context, chain *format.Chain) (*question, error) {
 	q := &question{names: labels.OfUnknowns(chain.Problem)}
 	q.Map, q.Every, q.Separately = c.IsSet("current-map"), !c.IsSet("pairs"), c.IsSet("pairs") && chain.Plan != nil
-	if chain.Levels[0].Graph.Ground {
+	if spectral.HasGround(chain) {
 		q.names.AcceptGround()
 	}
 	if c.IsSet("among") {

@@ -13,7 +13,13 @@ import (
 	"github.com/sddkit/sddkit/internal/spectral"
 )
 
-const exactEps, projectedEps = 1e-8, 0.3
+const (
+	// exactEps is the default --eps for pairs, and projectedEps that for --all-edges and --vertices.
+	exactEps     = 1e-8
+	projectedEps = 0.3
+	// roughEps is the error above which a value is called an estimate, however it was found.
+	roughEps = 1e-6
+)
 
 func main() {
 	cli.Main(&cli.Command{
@@ -25,9 +31,10 @@ func main() {
 
 Where elimination makes little fill, as in roads, grids of moderate size and near-trees, every value is exact but for rounding. ` +
 			`Elsewhere k vertices or k pairs cost at most k solves, as a block, and a few more only where wild weights make their superposition lose too many digits. ` +
-			`--all-edges and --vertices then find the local part of each value exactly, and the rest from solves of random currents: as many as put every value within eps for 99 seeds in 100.
+			`--all-edges and --vertices then find the local part of each value exactly, and the rest from solves of random currents: as many as put every value within eps for 99 seeds in 100. ` +
+			`A notice then says that the values are estimates, and how good.
 
---vertices prints two columns: the diagonal of the pseudoinverse, which with a ground is the resistance to it, and current-flow closeness, which is 1 over the mean resistance to the rest of the component. ` +
+--vertices prints two columns: the diagonal of the pseudoinverse, which on a component that is not singular is the resistance to the ground, and current-flow closeness, which is 1 over the mean resistance to the rest of the component. ` +
 			`The Kirchhoff index, the sum of the resistances of all connected pairs, goes to -v and --stats. A raster gets the diagonal alone.
 
 --current-map sends one ampere between each connected pair in turn, and adds up the larger of what enters and what leaves each vertex. ` +
@@ -39,12 +46,13 @@ On a grid from grid2lap, --among takes a raster of ids above 0, or lines "id x y
 			`As in Circuitscape, a point's cells are shorted only for that point's own pairs, each of which then costs a solve. ` +
 			`To short them throughout, and keep to k solves, give the raster to grid2lap --shorts too.
 
-For a cotangent or normalized Laplacian A, which is no network of resistors, the value is bᵀA⁺b, with b = 1 at u and −1 at v. It comes from solves alone.
+For a cotangent or normalized Laplacian A, which is no network of resistors, the value is bᵀA⁺b, with b = 1 at u and −1 at v. It comes from solves alone. ` +
+			`Each component on which A is not singular is joined to the ground, even if no row is dominant.
 
 With a chain from buildchain, the value of one of --pairs never depends on the other pairs, so the list can be cut into pieces.
 
 --stats has n, edges, pairs, method (elimination, solves or projection), solves, error_bound, read_s and solve_s, with a map current_error, and with --vertices kirchhoff_index. ` +
-			`For --all-edges it also has weighted_sum, of weight times resistance, which in theory is the number of vertices less the number of components.`,
+			`With --vertices or --all-edges, estimated is true or false. For --all-edges it also has weighted_sum, of weight times resistance, which in theory is the number of vertices less the number of components.`,
 		Examples: []cli.Example{
 			{Does: "Find the resistance between two vertices:", Line: "echo 1 1000 | effres A.mtx --pairs -"},
 			{Does: "Find it between every two of five:", Line: "seq 1 200 1000 | effres A.mtx --among -"},
@@ -91,6 +99,7 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	sayIfEstimated(c, net)
 	c.Verbose("by %s, with %d solves", net.Method, net.Solves)
 	c.Stat("solve_s", time.Since(started).Seconds())
 	c.Stat("method", net.Method)
@@ -102,6 +111,19 @@ func run(c *cli.Context) error {
 		return cli.Inaccuratef("a pair's currents may be off by %.2g of its ampere, as the weights range too widely; make shorts of the heaviest edges", net.CurrentError)
 	}
 	return c.JudgeError(net.ErrorBound, eps, "raise --eps")
+}
+
+// sayIfEstimated tells the user when --all-edges or --vertices prints more digits than are right.
+func sayIfEstimated(c *cli.Context, net *spectral.Network) {
+	everywhere := c.Bool("all-edges") || c.Bool("vertices")
+	estimated := net.Method == spectral.ByProjection || net.ErrorBound > roughEps
+	if !everywhere {
+		return
+	}
+	c.Stat("estimated", estimated)
+	if estimated && net.ErrorBound <= net.Eps {
+		c.Notice("these values are estimates, each with a relative error of up to %.2g; lower --eps for more digits", net.ErrorBound)
+	}
 }
 
 func checkFlags(c *cli.Context) (eps float64, err error) {

@@ -35,12 +35,15 @@ func main() {
 
 The method suits the graph. A few vectors come from a Davidson iteration on the chain. For eight or more it is block Lanczos: ` +
 			`on a polynomial filter, without any solve, where the eigenvalues are not tiny, or on the shifted inverse where an exact factor is small. ` +
-			`That factor also gives eigenvalues far below rounding, such as 1e-50 for well-separated clouds, to their own precision.
+			`That factor also gives eigenvalues far below rounding, such as 1e-50 for well-separated clouds, to their own precision. ` +
+			`It takes over where Davidson is slow, and a shift just below a tight cluster of eigenvalues, such as a wheel's, pulls them apart. ` +
+			`If no factor fits, blocks that only faint edges join are solved apart from the graph that they form.
 
 With --largest, a table with labels leaves out the other components, and one without has zeros for them.
 
 The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of A. Some eigenvalue is always that near to λ, relatively, and as a rule far nearer. ` +
-			`With the default --eps, an error of up to 1e-4 that cannot be improved on gives a notice and exit 0.
+			`With the default --eps, an error of up to 1e-4 that cannot be improved on gives a notice and exit 0. ` +
+			`An eigenvalue too small for float64 is refused under --values, and still gives its vector, cut or clusters.
 
 --stats has n, edges, components, method (chain, filter or inversion), iterations, values, residuals (each |Ax − λx|), error_bound, read_s and solve_s, and conductance with --cut. -v prints each pair's residual and error.`,
 		Examples: []cli.Example{
@@ -117,6 +120,7 @@ func run(c *cli.Context) error {
 }
 
 func judge(c *cli.Context, spectrum *spectral.Spectrum) error {
+	c.Stat("error_bound", spectrum.Worst())
 	return c.JudgeError(spectrum.Worst(), c.Float64("eps"), "raise --eps or --max-iter")
 }
 
@@ -136,6 +140,7 @@ func findPairs(c *cli.Context, part *spectral.Part, count int) (*spectral.Spectr
 	c.Progress("setting up")
 	spectrum, err := part.Lowest(spectral.EigenOptions{
 		Count: count, Normalized: c.Bool("normalized"), Eps: c.Float64("eps"), MaxIter: c.Int("max-iter"), Seed: c.Seed(),
+		VectorsOnly: !c.Bool("values"),
 		OnIteration: func(iteration int, worst float64) { c.Progress("iteration %d, error %.1e", iteration, worst) },
 	})
 	if err != nil {
@@ -151,7 +156,6 @@ func findPairs(c *cli.Context, part *spectral.Part, count int) (*spectral.Spectr
 	c.Stat("iterations", spectrum.Iterations)
 	c.Stat("values", values)
 	c.Stat("residuals", residuals)
-	c.Stat("error_bound", spectrum.Worst())
 	return spectrum, nil
 }
 

@@ -39,8 +39,14 @@ func products(on *host.Host, a, b [][]float64) [][]float64 {
 	return total
 }
 
+// norm returns x's length, even where its square would overflow or underflow.
 func norm(on *host.Host, x []float64) float64 {
-	return math.Sqrt(products(on, [][]float64{x}, [][]float64{x})[0][0])
+	const leastSafeSquare = 1e-280
+	square := products(on, [][]float64{x}, [][]float64{x})[0][0]
+	if square < leastSafeSquare || math.IsInf(square, 1) {
+		return floats.Norm(x, 2)
+	}
+	return math.Sqrt(square)
 }
 
 // combine sets each column of y, which may be one of the basis, to the sum of the basis

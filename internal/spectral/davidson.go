@@ -9,39 +9,82 @@ import (
 	"github.com/sddkit/sddkit/internal/refine"
 )
 
-// byDavidson is a block Davidson iteration preconditioned by the chain, whose restarts keep the last
-// step's vectors as LOBPCG does (Stathopoulos's GD+k). The block has a random start for each pair, so
-// an eigenvalue is found as often as it is repeated. It stops short of Eps where it cannot improve.
-func byDavidson(op *operator, o EigenOptions) (*Spectrum, error) {
-	solver, err := solverOf(op.on, op.chain, o.Seed, false)
-	if err != nil {
-		return nil, err
+// davidsonWithin returns the Davidson method, which pauses once it looks like needing more than so many further iterations.
+func davidsonWithin(patience int) eigensolver {
+	return func(s *search) (*Spectrum, error) {
+		return s.runDavidson(func(d *davidson) bool {
+			return len(d.history) >= patience/4 && stepsToGo(d.history, d.Eps) > float64(patience)
+		})
 	}
-	d := &davidson{on: op.on, EigenOptions: o, solver: solver, subspace: subspace{pool: pool{op: op}}, pairs: make([]Eigenpair, o.Count)}
-	if !d.start() {
+}
+
+// davidsonToTheEnd is the Davidson method as the last resort.
+func davidsonToTheEnd(s *search) (*Spectrum, error) {
+	return s.runDavidson(func(*davidson) bool { return false })
+}
+
+// runDavidson starts the iteration or resumes it. It returns nil if that pauses, or has ended before.
+func (s *search) runDavidson(pause func(*davidson) bool) (*Spectrum, error) {
+	if s.davidson == nil {
+		solver, err := solverOf(s.op.on, s.op.chain, s.Seed, false)
+		if err != nil {
+			return nil, err
+		}
+		s.davidson = &davidson{on: s.op.on, search: s, solver: solver, subspace: subspace{pool: pool{op: s.op}}}
+		s.davidson.start()
+	}
+	d := s.davidson
+	if d.done {
 		return nil, nil
-	} else if err := d.iterate(); err != nil {
-		return nil, err
 	}
-	combine(op.on, d.basis[:o.Count], d.basis, d.weights[:o.Count])
+	for !d.done {
+		if pause(d) {
+			return nil, nil
+		}
+		if err := d.iterate(); err != nil {
+			return nil, err
+		}
+	}
+	combine(d.on, d.basis[:d.Count], d.basis, d.weights[:d.Count])
 	for j := range d.pairs {
-		d.pairs[j].Vector = normalized(op.on, d.basis[j])
+		d.pairs[j].Vector = normalized(d.on, d.basis[j])
 	}
 	slices.SortStableFunc(d.pairs, func(a, b Eigenpair) int { return cmp.Compare(a.Value, b.Value) })
-	return &Spectrum{Pairs: d.pairs, Method: ByChain, Iterations: d.iterations}, nil
+	return &Spectrum{Pairs: d.pairs, Method: ByChain}, nil
+}
+
+// stepsToGo projects how many more steps will bring the error to the goal, at the rate of the later half of those so far.
+func stepsToGo(errors []float64, goal float64) float64 {
+	half := len(errors) / 2
+	before := slices.Min(errors[:len(errors)-half])
+	now := slices.Min(errors)
+	if now <= goal {
+		return 0
+	}
+	if !(now < before) {
+		return math.Inf(1)
+	}
+	return float64(half) * math.Log(now/goal) / math.Log(before/now)
 }
 
 // cheapSteps of the solver make a correction. More save few iterations, and fewer cost many.
 const cheapSteps = 3
 
+// A davidson is a block Davidson iteration preconditioned by the chain, whose restarts keep the last
+// step's vectors as LOBPCG does (Stathopoulos's GD+k). The block has a random start for each pair, so
+// an eigenvalue is found as often as it is repeated. It stops short of Eps where it cannot improve.
 type davidson struct {
 	on *host.Host
-	EigenOptions
+	*search
 	subspace
 	solver *refine.Workspace
 	// pairs have no vectors until the end.
-	pairs      []Eigenpair
-	iterations int
+	pairs []Eigenpair
+	// active lists the pairs that the next iteration corrects.
+	active []int
+	// history has the largest error after each iteration.
+	history []float64
+	done    bool
 	// careful says that corrections come from proved solves, not from a few steps of one.
 	careful bool
 	// ending says that the next iteration is the last.
@@ -51,32 +94,48 @@ type davidson struct {
 	previous [][]float64
 }
 
-// start reports whether the arithmetic gave enough independent vectors.
-func (d *davidson) start() bool {
+// start draws the first vectors. If the arithmetic gives too few independent ones, the iteration is done.
+func (d *davidson) start() {
 	const rounds = 8
 	for round := 0; round < rounds && len(d.basis) < d.Count; round++ {
 		d.extend(d.randomColumns(d.Count-len(d.basis), d.Seed, round))
 	}
-	return len(d.basis) == d.Count
+	d.done = len(d.basis) < d.Count
+	d.pairs = make([]Eigenpair, d.Count)
+	d.active = d.everyPair()
+	d.watch = newWatch(d.Count)
+	d.ending = d.iterations+1 >= d.MaxIter
+	d.careful = d.ending
 }
 
-// iterate runs cheaply until the estimates are met or stall, and carefully from then on. It
-// ends with a careful look at every pair.
+// iterate takes one step. Steps are cheap until the estimates are met or stall, and careful
+// from then on. The last is a careful look at every pair.
 func (d *davidson) iterate() error {
-	d.watch, d.careful, d.ending = newWatch(d.Count), d.MaxIter == 1, d.MaxIter == 1
-	for active := d.everyPair(); ; active = d.choose(active) {
-		corrections, err := d.correct(active)
-		if err != nil {
-			return err
-		}
-		if d.iterations++; d.OnIteration != nil {
-			d.OnIteration(d.iterations, worstOf(d.pairs))
-		}
-		if d.careful && len(active) == d.Count && (d.ending || worstOf(d.pairs) <= d.Eps) {
-			return nil
-		}
-		d.advance(active, corrections)
+	corrections, err := d.correct(d.active)
+	if err != nil {
+		return err
 	}
+	d.iterations++
+	worst := worstOf(d.pairs)
+	d.history = append(d.history, worst)
+	if d.OnIteration != nil {
+		d.OnIteration(d.iterations, worst)
+	}
+	d.done = d.careful && len(d.active) == d.Count && (d.ending || worst <= d.Eps)
+	if !d.done {
+		d.advance(d.active, corrections)
+		d.active = d.choose(d.active)
+	}
+	return nil
+}
+
+// isHopeless reports whether, after a fair trial, no digit is right or the goal is far beyond the iterations left.
+func (d *davidson) isHopeless() bool {
+	const firstDigitWithin, fairTrial = 60, 400
+	if len(d.history) >= firstDigitWithin && !(slices.Min(d.history) < 0.1) {
+		return true
+	}
+	return len(d.history) >= fairTrial && stepsToGo(d.history, d.Eps) > float64(d.MaxIter-d.iterations)
 }
 
 // choose returns the pairs to correct next. A pair rests once its last correction should have
@@ -88,7 +147,7 @@ func (d *davidson) choose(active []int) []int {
 		return now <= margin*d.Eps || before < math.Inf(1) && now*now/before <= margin*d.Eps
 	})
 	idle := d.watch.idle(d.pairs)
-	d.ending = d.iterations+1 >= d.MaxIter || d.careful && idle > carefulPatience
+	d.ending = d.iterations+1 >= d.MaxIter || d.careful && idle > carefulPatience || d.isHopeless()
 	if len(active) > 0 && !d.ending && idle <= cheapPatience {
 		return active
 	}
@@ -120,25 +179,26 @@ func (d *davidson) correct(active []int) ([][]float64, error) {
 	defer d.giveBack(r...)
 	combine(d.on, x, d.basis, d.weightsOf(active))
 	for i, j := range active {
-		d.op.multiply(r[i], x[i])
+		d.search.op.multiply(r[i], x[i])
 		sums := products(d.on, x[i:i+1], [][]float64{r[i], x[i]})[0]
 		d.pairs[j].Value = sums[0] / sums[1]
 		addScaled(d.on, r[i], -d.pairs[j].Value, x[i])
 	}
 	goal := refine.Goal{MaxIter: cheapSteps}
 	if d.careful {
-		goal = goalFor(d.op.problem, 0.25)
+		goal = goalFor(d.search.op.problem, 0.25)
 	}
-	reports, err := d.op.divide(d.solver, x, r, goal)
+	reports, err := d.search.op.divide(d.solver, x, r, goal)
 	if err != nil {
 		return nil, err
 	}
 	for i, j := range active {
-		pair, sums := &d.pairs[j], products(d.on, r[i:i+1], [][]float64{r[i], x[i]})[0]
-		pair.Residual, pair.Error = math.Sqrt(sums[0]), math.Sqrt(math.Abs(sums[1]/pair.Value))
+		pair := &d.pairs[j]
+		pair.Residual = norm(d.on, r[i])
+		pair.Error = math.Sqrt(math.Abs(products(d.on, r[i:i+1], x[i:i+1])[0][0] / pair.Value))
 		if d.careful && pair.Residual > 0 {
 			// A solve within β has rᵀz ≥ (1−β)·rᵀA⁺r.
-			pair.Error /= math.Sqrt(max(0, 1-errorOf(d.op.problem, reports[i])))
+			pair.Error /= math.Sqrt(max(0, 1-errorOf(d.search.op.problem, reports[i])))
 		}
 		if math.IsNaN(pair.Error) {
 			pair.Error = math.Inf(1)

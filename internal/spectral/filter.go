@@ -23,11 +23,9 @@ type filter struct {
 func filterWithin(steps int) eigensolver {
 	// The filter is e^growth at the lowest eigenvalue, unless that would take it past e^mostGrowth at zero.
 	const resolved, growth, mostGrowth, mostDegree = 12, 8, 22, 400
-	return func(op *operator, o EigenOptions) (*Spectrum, error) {
-		if op.problem.Shortfall != nil {
-			return nil, nil
-		}
-		lowest, cut := op.quantile(2*o.Count+2*blockWidth, steps, o.Seed)
+	return func(s *search) (*Spectrum, error) {
+		op := s.op
+		lowest, cut := op.quantile(2*s.Count+2*blockWidth, steps, s.Seed)
 		f := &filter{op: op, cut: cut, inverseMass: memory.Make[float64](op.on, kernel.Length(op.size()))}
 		if !(lowest < cut && cut < 0.9*op.top && f.rate(0)*float64(steps) >= resolved) {
 			return nil, nil
@@ -36,7 +34,7 @@ func filterWithin(steps int) eigensolver {
 		for v, scale := range op.scale {
 			f.inverseMass[op.matrix.Index(v)] = scale * scale
 		}
-		return byLanczos(op, o, ByFilter, f, blockWidth), nil
+		return byLanczos(s, ByFilter, f, blockWidth), nil
 	}
 }
 
@@ -80,6 +78,8 @@ func (f *filter) preimage(value float64) float64 {
 }
 
 func (f *filter) tune(*lanczos) bool { return true }
+
+func (f *filter) separatesClusters() bool { return false }
 
 // apply runs the three-term recurrence on potentials, a block at a time.
 func (f *filter) apply(y, x [][]float64) {

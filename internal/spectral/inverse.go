@@ -23,12 +23,15 @@ type selectedInverse struct {
 }
 
 // invert starts from the resistances across the core's edges, if there is a core.
-func (f *factor) invert(core []float64) *selectedInverse {
+func (f *factor) invert(core []float64) *selectedInverse { return f.invertFrom(0, core) }
+
+// invertFrom is invert for the columns from first on.
+func (f *factor) invertFrom(first int32, core []float64) *selectedInverse {
 	s := &selectedInverse{f, memory.Make[float64](f.on, len(f.To)), memory.Make[float64](f.on, len(f.Pivot))}
 	copy(s.resistance[f.Start[f.eliminated()]:], core)
 	// slot is one more than the index of a position in the current column, or zero.
 	slot := memory.Make[int32](f.on, len(f.Pivot))
-	for k := f.eliminated() - 1; k >= 0; k-- {
+	for k := f.eliminated() - 1; k >= first; k-- {
 		s.invertColumn(k, slot)
 	}
 	return s
@@ -45,15 +48,20 @@ func (f *factor) find(a, b int32) (entry int, found bool) {
 	return f.Start[a] + entry, entry >= 0
 }
 
+// across returns the resistance between the ends of an edge.
+func (s *selectedInverse) across(u, v int32) float64 {
+	a, b := s.position[u], s.position[v]
+	entry, _ := s.find(min(a, b), max(a, b))
+	return s.resistance[entry]
+}
+
 // acrossEdges returns the resistance across each edge of the graph that was factored.
 func (s *selectedInverse) acrossEdges(g *graph.Graph) []float64 {
 	values := memory.Make[float64](s.on, g.Edges())
 	parallel.Range(s.on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			for e := g.Start[u]; e < g.Start[u+1]; e++ {
-				a, b := s.position[u], s.position[g.To[e]]
-				entry, _ := s.find(min(a, b), max(a, b))
-				values[e] = s.resistance[entry]
+				values[e] = s.across(int32(u), g.To[e])
 			}
 		}
 	})

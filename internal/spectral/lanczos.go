@@ -15,6 +15,8 @@ import (
 type transform interface {
 	// tune prepares for the eigenvalues that l has not yet found, and reports whether it can.
 	tune(l *lanczos) bool
+	// separatesClusters reports whether tune can pull a tight cluster apart, once l has met one.
+	separatesClusters() bool
 	apply(y, x [][]float64)
 	// errorOf estimates a Ritz pair's Error from its relative residual. largest is the first Ritz value.
 	errorOf(value, residual, largest float64) float64
@@ -26,7 +28,7 @@ type transform interface {
 // in rounds, each of which locks the pairs that rounding lets it see beside the largest.
 type lanczos struct {
 	pool
-	EigenOptions
+	*search
 	transform transform
 	width     int
 	// found holds the locked pairs, in ascending order.
@@ -36,20 +38,26 @@ type lanczos struct {
 	// next is the block to come. Row j of coupling has its part in the image of the last block's column j.
 	next, coupling [][]float64
 	// recent is the first vector of the basis that is coupled to next.
-	recent            int
-	iterations, draws int
+	recent int
+	draws  int
+	// clustered says that a round has stalled on a tight cluster of eigenvalues.
+	clustered bool
 }
 
 // byLanczos returns nil if the transform fails.
-func byLanczos(op *operator, o EigenOptions, method string, t transform, width int) *Spectrum {
-	l := &lanczos{pool: pool{op: op}, EigenOptions: o, transform: t, width: width}
+func byLanczos(s *search, method string, t transform, width int) *Spectrum {
+	op, o := s.op, s.EigenOptions
+	l := &lanczos{pool: pool{op: op}, search: s, transform: t, width: width}
 	for wanted := o.Count; wanted > 0; {
 		if !t.tune(l) {
 			return nil
 		}
-		pairs := l.round(wanted)
-		if len(pairs) == 0 {
+		pairs, ok := l.round(wanted)
+		if !ok {
 			return nil
+		}
+		if len(pairs) == 0 {
+			continue
 		}
 		for j := range pairs {
 			if !t.settle(&pairs[j], l) {
@@ -59,11 +67,15 @@ func byLanczos(op *operator, o EigenOptions, method string, t transform, width i
 		}
 		slices.SortStableFunc(l.found, func(a, b Eigenpair) int { return cmp.Compare(a.Value, b.Value) })
 		l.found = l.found[:min(len(l.found), o.Count)]
-		if wanted = o.Count - len(l.found); wanted == 0 && l.iterations < o.MaxIter {
-			wanted = min(l.mayBeMissing(pairs), op.rank()-o.Count)
+		missing := max(o.Count-len(l.found), wanted-len(pairs))
+		if len(l.found) == o.Count && pairs[len(pairs)-1].Value >= l.found[o.Count-1].Value {
+			missing = 0
+		}
+		if wanted = missing; len(l.found) == o.Count && l.iterations < o.MaxIter {
+			wanted = min(max(missing, l.mayBeMissing(pairs)), op.rank()-o.Count)
 		}
 	}
-	return &Spectrum{Pairs: l.found, Method: method, Iterations: l.iterations}
+	return &Spectrum{Pairs: l.found, Method: method}
 }
 
 // mayBeMissing returns how many more pairs to look for. A round is sure to see a repeated
@@ -79,16 +91,20 @@ func (l *lanczos) mayBeMissing(round []Eigenpair) int {
 }
 
 // round returns some of the largest Ritz pairs that are orthogonal to those found, in descending order.
-func (l *lanczos) round(wanted int) []Eigenpair {
-	const mostRestarts, stepsPerLook = 50, 64
-	room, restarts := 3*wanted+12*l.width, 0
+// It returns none, and is still ok, if the transform must first be tuned for a cluster.
+func (l *lanczos) round(wanted int) (pairs []Eigenpair, ok bool) {
+	const stepsPerLook = 64
+	room := 3*wanted + 12*l.width
+	goal := max(l.Eps/2, 1e-15)
 	l.basis, l.projection, l.recent = nil, nil, 0
 	l.setNext(l.draw(l.width))
+	// history has the largest error at each restart.
+	var history []float64
 	for look := 2 * wanted; len(l.next) > 0; {
 		if !l.step() {
-			return nil
+			return nil, false
 		}
-		ending := len(l.next) == 0 || l.iterations >= l.MaxIter && len(l.basis) >= wanted || restarts == mostRestarts
+		ending := len(l.next) == 0 || l.iterations >= l.MaxIter && len(l.basis) >= wanted
 		if len(l.basis) < min(look, room) && !ending {
 			continue
 		}
@@ -97,15 +113,43 @@ func (l *lanczos) round(wanted int) []Eigenpair {
 		if l.OnIteration != nil {
 			l.OnIteration(l.iterations, worstOf(pairs))
 		}
-		if ending || worstOf(pairs) <= max(l.Eps/2, 1e-15) {
-			return l.extract(pairs, weights)
-		} else if len(l.basis) >= room {
+		if ending || worstOf(pairs) <= goal {
+			return l.extract(pairs, weights), len(pairs) > 0
+		}
+		if len(l.basis) >= room {
+			history = append(history, worstOf(pairs))
+			converged := slices.IndexFunc(pairs, func(pair Eigenpair) bool { return !(pair.Error <= goal) })
+			if l.shouldRetune(history, goal, converged) {
+				l.clustered = true
+				return l.extract(pairs[:converged], weights), true
+			}
+			if l.isHopeless(history, goal) {
+				return l.extract(pairs, weights), true
+			}
 			l.restart(values[:wanted+wanted/2+2*l.width], weights)
-			restarts++
 		}
 		look = len(l.basis) + len(l.basis)/stepsPerLook*l.width
 	}
-	return nil
+	return nil, false
+}
+
+// shouldRetune reports whether to end a slow round with the pairs that have converged, and to aim the transform at the next.
+func (l *lanczos) shouldRetune(history []float64, goal float64, converged int) bool {
+	const patience = 2
+	if !l.transform.separatesClusters() || converged == 0 && l.clustered {
+		return false
+	}
+	return converged == 0 || len(history) > 1 && stepsToGo(history, goal) > patience
+}
+
+// isHopeless reports whether a round looks like missing its goal within the restarts allowed.
+func (l *lanczos) isHopeless(history []float64, goal float64) bool {
+	fairTrial, mostRestarts := 6, 50.0
+	if !l.transform.separatesClusters() {
+		// Another method will do better.
+		fairTrial, mostRestarts = 2, 16
+	}
+	return len(history) >= fairTrial && !(float64(len(history))+stepsToGo(history, goal) < mostRestarts)
 }
 
 func (l *lanczos) draw(count int) [][]float64 {
@@ -119,8 +163,8 @@ func (l *lanczos) purge(columns, others [][]float64) {
 	for _, pair := range l.found {
 		others = append(others, pair.Vector)
 	}
-	l.op.deflate(columns)
-	orthogonalize(l.op.on, columns, others)
+	l.search.op.deflate(columns)
+	orthogonalize(l.search.op.on, columns, others)
 }
 
 // step moves the next block into the basis, and reports whether its image is finite.
@@ -128,7 +172,7 @@ func (l *lanczos) step() bool {
 	first, images := len(l.basis), l.borrow(len(l.next))
 	l.transform.apply(images, l.next)
 	l.basis = append(l.basis, l.next...)
-	for j, row := range orthogonalize(l.op.on, images, l.basis[l.recent:]) {
+	for j, row := range orthogonalize(l.search.op.on, images, l.basis[l.recent:]) {
 		if sum := floats.Sum(row); math.IsNaN(sum - sum) {
 			return false
 		}
@@ -145,7 +189,7 @@ func (l *lanczos) setNext(columns [][]float64) {
 	// A column's loss is how far it may be from orthogonal, in roundings.
 	const mostLoss = 1e3
 	var losses []float64
-	on, lengths := l.op.on, make([]float64, len(columns))
+	on, lengths := l.search.op.on, make([]float64, len(columns))
 	for j, column := range columns {
 		lengths[j] = norm(on, column)
 	}
@@ -160,7 +204,7 @@ func (l *lanczos) setNext(columns [][]float64) {
 	l.next, l.coupling = nil, newColumns(on, len(columns), len(columns))
 	for j, column := range columns {
 		copy(l.coupling[j], orthogonalize(on, columns[j:j+1], l.next)[0])
-		if len(l.found)+len(l.basis)+len(l.next) >= l.op.rank() {
+		if len(l.found)+len(l.basis)+len(l.next) >= l.search.op.rank() {
 			l.giveBack(column)
 			continue
 		}
@@ -185,10 +229,10 @@ func (l *lanczos) setNext(columns [][]float64) {
 // repurge repeats purge until it removes little, and returns the length left, or zero if that never happens.
 func (l *lanczos) repurge(column []float64) float64 {
 	const passes, least = 3, 1e-140
-	before := norm(l.op.on, column)
+	before := norm(l.search.op.on, column)
 	for range passes {
 		l.purge([][]float64{column}, slices.Concat(l.basis, l.next))
-		length := norm(l.op.on, column)
+		length := norm(l.search.op.on, column)
 		if length > max(before/2, least) {
 			return length
 		}
@@ -227,9 +271,9 @@ func (l *lanczos) extract(pairs []Eigenpair, weights [][]float64) []Eigenpair {
 		weights[j] = slices.Concat(weights[j], residual)
 	}
 	all := slices.Concat(l.basis, l.next)
-	combine(l.op.on, all[:len(pairs)], all, weights[:len(pairs)])
+	combine(l.search.op.on, all[:len(pairs)], all, weights[:len(pairs)])
 	for j := range pairs {
-		pairs[j].Vector = normalized(l.op.on, all[j])
+		pairs[j].Vector = normalized(l.search.op.on, all[j])
 		pairs[j].Error += rounding * pairs[0].Value / pairs[j].Value
 	}
 	l.giveBack(all[len(pairs):]...)
@@ -239,7 +283,7 @@ func (l *lanczos) extract(pairs []Eigenpair, weights [][]float64) []Eigenpair {
 // restart shrinks the basis to the Ritz vectors of the given values.
 func (l *lanczos) restart(values []float64, weights [][]float64) {
 	kept := len(values)
-	combine(l.op.on, l.basis[:kept], l.basis, weights[:kept])
+	combine(l.search.op.on, l.basis[:kept], l.basis, weights[:kept])
 	l.giveBack(l.basis[kept:]...)
 	l.basis, l.projection, l.recent = l.basis[:kept], nil, 0
 	for j, value := range values {
@@ -271,7 +315,7 @@ func descendingEigen(lower [][]float64) (values []float64, vectors [][]float64) 
 func (l *lanczos) measure(x []float64) (value, residual float64) {
 	image := l.borrow(1)
 	defer l.giveBack(image...)
-	l.op.multiply(image[0], x)
-	value = orthogonalize(l.op.on, image, [][]float64{x})[0][0]
-	return value, norm(l.op.on, image[0])
+	l.search.op.multiply(image[0], x)
+	value = orthogonalize(l.search.op.on, image, [][]float64{x})[0][0]
+	return value, norm(l.search.op.on, image[0])
 }

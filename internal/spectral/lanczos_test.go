@@ -38,7 +38,7 @@ func TestLanczosMatchesDenseEigenvalues(t *testing.T) {
 		values, _ := dense.Eigen(a)
 		checkValues(t, s, values[dense.Nullity(g):], 1e-9)
 		// That is before trimNoise, which may move a vector by as much as Eps.
-		checkOrthonormal(t, must(inversionWithin(1e7)(s.op, EigenOptions{Count: len(s.Pairs), Eps: 1e-8, MaxIter: 5000})))
+		checkOrthonormal(t, must(inversionWithin(1e7)(&search{op: s.op, EigenOptions: EigenOptions{Count: len(s.Pairs), Eps: 1e-8, MaxIter: 5000}})))
 		if s.Method != ByInversion || s.Worst() > 1e-8 {
 			t.Errorf("seed %d: error %v by %s", seed, s.Worst(), s.Method)
 		}
@@ -73,14 +73,14 @@ func TestEveryEigensolverFindsRepeatedValues(t *testing.T) {
 	o := EigenOptions{Count: 16, Normalized: true, Eps: 1e-8, MaxIter: 5000}
 	op := newOperator(on, chainOf(copies(gen.New(on, "expander", 200, gen.Options{Seed: 1, Decades: 1}), 13)), true, nil)
 	var want []float64
-	for _, pair := range must(byDavidson(op, o)).Pairs {
+	for _, pair := range must(davidsonToTheEnd(&search{op: op, EigenOptions: o})).Pairs {
 		want = append(want, pair.Value)
 	}
 	if math.Abs(want[11]/want[0]-1) > 1e-10 {
 		t.Fatalf("13 copies should repeat a value 12 times: %v", want)
 	}
 	for _, method := range []eigensolver{filterWithin(64), inversionWithin(1e7)} {
-		s := must(method(op, o))
+		s := must(method(&search{op: op, EigenOptions: o}))
 		checkValues(t, s, want, 1e-10)
 		checkOrthonormal(t, s)
 	}

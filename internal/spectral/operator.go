@@ -29,9 +29,9 @@ type operator struct {
 	rootDiagonal []float64
 	// scale is S, and root its inverse.
 	scale, root []float64
-	// unit turns the operator's eigenvalues into those asked for.
-	unit float64
-	// top bounds the eigenvalues, if the matrix is dominant.
+	// exponent turns the operator's eigenvalues into those asked for, which are 2^exponent times as large.
+	exponent int
+	// top bounds the eigenvalues.
 	top float64
 	// null holds the unit null vector of each singular component, on that component.
 	null []float64
@@ -47,23 +47,46 @@ func newOperator(on *host.Host, c *format.Chain, normalized bool, rootMass []flo
 		matrix: kernel.NewLaplacian(on, rows), backend: kernel.NewBackend[float64](on),
 		rootDiagonal: rootDiagonal(on, rows, c.Problem.Shortfall), scale: memory.Make[float64](on, n),
 	}
-	if op.root, op.unit = op.rootDiagonal, 1; !normalized && rootMass != nil {
-		ratios := floats.DivTo(make([]float64, n), op.rootDiagonal, rootMass)
-		typical := math.Ldexp(1, (math.Ilogb(slices.Min(ratios))+math.Ilogb(slices.Max(ratios)))/2)
-		op.root, op.unit = floats.ScaleTo(ratios, typical, rootMass), typical*typical
-	} else if !normalized {
-		typical := math.Ldexp(1, (math.Ilogb(op.weights.Least)+math.Ilogb(op.weights.Most))/4)
-		op.root, op.unit = slices.Repeat([]float64{typical}, n), typical*typical
-	}
+	op.chooseRoot(normalized, rootMass)
 	for v, root := range op.root {
 		op.scale[v] = 1 / root
-		if rows.Degree(v) > 0 {
-			op.top = max(op.top, 2*(op.rootDiagonal[v]/root)*(op.rootDiagonal[v]/root))
+		// Gershgorin's bound on the graph's own matrix, which a shortfall only lowers.
+		degree, _ := graph.Weigh(rows.Row(v))
+		if c.Problem.Shortfall != nil {
+			degree -= min(0, c.Problem.Shortfall[v])
 		}
+		op.top = max(op.top, 2*(degree/root)/root)
 	}
 	op.findNull()
 	return op
 }
+
+// chooseRoot sets root, with a power of two that puts the middle of the spectrum near 1.
+func (op *operator) chooseRoot(normalized bool, rootMass []float64) {
+	const moderateSpan = 200
+	least := math.Ilogb(op.weights.Least)
+	most := math.Ilogb(op.weights.Most)
+	power := 0
+	switch {
+	case normalized:
+		rootMass = op.rootDiagonal
+		if most-least > moderateSpan {
+			power = (least - most) / 4
+		}
+	case rootMass != nil:
+		ratios := floats.DivTo(make([]float64, len(rootMass)), op.rootDiagonal, rootMass)
+		power = (math.Ilogb(slices.Min(ratios)) + math.Ilogb(slices.Max(ratios))) / 2
+	default:
+		rootMass = slices.Repeat([]float64{1}, len(op.rootDiagonal))
+		power = (least + most) / 4
+	}
+	op.root = floats.ScaleTo(memory.Raw[float64](op.on, len(rootMass)), math.Ldexp(1, power), rootMass)
+	op.exponent = 2 * power
+}
+
+// isGraph reports whether the matrix is a Laplacian of positive weights, with or without a ground.
+// Its factors then need no subtraction, and keep every digit of the smallest eigenvalues.
+func (op *operator) isGraph() bool { return !op.weights.Signed && op.problem.Shortfall == nil }
 
 func (op *operator) size() int { return len(op.root) }
 
@@ -97,21 +120,24 @@ func (op *operator) findNull() {
 	if op.problem.Singular == 0 {
 		return
 	}
-	// Dividing by the size first keeps the sums from overflowing.
-	shrink := 1 / math.Sqrt(float64(op.size()))
-	norms := make([]float64, op.problem.Singular)
+	// Dividing by each component's largest entry keeps the squares in range.
+	largest := make([]float64, op.problem.Singular)
 	for v, root := range op.root {
 		if c := op.component(v); c >= 0 {
-			norms[c] += (root * shrink) * (root * shrink)
+			largest[c] = max(largest[c], root)
 		}
 	}
-	for c, square := range norms {
-		norms[c] = shrink / math.Sqrt(square)
-	}
 	op.null = memory.Make[float64](op.on, op.size())
+	squares := make([]float64, op.problem.Singular)
 	for v, root := range op.root {
 		if c := op.component(v); c >= 0 {
-			op.null[v] = root * norms[c]
+			op.null[v] = root / largest[c]
+			squares[c] += op.null[v] * op.null[v]
+		}
+	}
+	for v := range op.null {
+		if c := op.component(v); c >= 0 {
+			op.null[v] /= math.Sqrt(squares[c])
 		}
 	}
 }

@@ -77,8 +77,7 @@ func (p *Part) Vectors(s *Spectrum) [][]float64 {
 	columns := make([][]float64, len(s.Pairs))
 	for j, pair := range s.Pairs {
 		if p.back != nil {
-			multiplyEntries(p.on, pair.Vector, pair.Vector, p.back)
-			normalized(p.on, pair.Vector)
+			s.scaleVector(j, p.back)
 		}
 		columns[j] = oriented(reduce.FromFree(p.on, p.problem, spread(p, pair.Vector)))
 	}

@@ -3,6 +3,7 @@ package spectral
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
@@ -56,15 +57,40 @@ func (net *Network) begin() {
 	if net.scaled == nil {
 		net.scaled, net.exponent = rescaled(net.On, net.Chain)
 		net.graph = net.scaled.Levels[0].Graph
+		if HasGround(net.Chain) && !net.graph.Ground {
+			net.graph = graph.WithGround(net.On, net.graph, make([]float64, net.graph.N))
+		}
 		if p := net.Chain.Problem; p.Scaling != nil && p.Scaling.Columns != nil {
 			_, net.null = factorsOf(p)
 		}
 	}
 }
 
+// HasGround reports whether some component of c's matrix is not singular. Current can leave such
+// a component, so it has a ground, even if no row is dominant and so no edge leads there.
+func HasGround(c *format.Chain) bool {
+	g, p := c.Levels[0].Graph, c.Problem
+	return g.Ground || p.Shortfall != nil && (p.Singular == 0 || slices.Contains(p.Component, -1))
+}
+
+// components numbers each vertex's component. All those that are not singular are one with the ground.
 func (net *Network) components() []int32 {
-	if net.component == nil {
-		net.component, _ = graph.Components(net.On, net.graph)
+	if net.component != nil {
+		return net.component
+	}
+	g, p := net.graph, net.Chain.Problem
+	if p.Shortfall == nil || !g.Ground {
+		net.component, _ = graph.Components(net.On, g)
+		return net.component
+	}
+	net.component = slices.Repeat([]int32{int32(p.Singular)}, g.N)
+	for v := range g.Free() {
+		switch {
+		case p.Component == nil && p.Singular > 0:
+			net.component[v] = 0
+		case p.Component != nil && p.Component[v] >= 0:
+			net.component[v] = p.Component[v]
+		}
 	}
 	return net.component
 }
@@ -101,11 +127,19 @@ func (net *Network) Separately(pairs []graph.Edge) error {
 	const typicalPairs = 32
 	net.begin()
 	open := net.settleTrivial(pairs)
-	if f := net.factorWithin(typicalPairs); f != nil {
-		return net.finish(open, net.exactly(open, numberEnds(net.On, open, net.graph.N), f))
-	}
+	doubtful := open
 	net.Method = BySolves
-	return net.finish(open, net.solveEach(open))
+	if f := net.factorWithin(typicalPairs); f != nil {
+		net.Method = ByElimination
+		doubtful = net.doubtful(open, f.between(open, numberEnds(net.On, open, net.graph.N)))
+	}
+	bounds, err := net.solveEach(doubtful)
+	for k, bound := range bounds {
+		if bound <= net.Eps || !net.eliminateFor(doubtful[k:k+1], fullFactor) {
+			net.accept(bound)
+		}
+	}
+	return net.finish(open, err)
 }
 
 // Edges returns the graph's edges, in order, with the resistance across each as its W.
@@ -116,7 +150,7 @@ func (net *Network) Edges() (pairs []graph.Edge, err error) {
 	if !net.isResistive() {
 		return pairs, net.finish(all, net.exactly(all, numberEnds(net.On, all, net.graph.N), nil))
 	}
-	return pairs, net.finish(all, net.split().edges(all))
+	return pairs, net.finish(all, net.withSplit(func(s *split) error { return s.edges(all) }))
 }
 
 // edges sets the resistances of all the graph's edges, in order.
@@ -199,16 +233,30 @@ func (net *Network) exactly(pairs []*graph.Edge, ends *ends, f *factor) error {
 		net.Method, pairs = ByElimination, net.doubtful(pairs, f.between(pairs, ends))
 		ends = numberEnds(net.On, pairs, net.graph.N)
 	}
+	if len(pairs) > 0 && net.isResistive() && net.isWild() {
+		var err error
+		if pairs, err = net.tryWild(pairs); err != nil {
+			return err
+		}
+		ends = numberEnds(net.On, pairs, net.graph.N)
+	}
 	for gaining := true; gaining && len(pairs) > 0 && len(ends.vertices) <= len(pairs); {
-		bounds, err := net.solveFromEnds(pairs, ends, net.Eps, nil)
+		bounds, err := net.solveFromEnds(pairs, ends, net.solveEps(), nil)
 		if err != nil {
 			return err
 		}
 		pairs = net.doubtful(pairs, bounds)
 		gaining, ends = len(bounds)-len(pairs) >= len(ends.vertices), numberEnds(net.On, pairs, net.graph.N)
 	}
-	return net.solveEach(pairs)
+	bounds, err := net.solveEach(pairs)
+	if doubtful := net.doubtful(pairs, bounds); len(doubtful) > 0 && !net.eliminateFor(doubtful, fullFactor) {
+		net.accept(slices.Max(bounds))
+	}
+	return err
 }
+
+// accept counts a value's relative error in ErrorBound.
+func (net *Network) accept(bound float64) { net.ErrorBound = max(net.ErrorBound, bound) }
 
 // doubtful returns the pairs whose errors may exceed Eps, and accepts the others.
 func (net *Network) doubtful(pairs []*graph.Edge, bounds []float64) (doubtful []*graph.Edge) {

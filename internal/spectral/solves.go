@@ -64,17 +64,28 @@ func (net *Network) drive(pairs []*graph.Edge, eps float64, use func(k int, x []
 	return net.solveAll(len(pairs), eps, func(k int, b []float64) { b[pairs[k].U], b[pairs[k].V] = 1, -1 }, use)
 }
 
-// solveEach takes a solve for each pair. Twice the drop less the energy falls short of
-// the resistance by just the energy of x's error, so half the digits suffice.
-func (net *Network) solveEach(pairs []*graph.Edge) error {
+// solveEach takes a solve for each pair, and returns their relative errors. Twice the drop less the
+// energy falls short of the resistance by just the energy of x's error, so half the digits suffice.
+func (net *Network) solveEach(pairs []*graph.Edge) (bounds []float64, err error) {
 	const margin, rounding = 30, 0x1p-48
-	return net.drive(pairs, math.Sqrt(net.Eps)/margin, func(k int, x []float64, bound float64) error {
+	err = net.drive(pairs, math.Sqrt(net.solveEps())/margin, func(k int, x []float64, bound float64) error {
 		pair := pairs[k]
 		drop := x[pair.U] - x[pair.V]
 		pair.W = 2*drop - net.energy(x)
-		net.ErrorBound = max(net.ErrorBound, bound*bound+rounding)
+		bounds = append(bounds, bound*bound+rounding)
 		return nil
 	})
+	return bounds, err
+}
+
+// solveEps returns the relative error to aim at in a value that comes from solves. Where nothing
+// is proved, a rough solve could hide a large error, so those are always accurate.
+func (net *Network) solveEps() float64 {
+	const unprovedEps = 1e-8
+	if net.scaled.Problem.Shortfall != nil {
+		return min(net.Eps, unprovedEps)
+	}
+	return net.Eps
 }
 
 // energy returns xᵀAx for g's matrix, less any deficit on its diagonal.

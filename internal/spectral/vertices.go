@@ -24,10 +24,15 @@ type Centralities struct {
 // Vertices finds each vertex's centralities, all within Eps.
 func (net *Network) Vertices() (*Centralities, error) {
 	switch net.begin(); {
-	case net.null != nil:
+	case net.null != nil && net.Chain.Problem.Singular > 0:
 		return nil, errNoResistors
 	case net.isResistive():
-		return net.vertices(net.split().distancesTo)
+		var found *Centralities
+		err := net.withSplit(func(s *split) (err error) {
+			found, err = net.vertices(s.distancesTo)
+			return err
+		})
+		return found, err
 	}
 	net.Method = BySolves
 	return net.vertices(func(mass []float64) ([]float64, error) {
@@ -197,7 +202,7 @@ func (net *Network) addVertexSquares(squares, mass []float64, y sampleBlock) {
 func (net *Network) solveDistances(values, mass []float64, vertices []int) error {
 	const margin, rounding = 30, 0x1p-48
 	component := net.components()
-	return net.solveAll(len(vertices), math.Sqrt(net.Eps)/margin, func(k int, b []float64) {
+	return net.solveAll(len(vertices), math.Sqrt(net.solveEps())/margin, func(k int, b []float64) {
 		for v, c := range component {
 			if c == component[vertices[k]] {
 				b[v] = -mass[v]
