@@ -138,6 +138,7 @@ func TestColumnsGoByName(t *testing.T) {
 		"melted":         {"index,variable,value\n" + tensLines, "two labels.*--columns", tens, columns("1,2,3")},
 	})
 	checkRefusals(t, []refusal{
+		{text: "from,to,length_m\na,b,5 [m]\n", says: `in:2: .*"5 \[m\]" is not a number`, options: lengths},
 		{text: "from,to,conductance\na,b,1\n", says: `"conductance".*--resistances`, options: lengths},
 		{text: "from,to,weight,length\na,b,1,2\n", says: "which column is the weight", options: lengths},
 		{text: "from,to,r,x,length\na,b,1,2,3\n", says: "which column is the weight", options: lengths},

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,13 +14,10 @@ import (
 
 // CheckColumns refuses a value of --columns that no file could fit.
 func CheckColumns(columns string) error {
-	names := strings.Split(columns, ",")
-	for i, name := range names {
-		if number, err := strconv.Atoi(strings.TrimSpace(name)); strings.TrimSpace(name) == "" || err == nil && number < 1 || slices.Index(names, name) < i {
-			names = nil
-		}
-	}
-	if len(names) != 2 && len(names) != 3 {
+	names := strings.Split(strings.ReplaceAll(columns, " ", ""), ",")
+	distinct := slices.Compact(slices.Sorted(slices.Values(names)))
+	impossible := regexp.MustCompile(`^(0*|-\d+)$`).MatchString
+	if len(names) < 2 || len(names) > 3 || len(distinct) < len(names) || slices.ContainsFunc(names, impossible) {
 		return errors.New("--columns takes two or three different columns, source,target[,weight], by name or by number from 1")
 	}
 	return nil
@@ -139,8 +137,10 @@ func (f *finder) pickWeight() error {
 	if f.spec.Values == Resistance {
 		plain, fitting, opposite = "resistance ohm ohms", ResistanceNames, ConductanceNames
 	}
+	hasDigits := func(field []byte) bool { return bytes.ContainsAny(field, "0123456789") }
 	numbers := f.Where(func(j int, name []byte) bool {
-		return !slices.Contains(f.Labels, j) && (plain.Has(name) || f.HoldsNumbers(j) && (weightNames.In(name) || !attributeNames.In(name)))
+		named := weightNames.Has(name) || weightNames.In(name) && Some(f.Sample, j, hasDigits) // Even "5 m" is meant for a weight.
+		return !slices.Contains(f.Labels, j) && (named || f.HoldsNumbers(j) && !attributeNames.In(name))
 	})
 	named := func(holds func(name []byte) bool) []int {
 		return slices.DeleteFunc(slices.Clone(numbers), func(j int) bool { return !holds(f.Header[j]) })

@@ -47,15 +47,12 @@ func (f *finder) takeHeader(i int) {
 		return
 	}
 	header, line, below := f.Sample[i], textio.Trim(f.lines[i].Text), f.Sample[i+1:]
-	fits := func(fields [][]byte) bool {
-		return len(fields) == len(header) || len(fields) < len(header) && f.Separator != textio.Blanks
-	}
 	switch {
 	case f.spec.Labels == 2 && len(below) > 0 && len(below[0]) == len(header)+1 && line[len(line)-1] == f.Separator:
 		f.Header = append(slices.Clone(header), nil) // The last column is nameless.
 	case f.lacksIndex(i):
 		f.Header = append([][]byte{nil}, header...)
-	case len(below) == 0 || fits(below[0]) || findEnds(header) != nil && f.spec.Labels == 2:
+	case len(below) == 0, len(below[0]) == len(header), len(below[0]) < len(header) && f.Separator != textio.Blanks, findEnds(header) != nil && f.spec.Labels == 2:
 		f.Header = header
 	default:
 		return
@@ -200,7 +197,7 @@ func (f *finder) standsOverNumbers(i int) bool {
 	fields := f.Sample[i]
 	if slices.ContainsFunc(fields[:min(3, len(fields))], isValue) {
 		return false
-	} else if f.overNumbers(i, 0, f.spec.Labels-1) {
+	} else if f.overNumbers(i, 0) && f.overNumbers(i, f.spec.Labels-1) {
 		return true
 	} else if f.spec.Labels < 2 || len(fields) != len(f.last()) || f.recurs(i, 0, 1) {
 		return false
@@ -215,9 +212,8 @@ func (f *finder) standsOverNumbers(i int) bool {
 	return false
 }
 
-func (f *finder) overNumbers(i int, columns ...int) bool {
-	return all(columns, func(j int) bool { return Every(f.Sample[i+1:], j, textio.LooksNumeric) })
-}
+// overNumbers reports whether column j has only numbers below row i.
+func (f *finder) overNumbers(i, j int) bool { return Every(f.Sample[i+1:], j, textio.LooksNumeric) }
 
 // recurs reports whether row i's field in any of the columns is also one of some different row below.
 func (f *finder) recurs(i int, columns ...int) bool {

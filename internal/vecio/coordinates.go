@@ -75,10 +75,18 @@ func (c coordinates) cells(t *table.Table, g *format.Grid, decimal string) (cell
 
 // findCoordinates returns every pair of columns that is named for x and y, and every column of points.
 func findCoordinates(t *table.Table) (found []coordinates) {
+	const most = 4 // It bounds the number of pairs in a wide table.
 	for _, names := range axes {
-		for _, y := range t.Where(func(j int, name []byte) bool { return names[1].In(name) && t.HoldsNumbers(j) }) {
-			for _, x := range t.Where(func(j int, name []byte) bool { return j != y && names[0].In(name) && t.HoldsNumbers(j) }) {
-				found = append(found, coordinates{x, y})
+		var columns [2][]int
+		for axis := range columns {
+			named := t.Where(func(j int, name []byte) bool { return names[axis].In(name) && t.HoldsNumbers(j) })
+			columns[axis] = named[:min(most, len(named))]
+		}
+		for _, y := range columns[1] {
+			for _, x := range columns[0] {
+				if x != y {
+					found = append(found, coordinates{x, y})
+				}
 			}
 		}
 	}
@@ -88,6 +96,19 @@ func findCoordinates(t *table.Table) (found []coordinates) {
 		}
 	}
 	return found
+}
+
+// Axes returns which of the columns from Bind a header names x and y. Without such names they are the first two.
+func (v *Vectors) Axes() (x, y int) {
+	if t := v.table; t != nil {
+		values := t.Values[textio.OneIf(t.KeepsIndex()):]
+		for _, c := range findCoordinates(t) {
+			if x, y = slices.Index(values, c.x), slices.Index(values, c.y); x >= 0 && y >= 0 && x != y {
+				return x, y
+			}
+		}
+	}
+	return 0, 1
 }
 
 // chooseCoordinates returns those of the candidates that lie on the grid. It refuses several that do, but in other cells.

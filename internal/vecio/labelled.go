@@ -73,6 +73,9 @@ func (t *labelledTable) list() *list { return &list{len(t.Values), t.Line, t.Tab
 
 // readList adds up a list's values by unknown.
 func (v *Vectors) readList(t *list, names *labels.Names) ([][]float64, error) {
+	if names.Grid() == nil {
+		v.table = t.table
+	}
 	columns, err := v.source.MakeColumns(t.line, names.Len(), t.width)
 	if err != nil {
 		return nil, err

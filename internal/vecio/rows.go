@@ -22,6 +22,7 @@ func (v *Vectors) readRows(names *labels.Names) ([][]float64, error) {
 	case len(t.Labels) > 0:
 		return v.readList((&labelledTable{t, s, names}).list(), names)
 	}
+	v.table = t
 	indexed := t.KeepsIndex()
 	width, rows := len(t.Values), n+textio.OneIf(t.StartsWithNumbering())
 	lying := t.Whole && len(t.Sample) == 1 && width == n && !indexed

@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/matio/mtx"
 	"github.com/sddkit/sddkit/internal/matio/npy"
 	"github.com/sddkit/sddkit/internal/matio/raster"
+	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -42,6 +43,8 @@ type Vectors struct {
 	// Columns is for a .npy file, and market for Matrix Market. Bind reads text.
 	columns [][]float64
 	market  *mtx.Columns
+	// table is set by Bind, if its columns are those of one.
+	table *table.Table
 	// flat says that one column is saved as an array of one dimension.
 	flat bool
 }

@@ -75,7 +75,10 @@ func appendListed(s *textio.Splitter, vertices []int32, line []byte, names *labe
 
 // ReadPairs reads lines "u v". Further columns are ignored. On a grid, a header must say that they are cells.
 func ReadPairs(s *textio.Source, names *labels.Names) ([][2]int32, error) {
-	if s.HasPrefix(npy.Magic) {
+	const idsOrCells = `on a grid, a pair is either two points' ids or two cells' numbers; give the points with --among, or list the cells as text under the header "cell1 cell2"`
+	if s.HasPrefix(npy.Magic) && names.Grid() != nil {
+		return nil, s.Errorf(0, idsOrCells)
+	} else if s.HasPrefix(npy.Magic) {
 		ends, err := readArray(s, names, 2)
 		return memory.View[[2]int32](ends), err
 	}
@@ -85,7 +88,7 @@ func ReadPairs(s *textio.Source, names *labels.Names) ([][2]int32, error) {
 		return nil, err
 	case len(h.Rows) == 0:
 	case names.Grid() != nil && !table.Names("cell").In(h.Rows[0].Text):
-		return nil, s.Errorf(h.Rows[0].Line, `on a grid, a pair is either two points' ids or two cells' numbers; give the points with --among, or start with the header "cell1 cell2"`)
+		return nil, s.Errorf(h.Rows[0].Line, idsOrCells)
 	case table.Names("modeexclude").Has(h.Rows[0].Text):
 		return nil, s.Errorf(h.Rows[0].Line, "this is Circuitscape's list of the pairs to leave out; list those that are wanted")
 	}
