@@ -129,9 +129,3 @@ func hasDecimalCommas(rows []textio.Row) (possible, sure bool) {
 	}
 	return true, sure
 }
-
-// StartsWithNumbering reports whether the first record of a table of numbers may be the header 0,1,2 that
-// pandas gives to columns without names: it is spelled unlike the others. The number of rows decides.
-func (t *Table) StartsWithNumbering() bool {
-	return t.Header == nil && len(t.Sample) > 0 && counts(t.Sample[0], 0) && Every(t.Sample[1:], 0, func(field []byte) bool { return bytes.ContainsAny(field, ".,e") })
-}

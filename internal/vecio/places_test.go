@@ -61,6 +61,18 @@ func TestPointsGoByTheNamesOfTheirColumns(t *testing.T) {
 	}
 }
 
+func TestAxesGoByName(t *testing.T) {
+	for text, want := range map[string]string{"1 2.5\n3 4\n": "[0 1]", "lat,lng\n1,2\n3,4\n": "[1 0]", ",height,y,x\n0,1,2,3\n1,4,5,6\n": "[2 1]"} {
+		v, err := with(text, "places", func(s *textio.Source) (*Vectors, error) { return Read(s, &coo.Options{}) })
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, err = v.Bind(labels.Numbered(2))
+		x, y := v.Axes()
+		expect(t, text, want, []int{x, y}, err)
+	}
+}
+
 func TestValuesOnAGrid(t *testing.T) {
 	const one = "[[1.5 0 0 0 -2]]"
 	for _, test := range [][2]string{

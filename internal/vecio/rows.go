@@ -24,7 +24,7 @@ func (v *Vectors) readRows(names *labels.Names) ([][]float64, error) {
 	}
 	v.table = t
 	indexed := t.KeepsIndex()
-	width, rows := len(t.Values), n+textio.OneIf(t.StartsWithNumbering())
+	width, rows := len(t.Values), n
 	lying := t.Whole && len(t.Sample) == 1 && width == n && !indexed
 	if lying {
 		rows = 1
@@ -36,7 +36,7 @@ func (v *Vectors) readRows(names *labels.Names) ([][]float64, error) {
 		return nil, err
 	}
 	r := &textio.NumberReader{Source: s, Dialect: t.Dialect, Picks: t.Picks(), Columns: columns, TooMany: func(line int) error {
-		return s.Errorf(line, "it has more rows than the system's %d unknowns; give one row for each", n)
+		return s.Errorf(line, "it has more rows than the system's %d unknowns; give one row for each, and if the first is a header such as 0,1, remove it or name its columns", n)
 	}}
 	switch err := r.Read(); {
 	case err != nil:
@@ -45,13 +45,7 @@ func (v *Vectors) readRows(names *labels.Names) ([][]float64, error) {
 		return [][]float64{slices.Concat(columns...)}, nil
 	case r.Rows < n:
 		return nil, v.errRows(s.Line, r.Rows, width, n)
-	case r.Rows > n:
-		s.Notice(t.Line, "there is one row too many, so this is a header that numbers the columns")
-	}
-	for j, column := range columns {
-		columns[j] = column[r.Rows-n : r.Rows : r.Rows]
-	}
-	if !indexed {
+	case !indexed:
 		return columns, nil
 	}
 	for i, index := 1, columns[0]; i < n; i++ {

@@ -43,7 +43,7 @@ func TestRowsOfNumbers(t *testing.T) {
 		generalBanner + "3 1 4\n3 1 1\n1 1 1.5\n2 1 -2\n3 1 2\n": one, npytest.Array("<f4", false, "3,", []float32{1.5, -2, 3}): one, npytest.Array(">f8", false, "1, 3", []float64{1.5, -2, 3}): one,
 		"1 2\n3\t4\n5  6.5\n": two, "1, 2\n3,4\n5,6.5\n": two, "p;q\n1;2\n3;4\n5;6,5\n": two, arrayBanner + "3 2\n1\n3\n5\n2\n4\n6.5\n": two,
 		npytest.Array("<f8", false, "3, 2", []float64{1, 2, 3, 4, 5, 6.5}): two, npytest.Array("<f8", true, "3, 2", []float64{1, 3, 5, 2, 4, 6.5}): two,
-		"\"x\"\n\"1\" 1.5\n\"2\" -2\n\"3\" 3\n": one, "\"\";\"x\"\n\"p\";1,5\n\"q\";-2\n\"r\";3\n": one, "id,0\n10,1.5\n20,-2\n30,3\n": one, "0\n1.5\n-2.0\n3.0\n": one,
+		"\"x\"\n\"1\" 1.5\n\"2\" -2\n\"3\" 3\n": one, "\"\";\"x\"\n\"p\";1,5\n\"q\";-2\n\"r\";3\n": one, "id,0\n10,1.5\n20,-2\n30,3\n": one, "0\n1.5\n-2.0\n3.0\n": "!more rows.*a header such as 0,1",
 		"%%MatrixMarket vector array real general\n3\n1.5\n-2\n3\n": one, "%%MatrixMarket vector coordinate real general\n3 3\n3 3\n1 1.5\n2 -2\n": one,
 		",0,1\n0,1,2\n1,3,4\n2,5,6.5\n": two, "0\n1.5\n2.5\n": "[[0 1.5 2.5]]",
 		"b,node\n3,3\n1.5,1\n-2,2\n": one, "1\t0\n2\t1\n3\t0\n": "[[0 1 0]]", "1,1\n2,0\n3,2\n": "[[1 0 2]]", "2\t1\n3\t0\n": "[[0 1 0]]",

@@ -187,7 +187,6 @@ func TestSystemsAreReadAsTheyAreMeant(t *testing.T) {
 		"b in coordinates":   {operands: []string{matrix}, b: general + "3 1 2\n2 1 -1\n1 1 3\n", want: "1 0 0"},
 		"b under a header":   {operands: []string{matrix}, b: "loads\n1\n# note\n13\n19\n", want: "1 2 3"},
 		"b beside its index": {operands: []string{matrix}, b: ",p\n0,1\n1,13\n2,19\n", want: "1 2 3"},
-		"b under a number":   {operands: []string{matrix}, b: "0,1\n1.,3\n13.,-1\n19.,0\n", want: "1 1 2 0 3 0", said: "one row too many"},
 	} {
 		for _, ranks := range []int{1, 2, 5} {
 			var x strings.Builder
@@ -241,6 +240,7 @@ func TestBadInputIsRefusedOnceAndByName(t *testing.T) {
 		{operands: []string{"1 2 1\n2 3 1\n3 2 1\n"}, strict: true, want: `listed in both directions.*under --strict\)$`},
 		{operands: []string{stream(2, nil)[:40]}, want: "^A0: "},
 		{operands: []string{matrix}, b: "1\n2\n", want: "^b: it has 2 rows, but the system has 3"},
+		{operands: []string{matrix}, b: "0\n1.5\n2.5\n3.5\n", want: "4 rows.*a header such as 0,1"},
 		{operands: []string{matrix}, b: "1\n2\n3 x\n", want: "^b:3: "},
 		{operands: []string{matrix}, b: array(true, []float64{1, 2, math.NaN()}), want: "unknown 3 is not a finite number"},
 		{operands: []string{matrix}, b: strings.TrimSuffix(array(true, []float64{1, 2, 0}), "\x00"), want: "^b: "},

@@ -37,8 +37,8 @@ type shape struct {
 	// rows is that of text only once it has been read.
 	rows, width     int64
 	byColumns, flat bool
-	// indexed says that the first column of text numbers the rows, and numbering that the first row may number the columns.
-	indexed, numbering bool
+	// indexed says that the first column of text numbers the rows.
+	indexed bool
 }
 
 // A vectorFile is a share of a file of vectors.
@@ -122,6 +122,8 @@ func (f *vectorFile) errRows() error {
 	remedy := "give one row for each unknown"
 	if f.width == f.names.Ranges.Total() {
 		remedy = "transpose it, so that each vector is a column"
+	} else if f.kind == inText && f.rows == f.names.Ranges.Total()+1 {
+		remedy += ", and if the first is a header such as 0,1, remove it or name its columns"
 	}
 	return f.errorf("it has %d rows, but the system has %d unknowns; %s", f.rows, f.names.Ranges.Total(), remedy)
 }
@@ -177,7 +179,7 @@ func (f *vectorFile) openRows(head *textio.Head) (err error) {
 	if len(t.Labels) > 0 {
 		f.kind = byLabel
 	}
-	f.width, f.indexed, f.numbering = int64(len(t.Values)), t.KeepsIndex(), t.StartsWithNumbering()
+	f.width, f.indexed = int64(len(t.Values)), t.KeepsIndex()
 	return nil
 }
 
@@ -222,16 +224,13 @@ func (f *vectorFile) readValues() error {
 	case f.kind == inArray && total != n*f.width:
 		return f.errorf("the file has %d values, and its header declares %d; it is cut short, or the header is wrong", total, n*f.width)
 	case f.fromMETIS && f.rows == n+1:
-	case f.numbering && f.rows == n+1:
-		f.log().Notice("%s: there is one row too many, so the first is a header that numbers the columns", displayName(f.path))
-		before -= f.width
 	case f.rows != n:
 		return f.errRows()
 	}
 	drain(f.Comm, held, func(b batch[float64]) {
 		first := b.tag + before
-		within := func(position int64) int64 { return min(max(0, position-first), int64(len(b.items))) }
-		f.place(batch[float64]{first + within(0), b.items[within(0):within(n*f.width)]})
+		within := min(max(0, n*f.width-first), int64(len(b.items)))
+		f.place(batch[float64]{first, b.items[:within]})
 	})
 	return f.agree(f.dropIndex())
 }
