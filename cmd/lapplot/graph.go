@@ -73,11 +73,13 @@ func findPlaces(c *cli.Context, chain *format.Chain) (plot.Places, error) {
 		c.Progress("laying out")
 		return plot.Layout(c.Host, chain.Levels[0].Graph, c.Seed())
 	}
-	columns, _, err := readColumns(c, chain.Problem, c.String("coordinates"), 2)
+	columns, file, err := readColumns(c, chain.Problem, c.String("coordinates"), 2)
 	if err != nil {
 		return plot.Places{}, err
-	} else if len(columns) > 2 {
-		c.Notice("%s has %d columns of values; x and y are the first two", cli.DisplayName(c.String("coordinates")), len(columns))
 	}
-	return plot.Places{onVertices(chain, columns[0]), onVertices(chain, columns[1])}, nil
+	x, y := file.Axes()
+	if len(columns) > 2 {
+		c.Notice("%s has %d columns of values; x and y are columns %d and %d of them", file.Name(), len(columns), x+1, y+1)
+	}
+	return plot.Places{onVertices(chain, columns[x]), onVertices(chain, columns[y])}, nil
 }

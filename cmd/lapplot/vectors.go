@@ -12,11 +12,12 @@ import (
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/plot"
 	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/vecio"
 )
 
-// readColumns returns at least so many columns over the unknowns, and which unknowns the file lists, or nil for all.
-func readColumns(c *cli.Context, p *format.Problem, path string, least int) (columns [][]float64, listed []bool, err error) {
-	vectors, err := load.Vectors(c, path)
+// readColumns returns at least so many columns over the unknowns, and their file.
+func readColumns(c *cli.Context, p *format.Problem, path string, least int) (columns [][]float64, vectors *vecio.Vectors, err error) {
+	vectors, err = load.Vectors(c, path)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -24,12 +25,12 @@ func readColumns(c *cli.Context, p *format.Problem, path string, least int) (col
 	if err == nil && len(columns) < least {
 		err = fmt.Errorf("%s: has no column %d of values, only %d", cli.DisplayName(path), least, len(columns))
 	}
-	return columns, vectors.Listed, err
+	return columns, vectors, err
 }
 
 // readVector returns --vector over the unknowns. One that it leaves out has the value 0, but no class.
 func readVector(c *cli.Context, p *format.Problem) (values []float64, classes bool, err error) {
-	columns, listed, err := readColumns(c, p, c.String("vector"), c.Int("column"))
+	columns, file, err := readColumns(c, p, c.String("vector"), c.Int("column"))
 	if err != nil {
 		return nil, false, err
 	}
@@ -37,8 +38,8 @@ func readVector(c *cli.Context, p *format.Problem) (values []float64, classes bo
 	if !plot.AreClasses(values) {
 		return values, false, nil
 	}
-	for u := range listed {
-		if !listed[u] {
+	for u := range file.Listed {
+		if !file.Listed[u] {
 			values[u] = plot.Unlisted
 		}
 	}
