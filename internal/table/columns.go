@@ -131,7 +131,8 @@ func (f *finder) pickEdge() error {
 	return f.pickWeight()
 }
 
-// pickWeight takes the one column whose name fits what the weights are to be.
+// pickWeight takes the column with the plainest name for the weights, or else the only one of numbers, or else
+// the only one whose name fits. A fitting name does not settle it beside one for the inverse, unless --resistances has.
 func (f *finder) pickWeight() error {
 	plain, fitting, opposite := Names("weight weights conductance"), ConductanceNames, ResistanceNames
 	if f.spec.Values == Resistance {

@@ -12,6 +12,7 @@ import (
 // Names are names of columns, without case or punctuation, in the order of preference.
 type Names string
 
+// The names by which columns are picked.
 const (
 	sourceNames Names = "source src from fromnode fromnodeid fromid frombus fnode fbus sourceid sourcenode startid startnode initnode origin"
 	targetNames Names = "target dst dest destination to tonode tonodeid toid tobus tnode tbus targetid targetnode endid endnode termnode"

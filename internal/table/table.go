@@ -15,6 +15,7 @@ import (
 // Values says what numbers a record has.
 type Values int
 
+// The kinds of values.
 const (
 	// None ignores whatever follows the labels.
 	None Values = iota

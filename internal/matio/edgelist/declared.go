@@ -44,8 +44,11 @@ func readKONECT(h *textio.Head) (d declaration) {
 // IsBipartite reports whether h is the start of a KONECT file whose columns number two sides apart.
 func IsBipartite(h *textio.Head) bool { return readKONECT(h).bipartite }
 
-// partSides numbers the second side on from the first.
+// partSides numbers the second side of a bipartite graph on from the first.
 func (r *reader) partSides(arcs *coo.List) error {
+	if !r.bipartite {
+		return nil
+	}
 	s, lastLeft, lastRight, firstRight := r.source, int32(0), int32(0), int32(1)
 	for _, list := range arcs.Lists {
 		for _, a := range list {

@@ -3,6 +3,7 @@ package edgelist
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -94,12 +95,7 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 		return nil, err
 	}
 	least, most := arcs.Extremes(s.On)
-	if err = r.checkCount(arcs.Count, int64(most)); err == nil && r.bipartite {
-		err = r.partSides(arcs)
-	} else if err == nil && o.From != coo.FromEdges {
-		err = r.refuseLoneEdge(arcs)
-	}
-	if err != nil {
+	if err := cmp.Or(r.checkCount(arcs.Count, int64(most)), r.refuseLoneEdge(arcs, o), r.partSides(arcs)); err != nil {
 		return nil, err
 	}
 	p := r.numberUpToSize(arcs, least, most)

@@ -113,9 +113,9 @@ func looksLikeTimes(values []float64) bool {
 }
 
 // refuseLoneEdge refuses an exported file whose first line could be a header: it has no weight, and words that no other edge has.
-func (r *reader) refuseLoneEdge(arcs *coo.List) error {
+func (r *reader) refuseLoneEdge(arcs *coo.List, o *coo.Options) error {
 	first, _, _ := arcs.Find(r.source.On, func(coo.Entry) bool { return true })
-	if r.Header != nil || r.weighted || !r.Exported || first.U >= 0 || first.V >= 0 || arcs.Count < 3 {
+	if o.From == coo.FromEdges || r.Header != nil || r.weighted || !r.Exported || first.U >= 0 || first.V >= 0 || arcs.Count < 3 {
 		return nil
 	}
 	_, _, recurs := arcs.Find(r.source.On, func(a coo.Entry) bool {
