@@ -5,22 +5,23 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/analysis/resistance"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/spectral"
 )
 
 // answer finds what the flags ask for, and returns a function that writes it.
-func answer(c *cli.Context, net *spectral.Network) (write func() error, err error) {
+func answer(c *cli.Context, net *resistance.Network) (write func() error, err error) {
 	if c.Bool("all-edges") {
 		pairs, err := net.Edges()
 		c.Stat("pairs", len(pairs))
 		c.Stat("weighted_sum", net.FosterSum(pairs))
 		return func() error { return load.WritePairs(c, labels.OfLevel(net.Chain, 0), pairs) }, err
-	} else if c.Bool("vertices") {
+	}
+	if c.Bool("vertices") {
 		return answerVertices(c, net)
 	}
 	q, err := readQuestion(c, net.Chain)
@@ -28,7 +29,8 @@ func answer(c *cli.Context, net *spectral.Network) (write func() error, err erro
 		return nil, err
 	}
 	currents, err := net.Answer(q.Query)
-	if c.Stat("pairs", len(q.Pairs)); q.Map {
+	c.Stat("pairs", len(q.Pairs))
+	if q.Map {
 		c.Stat("current_error", net.CurrentError)
 	}
 	gaps := q.gapCurrents()
@@ -40,14 +42,15 @@ func answer(c *cli.Context, net *spectral.Network) (write func() error, err erro
 	}, err
 }
 
-func answerVertices(c *cli.Context, net *spectral.Network) (write func() error, err error) {
+func answerVertices(c *cli.Context, net *resistance.Network) (write func() error, err error) {
 	found, err := net.Vertices()
 	if err != nil {
 		return nil, err
 	}
 	c.Verbose("the Kirchhoff index is %.12g", found.Kirchhoff)
 	c.Stat("kirchhoff_index", found.Kirchhoff)
-	p, columns := net.Chain.Problem, [][]float64{found.Diagonal, found.Closeness}
+	p := net.Chain.Problem
+	columns := [][]float64{found.Diagonal, found.Closeness}
 	if load.AsksForRaster(p, c.String("output")) {
 		columns = columns[:1]
 	}
@@ -56,7 +59,7 @@ func answerVertices(c *cli.Context, net *spectral.Network) (write func() error, 
 
 // A question is a query, and the user's names for its points.
 type question struct {
-	spectral.Query
+	resistance.Query
 	names *labels.Names
 	// own says that the names are the points' own. Otherwise each point is one unknown, and has its name.
 	own bool
@@ -66,13 +69,16 @@ type question struct {
 
 func readQuestion(c *cli.Context, chain *format.Chain) (*question, error) {
 	q := &question{names: labels.OfUnknowns(chain.Problem)}
-	q.Map, q.Every, q.Separately = c.IsSet("current-map"), !c.IsSet("pairs"), c.IsSet("pairs") && chain.Plan != nil
-	if spectral.HasGround(chain) {
+	q.Map = c.IsSet("current-map")
+	q.Every = !c.IsSet("pairs")
+	q.Separately = c.IsSet("pairs") && chain.Plan != nil
+	if resistance.HasGround(chain) {
 		q.names.AcceptGround()
 	}
 	if c.IsSet("among") {
 		return q, q.readAmong(c, c.String("among"))
-	} else if c.IsSet("pairs") {
+	}
+	if c.IsSet("pairs") {
 		return q, q.readPairs(c, c.String("pairs"))
 	}
 	for u := range int32(q.names.Len()) {
@@ -86,7 +92,8 @@ func (q *question) readPairs(c *cli.Context, path string) error {
 	index := map[int32]int32{}
 	point := func(u int32) int32 {
 		if _, known := index[u]; !known {
-			index[u], q.Points = int32(len(q.Points)), append(q.Points, []int32{u})
+			index[u] = int32(len(q.Points))
+			q.Points = append(q.Points, []int32{u})
 		}
 		return index[u]
 	}
@@ -107,7 +114,8 @@ func (q *question) readAmong(c *cli.Context, path string) error {
 		q.gaps = append(q.gaps, point.Gaps)
 	}
 	if ids != nil {
-		q.names, q.own = ids, true
+		q.names = ids
+		q.own = true
 	}
 	if c.IsSet("pairs") {
 		return q.readPairsOfIDs(c, c.String("pairs"))
@@ -160,11 +168,14 @@ func (q *question) gapCurrents() map[int]float64 {
 	return currents
 }
 
-// writePairs consumes the pairs.
+// writePairs overwrites the pairs' ends with their numbers among the names.
 func (q *question) writePairs(c *cli.Context) error {
-	for k := 0; k < len(q.Pairs) && !q.own; k++ {
-		pair := &q.Pairs[k]
-		pair.U, pair.V = q.Points[pair.U][0], q.Points[pair.V][0]
+	if !q.own {
+		for k := range q.Pairs {
+			pair := &q.Pairs[k]
+			pair.U = q.Points[pair.U][0]
+			pair.V = q.Points[pair.V][0]
+		}
 	}
 	return load.WritePairs(c, q.names, q.Pairs)
 }

@@ -8,9 +8,9 @@ import (
 
 	ucli "github.com/urfave/cli/v2"
 
+	"github.com/sddkit/sddkit/internal/analysis/resistance"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/spectral"
 )
 
 const (
@@ -86,7 +86,8 @@ func run(c *cli.Context) error {
 	chain, err := load.Level(c, c.Operand())
 	if err != nil {
 		return err
-	} else if err := spectral.CheckNetwork(c.Host, chain); err != nil {
+	}
+	if err := resistance.Check(c.Host, chain); err != nil {
 		return fmt.Errorf("%s: %w", cli.DisplayName(c.Operand()), err)
 	}
 	c.Stat("n", chain.Problem.Unknowns)
@@ -94,7 +95,8 @@ func run(c *cli.Context) error {
 	c.Stat("read_s", time.Since(started).Seconds())
 	started = time.Now()
 	c.Progress("eliminating")
-	net := &spectral.Network{On: c.Host, Chain: chain, Eps: eps, Seed: c.Seed(), OnProgress: func(done, total int) { c.Meter("solving", done, total) }}
+	net := &resistance.Network{On: c.Host, Chain: chain, Eps: eps, Seed: c.Seed()}
+	net.OnProgress = func(done, total int) { c.Meter("solving", done, total) }
 	write, err := answer(c, net)
 	if err != nil {
 		return err
@@ -107,19 +109,19 @@ func run(c *cli.Context) error {
 	c.Stat("error_bound", net.ErrorBound)
 	if err := write(); err != nil {
 		return err
-	} else if !(net.CurrentError <= spectral.CurrentTolerance) {
+	}
+	if !(net.CurrentError <= resistance.CurrentTolerance) {
 		return cli.Inaccuratef("a pair's currents may be off by %.2g of its ampere, as the weights range too widely; make shorts of the heaviest edges", net.CurrentError)
 	}
 	return c.JudgeError(net.ErrorBound, eps, "raise --eps")
 }
 
 // sayIfEstimated tells the user when --all-edges or --vertices prints more digits than are right.
-func sayIfEstimated(c *cli.Context, net *spectral.Network) {
-	everywhere := c.Bool("all-edges") || c.Bool("vertices")
-	estimated := net.Method == spectral.ByProjection || net.ErrorBound > roughEps
-	if !everywhere {
+func sayIfEstimated(c *cli.Context, net *resistance.Network) {
+	if !c.Bool("all-edges") && !c.Bool("vertices") {
 		return
 	}
+	estimated := net.Method == resistance.ByProjection || net.ErrorBound > roughEps
 	c.Stat("estimated", estimated)
 	if estimated && net.ErrorBound <= net.Eps {
 		c.Notice("these values are estimates, each with a relative error of up to %.2g; lower --eps for more digits", net.ErrorBound)
@@ -131,7 +133,8 @@ func checkFlags(c *cli.Context) (eps float64, err error) {
 		return 0, err
 	}
 	everywhere := c.Bool("all-edges") || c.Bool("vertices")
-	switch eps = c.Float64("eps"); {
+	eps = c.Float64("eps")
+	switch {
 	case !c.IsSet("pairs") && !c.IsSet("among") && !c.IsSet("current-map") && !everywhere:
 		return 0, cli.Usagef("say between which vertices: --pairs FILE, --among FILE or --all-edges; or ask for --vertices or --current-map FILE")
 	case !c.IsSet("eps") && everywhere:

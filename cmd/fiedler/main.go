@@ -10,10 +10,12 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/analysis"
+	"github.com/sddkit/sddkit/internal/analysis/clusters"
+	"github.com/sddkit/sddkit/internal/analysis/eigen"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/spectral"
 )
 
 func main() {
@@ -77,7 +79,8 @@ func checkFlags(c *cli.Context) error {
 			return cli.Usagef("--%s must be at least 1, not %d", name, c.Int(name))
 		}
 	}
-	if eps := c.Float64("eps"); !(eps > 0 && eps < 1) {
+	eps := c.Float64("eps")
+	if !(eps > 0 && eps < 1) {
 		return cli.Usagef("--eps must be above 0 and below 1, not %v", eps)
 	}
 	return cmp.Or(c.Exclusive("values", "cut", "clusters"), c.Exclusive("count", "clusters"))
@@ -92,40 +95,35 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	p, part := chain.Problem, choosePart(c, chain)
+	part := choosePart(c, chain)
 	c.Stat("read_s", time.Since(started).Seconds())
-	if c.Bool("cut") && (part.Chain.Levels[0].Graph.Ground || spectral.Signed(c.Host, part.Chain)) {
-		return fmt.Errorf("%s: --cut needs a graph, without a ground or positive entries; cut the printed vector yourself", cli.DisplayName(c.Operand()))
-	} else if c.Bool("cut") && part.Disconnected() {
-		return writeCut(c, p, part, nil)
-	} else if c.IsSet("clusters") {
-		return writeClusters(c, p, part)
+	switch {
+	case c.Bool("cut"):
+		return writeCut(c, part)
+	case c.IsSet("clusters"):
+		return writeClusters(c, part)
 	}
 	spectrum, err := findPairs(c, part, c.Int("count"))
-	switch {
-	case err != nil:
-	case c.Bool("cut"):
-		err = writeCut(c, p, part, spectrum)
-	case c.Bool("values"):
-		err = writeValues(c, spectrum.Pairs)
-	case !part.Whole() && labels.OfUnknowns(p).Labelled():
-		err = load.WriteRows(c, p, part.Unknowns(), part.Vectors(spectrum))
-	default:
-		err = load.WriteVectors(c, p, part.Vectors(spectrum))
-	}
 	if err != nil {
+		return err
+	}
+	if err := writePairs(c, part, spectrum); err != nil {
 		return err
 	}
 	return judge(c, spectrum)
 }
 
-func judge(c *cli.Context, spectrum *spectral.Spectrum) error {
+// judge returns the exit status that the spectrum's error calls for. A result that needed no spectrum passes.
+func judge(c *cli.Context, spectrum *eigen.Spectrum) error {
+	if spectrum == nil {
+		return nil
+	}
 	c.Stat("error_bound", spectrum.Worst())
 	return c.JudgeError(spectrum.Worst(), c.Float64("eps"), "raise --eps or --max-iter")
 }
 
-func choosePart(c *cli.Context, chain *format.Chain) *spectral.Part {
-	part := spectral.NewPart(c.Host, chain, c.Bool("largest"))
+func choosePart(c *cli.Context, chain *format.Chain) *eigen.Part {
+	part := eigen.NewPart(c.Host, chain, c.Bool("largest"))
 	c.Stat("n", chain.Problem.Unknowns)
 	c.Stat("edges", chain.Levels[0].Graph.Edges())
 	c.Stat("components", len(part.Sizes))
@@ -135,11 +133,15 @@ func choosePart(c *cli.Context, chain *format.Chain) *spectral.Part {
 	return part
 }
 
-func findPairs(c *cli.Context, part *spectral.Part, count int) (*spectral.Spectrum, error) {
+func findPairs(c *cli.Context, part *eigen.Part, count int) (*eigen.Spectrum, error) {
 	started := time.Now()
 	c.Progress("setting up")
-	spectrum, err := part.Lowest(spectral.EigenOptions{
-		Count: count, Normalized: c.Bool("normalized"), Eps: c.Float64("eps"), MaxIter: c.Int("max-iter"), Seed: c.Seed(),
+	spectrum, err := part.Lowest(eigen.Options{
+		Count:       count,
+		Normalized:  c.Bool("normalized"),
+		Eps:         c.Float64("eps"),
+		MaxIter:     c.Int("max-iter"),
+		Seed:        c.Seed(),
 		VectorsOnly: !c.Bool("values"),
 		OnIteration: func(iteration int, worst float64) { c.Progress("iteration %d, error %.1e", iteration, worst) },
 	})
@@ -148,7 +150,8 @@ func findPairs(c *cli.Context, part *spectral.Part, count int) (*spectral.Spectr
 	}
 	var values, residuals []float64
 	for j, pair := range spectrum.Pairs {
-		values, residuals = append(values, pair.Value), append(residuals, pair.Residual)
+		values = append(values, pair.Value)
+		residuals = append(residuals, pair.Residual)
 		c.Verbose("eigenvalue %d is %.12g, with residual %.2g and error %.2g", j+1, pair.Value, pair.Residual, pair.Error)
 	}
 	c.Stat("solve_s", time.Since(started).Seconds())
@@ -159,7 +162,17 @@ func findPairs(c *cli.Context, part *spectral.Part, count int) (*spectral.Spectr
 	return spectrum, nil
 }
 
-func writeValues(c *cli.Context, pairs []spectral.Eigenpair) error {
+func writePairs(c *cli.Context, part *eigen.Part, spectrum *eigen.Spectrum) error {
+	switch {
+	case c.Bool("values"):
+		return writeValues(c, spectrum.Pairs)
+	case !part.Whole() && labels.OfUnknowns(part.Problem).Labelled():
+		return load.WriteRows(c, part.Problem, part.Unknowns(), part.Vectors(spectrum))
+	}
+	return load.WriteVectors(c, part.Problem, part.Vectors(spectrum))
+}
+
+func writeValues(c *cli.Context, pairs []eigen.Pair) error {
 	values := make([]float64, len(pairs))
 	for j, pair := range pairs {
 		values[j] = pair.Value
@@ -167,26 +180,45 @@ func writeValues(c *cli.Context, pairs []spectral.Eigenpair) error {
 	return load.WriteVectors(c, &format.Problem{Unknowns: len(values)}, [][]float64{values})
 }
 
-func writeCut(c *cli.Context, p *format.Problem, part *spectral.Part, spectrum *spectral.Spectrum) error {
-	sides, conductance := part.Cut(spectrum)
-	c.Verbose("the cut has conductance %.6g", conductance)
-	c.Stat("conductance", conductance)
-	return load.WriteRows(c, p, part.Unknowns(), [][]float64{sides})
-}
-
-func writeClusters(c *cli.Context, p *format.Problem, part *spectral.Part) (err error) {
-	count, name := c.Int("clusters"), cli.DisplayName(c.Operand())
-	var spectrum *spectral.Spectrum
-	if vertices := part.Chain.Levels[0].Graph.Free(); count > vertices {
-		return fmt.Errorf("%s: its %d vertices cannot make %d clusters; ask for fewer", name, vertices, count)
-	} else if spectral.Signed(c.Host, part.Chain) {
-		return fmt.Errorf("%s: --clusters needs a graph, without positive entries; if they are its weights, say --graph", name)
-	} else if part.PairsFor(count) > 0 {
-		if spectrum, err = findPairs(c, part, part.PairsFor(count)); err != nil {
+func writeCut(c *cli.Context, part *eigen.Part) (err error) {
+	if part.Chain.Levels[0].Graph.Ground || analysis.Signed(c.Host, part.Chain) {
+		return fmt.Errorf("%s: --cut needs a graph, without a ground or positive entries; cut the printed vector yourself", cli.DisplayName(c.Operand()))
+	}
+	var spectrum *eigen.Spectrum
+	if !part.Disconnected() {
+		spectrum, err = findPairs(c, part, c.Int("count"))
+		if err != nil {
 			return err
 		}
 	}
-	if err = load.WriteRows(c, p, part.Unknowns(), [][]float64{part.Clusters(spectrum, count)}); err != nil || spectrum == nil {
+	sides, conductance := clusters.Cut(c.Host, part, spectrum)
+	c.Verbose("the cut has conductance %.6g", conductance)
+	c.Stat("conductance", conductance)
+	if err := load.WriteRows(c, part.Problem, part.Unknowns(), [][]float64{sides}); err != nil {
+		return err
+	}
+	return judge(c, spectrum)
+}
+
+func writeClusters(c *cli.Context, part *eigen.Part) (err error) {
+	count := c.Int("clusters")
+	name := cli.DisplayName(c.Operand())
+	vertices := part.Chain.Levels[0].Graph.Free()
+	if count > vertices {
+		return fmt.Errorf("%s: its %d vertices cannot make %d clusters; ask for fewer", name, vertices, count)
+	}
+	if analysis.Signed(c.Host, part.Chain) {
+		return fmt.Errorf("%s: --clusters needs a graph, without positive entries; if they are its weights, say --graph", name)
+	}
+	var spectrum *eigen.Spectrum
+	if pairs := clusters.PairsFor(part, count); pairs > 0 {
+		spectrum, err = findPairs(c, part, pairs)
+		if err != nil {
+			return err
+		}
+	}
+	numbers := clusters.Find(c.Host, part, spectrum, count)
+	if err := load.WriteRows(c, part.Problem, part.Unknowns(), [][]float64{numbers}); err != nil {
 		return err
 	}
 	return judge(c, spectrum)

@@ -7,13 +7,13 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/analysis/kron"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/elim"
 	"github.com/sddkit/sddkit/internal/external"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/spectral"
 	"github.com/sddkit/sddkit/internal/stage"
 )
 
@@ -88,7 +88,7 @@ func run(c *cli.Context) error {
 
 func eliminate(c *cli.Context, g *format.Graph, o elim.Options) (*format.Elimination, *format.Graph, error) {
 	if o.Keep != nil && o.MaxDegree == elim.AnyDegree && !o.Sample && o.Order == nil {
-		return spectral.Kron(c.Host, g, o.Keep, o.Seed)
+		return kron.Reduce(c.Host, g, o.Keep, o.Seed)
 	}
 	factor, remaining := elim.Eliminate(c.Host, g, o)
 	return factor, remaining, nil

@@ -9,13 +9,14 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/analysis"
+	"github.com/sddkit/sddkit/internal/analysis/sparsifiers"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/external"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/sample"
-	"github.com/sddkit/sddkit/internal/spectral"
 	"github.com/sddkit/sddkit/internal/stage"
 	"github.com/sddkit/sddkit/internal/tree"
 )
@@ -106,9 +107,9 @@ func sparsify(c *cli.Context, chain *format.Chain, budget edgeBudget, seed uint6
 	options.Oversample = c.Float64("oversample")
 	switch {
 	case c.IsSet("spectral"):
-		return spectral.Sparsify(c.Host, g, c.Float64("spectral"), options)
+		return sparsifiers.Spectral(c.Host, g, c.Float64("spectral"), options)
 	case c.IsSet("ultra"):
-		return spectral.Ultrasparsify(c.Host, g, int(float64(g.N)/c.Float64("ultra")), options)
+		return sparsifiers.Ultra(c.Host, g, int(float64(g.N)/c.Float64("ultra")), options)
 	case c.Bool("local"):
 		return sample.Sparsifier{Graph: sample.Local(c.Host, g, seed), Claim: sample.SubgraphClaim()}, nil
 	}
@@ -147,8 +148,8 @@ func reportStats(c *cli.Context, g *graph.Graph, h sample.Sparsifier, seed uint6
 		c.Stat("kappa", h.Claim.Kappa)
 	}
 	c.Progress("measuring the extreme eigenvalues")
-	least, most, err := spectral.Bounds(c.Host, h.Graph, g, seed)
-	if errors.Is(err, spectral.ErrUnresolved) {
+	least, most, err := sparsifiers.Bounds(c.Host, h.Graph, g, seed)
+	if errors.Is(err, analysis.ErrUnresolved) {
 		c.Warn("lambda_min and lambda_max are null, since %v", err)
 		least, most, err = math.NaN(), math.NaN(), nil
 	}

@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/analysis"
+	"github.com/sddkit/sddkit/internal/analysis/eigen"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/spectral"
 	"github.com/sddkit/sddkit/internal/steps"
 )
 
@@ -18,7 +19,7 @@ type Places [2][]float64
 // Layout places each component of g by its two lowest eigenvectors, relaxes any that is not too large,
 // and packs them side by side. Weights and the ground are ignored, since they would crush the picture.
 func Layout(on *host.Host, g *graph.Graph, seed uint64) (Places, error) {
-	component, sizes := spectral.Components(on, g)
+	component, sizes := analysis.Components(on, g)
 	members, number := make([][]int32, len(sizes)), make([]int32, len(component))
 	for v, c := range component {
 		number[v], members[c] = int32(len(members[c])), append(members[c], int32(v))
@@ -62,7 +63,7 @@ func layOutComponent(on *host.Host, g *graph.Graph, seed uint64) (Places, error)
 		}
 	} else {
 		c := &format.Chain{Problem: &format.Problem{Unknowns: g.N, Singular: 1}, Levels: []format.Level{{Graph: g}}}
-		spectrum, err := spectral.Lowest(on, c, spectral.EigenOptions{Count: 2, Normalized: true, Eps: 1e-3, MaxIter: 24, Seed: seed})
+		spectrum, err := eigen.Lowest(on, c, eigen.Options{Count: 2, Normalized: true, Eps: 1e-3, MaxIter: 24, Seed: seed})
 		if err != nil {
 			return places, err
 		}
@@ -79,7 +80,7 @@ func layOutComponent(on *host.Host, g *graph.Graph, seed uint64) (Places, error)
 func evenOut(on *host.Host, x []float64) []float64 {
 	const pull = 0.6
 	lo, hi := slices.Min(x), slices.Max(x)
-	for v, rank := range spectral.Ranks(on, x) {
+	for v, rank := range analysis.Ranks(on, x) {
 		x[v] = (1-pull)*(x[v]-lo)/(hi-lo) + pull*float64(rank)/float64(len(x)-1)
 	}
 	return x

@@ -1,0 +1,57 @@
+package analysis
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/reduce"
+)
+
+// Rescaled returns c, unless its weights lie toward one end of float64's range. Then it returns
+// its first graph alone, with the weights divided by 2^exponent, which loses nothing.
+func Rescaled(on *host.Host, c *format.Chain) (scaled *format.Chain, exponent int) {
+	g := *c.Levels[0].Graph
+	weights := graph.Survey(on, &g)
+	exponent = (math.Ilogb(weights.Least) + math.Ilogb(weights.Most)) / 2
+	if g.Edges() == 0 || max(exponent, -exponent) <= moderateExponent {
+		return c, 0
+	}
+	g.Weight = timesPowerOfTwo(on, g.Weight, -exponent)
+	p := *c.Problem
+	if p.Shortfall != nil {
+		p.Shortfall = timesPowerOfTwo(on, p.Shortfall, -exponent)
+	}
+	return &format.Chain{Problem: &p, Levels: []format.Level{{Graph: &g}}}, exponent
+}
+
+func timesPowerOfTwo(on *host.Host, values []float64, exponent int) []float64 {
+	products := memory.Raw[float64](on, len(values))
+	for i, value := range values {
+		products[i] = math.Ldexp(value, exponent)
+	}
+	return products
+}
+
+// ScalingFactors returns the diagonals of R and C at each free vertex, where the user's
+// matrix is R·A·C⁻¹ and the graph's is A. Both are nil if the matrix was not scaled.
+func ScalingFactors(p *format.Problem) (rows, columns []float64) {
+	if p.Scaling == nil {
+		return nil, nil
+	}
+	for u := range p.Unknowns {
+		// Vertices are numbered in the order of their first unknowns.
+		if int(reduce.Vertex(p, int32(u))) != len(rows) {
+			continue
+		}
+		column := 1.0
+		if p.Scaling.Columns != nil {
+			column = p.Scaling.Columns[u]
+		}
+		rows = append(rows, p.Scaling.Rows[u])
+		columns = append(columns, column)
+	}
+	return rows, columns
+}
