@@ -12,7 +12,7 @@ import (
 	"github.com/sddkit/sddkit/internal/reduce"
 )
 
-// mostRounds bounds k-means, which from its pivots seldom needs ten. Each round costs a pass over the embedding.
+// mostRounds bounds k-means. More would settle a few more vertices between clusters, at a pass over the embedding each.
 const mostRounds = 100
 
 // PairsFor returns how many eigenpairs so many clusters need, beside the null vectors.

@@ -11,7 +11,7 @@ const (
 	wildWeights = 1e20
 	// smallGraph is the number of vertices up to which even a dense factor is cheap.
 	smallGraph = 2000
-	// sparseFill is the entries for each vertex and edge up to which a factor is tried early. Planar graphs
+	// sparseFill is the entries for each vertex and edge up to which a factor is tried early. Meshes in the plane
 	// stay below it. More would waste longer on ordering the graphs that do not.
 	sparseFill = 40
 	// briefDavidson and longDavidson are the iterations still to go at which Davidson pauses for a sparse
@@ -54,7 +54,7 @@ const (
 	newDirection = 1e-12
 	// gramSchmidtPasses is how often a column is orthogonalized before it counts as dependent. Twice is usually enough.
 	gramSchmidtPasses = 3
-	// mostSweeps bounds Jacobi's rotations, which converge in about ten.
+	// mostSweeps bounds Jacobi's rotations, in case the arithmetic keeps them from converging.
 	mostSweeps = 60
 	// headStartSize is the order from which QR iteration first saves more rotations than it costs.
 	headStartSize = 40

@@ -1,7 +1,7 @@
 package kron
 
 const (
-	// Exact elimination may take tolerableUpdates, which is about a second, and updatesPerEntry for each vertex and edge
+	// Exact elimination may take tolerableUpdates, and updatesPerEntry for each vertex and edge
 	// of each solve that it saves. More would keep the exact factor on graphs with more fill, and take longer.
 	tolerableUpdates = 1e8
 	updatesPerEntry  = 10

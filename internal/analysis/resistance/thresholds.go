@@ -7,7 +7,7 @@ import (
 // Elimination or solves.
 const (
 	// A factor may take negligibleUpdates of its fill edges, and updatesPerEntry for each vertex and edge of
-	// each solve that it saves, at which the two take about as long.
+	// each solve that it saves. More would give exact values on more graphs, and take longer.
 	negligibleUpdates = 1e6
 	updatesPerEntry   = 1.5
 	// mostSolvesSaved caps that budget, and so the factor's memory.
