@@ -27,6 +27,9 @@ func (net *Network) isWild() bool {
 // solves work, and eliminates if they do not. It returns the pairs that are still open.
 func (net *Network) tryWild(pairs []*graph.Edge) ([]*graph.Edge, error) {
 	if net.eliminateFor(pairs, littleFill*(net.graph.N+net.graph.Edges())) {
+		if net.Solves == 0 {
+			net.Method = ByElimination
+		}
 		return nil, nil
 	}
 	trial := min(len(pairs), analysis.BlockWidth)

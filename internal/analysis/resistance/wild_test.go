@@ -41,6 +41,9 @@ func TestResistancesWhereSolvesFallShort(t *testing.T) {
 		t.Fatalf("bound %v, error %v", net.ErrorBound, err)
 	}
 	fixtures.CheckPairs(t, pairs, func(u, v int32) float64 { return map[bool]float64{true: own[0].W, false: 1 / faint}[u/n == v/n] }, 1e-8)
+	if (net.Method == BySolves) != (net.Solves > 0) {
+		t.Errorf("by %s, with %d solves", net.Method, net.Solves)
+	}
 	net = networkOf(g, 0.9)
 	if sum := net.FosterSum(fixtures.Must(net.Edges())); math.Abs(sum/(2*n-1)-1) > 0.01 || net.ErrorBound > net.Eps {
 		t.Errorf("the weighted sum is %v by %s, with the bound %v", sum, net.Method, net.ErrorBound)
