@@ -18,11 +18,12 @@ _sddkit() {
 	'buildchain --mirrors') words='once sum' ;;
 	'buildchain --decimal') words='point comma' ;;
 	'buildchain --ground-as') words='conductances resistances' ;;
+	'buildchain --laplacian') words='yes no' ;;
 	'buildchain --seed') words='' ;;
 	'buildchain -j' | 'buildchain --threads') words='' ;;
 	'buildchain '*)
 		[[ $word == -* ]] || return 0
-		words='--method --kappa --level --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--method --kappa --level --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'coarsen --to') words='mtx edges metis dot' ;;
 	'coarsen --via') words='' ;;
@@ -32,11 +33,12 @@ _sddkit() {
 	'coarsen --mirrors') words='once sum' ;;
 	'coarsen --decimal') words='point comma' ;;
 	'coarsen --ground-as') words='conductances resistances' ;;
+	'coarsen --laplacian') words='yes no' ;;
 	'coarsen --seed') words='' ;;
 	'coarsen -j' | 'coarsen --threads') words='' ;;
 	'coarsen '*)
 		[[ $word == -* ]] || return 0
-		words='--to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'effres --eps') words='' ;;
 	'effres --level') words='' ;;
@@ -45,11 +47,12 @@ _sddkit() {
 	'effres --mirrors') words='once sum' ;;
 	'effres --decimal') words='point comma' ;;
 	'effres --ground-as') words='conductances resistances' ;;
+	'effres --laplacian') words='yes no' ;;
 	'effres --seed') words='' ;;
 	'effres -j' | 'effres --threads') words='' ;;
 	'effres '*)
 		[[ $word == -* ]] || return 0
-		words='--pairs --among --all-edges --vertices --current-map --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--pairs --among --all-edges --vertices --current-map --eps --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'fiedler -k' | 'fiedler --count') words='' ;;
 	'fiedler --clusters') words='' ;;
@@ -61,11 +64,12 @@ _sddkit() {
 	'fiedler --mirrors') words='once sum' ;;
 	'fiedler --decimal') words='point comma' ;;
 	'fiedler --ground-as') words='conductances resistances' ;;
+	'fiedler --laplacian') words='yes no' ;;
 	'fiedler --seed') words='' ;;
 	'fiedler -j' | 'fiedler --threads') words='' ;;
 	'fiedler '*)
 		[[ $word == -* ]] || return 0
-		words='-k --count --values --cut --clusters --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-k --count --values --cut --clusters --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'greedyelim --degree') words='' ;;
 	'greedyelim --to') words='mtx edges metis dot' ;;
@@ -76,11 +80,12 @@ _sddkit() {
 	'greedyelim --mirrors') words='once sum' ;;
 	'greedyelim --decimal') words='point comma' ;;
 	'greedyelim --ground-as') words='conductances resistances' ;;
+	'greedyelim --laplacian') words='yes no' ;;
 	'greedyelim --seed') words='' ;;
 	'greedyelim -j' | 'greedyelim --threads') words='' ;;
 	'greedyelim '*)
 		[[ $word == -* ]] || return 0
-		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--degree --sample --keep --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'grid2lap --neighbours') words='4 8' ;;
 	'grid2lap --average') words='conductances resistances' ;;
@@ -103,11 +108,12 @@ _sddkit() {
 	'lapcat --mirrors') words='once sum' ;;
 	'lapcat --decimal') words='point comma' ;;
 	'lapcat --ground-as') words='conductances resistances' ;;
+	'lapcat --laplacian') words='yes no' ;;
 	'lapcat --seed') words='' ;;
 	'lapcat -j' | 'lapcat --threads') words='' ;;
 	'lapcat '*)
 		[[ $word == -* ]] || return 0
-		words='--to --level --stretch --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--to --level --stretch --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapgen --loads') words='' ;;
 	'lapgen --decades') words='' ;;
@@ -126,11 +132,12 @@ _sddkit() {
 	'lapinfo --mirrors') words='once sum' ;;
 	'lapinfo --decimal') words='point comma' ;;
 	'lapinfo --ground-as') words='conductances resistances' ;;
+	'lapinfo --laplacian') words='yes no' ;;
 	'lapinfo --seed') words='' ;;
 	'lapinfo -j' | 'lapinfo --threads') words='' ;;
 	'lapinfo '*)
 		[[ $word == -* ]] || return 0
-		words='--json --check --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--json --check --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapplot --column') words='' ;;
 	'lapplot --level') words='' ;;
@@ -142,11 +149,12 @@ _sddkit() {
 	'lapplot --mirrors') words='once sum' ;;
 	'lapplot --decimal') words='point comma' ;;
 	'lapplot --ground-as') words='conductances resistances' ;;
+	'lapplot --laplacian') words='yes no' ;;
 	'lapplot --seed') words='' ;;
 	'lapplot -j' | 'lapplot --threads') words='' ;;
 	'lapplot '*)
 		[[ $word == -* ]] || return 0
-		words='--coordinates --vector --currents --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--coordinates --vector --currents --column --level --chain --history --title --width --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lstree --method') words='cluster star heaviest uniform' ;;
 	'lstree --to') words='mtx edges metis dot' ;;
@@ -157,11 +165,12 @@ _sddkit() {
 	'lstree --mirrors') words='once sum' ;;
 	'lstree --decimal') words='point comma' ;;
 	'lstree --ground-as') words='conductances resistances' ;;
+	'lstree --laplacian') words='yes no' ;;
 	'lstree --seed') words='' ;;
 	'lstree -j' | 'lstree --threads') words='' ;;
 	'lstree '*)
 		[[ $word == -* ]] || return 0
-		words='--method --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--method --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'rpcheb --eps') words='' ;;
 	'rpcheb --entry-eps') words='' ;;
@@ -177,11 +186,12 @@ _sddkit() {
 	'rpcheb --mirrors') words='once sum' ;;
 	'rpcheb --decimal') words='point comma' ;;
 	'rpcheb --ground-as') words='conductances resistances' ;;
+	'rpcheb --laplacian') words='yes no' ;;
 	'rpcheb --seed') words='' ;;
 	'rpcheb -j' | 'rpcheb --threads') words='' ;;
 	'rpcheb '*)
 		[[ $word == -* ]] || return 0
-		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --outer --no-fallback --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --outer --no-fallback --currents --precond --each --apply --method --kappa --via --via-format --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'rpcheb-mpi --eps') words='' ;;
 	'rpcheb-mpi --entry-eps') words='' ;;
@@ -192,11 +202,12 @@ _sddkit() {
 	'rpcheb-mpi --mirrors') words='once sum' ;;
 	'rpcheb-mpi --decimal') words='point comma' ;;
 	'rpcheb-mpi --ground-as') words='conductances resistances' ;;
+	'rpcheb-mpi --laplacian') words='yes no' ;;
 	'rpcheb-mpi --seed') words='' ;;
 	'rpcheb-mpi -j' | 'rpcheb-mpi --threads') words='' ;;
 	'rpcheb-mpi '*)
 		[[ $word == -* ]] || return 0
-		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --no-fallback --parts --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-b --rhs --eps --entry-eps --tol --max-iter --x0 --project --no-fallback --parts --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'sdd2lap --to') words='mtx edges metis dot' ;;
 	'sdd2lap --from') words='mtx edges csv tsv metis dimacs gr npy npz' ;;
@@ -204,11 +215,12 @@ _sddkit() {
 	'sdd2lap --mirrors') words='once sum' ;;
 	'sdd2lap --decimal') words='point comma' ;;
 	'sdd2lap --ground-as') words='conductances resistances' ;;
+	'sdd2lap --laplacian') words='yes no' ;;
 	'sdd2lap --seed') words='' ;;
 	'sdd2lap -j' | 'sdd2lap --threads') words='' ;;
 	'sdd2lap '*)
 		[[ $word == -* ]] || return 0
-		words='--cover --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--cover --to --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'sparsify --edges') words='' ;;
 	'sparsify --kappa') words='' ;;
@@ -223,11 +235,12 @@ _sddkit() {
 	'sparsify --mirrors') words='once sum' ;;
 	'sparsify --decimal') words='point comma' ;;
 	'sparsify --ground-as') words='conductances resistances' ;;
+	'sparsify --laplacian') words='yes no' ;;
 	'sparsify --seed') words='' ;;
 	'sparsify -j' | 'sparsify --threads') words='' ;;
 	'sparsify '*)
 		[[ $word == -* ]] || return 0
-		words='--edges --kappa --spectral --ultra --local --oversample --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--edges --kappa --spectral --ultra --local --oversample --to --via --via-format --use --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	esac
 	compopt +o default 2>/dev/null

@@ -32,8 +32,13 @@ type Problem struct {
 	// graph's: its diagonal deficit. It is nil for a diagonally dominant matrix.
 	Shortfall []float64
 	// Remainder is, for each free vertex, what the diagonal has beyond all that: an excess, of
-	// either sign, no larger than rounding leaves. Only proofs need it. It is nil if there is none.
+	// either sign, no larger than rounding leaves. Only checks of a solution need it. It is nil if there is none.
 	Remainder []float64
+	// Skew is nil unless the user's mirrors differ in their last digits, and the graph has their means. It is, for each
+	// free vertex, the total by which its row's entries differ from those, with the row's sum kept.
+	Skew []float64
+	// Repaired says that the matrix is not the user's own, but one within the rounding of its digits.
+	Repaired bool
 	// Singular is the number of components on which the matrix is singular. None of them has a ground or a
 	// remainder, and their rows sum to zero: each shortfall is twice the weight of its vertex's crossed edges.
 	Singular int
@@ -47,6 +52,8 @@ type Problem struct {
 type Reading struct {
 	// From, Columns and Mirrors are the values of those flags, or empty where none applied.
 	From, Columns, Mirrors string
+	// Laplacian is the value of that flag, or empty.
+	Laplacian string
 	// Graph says that the input listed a graph's edges, not a matrix's entries.
 	Graph bool
 	// Resistances says that its weights were lengths.

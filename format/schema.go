@@ -76,6 +76,8 @@ func problemSection(p *Problem) *section {
 		list("flipped", &p.Flipped),
 		list("shortfall", &p.Shortfall),
 		list("remainder", &p.Remainder),
+		list("skew", &p.Skew),
+		single("repaired", &p.Repaired),
 		single("singular", &p.Singular),
 		list("component", &p.Component),
 		single("read.graph", &p.Reading.Graph),
@@ -84,7 +86,8 @@ func problemSection(p *Problem) *section {
 	).withTexts("labels", &p.Labels).
 		withText("read.from", &p.Reading.From).
 		withText("read.columns", &p.Reading.Columns).
-		withText("read.mirrors", &p.Reading.Mirrors)
+		withText("read.mirrors", &p.Reading.Mirrors).
+		withText("read.laplacian", &p.Reading.Laplacian)
 }
 
 func scalingSection(s *Scaling) *section {

@@ -30,6 +30,8 @@ func (p *Problem) check(g *Graph, crossed bool) error {
 		return errors.New("a shortfall is negative or not finite")
 	case !isNilOr(p.Remainder, free) || !areFinite(p.Remainder):
 		return errors.New("its remainders are not finite, or are for another number of vertices")
+	case !isNilOr(p.Skew, free) || !areMagnitudes(p.Skew):
+		return errors.New("a skew is negative or not finite, or they are for another number of vertices")
 	case p.Singular < 0 || p.Singular > free || !p.hasSingularComponents(g) || !p.singularRowsSumToZero(g, crossed):
 		return errors.New("its singular components are not the graph's")
 	case p.Scaling != nil && !p.Scaling.fits(p):

@@ -8,13 +8,13 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // A reducer makes the chain of some values on a fixed pattern.
@@ -31,12 +31,12 @@ func FromCSR(ctx context.Context, start, index []int, values []float64, o *Optio
 	for k, column := range index {
 		columns[k] = int32(max(-1, min(column, math.MaxInt32))) // What is out of range stays so.
 	}
-	matrix := linsys.Matrix{Compensate: s.options.Compensate}
+	matrix := linsys.Matrix{Compensate: s.options.Compensate, Laplacian: s.options.Laplacian, Proves: linsys.MayProve(s.goal())}
 	if matrix.Pattern, err = matio.NewPattern(host.New(s.options.Threads), slices.Clone(start), columns); err != nil {
 		return nil, err
 	}
 	s.reduce = func(on *host.Host, values []float64, log *linsys.Notices) (*format.Chain, error) {
-		return matrix.Chain(on, values, reduce.Rounding{}, log)
+		return matrix.Chain(on, values, sparse.Rounding{}, log)
 	}
 	return s.withValues(ctx, values)
 }
@@ -86,7 +86,7 @@ func laplacian(on *host.Host, n int, ends [][2]int32, weights []float64, log *li
 		edges[k] = graph.Edge{U: ends[k][0], V: ends[k][1], W: w}
 	}
 	problem := &format.Problem{Unknowns: n, FromZero: true}
-	return reduce.Reduce(on, &reduce.System{Problem: problem, Graph: graph.FromEdges(on, n+1, true, edges)}, labels.OfUnknowns(problem), log)
+	return linsys.Reduce(on, &sparse.Matrix{Problem: problem, Graph: graph.FromEdges(on, n+1, true, edges)}, system.Options{Log: log})
 }
 
 // FromChain sets up the system of a stream, with any levels that it has. Vectors are in the order of

@@ -21,6 +21,7 @@ import (
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 var (
@@ -38,15 +39,18 @@ type Options struct {
 
 	// Eps, EntryEps and Tol are the most that a report's ErrorBound, EntryBound and Residual may be. Each that is not zero must hold.
 	// With none, the aim is an Eps of 1e-8 and an EntryEps of 1e-5, or what rounding allows if that is 1e-4 or better.
-	// A matrix that is not dominant has no proof, and its default is a Tol of 1e-8.
+	// A matrix that is not dominant has no proof, and its default is a Tol of 1e-8 and an EntryEstimate of 1e-5.
 	Eps, EntryEps, Tol float64
 	// MaxIter, if not zero, limits the iterations for each right-hand side.
 	MaxIter int
 
 	// Project accepts a b outside the range of a singular matrix, and solves in least squares.
 	Project bool
-	// Compensate accepts a positive definite matrix that is not diagonally dominant.
+	// Compensate accepts a positive definite matrix that no scaling makes diagonally dominant.
 	Compensate bool
+	// Laplacian, if "yes" or "no", says whether a matrix whose rows nearly sum to zero is meant for a singular Laplacian.
+	// By default it is taken for one if rounding is the only explanation.
+	Laplacian string
 
 	// Threads is the most that one call uses. Zero means GOMAXPROCS. Results do not depend on it.
 	Threads int
@@ -63,6 +67,11 @@ type Report struct {
 	// Residual is ‖b - Ax‖/‖b‖ in the 2-norm.
 	Residual   float64
 	Iterations int
+	// EntryEstimate is an estimate of max|x - x*|/max|x|, or +Inf. It is made by default where there is no proof.
+	EntryEstimate float64
+	// Repaired says that x* and these figures belong to a matrix that is within rounding of A, coarser than float64's:
+	// one whose mirrors are equal, or whose rows sum to zero. [Solver.Notices] says which.
+	Repaired bool
 }
 
 // A Solver is a matrix that is set up for many solves. Goroutines can share it, and it needs no closing.
@@ -91,11 +100,19 @@ func configured(asked *Options) (*Solver, error) {
 			return nil, fmt.Errorf("the options Eps, EntryEps and Tol must lie between 0 and 1, not at %g", bound)
 		}
 	}
+	if o.Laplacian != "" && o.Laplacian != system.Yes && o.Laplacian != system.No {
+		return nil, fmt.Errorf("the option Laplacian is %q, and must be yes, no or empty", o.Laplacian)
+	}
 	if o.MaxIter < 0 || o.Threads < 0 {
 		return nil, errors.New("the options MaxIter and Threads cannot be negative")
 	}
 	o.Threads, o.Seed = min(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0)), cmp.Or(o.Seed, 1)
 	return &Solver{options: o}, nil
+}
+
+func (s *Solver) goal() refine.Goal {
+	o := s.options
+	return refine.Goal{Eps: o.Eps, EntryEps: o.EntryEps, Tol: o.Tol, MaxIter: o.MaxIter, Prove: true}
 }
 
 // staff gives a host its threads, and returns the function that ends them.
@@ -125,7 +142,7 @@ func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.No
 	} else {
 		next.system, err = linsys.New(ctx, on, chain, linsys.Options{
 			Options:  refine.Options{Policy: hierarchy.Options{Method: o.Method, Seed: o.Seed}},
-			Goal:     refine.Goal{Eps: o.Eps, EntryEps: o.EntryEps, Tol: o.Tol, MaxIter: o.MaxIter, Prove: true},
+			Goal:     s.goal(),
 			Reusable: true,
 		})
 	}
@@ -177,7 +194,10 @@ func (s *Solver) SolveColumns(ctx context.Context, b, guesses [][]float64) ([][]
 	}
 	reports := make([]Report, len(found))
 	for j, r := range found {
-		reports[j] = Report{ErrorBound: r.ErrorBound, EntryBound: r.EntryBound, Residual: r.Residual, Iterations: r.Iterations}
+		reports[j] = Report{
+			ErrorBound: r.ErrorBound, EntryBound: r.EntryBound, Residual: r.Residual, Iterations: r.Iterations,
+			EntryEstimate: r.EntryEstimate, Repaired: s.system.Problem.Repaired,
+		}
 	}
 	var tally linsys.Tally
 	if tally.Add(s.system.Accuracy, found...); tally.Shortcoming() != "" {

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"errors"
 	"strconv"
 
 	ucli "github.com/urfave/cli/v2"
@@ -15,6 +16,7 @@ import (
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 const description = `
@@ -114,6 +116,9 @@ func kept(c *cli.Context, chain *format.Chain) ([]bool, error) {
 	listed, err := load.Vertices(c, c.String("keep"), labels.OfLast(chain))
 	if err != nil {
 		return nil, err
+	}
+	if system.IsScaled(chain.Problem) {
+		return nil, errors.New("--keep: the matrix had to be scaled, so its graph is not the matrix's own; give a symmetric and diagonally dominant one")
 	}
 	if chain.Problem.Shortfall != nil {
 		c.Warn("the matrix is not diagonally dominant, so this reduces the nearest one that is, and not the matrix itself")

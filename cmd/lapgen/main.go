@@ -17,8 +17,8 @@ import (
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
@@ -134,7 +134,7 @@ func writeSystem(c *cli.Context, g *graph.Graph) error {
 	if form := stage.Form(c, stage.StreamForm); form == "mtx" || form == "npz" {
 		return c.Output(func(w io.Writer) error { return matio.WriteMatrix(c.Host, w, form, g) })
 	}
-	chain, err := reduce.Bare(c.Host, g)
+	chain, err := system.Bare(c.Host, g)
 	if err != nil {
 		return err
 	}

@@ -5,9 +5,9 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/plot"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/steps"
 )
 
@@ -21,7 +21,7 @@ func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 	level := chain.Levels[k]
 	d := &plot.Drawing{Graph: level.Graph, Name: labels.OfLevel(chain, k).Name}
 	if k == 0 {
-		d.Graph = reduce.Unflipped(c.Host, chain)
+		d.Graph = graph.Unflipped(c.Host, chain)
 	}
 	if c.IsSet("currents") {
 		if d.Currents, err = readCurrents(c, chain); err != nil {

@@ -3,10 +3,10 @@ package main
 import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/raster"
 	"github.com/sddkit/sddkit/internal/plot"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
+	"github.com/sddkit/sddkit/internal/system/circuit"
 )
 
 // isMap reports whether the picture is of a grid's cells, rather than of a graph's edges.
@@ -32,7 +32,7 @@ func mapFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {
 func conductances(c *cli.Context, chain *format.Chain) []float64 {
 	p := chain.Problem
 	means, counts := make([]float64, p.Unknowns), make([]float64, p.Unknowns)
-	for _, e := range reduce.NewMap(c.Host, p, labels.OfUnknowns(p)).Circuit(chain.Levels[0].Graph).Edges {
+	for _, e := range circuit.Of(c.Host, chain).Edges {
 		if e.W > 0 && int(e.V) < p.Unknowns {
 			for _, u := range [2]int32{e.U, e.V} {
 				counts[u]++
@@ -48,7 +48,7 @@ func cellPlaces(chain *format.Chain) plot.Places {
 	p, free := chain.Problem, chain.Levels[0].Graph.Free()
 	places := plot.Places{make([]float64, free), make([]float64, free)}
 	for u, number := range p.Numbers {
-		if v := reduce.Vertex(p, int32(u)); v >= 0 {
+		if v := system.Vertex(p, int32(u)); v >= 0 {
 			places[0][v], places[1][v] = raster.Centre(p.Grid, int(number-1))
 		}
 	}

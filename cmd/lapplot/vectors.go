@@ -11,7 +11,6 @@ import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/plot"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
@@ -50,7 +49,7 @@ func readVector(c *cli.Context, p *format.Problem) (values []float64, classes bo
 func onVertices(chain *format.Chain, values []float64) []float64 {
 	moved := make([]float64, chain.Levels[0].Graph.Free())
 	for u, value := range values {
-		if v := reduce.Vertex(chain.Problem, int32(u)); v >= 0 {
+		if v := system.Vertex(chain.Problem, int32(u)); v >= 0 {
 			moved[v] = value
 		}
 	}
@@ -74,7 +73,7 @@ func readCurrents(c *cli.Context, chain *format.Chain) ([]float64, error) {
 		if int(max(from, to)) == p.Unknowns {
 			return nil
 		}
-		u, v := reduce.Vertex(p, from), reduce.Vertex(p, to)
+		u, v := system.Vertex(p, from), system.Vertex(p, to)
 		if u < 0 || v < 0 || u == v {
 			return nil
 		}

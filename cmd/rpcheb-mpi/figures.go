@@ -15,6 +15,7 @@ type figures struct {
 	edges, levels int
 	work          int64
 	fellBack      bool
+	repaired      bool
 	condition     float64
 	tally         linsys.Tally
 	// history is the first solve's residual after each iteration.
@@ -32,7 +33,7 @@ func (j *job) record() {
 	j.Stat("n", j.names.Ranges.Total())
 	j.Stat("edges", j.edges)
 	j.Stat("levels", j.levels)
-	load.RecordTally(j.Context, &j.tally)
+	load.RecordTally(j.Context, &j.tally, j.repaired)
 	j.Stat("fallback", j.fellBack)
 	j.Stat("condition", j.condition)
 	j.Stat("read_s", j.reading.Seconds())

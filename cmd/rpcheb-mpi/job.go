@@ -13,6 +13,7 @@ import (
 	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
@@ -22,14 +23,16 @@ type job struct {
 	team   distributed.Team
 	reader *files.Reader
 
-	system   *distributed.System
+	problem  *files.Problem
 	names    *files.Names
 	parts    []int32
 	accuracy linsys.Accuracy
 	// The solutions replace b's columns. guesses is nil without --x0.
 	b       *files.Vectors
 	guesses [][]float64
-	solver  *distributed.Solver
+	// values has the fixed unknowns' for each column.
+	values [][]float64
+	solver *distributed.Solver
 
 	figures
 }
@@ -66,17 +69,12 @@ func (j *job) onFirst(work func() error) (err error) {
 }
 
 func (j *job) read() (err error) {
-	if j.system, j.names, err = j.reader.System(j.Operands(), j.Bool("compensate")); err != nil {
+	conditions := files.Conditions{Ground: j.String("ground"), Fix: j.String("fix")}
+	options := system.Options{Compensate: j.Bool("compensate"), Laplacian: j.String("laplacian")}
+	if j.problem, err = j.reader.Problem(j.Operands(), conditions, options, linsys.MayProve(load.Goal(j.Context))); err != nil {
 		return err
 	}
-	if j.IsSet("ground") {
-		conductance, err := j.reader.Ground(j.String("ground"), j.names)
-		if err != nil {
-			return err
-		} else if err := j.system.AddGround(conductance); err != nil {
-			return j.about("ground", err)
-		}
-	}
+	j.names = j.problem.Names
 	if err := j.readLoads(); err != nil {
 		return err
 	}
@@ -84,8 +82,9 @@ func (j *job) read() (err error) {
 		if j.parts, err = j.reader.Parts(j.String("parts"), j.names); err != nil {
 			return err
 		}
+		j.parts = j.problem.Parts(j.parts)
 	}
-	j.edges = j.system.Edges()
+	j.edges, j.repaired = j.problem.Edges(), j.problem.Chain.Problem.Repaired
 	if j.b.Form = vecio.Form(j.String("output"), j.b.Form); j.b.Form == "npy" {
 		return j.onFirst(func() error { return j.RefuseTerminal("a .npy array") })
 	}
@@ -104,16 +103,10 @@ func (j *job) readLoads() (err error) {
 			return err
 		}
 	}
-	if j.IsSet("fix") {
-		fixed, values, err := j.reader.Fixed(j.String("fix"), j.names)
-		if err != nil {
-			return err
-		}
-		if j.b.Columns = repeated(j.b.Columns, len(values)); len(values) > 1 && len(values) != len(j.b.Columns) {
-			return j.about("rhs", fmt.Errorf("it has %d columns, and the fixed values have %d; give them as many, or one of them a single column", len(j.b.Columns), len(values)))
-		} else if err := j.system.Fix(fixed, values); err != nil {
-			return j.about("fix", err)
-		}
+	p := j.problem.Chain.Problem
+	j.b.Columns = repeated(j.b.Columns, linsys.FixedColumns(p))
+	if j.values, err = linsys.FixedValues(p, len(j.b.Columns)); err != nil {
+		return j.about("rhs", err)
 	}
 	if !j.IsSet("x0") {
 		return nil
@@ -138,16 +131,13 @@ func repeated(columns [][]float64, wanted int) [][]float64 {
 
 func (j *job) prepare() (err error) {
 	asked := load.Goal(j.Context)
-	j.solver, err = distributed.New(j.system, distributed.Options{
+	j.solver = distributed.New(j.problem.TakeGraph(), distributed.Options{
 		Seed: j.Seed(), Parts: j.parts, NoFallback: j.Bool("no-fallback"), Prove: linsys.MayProve(asked) || asked.Prove,
 		OnLevel: func(level int, vertices int64, edges, ranks int, how string) {
 			j.Verbose("level %d: %d vertices, %d edges, on %s (%s)", level, vertices, edges, linsys.Count(ranks, "rank"), how)
 		},
 		OnFallback: func() { j.Verbose("these levels converge poorly; going on with stronger ones") },
 	})
-	if err != nil {
-		return fmt.Errorf("%s: %w", cli.DisplayName(j.Operand()), err)
-	}
 	if j.accuracy, err = linsys.AccuracyOf(j.Host, j.solver.Solver, asked); err != nil {
 		return cli.Usagef("%v", err)
 	} else if j.accuracy.Notice != "" {
@@ -169,7 +159,7 @@ func (j *job) solve() error {
 		if j.guesses != nil {
 			guess, j.guesses[k] = j.guesses[k], nil
 		}
-		x, report, err := j.solver.Solve(b, guess, k, j.Bool("project"), goal)
+		x, report, err := j.problem.Solve(j.solver, b, guess, j.values[k], j.Bool("project"), goal)
 		switch {
 		case errors.Is(err, refine.ErrIndefinite):
 			return fmt.Errorf("%s: %w; only a definite or a diagonally dominant matrix can be solved", cli.DisplayName(j.Operand()), err)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -88,6 +87,10 @@ func (j *job) readSystem() (err error) {
 		return err
 	}
 	j.unknowns, j.edges = j.system.Problem.Unknowns, j.system.Levels[0].Graph.Edges()
+	if usesOwnGraph := j.IsSet("currents") || j.IsSet("precond") || external.Swapped(j.Context); !usesOwnGraph {
+		j.system, err = load.ForProofs(j.Context, j.system)
+		return err
+	}
 	if !j.IsSet("precond") {
 		return nil
 	}
@@ -177,7 +180,7 @@ func (j *job) solve(r *linsys.Request) ([][]float64, []refine.Report, error) {
 	defer func(began time.Time) { j.solveTime += time.Since(began) }(time.Now())
 	j.solver.OnApply = func(column int) {
 		j.Meter("applying the preconditioner", column, r.Columns())
-		j.tally.Add(linsys.Accuracy{}, refine.Report{Iterations: 1, Residual: math.NaN(), ErrorBound: math.Inf(1), EntryBound: math.Inf(1), Met: true})
+		j.tally.Add(linsys.Accuracy{}, linsys.Applied())
 	}
 	j.solver.OnIteration = func(column, iteration int, residual float64) {
 		if column == 0 && j.tally.Solves == 0 {
@@ -206,7 +209,7 @@ func (j *job) finish() error {
 	j.Stat("n", j.unknowns)
 	j.Stat("edges", j.edges)
 	j.Stat("levels", j.solver.Levels())
-	load.RecordTally(j.Context, &j.tally)
+	load.RecordTally(j.Context, &j.tally, j.solver.Problem.Repaired)
 	j.Stat("fallback", j.solver.FellBack())
 	j.Stat("condition", j.solver.Condition())
 	j.Stat("read_s", j.readTime.Seconds())

@@ -26,8 +26,10 @@ the solution's. With --tol T, the residual is at most T times b, in the 2-norm.
 Each one given must hold, and rows that a penalty holds cannot meet it for the
 rest. With none, rpcheb aims for --eps 1e-8 and --entry-eps 1e-5; where 64 bits
 cannot hold x that well, it says what was proved, and succeeds if that is 1e-4
-and one digit. A matrix far from diagonally dominant has no proof, and its
-default is --tol 1e-8.
+and one digit. Where b has one sign and much of x is below that bound, it ends
+with an exact factor if one is cheap, or says how many entries have no digit.
+A matrix that no scaling makes diagonally dominant has no proof. Its default is
+--tol 1e-8, and an estimated error of 1e-5 in the entries.
 
 With --each, another program keeps the solver open. It sends a line with one
 number for each unknown, in vertex order, and gets back a line with the solution,
@@ -40,8 +42,8 @@ no FILE. A request is an array of one number, and the arrays for that number: 1,
 solve for b; 2, solve for b from a guess; 3, apply the preconditioner to a vector;
 4, take a matrix as CSR offsets, indices and values; 5, take new values for it.
 Each reply is four arrays: a status and the seconds taken; a message in UTF-8; a
-row for each column of b, with its iterations, residual, error bound and entry
-bound; and x. The status is 0, or 1 for a refusal, which changes nothing, or 3 if
+row for each column of b, with its iterations, residual, error bound, entry bound,
+entry estimate, and 1 if the matrix was repaired; and x. The status is 0, or 1 for a refusal, which changes nothing, or 3 if
 the accuracy was not reached. docs/library.md has the details.`
 
 func flags() []ucli.Flag {

@@ -13,6 +13,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/linsys"
+	"github.com/sddkit/sddkit/internal/load"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/matio/npy"
 	"github.com/sddkit/sddkit/internal/refine"
@@ -50,12 +51,15 @@ type reply struct {
 	reports []refine.Report
 	x       [][]float64
 	flat    bool
+	// repaired says that the reports are about a repaired matrix.
+	repaired bool
 }
 
 func (r *reply) write(w *bufio.Writer) error {
-	figures := make([][]float64, 4)
+	figures := make([][]float64, 6)
 	for _, report := range r.reports {
-		for i, figure := range []float64{float64(report.Iterations), report.Residual, report.ErrorBound, report.EntryBound} {
+		row := []float64{float64(report.Iterations), report.Residual, report.ErrorBound, report.EntryBound, report.EntryEstimate, float64(textio.OneIf(r.repaired))}
+		for i, figure := range row {
 			figures[i] = append(figures[i], figure)
 		}
 	}
@@ -178,7 +182,9 @@ func (d *recordDialogue) answer(r *reply, ask func([][]float64) (*linsys.Request
 	}
 	before := d.solveTime
 	r.x, r.reports, err = d.solve(request)
-	r.spent, r.flat = d.solveTime-before, d.arrays[0].IsFlat()
+	r.spent = d.solveTime - before
+	r.flat = d.arrays[0].IsFlat()
+	r.repaired = d.solver.Problem.Repaired
 	return err
 }
 
@@ -201,7 +207,8 @@ func (d *recordDialogue) newMatrix(r *reply) error {
 	if err != nil {
 		return err
 	}
-	return d.change(r, &linsys.Matrix{Pattern: pattern, Compensate: d.Bool("compensate")}, 2, func(c *format.Chain) error {
+	matrix := &linsys.Matrix{Pattern: pattern, Compensate: d.Bool("compensate"), Laplacian: d.String("laplacian"), Proves: linsys.MayProve(load.Goal(d.Context))}
+	return d.change(r, matrix, 2, func(c *format.Chain) error {
 		d.system = c
 		return d.prepare()
 	})
@@ -244,6 +251,9 @@ func (d *recordDialogue) change(r *reply, m *linsys.Matrix, i int, setUp func(*f
 	chain, err := m.Chain(d.Host, values, d.arrays[i].Rounding(), &r.message)
 	if err != nil {
 		return err
+	}
+	if chain.Problem.Repaired && d.Bool("strict") {
+		return fmt.Errorf("%s (an error under --strict)", strings.Join(r.message, "; "))
 	}
 	unknowns, edges := chain.Problem.Unknowns, chain.Levels[0].Graph.Edges()
 	if err := setUp(chain); err != nil {

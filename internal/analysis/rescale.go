@@ -7,7 +7,6 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 )
 
 // Rescaled returns c, unless its weights lie toward one end of float64's range. Then it returns
@@ -43,7 +42,7 @@ func ScalingFactors(p *format.Problem) (rows, columns []float64) {
 	}
 	for u := range p.Unknowns {
 		// Vertices are numbered in the order of their first unknowns.
-		if int(reduce.Vertex(p, int32(u))) != len(rows) {
+		if int(system.Vertex(p, int32(u))) != len(rows) {
 			continue
 		}
 		column := 1.0

@@ -1,6 +1,7 @@
 package certify
 
 import (
+	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/csb"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
@@ -28,7 +29,7 @@ type tileAdder struct {
 	currents parallel.Scratch[[]float64]
 }
 
-func (a *tileAdder) add(x []float64, exact []doubleDouble, sums []float64) (energy Energy) {
+func (a *tileAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Energy) {
 	energies := make([]Energy, a.tiles.BlockRows())
 	parallel.ForUsing(a.on, &a.currents, len(energies), func(scratch *[]float64, blockRow int) {
 		energies[blockRow] = addToBlockRow(a.on, a.tiles, blockRow, x, exact, sums, scratch)
@@ -39,12 +40,12 @@ func (a *tileAdder) add(x []float64, exact []doubleDouble, sums []float64) (ener
 	return energy
 }
 
-func (*tileAdder) complete([]float64, int)             {}
-func (*tileAdder) completeExactly([]doubleDouble, int) {}
+func (*tileAdder) complete([]float64, int)       {}
+func (*tileAdder) completeExactly([]dd.Sum, int) {}
 
 // addToBlockRow gives the sums of a block row's vertices the currents that x drives into them, in exact
 // unless that is nil. Only then does it return the block row's half of its edges' energy.
-func addToBlockRow(on *host.Host, t *csb.Matrix, blockRow int, x []float64, exact []doubleDouble, sums []float64, scratch *[]float64) (energy Energy) {
+func addToBlockRow(on *host.Host, t *csb.Matrix, blockRow int, x []float64, exact []dd.Sum, sums []float64, scratch *[]float64) (energy Energy) {
 	lo, hi := t.Rows(blockRow)
 	add := func(tile csb.Tile, side int, others []float64) float64 {
 		crossing := kernel.Crossing{Tile: tile, Side: side, Own: x[lo:hi], Others: others, Unit: t.Unit}
@@ -65,9 +66,9 @@ func addToBlockRow(on *host.Host, t *csb.Matrix, blockRow int, x []float64, exac
 	return energy
 }
 
-func subtractExactly(sums []doubleDouble, currents []float64, ends [][2]uint16, side int) {
+func subtractExactly(sums []dd.Sum, currents []float64, ends [][2]uint16, side int) {
 	for k, out := range currents[:len(ends)] {
 		sum := &sums[ends[k][side&1]]
-		*sum = sum.plus(-out)
+		*sum = sum.Plus(-out)
 	}
 }

@@ -1,6 +1,9 @@
 package certify
 
 import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -8,25 +11,32 @@ import (
 )
 
 // csr is a graph as the stream has it.
-type csr struct{ g *graph.Graph }
+type csr struct {
+	g *graph.Graph
+	// unrounded says that exact sums get every digit of the currents.
+	unrounded bool
+}
 
 func (s csr) graph(*host.Host) *graph.Graph { return s.g }
 
-func (s csr) newAdder(on *host.Host) adder { return &spanAdder{on, s.g, cutSpans(on, s.g)} }
+func (s csr) newAdder(on *host.Host) adder { return &spanAdder{on, s, cutSpans(on, s.g)} }
 
 type spanAdder struct {
-	on    *host.Host
-	g     *graph.Graph
+	on *host.Host
+	csr
 	spans []span
 }
 
-func (a *spanAdder) add(x []float64, exact []doubleDouble, sums []float64) (energy Energy) {
+func (a *spanAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Energy) {
 	energies := make([]Energy, len(a.spans))
 	parallel.For(a.on, len(a.spans), func(i int) {
-		if exact != nil {
-			energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x)
-		} else {
+		if exact == nil {
 			a.spans[i].add(a.on, sums, a.g, x)
+			return
+		}
+		energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x)
+		if a.unrounded {
+			a.spans[i].addRoundings(exact, a.g, x)
 		}
 	})
 	for _, part := range energies {
@@ -43,11 +53,11 @@ func (a *spanAdder) complete(sums []float64, first int) {
 	}
 }
 
-func (a *spanAdder) completeExactly(sums []doubleDouble, first int) {
+func (a *spanAdder) completeExactly(sums []dd.Sum, first int) {
 	for _, s := range a.spans {
 		for v := max(first, s.hi); v < min(first+len(sums), s.reach); v++ {
 			sum := s.beyondExactly[v-s.hi]
-			sums[v-first] = sums[v-first].plus(sum.hi).plusLow(sum)
+			sums[v-first] = sums[v-first].Add(sum)
 		}
 	}
 }
@@ -57,7 +67,7 @@ func (a *spanAdder) completeExactly(sums []doubleDouble, first int) {
 type span struct {
 	lo, hi, reach int
 	beyond        []float64
-	beyondExactly []doubleDouble
+	beyondExactly []dd.Sum
 }
 
 // cutSpans makes many spans where edges are short, and a few where each must keep sums for most vertices.
@@ -99,6 +109,15 @@ func current(w, xu, xv float64) (out, in, drop float64) {
 	return out, out, xu - xv
 }
 
+// roundingOfCurrent returns what current has lost of out and of in.
+func roundingOfCurrent(w, xu, xv float64) (out, in float64) {
+	sign := math.Copysign(1, w)
+	drop := dd.Sum{Hi: xu}.Plus(-sign * xv)
+	size := math.Abs(w)
+	out = math.FMA(size, drop.Hi, -float64(size*drop.Hi)) + size*drop.Lo
+	return out, sign * out
+}
+
 // add gives sums, and the span's own, the currents that x drives into each vertex.
 func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
 	s.beyond = memory.Resize(on, s.beyond, s.reach-s.hi)
@@ -114,7 +133,8 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
 				continue
 			}
 			out, in, _ := current(weight[k], xu, x[v])
-			if own -= out; v < len(sums) {
+			own -= out
+			if v < len(sums) {
 				sums[v] += in
 			} else {
 				beyond[v-len(sums)] += in
@@ -125,7 +145,7 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
 }
 
 // addExactly is add in double-double, and returns the edges' energy.
-func (s *span) addExactly(on *host.Host, sums []doubleDouble, g *graph.Graph, x []float64) (energy Energy) {
+func (s *span) addExactly(on *host.Host, sums []dd.Sum, g *graph.Graph, x []float64) (energy Energy) {
 	s.beyondExactly = memory.Resize(on, s.beyondExactly, s.reach-s.hi)
 	clear(s.beyondExactly)
 	to, beyond, k := g.To, s.beyondExactly, g.Start[s.lo]
@@ -136,17 +156,43 @@ func (s *span) addExactly(on *host.Host, sums []doubleDouble, g *graph.Graph, x 
 			v := int(to[k])
 			if v >= len(x) {
 				out := float64(weight[k] * xu)
-				own, energy.Grounded = own.plus(-out), energy.Grounded+out*xu
+				own = own.Plus(-out)
+				energy.Grounded += out * xu
 				continue
 			}
 			out, in, drop := current(weight[k], xu, x[v])
-			if own, energy.Inner = own.plus(-out), energy.Inner+out*drop; v < len(sums) {
-				sums[v] = sums[v].plus(in)
+			own = own.Plus(-out)
+			energy.Inner += out * drop
+			if v < len(sums) {
+				sums[v] = sums[v].Plus(in)
 			} else {
-				beyond[v-len(sums)] = beyond[v-len(sums)].plus(in)
+				beyond[v-len(sums)] = beyond[v-len(sums)].Plus(in)
 			}
 		}
 		sums[s.lo+i] = own
 	}
 	return energy
+}
+
+// addRoundings follows addExactly, and adds what that lost by rounding the currents.
+func (s *span) addRoundings(sums []dd.Sum, g *graph.Graph, x []float64) {
+	for u := s.lo; u < s.hi; u++ {
+		to, weight := g.Row(u)
+		own := sums[u]
+		for k, v := range to {
+			if int(v) == len(x) {
+				out, _ := roundingOfCurrent(weight[k], x[u], 0)
+				own = own.PlusSmall(-out)
+				continue
+			}
+			out, in := roundingOfCurrent(weight[k], x[u], x[v])
+			own = own.PlusSmall(-out)
+			if int(v) < s.hi {
+				sums[v] = sums[v].PlusSmall(in)
+			} else {
+				s.beyondExactly[int(v)-s.hi] = s.beyondExactly[int(v)-s.hi].PlusSmall(in)
+			}
+		}
+		sums[u] = own
+	}
 }

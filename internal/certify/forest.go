@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -11,15 +12,23 @@ import (
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
-// A forest spans a graph, with weights no larger than the graph's.
+// A Forest spans a graph, with weights no larger than the graph's. Its methods consume a sum at each vertex, but for the roots.
+type Forest interface {
+	// Route sends the sums to the roots, and returns the flows in this rank's edges.
+	Route(on *host.Host, sums []dd.Sum) Flows
+	// Fold goes from the leaves to the roots, and adds to each parent's sum what passes through the edge from a child.
+	Fold(sums []dd.Sum, passes func(below dd.Sum, weight float64) dd.Sum)
+}
+
+// A forest is a system's, with what it proves.
 type forest struct {
-	*tree.Rooted
+	Forest
 	// copies is 2 if it spans the double cover, and otherwise 1.
-	copies int
-	// reach and deficit are as in Evidence.
-	reach, deficit float64
-	// remainder is the system's, or nil if that is too large for a proof.
-	remainder []float64
+	copies   int
+	provable bool
+	stiffness
+	// scaledReach is the largest √R times its vertex's factor in Columns.
+	scaledReach float64
 }
 
 func (s *System) newForest(on *host.Host, span *Span) *forest {
@@ -27,26 +36,95 @@ func (s *System) newForest(on *host.Host, span *Span) *forest {
 	if s.Weights.Signed {
 		f.copies = 2
 	}
-	resistances := s.plant(on, f, span, unit)
-	f.reach, f.deficit = math.Sqrt(s.Most(largest(on, resistances)))/s.Root(), s.total(f.weigh(on, s.Deficit, resistances))/unit
-	// An excess would do the proof no harm, but the preconditioner knows nothing of it.
-	if both := f.deficit + s.total(f.weigh(on, s.remainder, resistances))/unit; both < MostDeficit {
-		f.deficit, f.remainder = both, s.remainder
+	var resistances []float64
+	f.Forest, resistances = s.plant(on, span, unit)
+	f.reach = math.Sqrt(s.Largest(on, resistances)) / s.Root()
+
+	second := (f.copies - 1) * s.N
+	for v, factor := range s.Columns {
+		f.scaledReach = max(f.scaledReach, math.Abs(factor)*math.Sqrt(max(resistances[v], resistances[second+v]))/s.Root())
 	}
+	f.scaledReach = s.Ranks.Max(f.scaledReach)
+
+	// weigh returns Σd·R^power, for a d that is not negative.
+	weigh := func(d func(v int) float64, power func(float64) float64) float64 {
+		return margin * s.total(on, func(lo, hi int) (sum float64) {
+			for v := lo; v < hi; v++ {
+				if value := d(v); value != 0 {
+					sum += value * power((resistances[v]+resistances[second+v])/2/unit)
+				}
+			}
+			return sum
+		})
+	}
+	linear := func(r float64) float64 { return r }
+	if s.Deficit != nil || s.Remainder != nil {
+		f.deficit = weigh(func(v int) float64 { return max(0, -s.beyondGraph(v)) }, linear)
+	}
+	if !(f.deficit < mostDeficit) && s.holdsDeficit(on, f) {
+		f.deficit, f.onlyInEnergy = mostDeficit, true
+	}
+	if s.Skew != nil {
+		drop := 2 * max(1, s.Largest(on, s.Columns))
+		skew := func(v int) float64 { return s.Skew[v] }
+		f.skewEnergy = drop * weigh(skew, math.Sqrt)
+		f.skew = f.reach * f.skewEnergy
+		if !f.onlyInEnergy {
+			f.skew = min(f.skew, drop*float64(f.copies)*weigh(skew, linear))
+		}
+	}
+	f.provable = f.deficit <= mostDeficit && f.deficit+f.skew < mostDoubt
 	return f
 }
 
-// plant chooses f's edges, unless a Spread keeps them, and returns its resistances.
-func (s *System) plant(on *host.Host, f *forest, span *Span, unit float64) []float64 {
-	switch {
-	case s.spanning != nil:
-		return s.spanning.Plant(unit)
-	case f.copies == 2:
-		f.Rooted = coverForest(on, s.Graph(on))
-	default:
-		f.Rooted = span.over(on, s.Graph(on))
+// beyondGraph returns what a diagonal entry has beyond the graph's.
+func (s *System) beyondGraph(v int) float64 { return at(s.Remainder, v) - at(s.Deficit, v) }
+
+// holdsDeficit reports whether A ⪰ S/2, for the graph's own matrix S. Unlike Σd·R, it lets a surplus make up for a deficit.
+//
+// S ⪰ (T + G)/2, where G has all the edges to the ground. So it is enough that (T + G)/4 + A - S be definite,
+// which elimination from the leaves decides.
+func (s *System) holdsDeficit(on *host.Host, f *forest) bool {
+	const share, rounding = 0.25, 1e-12
+	sums := memory.Make[dd.Sum](on, f.copies*s.N+1)
+	for v, ground := range groundWeights(s.Graph(on)) {
+		for c := range f.copies {
+			sums[c*s.N+v] = dd.Sum{Hi: share * ground}.Plus(at(s.Remainder, v)).Plus(-at(s.Deficit, v))
+		}
 	}
-	return f.resistances(on, f.copies*s.N+1, unit)
+	definite := true
+	f.Fold(sums, func(below dd.Sum, weight float64) dd.Sum {
+		least, edge := below.Value()-2*dd.Roundoff*below.Slack, share*weight
+		if !(least > -edge/2) {
+			definite = false
+			return dd.Sum{}
+		}
+		inSeries := least / (1 + least/edge)
+		return dd.Sum{Hi: inSeries - rounding*math.Abs(inSeries)}
+	})
+	isNegative := func(root dd.Sum) bool { return !(root.Value() >= 2*dd.Roundoff*root.Slack) }
+	definite = definite && !slices.ContainsFunc(sums[:f.copies*s.N], isNegative)
+	return s.Ranks.Max(oneIf(!definite)) == 0
+}
+
+func oneIf(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// plant chooses a forest, and returns each vertex's resistance to its root, times unit.
+func (s *System) plant(on *host.Host, span *Span, unit float64) (Forest, []float64) {
+	switch {
+	case s.border != nil:
+		return s.border.Plant(unit)
+	case s.Weights.Signed:
+		f := rooted{coverForest(on, s.Graph(on))}
+		return f, f.resistances(on, 2*s.N+1, unit)
+	}
+	f := rooted{span.over(on, s.Graph(on))}
+	return f, f.resistances(on, s.N+1, unit)
 }
 
 // coverForest spans g's double cover, in which the second copy of v is g.Free()+v.
@@ -64,8 +142,11 @@ func coverForest(on *host.Host, g *graph.Graph) *tree.Rooted {
 	return forest
 }
 
+// rooted is a Forest on one machine.
+type rooted struct{ *tree.Rooted }
+
 // resistances returns that from each of n vertices to its root, times unit.
-func (f *forest) resistances(on *host.Host, n int, unit float64) []float64 {
+func (f rooted) resistances(on *host.Host, n int, unit float64) []float64 {
 	resistances := memory.Make[float64](on, n)
 	for _, runs := range slices.Backward(f.Stages) {
 		parallel.For(on, len(runs)-1, func(i int) {
@@ -77,29 +158,32 @@ func (f *forest) resistances(on *host.Host, n int, unit float64) []float64 {
 	return resistances
 }
 
-// weigh returns Σ|d|·R, for a diagonal d that may be nil.
-func (f *forest) weigh(on *host.Host, diagonal, resistances []float64) float64 {
-	second := (f.copies - 1) * len(diagonal)
-	return margin * parallel.Sum(on, len(diagonal), func(lo, hi int) (sum float64) {
-		for v := lo; v < hi; v++ {
-			if d := diagonal[v]; d != 0 {
-				sum += math.Abs(d) * (resistances[v] + resistances[second+v]) / 2
-			}
+func (f rooted) Route(on *host.Host, sums []dd.Sum) (all Flows) {
+	for _, runs := range f.Stages {
+		parts := make([]Flows, len(runs)-1)
+		parallel.For(on, len(parts), func(i int) { parts[i] = f.routeAlong(sums, runs[i], runs[i+1]) })
+		for _, part := range parts {
+			all = all.Plus(part)
 		}
-		return sum
-	})
+	}
+	return all
 }
 
-// largest returns max|x|, which is NaN if any entry is.
-func largest(on *host.Host, x []float64) float64 {
-	most := uint64(0)
-	for _, part := range parallel.Map(on, len(x), func(lo, hi int) (most uint64) {
-		for _, v := range x[lo:hi] {
-			most = max(most, math.Float64bits(v)&math.MaxInt64)
-		}
-		return most
-	}) {
-		most = max(most, part)
+// routeAlong is Route on the edges lo to hi-1.
+func (f rooted) routeAlong(sums []dd.Sum, lo, hi int) (flows Flows) {
+	parent, weight := f.Parent[lo:hi], f.Weight[lo:hi]
+	for k, v := range f.Order[lo:hi] {
+		below := sums[v]
+		sums[parent[k]] = sums[parent[k]].Add(below)
+		sums[v] = dd.Sum{}
+		flows = flows.Carrying(below, weight[k])
 	}
-	return math.Float64frombits(most)
+	return flows
+}
+
+func (f rooted) Fold(sums []dd.Sum, passes func(below dd.Sum, weight float64) dd.Sum) {
+	for k, v := range f.Order {
+		sums[f.Parent[k]] = sums[f.Parent[k]].Add(passes(sums[v], f.Weight[k]))
+		sums[v] = dd.Sum{}
+	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/base/comm"
+	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
@@ -13,23 +15,17 @@ import (
 // A row is held if its edge to the ground is far heavier than a typical edge, as a penalty or a pad is. Such rows
 // fill the norms of b and of x, and their rounding fills the residual's. The tamed norms count each as an ordinary row.
 
-// HeldRatio is the least by which a held row's edge outweighs a typical one.
-const HeldRatio = 256
-
-// LastDigit is the share of a held row's current that rounding x leaves in its residual. So little is taken for zero.
-const LastDigit = 8 * roundoff
-
-// Taming returns the factor on a row's residual, and on its ground's energy, in the tamed norms. It is 1 unless the row is held.
-func Taming(ground, typical float64) float64 {
-	if ground <= HeldRatio*typical {
+// tamingOf returns the factor on a row's residual, and on its ground's energy, in the tamed norms. It is 1 unless the row is held.
+func tamingOf(ground, typical float64) float64 {
+	if ground <= heldRatio*typical {
 		return 1
 	}
 	return 8 * typical / ground
 }
 
-// TamedEnergy returns the energy that an error is held against, from the tamed parts. The ground that
+// tamedEnergy returns the energy that an error is held against, from the tamed parts. The ground that
 // stands in for fixed values is no part of the user's circuit, so its energy only keeps the sum from zero.
-func TamedEnergy(inner, grounded float64, fixed bool) float64 {
+func tamedEnergy(inner, grounded float64, fixed bool) float64 {
 	if fixed {
 		return max(inner, 1e-10*grounded)
 	}
@@ -42,47 +38,49 @@ type ground struct {
 	weight, taming float64
 }
 
-// groundsOf lists g's edges to the ground, or returns nil if no row is held.
-func groundsOf(on *host.Host, g *graph.Graph, weights graph.Weights) []ground {
-	if !g.Ground || weights.Most <= HeldRatio*weights.Least {
+// groundsIfHeld lists g's edges to the ground, or returns nil if no rank has a held row.
+func (s *System) groundsIfHeld(on *host.Host, g *graph.Graph) []ground {
+	if !comm.Any(s.Ranks, g.Ground) || s.Weights.Most <= heldRatio*s.Weights.Least {
 		return nil
 	}
-	typical := typicalWeight(g)
-	if weights.Most <= HeldRatio*typical {
+	typical := median(s.Ranks.All(typicalWeight(g)))
+	if s.Weights.Most <= heldRatio*typical {
 		return nil
 	}
-	grounds := listGrounds(on, g, typical)
-	if !slices.ContainsFunc(grounds, func(g ground) bool { return g.taming < 1 }) {
-		return nil
-	}
-	return grounds
-}
-
-func listGrounds(on *host.Host, g *graph.Graph, typical float64) []ground {
-	return slices.Concat(parallel.Map(on, g.Free(), func(lo, hi int) (grounds []ground) {
+	grounds := slices.Concat(parallel.Map(on, g.Free(), func(lo, hi int) (grounds []ground) {
 		for u := lo; u < hi; u++ {
-			if last := g.Start[u+1] - 1; last >= g.Start[u] && int(g.To[last]) == g.Free() {
-				grounds = append(grounds, ground{u, g.Weight[last], Taming(g.Weight[last], typical)})
+			if weight := groundWeight(g, u); weight != 0 {
+				grounds = append(grounds, ground{u, weight, tamingOf(weight, typical)})
 			}
 		}
 		return grounds
 	})...)
+	if !comm.Any(s.Ranks, slices.ContainsFunc(grounds, func(g ground) bool { return g.taming < 1 })) {
+		return nil
+	}
+	return append([]ground{}, grounds...) // Not nil, even on a rank that has none.
+}
+
+// median consumes some values, and returns the median of the finite ones, or +Inf.
+func median(values []float64) float64 {
+	slices.Sort(values)
+	finite, _ := slices.BinarySearch(values, math.Inf(1))
+	if finite == 0 {
+		return math.Inf(1)
+	}
+	return values[finite/2]
 }
 
 // typicalWeight returns the median of a sample of the edges between free vertices, or +Inf.
 func typicalWeight(g *graph.Graph) float64 {
 	const samples, golden = 512, 0x9e3779b97f4a7c15
 	var weights []float64
-	for i := range uint64(samples) {
+	for i := range uint64(samples * min(1, g.Edges())) {
 		if k := i * golden >> 8 % uint64(g.Edges()); int(g.To[k]) < g.Free() {
 			weights = append(weights, math.Abs(g.Weight[k]))
 		}
 	}
-	if len(weights) == 0 {
-		return math.Inf(1)
-	}
-	slices.Sort(weights)
-	return weights[len(weights)/2]
+	return median(weights)
 }
 
 // tamedGrounded returns the tamed energy of the edges to the ground.
@@ -90,7 +88,7 @@ func (c *Checker) tamedGrounded(x []float64, energy Energy) float64 {
 	if c.grounds == nil {
 		return energy.Grounded
 	}
-	return c.total(parallel.Sum(c.on, len(c.grounds), func(lo, hi int) (sum float64) {
+	return c.Ranks.Sum(parallel.Sum(c.on, len(c.grounds), func(lo, hi int) (sum float64) {
 		for _, g := range c.grounds[lo:hi] {
 			sum += g.taming * g.weight * x[g.vertex] * x[g.vertex]
 		}
@@ -107,12 +105,12 @@ type Norms struct {
 }
 
 // measure takes a residual r of the given norm. It clears the last digits of held rows, in exact too unless that is nil.
-func (c *Checker) measure(norm float64, x, r []float64, layout *kernel.Layout, exact []doubleDouble) Norms {
+func (c *Checker) measure(norm float64, b *RHS, x, r []float64, layout *kernel.Layout, exact []dd.Sum) Norms {
 	norms := Norms{norm, norm, norm}
-	if c.rows != nil {
-		norms.Given = math.Sqrt(parallel.Sum(c.on, c.N, func(lo, hi int) (squares float64) {
+	if b.Rows != nil {
+		norms.Given = math.Sqrt(c.total(c.on, func(lo, hi int) (squares float64) {
 			for v := lo; v < hi; v++ {
-				squares += square(r[layout.Index(v)] * c.rows[v])
+				squares += square(r[layout.Index(v)] * b.Rows[v])
 			}
 			return squares
 		}))
@@ -140,7 +138,7 @@ func (c *Checker) measure(norm float64, x, r []float64, layout *kernel.Layout, e
 // norm is the 2-norm of entries that may be too small to square.
 func (c *Checker) norm(x []float64) float64 {
 	scaled := func(scale float64) float64 {
-		return math.Sqrt(c.total(parallel.Sum(c.on, len(x), func(lo, hi int) (squares float64) {
+		return math.Sqrt(c.Ranks.Sum(parallel.Sum(c.on, len(x), func(lo, hi int) (squares float64) {
 			for _, value := range x[lo:hi] {
 				squares += square(value * scale)
 			}
@@ -154,14 +152,14 @@ func (c *Checker) norm(x []float64) float64 {
 }
 
 // forgive reports whether a row is held, and its residual no more than its last digit.
-func (c *Checker) forgive(g ground, x, r float64, exact []doubleDouble) bool {
+func (c *Checker) forgive(g ground, x, r float64, exact []dd.Sum) bool {
 	size := math.Abs(r) * c.root
 	if exact != nil {
-		size = exact[g.vertex].magnitude()
+		size = exact[g.vertex].Magnitude()
 	}
-	forgiven := g.taming < 1 && size <= LastDigit*math.Abs(g.weight*x)
+	forgiven := g.taming < 1 && size <= lastDigit*math.Abs(g.weight*x)
 	if forgiven && exact != nil {
-		exact[g.vertex] = doubleDouble{}
+		exact[g.vertex] = dd.Sum{}
 	}
 	return forgiven
 }

@@ -3,7 +3,7 @@ package certify
 import (
 	"math"
 
-	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
@@ -21,107 +21,128 @@ func NoBounds() Bounds { return Bounds{Unbounded(), Unbounded(), Unbounded()} }
 // Prove is Residual, in double-double, for a system that is Provable. It also bounds the error of x.
 func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	f := c.theForest(c.on)
-	p := proof{c.on, f, c.N, c.exactSums(f.copies*c.N + 1)}
-	p.sums[len(p.sums)-1] = doubleDouble{}
-	norms, energy := c.residual(b, x, r, &how.Layout, p.sums[:c.N], f.remainder)
-	e := Evidence{
-		Flows: p.route(c.spanning), Energy: energy, Largest: max(largest(c.on, x), b.Fixed*b.Scale), Reach: f.reach, Deficit: f.deficit,
-		Vertices: float64(f.copies * c.N), Edges: float64(f.copies * c.edgeCount), Singular: c.Null.IsAny(),
+	sums := c.exactSums(f.copies*c.N + 1)
+	sums[len(sums)-1] = dd.Sum{}
+	norms, energy := c.residual(b, x, r, &how.Layout, sums[:c.N])
+	for v, doubt := range c.skewDoubts(x) {
+		sums[v].Slack += doubt / dd.Roundoff
 	}
-	if c.total(float64(p.faults())) > 0 {
+	e := evidence{
+		stiffness: f.stiffness,
+		flows:     c.route(f, sums),
+		energy:    energy,
+		largest:   max(c.Largest(c.on, x), b.Fixed*b.Scale),
+		mean:      c.largestMean(x),
+		vertices:  float64(f.copies) * c.allVertices,
+		edges:     float64(f.copies) * c.allEdges,
+		singular:  c.Null.IsAny(),
+		rounding:  c.roundingOnReturn(b, x),
+	}
+	if c.hasLeftovers(sums[:f.copies*c.N]) {
 		return norms, NoBounds()
 	}
-	for _, mean := range c.Null.means(c.on, x, 1) {
-		e.Mean = max(e.Mean, mean.magnitude())
-	}
-	if c.spanning != nil {
-		c.spanning.complete(&e, f.copies)
-	}
 	if c.grounds != nil {
-		e.Forgiven = LastDigit
+		e.forgiven = lastDigit
 	}
-	entries := e.InEntries()
-	entries.Error *= max(1, b.Distortion)
-	return norms, Bounds{e.InEnergy(), entries, e.Against(TamedEnergy(energy.Inner, c.tamedGrounded(x, energy), b.Fixed > 0))}
+	tamed := tamedEnergy(energy.Inner, c.tamedGrounded(x, energy), b.Fixed > 0)
+	return norms, Bounds{e.inEnergy(), c.inUsersEntries(e, f, b, x), e.against(tamed)}
+}
+
+// route consumes the residual, and sends it to the roots.
+func (c *Checker) route(f *forest, sums []dd.Sum) Flows {
+	if f.copies == 2 {
+		parallel.Range(c.on, c.N, func(lo, hi int) {
+			for v := lo; v < hi; v++ {
+				sums[c.N+v] = sums[v].Negated()
+			}
+		})
+	}
+	own, copies := f.Route(c.on, sums), float64(f.copies)
+	return Flows{c.Ranks.Sum(own.Energy) / copies, c.Ranks.Sum(own.Drops) / copies}
+}
+
+// hasLeftovers reports whether something is left at a root other than the ground. If so,
+// the system is singular where its description says it is not, and b is out of range.
+func (c *Checker) hasLeftovers(sums []dd.Sum) bool {
+	roots := parallel.Sum(c.on, len(sums), func(lo, hi int) (roots int) {
+		for _, s := range sums[lo:hi] {
+			if !(math.Abs(s.Value()) <= 2*dd.Roundoff*s.Slack) {
+				roots++
+			}
+		}
+		return roots
+	})
+	return c.Ranks.Sum(float64(roots)) > 0
+}
+
+func (c *Checker) largestMean(x []float64) (largest float64) {
+	for _, mean := range c.Null.Coefficients(c.on, x, 1) {
+		largest = max(largest, mean.Magnitude())
+	}
+	return c.Ranks.Max(largest)
+}
+
+// skewDoubts bounds, for each row, how far the user's own entries would change x's residual. It is nil without a skew.
+// The differences from the graph's weights multiply only the drops across the row's edges.
+func (c *Checker) skewDoubts(x []float64) []float64 {
+	if c.Skew == nil {
+		return nil
+	}
+	x = c.InUnknowns(x)
+	doubts := make([]float64, c.N)
+	c.eachArc(c.on, x, func(v int, _, far float64) {
+		drop := math.Abs(x[v]-far) + 2*dd.Roundoff*math.Abs(x[v])
+		doubts[v] = max(doubts[v], c.Skew[v]*drop)
+	})
+	return doubts
+}
+
+// roundingOnReturn bounds the energy norm of the rounding in x's way back to the user, if that takes any arithmetic.
+func (c *Checker) roundingOnReturn(b *RHS, x []float64) float64 {
+	const roundings = 4
+	if c.Columns == nil && b.Distortion == 0 {
+		return 0
+	}
+	inner := c.theDegrees(c.on).inner
+	return roundings * dd.Roundoff * math.Sqrt(2*c.total(c.on, func(lo, hi int) (sum float64) {
+		for v := lo; v < hi; v++ {
+			sum += inner[v] * x[v] * x[v]
+		}
+		return sum
+	}))
+}
+
+// inUsersEntries bounds the error in the entries of the user's x.
+func (c *Checker) inUsersEntries(e evidence, f *forest, b *RHS, x []float64) Bound {
+	if b.Distortion > 0 || c.Columns == nil {
+		entries := e.inEntries()
+		entries.Error *= max(1, b.Distortion)
+		return entries
+	}
+	// A bound that is the same for all entries grows by the largest factor, and one by a vertex's resistance by its own.
+	// What the deficit and the skew add to an entry comes from the others' errors, so only the first kind holds with those.
+	most := c.Largest(c.on, c.Columns)
+	entries := e.inEntries()
+	feedback := (e.deficit + e.skew) * entries.Error
+	e.reach = f.scaledReach / most
+	entries.Error = most * min(entries.Error, e.inEntries().Error+feedback)
+	entries.Size = max(c.Largest(c.on, c.InUnknowns(x)), b.Fixed*b.Scale)
+	return entries
 }
 
 // EntryFactor predicts, from an x that is roughly right, how much larger a proof's bound on the entries will be than that on the energy.
 func (c *Checker) EntryFactor(b *RHS, x []float64) float64 {
 	// Beyond this, the other bound on the entries is usually the less.
 	const most = 1e4
-	energy := b.Scale * c.total(parallel.Sum(c.on, c.N, func(lo, hi int) (sum float64) {
+	energy := b.Scale * c.total(c.on, func(lo, hi int) (sum float64) {
 		for i, value := range b.b[lo:hi] {
 			sum += value * x[lo+i]
 		}
 		return sum
-	}))
-	e := Evidence{Reach: c.theForest(c.on).reach, Singular: c.Null.IsAny()}
-	if factor := e.reach() * math.Sqrt(energy) / c.Most(largest(c.on, x)); factor < most {
+	})
+	e := evidence{stiffness: c.theForest(c.on).stiffness, singular: c.Null.IsAny()}
+	if factor := e.entryReach() * math.Sqrt(energy) / c.Largest(c.on, x); factor < most {
 		return factor
 	}
 	return most
-}
-
-// A proof routes one residual through a forest.
-type proof struct {
-	on *host.Host
-	*forest
-	free int
-	sums []doubleDouble
-}
-
-// route consumes the residual, and sends it to the roots.
-func (p *proof) route(spanning *Spanning) Flows {
-	if p.copies == 2 {
-		parallel.Range(p.on, p.free, func(lo, hi int) {
-			for v := lo; v < hi; v++ {
-				p.sums[p.free+v] = p.sums[v].negated()
-			}
-		})
-	}
-	var all Flows
-	if spanning != nil {
-		all = spanning.Route(p.sums)
-	} else {
-		all = p.routeAll()
-	}
-	return Flows{all.Energy / float64(p.copies), all.Drops / float64(p.copies)}
-}
-
-func (p *proof) routeAll() (all Flows) {
-	for _, runs := range p.Stages {
-		parts := make([]Flows, len(runs)-1)
-		parallel.For(p.on, len(parts), func(i int) { parts[i] = p.routeAlong(runs[i], runs[i+1]) })
-		for _, part := range parts {
-			all = all.Plus(part)
-		}
-	}
-	return all
-}
-
-// routeAlong is route on the forest's edges lo to hi-1.
-func (p *proof) routeAlong(lo, hi int) (flows Flows) {
-	sums, parent, weight := p.sums, p.Parent[lo:hi], p.Weight[lo:hi]
-	for k, v := range p.Order[lo:hi] {
-		below := sums[v]
-		sums[parent[k]] = sums[parent[k]].plus(below.hi).plusLow(below)
-		sums[v] = doubleDouble{}
-		if f := below.magnitude(); f != 0 {
-			flows = flows.With(f, weight[k])
-		}
-	}
-	return flows
-}
-
-// faults counts the roots, other than the ground, at which something is left. If there are any,
-// the system is singular where its description says it is not, and b is out of range.
-func (p *proof) faults() int {
-	return parallel.Sum(p.on, p.copies*p.free, func(lo, hi int) (faults int) {
-		for _, s := range p.sums[lo:hi] {
-			if !(math.Abs(s.value()) <= 2*roundoff*s.slack) {
-				faults++
-			}
-		}
-		return faults
-	})
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -13,6 +14,7 @@ import (
 // A Checker computes true residuals, for one solve at a time. Each edge's current is
 // rounded once and used at both its ends. Where the currents also add up in double-double,
 // the residual is exactly that of slightly different weights, however widely they vary.
+// With a deficit, such weights could have a very different solution, so nothing is rounded at all.
 type Checker struct {
 	*System
 	on   *host.Host
@@ -21,7 +23,7 @@ type Checker struct {
 	// These are made when they are first needed.
 	adder     adder
 	spare     []float64
-	exact     []doubleDouble
+	exact     []dd.Sum
 	backend   *kernel.Backend[float64]
 	projected parallel.Scratch[[parallel.Grain]float64]
 }
@@ -42,34 +44,35 @@ type Method struct {
 
 // Residual sets r to the residual of x over Root. A nil x is zero.
 func (c *Checker) Residual(b *RHS, x, r []float64, how *Method) Norms {
-	var exact []doubleDouble
-	if how.Exact {
+	var exact []dd.Sum
+	switch {
+	case how.Exact || c.Deficit != nil:
 		exact = c.exactSums(c.N)
-	} else if how.Matrix != nil {
-		return c.measure(c.residualBySpMV(b, x, r, how), x, r, &how.Layout, nil)
+	case how.Matrix != nil && c.Remainder == nil:
+		return c.measure(c.residualBySpMV(b, x, r, how), b, x, r, &how.Layout, nil)
 	}
-	norms, _ := c.residual(b, x, r, &how.Layout, exact, nil)
+	norms, _ := c.residual(b, x, r, &how.Layout, exact)
 	return norms
 }
 
 // Restrict sets sums to the totals of x's residual over the aggregates of a step, and uses r as Prove does.
 // The currents inside an aggregate cancel exactly, so its total has all the digits of the faint ones that leave it.
 func (c *Checker) Restrict(b *RHS, x, r []float64, how *Method, step *format.Contraction, sums []float64) {
-	exact, totals := c.exactSums(c.N), memory.Make[doubleDouble](c.on, len(sums)+1)
-	c.residual(b, x, r, &how.Layout, exact, c.theForest(c.on).remainder)
+	exact, totals := c.exactSums(c.N), memory.Make[dd.Sum](c.on, len(sums)+1)
+	c.residual(b, x, r, &how.Layout, exact)
 	for v, sum := range exact {
 		if step.Flipped != nil && step.Flipped[v] {
-			sum = sum.negated()
+			sum = sum.Negated()
 		}
-		totals[step.Group[v]] = totals[step.Group[v]].plus(sum.hi).plusLow(sum)
+		totals[step.Group[v]] = totals[step.Group[v]].Add(sum)
 	}
 	for i := range sums {
-		sums[i] = totals[i].value()
+		sums[i] = totals[i].Value()
 	}
 }
 
-// residual also leaves r in exact, unless that is nil. Only then does it find x's energy, and add any remainder to the diagonal.
-func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact []doubleDouble, remainder []float64) (_ Norms, energy Energy) {
+// residual also leaves r in exact, unless that is nil. Only then does it find x's energy.
+func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact []dd.Sum) (_ Norms, energy Energy) {
 	spare := r
 	if !layout.IsOwn() {
 		spare = c.spareVector()
@@ -82,17 +85,14 @@ func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact 
 		}
 	})
 	if x != nil {
-		if c.adder == nil {
-			c.adder = c.edges.newAdder(c.on)
-		}
-		energy = c.adder.add(x, exact, spare)
+		energy = c.addCurrents(x, exact, spare)
 	}
-	norm := math.Sqrt(c.total(parallel.Sum(c.on, c.N, func(lo, hi int) (squares float64) {
+	squares := c.total(c.on, func(lo, hi int) (squares float64) {
 		sums, scale := spare[lo:hi], 1/c.root
 		if exact != nil {
-			c.completeExactly(exact[lo:hi], lo, x, remainder)
+			c.completeExactly(exact[lo:hi], lo, x)
 			for i, sum := range exact[lo:hi] {
-				sums[i] = sum.value()
+				sums[i] = sum.Value()
 			}
 		} else {
 			c.complete(sums, lo, x)
@@ -102,8 +102,37 @@ func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact 
 		}
 		layout.Scatter(r, lo, sums, scale)
 		return squares
-	})))
-	return c.measure(norm, x, r, layout, exact), energy
+	})
+	return c.measure(math.Sqrt(squares), b, x, r, layout, exact), energy
+}
+
+// addCurrents is an adder's add, with the edges to other ranks. Both ends of such an edge find the same current, to the last bit.
+func (c *Checker) addCurrents(x []float64, exact []dd.Sum, sums []float64) Energy {
+	if c.adder == nil {
+		c.adder = c.edges.newAdder(c.on)
+	}
+	energy := c.adder.add(x, exact, sums)
+	if c.border == nil {
+		return energy
+	}
+	ghosts := c.border.Ghosts(x)
+	for _, e := range c.border.Cut() {
+		out, _, drop := current(e.W, x[e.U], ghosts[e.V])
+		if exact == nil {
+			sums[e.U] -= out
+			continue
+		}
+		exact[e.U] = exact[e.U].Plus(-out)
+		energy.Inner += out * drop / 2
+		if c.Deficit != nil {
+			lost, _ := roundingOfCurrent(e.W, x[e.U], ghosts[e.V])
+			exact[e.U] = exact[e.U].PlusSmall(-lost)
+		}
+	}
+	if exact == nil {
+		return energy
+	}
+	return Energy{c.Ranks.Sum(energy.Inner), c.Ranks.Sum(energy.Grounded)}
 }
 
 func (c *Checker) spareVector() []float64 {
@@ -113,34 +142,41 @@ func (c *Checker) spareVector() []float64 {
 	return c.spare
 }
 
-func (c *Checker) exactSums(n int) []doubleDouble {
+func (c *Checker) exactSums(n int) []dd.Sum {
 	if len(c.exact) < n {
-		c.exact = memory.Raw[doubleDouble](c.on, n)
+		c.exact = memory.Raw[dd.Sum](c.on, n)
 	}
 	return c.exact[:n]
 }
 
-// complete adds to the sums of the vertices from first on the adder's remaining currents, and the deficit's.
+// complete adds to the sums of the vertices from first on the adder's remaining currents, and the remainder's.
 func (c *Checker) complete(sums []float64, first int, x []float64) {
 	if x == nil {
 		return
 	}
 	c.adder.complete(sums, first)
-	for i := 0; c.Deficit != nil && i < len(sums); i++ {
-		sums[i] += c.Deficit[first+i] * x[first+i]
+	if c.Remainder != nil {
+		for i, remainder := range c.Remainder[first:][:len(sums)] {
+			sums[i] -= remainder * x[first+i]
+		}
 	}
 }
 
-func (c *Checker) completeExactly(sums []doubleDouble, first int, x, remainder []float64) {
+// completeExactly adds the deficit's currents too.
+func (c *Checker) completeExactly(sums []dd.Sum, first int, x []float64) {
 	if x == nil {
 		return
 	}
 	c.adder.completeExactly(sums, first)
-	for i := 0; c.Deficit != nil && i < len(sums); i++ {
-		sums[i] = sums[i].plus(float64(c.Deficit[first+i] * x[first+i]))
+	if c.Deficit != nil {
+		for i, deficit := range c.Deficit[first:][:len(sums)] {
+			sums[i] = sums[i].PlusProduct(deficit, x[first+i])
+		}
 	}
-	for i := 0; remainder != nil && i < len(sums); i++ {
-		sums[i] = sums[i].plus(float64(-remainder[first+i] * x[first+i]))
+	if c.Remainder != nil {
+		for i, remainder := range c.Remainder[first:][:len(sums)] {
+			sums[i] = sums[i].PlusProduct(-remainder, x[first+i])
+		}
 	}
 }
 

@@ -11,10 +11,6 @@ import (
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
-// mostDrift is the spread of the ratios of new weights to old up to which a forest is kept.
-// Any spanning forest gives a true bound, and this one's is then looser by at most the square root.
-const mostDrift = 256
-
 // A Span is a proof's forest and the graph that it was chosen for, which has no negative edge. The zero value has none.
 type Span struct {
 	graph  *graph.Graph

@@ -1,37 +1,35 @@
 package certify
 
-import "math"
+import (
+	"math"
 
-// An Origin is what a right-hand side cannot say of the user's own. Its zero value is for one that is the user's own.
-type Origin struct {
-	// Low, if not nil, is what rounding took from each entry when terms were added up.
-	Low []float64
-	// Fixed is the largest magnitude of the fixed values whose couplings it has.
-	Fixed float64
-	// Distortion, if not zero, is the factor by which the way back to the user's x can enlarge an entry's relative error.
-	Distortion float64
-	// Norm, if not zero, is the 2-norm in the user's own rows.
-	Norm float64
-}
+	"github.com/sddkit/sddkit/internal/base/dd"
+	"github.com/sddkit/sddkit/internal/system"
+)
 
 // An RHS is a right-hand side, scaled so that energies are near 1, and projected on the range.
 type RHS struct {
-	Origin
-	b []float64
+	system.Origin
+	// Rows has the weights of the rows in a residual's Given norm, or is nil for ones. At first they are the system's.
+	Rows []float64
 	// Scale is the power of two by which b, and so x, is multiplied.
 	Scale float64
-	means []doubleDouble
+
+	b []float64
+	// means has b's on each singular component.
+	means []dd.Sum
 }
 
 // NewRHS prepares b, which it keeps.
-func (c *Checker) NewRHS(b []float64, origin Origin) *RHS {
-	rhs := &RHS{Origin: origin, b: b, Scale: 1}
-	if most := c.Most(largest(c.on, b)); most != 0 {
+func (c *Checker) NewRHS(b []float64, origin system.Origin) *RHS {
+	rhs := &RHS{Origin: origin, Rows: c.Rows, Scale: 1, b: b}
+	if most := c.Largest(c.on, b); most != 0 {
 		rhs.Scale = math.Ldexp(1, max(-1022, min(1022, math.Ilogb(c.root)-math.Ilogb(most))))
 	}
-	if rhs.means = c.Null.means(c.on, b, rhs.Scale); origin.Low != nil {
-		for i, low := range c.Null.means(c.on, origin.Low, rhs.Scale) {
-			rhs.means[i] = rhs.means[i].plus(low.hi).plusLow(low)
+	rhs.means = c.Null.Coefficients(c.on, b, rhs.Scale)
+	if origin.Low != nil {
+		for i, low := range c.Null.Coefficients(c.on, origin.Low, rhs.Scale) {
+			rhs.means[i] = rhs.means[i].Add(low)
 		}
 	}
 	return rhs
@@ -51,18 +49,29 @@ func (c *Checker) project(b []float64, rhs *RHS, first int) {
 	for i, value := range rhs.b[first:][:len(b)] {
 		b[i] = value * rhs.Scale
 	}
-	c.Null.shift(b, first, rhs.means)
+	c.Null.Subtract(b, first, rhs.means)
 }
 
-func (c *Checker) projectExactly(b []doubleDouble, rhs *RHS, first int) {
+func (c *Checker) projectExactly(b []dd.Sum, rhs *RHS, first int) {
 	for i, value := range rhs.b[first:][:len(b)] {
-		var sum doubleDouble
+		var sum dd.Sum
 		if component := c.Null.Of(first + i); component >= 0 {
-			sum = rhs.means[component]
+			sum = rhs.means[component].Negated()
 		}
-		b[i] = sum.plus(float64(value * rhs.Scale))
+		b[i] = sum.Plus(float64(value * rhs.Scale))
 	}
-	for i := 0; rhs.Low != nil && i < len(b); i++ {
-		b[i] = b[i].plus(float64(rhs.Low[first+i] * rhs.Scale))
+	if rhs.Low != nil {
+		for i, low := range rhs.Low[first:][:len(b)] {
+			b[i] = b[i].Plus(float64(low * rhs.Scale))
+		}
+	}
+	if rhs.Slack != nil {
+		for i, slack := range rhs.Slack[first:][:len(b)] {
+			b[i].Slack += slack * rhs.Scale
+			// Such a b has been projected in the user's own rows, so any mean that is left is rounding too.
+			if component := c.Null.Of(first + i); component >= 0 {
+				b[i].Slack += rhs.means[component].Magnitude() / dd.Roundoff
+			}
+		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 var on = host.New(2)
@@ -75,7 +75,7 @@ func TestNegativePivotsCountTheEigenvaluesBelowAShift(t *testing.T) {
 func TestFactorsSolveInAnyOrder(t *testing.T) {
 	for seed := range uint64(60) {
 		n := []int{2, 30, 300, 3000}[seed%4]
-		c, err := reduce.Bare(on, gen.Chimera(on, n, gen.Options{Seed: seed, Decades: 4, Signed: 0.3 * float64(seed/4%2), Grounded: 0.2 * float64(seed/8%2), Pieces: min(n/2, 1+int(seed%3))}))
+		c, err := system.Bare(on, gen.Chimera(on, n, gen.Options{Seed: seed, Decades: 4, Signed: 0.3 * float64(seed/4%2), Grounded: 0.2 * float64(seed/8%2), Pieces: min(n/2, 1+int(seed%3))}))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -4,8 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/mpi"
 	"github.com/sddkit/sddkit/internal/parallel"
@@ -194,23 +196,32 @@ func (r *rooter) finish() *forest {
 	return new(r.forest)
 }
 
-// route sends each vertex's sum to its root, from the last wave to the first, and returns the flows in this rank's edges.
-func (f *forest) route(sums []certify.Sum) (flows certify.Flows) {
+// Route implements certify.Forest.
+func (f *forest) Route(_ *host.Host, sums []dd.Sum) (flows certify.Flows) {
+	f.Fold(sums, func(below dd.Sum, weight float64) dd.Sum {
+		flows = flows.Carrying(below, weight)
+		return below
+	})
+	return flows
+}
+
+// Fold implements certify.Forest. It goes from the last wave to the first.
+func (f *forest) Fold(sums []dd.Sum, passes func(below dd.Sum, weight float64) dd.Sum) {
 	for _, w := range slices.Backward(f.waves) {
-		leaving := make([]certify.Sum, w.inner-w.first)
+		leaving := make([]dd.Sum, w.inner-w.first)
 		for k := w.end - 1; k >= w.first; k-- {
-			below := sums[f.order[k]]
-			if flows, sums[f.order[k]] = flows.Carrying(below, f.weight[k]), (certify.Sum{}); k < w.inner {
-				leaving[k-w.first] = below
+			passed := passes(sums[f.order[k]], f.weight[k])
+			sums[f.order[k]] = dd.Sum{}
+			if k < w.inner {
+				leaving[k-w.first] = passed
 			} else {
-				sums[f.parent[k]] = sums[f.parent[k]].Add(below)
+				sums[f.parent[k]] = sums[f.parent[k]].Add(passed)
 			}
 		}
-		for i, arrived := range newCarrier[certify.Sum](w.plan).collect(leaving) {
+		for i, arrived := range newCarrier[dd.Sum](w.plan).collect(leaving) {
 			sums[w.owned[i]] = sums[w.owned[i]].Add(arrived)
 		}
 	}
-	return flows
 }
 
 // unweave renumbers the forest of a cover of n vertices, and its resistances, so that the second copies follow the first.

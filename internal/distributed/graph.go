@@ -173,50 +173,7 @@ func (g *Graph) cover() *Graph {
 	return h
 }
 
-// negate changes the sign of each edge for which differs holds. Ghost i is numbered i after the ground.
-func (g *Graph) negate(differs func(u, v int) bool) {
-	n := g.Len()
-	for u := range n {
-		to, weight := g.local.Row(u)
-		for k, v := range to {
-			if int(v) < n && differs(u, int(v)) {
-				weight[k] = -weight[k]
-			}
-		}
-	}
-	for k, e := range g.cut {
-		if differs(int(e.U), n+1+int(e.V)) {
-			g.cut[k].W = -e.W
-		}
-	}
-}
-
 // extended returns the values of the rank's vertices, then the ground's, and then the ghosts'.
 func extended[T any](g *Graph, values []T, ground T) []T {
 	return slices.Concat(values[:g.Len()], []T{ground}, fetch(g.halo, values))
-}
-
-// without consumes g, and returns it without the edges for which dropped holds. Ghost i is numbered i after the ground.
-func (g *Graph) without(dropped func(u, v int) bool) *Graph {
-	n := g.Len()
-	for u := range n {
-		to, weight := g.local.Row(u)
-		for k, v := range to {
-			if dropped(u, int(v)) {
-				weight[k] = 0
-			}
-		}
-	}
-	h := &Graph{Team: g.Team, Ranges: g.Ranges, local: graph.Reweighted(g.On, g.local, g.local.Weight)}
-	h.cut = slices.DeleteFunc(g.cut, func(e graph.Edge) bool { return dropped(int(e.U), n+1+int(e.V)) })
-	far := make([]int64, len(h.cut))
-	for k, e := range h.cut {
-		far[k] = g.ghosts[e.V]
-	}
-	ghosts, index := Distinct(far)
-	for k := range h.cut {
-		h.cut[k].V = index[k]
-	}
-	h.ghosts, h.halo = ghosts, newPlan(g.Comm, g.Ranges, ghosts)
-	return h
 }

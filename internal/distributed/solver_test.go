@@ -8,22 +8,25 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/mpi"
 	"github.com/sddkit/sddkit/internal/mpi/mpitest"
 	"github.com/sddkit/sddkit/internal/random"
 	"github.com/sddkit/sddkit/internal/refine"
-	"github.com/sddkit/sddkit/internal/textio"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 var on = host.New(1)
 
-type rowNames struct{}
+type rowNames struct{ *Share }
 
-func (rowNames) Name(v int64) string { return strconv.FormatInt(v+1, 10) }
+func (n rowNames) Name(row int) string { return strconv.FormatInt(n.Global(row)+1, 10) }
 
 // scattered returns a rank's part of g, of which each rank has listed some edges.
 func scattered(t Team, g *graph.Graph) *Graph {
@@ -72,10 +75,18 @@ func (tr trial) run(g *graph.Graph, b []float64) (result outcome) {
 				result.levels = append(result.levels, fmt.Sprint(vertices, " vertices, ", edges, " edges, on ", ranks, " ", how))
 			}
 		}
-		system, _ := Reduce(Matrix{Graph: part}, rowNames{}, textio.Silence{})
-		solver, _ := New(system, o)
-		x, report, err := solver.Solve(append([]float64{}, b[lo:hi]...), nil, 0, false, tr.goal)
-		if copy(result.x[lo:], x); c.Rank == 0 {
+		flat, share := part.Flatten()
+		matrix := &sparse.Matrix{Problem: &format.Problem{Unknowns: flat.Free()}, Graph: flat}
+		r, _ := linsys.ReduceOn(Ranks{}, part.On, matrix, system.Options{Ranks: share})
+		mapping := system.NewSharedMap(part.On, r.Chain.Problem, rowNames{share}, share, r.NullGroups)
+		var report refine.Report
+		side, err := mapping.RightSide(Extend(share, b[lo:hi]), nil, false)
+		if err == nil {
+			var x []float64
+			x, report, err = New(r, o).Solve(side.B, nil, side.Origin, tr.goal)
+			copy(result.x[lo:hi], mapping.Solution(x, side))
+		}
+		if c.Rank == 0 {
 			result.Report, result.err = report, err
 		}
 	})

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/host"
@@ -62,4 +63,28 @@ func Unfold(on *host.Host, c *format.Chain) {
 	if g := c.Last().Graph; Survey(on, g).Signed {
 		c.Append(&format.Cover{}, DoubleCover(on, g, nil))
 	}
+}
+
+// Flip changes the sign of each edge of g that has one marked end. flipped may be nil, and leaves out any ground.
+func Flip(on *host.Host, g *Graph, flipped []bool) {
+	parallel.Range(on, len(flipped), func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				if int(v) < len(flipped) && flipped[u] != flipped[v] {
+					weight[k] = -weight[k]
+				}
+			}
+		}
+	})
+}
+
+// Unflipped returns the first graph of c with the user's own signs.
+func Unflipped(on *host.Host, c *format.Chain) *Graph {
+	g := *c.Levels[0].Graph
+	if flipped := c.Problem.Flipped; flipped != nil {
+		g.Weight = slices.Clone(g.Weight)
+		Flip(on, &g, flipped)
+	}
+	return &g
 }

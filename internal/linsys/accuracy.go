@@ -8,6 +8,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/solve/stop"
 )
 
 const (
@@ -21,12 +22,12 @@ const (
 )
 
 // ErrUnprovable refuses a bound that is asked of a matrix with no proof.
-var ErrUnprovable = errors.New("--entry-eps or --eps cannot be proved, since the matrix is not diagonally dominant; use --tol")
+var ErrUnprovable = errors.New("--entry-eps or --eps cannot be proved, since the matrix is not diagonally dominant, or its rounding outweighs its faintest edges; use --tol")
 
 // An Accuracy is what solutions are held to.
 type Accuracy struct {
 	refine.Goal
-	// Notice, if not empty, tells the user of a default that is not the usual one, or of what the proofs leave out.
+	// Notice, if not empty, tells the user of a default that is not the usual one.
 	Notice string
 	// lenient says that the goal is the default, for which less may stand in.
 	lenient bool
@@ -45,17 +46,15 @@ func AccuracyOf(on *host.Host, s *refine.Solver, asked refine.Goal) (Accuracy, e
 	case !provable && asked.NeedsProof():
 		return a, ErrUnprovable
 	case !provable && a.Tol == 0:
-		a.Tol = defaultAccuracy
-		a.Notice = fmt.Sprintf("the matrix is not diagonally dominant, so the error cannot be proved; solving to --tol %g", a.Tol)
+		a.Tol, a.Estimate = defaultAccuracy, entryFactor*defaultAccuracy
+		a.Notice = fmt.Sprintf("the error cannot be proved, since the matrix is not diagonally dominant, or its rounding outweighs its faintest edges; "+
+			"solving to a residual of %g, and an estimated error of %g in the entries", a.Tol, a.Estimate)
 	case !provable || a.EntryEps > 0:
 	case a.Eps == 0 && a.Tol == 0:
-		a.Eps, a.EntryAim, a.lenient = defaultAccuracy, entryFactor*defaultAccuracy, true
+		a.Eps, a.EntryAim = defaultAccuracy, entryFactor*defaultAccuracy
+		a.Tails, a.lenient = true, true
 	default:
 		a.EntryAim = guardOf(max(a.Eps, a.Tol), s.IsWide())
-	}
-	if a.NeedsProof() && s.DropsRemainder(on) {
-		a.Notice = "the rounding of the diagonal is too large, beside the faintest edges, for a proof about the matrix as given; " +
-			"rows that sum to zero within rounding are taken to do so exactly"
 	}
 	return a, nil
 }
@@ -82,6 +81,9 @@ func (a Accuracy) Accepts(r refine.Report) bool {
 
 // Shortcoming says what a solve that is not accepted reached, and what to do about it.
 func (a Accuracy) Shortcoming(r refine.Report) string {
+	if a.Estimate > 0 {
+		return fmt.Sprintf("accuracy not reached in %s: %s", Count(r.Iterations, "iteration"), a.unestimated(r))
+	}
 	var reached []string
 	if a.Eps > 0 && math.IsInf(r.ErrorBound, 1) {
 		reached = append(reached, fmt.Sprintf("no error bound is proved, where --eps is %g", a.Eps))
@@ -101,6 +103,18 @@ func (a Accuracy) Shortcoming(r refine.Report) string {
 		remedy = "raise --max-iter"
 	}
 	return fmt.Sprintf("accuracy not reached in %s: %s; %s", Count(r.Iterations, "iteration"), strings.Join(reached, ", and "), remedy)
+}
+
+// unestimated is the shortcoming of a solve whose estimate is too large.
+func (a Accuracy) unestimated(r refine.Report) string {
+	switch {
+	case a.ranOut(r):
+		return fmt.Sprintf("the residual is %.2g, and the error is not known to be small; raise --max-iter", r.Residual)
+	case !math.IsInf(r.EntryEstimate, 1):
+		return fmt.Sprintf("the error in the entries is estimated at %.2g; the matrix is too near to singular for float64, and --tol asks only for a residual", r.EntryEstimate)
+	}
+	return fmt.Sprintf("the residual is %.2g, and the error cannot be estimated; the matrix may be singular, "+
+		"with no solution or with many: --tol asks only for a residual, and --laplacian yes takes rows that nearly sum to zero to do so exactly", r.Residual)
 }
 
 // Count returns a number with its noun.
@@ -129,8 +143,12 @@ func (t *Tally) Add(a Accuracy, reports ...refine.Report) {
 	for _, r := range reports {
 		t.Solves++
 		w := &t.Worst
-		w.Iterations, w.Residual = max(w.Iterations, r.Iterations), max(w.Residual, r.Residual)
-		w.ErrorBound, w.EntryBound = max(w.ErrorBound, r.ErrorBound), max(w.EntryBound, r.EntryBound)
+		w.Iterations = max(w.Iterations, r.Iterations)
+		w.Residual = max(w.Residual, r.Residual)
+		w.ErrorBound = max(w.ErrorBound, r.ErrorBound)
+		w.EntryBound = max(w.EntryBound, r.EntryBound)
+		w.EntryEstimate = max(w.EntryEstimate, r.EntryEstimate)
+		w.Unresolved = max(w.Unresolved, r.Unresolved)
 		if a.Accepts(r) {
 			t.settle(a, r)
 		} else if t.missed++; t.missed == 1 {
@@ -159,6 +177,9 @@ func (t *Tally) Notice() string {
 	} else if t.settledEntry > 0 {
 		parts = append(parts, fmt.Sprintf("each entry is proved only to within %.2g of the largest", RoundUp(t.settledEntry)))
 	}
+	if t.Worst.Unresolved > 0 {
+		parts = append(parts, fmt.Sprintf("%d of the entries are too small beside the largest to have any digit that is known; --method direct gives each its own precision, down to 1e-300", t.Worst.Unresolved))
+	}
 	return strings.Join(parts, "; ")
 }
 
@@ -172,8 +193,9 @@ func (t *Tally) Shortcoming() string {
 
 // Summary gives the worst figures in a phrase.
 func (t *Tally) Summary() string {
-	return fmt.Sprintf("%s, residual %.2g%s%s", Count(t.Worst.Iterations, "iteration"), t.Worst.Residual,
-		boundPhrase("entry_bound", t.Worst.EntryBound), boundPhrase("error at most", t.Worst.ErrorBound))
+	return fmt.Sprintf("%s, residual %.2g%s%s%s", Count(t.Worst.Iterations, "iteration"), t.Worst.Residual,
+		boundPhrase("entry_bound", t.Worst.EntryBound), boundPhrase("error at most", t.Worst.ErrorBound),
+		boundPhrase("error in the entries estimated at", t.Worst.EntryEstimate))
 }
 
 func boundPhrase(name string, bound float64) string {
@@ -190,4 +212,10 @@ func RoundUp(bound float64) float64 {
 	}
 	unit := math.Pow(10, math.Floor(math.Log10(bound))-1)
 	return math.Ceil(bound/unit) * unit
+}
+
+// Applied is the report of one application of the preconditioner, which promises nothing.
+func Applied() refine.Report {
+	none := math.Inf(1)
+	return refine.Report{Figures: stop.Figures{Residual: math.NaN(), ErrorBound: none, EntryBound: none, Met: true}, Iterations: 1, EntryEstimate: none}
 }

@@ -27,62 +27,98 @@ func bigVectorOf(x []float64) (v bigVector) {
 	return v
 }
 
-// A bigMatrix is symmetric. Each row of lower has the entries before the diagonal, in ascending order.
-type bigMatrix struct {
-	diagonal bigVector
-	lower    [][]bigEntry
-}
+// bigRows is a square matrix whose entries lie near its diagonal, but for a few columns.
+type bigRows []map[int]*big.Float
 
-type bigEntry struct {
-	column int
-	value  *big.Float
-}
-
-// at returns the entry of row u in an earlier column, or the diagonal's.
-func (a *bigMatrix) at(u, v int) *big.Float {
-	if u == v {
-		return a.diagonal[u]
+func newBigRows(n int) bigRows {
+	a := make(bigRows, n)
+	for u := range a {
+		a[u] = map[int]*big.Float{u: bigOf(0)}
 	}
-	i, found := slices.BinarySearchFunc(a.lower[u], v, func(e bigEntry, v int) int { return e.column - v })
-	if !found {
-		a.lower[u] = slices.Insert(a.lower[u], i, bigEntry{v, bigOf(0)})
-	}
-	return a.lower[u][i].value
+	return a
 }
 
-// solve consumes a and b. It is Gaussian elimination, from the last row up.
-func (a *bigMatrix) solve(b bigVector) bigVector {
-	product, difference, factor := bigOf(0), bigOf(0), bigOf(0)
-	subtract := func(from, x, y *big.Float) { from.Set(difference.Sub(from, product.Mul(x, y))) }
-	for u, row := range slices.Backward(a.lower) {
-		for i, e := range row {
-			factor.Quo(e.value, a.diagonal[u])
-			subtract(b[e.column], factor, b[u])
-			for _, other := range row[:i+1] {
-				subtract(a.at(e.column, other.column), factor, other.value)
+func (a bigRows) add(u, v int, value float64) {
+	if a[u][v] == nil {
+		a[u][v] = bigOf(0)
+	}
+	a[u][v].Add(a[u][v], bigOf(value))
+}
+
+// solve consumes a and b. It is Gaussian elimination, from the last row up. It also returns the least ratio of a pivot to its diagonal entry.
+func (a bigRows) solve(b bigVector) (x bigVector, least float64) {
+	product, factor, inColumn, diagonal := bigOf(0), bigOf(0), make([][]int, len(a)), make([]float64, len(a))
+	for u, row := range a {
+		diagonal[u] = floatOf(row[u])
+		for v := range row {
+			inColumn[v] = append(inColumn[v], u)
+		}
+	}
+	least = 1
+	for u, row := range slices.Backward(a) {
+		least = min(least, floatOf(row[u])/diagonal[u])
+		if row[u].Sign() == 0 {
+			return b, 0
+		}
+		for _, above := range inColumn[u] {
+			if above >= u {
+				continue
+			}
+			factor.Quo(a[above][u], row[u])
+			b[above].Sub(b[above], product.Mul(factor, b[u]))
+			delete(a[above], u)
+			for v, value := range row {
+				if v == u {
+					continue
+				} else if a[above][v] == nil {
+					a[above][v], inColumn[v] = bigOf(0), append(inColumn[v], above)
+				}
+				a[above][v].Sub(a[above][v], product.Mul(factor, value))
 			}
 		}
 	}
-	for u, row := range a.lower {
-		for _, e := range row {
-			subtract(b[u], e.value, b[e.column])
+	for u, row := range a {
+		for v, value := range row {
+			if v < u {
+				b[u].Sub(b[u], product.Mul(value, b[v]))
+			}
 		}
-		b[u].Quo(b[u], a.diagonal[u])
+		b[u].Quo(b[u], row[u])
 	}
-	return b
+	return b, least
+}
+
+// energy returns xᵀAx.
+func (a bigRows) energy(x bigVector) float64 {
+	sum := bigOf(0)
+	for u, row := range a {
+		for v, value := range row {
+			sum.Add(sum, times(times(value, x[u]), x[v]))
+		}
+	}
+	return floatOf(sum)
+}
+
+func (x bigVector) dot(y bigVector) *big.Float {
+	sum := bigOf(0)
+	for i := range x {
+		sum.Add(sum, times(x[i], y[i]))
+	}
+	return sum
+}
+
+// without subtracts x's part along y.
+func (x bigVector) without(y bigVector) bigVector {
+	along := bigOf(0).Quo(x.dot(y), y.dot(y))
+	for i, value := range x {
+		value.Sub(value, times(along, y[i]))
+	}
+	return x
 }
 
 // centre subtracts x's mean.
 func (x bigVector) centre() bigVector {
-	mean := bigOf(0)
-	for _, value := range x {
-		mean.Add(mean, value)
-	}
-	mean.Quo(mean, bigOf(float64(len(x))))
-	for _, value := range x {
-		value.Sub(value, mean)
-	}
-	return x
+	return x.without(bigVectorOf(slices.Repeat([]float64{1}, len(x))))
 }
 
 func (x bigVector) minus(y bigVector) (d bigVector) {

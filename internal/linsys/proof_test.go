@@ -11,11 +11,13 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/system"
+	"github.com/sddkit/sddkit/internal/system/circuit"
 )
 
 var (
@@ -23,10 +25,15 @@ var (
 	trials     = flag.Int("trials", 100, "the number of its systems")
 )
 
-// A trial is a connected system as a user would assemble it.
-type trial struct {
+// dice draw a system's traits, and remember them.
+type dice struct {
 	*rand.Rand
 	traits []string
+}
+
+// A trial is a connected system as a user would assemble it.
+type trial struct {
+	dice
 	n      int
 	edges  []graph.Edge
 	ground []float64
@@ -35,7 +42,7 @@ type trial struct {
 	fixed       map[int]float64
 }
 
-func (s *trial) has(trait string, chance float64) bool {
+func (s *dice) has(trait string, chance float64) bool {
 	if s.Float64() >= chance {
 		return false
 	}
@@ -43,7 +50,7 @@ func (s *trial) has(trait string, chance float64) bool {
 	return true
 }
 
-func (s *trial) decades(lo, hi float64) float64 { return math.Pow(10, lo+(hi-lo)*s.Float64()) }
+func (s *dice) decades(lo, hi float64) float64 { return math.Pow(10, lo+(hi-lo)*s.Float64()) }
 
 // addStrip adds a narrow mesh with some diagonals, which has levels and yet a cheap exact solution.
 func (s *trial) addStrip(size int, weight func() float64) (first int) {
@@ -140,7 +147,7 @@ func (s *trial) addLoads(body int) {
 }
 
 func newTrial(seed int) *trial {
-	s := &trial{Rand: rand.New(rand.NewPCG(uint64(seed), 1))}
+	s := &trial{dice: dice{Rand: rand.New(rand.NewPCG(uint64(seed), 1))}}
 	body := s.addEdges()
 	s.addBoundary(body)
 	if s.addLoads(body); !s.isSingular() && s.has("signs", 0.15) {
@@ -158,8 +165,8 @@ func newTrial(seed int) *trial {
 	return s
 }
 
-func (s *trial) system(on *host.Host) *reduce.System {
-	system := &reduce.System{Problem: &format.Problem{Unknowns: s.n}, Graph: graph.FromEdges(on, s.n, false, slices.Clone(s.edges)), Diagonal: slices.Clone(s.diagonal)}
+func (s *trial) system(on *host.Host) *sparse.Matrix {
+	system := &sparse.Matrix{Problem: &format.Problem{Unknowns: s.n}, Graph: graph.FromEdges(on, s.n, false, slices.Clone(s.edges)), Diagonal: slices.Clone(s.diagonal)}
 	if s.diagonal == nil {
 		system.Ground = slices.Clone(s.ground)
 	}
@@ -191,7 +198,10 @@ func (s *trial) addDegrees(sums bigVector, sign float64) bigVector {
 }
 
 func (s *trial) solution(singular bool) bigVector {
-	a, b, held := &bigMatrix{s.addDegrees(s.excess(singular), 1), make([][]bigEntry, s.n)}, bigVectorOf(s.b), s.fixed
+	a, b, held := newBigRows(s.n), bigVectorOf(s.b), s.fixed
+	for u, entry := range s.addDegrees(s.excess(singular), 1) {
+		a[u][u] = entry
+	}
 	if singular {
 		b, held = b.centre(), map[int]float64{0: 0}
 	}
@@ -202,13 +212,14 @@ func (s *trial) solution(singular bool) bigVector {
 			b[u].Add(b[u], times(bigOf(e.W), bigOf(atV)))
 			b[v].Add(b[v], times(bigOf(e.W), bigOf(atU)))
 		} else {
-			a.at(v, u).SetFloat64(-e.W)
+			a.add(u, v, -e.W)
+			a.add(v, u, -e.W)
 		}
 	}
 	for u, value := range held {
-		a.diagonal[u], b[u] = bigOf(1), bigOf(value)
+		a[u][u], b[u] = bigOf(1), bigOf(value)
 	}
-	if x := a.solve(b); singular {
+	if x, _ := a.solve(b); singular {
 		return x.centre()
 	}
 	return b
@@ -238,18 +249,48 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// isGroundLost reports whether the system has none, or only one that float64's rounding of the diagonal can hide.
+func (s *trial) isGroundLost() bool {
+	entries := make([]float64, s.n)
+	for _, e := range s.edges {
+		entries[e.U]++
+		entries[e.V]++
+	}
+	for u, ground := range s.ground {
+		if ground > 0 && (s.diagonal == nil || ground > (6+3*entries[u])*0x1p-52*s.diagonal[u]) {
+			return false
+		}
+	}
+	return len(s.fixed) == 0
+}
+
+// excuse fails unless the system is a matrix, whose rounded diagonal may outweigh its faint edges.
+func (s *trial) excuse(t *testing.T, err error) string {
+	if s.diagonal == nil {
+		t.Errorf("%v: %v", s.traits, err)
+	}
+	return "refused, for its rounding"
+}
+
 // run checks all that a solve claims, and returns how much it claimed.
 func (s *trial) run(t *testing.T, on *host.Host) (outcome string) {
 	goal, said := []refine.Goal{{}, {}, {}, {EntryEps: 1e-9}, {Eps: 1e-7}, {Eps: 1e-2}, {Tol: 1e-10, Prove: true}, {MaxIter: 3}}[s.IntN(8)], new(Notices)
-	c := must(Reduce(on, s.system(on), said))
-	circuit := reduce.NewMap(on, c.Problem, nil).Circuit(reduce.Unflipped(on, c))
-	w := must(New(t.Context(), on, c, Options{Goal: goal})).NewWorkspace(on)
-	if len(*said) > 0 || w.Accuracy.Notice != "" || c.Problem.Remainder != nil && w.first.DropsRemainder(on) {
-		return "rounding forgiven"
+	c, err := Reduce(on, s.system(on), system.Options{Log: said})
+	if err != nil {
+		return s.excuse(t, err)
 	}
+	if c.Problem.Repaired || c.Problem.Singular > 0 && !s.isGroundLost() {
+		t.Fatalf("%v: its ground is dropped: %v", s.traits, *said)
+	}
+	network := circuit.Of(on, c)
+	solver, err := New(t.Context(), on, c, Options{Goal: goal})
+	if err != nil {
+		return s.excuse(t, err)
+	}
+	w := solver.NewWorkspace(on)
 	columns, reports, err := w.Answer(t.Context(), must(NewMap(on, c.Problem).Solving([][]float64{slices.Clone(s.b)}, nil, true)))
 	if err != nil {
-		t.Fatal(err)
+		return s.excuse(t, err)
 	}
 	singular, x, report := c.Problem.Singular > 0, bigVectorOf(columns[0]), reports[0]
 	exact, excess := s.solution(singular), s.excess(singular)
@@ -268,22 +309,26 @@ func (s *trial) run(t *testing.T, on *host.Host) (outcome string) {
 	case tally.Shortcoming() != "":
 		t.Logf("%v, %+v: the entries are off by %g: %s", s.traits, goal, entry, tally.Shortcoming())
 		return "failed, and said so"
+	case w.Accuracy.Estimate > 0 && entry <= 1e-5:
+		return "estimated"
+	case w.Accuracy.Estimate > 0:
+		t.Errorf("%v, %+v: the entries are off by %g, and the report is %+v", s.traits, goal, entry, report)
 	case tally.Notice() != "":
 		t.Logf("%v, %+v: the entries are off by %g: %s", s.traits, goal, entry, tally.Notice())
 		return "settled for less, and said so"
 	case goal.Eps < 1e-2 && goal.Tol == 0 && entry > max(1e-5, 1e5*goal.Eps):
 		t.Errorf("%v, %+v: the entries are off by %g, and nothing is said", s.traits, goal, entry)
 	case goal.Eps+goal.Tol == 0 && s.diagonal == nil && !slices.Contains(s.traits, "signs"):
-		return s.checkCurrents(t, circuit, must(w.Currents(t.Context(), circuit, columns[0], s.b)), exact)
+		return s.checkCurrents(t, network, must(w.Currents(t.Context(), network, columns[0], s.b)), exact)
 	}
 	return "right"
 }
 
-func (s *trial) checkCurrents(t *testing.T, circuit *reduce.Circuit, currents *reduce.Currents, exact bigVector) (outcome string) {
+func (s *trial) checkCurrents(t *testing.T, network *circuit.Circuit, currents *circuit.Currents, exact bigVector) (outcome string) {
 	var want bigVector
 	outflow := bigVectorOf(make([]float64, s.n+1))
 	exact = append(exact, bigOf(0))
-	for k, e := range circuit.Edges {
+	for k, e := range network.Edges {
 		want = append(want, times(bigOf(e.W), bigOf(0).Sub(exact[e.U], exact[e.V])))
 		outflow[e.U].Add(outflow[e.U], bigOf(currents.Values[k]))
 		outflow[e.V].Sub(outflow[e.V], bigOf(currents.Values[k]))

@@ -7,29 +7,28 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // A Map turns a user's vectors into requests. It needs no set-up, so a bad vector can be refused before one.
 type Map struct {
 	on      *host.Host
 	problem *format.Problem
-	mapping *reduce.Map
+	mapping *system.Map
 }
 
 // NewMap returns the map of p.
 func NewMap(on *host.Host, p *format.Problem) *Map {
-	return &Map{on, p, reduce.NewMap(on, p, labels.OfUnknowns(p))}
+	return &Map{on, p, system.NewMap(on, p, labels.OfUnknowns(p))}
 }
 
 // A Request is right-hand sides on the first graph's free vertices, and the way back for their solutions. It is answered once.
 type Request struct {
 	m     *Map
-	sides []*reduce.RightSide
+	sides []*system.RightSide
 	// b has their vectors. guess is nil for none.
 	b, guess [][]float64
 	apply    bool
@@ -41,7 +40,7 @@ func (r *Request) Columns() int { return len(r.b) }
 // Solving asks for the solution for each column of b, from as many guesses unless those are nil.
 // It consumes both. project accepts a b outside the range.
 func (m *Map) Solving(b, guess [][]float64, project bool) (*Request, error) {
-	values, err := fixedValues(m.problem, len(b))
+	values, err := FixedValues(m.problem, len(b))
 	if guess != nil && len(guess) != len(b) {
 		err = fmt.Errorf("the guess has %s, and b has %d", Count(len(guess), "column"), len(b))
 	}
@@ -75,7 +74,7 @@ func (m *Map) request(r *Request, values [][]float64, project bool) (*Request, e
 	return r, nil
 }
 
-func (r *Request) origins() (origins []certify.Origin) {
+func (r *Request) origins() (origins []system.Origin) {
 	for _, side := range r.sides {
 		origins = append(origins, side.Origin)
 	}
@@ -98,7 +97,8 @@ func FixedColumns(p *format.Problem) int {
 	return max(1, len(p.Boundary.Values))
 }
 
-func fixedValues(p *format.Problem, columns int) ([][]float64, error) {
+// FixedValues returns those of each of so many columns, which are nil for zeros.
+func FixedValues(p *format.Problem, columns int) ([][]float64, error) {
 	switch {
 	case p.Boundary == nil || len(p.Boundary.Values) == 0:
 		return make([][]float64, columns), nil

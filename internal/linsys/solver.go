@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/lazy"
 	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/refine"
@@ -33,7 +34,7 @@ type Solver struct {
 	// first is the set-up that it was made with. renewed takes its place if that is stale, and stops paying.
 	first *setup
 	// renewed and linear, which is the preconditioner, are made when they are first needed.
-	renewed, linear lazy
+	renewed, linear lazy.Value[*setup]
 }
 
 // New sets up a solver of c's system. It does not change c, and unless it is reusable keeps only what solves need.
@@ -46,7 +47,7 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 }
 
 func newSolver(c *format.Chain, o Options) *Solver {
-	s := &Solver{Problem: c.Problem, options: o, renewed: newLazy(), linear: newLazy()}
+	s := &Solver{Problem: c.Problem, options: o}
 	if o.Reusable {
 		s.chain = c
 	}
@@ -113,7 +114,7 @@ func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, oute
 }
 
 func (s *Solver) current() *setup {
-	if renewed := s.renewed.made.Load(); renewed != nil {
+	if renewed, made := s.renewed.Peek(); made {
 		return renewed
 	}
 	return s.first
@@ -121,7 +122,7 @@ func (s *Solver) current() *setup {
 
 // renew chooses levels for the solver's own weights.
 func (s *Solver) renew(ctx context.Context, on *host.Host) (*setup, error) {
-	return s.renewed.get(ctx, func() (*setup, error) {
+	return s.renewed.Get(ctx, func() (*setup, error) {
 		fresh, err := s.setUp(ctx, on, s.chain, s.options.Outer, refine.Structure{})
 		fresh.ledger.open(s.first.ledger.afterFailure(), false)
 		return fresh, err
@@ -133,7 +134,7 @@ func (s *Solver) linearForm(ctx context.Context, on *host.Host) (*setup, error) 
 	if s.options.Outer == "none" {
 		return s.first, nil
 	}
-	return s.linear.get(ctx, func() (*setup, error) { return s.setUp(ctx, on, s.chain, "none", refine.Structure{}) })
+	return s.linear.Get(ctx, func() (*setup, error) { return s.setUp(ctx, on, s.chain, "none", refine.Structure{}) })
 }
 
 // Levels returns the number of graphs in the chain.

@@ -5,11 +5,11 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/system"
+	"github.com/sddkit/sddkit/internal/system/circuit"
 )
 
 // A Workspace holds all that a solve writes. It is for one goroutine at a time.
@@ -66,14 +66,18 @@ func (w *Workspace) Answer(ctx context.Context, r *Request) (x [][]float64, repo
 }
 
 // Currents returns a circuit's, for the user's solution x of the user's b. They are as accurate as x was asked to be, or to six digits.
-func (w *Workspace) Currents(ctx context.Context, circuit *reduce.Circuit, x, b []float64) (*reduce.Currents, error) {
-	asked := w.options.Goal
-	return circuit.Currents(x, b, max(1e-6, asked.Eps, asked.Tol, asked.EntryEps), func(r *reduce.RightSide) error {
-		goal, columns := w.Accuracy.Goal, [][]float64{r.B}
-		goal.Origins = []certify.Origin{r.Origin}
-		_, err := w.of(w.current()).Solve(ctx, columns, columns, goal)
-		return err
-	})
+func (w *Workspace) Currents(ctx context.Context, c *circuit.Circuit, x, b []float64) (*circuit.Currents, error) {
+	asked, goal := w.options.Goal, w.Accuracy.Goal
+	goal.Tails = false
+	refinement := c.Refine(x, b, max(1e-6, asked.Eps, asked.Tol, asked.EntryEps))
+	for refinement.Next() {
+		columns := [][]float64{refinement.Left.B}
+		goal.Origins = []system.Origin{refinement.Left.Origin}
+		if _, err := w.of(w.current()).Solve(ctx, columns, columns, goal); err != nil {
+			return nil, err
+		}
+	}
+	return refinement.Currents(), nil
 }
 
 func (w *Workspace) apply(ctx context.Context, r [][]float64) error {
@@ -88,7 +92,7 @@ func (w *Workspace) apply(ctx context.Context, r [][]float64) error {
 }
 
 // solveGraph gives stale aggregates their allowance, and goes on from where they got to with fresh ones.
-func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64, origins []certify.Origin) (_ [][]float64, reports []refine.Report, err error) {
+func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64, origins []system.Origin) (_ [][]float64, reports []refine.Report, err error) {
 	goal, s, spent := w.Accuracy.Goal, w.current(), 0
 	if goal.Origins, goal.Warm = origins, x != nil; !goal.Warm {
 		x = b

@@ -7,6 +7,7 @@ import (
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/matio/coo"
+	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/table"
 )
 
@@ -22,8 +23,9 @@ func Flags() cli.Group {
 		&ucli.StringFlag{Name: "ground", Usage: "add edges to the ground from the lines \"label weight\" in `FILE`"},
 		cli.Choice("ground-as", "take the weights of --ground for `UNITS`: by default resistances with --resistances, and else conductances", "", "conductances", "resistances"),
 		&ucli.StringFlag{Name: "fix", Usage: "hold unknowns at the values in the lines \"label value...\" of `FILE`"},
-		&ucli.BoolFlag{Name: "compensate", Usage: "accept a positive definite matrix that is not diagonally dominant"},
-		&ucli.BoolFlag{Name: "strict", Usage: "fail where reading the input would give a warning of a choice of model"},
+		&ucli.BoolFlag{Name: "compensate", Usage: "accept a positive definite matrix that no scaling makes diagonally dominant"},
+		cli.Choice("laplacian", "say by `ANSWER` whether a matrix whose rows nearly sum to zero is meant for a singular Laplacian, or as given", "", system.Yes, system.No),
+		&ucli.BoolFlag{Name: "strict", Usage: "fail where reading the input would give a warning, of a choice of model or of a repair"},
 	}}
 }
 

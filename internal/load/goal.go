@@ -50,11 +50,14 @@ func Verdict(c *cli.Context, tally *linsys.Tally) error {
 	return nil
 }
 
-// RecordTally gives --stats the number of solves, and the worst of their figures.
-func RecordTally(c *cli.Context, tally *linsys.Tally) {
+// RecordTally gives --stats the number of solves, the worst of their figures, and whether those are about a repaired matrix.
+func RecordTally(c *cli.Context, tally *linsys.Tally, repaired bool) {
 	c.Stat("columns", tally.Solves)
 	c.Stat("iterations", tally.Worst.Iterations)
 	c.Stat("residual", tally.Worst.Residual)
 	c.Stat("error_bound", tally.Worst.ErrorBound)
 	c.Stat("entry_bound", tally.Worst.EntryBound)
+	c.Stat("entry_estimate", tally.Worst.EntryEstimate)
+	c.Stat("unresolved", tally.Worst.Unresolved)
+	c.Stat("repaired", repaired)
 }

@@ -6,11 +6,12 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/raster"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system/circuit"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
@@ -52,9 +53,9 @@ func fixGrid(c *cli.Context, chain *format.Chain, name string) (_ *format.Chain,
 	if len(chain.Levels) > 1 {
 		c.Notice("%s: its levels were built with nothing fixed, and are not used; to keep them, give --fix to grid2lap", name)
 	}
-	system := &reduce.System{Graph: chain.Levels[0].Graph, Problem: &format.Problem{Unknowns: p.Unknowns, Numbers: p.Numbers, Grid: p.Grid, Reading: p.Reading}}
+	system := &sparse.Matrix{Graph: chain.Levels[0].Graph, Problem: &format.Problem{Unknowns: p.Unknowns, Numbers: p.Numbers, Grid: p.Grid, Reading: p.Reading}}
 	if p.Boundary != nil {
-		edges := reduce.NewMap(c.Host, p, names).Circuit(system.Graph).Edges
+		edges := circuit.Of(c.Host, chain).Edges
 		system.Graph, system.Shorts = graph.FromEdges(c.Host, p.Unknowns+1, true, edges), p.Boundary.Shorts
 	}
 	if system.Fixed, system.Values, err = readFixed(c, names); err != nil {

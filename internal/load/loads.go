@@ -12,7 +12,8 @@ import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
+	"github.com/sddkit/sddkit/internal/system/circuit"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
 
@@ -34,7 +35,7 @@ type Loads struct {
 	file    *vecio.Vectors
 	form    string
 	// circuit, the user's own b, and the currents are kept for --currents.
-	circuit         *reduce.Circuit
+	circuit         *circuit.Circuit
 	given, currents [][]float64
 }
 
@@ -85,10 +86,10 @@ func repeatColumn(columns [][]float64, wanted int) [][]float64 {
 }
 
 func (l *Loads) keepCircuit(chain *format.Chain, b [][]float64) error {
-	if !reduce.IsCircuit(l.problem) {
+	if system.IsScaled(l.problem) {
 		return errors.New("the matrix had to be scaled, so it is no circuit and has no currents; give the symmetric matrix of conductances")
 	}
-	l.circuit = reduce.NewMap(l.c.Host, l.problem, l.names).Circuit(reduce.Unflipped(l.c.Host, chain))
+	l.circuit = circuit.Of(l.c.Host, chain)
 	for _, column := range b {
 		l.given = append(l.given, slices.Clone(column))
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -37,6 +37,8 @@ func checkStreamFlags(c *cli.Context, was format.Reading, name string) error {
 		return contradiction(name, "columns", "without those columns")
 	case asked.Mirrors != "" && was.Mirrors != "" && asked.Mirrors != was.Mirrors:
 		return contradiction(name, "mirrors", "with --mirrors "+was.Mirrors)
+	case c.IsSet("laplacian") && !was.Graph && c.String("laplacian") != was.Laplacian:
+		return contradiction(name, "laplacian", "without that")
 	case asked.Graph && !was.Graph:
 		return contradiction(name, "graph", "from a matrix")
 	case asked.Resistances && !was.Resistances:
@@ -74,7 +76,7 @@ func checkBoundaryFlags(c *cli.Context, p *format.Problem, name string, newValue
 	}
 	fixed, values, err := readFixed(c, names)
 	if err == nil {
-		fixed, values, err = reduce.WithKnown(p, fixed, values, names)
+		fixed, values, err = system.WithKnown(p, fixed, values, names)
 	}
 	switch {
 	case err != nil:
@@ -84,7 +86,7 @@ func checkBoundaryFlags(c *cli.Context, p *format.Problem, name string, newValue
 	case !newValues && !slices.EqualFunc(values, p.Boundary.Values, slices.Equal):
 		return contradiction(name, "fix", "with other values (rpcheb takes new ones)")
 	}
-	if err := reduce.CheckValues(c.Host, p, values, names); err != nil {
+	if err := system.CheckValues(c.Host, p, values, names); err != nil {
 		return fmt.Errorf("%s: %w", cli.DisplayName(c.String("fix")), err)
 	}
 	p.Boundary.Values = values

@@ -5,12 +5,13 @@ import (
 	"io"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/matio/coo"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -76,34 +77,37 @@ func readOperand(c *cli.Context, path string, o *coo.Options, read StreamReader)
 	if last := len(chain.History) - 1; last >= 0 {
 		c.AdoptSeed(chain.History[last].Seed)
 	}
+	if chain.Problem.Repaired && c.Bool("strict") {
+		return nil, nil, fmt.Errorf("%s: %w", name, matio.ErrRepaired)
+	}
 	return chain, nil, checkStreamFlags(c, chain.Problem.Reading, name)
 }
 
 // reduce applies --ground, --fix and --compensate.
-func reduceSystem(c *cli.Context, system *reduce.System, name string) (chain *format.Chain, err error) {
-	names := labels.OfUnknowns(system.Problem)
+func reduceSystem(c *cli.Context, matrix *sparse.Matrix, name string) (chain *format.Chain, err error) {
+	names := labels.OfUnknowns(matrix.Problem)
 	if c.IsSet("ground") {
 		ground, err := readGround(c, names)
 		if err != nil {
 			return nil, err
 		}
-		ground.AddTo(system)
+		ground.AddTo(matrix)
 	}
 	if c.IsSet("fix") {
-		if system.Fixed, system.Values, err = readFixed(c, names); err != nil {
+		if matrix.Fixed, matrix.Values, err = readFixed(c, names); err != nil {
 			return nil, err
 		}
 	}
-	return reduceAlone(c, system, name)
+	return reduceAlone(c, matrix, name)
 }
 
-func reduceAlone(c *cli.Context, system *reduce.System, name string) (*format.Chain, error) {
-	system.Compensate = c.Bool("compensate")
-	chain, err := linsys.Reduce(c.Host, system, log{c, name + ": "})
+func reduceAlone(c *cli.Context, matrix *sparse.Matrix, name string) (*format.Chain, error) {
+	options := system.Options{Compensate: c.Bool("compensate"), Laplacian: c.String("laplacian"), Log: log{c, name + ": "}}
+	chain, err := linsys.Reduce(c.Host, matrix, options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	*system = reduce.System{}
+	*matrix = sparse.Matrix{}
 	return chain, nil
 }
 
@@ -152,4 +156,17 @@ func Companion(c *cli.Context, path string) (*format.Chain, error) {
 		return nil, err
 	}
 	return reduceSystem(c, listing.System(readingOptions(c)), cli.DisplayName(path))
+}
+
+// ForProofs returns a chain of the same system that has proofs, if the flags want those and a scaling gives them.
+func ForProofs(c *cli.Context, chain *format.Chain) (*format.Chain, error) {
+	if !linsys.MayProve(Goal(c)) {
+		return chain, nil
+	}
+	name := cli.DisplayName(c.Operand())
+	chain, err := linsys.ForProofs(c.Host, chain, log{c, name + ": "})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return chain, nil
 }

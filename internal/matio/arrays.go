@@ -7,13 +7,13 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -44,7 +44,7 @@ func NewPattern(on *host.Host, start []int, index []int32) (*Pattern, error) {
 }
 
 // System returns the matrix that has the given values, which it neither changes nor keeps. Messages call it name.
-func (p *Pattern) System(env textio.Env, name string, values []float64, rounding reduce.Rounding) (*reduce.System, error) {
+func (p *Pattern) System(env textio.Env, name string, values []float64, rounding sparse.Rounding) (*sparse.Matrix, error) {
 	source := &textio.Source{Env: env, Name: name}
 	if len(values) != len(p.index) {
 		return nil, source.Errorf(0, "there are %d values, and the pattern has %d entries", len(values), len(p.index))

@@ -9,7 +9,6 @@ import (
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -40,7 +39,7 @@ func BenchmarkRead(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				if _, err := reduce.Reduce(on, l.System(o), labels.Numbered(benchmarkSize), textio.Silence{}); err != nil {
+				if _, err := reduced(l.System(o), textio.Silence{}); err != nil {
 					b.Fatal(err)
 				}
 			}

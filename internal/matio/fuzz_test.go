@@ -106,6 +106,6 @@ func FuzzDIMACS(f *testing.F) {
 
 func FuzzNumPy(f *testing.F) {
 	fuzzReader(f, coo.FromNPY, npytest.Array("<f8", false, "2, 2", []float64{2, -1, -1, 2}), npytest.Array(">i2", true, "2, 2", []int16{0, 1, 0, 0}),
-		sparse("csr", []float64{1, 2}, "indptr", indices(0, 1, 2, 2), "indices", indices(1, 2)),
-		sparse("coo", []float64{1, 2}, "row", indices(0, 1), "col", indices(1, 2)))
+		savedSparse("csr", []float64{1, 2}, "indptr", indices(0, 1, 2, 2), "indices", indices(1, 2)),
+		savedSparse("coo", []float64{1, 2}, "row", indices(0, 1), "col", indices(1, 2)))
 }

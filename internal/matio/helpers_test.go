@@ -8,10 +8,12 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/matio/npy/npytest"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -41,7 +43,7 @@ func load(text string, o coo.Options) (c *format.Chain, messages string, err err
 		return nil, "", err
 	}
 	system := l.System(&o)
-	c, err = reduce.Reduce(on, system, labels.OfUnknowns(system.Problem), log)
+	c, err = reduced(system, log)
 	return c, log.String(), err
 }
 
@@ -56,7 +58,7 @@ func mustLoad(t testing.TB, text string) *format.Chain {
 
 // describe lists the first graph's vertices, then its edges, as "a b c: a-b=1 b-c=2".
 func describe(c *format.Chain) string {
-	g, names := reduce.Unflipped(on, c), labels.OfLevel(c, 0)
+	g, names := graph.Unflipped(on, c), labels.OfLevel(c, 0)
 	var vertices, edges []string
 	for u := range g.N {
 		vertices = append(vertices, names.Name(u))
@@ -102,7 +104,7 @@ func npz(members ...string) string {
 }
 
 // sparse returns what save_npz writes for a matrix of size 3.
-func sparse(layout string, data []float64, members ...string) string {
+func savedSparse(layout string, data []float64, members ...string) string {
 	return npz(append(members, "format", npytest.Array("|S3", false, "", []byte(layout)), "shape", npytest.Array("<i8", false, "2,", []int64{3, 3}),
 		"data", npytest.Array("<f8", false, fmt.Sprint(len(data), ","), data))...)
 }
@@ -118,4 +120,12 @@ func open(t testing.TB, text, name string) *textio.Source {
 		t.Fatal(err)
 	}
 	return s
+}
+
+func reduced(m *sparse.Matrix, log system.Log) (*format.Chain, error) {
+	draft, err := system.Reduce(on, m, system.Options{Names: labels.OfUnknowns(m.Problem), Log: log})
+	if err != nil {
+		return nil, err
+	}
+	return draft.Chain()
 }

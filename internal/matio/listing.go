@@ -1,8 +1,5 @@
 // Package matio reads and writes matrices and graphs in other people's formats. Read finds the
 // format, has its package list the entries, and decides what they mean.
-//
-// Symmetry is checked in one place, asMatrix in symmetry.go, where both triangles and the diagonal
-// of a general matrix are still at hand.
 package matio
 
 import (
@@ -10,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -28,9 +25,9 @@ type Listing struct {
 	arcs     [][]coo.Entry
 	shorts   []coo.Entry
 	diagonal []float64
-	rounding reduce.Rounding
-	// symmetrized, if not nil, stands in for graph and diagonal.
-	symmetrized *reduce.Symmetrized
+	rounding sparse.Rounding
+	// lower is as in a sparse.Matrix.
+	lower []float64
 }
 
 // Read reads a matrix or a graph from s, which is not a stream.
@@ -75,15 +72,15 @@ type file struct{ *coo.Matrix }
 func (l *Listing) IsGraph() bool { return l.problem.Reading.Graph }
 
 // System consumes l, and settles its mirrored edges.
-func (l *Listing) System(o *coo.Options) *reduce.System {
-	s := &reduce.System{Problem: l.problem, Graph: l.graph, Diagonal: l.diagonal, Symmetrized: l.symmetrized, Rounding: l.rounding}
-	if l.graph == nil && l.symmetrized == nil {
+func (l *Listing) System(o *coo.Options) *sparse.Matrix {
+	s := &sparse.Matrix{Problem: l.problem, Graph: l.graph, Diagonal: l.diagonal, Lower: l.lower, Rounding: l.rounding}
+	if l.graph == nil {
 		s.Graph = l.settleMirrors(o)
 	}
 	for _, short := range l.shorts {
 		s.Shorts = append(s.Shorts, short.U, short.V)
 	}
-	l.graph, l.arcs, l.diagonal, l.symmetrized = nil, nil, nil, nil
+	l.graph, l.arcs, l.diagonal, l.lower = nil, nil, nil, nil
 	return s
 }
 
@@ -106,7 +103,7 @@ func pairName(p *format.Problem, u, v int32) string {
 // looksLikeAffinity reports whether l is a dominant matrix with ones on its diagonal, and positive entries beside it.
 func (l *Listing) looksLikeAffinity() bool {
 	const printing = 1e-6
-	return l.diagonal != nil && !slices.ContainsFunc(l.diagonal, func(d float64) bool { return math.Abs(d-1) > printing }) &&
+	return l.diagonal != nil && l.lower == nil && !slices.ContainsFunc(l.diagonal, func(d float64) bool { return math.Abs(d-1) > printing }) &&
 		l.graph.Edges() > 0 && !slices.ContainsFunc(l.graph.Weight, positive) && slices.Max(coo.Degrees(l.env.On, l.graph)) <= 1+printing
 }
 

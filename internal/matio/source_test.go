@@ -21,11 +21,10 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/gen"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/matio/npy/npytest"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -141,7 +140,7 @@ func loadFile(t *testing.T, text string) (*format.Chain, error) {
 	if err != nil {
 		return nil, err
 	}
-	return reduce.Reduce(on, l.System(o), labels.Numbered(0), textio.Silence{})
+	return reduced(l.System(o), textio.Silence{})
 }
 
 // A file is cut into chunks in another way than a pipe, and a sorted matrix is built in another way than a shuffled one.
@@ -153,7 +152,7 @@ func TestTheGraphDependsOnNeitherOrderNorChunksNorThreads(t *testing.T) {
 		t.Fatal(err)
 	}
 	want, lines := mustLoad(t, text.String()), slices.Collect(strings.Lines(text.String()))
-	if got := reduce.Unflipped(on, want); !slices.Equal(got.To, g.To) || len(text.String()) < 2*pastHead {
+	if got := graph.Unflipped(on, want); !slices.Equal(got.To, g.To) || len(text.String()) < 2*pastHead {
 		t.Fatal("the matrix does not read back, or is too small to test with")
 	}
 	random := rand.New(rand.NewPCG(1, 1))

@@ -1,29 +1,42 @@
 package matio
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
+
+var (
+	// ErrNotPlain refuses to add up a system that IsPlain does not accept.
+	ErrNotPlain = errors.New("it has shorts, fixed values, scaled rows, or a diagonal that is negative or falls short, so it is no plain graph; add up the files that it was made from")
+	// ErrRepaired refuses a stream under --strict.
+	ErrRepaired = errors.New("its matrix was repaired when it was read, and is not the one that was given (an error under --strict)")
+)
+
+// IsPlain reports whether a problem is no more than its first graph, but for signs and rounding.
+func IsPlain(p *format.Problem) bool {
+	return p.Shortfall == nil && !p.Negated && p.Boundary == nil && p.Scaling == nil
+}
 
 // ListingOf returns one of c's graphs under the user's names, to be added to others.
 func ListingOf(env textio.Env, c *format.Chain, level int, name string) (*Listing, error) {
 	p, g := c.Problem, c.Levels[level].Graph
 	if level == 0 {
-		if p.Shortfall != nil || p.Negated || p.Boundary != nil || p.Scaling != nil {
-			return nil, fmt.Errorf("%s: it has shorts, fixed values, scaled rows, or a diagonal that is negative or falls short, so it is no plain graph; add up the files that it was made from", name)
+		if !IsPlain(p) {
+			return nil, fmt.Errorf("%s: %w", name, ErrNotPlain)
 		}
-		g = reduce.Unflipped(env.On, c)
+		g = graph.Unflipped(env.On, c)
 	}
 	names := labels.OfLevel(c, level)
-	l := &Listing{env: env, name: name, graph: g, problem: &format.Problem{Unknowns: g.Free(), FromZero: names.FromZero(), Reading: p.Reading}}
+	l := &Listing{env: env, name: name, graph: g, problem: &format.Problem{Unknowns: g.Free(), FromZero: names.FromZero(), Reading: p.Reading, Repaired: p.Repaired}}
 	if !names.Consecutive() {
 		l.problem.Labels = make([]string, g.Free())
 		for v := range l.problem.Labels {
@@ -35,13 +48,14 @@ func ListingOf(env textio.Env, c *format.Chain, level int, name string) (*Listin
 
 // Sum consumes listings of graphs, and returns the system in which their edges add up by
 // label. Their arcs are mirrored as if they stood in one file.
-func Sum(listings []*Listing, o *coo.Options) *reduce.System {
+func Sum(listings []*Listing, o *coo.Options) *sparse.Matrix {
 	env := listings[0].env
 	p, vertices := uniteLabels(env.On, listings)
 	p.Reading = format.Reading{Graph: true, Resistances: o.Resistances}
 	total := &Listing{env: env, name: "the operands", problem: p}
 	var settled [][]coo.Entry
 	for i, l := range listings {
+		p.Repaired = p.Repaired || l.problem.Repaired
 		vertex := append(vertices[i], int32(p.Unknowns))
 		var edges [][]coo.Entry
 		if l.graph != nil {

@@ -1,12 +1,10 @@
 package matio
 
 import (
-	"math"
-	"slices"
+	"fmt"
 
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 )
 
 func (c file) asMatrix(l *Listing) error {
@@ -24,33 +22,25 @@ func (c file) asMatrix(l *Listing) error {
 		l.graph = h.Merge(sum)
 		return err
 	}
-	err := c.refuseAsymmetry(h, l.diagonal)
-	if err != nil && !h.OneSided() {
-		upper, lower := h.Aligned()
-		if l.symmetrized = reduce.Symmetrize(c.Source.On, &reduce.Unsymmetric{Upper: upper, Lower: lower, Diagonal: l.diagonal, Rounding: c.Rounding}); l.symmetrized != nil {
-			l.diagonal = nil
-			return nil
-		}
+	u, v, lower, upper, differ := h.Find(func(_, _ int32, lower, upper float64) bool { return lower != upper })
+	switch {
+	case !differ:
+		l.graph = h.Merge(mean)
+	case h.OneSided():
+		return c.Source.Errorf(0, "%w", ErrOneTriangle(pairName(c.Problem, v, u), pairName(c.Problem, u, v), lower, upper))
+	default:
+		l.graph, l.lower = h.Aligned()
 	}
-	l.graph = h.Merge(mean)
-	return err
+	return nil
 }
 
-func (c file) refuseAsymmetry(h *coo.Halves, diagonal []float64) error {
-	u, v, lower, upper, found := h.Find(func(u, v int32, lower, upper float64) bool {
-		return lower != upper && !c.Rounding.AreMirrors(lower, upper, min(math.Abs(diagonal[u]), math.Abs(diagonal[v])))
-	})
-	if !found {
-		return nil
-	}
-	remedy := "only symmetric systems can be solved, so check the file, or use a general solver"
-	if h.OneSided() {
-		remedy = "only one triangle is stored, so if the other is implied, change the banner to symmetric"
-	}
-	if !slices.ContainsFunc(h.Lower.Weight, positive) && !slices.ContainsFunc(h.Upper.Weight, positive) {
+// ErrOneTriangle refuses a general matrix that has only one. It takes the names of two mirrors, and their negatives.
+func ErrOneTriangle(below, above string, lower, upper float64) error {
+	remedy := "only one triangle is stored, so if the other is implied, change the banner to symmetric"
+	if lower+upper < 0 {
 		remedy += "; if it is a graph's adjacency matrix, give --graph"
 	}
-	return c.Source.Errorf(0, "the matrix is not symmetric: entry %s is %g, but %s is %g; %s", pairName(c.Problem, v, u), 0-lower, pairName(c.Problem, u, v), 0-upper, remedy)
+	return fmt.Errorf("the matrix is not symmetric: entry %s is %g, but %s is %g; %s", below, 0-lower, above, 0-upper, remedy)
 }
 
 func (c file) refuseBothTriangles(h *coo.Halves, otherRemedy string) error {

@@ -13,7 +13,6 @@ import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
@@ -100,7 +99,7 @@ func TestGraphsAddUpByLabel(t *testing.T) {
 			}
 			listings = append(listings, l)
 		}
-		if c, err := reduce.Reduce(on, Sum(listings, o), labels.Numbered(0), textio.Silence{}); err != nil || describe(c) != want {
+		if c, err := reduced(Sum(listings, o), textio.Silence{}); err != nil || describe(c) != want {
 			t.Errorf("got %s, want %s", describe(c), want)
 		}
 	}

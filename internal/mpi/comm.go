@@ -108,6 +108,9 @@ func (c *Comm) Sum(value float64) float64 { return c.reduceOne(Sum, value) }
 // Max returns the greatest value on any rank.
 func (c *Comm) Max(value float64) float64 { return c.reduceOne(Max, value) }
 
+// All returns the ranks' values, in order.
+func (c *Comm) All(value float64) []float64 { return AllGather(c, value) }
+
 // Count is Sum for whole numbers, whose total is below 2^53.
 func (c *Comm) Count(value int) int { return int(c.Sum(float64(value))) }
 

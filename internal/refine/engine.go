@@ -4,9 +4,11 @@ import (
 	"context"
 
 	"github.com/sddkit/sddkit/internal/certify"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/krylov"
 	"github.com/sddkit/sddkit/internal/precond"
+	"github.com/sddkit/sddkit/internal/solve/stop"
 )
 
 // An engine is a tier in a workspace.
@@ -14,8 +16,7 @@ type engine struct {
 	*precond.Workspace
 	made   *precond.Preconditioner
 	budget float64
-	// last says that no tier follows.
-	last bool
+	tier   stop.Tier
 	// check leaves residuals in the preconditioner's layout.
 	check certify.Method
 	// block holds all the columns' residuals, and then their corrections.
@@ -24,17 +25,24 @@ type engine struct {
 	correction kernel.Store[float64]
 }
 
-// engine returns that of a tier, after those before it.
-func (w *Workspace) engine(ctx context.Context, tier int) (*engine, error) {
-	if tier == len(w.engines) {
-		made, err := w.tiers[tier].preconditioner(ctx, w.on)
-		if err != nil {
-			return nil, err
-		}
-		check := certify.Method{Layout: made.Layout, Exact: !w.system.Weights.FitSingle() || made.Core < 0, Matrix: made.Exact}
-		w.engines = append(w.engines, &engine{Workspace: made.NewWorkspace(w.on), made: made, budget: w.tiers[tier].budget, last: tier == len(w.tiers)-1, check: check})
+// engine returns that of a tier, or nil if the tier has no preconditioner.
+func (w *Workspace) engine(ctx context.Context, t *tier) (*engine, error) {
+	if e := w.engines[t]; e != nil {
+		return e, nil
 	}
-	return w.engines[tier], nil
+	made, err := t.made.Get(ctx, func() (*precond.Preconditioner, error) { return t.build(ctx, w.on) })
+	if err != nil || made == nil {
+		return nil, err
+	}
+	e := &engine{Workspace: made.NewWorkspace(w.on), made: made, budget: t.budget}
+	e.check = certify.Method{Layout: made.Layout, Exact: w.IsWide() || made.Core < 0, Matrix: made.Exact}
+	e.tier = stop.Tier{
+		Last:     t == w.tiers[len(w.tiers)-1] || t == w.exact,
+		Fragile:  made.Storage() == precond.CSB,
+		Polishes: e.isDirect() && w.system.Vertices <= hierarchy.DirectSize,
+	}
+	w.engines[t] = e
+	return e, nil
 }
 
 // isDirect reports whether every step is exact, so that there is no iteration.
@@ -43,7 +51,8 @@ func (e *engine) isDirect() bool { return e.Outer == nil }
 // corrections takes the residuals of so many columns, which it may overwrite, as far as their runs say.
 func (e *engine) corrections(runs [kernel.Width]*krylov.Run, residuals [kernel.Width][]float64, columns int) [kernel.Width][]float64 {
 	n := e.made.N
-	if e.Double.Scrub(); !e.isDirect() {
+	e.Double.Scrub()
+	if !e.isDirect() {
 		e.Outer.Assign(runs)
 	}
 	switch {

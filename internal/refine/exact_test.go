@@ -6,9 +6,9 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/system/null"
 )
 
 var on = host.New(2)
@@ -65,7 +65,7 @@ func bigCentre(x []*big.Float, component func(v int) int, count int) {
 
 // bigSolve returns A⁺b by Gaussian elimination, shortest rows first.
 func bigSolve(g *graph.Graph, load []float64) []*big.Float {
-	rows, b, null := bigMatrix(g), bigVector(load), certify.NullSpaceOf(on, g)
+	rows, b, null := bigMatrix(g), bigVector(load), null.OfGraph(on, g)
 	bigCentre(b, null.Of, null.Count)
 	left, order := make([]int, len(rows)), []int{}
 	for v := range left {

@@ -55,7 +55,7 @@ func TestSweepsAreChosenAndLeftAsTheyShouldBe(t *testing.T) {
 		if !report.Met || math.Abs(residual-report.Residual) > 1e-12 || report.Iterations > test.mostIterations {
 			t.Errorf("%s: residual %g, report %+v", name, residual, report)
 		}
-		if swept, careful := s.tiers[0].made.Storage() == precond.CSB, len(s.engines) > 1; swept != test.swept || careful != test.careful {
+		if swept, careful := s.own.Storage() == precond.CSB, len(s.engines) > 1; swept != test.swept || careful != test.careful {
 			t.Errorf("%s: swept is %v, and careful %v", name, swept, careful)
 		}
 	}
@@ -69,7 +69,7 @@ func TestBoundOnTilesIsTrue(t *testing.T) {
 		exact := bigSolve(g, b)
 		for _, eps := range []float64{1e-3, 1e-12, 1e-17} {
 			x, report := solveOne(t, s, b, Goal{Eps: eps})
-			if actual := bigError(g, x, exact); s.tiers[0].made.Tiles == nil || !(actual <= report.ErrorBound) || report.ErrorBound > max(eps, 1e-13) {
+			if actual := bigError(g, x, exact); s.own.Tiles == nil || !(actual <= report.ErrorBound) || report.ErrorBound > max(eps, 1e-13) {
 				t.Errorf("seed %d, eps %g: the error is %g, and the report %+v", seed, eps, actual, report)
 			}
 		}

@@ -2,10 +2,10 @@ package refine
 
 import (
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/system/null"
 )
 
 // An order lists the caller's vertices as a solver numbers them. It is nil if they are numbered alike.
@@ -41,14 +41,14 @@ func (o order) out(on *host.Host, result, values []float64, factor float64) {
 	})
 }
 
-// nullSpace returns a problem's, in the solver's order.
-func (o order) nullSpace(p *format.Problem) *certify.NullSpace {
-	null := &certify.NullSpace{Count: p.Singular, Component: p.Component}
+// nullBasis returns a problem's, in the solver's order.
+func (o order) nullBasis(p *format.Problem) null.Basis {
+	basis := null.Basis{Count: p.Singular, Component: p.Component}
 	if o != nil && p.Component != nil {
-		null.Component = make([]int32, len(o))
+		basis.Component = make([]int32, len(o))
 		for i, v := range o {
-			null.Component[i] = p.Component[v]
+			basis.Component[i] = p.Component[v]
 		}
 	}
-	return null
+	return basis
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/precond"
+	"github.com/sddkit/sddkit/internal/system"
+	"github.com/sddkit/sddkit/internal/system/null"
 )
 
 type lastSolver = func(on *host.Host, x, b []float64) error
@@ -23,9 +25,10 @@ func hierarchyOf(on *host.Host, c *format.Chain, s hierarchy.System, o Options) 
 		}
 	}
 	if solve := o.Last; solve != nil {
-		null := certify.NullSpaceOf(on, c.Last().Graph)
+		g := c.Last().Graph
+		space := null.New(on, null.OfGraph(on, g), g.Free())
 		last = func(on *host.Host, x, b []float64) error {
-			null.Project(on, b)
+			space.Project(on, b)
 			return solve(x, b)
 		}
 	}
@@ -74,21 +77,26 @@ func compile(ctx context.Context, on *host.Host, levels hierarchy.Hierarchy, how
 
 // checksFor keeps a system in CSB if its preconditioner does. It also pays where scattered
 // sums would miss the cache, and checks are much of the work.
-func checksFor(on *host.Host, p *format.Problem, c compiled, weights graph.Weights, prove bool) certify.Options {
-	const cached = 1 << 17
-	o := certify.Options{Tiles: c.Tiles, Prove: prove, Remainder: c.order.in(on, p.Remainder, new([]float64)), Rows: c.order.in(on, rowFactors(p), new([]float64))}
-	if o.Tiles == nil && (prove || c.Storage() == precond.CSB) && c.graph.N > cached && weights.FitSingle() && graph.IsScattered(c.graph) {
+func checksFor(on *host.Host, c compiled, weights graph.Weights, prove bool) certify.Options {
+	o := certify.Options{Tiles: c.Tiles, Prove: prove}
+	checksAreDear := prove || c.Storage() == precond.CSB
+	if o.Tiles == nil && checksAreDear && c.deficit == nil && c.graph.N > tiledSize && weights.FitSingle() && graph.IsScattered(c.graph) {
 		o.Tiles = csb.New(on, c.graph, weights, weights.Unit())
 	}
 	return o
 }
 
-// rowFactors returns those of a problem's scaling at its free vertices, or nil.
-func rowFactors(p *format.Problem) (factors []float64) {
-	for u := 0; p.Scaling != nil && u < p.Unknowns; u++ {
-		if p.Boundary == nil || int(p.Boundary.Vertex[u]) == len(factors) {
-			factors = append(factors, p.Scaling.Rows[u])
-		}
+// matrixOf returns what checks need of a problem, in the compiled order.
+func (c compiled) matrixOf(on *host.Host, p *format.Problem, weights graph.Weights) certify.Matrix {
+	ordered := func(values []float64) []float64 { return c.order.in(on, values, new([]float64)) }
+	rows, _ := system.Factors(p)
+	return certify.Matrix{
+		Weights:   weights,
+		Null:      null.New(on, c.order.nullBasis(p), c.graph.Free()),
+		Deficit:   c.deficit,
+		Remainder: ordered(p.Remainder),
+		Skew:      ordered(p.Skew),
+		Rows:      ordered(rows),
+		Columns:   ordered(system.SignedColumns(on, p)),
 	}
-	return factors
 }

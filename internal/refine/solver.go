@@ -6,11 +6,13 @@ import (
 	"context"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/lazy"
 	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/precond"
+	"github.com/sddkit/sddkit/internal/system/null"
 )
 
 // Options says how a solver is set up.
@@ -44,9 +46,16 @@ type Solver struct {
 	system *certify.System
 	// order takes the caller's vertices to the system's.
 	order order
-	// tiers are tried in turn by each column. The first is the chain's own.
-	tiers  []*tier
-	scales scales
+	// own is the preconditioner of the chain's own levels, and the first of the tiers, which each column tries in turn.
+	own   *precond.Preconditioner
+	tiers []*tier
+	// exact is the tier for the tails, or nil.
+	exact *tier
+
+	scales lazy.Value[[]scale]
+	// amplification is the largest entry of the solution for a random probe.
+	amplification lazy.Value[float64]
+	probeSeed     uint64
 }
 
 // New sets up a solver of c's first graph. It does not change c, and keeps only what solves need:
@@ -72,33 +81,58 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	if err != nil {
 		return nil, err
 	}
-	null := own.order.nullSpace(problem)
 	matrix.Deficit = own.deficit
-	checks := checksFor(on, problem, own, weights, o.Prove)
+	checks := checksFor(on, own, weights, o.Prove)
 	checks.Span = span
-	system := certify.NewSystem(on, own.graph, weights, null, own.deficit, checks)
-	tiers := []*tier{newTier(own.Preconditioner, requestedBudget)}
-	if o.NoFallback && levels.Method == "auto" {
-		tiers[0].budget = strongestBudget
-	} else if !o.NoFallback {
-		tiers[0].budget = budgetOf(own.Preconditioner, levels.Method, how, staged)
-		tiers = append(tiers, fallbacks(system, matrix, own.Preconditioner, how, o.OnFallback)...)
+	s := &Solver{order: own.order, own: own.Preconditioner, probeSeed: o.Policy.Seed}
+	s.system = certify.NewSystem(on, own.graph, own.matrixOf(on, problem, weights), checks)
+	switch {
+	case o.NoFallback && levels.Method == "auto":
+		s.tiers = []*tier{readyTier(s.own, hierarchy.StrongestBudget)}
+	case o.NoFallback:
+		s.tiers = []*tier{readyTier(s.own, hierarchy.RequestedBudget)}
+	default:
+		s.tiers = []*tier{readyTier(s.own, budgetOf(s.own, levels.Method, how, staged))}
+		s.tiers = append(s.tiers, fallbacks(s.system, matrix, s.own, how, o.OnFallback)...)
+		s.exact = s.exactTier(how)
 	}
-	return &Solver{system: system, order: own.order, tiers: tiers}, nil
+	return s, nil
+}
+
+// A Fallback is a preconditioner that is built when a solve first needs it.
+type Fallback struct {
+	Build func() *precond.Preconditioner
+	// Budget is the number of iterations still to go at which the next is quicker.
+	Budget float64
+}
+
+// Assemble returns the solver of a system whose preconditioners are made elsewhere, as they are where it spans ranks.
+// A column starts with own, within the given budget. Each rank needs a seed of its own.
+func Assemble(system *certify.System, own *precond.Preconditioner, budget float64, seed uint64, fallbacks ...Fallback) *Solver {
+	s := &Solver{system: system, own: own, tiers: []*tier{readyTier(own, budget)}, probeSeed: seed}
+	for _, f := range fallbacks {
+		build := func(context.Context, *host.Host) (*precond.Preconditioner, error) { return f.Build(), nil }
+		s.tiers = append(s.tiers, &tier{budget: f.Budget, build: build})
+	}
+	return s
 }
 
 // Bare returns the chain of g alone.
 func Bare(on *host.Host, g *graph.Graph) *format.Chain {
-	null := certify.NullSpaceOf(on, g)
-	problem := &format.Problem{Unknowns: g.Free(), Singular: null.Count, Component: null.Component}
+	basis := null.OfGraph(on, g)
+	problem := &format.Problem{Unknowns: g.Free(), Singular: basis.Count, Component: basis.Component}
 	return &format.Chain{Problem: problem, Levels: []format.Level{{Graph: g}}}
 }
 
 // Levels returns the number of graphs in the chain.
-func (s *Solver) Levels() int { return len(s.tiers[0].made.Levels) + min(1, len(s.order)) }
+func (s *Solver) Levels() int { return len(s.own.Levels) + min(1, len(s.order)) }
 
 // Provable reports whether errors can be bounded, which takes a matrix that is diagonally dominant, or all but.
 func (s *Solver) Provable(on *host.Host) bool { return s.system.Provable(on) }
 
-// DropsRemainder reports whether proofs leave out the problem's remainder, which might make the matrix indefinite.
-func (s *Solver) DropsRemainder(on *host.Host) bool { return s.system.DropsRemainder(on) }
+// Provable is a Solver's for c, and needs no set-up.
+func Provable(on *host.Host, c *format.Chain) bool {
+	g := c.Levels[0].Graph
+	matrix := compiled{graph: g, deficit: c.Problem.Shortfall}.matrixOf(on, c.Problem, graph.Survey(on, g))
+	return certify.NewSystem(on, g, matrix, certify.Options{}).Provable(on)
+}

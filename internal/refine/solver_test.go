@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/certify"
 	"github.com/sddkit/sddkit/internal/dense"
 	"github.com/sddkit/sddkit/internal/gen"
 	"github.com/sddkit/sddkit/internal/graph"
@@ -17,14 +16,15 @@ import (
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/parallel"
 	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
+	"github.com/sddkit/sddkit/internal/system/null"
 	"github.com/sddkit/sddkit/internal/tree"
 )
 
 // reduced is Bare, once signs are changed to remove negative edges.
 func reduced(t testing.TB, g *graph.Graph) *format.Chain {
 	t.Helper()
-	c, err := reduce.Bare(on, g)
+	c, err := system.Bare(on, g)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -239,7 +239,7 @@ func TestARenumberedSystemIsAnsweredInItsOwnOrder(t *testing.T) {
 		s := solverOf(t, c, Options{Policy: policy})
 		x, report := solveOne(t, s, b, Goal{Eps: 1e-8, Tol: 1e-8})
 		residual, projected := distance(product(g, x), b)/distance(b, make([]float64, len(b))), slices.Clone(x)
-		certify.NullSpaceOf(on, g).Project(on, projected)
+		null.New(on, null.OfGraph(on, g), g.Free()).Project(on, projected)
 		if s.order == nil || s.Levels() != levels || !report.Met || residual > 1e-8 || distance(x, projected) > 1e-8 {
 			t.Errorf("stored %v: residual %g, report %+v", stored, residual, report)
 		}

@@ -7,6 +7,8 @@ import (
 	"math/bits"
 	"strconv"
 	"sync"
+
+	"github.com/sddkit/sddkit/internal/base/sparse"
 )
 
 // The scanners read the plainest spellings of numbers, eight digits at a time, and
@@ -225,15 +227,15 @@ func ScanIndex(text []byte, at int) (uint64, int) {
 	return math.MaxUint64, at
 }
 
-// Rounding bounds the error of printing. Whole numbers are exact, and a fixed number of
+// Rounding says how many digits were printed. Whole numbers are exact, and a fixed number of
 // decimals keeps fewer digits of the smaller values.
-func (p Precision) Rounding() (relative, absolute float64) {
+func (p Precision) Rounding() sparse.Rounding {
 	if p.finest > p.coarsest || p.finest == 0 && p.coarsest == 0 {
-		return 0, 0
+		return sparse.Rounding{}
 	}
-	relative = 5 * math.Pow10(-len(strconv.FormatUint(p.mantissa, 10)))
+	r := sparse.Rounding{Digits: len(strconv.FormatUint(p.mantissa, 10))}
 	if p.finest == p.coarsest && p.finest < 0 {
-		absolute = math.Pow10(p.finest) / 2
+		r.Place = math.Pow10(p.finest)
 	}
-	return relative, absolute
+	return r
 }

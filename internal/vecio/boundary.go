@@ -9,10 +9,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/table"
 	"github.com/sddkit/sddkit/internal/textio"
 )
@@ -99,7 +99,7 @@ func CheckGroundName(s *textio.Source, t *table.Table, o *coo.Options) error {
 }
 
 // AddTo grounds a system.
-func (g *Ground) AddTo(s *reduce.System) {
+func (g *Ground) AddTo(s *sparse.Matrix) {
 	s.Ground, s.Problem.Reading.Ground = g.conductance, g.Digest()
 	for _, u := range g.shorted {
 		s.Shorts = append(s.Shorts, u, int32(s.Problem.Unknowns))

@@ -18,9 +18,7 @@ Matrix = Any
 """A SciPy sparse matrix or array of any format, or a dense array."""
 
 
-class Bounds(NamedTuple):
-    """What is known of a solution x, beside the exact one x*. For several columns, the worst of each figure."""
-
+class _Figures(NamedTuple):
     error: float
     """A proved bound on |x - x*| / |x*| in the norm that A defines, or inf."""
     entry: float
@@ -28,6 +26,18 @@ class Bounds(NamedTuple):
     residual: float
     """|b - Ax| / |b| in the 2-norm."""
     iterations: int
+
+
+class Bounds(_Figures):
+    """What is known of a solution x, beside the exact one x*. For several columns, the worst of each figure.
+
+    As a tuple it has error, entry, residual and iterations.
+    """
+
+    entry_estimate: float = float("inf")
+    """An estimate of max|x - x*| / max|x|, or inf. It is made by default where there is no proof."""
+    repaired: bool = False
+    """Whether x* and the figures belong to a matrix within rounding of A, whose mirrors agree or rows sum to zero."""
 
 
 class _CSR(NamedTuple):
@@ -69,7 +79,8 @@ class Solver:
 
     The options are rpcheb's flags. method="direct" makes an exact factor, for very many solves. eps and entry_eps
     are bounds to prove, and tol a residual to reach; without any, the aim is eps=1e-8 and entry_eps=1e-5.
-    project accepts a b outside the range, and compensate a positive definite A that is not dominant.
+    project accepts a b outside the range, and compensate a positive definite A that no scaling makes dominant.
+    laplacian says whether an A whose rows nearly sum to zero is meant for a singular Laplacian.
 
     No argument is changed. Threads may share a solver, and take turns. After a fork, a Ctrl-C during a call or the
     death of its process, the next call starts another process and sets the matrix up again.
@@ -83,9 +94,9 @@ class Solver:
     def __init__(self, A: Matrix, *, method: Literal["auto", "direct", "kmp", "paper"] = "auto",
                  eps: float | None = None, entry_eps: float | None = None, tol: float | None = None,
                  max_iter: int | None = None, project: bool = False, compensate: bool = False,
-                 threads: int | None = None, seed: int | None = None) -> None:
+                 threads: int | None = None, seed: int | None = None, laplacian: bool | None = None) -> None:
         values = {"method": method, "eps": eps, "entry-eps": entry_eps, "tol": tol, "max-iter": max_iter,
-                  "threads": threads, "seed": seed}
+                  "threads": threads, "seed": seed, "laplacian": {True: "yes", False: "no", None: None}[laplacian]}
         self._flags = [f"--{name}={value}" for name, value in values.items() if value is not None]
         self._flags += ["--project"] * bool(project) + ["--compensate"] * bool(compensate)
         self._lock = threading.RLock()
@@ -111,8 +122,10 @@ class Solver:
         with self._lock:
             self.bounds = None
             reply = self._ask(Request.SOLVE if x0 is None else Request.SOLVE_FROM, *arrays)
-            iterations, residual, error, entry = reply.bounds.max(axis=0)[:4].tolist()
+            iterations, residual, error, entry, estimate, repaired = reply.bounds.max(axis=0)[:6].tolist()
             self.bounds = Bounds(error, entry, residual, int(iterations))
+            self.bounds.entry_estimate = estimate
+            self.bounds.repaired = bool(repaired)
         if reply.status == Status.INACCURATE:
             failure = AccuracyError(reply.message)
             failure.x = reply.x

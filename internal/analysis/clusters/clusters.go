@@ -9,7 +9,6 @@ import (
 	"github.com/sddkit/sddkit/internal/analysis/eigen"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/reduce"
 )
 
 // mostRounds bounds k-means. More would settle a few more vertices between clusters, at a pass over the embedding each.
@@ -31,7 +30,7 @@ func Find(on *host.Host, p *eigen.Part, s *eigen.Spectrum, count int) []float64 
 	numbers := slices.Repeat([]float64{-1}, p.Problem.Unknowns)
 	numberOf := map[int32]float64{}
 	for _, u := range p.Unknowns() {
-		own := cluster[reduce.Vertex(p.Problem, u)]
+		own := cluster[system.Vertex(p.Problem, u)]
 		if _, seen := numberOf[own]; !seen {
 			numberOf[own] = float64(len(numberOf))
 		}
@@ -62,7 +61,7 @@ func Cut(on *host.Host, p *eigen.Part, s *eigen.Spectrum) (sides []float64, cond
 	}
 	sides = make([]float64, p.Problem.Unknowns)
 	for _, u := range p.Unknowns() {
-		if side[reduce.Vertex(p.Problem, u)] {
+		if side[system.Vertex(p.Problem, u)] {
 			sides[u] = 1
 		}
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 )
 
 // A Part is the matrix whose eigenvectors are wanted: the user's, or its largest component.
@@ -77,7 +76,7 @@ func (p *Part) Disconnected() bool { return p.Whole() && len(p.Sizes) > 1 }
 // Unknowns lists the user's unknowns that have a vertex in the part.
 func (p *Part) Unknowns() (unknowns []int32) {
 	for u := range int32(p.Problem.Unknowns) {
-		v := reduce.Vertex(p.Problem, u)
+		v := system.Vertex(p.Problem, u)
 		if v >= 0 && (p.Whole() || p.InLargest[v]) {
 			unknowns = append(unknowns, u)
 		}
@@ -93,7 +92,7 @@ func (p *Part) Vectors(s *Spectrum) [][]float64 {
 		if p.toUser != nil {
 			s.scaleVector(j, p.toUser)
 		}
-		columns[j] = Orient(reduce.FromFree(p.on, p.Problem, Extend(p, pair.Vector)))
+		columns[j] = Orient(system.FromFree(p.on, p.Problem, Extend(p, pair.Vector)))
 	}
 	return columns
 }

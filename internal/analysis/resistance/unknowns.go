@@ -8,7 +8,6 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/refine"
 )
 
@@ -171,7 +170,7 @@ func (net *Network) overUnknowns(values []float64) []float64 {
 func (net *Network) vertexOf(unknown int32) int32 {
 	p := net.Chain.Problem
 	if int(unknown) < p.Unknowns {
-		if v := reduce.Vertex(p, unknown); v >= 0 {
+		if v := system.Vertex(p, unknown); v >= 0 {
 			return v
 		}
 	}

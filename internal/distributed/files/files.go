@@ -69,7 +69,7 @@ func (r *Reader) agree(err error) error {
 		}
 		seen[gist] = true
 	}
-	return r.Agree(err)
+	return r.Comm.Agree(err)
 }
 
 // log returns the log for what all ranks find together.

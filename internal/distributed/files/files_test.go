@@ -20,12 +20,13 @@ import (
 	"github.com/sddkit/sddkit/internal/distributed"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/matio/coo"
 	"github.com/sddkit/sddkit/internal/matio/npy"
 	"github.com/sddkit/sddkit/internal/mpi"
 	"github.com/sddkit/sddkit/internal/mpi/mpitest"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 var on = host.New(2)
@@ -75,7 +76,7 @@ func array(flat bool, columns ...[]float64) string {
 
 // stream returns that of a graph on n vertices and a ground, which have the labels if there are any.
 func stream(n int, labels []int64, edges ...graph.Edge) string {
-	chain, _ := reduce.Bare(on, graph.FromEdges(on, n+1, true, edges))
+	chain, _ := system.Bare(on, graph.FromEdges(on, n+1, true, edges))
 	chain.Problem.Numbers = labels
 	var all bytes.Buffer
 	_ = format.Write(&all, chain, 0)
@@ -90,31 +91,26 @@ func (r run) solve(c *mpi.Comm, dir string, w io.Writer, log *transcript) error 
 	for i := range r.operands {
 		paths = append(paths, fmt.Sprint("A", i))
 	}
-	system, names, err := reader.System(paths, r.compensate)
+	var conditions Conditions
+	if r.ground != "" {
+		conditions.Ground = "ground"
+	}
+	if r.fix != "" {
+		conditions.Fix = "fix"
+	}
+	problem, err := reader.Problem(paths, conditions, system.Options{Compensate: r.compensate}, true)
 	if err != nil {
 		return err
 	}
-	if r.ground != "" {
-		conductance, err := reader.Ground("ground", names)
-		if err != nil {
-			return err
-		}
-		_ = system.AddGround(conductance)
-	}
-	if r.fix != "" {
-		fixed, values, err := reader.Fixed("fix", names)
-		if err != nil {
-			return err
-		}
-		_ = system.Fix(fixed, values)
-	}
+	names := problem.Names
 	b, err := reader.Vectors("b", names)
 	if err != nil {
 		return err
 	}
-	solver, err := distributed.New(system, distributed.Options{})
+	solver := distributed.New(problem.Reduced, distributed.Options{})
+	values, err := linsys.FixedValues(problem.Chain.Problem, len(b.Columns))
 	for j := 0; j < len(b.Columns) && err == nil; j++ {
-		b.Columns[j], _, err = solver.Solve(b.Columns[j], nil, j, false, refine.Goal{Tol: 1e-13})
+		b.Columns[j], _, err = problem.Solve(solver, b.Columns[j], nil, values[j], false, refine.Goal{Tol: 1e-13})
 	}
 	if b.Form = cmp.Or(r.form, "txt"); err != nil {
 		return err
@@ -160,7 +156,7 @@ func TestSystemsAreReadAsTheyAreMeant(t *testing.T) {
 		"both triangles":     {operands: []string{general + "3 3 8\n3 3 5\n1 2 -1\n% note\n\n2 2 3\n3 2 2\n2 1 -1\n2 3 2\n1 1 3\n2 2 1\n"}, b: load, want: "1 2 3"},
 		"negative definite":  {operands: []string{symmetric + "2 2 3\n1 1 -2\n2 1 1\n2 2 -2\n"}, b: "0\n-3\n", want: "1 2", said: "^A0: the diagonal is negative[^\n]*\n$"},
 		"few digits":         {operands: []string{symmetric + "3 3 5\n1 1 1.00000\n2 1 -1.00000\n2 2 2.99999\n3 2 -2.00000\n3 3 2.00000\n"}, b: "3\n0\n-3\n", want: "2.5 -0.5 -2", said: "taken for a Laplacian"},
-		"not dominant":       {operands: []string{symmetric + "2 2 3\n1 1 1\n2 1 -2\n2 2 5\n"}, b: "-3\n8\n", compensate: true, want: "1 2"},
+		"not dominant":       {operands: []string{symmetric + "2 2 3\n1 1 1\n2 1 -2\n2 2 5\n"}, b: "-3\n8\n", want: "1 2", said: "scaled to make the matrix diagonally dominant"},
 		"an adjacency":       {operands: []string{symmetric + "3 3 2\n2 1 1\n3 2 2\n"}, b: "3\n0\n-3\n", want: "2.5 -0.5 -2"},
 		"a pattern":          {operands: []string{"%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 2\n2 1\n"}, b: "2\n-2\n", want: "1 -1"},
 		"an edge list":       {operands: []string{path}, b: ampere, want: potentials},
@@ -221,10 +217,10 @@ func TestBadInputIsRefusedOnceAndByName(t *testing.T) {
 		{operands: []string{symmetric + "3 3 1\n1 1 1\n2 2 1\n"}, want: "more entries than the 1|has 2 entries"},
 		{operands: []string{symmetric + "900000000000000 900000000000000 1\n1 1 1\n"}, want: "rows are more than"},
 		{operands: []string{symmetric + "2 2 4\n1 1 2\n2 2 2\n1 2 -1\n2 1 -1\n"}, want: `both triangles are stored: it has \(2, 1\)`},
-		{operands: []string{general + "2 2 4\n1 1 2\n2 2 2\n1 2 -1\n2 1 -0.5\n"}, want: `not symmetric: entry \(2, 1\) is -0.5, but \(1, 2\) is -1`},
+		{operands: []string{general + "3 3 9\n1 1 2\n2 2 2\n3 3 2\n1 2 -1\n2 1 -0.5\n1 3 -1\n3 1 -1\n2 3 -1\n3 2 -1\n"}, want: `not symmetric: entry \(2, 1\) is -0.5, but \(1, 2\) is -1`},
 		{operands: []string{symmetric + "2 2 3\n1 1 3\n2 1 -2\n2 2 1\n"}, want: "not diagonally dominant: in row 2"},
 		{operands: []string{symmetric + "2 2 3\n1 1 1\n2 1 -2\n2 2 1\n"}, b: "1\n1\n", compensate: true, want: "indefinite"},
-		{operands: []string{symmetric + "2 2 2\n1 1 1\n2 2 -1\n"}, want: "positive in row 1 and negative in row 2"},
+		{operands: []string{symmetric + "2 2 3\n1 1 2\n2 2 -2\n2 1 1\n"}, b: "1\n1\n", want: "positive in row 1 and negative in row 2"},
 		{operands: []string{"1 2 1e308\n2 3 1e308\n"}, want: "more than float64 holds"},
 		{operands: []string{"a b 1\n"}, want: "labels of text are not supported"},
 		{operands: []string{"p sp 2 1\na 1 2 1\n"}, want: "DIMACS is not supported"},

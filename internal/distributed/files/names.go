@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/distributed"
 	"github.com/sddkit/sddkit/internal/mpi"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // Names are the user's numbers for the vertices: a matrix's rows, or an edge list's labels in ascending order.
@@ -26,7 +27,7 @@ func (n *Names) Labelled() bool { return n.labels != nil }
 // Len returns the number of this rank's vertices.
 func (n *Names) Len() int { return n.Ranges.Len(n.comm.Rank) }
 
-// Name implements distributed.Namer.
+// Name returns that of a vertex, which all ranks must give alike.
 func (n *Names) Name(v int64) string {
 	number := []int64{n.first + v}
 	if owner := n.Ranges.Owner(v); n.Labelled() {
@@ -37,6 +38,25 @@ func (n *Names) Name(v int64) string {
 	}
 	return strconv.FormatInt(number[0], 10)
 }
+
+// WithGhosts returns the names of a share's own rows and ghosts, which a rank can use by itself.
+func (n *Names) WithGhosts(share *distributed.Share) system.Namer {
+	if n.Labelled() {
+		return numbers(distributed.Extend(share, n.labels))
+	}
+	return rowNumbers{share, n.first}
+}
+
+type numbers []int64
+
+func (n numbers) Name(row int) string { return strconv.FormatInt(n[row], 10) }
+
+type rowNumbers struct {
+	share *distributed.Share
+	first int64
+}
+
+func (n rowNumbers) Name(row int) string { return strconv.FormatInt(n.first+n.share.Global(row), 10) }
 
 // owner returns the rank that has a name, if any has.
 func (n *Names) owner(name int64) int {

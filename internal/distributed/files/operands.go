@@ -17,8 +17,12 @@ import (
 // groundLabel stands for the ground among labels. No file can have it.
 const groundLabel = math.MinInt64
 
-// The tag of a batch of entries is the coo.Storage of their text, or settled for a stream's edges.
-const settled = -1
+// The tag of a batch of entries is the coo.Storage of their text, or else one of these. A stream's vectors travel as loops.
+const (
+	edgesOfStream = -1 - iota
+	remainderOfStream
+	skewOfStream
+)
 
 // A census is what operands have been found to hold.
 type census struct {
@@ -30,13 +34,15 @@ type census struct {
 	graph, matrix     bool
 	labelled, streams bool
 	fromZero, fromOne bool
-	precision         textio.Precision
+	// repaired says that some stream's matrix was.
+	repaired  bool
+	precision textio.Precision
 }
 
 func (c *census) add(d census) {
 	c.precision.Add(d.precision)
 	*c = census{max(c.rows, d.rows), c.storages | d.storages, c.graph || d.graph, c.matrix || d.matrix, c.labelled || d.labelled, c.streams || d.streams,
-		c.fromZero || d.fromZero, c.fromOne || d.fromOne, c.precision}
+		c.fromZero || d.fromZero, c.fromOne || d.fromOne, c.repaired || d.repaired, c.precision}
 }
 
 // overall returns the census of all ranks.
@@ -155,7 +161,7 @@ func (p *operand) eachOfStream(yield func(batch[distributed.Entry]) error) error
 		return err
 	}
 	g, labelled := listing.System(p.options).Graph, len(labels) > 0
-	found := census{streams: true, labelled: labelled, precision: p.census.precision}
+	found := census{streams: true, repaired: problem.Repaired, labelled: labelled, precision: p.census.precision}
 	if !labelled {
 		found.rows, found.fromZero, found.fromOne = int64(g.Free()), problem.FromZero, !problem.FromZero
 	}
@@ -180,7 +186,21 @@ func (p *operand) eachOfStream(yield func(batch[distributed.Entry]) error) error
 			}
 		}
 	}) {
-		if err := yield(batch[distributed.Entry]{settled, entries}); err != nil {
+		if err := yield(batch[distributed.Entry]{edgesOfStream, entries}); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(yieldLoops(remainderOfStream, problem.Remainder, label, yield), yieldLoops(skewOfStream, problem.Skew, label, yield))
+}
+
+// yieldLoops yields a value for each vertex, as a loop.
+func yieldLoops(tag int64, values []float64, label func(v int) int64, yield func(batch[distributed.Entry]) error) error {
+	for entries := range distributed.Batched(func(visit func(distributed.Entry)) {
+		for v, value := range values {
+			visit(distributed.Entry{U: label(v), V: label(v), W: value})
+		}
+	}) {
+		if err := yield(batch[distributed.Entry]{tag, entries}); err != nil {
 			return err
 		}
 	}
@@ -256,5 +276,5 @@ func (t *task) checkRows(name string, rows int64) error {
 	if each := rows / int64(t.Size); each > mostPerRank || each*coo.BytesPerVertex > int64(textio.NewEnv(t.On, nil).Memory) {
 		err = fmt.Errorf("%s: %d rows are more than %d ranks of these machines can hold; check the header, or start more ranks on more machines", name, rows, t.Size)
 	}
-	return t.Agree(err)
+	return t.Comm.Agree(err)
 }

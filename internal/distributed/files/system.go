@@ -5,44 +5,113 @@ import (
 	"fmt"
 	"math/bits"
 
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/distributed"
+	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/matio"
 	"github.com/sddkit/sddkit/internal/matio/coo"
-	"github.com/sddkit/sddkit/internal/reduce"
+	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
-// System reads operands that add up. compensate allows any deficit of the diagonal.
-func (r *Reader) System(paths []string, compensate bool) (*distributed.System, *Names, error) {
+// An input is a rank's part of what was read: a matrix on its own rows and their ghosts.
+type input struct {
+	*sparse.Matrix
+	Share *distributed.Share
+	Names *Names
+	// Name is for messages about the whole.
+	Name string
+}
+
+// input reads operands that add up. A matrix among streams is first reduced, as the options say.
+func (r *Reader) input(paths []string, o system.Options) (*input, error) {
 	l := &listing{Reader: r, name: displayName(paths[0])}
 	if len(paths) > 1 {
 		l.name = "the sum of the operands"
 	}
 	if err := l.read(paths); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	m := distributed.Matrix{Compensate: compensate, Rounding: l.rounding()}
-	var err error
-	if m.Graph, m.Diagonal, err = l.settle(); err != nil {
-		return nil, nil, r.agree(fmt.Errorf("%s: %w", l.name, err))
+	in := &input{Names: l.names, Name: l.name}
+	err := l.settle(in)
+	if err == nil {
+		in.Rounding = l.precision.Rounding()
 	}
-	system, err := distributed.Reduce(m, l.names, prefixed{r.log(), l.name + ": "})
-	if err == nil && l.edges != nil {
-		err = system.Add(l.edges.Graph())
+	if err == nil && l.streams {
+		err = l.addStreams(in, o)
 	}
 	if err != nil {
 		err = fmt.Errorf("%s: %w", l.name, err)
 	}
-	return system, l.names, r.agree(err)
+	return in, r.agree(err)
 }
 
-// prefixed starts each notice with a name.
+// take makes a graph the input's, with the diagonal of the rank's own rows, which is nil for a graph's.
+func (in *input) take(g *distributed.Graph, diagonal []float64) {
+	flat, share := g.Flatten()
+	in.takeFlat(flat, share, diagonal)
+}
+
+func (in *input) takeFlat(flat *graph.Graph, share *distributed.Share, diagonal []float64) {
+	in.Matrix, in.Share = &sparse.Matrix{Problem: &format.Problem{Unknowns: flat.Free()}, Graph: flat}, share
+	if diagonal != nil {
+		in.Diagonal = distributed.Extend(share, diagonal)
+	}
+}
+
+// reducing completes the options for reducing an input. Its messages wait for the next agree.
+func (r *Reader) reducing(in *input, o system.Options) system.Options {
+	o.Ranks, o.Names, o.Log = in.Share, in.Names.WithGhosts(in.Share), prefixed{r.log(), in.Name + ": "}
+	return o
+}
+
+// addStreams adds their graphs to that of the text, and keeps what proofs need of the matrices that they were made of.
+func (l *listing) addStreams(in *input, o system.Options) error {
+	g, problem := in.Graph, in.Problem
+	if in.Diagonal != nil {
+		draft, err := system.Reduce(l.On, in.Matrix, l.reducing(in, o))
+		if err != nil {
+			return err
+		}
+		chain, err := draft.Chain()
+		if err != nil {
+			return err
+		} else if l.Any(!matio.IsPlain(problem)) {
+			return matio.ErrNotPlain
+		}
+		g = graph.Unflipped(l.On, chain)
+	}
+	n := in.Share.Len()
+	in.take(in.Share.Split(g).Add(l.settled[edgesOfStream].Graph()), nil)
+	total := func(own []float64, tag int64) []float64 {
+		sum := make([]float64, n)
+		copy(sum, own)
+		for v, value := range l.settled[tag].Diagonal {
+			sum[v] += value
+		}
+		return distributed.Extend(in.Share, sum)
+	}
+	in.Remainder, in.Skew = total(problem.Remainder, remainderOfStream), total(problem.Skew, skewOfStream)
+	in.Problem.Repaired = problem.Repaired || l.repaired
+	if l.repaired && l.Strict {
+		return matio.ErrRepaired
+	}
+	return nil
+}
+
+// prefixed starts each message with a name.
 type prefixed struct {
-	reduce.Log
+	system.Log
 	prefix string
 }
 
 func (p prefixed) Notice(format string, args ...any) {
 	p.Log.Notice("%s%s", p.prefix, fmt.Sprintf(format, args...))
+}
+
+func (p prefixed) Warn(format string, args ...any) {
+	p.Log.Warn("%s%s", p.prefix, fmt.Sprintf(format, args...))
 }
 
 // A listing is the operands' entries, at the ranks that own their ends.
@@ -51,8 +120,9 @@ type listing struct {
 	*census
 	name  string
 	names *Names
-	// entries are those of text, and edges those of streams, or nil.
-	entries, edges *distributed.Assembler
+	// entries are those of text, and settled has those of streams under their tags.
+	entries *distributed.Assembler
+	settled map[int64]*distributed.Assembler
 }
 
 func (l *listing) read(paths []string) error {
@@ -90,10 +160,12 @@ func (l *listing) readAndHold(t *task) error {
 		return errors.New("some operands number their rows from 0 and others from 1, which is not supported across ranks; convert them with lapcat --to mtx")
 	}
 	l.number(held)
-	edges, held := tagged(held, settled)
-	if l.streams {
-		l.edges = distributed.NewAssembler(l.Team, l.names.Ranges)
-		drain(l.Comm, edges, func(b batch[distributed.Entry]) { l.edges.Add(b.items) })
+	l.settled = map[int64]*distributed.Assembler{}
+	for _, tag := range []int64{edgesOfStream, remainderOfStream, skewOfStream} {
+		var own []batch[distributed.Entry]
+		own, held = tagged(held, tag)
+		l.settled[tag] = distributed.NewAssembler(l.Team, l.names.Ranges)
+		drain(l.Comm, own, func(b batch[distributed.Entry]) { l.settled[tag].Add(b.items) })
 	}
 	l.entries = distributed.NewAssembler(l.Team, l.names.Ranges)
 	drain(l.Comm, held, func(b batch[distributed.Entry]) {
@@ -124,11 +196,6 @@ func (l *listing) number(held []batch[distributed.Entry]) {
 			}
 		}
 	}
-}
-
-func (l *listing) rounding() (r reduce.Rounding) {
-	r.Relative, r.Absolute = l.precision.Rounding()
-	return r
 }
 
 func (l *listing) isGraph() bool { return l.graph || !l.matrix }

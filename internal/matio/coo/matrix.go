@@ -7,10 +7,10 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -71,7 +71,7 @@ type Matrix struct {
 	// Sorted, if not nil, holds the entries in place of arcs.
 	Sorted   *Sorted
 	Storage  Storage
-	Rounding reduce.Rounding
+	Rounding sparse.Rounding
 }
 
 // TreeColumns describes each edge of a graph that has a tree.

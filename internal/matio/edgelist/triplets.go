@@ -39,6 +39,6 @@ func ReadTriplets(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix
 	}
 	m := &coo.Matrix{Source: s, Arcs: arcs, Storage: coo.Undeclared,
 		Problem: &format.Problem{Unknowns: n, FromZero: first == 0, Reading: format.Reading{From: coo.FromMarket, Graph: !r.weighted}}}
-	m.Rounding.Relative, m.Rounding.Absolute = arcs.Precision.Rounding()
+	m.Rounding = arcs.Precision.Rounding()
 	return m, nil
 }

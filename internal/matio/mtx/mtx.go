@@ -150,7 +150,7 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 	if c.Arcs, c.Problem.FromZero, err = m.readEntries(s, c.Sorted); err != nil {
 		return nil, err
 	}
-	if c.Rounding.Relative, c.Rounding.Absolute = c.Arcs.Precision.Rounding(); len(c.Arcs.Lists) > 0 || m.entries == 0 {
+	if c.Rounding = c.Arcs.Precision.Rounding(); len(c.Arcs.Lists) > 0 || m.entries == 0 {
 		c.Sorted = nil
 	}
 	return c, nil

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -173,9 +173,9 @@ func (h *header) eachBlock(s *textio.Source, unit int, visit func(first int, val
 }
 
 // rounding is that of the array's type, with room for the sums that made a diagonal.
-func (h *header) rounding() reduce.Rounding {
+func (h *header) rounding() sparse.Rounding {
 	if h.kind == 'f' && h.size == 4 {
-		return reduce.Rounding{Relative: 0x1p-21}
+		return sparse.Rounding{Single: true}
 	}
-	return reduce.Rounding{}
+	return sparse.Rounding{}
 }

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -46,7 +46,7 @@ func (r *Record) isNative(kind byte, size uintptr) bool {
 }
 
 // Rounding is that of the array's type.
-func (r *Record) Rounding() reduce.Rounding { return r.rounding() }
+func (r *Record) Rounding() sparse.Rounding { return r.rounding() }
 
 // IsFlat reports whether the array has fewer than two dimensions.
 func (r *Record) IsFlat() bool { return len(r.shape) < 2 }

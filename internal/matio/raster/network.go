@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/reduce"
 	"github.com/sddkit/sddkit/internal/textio"
 )
 
@@ -37,7 +37,7 @@ type network struct {
 }
 
 // System consumes l, and returns its network. Each cell that conducts, or is shorted to one that does, is an unknown.
-func (l *Landscape) System(on *host.Host, log textio.Log) (*reduce.System, error) {
+func (l *Landscape) System(on *host.Host, log textio.Log) (*sparse.Matrix, error) {
 	n := &network{Landscape: l, on: on}
 	perfect, err := n.toConductances()
 	if err != nil {
@@ -51,7 +51,7 @@ func (l *Landscape) System(on *host.Host, log textio.Log) (*reduce.System, error
 	if math.Abs(grid.CellWidth/grid.CellHeight-1) > 0.01 {
 		log.Warn("%s: its cells are %g wide and %g high, but are joined as squares are; gdalwarp -tr makes them square", l.Cells.Name, grid.CellWidth, grid.CellHeight)
 	}
-	s := &reduce.System{Graph: n.graph(), Shorts: n.shorts(first), Problem: &format.Problem{
+	s := &sparse.Matrix{Graph: n.graph(), Shorts: n.shorts(first), Problem: &format.Problem{
 		Unknowns: len(n.numbers), Numbers: n.numbers, Grid: &grid,
 		Reading: format.Reading{Graph: true, Resistances: l.Resistances},
 	}}

@@ -1,0 +1,28 @@
+package certify
+
+import "github.com/sddkit/sddkit/internal/base/dd"
+
+// The thresholds that steer this package. None can make a bound false.
+const (
+	// margin covers the rounding of long sums of positive terms.
+	margin = 1 + 1e-6
+	// weightRoundoffs is how many roundoffs lie between a computed current and that of the user's own weight:
+	// two in the current, and up to three from scalings, with some to spare.
+	weightRoundoffs = 8
+
+	// mostDeficit is the share of the forest's stiffness that a deficit may take. More would loosen the bounds by over a factor of two.
+	mostDeficit = 0.5
+	// mostDoubt is the most for the deficit and the skew together.
+	mostDoubt = 0.75
+
+	// heldRatio is the least by which a held row's edge to the ground outweighs a typical edge.
+	// With less, ordinary rough weights would be tamed, which costs a pass in every check.
+	heldRatio = 256
+	// lastDigit is the share of a held row's current that rounding x and b leaves in its residual. So little
+	// is taken for zero, and the bounds allow for that.
+	lastDigit = 16 * dd.Roundoff
+
+	// mostDrift is the spread of the ratios of new weights to old up to which a forest is kept.
+	// Any spanning forest gives a true bound, and a kept one's is looser by at most the square root of this.
+	mostDrift = 256
+)

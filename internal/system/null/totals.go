@@ -1,0 +1,77 @@
+package null
+
+import (
+	"github.com/sddkit/sddkit/internal/base/dd"
+	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/parallel"
+)
+
+// isConstant reports whether the one null vector is all ones, as a connected Laplacian's is.
+func (b *Basis) isConstant() bool { return b.Count == 1 && b.Component == nil && b.Entries == nil }
+
+// products returns the inner product of scale·x with each null vector.
+func (s *Space) products(on *host.Host, x []float64, scale float64) []dd.Sum {
+	return s.totals(on, func(row int) float64 { return x[row] * scale }, func(lo, hi int) (sum dd.Sum) {
+		for _, value := range x[lo:hi] {
+			sum = sum.Plus(float64(value * scale))
+		}
+		return sum
+	})
+}
+
+// A partial is the total of one component in one span of rows.
+type partial struct {
+	component int
+	sum       dd.Sum
+}
+
+// totals returns the inner product of each null vector with the vector that value gives. If the basis is
+// constant, that is a plain sum, which total finds for a span of rows in less time. A nil total counts the rows.
+func (s *Space) totals(on *host.Host, value func(row int) float64, total func(lo, hi int) dd.Sum) []dd.Sum {
+	if !s.anywhere {
+		return nil
+	}
+	spans := parallel.Map(on, s.rows, func(lo, hi int) []partial {
+		switch {
+		case !s.isConstant():
+			return s.partials(value, lo, hi)
+		case total == nil:
+			return []partial{{sum: dd.Sum{Hi: float64(hi - lo)}}}
+		}
+		return []partial{{sum: total(lo, hi)}}
+	})
+	totals := make([]dd.Sum, s.Count)
+	for _, parts := range spans {
+		for _, part := range parts {
+			totals[part.component] = totals[part.component].Add(part.sum)
+		}
+	}
+	s.groups.Totals(totals)
+	return totals
+}
+
+// partials keeps one total for the component in the middle of the span, which is
+// likely the largest, and one for each run of any other.
+func (s *Space) partials(value func(row int) float64, lo, hi int) (parts []partial) {
+	middle := partial{component: s.Of((lo + hi) / 2)}
+	for row := lo; row < hi; row++ {
+		c := s.Of(row)
+		if c < 0 {
+			continue
+		}
+		term := float64(value(row) * s.entry(row))
+		last := len(parts) - 1
+		switch {
+		case c == middle.component:
+			middle.sum = middle.sum.Plus(term)
+		case last >= 0 && parts[last].component == c:
+			parts[last].sum = parts[last].sum.Plus(term)
+		default:
+			parts = append(parts, partial{c, dd.Sum{Hi: term}})
+		}
+	}
+	if middle.component >= 0 {
+		parts = append(parts, middle)
+	}
+	return parts
+}
