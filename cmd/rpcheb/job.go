@@ -87,7 +87,7 @@ func (j *job) readSystem() (err error) {
 		return err
 	}
 	j.unknowns, j.edges = j.system.Problem.Unknowns, j.system.Levels[0].Graph.Edges()
-	if usesOwnGraph := j.IsSet("currents") || j.IsSet("precond") || external.Swapped(j.Context); !usesOwnGraph {
+	if usesOwnGraph := j.IsSet("precond") || external.Swapped(j.Context); !usesOwnGraph {
 		j.system, err = load.ForProofs(j.Context, j.system)
 		return err
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/system/circuit"
 	"github.com/sddkit/sddkit/internal/vecio"
 )
@@ -86,7 +85,7 @@ func repeatColumn(columns [][]float64, wanted int) [][]float64 {
 }
 
 func (l *Loads) keepCircuit(chain *format.Chain, b [][]float64) error {
-	if system.IsScaled(l.problem) {
+	if !circuit.Exists(l.problem) {
 		return errors.New("the matrix had to be scaled, so it is no circuit and has no currents; give the symmetric matrix of conductances")
 	}
 	l.circuit = circuit.Of(l.c.Host, chain)

@@ -22,10 +22,19 @@ type Circuit struct {
 	on      *host.Host
 	problem *format.Problem
 	mapping *system.Map
+	// factors are those by which the solver's vertices are scaled, or nil.
+	factors []float64
 }
 
-// Of returns the network of a chain's system, which was not scaled.
+// Exists reports whether a problem's matrix is one of conductances. A normalized Laplacian and a matrix with scaled rows are not.
+func Exists(p *format.Problem) bool {
+	return !system.IsScaled(p) || system.IsSymmetric(p) && p.Singular == 0
+}
+
+// Of returns the network of a chain's system, if that Exists.
 func Of(on *host.Host, chain *format.Chain) *Circuit {
+	_, factors := system.Factors(chain.Problem)
+	chain = system.Unscaled(on, chain)
 	p, g := chain.Problem, graph.Unflipped(on, chain)
 	ground := int32(p.Unknowns)
 	edges := userEdges(p, g)
@@ -39,7 +48,7 @@ func Of(on *host.Host, chain *format.Chain) *Circuit {
 	for v, shortfall := range shortfalls(p, g) {
 		edges = append(edges, graph.Edge{U: unknown[v], V: ground, W: -shortfall})
 	}
-	c := &Circuit{on: on, problem: p, mapping: system.NewMap(on, p, nil)}
+	c := &Circuit{on: on, problem: p, mapping: system.NewMap(on, p, nil), factors: factors}
 	c.Edges = appendEdges(nil, graph.FromEdges(on, p.Unknowns+1, false, edges))
 	if p.Boundary != nil {
 		c.shorts = len(p.Boundary.Shorts) / 2

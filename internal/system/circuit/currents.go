@@ -58,7 +58,7 @@ func (c *Circuit) Refine(x, b []float64, tolerance float64) *Refinement {
 func (r *Refinement) Next() bool {
 	const mostSolves, patience = 8, 3
 	if r.Left != nil {
-		r.x = system.FromFree(r.on, r.problem, r.Left.B)
+		r.x = system.FromFree(r.on, r.problem, r.scaled(r.Left.B))
 		r.solves++
 	}
 	largest, before := r.addDrops(), r.found.Error
@@ -67,8 +67,17 @@ func (r *Refinement) Next() bool {
 	// A unit of current puts at most a unit through any edge, and balancing moves no more than that again.
 	r.found.Error = 2 * oneNorm(r.Left.B)
 	r.found.Accurate = r.found.Error <= r.tolerance*max(largest, r.largestSource)
+	r.Left.B, r.Left.Low = r.scaled(r.Left.B), r.scaled(r.Left.Low)
 	stalled := r.solves > patience && !(r.found.Error < before/2)
 	return !r.found.Accurate && !stalled && r.solves < mostSolves && r.found.Error <= math.MaxFloat64
+}
+
+// scaled takes currents to the solver's rows, or potentials from its columns, in place.
+func (c *Circuit) scaled(x []float64) []float64 {
+	for v := range min(len(x), len(c.factors)) {
+		x[v] *= c.factors[v]
+	}
+	return x
 }
 
 // Currents returns the result.
