@@ -124,13 +124,13 @@ func TestSystemsAreSolvedAsTheyAreAssembled(t *testing.T) {
 		"Dirichlet rows":     {assemble: func(a *assembly) { a.onEdge(dirichletRow) }, notice: "only a diagonal in 40 of its rows"},
 		"one pinned row":     {assemble: func(a *assembly) { dirichletRow(77, a.rows[77]) }, notice: "only a diagonal in 1 of its rows"},
 		"cotangents":         {obtuse: true, assemble: func(*assembly) {}, flags: "--compensate --tol 1e-10"},
-		"normalized":         {assemble: (*assembly).normalize, flags: "--compensate", notice: "scaled on both sides"},
+		"normalized":         {assemble: (*assembly).normalize, notice: "scaled on both sides"},
 		"normalized, obtuse": {obtuse: true, assemble: (*assembly).normalize, flags: "--compensate --tol 1e-10", notice: "scaled on both sides"},
 		"rows of either sign": {notice: "rows are scaled", assemble: func(a *assembly) {
 			a.onEdge(func(u int, row map[int]float64) { row[u]++ })
 			a.scale(func(u, _ int) float64 { return float64(u%7) - 2.5 })
 		}},
-		"float32": {notice: "float32", assemble: func(a *assembly) {
+		"float32": {notice: "warning.*taken for a Laplacian", assemble: func(a *assembly) {
 			for _, row := range a.rows {
 				for v := range row {
 					row[v] = float64(float32(row[v] / 3))

@@ -12,7 +12,6 @@ import (
 // corpusRemedies has the files that are refused as they stand: the message, and any flag that it names and that works.
 var corpusRemedies = map[string]struct{ says, flag string }{
 	"bcsstk13.mtx.zst":   {says: "not diagonally dominant.*--compensate"},
-	"sherman1.mtx":       {"not diagonally dominant.*--compensate", "--compensate"},
 	"cryg2500.mtx.gz":    {says: "not symmetric.*general solver"},
 	"pems-bay-adj.npz":   {"not diagonally dominant.*--graph", "--graph"},
 	"ccs-adj_mat.npy.gz": {"not symmetric.*--graph", "--graph"},

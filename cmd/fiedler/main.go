@@ -16,6 +16,7 @@ import (
 	"github.com/sddkit/sddkit/internal/cli"
 	"github.com/sddkit/sddkit/internal/labels"
 	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 func main() {
@@ -94,6 +95,10 @@ func run(c *cli.Context) error {
 	chain, err := load.Level(c, c.Operand())
 	if err != nil {
 		return err
+	}
+	if row, found := system.NearLaplacian(c.Host, chain, labels.OfUnknowns(chain.Problem)); found {
+		return fmt.Errorf("%s: the rows of the component of %s sum to nearly zero, but not within rounding, so its lowest eigenvector is all but constant; "+
+			"give --laplacian yes to take it for a Laplacian and skip that vector, or --laplacian no to keep it", cli.DisplayName(c.Operand()), row)
 	}
 	part := choosePart(c, chain)
 	c.Stat("read_s", time.Since(started).Seconds())

@@ -2,11 +2,13 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // Rescaled returns c, unless its weights lie toward one end of float64's range. Then it returns
@@ -34,23 +36,12 @@ func timesPowerOfTwo(on *host.Host, values []float64, exponent int) []float64 {
 	return products
 }
 
-// ScalingFactors returns the diagonals of R and C at each free vertex, where the user's
+// ScalingFactors returns copies of the diagonals of R and C at each free vertex, where the user's
 // matrix is R·A·C⁻¹ and the graph's is A. Both are nil if the matrix was not scaled.
 func ScalingFactors(p *format.Problem) (rows, columns []float64) {
-	if p.Scaling == nil {
-		return nil, nil
+	rows, columns = system.Factors(p)
+	if rows != nil && columns == nil {
+		columns = slices.Repeat([]float64{1}, len(rows))
 	}
-	for u := range p.Unknowns {
-		// Vertices are numbered in the order of their first unknowns.
-		if int(system.Vertex(p, int32(u))) != len(rows) {
-			continue
-		}
-		column := 1.0
-		if p.Scaling.Columns != nil {
-			column = p.Scaling.Columns[u]
-		}
-		rows = append(rows, p.Scaling.Rows[u])
-		columns = append(columns, column)
-	}
-	return rows, columns
+	return slices.Clone(rows), slices.Clone(columns)
 }

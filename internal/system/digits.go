@@ -26,12 +26,18 @@ type digits struct {
 
 // surveyOnce puts off a survey of m's numbers, which most matrices never need.
 func (d *Draft) surveyOnce(m *sparse.Matrix) func() digits {
-	weights, diagonal := m.Graph.Weight, m.Diagonal
+	weights, lower, diagonal := m.Graph.Weight, m.Lower, m.Diagonal
 	rounding := m.Rounding
-	return sync.OnceValue(func() digits { return d.survey(weights, diagonal, rounding) })
+	return sync.OnceValue(func() digits {
+		repeats := chanceOfRepeat(weights)
+		if lower != nil {
+			weights = slices.Concat(weights, lower)
+		}
+		return d.survey(weights, diagonal, rounding, repeats)
+	})
 }
 
-func (d *Draft) survey(weights, diagonal []float64, r sparse.Rounding) digits {
+func (d *Draft) survey(weights, diagonal []float64, r sparse.Rounding, repeats float64) digits {
 	every := func(values []float64, holds func(float64) bool) bool {
 		return !d.anywhere(slices.ContainsFunc(values, func(a float64) bool { return !holds(a) }))
 	}
@@ -41,13 +47,16 @@ func (d *Draft) survey(weights, diagonal []float64, r sparse.Rounding) digits {
 	}
 	largest = d.Ranks.Max(largest)
 	addsUpExactly := func(mantissaBits int) bool {
+		const spareBits = 4 // Without some, a few rounded weights would pass by chance.
 		_, exponent := math.Frexp(largest)
-		return every(weights, func(w float64) bool { return isWhole(math.Ldexp(w, mantissaBits-exponent)) })
+		return every(weights, func(w float64) bool { return isWhole(math.Ldexp(w, mantissaBits-spareBits-exponent)) })
 	}
-	found := digits{exactSums: addsUpExactly(53), repeats: d.Ranks.Max(chanceOfRepeat(weights))}
+	found := digits{exactSums: addsUpExactly(53), repeats: d.Ranks.Max(repeats)}
 
-	writtenOut := r.LastPlace(largest) <= 1 && (!r.Single || largest <= 1<<24)
-	if writtenOut && every(weights, isWhole) && every(diagonal, isWhole) {
+	// Numbers that are too large for their format to reach the units are whole by rounding.
+	isTens := func(a float64) bool { return isWhole(a / 10) }
+	showsUnits := r.LastPlace(largest) <= 1 || !every(diagonal, isTens)
+	if showsUnits && (!r.Single || largest <= 1<<24) && every(weights, isWhole) && every(diagonal, isWhole) {
 		return found
 	}
 	if r.Digits >= fewestDigits {

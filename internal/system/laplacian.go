@@ -93,10 +93,12 @@ func (s *rowSums) judge() {
 		return
 	}
 	digits := s.digits()
-	if digits.Digits > 0 {
-		s.try(addVectors(allowance, s.printedAllowance(s.rowFactors(), digits.shortWeights)), repaired)
+	isSingle := digits.Single && !digits.shortSingles
+	addVectors(allowance, s.printedAllowance(s.rowFactors(), digits.shortWeights))
+	if showsSingle := isSingle && digits.Digits >= singleDigits; digits.Digits > 0 && !showsSingle {
+		s.try(allowance, repaired)
 	}
-	if digits.Single && !digits.shortSingles {
+	if isSingle {
 		s.try(addVectors(allowance, s.singleAllowance()), repaired)
 	}
 	if !s.isUndecided() || !digits.shortWeights && !digits.shortSingles {
@@ -126,12 +128,14 @@ func (s *rowSums) try(allowance []float64, ifExplained verdict) {
 		bias, tooCoarse = 0, s.tooCoarseToTell()
 	}
 	shifted := s.shifted(share, bias)
-	// Nearly all of float64's digits round about as much as it does, so a shortfall within the one leaves room for the other.
-	defersToPrinting := ifExplained == laplacian && digits.Digits >= nearlyAllDigits
+	rows, sums := s.totalOver(func(int) float64 { return 1 }), s.totalOver(share)
+	mayBeDefinite := s.mayBeDefinite()
 	for c, v := range s.verdicts {
+		// Printing need not show itself by a shortfall if it rounds about as little as float64 does, in each row or on the whole.
+		printsFinely := digits.Digits >= nearlyAllDigits && short[c] > 0 || digits.Digits > 0 && sums[c] <= rows[c]
 		switch {
 		case v != undecided || short[c] > 1:
-		case over[c] > 1 && short[c] > 0 && defersToPrinting:
+		case over[c] > 1 && (!mayBeDefinite[c] || ifExplained == laplacian && printsFinely):
 		case over[c] > 1, shifted[c], tooCoarse[c]:
 			s.verdicts[c] = asGiven
 		case digits.exactSums && short[c] <= 0 && over[c] > 0:

@@ -36,7 +36,7 @@ func (d *Draft) findSingularCandidates(quests []quest) {
 		q.noise = doubles[c] / rows[c] / 2
 		rounding := printeds[c] / rows[c]
 		q.mostNoise = 2 * (q.noise + rounding)
-		if tooCoarse := rounding > mostShortfall && rows[c] < fewRows; !tooCoarse && !d.digits().shortWeights {
+		if tooCoarse := rounding > mostShortfall; !tooCoarse && !d.digits().shortWeights {
 			q.noise += left * rounding
 		}
 		if d.digits().Digits >= nearlyAllDigits { // An eigenvalue within such rounding is too small to solve with.

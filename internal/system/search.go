@@ -320,18 +320,19 @@ func (q *quest) reviewAsSingular(found findings) (afresh bool) {
 	withinNoise := -q.mostNoise <= found.lowest && found.lowest <= q.noise
 	// The quotient falls fast if the matrix is singular, since the iteration's shift is then an eigenvalue.
 	stagnates := q.solved && !(found.lowest < q.lowest/10)
+	exhausted := q.rounds >= searchRounds
 	q.lowest, q.solved = found.lowest, false
 	switch {
 	case withinNoise && !found.uneven && found.beyondDouble:
 		q.state = foundRounded
 	case withinNoise && !found.uneven:
 		q.state = foundSingular
-	case q.rounds >= searchRounds, found.lowest < -q.mostNoise:
+	case found.lowest < -q.mostNoise, exhausted && found.lowest <= 0:
 		q.state = unscaled
-	case withinNoise:
+	case withinNoise && !exhausted:
 	case !found.short && !q.signed && found.least >= leastFactor:
 		q.state = stateIf(q.wantsDominant, foundDominant)
-	case !found.short || stagnates:
+	case !found.short || stagnates || exhausted:
 		*q = quest{state: stateIf(q.wantsDominant, searching), wantsDominant: q.wantsDominant}
 		return true
 	}

@@ -24,6 +24,8 @@ const (
 
 	// fewestDigits is the shortest mantissa that may have been rounded. Shorter numbers were typed.
 	fewestDigits = 3
+	// singleDigits is the shortest mantissa that shows whether numbers are float32's. Any shorter one might be.
+	singleDigits = 8
 	// nearlyAllDigits is the shortest mantissa whose rounding cannot be told from that of a row's sum in float64.
 	nearlyAllDigits = 14
 	// shiftDeviations is how many standard deviations make the mean of the rows' sums a shift. Neighbouring rows

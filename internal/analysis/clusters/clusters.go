@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/analysis/eigen"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // mostRounds bounds k-means. More would settle a few more vertices between clusters, at a pass over the embedding each.

@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // A Part is the matrix whose eigenvectors are wanted: the user's, or its largest component.

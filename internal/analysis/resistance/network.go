@@ -15,6 +15,7 @@ import (
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // The ways in which a Network finds resistances.
@@ -67,11 +68,8 @@ var (
 // Check refuses a matrix for which a Network has no answers. Positive entries
 // off the diagonal pass where they take dominance away, as a cotangent Laplacian's do.
 func Check(on *host.Host, c *format.Chain) error {
-	rows, columns := analysis.ScalingFactors(c.Problem)
-	for v, row := range rows {
-		if math.Abs(math.Abs(row)*columns[v]-1) > scalingRounding {
-			return errScaledRows
-		}
+	if !system.IsSymmetric(c.Problem) {
+		return errScaledRows
 	}
 	dominant := c.Problem.Shortfall == nil
 	if c.Problem.Flipped != nil || dominant && analysis.Signed(on, c) {

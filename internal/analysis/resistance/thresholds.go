@@ -1,8 +1,6 @@
 package resistance
 
-import (
-	"github.com/sddkit/sddkit/internal/analysis"
-)
+import "github.com/sddkit/sddkit/internal/analysis"
 
 // Elimination or solves.
 const (
@@ -39,8 +37,6 @@ const (
 	// mostBlockVertices is the size above which columns are solved one at a time.
 	// A block that is far beyond the caches costs much memory, and saves little time.
 	mostBlockVertices = 1 << 19
-	// scalingRounding is how far the product of a row's and its column's factors may be from 1 in a symmetric scaling.
-	scalingRounding = 1e-12
 )
 
 // Random projection.

@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
 	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/system"
 )
 
 // A Query asks about pairs of points. A point is some of the user's unknowns, in which one past the last
