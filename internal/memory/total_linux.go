@@ -55,7 +55,7 @@ func ownLimit(resource int) int {
 	return int(min(own.Cur, math.MaxInt))
 }
 
-// addressLimit returns what ulimit -v leaves for data. Go's runtime reserves up to 1.2 GB of addresses that hold none.
+// addressLimit returns what ulimit -v leaves for data. Go's runtime reserves up to 1.3 GB of addresses that hold none.
 func addressLimit() int {
 	limit := ownLimit(unix.RLIMIT_AS)
 	if limit == math.MaxInt {

@@ -66,7 +66,7 @@ func nearSprings(rows *graph.Rows[float32]) [][]spring {
 				}
 				if reachedFrom[arc.To] != source {
 					reachedFrom[arc.To] = source
-					found = append(found, spring{int32(arc.To), hops, 1 / (hops * hops)})
+					found = append(found, spring{arc.To, hops, 1 / (hops * hops)})
 				}
 			}
 		}
@@ -116,7 +116,7 @@ func hopsFrom(rows *graph.Rows[float32], source int32) []int32 {
 	hops := make([]int32, rows.Len())
 	for queue := []int32{source}; len(queue) > 0; queue = queue[1:] {
 		for _, arc := range rows.Row(int(queue[0])) {
-			if v := int32(arc.To); hops[v] == 0 && v != source {
+			if v := arc.To; hops[v] == 0 && v != source {
 				hops[v] = hops[queue[0]] + 1
 				queue = append(queue, v)
 			}

@@ -48,7 +48,7 @@ func Launched() Launch {
 
 // check refuses a world that is not the launcher's. A library that does not know the launcher makes each rank a world of one.
 func (l Launch) check(library string, size int) error {
-	started := ""
+	var started string
 	switch {
 	case l.Size > 0 && l.Size != size:
 		started = fmt.Sprintf("%d ranks", l.Size)
