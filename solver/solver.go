@@ -115,8 +115,8 @@ func (s *Solver) goal() refine.Goal {
 	return refine.Goal{Eps: o.Eps, EntryEps: o.EntryEps, Tol: o.Tol, MaxIter: o.MaxIter, Prove: true}
 }
 
-// staff gives a host its threads, and returns the function that ends them.
-func (s *Solver) staff(on *host.Host) (dismiss func()) {
+// startThreads gives a host its threads, and returns the function that ends them.
+func (s *Solver) startThreads(on *host.Host) (stop func()) {
 	pool := parallel.NewPool(s.options.Threads)
 	on.Runner, on.Allocator = pool, memory.Plain{}
 	return func() {
@@ -132,7 +132,7 @@ func (s *Solver) withValues(ctx context.Context, values []float64) (*Solver, err
 // setUp returns a solver like s for the chain that describe gives. It reuses what it can of any system that s has.
 func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.Notices) (*format.Chain, error)) (*Solver, error) {
 	next, o, on := &Solver{options: s.options, reduce: s.reduce}, s.options, new(host.Host)
-	defer s.staff(on)()
+	defer s.startThreads(on)()
 	chain, err := describe(on, &next.notices)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
@@ -232,7 +232,7 @@ func (s *Solver) answer(ctx context.Context, ask func(*linsys.Map) (*linsys.Requ
 		w = &workspace{s.system.NewWorkspace(on), on, linsys.NewMap(on, s.system.Problem)}
 	}
 	defer s.idle.Put(w)
-	defer s.staff(w.on)()
+	defer s.startThreads(w.on)()
 	request, err := ask(w.mapping)
 	if err != nil {
 		return nil, nil, err

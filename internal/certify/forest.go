@@ -29,15 +29,15 @@ type forest struct {
 	stiffness
 	// scaledReach is the largest √R times its vertex's factor in Columns.
 	scaledReach float64
+	span        Span
 }
 
-func (s *System) newForest(on *host.Host, span *Span) *forest {
+func (s *System) newForest(on *host.Host, earlier Span) *forest {
 	f, unit := &forest{copies: 1}, s.Weights.Unit()
 	if s.Weights.Signed {
 		f.copies = 2
 	}
-	var resistances []float64
-	f.Forest, resistances = s.plant(on, span, unit)
+	resistances := s.plant(on, f, earlier, unit)
 	f.reach = math.Sqrt(s.Largest(on, resistances)) / s.Root()
 
 	second := (f.copies - 1) * s.N
@@ -114,17 +114,20 @@ func oneIf(condition bool) float64 {
 	return 0
 }
 
-// plant chooses a forest, and returns each vertex's resistance to its root, times unit.
-func (s *System) plant(on *host.Host, span *Span, unit float64) (Forest, []float64) {
+// plant chooses f's edges, and returns each vertex's resistance to its root, times unit.
+func (s *System) plant(on *host.Host, f *forest, earlier Span, unit float64) (resistances []float64) {
+	var own rooted
 	switch {
 	case s.border != nil:
-		return s.border.Plant(unit)
+		f.Forest, resistances = s.border.Plant(unit)
+		return resistances
 	case s.Weights.Signed:
-		f := rooted{coverForest(on, s.Graph(on))}
-		return f, f.resistances(on, 2*s.N+1, unit)
+		own.Rooted = coverForest(on, s.Graph(on))
+	default:
+		own.Rooted, f.span = earlier.over(on, s.Graph(on))
 	}
-	f := rooted{span.over(on, s.Graph(on))}
-	return f, f.resistances(on, s.N+1, unit)
+	f.Forest = own
+	return own.resistances(on, f.copies*s.N+1, unit)
 }
 
 // coverForest spans g's double cover, in which the second copy of v is g.Free()+v.

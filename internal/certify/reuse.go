@@ -20,16 +20,13 @@ type Span struct {
 }
 
 // Is reports whether two spans have the same forest.
-func (s *Span) Is(other Span) bool { return s.forest != nil && s.forest == other.forest }
+func (s Span) Is(other Span) bool { return s.forest != nil && s.forest == other.forest }
 
-// over returns a forest of g. That is the span's own with g's weights if it suits, and otherwise takes its place. s may be nil.
-func (s *Span) over(on *host.Host, g *graph.Graph) *tree.Rooted {
-	switch {
-	case s == nil:
-		return tree.Quick(on, g)
-	case s.graph == nil || !(drift(on, s.graph, g) <= mostDrift):
-		*s = Span{graph: g, forest: tree.Quick(on, g)}
-		return s.forest
+// over returns a forest of g, and the span that it comes from. That is s, with g's weights, if it suits.
+func (s Span) over(on *host.Host, g *graph.Graph) (*tree.Rooted, Span) {
+	if s.graph == nil || !(drift(on, s.graph, g) <= mostDrift) {
+		forest := tree.Quick(on, g)
+		return forest, Span{graph: g, forest: forest}
 	}
 	if s.places == nil {
 		s.places = placesOf(on, s.forest, g)
@@ -41,7 +38,7 @@ func (s *Span) over(on *host.Host, g *graph.Graph) *tree.Rooted {
 			forest.Weight[lo+k] = g.Weight[place]
 		}
 	})
-	return &forest
+	return &forest, s
 }
 
 func placesOf(on *host.Host, forest *tree.Rooted, g *graph.Graph) []int {

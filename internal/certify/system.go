@@ -81,8 +81,9 @@ type Options struct {
 	Tiles *csb.Matrix
 	// Prove chooses the proof's forest at once, while the graph is at hand.
 	Prove bool
-	// Span, if not nil, has a forest to reuse if it suits, and is replaced by the one that Prove uses.
-	Span *Span
+	// Earlier has a forest for Prove to reuse if it suits. Keeps asks for the system's own Span.
+	Earlier Span
+	Keeps   bool
 	// Border, if not nil, says that the graph is one rank's part of the system.
 	Border Border
 }
@@ -98,7 +99,10 @@ func NewSystem(on *host.Host, g *graph.Graph, m Matrix, o Options) *System {
 	s.allEdges = s.Ranks.Sum(float64(g.Edges()) + float64(len(s.cut()))/2)
 	s.grounds = s.groundsIfHeld(on, g)
 	if o.Prove && s.mayBeProvable(on) {
-		s.planted.Do(func() { s.forest = s.newForest(on, o.Span) })
+		s.planted.Do(func() { s.forest = s.newForest(on, o.Earlier) })
+		if !o.Keeps {
+			s.forest.span = Span{}
+		}
 	}
 	if o.Tiles != nil {
 		s.edges = blocked{o.Tiles, g.Ground}
@@ -134,6 +138,14 @@ func (s *System) Graph(on *host.Host) *graph.Graph { return s.edges.graph(on) }
 // Root returns the square root of a typical weight, which is a power of two. Checks divide residuals by it.
 func (s *System) Root() float64 { return math.Sqrt(s.Weights.Unit()) }
 
+// Span returns the forest that was chosen for Options.Prove, if that was to be kept. It must come before any solve.
+func (s *System) Span() Span {
+	if s.forest == nil {
+		return Span{}
+	}
+	return s.forest.span
+}
+
 // IsShared reports whether other ranks hold some of the rows.
 func (s *System) IsShared() bool { return s.border != nil }
 
@@ -141,7 +153,10 @@ func (s *System) IsShared() bool { return s.border != nil }
 func (s *System) Size() float64 { return s.allVertices }
 
 func (s *System) theForest(on *host.Host) *forest {
-	s.planted.Do(func() { s.forest = s.newForest(on, nil) })
+	s.planted.Do(func() {
+		s.forest = s.newForest(on, Span{})
+		s.forest.span = Span{}
+	})
 	return s.forest
 }
 

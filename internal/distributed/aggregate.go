@@ -10,32 +10,19 @@ import (
 )
 
 // aggregates chooses those of a rank's own vertices.
-func (b *builder[T]) aggregates(l *level[T]) (step *format.Contraction, groups int) {
-	if b.crossed && l.deficit != nil { // A crossed graph's deficit is too small to matter to the choice.
+func (b *builder[T]) aggregates(l *level[T], move hierarchy.Move) (step *format.Contraction, count int) {
+	if b.system.Crossed && l.deficit != nil { // A crossed graph's deficit is too small to matter to the choice.
 		plain := *l.Graph
 		plain.deficit = nil
 		l = &level[T]{Graph: &plain, scale: l.scale}
 	}
-	crossed := b.crossed || b.weights.Signed && l.deficit == nil
-	if b.effort == hierarchy.Measured || (b.moved || b.aggregated) && l.lacksGeometry() {
+	crossed := b.system.Weights.Signed && l.deficit == nil
+	if move == hierarchy.AggregateByDistance {
 		vectors := l.testVectors(crossed, random.Derive(b.seed(), l.Rank))
-		if step, groups = coarsen.GroupByDistance(l.On, l.wholeRows(), vectors, crossed); !l.isStalled(l.Count(groups)) {
-			return step, groups
-		}
+		return coarsen.GroupByDistance(l.On, l.wholeRows(), vectors, crossed)
 	}
 	return coarsen.Group(l.On, l.wholeRows(), crossed)
 }
-
-// lacksGeometry reports whether many of an arranged level's edges are still cut, or join vertices that are far apart.
-func (l *level[T]) lacksGeometry() bool {
-	far := float64(len(l.cut)) / 2
-	if l.Len() > cached {
-		far += graph.FarShare(l.local) * float64(l.local.Edges())
-	}
-	return l.Sum(far) > 0.125*float64(l.Edges())
-}
-
-func (l *level[T]) isStalled(groups int) bool { return 10*int64(groups) > 7*l.Ranges.Total() }
 
 // testVectors returns those of the rank's vertices, the ground and the ghosts.
 func (l *level[T]) testVectors(crossed bool, seed uint64) coarsen.TestVectors[T] {

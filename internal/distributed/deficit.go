@@ -25,19 +25,9 @@ func (g *Graph) differenceForm() *graph.Graph {
 	return (&hierarchy.Level{Graph: g.local, Deficit: g.innerDeficit()}).DifferenceForm(g.On)
 }
 
-// isCrossed reports whether the vectors of low energy change sign across a signed graph's negative edges.
-func (g *Graph) isCrossed() bool {
-	return g.deficit == nil || g.Sum(hierarchy.Crossing(g.local, g.innerDeficit())) > 0
-}
-
-// aggregatedDeficit returns its Galerkin product, or nil.
-func (g *Graph) aggregatedDeficit(aggregate []int32, aggregates int) []float64 {
-	if g.deficit == nil {
-		return nil
-	}
-	sums := make([]float64, aggregates+1)
-	for v, d := range g.deficit {
-		sums[aggregate[v]] += d
-	}
-	return sums[:aggregates]
+// describe is hierarchy.Describe across ranks.
+func (g *Graph) describe() hierarchy.System {
+	s := hierarchy.System{Weights: g.survey(), Deficit: g.deficit}
+	s.Crossed = s.Weights.Signed && (g.deficit == nil || g.Sum(hierarchy.Crossing(g.local, g.innerDeficit())) > 0)
+	return s
 }

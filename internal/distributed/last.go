@@ -21,8 +21,8 @@ type lastLevel[T kernel.Real] struct {
 
 // last returns the solver of a graph that lies on one rank.
 func (b *builder[T]) last(g *Graph) precond.Part[T] {
-	l := &lastLevel[T]{goal: refine.Goal{MaxIter: 2}, unit: b.weights.Unit(), values: make([]float64, g.Len())}
-	if b.effort == hierarchy.Strongest {
+	l := &lastLevel[T]{goal: refine.Goal{MaxIter: lastIterations}, unit: b.system.Weights.Unit(), values: make([]float64, g.Len())}
+	if b.chooser.Effort == hierarchy.Strongest {
 		l.goal = refine.Goal{Eps: 0.1, MaxIter: 200}
 	}
 	policy := hierarchy.Options{Seed: b.seed(), Coarse: true, OnLevel: func(_ int, h *format.Graph, _ format.Step) {

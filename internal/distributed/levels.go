@@ -1,240 +1,149 @@
 package distributed
 
 import (
+	"context"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/coarsen"
-	"github.com/sddkit/sddkit/internal/elim"
-	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/hierarchy"
+	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/krylov"
 	"github.com/sddkit/sddkit/internal/precond"
 	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/steps"
 )
 
-// cached is the number of vertices on a rank up to which their order matters little.
-const cached = 1 << 15
-
-// A builder makes the levels of one preconditioner, from the first down. All that it decides
-// rests on sums over the ranks, so they all decide alike.
+// A builder makes the levels that a hierarchy.Chooser asks for, from the first down, across ranks.
+// All the signs are sums over the ranks, so they all choose alike.
 type builder[T kernel.Real] struct {
 	precond.Parts[T]
 	*setup
-	effort hierarchy.Effort
-	// partitioned is the share of the weight that the last partition left in the cut.
+	chooser hierarchy.Chooser
+	// partitioned is the share of the edges that the last partition left in the cut.
 	partitioned float64
-	// budget is the work that the level in hand may take in one outer iteration, which visits it so many times.
-	budget, visits float64
-	// aggregated and moved say that a level above has been aggregated, and that one has been arranged.
-	aggregated, moved bool
+	// aggregated says that a level above has been.
+	aggregated bool
+	// isSmoother says that the preconditioner is a smoother alone.
+	isSmoother bool
 }
 
-// A level is a graph, with its adjacency once that is needed.
-type level[T kernel.Real] struct {
-	*Graph
-	scale           float64
-	interior, whole *graph.Rows[T]
-	// expanding says that a smoother alone will do.
-	expanding bool
+func newBuilder[T kernel.Real](s *setup, on *host.Host, effort hierarchy.Effort) *builder[T] {
+	b := &builder[T]{Parts: precond.NewParts[T](on), setup: s}
+	b.chooser = hierarchy.Chooser{Effort: effort, Signed: s.system.Weights.Signed, MustSample: effort == hierarchy.Strongest}
+	s.workspaces = append(s.workspaces, b.Workspace)
+	return b
 }
 
 func (b *builder[T]) level(g *Graph, how string) *level[T] {
 	b.announce(g, how)
-	return &level[T]{Graph: g, scale: 1 / b.weights.Unit()}
-}
-
-func (l *level[T]) rows() *graph.Rows[T] {
-	if l.interior == nil {
-		l.interior = graph.Adjacency[T](l.On, l.differenceForm(), l.Len(), l.scale)
-	}
-	return l.interior
-}
-
-// wholeRows returns the adjacency with the cut edges.
-func (l *level[T]) wholeRows() *graph.Rows[T] {
-	if l.whole == nil {
-		l.whole = withCut(l.Graph, l.rows(), l.scale)
-	}
-	return l.whole
-}
-
-// release returns the level's graph, and lets go of all that the level holds.
-func (l *level[T]) release() *Graph {
-	g := l.Graph
-	l.Graph, l.interior, l.whole = nil, nil, nil
-	return g
+	return &level[T]{Graph: g, scale: 1 / b.system.Weights.Unit()}
 }
 
 func (b *builder[T]) seed() uint64 { return random.Derive(b.Seed, b.levels) }
 
-// arrange finds out whether a level is expanding. If it is not, and is badly numbered, it
-// returns it with its vertices in better places, and the plan that takes vectors there.
-func (b *builder[T]) arrange(l *level[T], mayPartition bool) (*Graph, *plan) {
-	const mostCut = 0.15
-	total, tolerable, scattered := int(l.Ranges.Total()), max(mostCut, 2*b.partitioned), 0
-	if graph.IsScattered(l.local) {
-		scattered = l.Len()
-	}
-	share := 0.0
-	if float64(l.Count(len(l.cut))) > mostCut*float64(total) {
-		share = cutShare(l.Graph, l.rows(), l.scale)
-	}
-	if scattered = l.Count(scattered); share <= mostCut && 2*scattered <= total {
-		return nil, nil
-	}
-	switch l.expanding = (b.effort != hierarchy.Measured || b.aggregated) && isExpanding(l.Graph, l.rows(), l.scale, b.seed()); {
-	case l.expanding:
-	case mayPartition && share > tolerable && total > b.leastWork/4:
-		rows := l.wholeRows()
-		g, p := partition(l.release(), rows, b.seed())
-		b.moved, b.partitioned = true, float64(g.Count(len(g.cut)))/float64(max(1, 2*g.Edges()))
-		return g, p
-	case !b.aggregated && 2*scattered > total && total > cached*l.Size:
-		position, rank := graph.Inverse(l.On, graph.BreadthFirst(l.On, l.rows())), l.Rank
-		g := l.release()
-		b.moved = true
-		return g.move(g.Size, func(v int) place { return place{rank, int64(position[v])} })
-	}
-	return nil, nil
+// size returns a level's for the K-cycle's plan, in which a visit costs as much as the least work that is worth a rank.
+func (b *builder[T]) size(l *level[T]) int { return l.work() * leastWork / b.leastWork }
+
+// preconditioner consumes a first level.
+func (b *builder[T]) preconditioner(l *level[T]) *precond.Preconditioner {
+	return precond.Whole[T](b.outer(l))
 }
 
-// solver returns what solves a level for the one above.
-func (b *builder[T]) solver(l *level[T]) precond.Part[T] {
-	n, work := l.Len(), l.work()
-	if ranks := max(1, work/b.leastWork); l.Size == 1 {
-		return b.last(l.release())
-	} else if 2*ranks <= l.Size {
-		return b.gathered(l.release(), ranks)
+// outer returns any exact steps, in float64, round the outer iteration.
+func (b *builder[T]) outer(l *level[T]) (precond.Part[float64], krylov.Outer) {
+	exact := precond.Parts[float64]{Workspace: b.Workspace}
+	move := b.chooser.Choose(levelSigns[T]{l})
+	if move == hierarchy.Prune {
+		factor, next := prune(b, exact, l)
+		part, outer := b.outer(next)
+		return factor(part), outer
 	}
-	if g, p := b.arrange(l, true); g != nil {
-		return movedPart(b.Parts, n, p, b.iterated(b.level(g, "by partitioning"), work))
-	}
-	return b.iterated(l, work)
+	b.isSmoother = move == hierarchy.End && !l.isSmall()
+	a, m := b.first(l, move)
+	outer := krylov.NewOuterCG[T](space[float64]{exact.Space(a.stored.N), a.space.comm}, a.space, krylov.System[T]{A: a, M: m})
+	return precond.Part[float64]{Layout: a.stored.Layout, N: a.stored.N, Operator: outer}, outer
 }
 
-func (b *builder[T]) gathered(g *Graph, ranks int) precond.Part[T] {
-	n := g.Len()
-	var next precond.Part[T]
-	h, p := g.gather(ranks)
-	if h != nil {
-		next = b.solver(b.level(h, "by gathering"))
+// first returns the outer iteration's matrix and preconditioner. The vectors stay where they are
+// through all the fallbacks, so one that finds its level badly placed moves them in each application.
+func (b *builder[T]) first(l *level[T], move hierarchy.Move) (*matrix[T], krylov.Operator[T]) {
+	a, n := newMatrix(b.Parts, l), l.Len()
+	if b.isRebuilding() {
+		if g, p := b.arrange(l, true); g != nil {
+			l = b.level(g, "by partitioning")
+			placed := newMatrix(b.Parts, l)
+			m, _ := b.cycle(l, placed, move)
+			return a, b.InLayout(movedPart(b.Parts, n, p, placed.part(m)), a.stored.Layout)
+		}
 	}
-	return movedPart(b.Parts, n, p, next)
+	m, _ := b.cycle(l, a, move)
+	return a, m
 }
 
-// iterated gives a level inner steps of conjugate gradients, as in a K-cycle, while the work of all its visits still shrinks.
-func (b *builder[T]) iterated(l *level[T], work int) precond.Part[T] {
-	const shrink, mostSmoothing = 0.8, 4
-	if b.effort == hierarchy.Strongest && !l.expanding {
+func (b *builder[T]) isRebuilding() bool { return b.rebuilds && b.chooser.Effort == hierarchy.Measured }
+
+// iterated returns the solver of a level below the first, inside any inner iterations that the K-cycle gives it.
+func (b *builder[T]) iterated(l *level[T]) precond.Part[T] {
+	move := b.chooser.Choose(levelSigns[T]{l})
+	if move == hierarchy.Prune {
+		factor, next := prune(b, b.Parts, l)
+		return factor(b.solver(next))
+	}
+	if move == hierarchy.Sample {
 		return b.eliminated(l, kernel.Layout{}, nil)
-	} else if !l.expanding && l.deficit == nil && hasWhiskers(l.Graph) {
-		factor, next := prune(b.Parts, l.release(), l.scale, b.seed())
-		return factor(b.solver(b.level(next, "by elimination")))
 	}
-	b.budget *= shrink
-	steps := max(1, min(2, int(b.budget/b.visits/float64(work))))
-	if l.expanding {
-		steps = max(2, min(mostSmoothing, int(b.budget/b.visits/float64(work))))
-	}
-	b.visits *= float64(steps)
-	a, m := b.cycle(l)
-	if steps == 1 {
+	a := newMatrix(b.Parts, l)
+	m, iterations := b.cycle(l, a, move)
+	if iterations == 1 {
 		return a.part(m)
 	}
-	return a.part(krylov.NewConjugate[T](a.space, krylov.System[T]{A: a, M: m}, steps))
+	return a.part(krylov.NewConjugate[T](a.space, krylov.System[T]{A: a, M: m}, iterations))
 }
 
-// cycle returns a level's matrix and its preconditioner.
-func (b *builder[T]) cycle(l *level[T]) (*matrix[T], krylov.Operator[T]) {
-	a := newMatrix(b.Parts, l)
-	if l.expanding {
-		return a, precond.NewSmoother[T](a.space, a)
-	} else if b.effort == hierarchy.Strongest {
-		return a, b.eliminated(l, a.stored.Layout, a).Operator
+// cycle returns the preconditioner of a level whose matrix is a, and its number of inner iterations.
+func (b *builder[T]) cycle(l *level[T], a *matrix[T], move hierarchy.Move) (_ krylov.Operator[T], iterations int) {
+	if move == hierarchy.End && l.isSmall() {
+		return b.InLayout(b.gathered(l.release(), 1), a.stored.Layout), 1
 	}
-	step, groups := b.aggregates(l)
-	total := l.Count(groups)
-	if l.isStalled(total) {
-		return a, b.eliminated(l, a.stored.Layout, a).Operator
+	if move == hierarchy.End {
+		return precond.NewSmoother[T](a.space, a), b.chooser.Smoothing(b.size(l))
 	}
+	if move == hierarchy.Sample {
+		return b.eliminated(l, a.stored.Layout, a).Operator, 1
+	}
+	step, aggregates := b.aggregates(l, move)
+	total := l.Count(aggregates)
+	if instead := hierarchy.Review(move, int(l.Ranges.Total()), total); instead != move {
+		return b.cycle(l, a, instead)
+	}
+	iterations = b.chooser.Descend(steps.Rough, b.size(l))
 	sweeps := precond.Sweeps(!b.aggregated, l.deficit != nil)
+	b.aggregated = true
 	var coarse precond.Correction[T]
-	if b.aggregated = true; total > 0 {
-		coarse = b.Correction(a.stored, step, b.solver(b.level(contract(l.release(), step, groups), "by contraction")))
+	if total > 0 {
+		next := b.level(contract(l.release(), step, aggregates), "by contraction")
+		coarse = b.Correction(a.stored, step, b.solver(next))
 	}
-	return a, precond.NewCycle[T](a.space, a, sweeps, coarse)
+	return precond.NewCycle[T](a.space, a, sweeps, coarse), iterations
 }
 
-func contract(g *Graph, step *format.Contraction, groups int) *Graph {
-	h := g.below(coarsen.Contract(g.On, g.local, step, groups), step.Group, step.Flipped)
-	h.deficit = g.aggregatedDeficit(step.Group, groups)
+func contract(g *Graph, step *format.Contraction, aggregates int) *Graph {
+	h := g.below(coarsen.Contract(g.On, g.local, step, aggregates), step.Group, step.Flipped)
+	if g.deficit != nil {
+		h.deficit = append([]float64{}, hierarchy.DeficitBelow(g.On, g.deficit, step, aggregates)...)
+	}
 	return h
 }
 
-// eliminated takes away all but the borders, with sampled cliques, and halves the ranks, as in nested
-// dissection. Where too much would be left for them, there is only the smoother of a, which may be nil.
-func (b *builder[T]) eliminated(l *level[T], layout kernel.Layout, a *matrix[T]) precond.Part[T] {
-	ranks := (l.Size + 1) / 2
-	if left := l.Count(len(l.cut)); left > ranks*b.mostWork {
-		if a == nil {
-			a = newMatrix(b.Parts, l)
-		}
-		return a.part(precond.NewSmoother[T](a.space, a))
-	}
-	factor, next := eliminate(b.Parts, l.release(), l.scale, layout, elim.Options{MaxDegree: elim.AnyDegree, Sample: true, Seed: b.seed()})
-	b.announce(next, "by sampled elimination")
-	return factor(b.gathered(next, ranks))
+// A rebuilder implements refine.Rebuilder for a rank's first graph. Its levels are in float64.
+type rebuilder struct {
+	*setup
+	graph *Graph
 }
 
-// hasWhiskers reports whether over a fifth of the vertices have at most two neighbours, and none on another rank.
-func hasWhiskers(g *Graph) bool {
-	n, degrees, low := g.Len(), graph.Degrees(g.On, g.local), 0
-	for _, e := range g.cut {
-		degrees[e.U] = graph.MostCounted
-	}
-	for _, degree := range degrees[:n] {
-		if degree <= 2 {
-			low++
-		}
-	}
-	return 5*int64(g.Count(low)) > g.Ranges.Total()
-}
-
-// prune eliminates, exactly, the vertices that leave no more edges than they take.
-func prune[T kernel.Real](parts precond.Parts[T], g *Graph, scale float64, seed uint64) (func(precond.Part[T]) precond.Part[T], *Graph) {
-	return eliminate(parts, g, scale, kernel.Layout{}, elim.Options{MaxDegree: 2, Hasty: true, Seed: seed})
-}
-
-// eliminate keeps the borders. It returns the remaining graph, and what puts the factor round its solver.
-func eliminate[T kernel.Real](parts precond.Parts[T], g *Graph, scale float64, layout kernel.Layout, o elim.Options) (func(precond.Part[T]) precond.Part[T], *Graph) {
-	o.Keep, o.Seed = make([]bool, g.Len()), random.Derive(o.Seed, g.Rank)
-	for _, e := range g.cut {
-		o.Keep[e.U] = true
-	}
-	step, next := elim.Eliminate(g.On, g.local, o)
-	to := make([]int32, g.Len())
-	for i, v := range step.Order[len(step.Pivot):] {
-		to[v] = int32(i)
-	}
-	factor := parts.Factor(step, scale, layout)
-	return func(next precond.Part[T]) precond.Part[T] {
-		part := factor(next)
-		if next.N == 0 {
-			part.Operator = &joining[T]{Operator: part.Operator, next: next.Operator, space: parts.Space(0)}
-		}
-		return part
-	}, g.below(next, to, nil)
-}
-
-// joining is a factor that leaves this rank nothing. The rank still has its part in the others' sums.
-type joining[T kernel.Real] struct {
-	krylov.Operator[T]
-	next    krylov.Operator[T]
-	space   krylov.Local[T]
-	in, out kernel.Store[T]
-}
-
-func (j *joining[T]) Apply(z, r kernel.Vectors[T]) {
-	j.Operator.Apply(z, r)
-	j.next.Apply(j.space.Fit(&j.out, 1), j.space.Fit(&j.in, 1))
+func (r rebuilder) Rebuild(_ context.Context, on *host.Host, effort hierarchy.Effort) (*precond.Preconditioner, error) {
+	r.rebuilds = true
+	b := newBuilder[float64](r.setup, on, effort)
+	return b.preconditioner(&level[float64]{Graph: r.graph, scale: 1 / r.system.Weights.Unit()}), nil
 }

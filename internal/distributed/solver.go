@@ -5,7 +5,7 @@ import (
 	"context"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/linsys"
 	"github.com/sddkit/sddkit/internal/precond"
@@ -28,17 +28,17 @@ type Options struct {
 	// OnFallback, if not nil, is called when the solver starts to build stronger levels.
 	OnFallback func()
 
-	// leastWork, if not zero, replaces the least that is worth a rank of its own.
+	// leastWork, if not zero, replaces the constant of that name.
 	leastWork int
 }
 
 // A setup is what all the builders of one solver share.
 type setup struct {
 	Options
-	weights graph.Weights
-	// crossed is the system's isCrossed, if it is signed.
-	crossed bool
-	levels  int
+	system hierarchy.System
+	levels int
+	// rebuilds says that the first preconditioner has been given up.
+	rebuilds bool
 	// mostWork is the most that gathering may leave to one rank.
 	mostWork int
 	// These count the matrix entries that are used.
@@ -66,10 +66,10 @@ type Solver struct {
 
 // New returns the solver of a system that was reduced on a Share. It keeps nothing of the graph.
 func New(r linsys.Reduced, o Options) *Solver {
-	o.leastWork = cmp.Or(o.leastWork, 1<<14)
+	o.leastWork = cmp.Or(o.leastWork, leastWork)
 	g, where := graphOf(r)
 	s := &Solver{Team: g.Team, placement: where}
-	s.setup = &setup{Options: o, weights: g.survey(), mostWork: g.work()/g.Size + 16*o.leastWork}
+	s.setup = &setup{Options: o, system: g.describe(), mostWork: g.work()/g.Size + 16*o.leastWork}
 	r.Chain = &format.Chain{Problem: r.Chain.Problem}
 	s.announce(g, "the system")
 	if o.Parts != nil {
@@ -77,7 +77,7 @@ func New(r linsys.Reduced, o Options) *Solver {
 		g, s.moves = moved, []*plan{p}
 		s.announce(g, "by the given parts")
 	}
-	if s.weights.FitSingle() && g.deficit == nil {
+	if s.system.FitsSingle() {
 		start[float32](s, g, r)
 	} else {
 		start[float64](s, g, r)
@@ -95,16 +95,21 @@ func graphOf(r linsys.Reduced) (*Graph, placement) {
 
 // start puts the system's vertices in their places, and makes its checks and its first preconditioner.
 func start[T kernel.Real](s *Solver, g *Graph, r linsys.Reduced) {
-	b := newBuilder[T](s.setup, g)
-	l := &level[T]{Graph: g, scale: 1 / s.weights.Unit()}
+	b := newBuilder[T](s.setup, g.On, hierarchy.Quick)
+	l := &level[T]{Graph: g, scale: 1 / s.system.Weights.Unit()}
 	if moved, p := b.arrange(l, s.Parts == nil); moved != nil {
 		l = b.level(moved, "by partitioning")
 		s.moves = append(s.moves, p)
 	}
-	s.crossed = s.weights.Signed && l.isCrossed()
-	system, fallbacks := s.checked(l.Graph, s.weights, r, s.Prove), s.fallbacks(l.Graph)
-	own, budget := b.preconditioner(l)
-	s.Solver = refine.Assemble(system, own, budget, random.Derive(s.Seed, s.Rank), fallbacks...)
+	system := s.checked(l.Graph, s.system.Weights, r, s.Prove)
+	stronger := rebuilder{s.setup, l.Graph}
+	own := b.preconditioner(l)
+	fallbacks := refine.Fallbacks{Budget: hierarchy.AutoBudget, Disabled: s.NoFallback, OnStart: s.OnFallback}
+	if b.isSmoother {
+		fallbacks.Budget = hierarchy.SmootherBudget
+	}
+	s.Solver = refine.Assemble(system, own, stronger, fallbacks)
+	s.ProbeSeed = random.Derive(s.Seed, s.Rank)
 	s.workspace = s.NewWorkspace(s.On)
 }
 

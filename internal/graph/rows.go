@@ -68,3 +68,14 @@ func Magnitude[T Real](x T) (T, uint64) {
 	bits := math.Float64bits(float64(x)) << 1 >> 1
 	return T(math.Float64frombits(bits)), bits
 }
+
+// Pick returns whichever of two values, one for each precision, has the type V.
+func Pick[V, Single, Double any](single Single, double Double) V {
+	if picked, ok := any(single).(V); ok {
+		return picked
+	}
+	return any(double).(V)
+}
+
+// IsSingle reports whether T is float32.
+func IsSingle[T Real]() bool { return unsafe.Sizeof(T(0)) == 4 }

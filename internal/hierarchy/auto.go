@@ -1,6 +1,7 @@
 package hierarchy
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
@@ -12,194 +13,150 @@ import (
 	"github.com/sddkit/sddkit/internal/steps"
 )
 
-// An autoPolicy picks, for each level, whichever kind of step the graph's signs say will pay:
-// aggregation multigrid where it can, a smoother alone where that suffices, and otherwise sampled elimination.
-// It looks at adjacencies in T.
+// An autoPolicy makes the levels that a Chooser asks for, on one machine. It looks at adjacencies in T.
 type autoPolicy[T graph.Real] struct {
 	on *host.Host
 	Options
 	System
-	effort  Effort
-	planner planner
+	chooser Chooser
 	// depth is the number of the level in hand.
 	depth int
-	// iterating says that an inexact step lies above it, and renumbered that a renumbering does.
-	iterating, renumbered bool
-	// stalled says that only sampled elimination is left, and done that nothing is.
-	stalled, done bool
 }
-
-// cached is the number of vertices up to which their order matters little.
-const cached = 1 << 15
-
-// An Effort says how much the auto policy spends on a chain.
-type Effort int
-
-const (
-	// Quick trusts a few cheap signs, and aggregates by the weights wherever that thins the graph.
-	Quick Effort = iota
-	// Measured aggregates every level by algebraic distance.
-	Measured
-	// Strongest starts with sampled elimination, which is dear but suits any graph.
-	Strongest
-)
 
 // Rebuild returns the auto policy's levels for g alone.
 func Rebuild(on *host.Host, g *graph.Graph, s System, effort Effort, seed uint64) Hierarchy {
 	given := []format.Level{{Graph: g}}
-	if effort == Strongest && s.Deficit != nil && !s.crossed {
+	if effort == Strongest && s.Deficit != nil && !s.Crossed {
+		// Sampled elimination needs positive weights, so it works on the M-matrix that has only those.
 		first := Level{Graph: g, Deficit: s.Deficit}
 		given = []format.Level{{Graph: g, Step: &format.Sparsification{}}, {Graph: attractive(on, first.DifferenceForm(on))}}
 	}
 	return auto(on, given, s, effort, Options{Seed: seed + uint64(effort)})
 }
 
+// auto hands out the given levels, and then the policy's own.
 func auto(on *host.Host, given []format.Level, s System, effort Effort, o Options) Hierarchy {
-	stalled := effort == Strongest && !IsDirect(given[0].Graph)
+	chooser := Chooser{Effort: effort, Signed: s.Weights.Signed, Iterating: o.Coarse}
+	chooser.MustSample = effort == Strongest && !IsDirect(given[0].Graph)
+	given = slices.Clone(given)
 	if s.FitsSingle() && effort != Strongest {
-		return (&autoPolicy[float32]{on: on, Options: o, System: s, effort: effort, iterating: o.Coarse, done: o.Closed}).below(given)
+		p := &autoPolicy[float32]{on: on, Options: o, System: s, chooser: chooser}
+		return Hierarchy{Method: "auto", Levels: p.levels(given)}
 	}
-	return (&autoPolicy[float64]{on: on, Options: o, System: s, effort: effort, iterating: o.Coarse, done: o.Closed, stalled: stalled}).below(given)
+	p := &autoPolicy[float64]{on: on, Options: o, System: s, chooser: chooser}
+	return Hierarchy{Method: "auto", Levels: p.levels(given)}
 }
 
-// below hands out the given levels, and then its own.
-func (p *autoPolicy[T]) below(given []format.Level) Hierarchy {
-	given = slices.Clone(given)
-	return Hierarchy{Method: "auto", Levels: func(yield func(*Level) bool) {
+// levels consumes the given ones.
+func (p *autoPolicy[T]) levels(given []format.Level) iter.Seq[*Level] {
+	return func(yield func(*Level) bool) {
 		for p.depth < len(given)-1 {
-			if !yield(p.pass(p.advance(p.on, take(p.on, given, p.depth), given[p.depth+1].Graph))) {
+			level := take(p.on, given, p.depth)
+			p.pass(level, given[p.depth+1].Graph)
+			if !yield(level) {
 				return
 			}
 		}
 		for next := take(p.on, given, p.depth).Graph; next != nil; {
 			level := &Level{Graph: next}
-			if !p.crossed { // A crossed graph's deficit is too small to matter to the choice.
+			if !p.Crossed { // A crossed graph's deficit is too small to matter to the choice.
 				level.Deficit = p.Deficit
 			}
-			if level.Step, next = p.choose(level); next != nil {
+			level.Step, next = p.stepFrom(level)
+			if next != nil {
 				p.announce(p.depth+1, next, level.Step)
 			}
-			if !yield(p.pass(p.advance(p.on, level, next))) {
+			p.pass(level, next)
+			if !yield(level) {
 				return
 			}
 		}
-	}}
+	}
 }
 
-// pass plans a level whose step is chosen, and moves below it.
-func (p *autoPolicy[T]) pass(l *Level) *Level {
-	kind := steps.Of(l.Step)
-	l.Iteration = p.planner.plan(l)
-	p.depth, p.iterating, p.renumbered = p.depth+1, p.iterating || kind.Fidelity != steps.Exact, p.renumbered || kind.Order != nil
-	return l
+// pass plans a level whose step is chosen, and moves to the next graph, which is nil below the last.
+func (p *autoPolicy[T]) pass(l *Level, next *graph.Graph) {
+	p.advance(p.on, l, next)
+	kind, size := steps.Of(l.Step), l.Graph.N+l.Graph.Edges()
+	switch {
+	case l.Step != nil:
+		l.Iteration.Steps = p.chooser.Descend(kind.Fidelity, size)
+	case IsDirect(l.Graph):
+		l.Iteration.Steps = 1
+	default:
+		l.Iteration.Steps = p.chooser.Smoothing(size)
+	}
+	p.chooser.Renumbered = p.chooser.Renumbered || kind.Order != nil
+	p.depth++
 }
 
-// choose returns a level's step and the next graph, or nil for the last level.
-func (p *autoPolicy[T]) choose(l *Level) (format.Step, *graph.Graph) {
-	g := l.Graph
-	switch scattered := graph.IsScattered(g); {
-	case p.stalled:
-		return p.sample(l)
-	case p.done || p.isSmall(g):
+// stepFrom returns a level's step and the next graph, or nil for the last level.
+func (p *autoPolicy[T]) stepFrom(l *Level) (format.Step, *graph.Graph) {
+	if p.Closed {
 		return nil, nil
-	case IsDirect(g):
-		return p.aggregate(l)
-	case !(l.Deficit != nil && p.Weights.Signed) && l.hasWhiskers(p.on):
-		return p.prune(l)
-	case p.effort == Quick && !p.iterating && !p.renumbered && p.suitsSmoother(l, scattered):
-		return nil, nil
-	case !p.iterating && !p.renumbered && scattered && g.N > cached:
+	}
+	signs := &signs[T]{on: p.on, Level: l, unit: p.Weights.Unit(), seed: p.seed()}
+	switch move := p.chooser.Choose(signs); move {
+	case Prune:
+		return p.prune(l, signs.degrees)
+	case Renumber:
 		return p.renumber(l)
-	case p.effort == Quick && !p.iterating && isWellGrounded(p.on, p.adjacency(l)):
-		return nil, nil
+	case AggregateByWeight, AggregateByDistance:
+		return p.aggregate(l, move)
+	case Sample:
+		return p.sample(l)
+	case End:
 	}
-	return p.aggregate(l)
-}
-
-// suitsSmoother reports whether a smoother alone is worth a try. It is cheapest where neighbours are scattered, and levels dearest.
-func (p *autoPolicy[T]) suitsSmoother(l *Level, scattered bool) bool {
-	if scattered && l.Deficit == nil {
-		return p.isExpanding(l, likely, true)
-	}
-	return p.isExpanding(l, firm, false)
-}
-
-// needsDistances reports whether a level is to be aggregated by algebraic distance. A network without
-// geometry is, since pairs chosen by weight would keep most of its edges, and cross its bottlenecks.
-func (p *autoPolicy[T]) needsDistances(l *Level) bool {
-	switch g := l.Graph; {
-	case p.effort != Quick:
-		return true
-	case IsDirect(g):
-		return false
-	case g.N > cached && (p.renumbered || p.iterating) && graph.FarShare(g) > 0.25:
-		return true
-	}
-	return p.iterating && p.isExpanding(l, firm, false)
-}
-
-// isSmall also wants few edges of a graph that is only part of a preconditioner, since its
-// factor may be used many times in each iteration.
-func (p *autoPolicy[T]) isSmall(g *graph.Graph) bool {
-	return IsDirect(g) && (!p.iterating || g.Edges() <= 1500)
+	return nil, nil
 }
 
 func (p *autoPolicy[T]) seed() uint64 { return random.Derive(p.Seed, p.depth+1) }
 
-// adjacency makes a level's once, and leaves it there for the level's consumer.
-func (p *autoPolicy[T]) adjacency(l *Level) *graph.Rows[T] {
-	rows := adjacency[T](p.on, l, p.Weights.Unit())
-	l.adjacency, l.unit = rows, p.Weights.Unit()
-	return rows
-}
-
 func (p *autoPolicy[T]) renumber(l *Level) (format.Step, *graph.Graph) {
-	order := graph.BreadthFirst(p.on, p.adjacency(l))
-	if l.adjacency = nil; p.depth == 0 {
+	order := graph.BreadthFirst(p.on, keepAdjacency[T](p.on, l, p.Weights.Unit()))
+	l.forget()
+	if p.depth == 0 {
 		l.Order = order
 	}
 	return &format.Renumbering{Order: order}, graph.Renumbered(p.on, l.Graph, order)
 }
 
-// prune eliminates, exactly, the vertices that leave no more edges than they take.
-func (p *autoPolicy[T]) prune(l *Level) (format.Step, *graph.Graph) {
-	g := l.Graph
-	step, next := elim.Eliminate(p.on, g, elim.Options{MaxDegree: 2, Hasty: true, Degrees: l.degrees, Seed: p.seed()})
-	p.stalled = next.N*20 > g.N*19
+func (p *autoPolicy[T]) prune(l *Level, degrees graph.Counts) (format.Step, *graph.Graph) {
+	step, next := elim.Eliminate(p.on, l.Graph, elim.Options{MaxDegree: 2, Hasty: true, Degrees: degrees, Seed: p.seed()})
+	p.chooser.Pruned(l.Graph.N, next.N)
 	return step, next
 }
 
-// sample eliminates, with sampled cliques, up to a degree that keeps the factor within a multiple of the graph.
-// That takes all of a mesh, and leaves the dense core of an expander.
 func (p *autoPolicy[T]) sample(l *Level) (format.Step, *graph.Graph) {
-	const leastDegree, mostFill = 32, 6
-	if p.stalled = false; p.iterating {
-		l.adjacency, l.stored = nil, nil // Only the outer iteration multiplies by a graph that is eliminated.
+	if p.chooser.Iterating { // Only the outer iteration multiplies by a graph that is eliminated.
+		l.forget()
 	}
 	g := l.Graph
-	return elim.Eliminate(p.on, g, elim.Options{MaxDegree: max(leastDegree, mostFill*g.Edges()/g.Free()), Sample: true, Seed: p.seed()})
+	mostDegree := max(sampledDegree, sampledFill*g.Edges()/g.Free())
+	return elim.Eliminate(p.on, g, elim.Options{MaxDegree: mostDegree, Sample: true, Seed: p.seed()})
 }
 
-// aggregate goes by the weights alone, which is cheap, unless the level needs distances.
-func (p *autoPolicy[T]) aggregate(l *Level) (format.Step, *graph.Graph) {
-	g, crossed := l.Graph, p.crossed
+// aggregate makes a move, or the one that takes its place if that leaves too many aggregates.
+func (p *autoPolicy[T]) aggregate(l *Level, move Move) (format.Step, *graph.Graph) {
+	g, unit, crossed := l.Graph, p.Weights.Unit(), p.Crossed
 	if p.depth > 0 && l.Deficit == nil { // An outside stage may have given any level negative edges.
 		crossed = graph.Survey(p.on, g).Signed
 	}
+	rows := keepAdjacency[T](p.on, l, unit)
 	var step *format.Contraction
-	aggregates := g.Free()
-	isStalled := func() bool { return aggregates*10 > g.Free()*7 }
-	if p.needsDistances(l) {
-		p.effort = max(p.effort, Measured)
-		rows, a := p.adjacency(l), Stored[T](p.on, l, p.Weights.Unit())
-		l.stored = a
-		step, aggregates = coarsen.GroupByDistance(p.on, rows, TestVectors(p.on, a, p.seed(), nil), crossed)
+	var aggregates int
+	if move == AggregateByDistance {
+		vectors := TestVectors(p.on, keepStored[T](p.on, l, unit), p.seed(), nil)
+		step, aggregates = coarsen.GroupByDistance(p.on, rows, vectors, crossed)
+	} else {
+		step, aggregates = coarsen.Group(p.on, rows, crossed)
 	}
-	if isStalled() {
-		step, aggregates = coarsen.Group(p.on, p.adjacency(l), crossed)
-	}
-	if isStalled() {
+	switch instead := Review(move, g.Free(), aggregates); instead {
+	case move:
+		return step, coarsen.Contract(p.on, g, step, aggregates)
+	case Sample:
 		return p.sample(l)
+	default:
+		return p.aggregate(l, instead)
 	}
-	return step, coarsen.Contract(p.on, g, step, aggregates)
 }

@@ -3,6 +3,7 @@ package hierarchy
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -15,7 +16,8 @@ type System struct {
 	Weights graph.Weights
 	// Deficit, if not nil, is taken off the graph's diagonal.
 	Deficit []float64
-	crossed bool
+	// Crossed says that the vectors of low energy change sign across the negative edges.
+	Crossed bool
 	// lent is the deficit of the second level, if that and those below it are another system's.
 	lent []float64
 }
@@ -23,7 +25,7 @@ type System struct {
 // Describe returns the system of a graph, less a deficit that may be nil.
 func Describe(on *host.Host, g *graph.Graph, deficit []float64) System {
 	weights := graph.Survey(on, g)
-	return System{Weights: weights, Deficit: deficit, crossed: weights.Signed && (deficit == nil || Crossing(g, deficit) > 0)}
+	return System{Weights: weights, Deficit: deficit, Crossed: weights.Signed && (deficit == nil || Crossing(g, deficit) > 0)}
 }
 
 // FitsSingle reports whether float32 can precondition the system. The terms of a crossed graph's difference form cancel.
@@ -32,33 +34,36 @@ func (s *System) FitsSingle() bool {
 	if s.Deficit == nil {
 		return s.Weights.FitSingle()
 	}
-	return !s.crossed && s.Weights.Most <= s.Weights.Least*1e25
+	return !s.Crossed && s.Weights.Most <= s.Weights.Least*1e25
 }
 
 // advance gives a level the deficit in hand, and takes that of the next graph, which is nil below the last.
-func (s *System) advance(on *host.Host, l *Level, next *graph.Graph) *Level {
+func (s *System) advance(on *host.Host, l *Level, next *graph.Graph) {
 	if s.Deficit != nil && l.Deficit == nil {
-		l.Deficit, l.adjacency, l.stored = s.Deficit, nil, nil
+		l.Deficit = s.Deficit
+		l.forget()
 	}
-	if s.Deficit, s.lent = s.lent, nil; s.Deficit == nil && next != nil {
-		s.Deficit = l.deficitBelow(on, next.Free())
+	switch {
+	case s.lent != nil:
+		s.Deficit, s.lent = s.lent, nil
+	case next != nil:
+		s.Deficit = DeficitBelow(on, l.Deficit, l.Step, next.Free())
 	}
-	return l
 }
 
-// deficitBelow returns the next level's deficit, given its number of free vertices. The Galerkin product
-// of a diagonal is its sum over each aggregate. Other steps were made for the graph alone, and lose it.
-func (l *Level) deficitBelow(on *host.Host, free int) []float64 {
-	kind := steps.Of(l.Step)
-	if l.Deficit == nil || kind.Aggregate == nil && kind.Order == nil {
+// DeficitBelow returns the deficit of the level after a step, given its number of free vertices. The Galerkin
+// product of a diagonal is its sum over each aggregate. Other steps were made for the graph alone, and lose it.
+func DeficitBelow(on *host.Host, deficit []float64, step format.Step, free int) []float64 {
+	kind := steps.Of(step)
+	if deficit == nil || kind.Factor != nil || kind.Claim != nil || kind.Doubles {
 		return nil
 	}
 	below := memory.Make[float64](on, free+1)
 	for place, v := range kind.Order {
-		below[place] = l.Deficit[v]
+		below[place] = deficit[v]
 	}
 	for v, aggregate := range kind.Aggregate {
-		below[aggregate] += l.Deficit[v]
+		below[aggregate] += deficit[v]
 	}
 	return below[:free]
 }
@@ -79,7 +84,8 @@ func (l *Level) DifferenceForm(on *host.Host) *graph.Graph {
 				ground = weight[len(to)-1]
 			}
 			// A row sum of zero must stay one, or a singular matrix would turn indefinite.
-			if shift[v] = sums[v].magnitude - sums[v].signed - l.Deficit[v]; math.Abs(ground+shift[v]) <= rounding*sums[v].magnitude {
+			shift[v] = sums[v].magnitude - sums[v].signed - l.Deficit[v]
+			if math.Abs(ground+shift[v]) <= rounding*sums[v].magnitude {
 				shift[v] = -ground
 			}
 		}

@@ -13,9 +13,6 @@ import (
 	"github.com/sddkit/sddkit/internal/host"
 )
 
-// DirectSize is the most vertices in a last graph that is solved directly.
-const DirectSize = 400
-
 // IsDirect reports whether g, as a last graph, is solved by elimination.
 func IsDirect(g *graph.Graph) bool { return g.N <= DirectSize || g.Edges() == 0 }
 
@@ -34,7 +31,7 @@ type Options struct {
 	Closed bool
 	// Coarse says that the first graph is a level of another solver, which visits it often and never falls back for its sake.
 	Coarse bool
-	// OnLevel, if not nil, hears of each new level: its number, its graph, and the step that led to it.
+	// OnLevel, if not nil, is for showing progress. It hears of each new level: its number, its graph, and the step that led to it.
 	OnLevel func(level int, g *graph.Graph, from format.Step)
 }
 
@@ -80,8 +77,10 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 			if i+1 < len(own.Levels) {
 				next = own.Levels[i+1].Graph
 			}
-			level := s.advance(on, take(on, own.Levels, i), next)
-			if level.Iteration = own.Plan.Levels[i]; !yield(level) {
+			level := take(on, own.Levels, i)
+			s.advance(on, level, next)
+			level.Iteration = own.Plan.Levels[i]
+			if !yield(level) {
 				return
 			}
 		}
@@ -92,12 +91,7 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 func Finish(on *host.Host, c *format.Chain, o Options) error {
 	switch {
 	case o.isAuto():
-		plan, appending := &format.Plan{Method: "auto"}, o
-		appending.OnLevel = func(_ int, g *graph.Graph, from format.Step) { o.extend(c, from, g) }
-		for level := range auto(on, c.Levels, Describe(on, c.Levels[0].Graph, deficitOf(c)), Quick, appending).Levels {
-			plan.Levels = append(plan.Levels, level.Iteration)
-		}
-		c.Plan = plan
+		finishAuto(on, c, o)
 		return nil
 	case o.Method == "direct":
 		return finishDirect(on, c, o)
@@ -107,6 +101,22 @@ func Finish(on *host.Host, c *format.Chain, o Options) error {
 		return finishPaper(on, c, o)
 	}
 	return fmt.Errorf("there is no method %q: use auto, direct, kmp or paper", o.Method)
+}
+
+// finishAuto appends each graph when the policy hands out its level. The step that led to it came with the level before.
+func finishAuto(on *host.Host, c *format.Chain, o Options) {
+	silent := o
+	silent.OnLevel = nil
+	plan := &format.Plan{Method: "auto"}
+	var from format.Step
+	for level := range auto(on, c.Levels, Describe(on, c.Levels[0].Graph, deficitOf(c)), Quick, silent).Levels {
+		if isNew := len(plan.Levels) == len(c.Levels); isNew {
+			o.extend(c, from, level.Graph)
+		}
+		plan.Levels = append(plan.Levels, level.Iteration)
+		from = level.Step
+	}
+	c.Plan = plan
 }
 
 func deficitOf(c *format.Chain) []float64 {

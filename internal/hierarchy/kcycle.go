@@ -1,41 +1,43 @@
 package hierarchy
 
-import (
-	"math"
+import "math"
 
-	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/steps"
-)
-
-// A planner shapes a K-cycle, from the first level down. It gives two inner iterations to each graph that has only
-// a rough preconditioner, wherever the work of one application still shrinks from level to level. Errors
-// multiply over levels with one iteration, so the level after such a one may cost as much as the first.
-type planner struct {
-	// doublings counts the levels above that take two iterations.
+// A kCycle plans Notay and Vassilevski's K-cycle, from the first level down. It gives two inner iterations to each
+// graph that has only a rough preconditioner, wherever the work of one outer iteration still shrinks from level to level.
+type kCycle struct {
+	// doublings counts the levels above that take two iterations. Each doubles the visits to those below.
 	doublings int
-	// first is the work on the first rough level, and budget what the level in hand may take in all.
-	first, budget float64
-	skipped       bool
+	// first is the work on the first rough level, and allowed what all the visits to the level in hand may take.
+	first, allowed float64
+	// skipped says that the rough level above takes one iteration.
+	skipped bool
 }
 
-func (p *planner) plan(l *Level) format.Iteration {
-	const shrink, mostSmoothing = 0.72, 4
-	// A visit to a level, however small, takes as long as this many edges of a large one.
-	const visit = 1 << 14
-	work := float64(l.Graph.Edges() + l.Graph.N + visit)
-	inAll := math.Ldexp(work, p.doublings)
-	switch {
-	case l.Step == nil && !IsDirect(l.Graph):
-		return format.Iteration{Steps: max(1, min(mostSmoothing, int(shrink*p.budget/inAll)))}
-	case l.Step == nil || steps.Of(l.Step).Fidelity != steps.Rough:
-	case p.first == 0:
-		p.first, p.budget = work, work
-	default:
-		p.budget *= shrink
-		if p.skipped = 2*inAll > p.budget && (!p.skipped || 2*inAll > p.first); !p.skipped {
-			p.doublings++
-			return format.Iteration{Steps: 2}
-		}
+// work returns that of all the visits to a level of some size, with one iteration in each.
+func (k *kCycle) work(size int) float64 { return math.Ldexp(float64(size+visitCost), k.doublings) }
+
+// iterations plans the next rough level.
+func (k *kCycle) iterations(size int) int {
+	if k.first == 0 { // The outer iteration works on this one.
+		k.first = k.work(size)
+		k.allowed = k.first
+		return 1
 	}
-	return format.Iteration{Steps: 1}
+	k.allowed *= workShrink
+	doubled := 2 * k.work(size)
+	isAffordable := doubled <= k.allowed
+	// Errors multiply over levels with one iteration, so the level after such a one may cost as much as the first.
+	isOverdue := k.skipped && doubled <= k.first
+	k.skipped = !isAffordable && !isOverdue
+	if k.skipped {
+		return 1
+	}
+	k.doublings++
+	return 2
+}
+
+// smoothing plans a last level that has only a smoother.
+func (k *kCycle) smoothing(size int) int {
+	affordable := int(workShrink * k.allowed / k.work(size))
+	return max(1, min(mostSmoothing, affordable))
 }

@@ -29,25 +29,30 @@ type outlined struct {
 	aggregates bool
 }
 
-// Add appends the step that led to next.
-func (o *Outline) Add(step format.Step, next *graph.Graph) {
-	kind, s := steps.Of(step), outlined{free: next.Free()}
-	switch contraction, aggregates := step.(*format.Contraction); {
+// Add appends a step, which leaves so many free vertices.
+func (o *Outline) Add(step format.Step, free int) {
+	kind, s := steps.Of(step), outlined{free: free}
+	contraction, isContraction := step.(*format.Contraction)
+	isExactFactor := kind.Factor != nil && kind.Fidelity == steps.Exact
+	switch {
 	case o.ended:
-	case aggregates:
-		s.aggregates, s.redo = true, func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
-			return step, coarsen.Contract(on, g, contraction, s.free)
+	case isContraction:
+		s.aggregates = true
+		s.redo = func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
+			return step, coarsen.Contract(on, g, contraction, free)
 		}
 	case kind.Order != nil:
 		s.redo = func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
 			return step, graph.Renumbered(on, g, kind.Order)
 		}
-	case kind.Factor != nil && kind.Fidelity == steps.Exact && s.free == 0:
+	case isExactFactor && free == 0:
 		s.redo = refactor(kind.Factor)
-	case kind.Factor != nil && kind.Fidelity == steps.Exact:
+	case isExactFactor:
 		s.redo = eliminateAgain(kind.Factor)
 	}
-	if o.ended = s.redo == nil; !o.ended {
+	if s.redo == nil {
+		o.ended = true
+	} else {
 		o.steps = append(o.steps, s)
 	}
 }

@@ -22,7 +22,8 @@ func TestVectors[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], seed uint
 	parallel.Range(on, a.N, func(lo, hi int) {
 		clear(b.Values[lo*kernel.Width : hi*kernel.Width])
 		for i := lo; i < hi; i++ {
-			size, bytes := T(math.Sqrt(float64(a.Inverse[i]))), random.Mix(seed+uint64(i))
+			size := T(math.Sqrt(float64(a.Inverse[i])))
+			bytes := random.Mix(seed + uint64(i)) // One random byte for each vector.
 			for j := range kernel.Width {
 				x.Values[i*kernel.Width+j] = size * (T(uint8(bytes>>(8*j))) - 127.5)
 			}
@@ -34,7 +35,8 @@ func TestVectors[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], seed uint
 		if inflow != nil {
 			inflow(memory.View[[kernel.Width]T](b.Values), memory.View[[kernel.Width]T](x.Values))
 		}
-		be.Relax(y, a.Matrix, x, b, a.Inverse, T(2/(upper+lower+(upper-lower)*math.Cos(math.Pi*(k+0.5)/float64(len(roots))))))
+		root := (upper + lower + (upper-lower)*math.Cos(math.Pi*(k+0.5)/float64(len(roots)))) / 2
+		be.Relax(y, a.Matrix, x, b, a.Inverse, T(1/root))
 		x, y = y, x
 	}
 	laidOut, vectors := memory.View[[kernel.Width]T](x.Values), memory.View[[kernel.Width]T](y.Values)[:a.N+1]

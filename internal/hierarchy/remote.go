@@ -14,13 +14,9 @@ const Ground = math.MaxInt32
 func IsExpanding(vertices, edges int, sample func() int32, rowsOf func(wanted []int32) map[int32][]graph.Arc[float64]) bool {
 	balls := newBalls[float64](vertices, edges, Ground, thorough, sample)
 	for isOpen(balls) {
-		var wanted []int32
+		rows := rowsOf(allWanted(balls))
 		for _, b := range balls {
-			wanted = append(wanted, b.wanted()...)
-		}
-		rows := rowsOf(wanted)
-		for _, b := range balls {
-			b.grow(len(b.wanted()), func(v int32) []graph.Arc[float64] { return rows[v] })
+			b.growBy(rows)
 		}
 	}
 	return thorough.isMetBy(leaving(balls))

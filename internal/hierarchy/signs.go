@@ -1,6 +1,7 @@
 package hierarchy
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/graph"
@@ -8,25 +9,40 @@ import (
 	"github.com/sddkit/sddkit/internal/parallel"
 )
 
-// hasWhiskers reports whether over a fifth of the free vertices have at most two neighbours. If so, it keeps their degrees.
-func (l *Level) hasWhiskers(on *host.Host) bool {
-	if !mayHaveWhiskers(l.Graph) {
-		return false
-	}
-	degrees := graph.Degrees(on, l.Graph)
-	if 5*parallel.Sum(on, len(degrees), func(lo, hi int) int { return countWhiskers(degrees[lo:hi]) }) > len(degrees) {
-		l.degrees = degrees
-	}
-	return l.degrees != nil
+// signs implements Signs for a level on one machine.
+type signs[T graph.Real] struct {
+	on *host.Host
+	*Level
+	unit float64
+	seed uint64
+	// degrees is set once LowDegreeShare has counted them.
+	degrees graph.Counts
 }
 
-// mayHaveWhiskers looks at runs of vertices, and counts only the edges in their own rows. That rules a mesh out.
-func mayHaveWhiskers(g *graph.Graph) bool {
+func (s *signs[T]) Size() (vertices, edges int) { return s.Graph.N, s.Graph.Edges() }
+
+func (s *signs[T]) HasDeficit() bool { return s.Deficit != nil }
+
+func (s *signs[T]) IsScattered() bool { return graph.IsScattered(s.Graph) }
+
+func (s *signs[T]) FarShare() float64 { return graph.FarShare(s.Graph) }
+
+func (s *signs[T]) LowDegreeShare() float64 {
+	if !mayHaveLowDegrees(s.Graph) {
+		return 0
+	}
+	s.degrees = graph.Degrees(s.on, s.Graph)
+	low := parallel.Sum(s.on, len(s.degrees), func(lo, hi int) int { return CountLowDegrees(s.degrees[lo:hi]) })
+	return float64(low) / float64(len(s.degrees))
+}
+
+// mayHaveLowDegrees looks at a few runs of vertices, and counts only the edges in their own rows. That rules a mesh out.
+func mayHaveLowDegrees(g *graph.Graph) bool {
 	const runs, length = 61, 64
 	if g.Free() < runs*length {
 		return true
 	}
-	whiskers := 0
+	low := 0
 	for run := range runs {
 		var degrees [length]uint8
 		first := run * (g.Free() - length) / (runs - 1)
@@ -40,32 +56,57 @@ func mayHaveWhiskers(g *graph.Graph) bool {
 				degrees[int(v)-first]++
 			}
 		}
-		whiskers += countWhiskers(degrees[:])
+		low += CountLowDegrees(degrees[:])
 	}
-	return 8*whiskers > runs*length
+	return 8*low > runs*length
 }
 
-func countWhiskers(degrees graph.Counts) (whiskers int) {
+// CountLowDegrees returns how many are at most 2.
+func CountLowDegrees(degrees graph.Counts) (count int) {
 	for _, degree := range degrees {
-		whiskers += atMost(int(degree), 2)
+		count += int(uint64(int(degree)-3) >> 63) // The sign bit, since a branch could not be predicted.
 	}
-	return whiskers
+	return count
 }
 
-// atMost is 1 if a ≤ b, and else 0, without a branch.
-func atMost(a, b int) int { return int(uint64(a-b-1) >> 63) }
+func (s *signs[T]) IsGroundedBy(share float64) bool {
+	return IsGroundedBy(s.on, keepAdjacency[T](s.on, s.Level, s.unit), share)
+}
 
-// isWellGrounded reports whether every vertex has so much of its volume in an edge to the ground, as
-// in a short time step, that a smoother converges in less time than coarser levels take to build.
-func isWellGrounded[T graph.Real](on *host.Host, arcs *graph.Rows[T]) bool {
-	const leastShare = 0.02
-	return !slices.Contains(parallel.Map(on, arcs.Len(), func(lo, hi int) bool {
+// IsGroundedBy is the sign of that name for an adjacency, whose rows end with any edge to the ground.
+func IsGroundedBy[T graph.Real](on *host.Host, arcs *graph.Rows[T], share float64) bool {
+	isGrounded := func(row []graph.Arc[T]) bool {
+		volume, _ := graph.Weigh(row)
+		last := row[len(row)-1]
+		return int(last.To) == arcs.Len() && last.W >= T(share)*volume
+	}
+	spans := parallel.Map(on, arcs.Len(), func(lo, hi int) bool {
 		for v := lo; v < hi; v++ {
-			row := arcs.Row(v)
-			if volume, _ := graph.Weigh(row); len(row) > 0 && (int(row[len(row)-1].To) < arcs.Len() || row[len(row)-1].W < leastShare*volume) {
+			if row := arcs.Row(v); len(row) > 0 && !isGrounded(row) {
 				return false
 			}
 		}
 		return true
-	}), false)
+	})
+	return !slices.Contains(spans, false)
+}
+
+// IsExpanding needs the rows of the balls' vertices. Where a yes would mean that the adjacency is
+// never needed, it first seeks them by a few scans of the edges, each of which costs about a thirtieth as much.
+func (s *signs[T]) IsExpanding(want Expansion) bool {
+	const mostScans = 8
+	balls := sampleBalls[T](s.Graph, want, s.seed)
+	for scans := 0; want == likely && scans < mostScans && isOpen(balls); scans++ {
+		rows := graph.SomeRows[T](s.on, s.Graph, allWanted(balls), 1/s.unit)
+		parallel.For(s.on, len(balls), func(i int) { balls[i].growBy(rows) })
+	}
+	if isOpen(balls) {
+		arcs := keepAdjacency[T](s.on, s.Level, s.unit)
+		grow := func(i int) { balls[i].grow(math.MaxInt, func(v int32) []graph.Arc[T] { return arcs.Row(int(v)) }) }
+		grow(0) // One ball is enough to rule a mesh out.
+		if !balls[0].bottleneck {
+			parallel.For(s.on, len(balls), grow)
+		}
+	}
+	return want.isMetBy(leaving(balls))
 }

@@ -72,14 +72,14 @@ func NewOuterChebyshev(space Space[float64], s System[float64], in Interval) *Ou
 
 // Apply implements Operator.
 func (c *OuterChebyshev) Apply(x, b kernel.Vectors[float64]) {
-	const mostWidenings = 60
 	run := c.runs[0]
 	if run.interval.Upper == 0 {
 		run.interval = c.interval
 	}
 	for widenings := 0; !c.iterate(x, b, run); widenings++ {
 		c.space.Scrub()
-		if run.interval.Upper *= 2; widenings == mostWidenings {
+		run.interval.Upper *= 2
+		if widenings == mostWidenings {
 			run.Outcome = Broken
 			return
 		}
@@ -88,12 +88,13 @@ func (c *OuterChebyshev) Apply(x, b kernel.Vectors[float64]) {
 
 // iterate reports false if the iteration diverges.
 func (c *OuterChebyshev) iterate(x, b kernel.Vectors[float64], run *Run) bool {
-	const mostBudgets = 10 // It learns its interval as it goes, so it has no rate to judge by.
-	in, first, start := run.interval, 0.0, 0.0
+	in := run.interval
+	var first, start float64
 	rate := 2 * math.Log((math.Sqrt(in.Upper)-math.Sqrt(in.Lower))/(math.Sqrt(in.Upper)+math.Sqrt(in.Lower)))
 	for step := 0; ; step++ {
 		r, z := c.step(x, b, in, step == 0)
-		energy, residual := math.Abs(c.space.Dot(r, z)[0]), math.Sqrt(c.space.Dot(r, r)[0])
+		energy := math.Abs(c.space.Dot(r, z)[0])
+		residual := math.Sqrt(c.space.Dot(r, r)[0])
 		if step == 0 {
 			first, start = energy, residual
 		}
@@ -104,12 +105,17 @@ func (c *OuterChebyshev) iterate(x, b kernel.Vectors[float64], run *Run) bool {
 		if run.advance(residual, math.Sqrt(energy/first), residual/start) {
 			return true
 		}
-		if run.spent++; float64(run.spent) > mostBudgets*run.Budget {
-			run.spent, run.Outcome = 0, Slow
+		run.spent++
+		if float64(run.spent) > chebyshevBudgets*run.Budget {
+			run.spent = 0
+			run.Outcome = Slow
 			return true
 		}
-		if step > 8 && energy > 1e4*first*math.Exp(rate*float64(step)) {
-			if run.interval.Lower, run.Outcome = in.Lower/4, Reached; in.Lower < in.Upper/(run.Budget*run.Budget) {
+		promised := first * math.Exp(rate*float64(step))
+		if step > 8 && energy > chebyshevLag*promised { // Some of the spectrum lies below the interval.
+			run.interval.Lower = in.Lower / 4
+			run.Outcome = Reached
+			if in.Lower < in.Upper/(run.Budget*run.Budget) {
 				run.Outcome = Slow
 			}
 			return true

@@ -21,7 +21,8 @@ type search[T kernel.Real] struct {
 // It returns the change in the solution that p stands for.
 func (s *search[T]) step(p, q, r kernel.Vectors[T], moving kernel.PerVector) (move kernel.Vectors[T]) {
 	z := s.space.Fit(&s.z, r.Width)
-	if s.beta = zeros; s.pq == zeros {
+	s.beta = zeros
+	if isFirst := s.pq == zeros; isFirst {
 		s.Precondition(p, r)
 	} else {
 		s.Precondition(z, r)
@@ -29,7 +30,9 @@ func (s *search[T]) step(p, q, r kernel.Vectors[T], moving kernel.PerVector) (mo
 	}
 	move, s.pq, s.pr = s.Product(q, p, r, z)
 	for j := range r.Width {
-		if s.alpha[j] = s.pr[j] / s.pq[j]; moving[j] == 0 || !(s.pq[j] > 0) || math.IsInf(float64(T(s.alpha[j])), 0) {
+		s.alpha[j] = s.pr[j] / s.pq[j]
+		overflows := math.IsInf(float64(T(s.alpha[j])), 0)
+		if moving[j] == 0 || !(s.pq[j] > 0) || overflows {
 			s.alpha[j] = 0
 		}
 	}
@@ -66,7 +69,8 @@ func (c *conjugate[T]) Apply(x, b kernel.Vectors[T]) {
 	p, q, r := space.Fit(&c.p, b.Width), space.Fit(&c.q, b.Width), b
 	c.pq = zeros
 	for step := range c.steps {
-		if c.step(p, q, r, ones); step == 0 {
+		c.step(p, q, r, ones)
+		if step == 0 {
 			space.Axpby(x, c.alpha, p, zeros, p)
 		} else {
 			space.Axpby(x, c.alpha, p, ones, x)

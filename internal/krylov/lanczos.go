@@ -16,7 +16,8 @@ func Spectrum[T kernel.Real](space Space[T], system System[T], r kernel.Vectors[
 	for first := 0.0; len(matrix.diagonal) < steps; {
 		s.step(p, q, r, ones)
 		alpha, beta := s.alpha[0], max(0, s.beta[0])
-		if first = max(first, s.pr[0]); !(alpha > 0 && s.pr[0] > first*Resolution[T]()*Resolution[T]()) {
+		first = max(first, s.pr[0])
+		if aboveRounding := s.pr[0] > first*Resolution[T]()*Resolution[T](); !aboveRounding || !(alpha > 0) {
 			break
 		}
 		matrix.add(alpha, beta)
@@ -35,9 +36,11 @@ type Lanczos struct {
 func (l *Lanczos) add(alpha, beta float64) {
 	entry := 1 / alpha
 	if len(l.diagonal) > 0 {
-		entry, l.offDiagonal = entry+beta/l.alpha, append(l.offDiagonal, math.Sqrt(beta)/l.alpha)
+		entry += beta / l.alpha
+		l.offDiagonal = append(l.offDiagonal, math.Sqrt(beta)/l.alpha)
 	}
-	l.diagonal, l.alpha = append(l.diagonal, entry), alpha
+	l.diagonal = append(l.diagonal, entry)
+	l.alpha = alpha
 }
 
 // Steps returns the matrix's order.
@@ -67,7 +70,8 @@ func Extremes(diagonal, offDiagonal []float64) (lo, hi float64) {
 			if i > 0 && offDiagonal[i-1] != 0 {
 				d -= offDiagonal[i-1] * (offDiagonal[i-1] / pivot)
 			}
-			if pivot = d - x; pivot < 0 {
+			pivot = d - x
+			if pivot < 0 {
 				count++
 			}
 		}

@@ -44,11 +44,15 @@ func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
 	var scales kernel.PerVector
 	c.moving = zeros
 	for j, squares := range c.exact.Dot(b, b) {
-		if run, norm := c.runs[j], math.Sqrt(squares); run != nil {
-			if run.Outcome = Reached; norm > 0 {
-				scales[j], c.moving[j] = math.Ldexp(1, -math.Ilogb(norm)), 1
-				c.progress[j] = progress{Run: run, scale: scales[j], largest: norm, least: norm}
-			}
+		run, norm := c.runs[j], math.Sqrt(squares)
+		if run == nil {
+			continue
+		}
+		run.Outcome = Reached
+		if norm > 0 {
+			scales[j] = math.Ldexp(1, -math.Ilogb(norm))
+			c.moving[j] = 1
+			c.progress[j] = progress{Run: run, scale: scales[j], largest: norm, least: norm}
 		}
 	}
 	c.space.Narrow(r, scales, b, x)
@@ -60,7 +64,8 @@ func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
 
 func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T]) {
 	for j, run := range c.runs {
-		if c.pq[j] = 0; run != nil {
+		c.pq[j] = 0
+		if run != nil {
 			c.pq[j] = run.curvature
 		}
 	}
@@ -73,7 +78,8 @@ func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T
 	}
 	for j, squares := range c.space.Advance(x, steps, move, r, c.alpha, q) {
 		if c.moving[j] != 0 && c.isOver(j, squares) {
-			c.moving[j], c.runs[j].Lanczos = 0, nil
+			c.moving[j] = 0
+			c.runs[j].Lanczos = nil
 		}
 	}
 }
@@ -81,39 +87,52 @@ func (c *OuterCG[T]) iterate(x kernel.Vectors[float64], p, q, r kernel.Vectors[T
 // isOver takes the squared residual after a vector's step, and reports whether its call ends there.
 func (c *OuterCG[T]) isOver(j int, squares float64) bool {
 	run := &c.progress[j]
-	if run.curvature = c.pq[j]; c.alpha[j] != 0 && squares < math.MaxFloat64 {
-		if run.Lanczos != nil {
-			run.Lanczos.add(c.alpha[j], max(0, c.beta[j]))
+	if brokeDown := c.alpha[j] == 0 || !(squares < math.MaxFloat64); brokeDown {
+		run.curvature = 0
+		run.Outcome = Broken
+		if c.pq[j] < 0 {
+			run.Outcome = Indefinite
 		}
-		return run.record(math.Sqrt(squares)*c.gauge[j]/run.scale, c.alpha[j]*c.pr[j])
+		return true
 	}
-	if run.curvature, run.Outcome = 0, Broken; c.pq[j] < 0 {
-		run.Outcome = Indefinite
+	run.curvature = c.pq[j]
+	if run.Lanczos != nil {
+		run.Lanczos.add(c.alpha[j], max(0, c.beta[j]))
 	}
-	return true
+	return run.record(math.Sqrt(squares)*c.gauge[j]/run.scale, c.alpha[j]*c.pr[j])
 }
 
 // record takes a step's residual and the energy that it removed, and reports whether to stop.
 func (p *progress) record(residual, removed float64) bool {
 	p.steps++
-	p.total, p.most, p.largest = p.total+removed, max(p.most, removed), max(p.largest, residual)
-	// If the steps go on shrinking as they have, the energy that is left is a geometric series.
-	ratio := residual / p.largest * residual / p.largest
-	if p.steps > 1 {
-		ratio = math.Pow(removed/p.most, 1/float64(p.steps-1))
-	}
-	ratio = min(ratio, 0.999)
-	if p.least = min(p.least, residual); p.advance(residual, math.Sqrt(removed/p.total*ratio/(1-ratio)), residual/p.largest) || p.isAdrift(residual) {
+	p.total += removed
+	p.most = max(p.most, removed)
+	p.largest = max(p.largest, residual)
+	p.least = min(p.least, residual)
+	if p.advance(residual, p.reduction(residual, removed), residual/p.largest) || p.isAdrift(residual) {
 		return true
 	}
-	if p.isSlow(removed/p.scale/p.scale, max(residual/p.Residual, p.Reduced/p.Reduction)) {
+	missing := max(residual/p.Residual, p.Reduced/p.Reduction)
+	if p.isSlow(removed/p.scale/p.scale, missing) {
 		p.Outcome = Slow
 	}
 	return p.Outcome == Slow
 }
 
+// reduction estimates how far the error's energy norm has shrunk. If the steps go on
+// shrinking as they have, the energy that is left is the rest of a geometric series.
+func (p *progress) reduction(residual, removed float64) float64 {
+	ratio := residual / p.largest * residual / p.largest
+	if p.steps > 1 {
+		ratio = math.Pow(removed/p.most, 1/float64(p.steps-1))
+	}
+	ratio = min(ratio, 0.999)
+	return math.Sqrt(removed / p.total * ratio / (1 - ratio))
+}
+
 // isAdrift reports whether the residual has turned upwards shortly before its depth. On a singular system, rounding
 // leaves it a part outside the range, which deep cycles magnify, and which only a fresh residual removes.
 func (p *progress) isAdrift(residual float64) bool {
-	return p.Singular && p.least < min(100*p.Depth, 1e-3)*p.largest && residual > 2*p.least
+	isNearDepth := p.least < min(100*p.Depth, 1e-3)*p.largest
+	return p.Singular && isNearDepth && residual > 2*p.least
 }

@@ -3,6 +3,7 @@ package krylov
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
 )
 
@@ -41,6 +42,12 @@ type Run struct {
 	// Reduced estimates how far the last call shrank the error's energy norm.
 	Reduced float64
 
+	learned
+}
+
+// learned is what a run knows of its operator.
+type learned struct {
+	// curvature is pᵀAp for the last direction of conjugate gradients, and interval is Chebyshev's.
 	curvature float64
 	interval  Interval
 	// spent counts Chebyshev's iterations on this operator.
@@ -53,25 +60,27 @@ type Run struct {
 
 // Restart forgets what the run has learned of its operator.
 func (r *Run) Restart() {
-	r.curvature, r.interval, r.spent, r.removed, r.look = 0, Interval{}, 0, nil, 0
+	r.learned = learned{}
 }
 
 // isSlow takes the energy that an iteration removed, and the factor by which the error has yet to shrink.
 // It compares the last two thirds of the run, and so passes over the quick start that any smoother has.
 func (r *Run) isSlow(removed, missing float64) bool {
-	// A plateau may be one small eigenvalue's, so no run is expected to need more than a few times what it has had.
-	const foresight = 5
 	r.removed = append(r.removed, removed)
 	count := len(r.removed)
 	if foresight*float64(count) < r.Budget || count < r.look {
 		return false
 	}
 	r.look = count + 1 + count/64
-	third, earlier, later := count/3, 0.0, 0.0
+	third := count / 3
+	var earlier, later float64
 	for k := count - third; k < count; k++ {
-		earlier, later = earlier+r.removed[k-third], later+r.removed[k]
+		earlier += r.removed[k-third]
+		later += r.removed[k]
 	}
-	if gain := math.Log(earlier/later) / float64(2*third); gain*r.Budget > math.Log(min(missing, 1e8)) {
+	// rate is the logarithm of the factor by which an iteration shrinks the error.
+	rate := math.Log(earlier/later) / float64(2*third)
+	if rate*r.Budget > math.Log(min(missing, mostMissing)) {
 		return false
 	}
 	r.removed, r.look = nil, 0
@@ -81,11 +90,13 @@ func (r *Run) isSlow(removed, missing float64) bool {
 // advance counts an iteration, and reports whether it is the call's last.
 func (r *Run) advance(residual, reduction, depth float64) bool {
 	r.Iterations++
-	r.Outcome, r.Reduced = Reached, reduction
+	r.Outcome = Reached
+	r.Reduced = reduction
 	if r.OnIteration != nil && !r.OnIteration(r.Iterations, residual) {
 		return true
 	}
-	return (residual <= r.Residual && !(reduction > r.Reduction)) || !(depth > r.Depth) || r.Iterations >= r.MaxIterations
+	isAtAim := residual <= r.Residual && !(reduction > r.Reduction)
+	return isAtAim || !(depth > r.Depth) || r.Iterations >= r.MaxIterations
 }
 
 // An Outer is an operator that iterates for as long as its runs say.
@@ -103,8 +114,8 @@ func (r *runs) Assign(assigned [kernel.Width]*Run) { *r = assigned }
 // Resolution returns how far an iteration in T can shrink a residual before the
 // residual that it updates drifts from the true one.
 func Resolution[T kernel.Real]() float64 {
-	if tiny := 0x1p-30; T(1+tiny) == 1 {
-		return 1e-5
+	if graph.IsSingle[T]() {
+		return singleResolution
 	}
-	return 1e-12
+	return doubleResolution
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/lazy"
-	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/refine"
 )
@@ -56,7 +55,8 @@ func newSolver(c *format.Chain, o Options) *Solver {
 
 // start makes the first set-up, which tells what can be proved.
 func (s *Solver) start(ctx context.Context, on *host.Host, c *format.Chain, earlier refine.Structure) (err error) {
-	if s.first, err = s.setUp(ctx, on, c, s.options.Outer, earlier); err == nil && s.options.Outer != "none" {
+	s.first, err = s.setUp(ctx, on, c, s.options.Outer, earlier)
+	if err == nil && s.options.Outer != "none" {
 		s.Accuracy, err = AccuracyOf(on, s.first.Solver, s.options.Goal)
 	}
 	return err
@@ -65,18 +65,21 @@ func (s *Solver) start(ctx context.Context, on *host.Host, c *format.Chain, earl
 // Update returns a solver of c, which has one level: new values on the pattern of s, which is reusable and stays as it is.
 // The aggregates, the orders and the proof's forest are kept for as long as that pays.
 func (s *Solver) Update(ctx context.Context, on *host.Host, c *format.Chain) (*Solver, error) {
-	next, old, stale := newSolver(c, s.options), s.current(), false
-	history, keep := old.ledger.carriedOver()
+	next, old := newSolver(c, s.options), s.current()
+	history, keep := old.staleness.forUpdate()
 	var earlier refine.Structure
+	var hasOldAggregates bool
 	if keep && isAlike(s.chain, c) {
 		policy := s.options.Policy
-		policy.Context, earlier = ctx, old.structure
-		c, stale = old.outline.Apply(on, c, policy)
+		policy.Context = ctx
+		earlier = old.Structure
+		c, hasOldAggregates = earlier.Outline.Apply(on, c, policy)
 	}
 	if err := next.start(ctx, on, c, earlier); err != nil {
 		return nil, err
 	}
-	next.first.ledger.open(history, stale || earlier.Span.Is(next.first.structure.Span))
+	hasOldForest := earlier.Span.Is(next.first.Structure.Span)
+	next.first.staleness.start(history, hasOldAggregates || hasOldForest)
 	return next, nil
 }
 
@@ -90,27 +93,18 @@ func isAlike(a, b *format.Chain) bool {
 // A setup is a chain that is ready to solve.
 type setup struct {
 	*refine.Solver
-	outline   hierarchy.Outline
-	structure refine.Structure
-	ledger    ledger
+	staleness staleness
 }
 
-func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, outer string, earlier refine.Structure) (_ *setup, err error) {
-	made, o := &setup{structure: earlier}, s.options.Options
-	o.Outer, o.Prove, o.Policy.Context = outer, outer != "none" && MayProve(s.options.Goal), ctx
-	if announce := o.Policy.OnLevel; s.options.Reusable && o.Precond == nil {
-		o.Structure, o.Prove = &made.structure, o.Prove || outer != "none" && s.options.Goal.Prove
-		for i, level := range c.Levels[1:] {
-			made.outline.Add(c.Levels[i].Step, level.Graph)
-		}
-		o.Policy.OnLevel = func(level int, g *format.Graph, from format.Step) {
-			if made.outline.Add(from, g); announce != nil {
-				announce(level, g, from)
-			}
-		}
-	}
-	made.Solver, err = refine.New(ctx, on, c, o)
-	return made, err
+func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, outer string, earlier refine.Structure) (*setup, error) {
+	o, goal := s.options.Options, s.options.Goal
+	o.Outer = outer
+	o.Policy.Context = ctx
+	o.Earlier = earlier
+	o.Keeps = s.options.Reusable && o.Precond == nil
+	o.Prove = outer != "none" && (MayProve(goal) || o.Keeps && goal.Prove)
+	solver, err := refine.New(ctx, on, c, o)
+	return &setup{Solver: solver}, err
 }
 
 func (s *Solver) current() *setup {
@@ -124,7 +118,7 @@ func (s *Solver) current() *setup {
 func (s *Solver) renew(ctx context.Context, on *host.Host) (*setup, error) {
 	return s.renewed.Get(ctx, func() (*setup, error) {
 		fresh, err := s.setUp(ctx, on, s.chain, s.options.Outer, refine.Structure{})
-		fresh.ledger.open(s.first.ledger.afterFailure(), false)
+		fresh.staleness.start(s.first.staleness.afterFailure(), false)
 		return fresh, err
 	})
 }

@@ -3,7 +3,6 @@ package linsys
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/memory"
@@ -91,40 +90,50 @@ func (w *Workspace) apply(ctx context.Context, r [][]float64) error {
 	return err
 }
 
-// solveGraph gives stale aggregates their allowance, and goes on from where they got to with fresh ones.
-func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64, origins []system.Origin) (_ [][]float64, reports []refine.Report, err error) {
-	goal, s, spent := w.Accuracy.Goal, w.current(), 0
-	if goal.Origins, goal.Warm = origins, x != nil; !goal.Warm {
+// solveGraph solves on the first graph, from the guesses in x unless that is nil.
+func (w *Workspace) solveGraph(ctx context.Context, b, x [][]float64, origins []system.Origin) ([][]float64, []refine.Report, error) {
+	goal, s := w.Accuracy.Goal, w.current()
+	goal.Origins, goal.Warm = origins, x != nil
+	if s.staleness.isStale {
+		return w.solveStale(ctx, s, b, x, goal)
+	}
+	if x == nil {
 		x = b
 	}
-	if allowance := s.ledger.allowance(); s.ledger.stale && allowance > 0 {
-		if !goal.Warm {
-			x = w.columnsLike(b)
-		}
+	reports, err := w.run(ctx, s, x, b, goal)
+	return x, reports, err
+}
+
+// solveStale gives stale aggregates their allowance, and goes on from where they got to with fresh ones.
+func (w *Workspace) solveStale(ctx context.Context, s *setup, b, x [][]float64, goal refine.Goal) (_ [][]float64, first []refine.Report, err error) {
+	if x == nil {
+		x = w.columnsLike(b)
+	}
+	if allowance := s.staleness.allowance(); allowance > 0 {
 		trial := goal
 		trial.MaxIter = min(allowance, cmp.Or(goal.MaxIter, allowance))
-		if reports, err = w.run(ctx, s, x, b, trial); err != nil {
+		if first, err = w.run(ctx, s, x, b, trial); err != nil {
 			return nil, nil, err
 		}
-		for _, r := range reports {
+		spent, allMet := 0, true
+		for _, r := range first {
 			spent = max(spent, r.Iterations)
+			allMet = allMet && r.Met && w.Accuracy.Accepts(r)
 		}
-		met := spent < allowance && !slices.ContainsFunc(reports, func(r refine.Report) bool { return !r.Met || !w.Accuracy.Accepts(r) })
-		if met || spent > 0 && spent == goal.MaxIter {
-			return x, reports, nil
+		if isOutOfIterations := spent > 0 && spent == goal.MaxIter; isOutOfIterations || allMet && spent < allowance {
+			return x, first, nil
 		}
-		goal.Warm, goal.MaxIter = true, max(0, goal.MaxIter-spent)
+		goal.Warm = true
+		goal.MaxIter = max(0, goal.MaxIter-spent)
 	}
-	if s.ledger.stale {
-		if s, err = w.renew(ctx, w.on); err != nil {
-			return nil, nil, err
-		}
+	if s, err = w.renew(ctx, w.on); err != nil {
+		return nil, nil, err
 	}
-	last, err := w.run(ctx, s, x, b, goal)
-	for j := range min(len(reports), len(last)) {
-		last[j].Iterations += reports[j].Iterations
+	reports, err := w.run(ctx, s, x, b, goal)
+	for j := range min(len(first), len(reports)) {
+		reports[j].Iterations += first[j].Iterations
 	}
-	return x, last, err
+	return x, reports, err
 }
 
 func (w *Workspace) columnsLike(b [][]float64) (x [][]float64) {
@@ -134,19 +143,20 @@ func (w *Workspace) columnsLike(b [][]float64) (x [][]float64) {
 	return x
 }
 
-// run solves, and tells the ledger how fast the first column converged.
+// run solves, and records how fast the first column converged.
 func (w *Workspace) run(ctx context.Context, s *setup, x, b [][]float64, goal refine.Goal) ([]refine.Report, error) {
 	var first, last float64
 	iterations := -1
 	goal.OnIteration = func(column, iteration int, residual float64) {
 		if column == 0 {
-			first, last, iterations = cmp.Or(first, residual), residual, iterations+1
+			first, last = cmp.Or(first, residual), residual
+			iterations++
 		}
 		if w.OnIteration != nil {
 			w.OnIteration(column, iteration, residual)
 		}
 	}
 	reports, err := w.of(s).Solve(ctx, x, b, goal)
-	s.ledger.record(iterations, first/last)
+	s.staleness.record(iterations, first/last)
 	return reports, err
 }

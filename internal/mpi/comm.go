@@ -34,6 +34,9 @@ type Transport interface {
 	Start(sends, receives []Message) (wait func())
 	// AllReduce gives every rank the same combination of in.
 	AllReduce(out, in []float64, op Op)
+	// Broadcast gives every rank root's data, and AllGather gives it each rank's, one after another. All have the same length.
+	Broadcast(data []byte, root int)
+	AllGather(out, in []byte)
 	// AllToAll sends in[r] to rank r, from which out[r] comes.
 	AllToAll(out, in []int64)
 	// Split returns the communicator of the ranks that give the same side, in their order.
@@ -88,7 +91,8 @@ func (c *Comm) Start(sends, receives []Message) (wait func()) {
 func (c *Comm) Reduce(op Op, values []float64) {
 	in := make([]float64, len(values))
 	for i, value := range values {
-		if in[i] = value; op == Max && math.IsNaN(value) {
+		in[i] = value
+		if op == Max && math.IsNaN(value) {
 			in[i] = math.Inf(1)
 		}
 	}
@@ -124,11 +128,9 @@ func (c *Comm) Any(condition bool) bool {
 
 // Offsets returns the total of count over the ranks before each, and last over all.
 func (c *Comm) Offsets(count int) []int64 {
-	counts, offsets := make([]float64, c.Size), make([]int64, c.Size+1)
-	counts[c.Rank] = float64(count)
-	c.Reduce(Sum, counts)
-	for rank, count := range counts {
-		offsets[rank+1] = offsets[rank] + int64(count)
+	offsets := make([]int64, c.Size+1)
+	for rank, count := range AllGather(c, int64(count)) {
+		offsets[rank+1] = offsets[rank] + count
 	}
 	return offsets
 }
@@ -179,7 +181,8 @@ func DeliverInto[T any](c *Comm, in, out [][]T) [][]T {
 		if count := int(received[rank]); cap(in[rank]) < count || cap(in[rank]) > 4*count {
 			in[rank] = make([]T, count, count+min(count/8, 1<<12))
 		}
-		if in[rank] = in[rank][:received[rank]]; received[rank] > 0 {
+		in[rank] = in[rank][:received[rank]]
+		if received[rank] > 0 {
 			receives = append(receives, Message{rank, memory.View[byte](in[rank])})
 		}
 	}
@@ -187,13 +190,18 @@ func DeliverInto[T any](c *Comm, in, out [][]T) [][]T {
 	return in
 }
 
-// Broadcast returns root's items.
+// Broadcast returns root's items. T has no pointers.
 func Broadcast[T any](c *Comm, root int, items []T) []T {
-	out := make([][]T, c.Size)
-	for rank := 0; rank < c.Size && c.Rank == root; rank++ {
-		out[rank] = items
+	count := []int64{int64(len(items))}
+	c.Traffic.Collectives += 2
+	c.transport.Broadcast(memory.View[byte](count), root)
+	if c.Rank != root {
+		items = make([]T, count[0])
 	}
-	return Deliver(c, out)[root]
+	if count[0] > 0 {
+		c.transport.Broadcast(memory.View[byte](items), root)
+	}
+	return items
 }
 
 // Gather gives rank 0 the items of each rank.
@@ -203,13 +211,12 @@ func Gather[T any](c *Comm, items []T) [][]T {
 	return Deliver(c, out)
 }
 
-// AllGather returns one item from each rank.
+// AllGather returns one item from each rank. T has no pointers.
 func AllGather[T any](c *Comm, item T) []T {
-	var all []T
-	for _, items := range Gather(c, []T{item}) {
-		all = append(all, items...)
-	}
-	return Broadcast(c, 0, all)
+	all := make([]T, c.Size)
+	c.Traffic.Collectives++
+	c.transport.AllGather(memory.View[byte](all), memory.View[byte]([]T{item}))
+	return all
 }
 
 // FirstOf returns the item of the first rank that has found one.

@@ -25,15 +25,15 @@ const (
 type Options struct {
 	// Weights describes the first graph. All levels are divided by its unit.
 	Weights graph.Weights
-	// Single puts everything from the outer iteration in into float32. That must be CG.
+	// Single has the outer iteration, which must be CG, and all below it work in float32.
 	Single bool
 	Outer  Outer
 	// Last, if not nil, solves the last graph.
 	Last func(on *host.Host, x, b []float64) error
 	Seed uint64
-	// Earlier has parts to share. Kept, if not nil, is given this preconditioner's.
+	// Earlier has parts to share. Keeps asks for this preconditioner's own.
 	Earlier Structure
-	Kept    *Structure
+	Keeps   bool
 }
 
 // A Compiler makes a preconditioner from levels, which it is given from the first down.
@@ -70,6 +70,7 @@ type build struct {
 
 func newCompiler[T kernel.Real](on *host.Host, o Options) *compiler[T] {
 	made := &Preconditioner{Core: -1, Resolution: krylov.Resolution[T](), Blocks: o.Outer == CG && o.Last == nil}
+	made.Structure = Structure{single: keptTransfers[float32]{}, double: keptTransfers[float64]{}}
 	b := &build{on, o, made}
 	return &compiler[T]{build: b, exact: stack[float64]{build: b}, inner: stack[T]{build: b, linear: o.Outer != CG}}
 }
@@ -80,9 +81,8 @@ func (c *compiler[T]) Add(l *hierarchy.Level) {
 	c.made.Levels = append(c.made.Levels, Record{Sparsified: kind.Claim != nil})
 	switch {
 	case c.Outer == None && first:
-		c.outer = func(inner node[T]) node[float64] { return any(inner.inLayout(c.on, kernel.Layout{})).(node[float64]) }
-		c.inner.addStep(l, nil)
-	case c.outer != nil:
+		c.addBare(l)
+	case c.outer != nil: // The level lies below the core.
 		c.inner.addSolver(l)
 	case exact && l.Deficit == nil:
 		c.exact.addStep(l, nil)
@@ -93,13 +93,21 @@ func (c *compiler[T]) Add(l *hierarchy.Level) {
 	}
 }
 
+// addBare adds a first level that has no outer iteration. T is then float64.
+func (c *compiler[T]) addBare(l *hierarchy.Level) {
+	c.outer = func(inner node[T]) node[float64] { return any(inner.inLayout(c.on, kernel.Layout{})).(node[float64]) }
+	c.inner.addStep(l, nil)
+}
+
 func (c *compiler[T]) Finish() *Preconditioner {
 	var core node[float64]
 	if c.outer != nil {
 		core = c.outer(linked(c.inner.links, node[T]{}))
 	}
 	top := linked(c.exact.links, core)
-	c.made.Layout, c.made.N, c.made.bind = top.Layout, top.n, top.bind
+	c.made.Layout = top.Layout
+	c.made.N = top.n
+	c.made.bind = top.bind
 	return c.made
 }
 

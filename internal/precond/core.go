@@ -10,8 +10,11 @@ import (
 func (c *compiler[T]) addCore(l *hierarchy.Level) {
 	const manySteps = 100000
 	dominant := l.Deficit == nil
-	on, a, bounds := c.on, c.inner.store(l), c.inner.bounds(l.Iteration, manySteps)
-	if c.made.Core = c.depth(); c.made.Core == 0 && c.Weights.Short && dominant {
+	on := c.on
+	a := c.inner.store(l)
+	bounds := c.inner.bounds(l.Iteration, manySteps)
+	c.made.Core = c.depth()
+	if hasEveryDigit := c.made.Core == 0 && c.Weights.Short && dominant; hasEveryDigit {
 		c.made.Exact = kernel.Widened(on, a.Matrix)
 	}
 	c.outer = func(inner node[T]) node[float64] {

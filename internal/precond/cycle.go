@@ -62,7 +62,7 @@ func (s *smoother[T]) sweep(x, y, r kernel.Vectors[T], omegas []T) (result, free
 // NewSmoother returns two sweeps, which is all that a well-connected graph needs.
 // They take conjugate gradients as many products as one would, and half the vector operations.
 func NewSmoother[T kernel.Real](space krylov.Space[T], a Relaxer[T]) krylov.Operator[T] {
-	return new(newSmoother(space, a, 2, 0.1))
+	return new(newSmoother(space, a, loneSweeps, loneLower))
 }
 
 func (s *smoother[T]) Apply(z, r kernel.Vectors[T]) { s.start(s.space.Fit(&s.spare, r.Width), z, r) }
@@ -80,9 +80,9 @@ func Sweeps(first, deficit bool) int {
 	case !first:
 		return 1
 	case deficit:
-		return 3
+		return stiffSweeps
 	}
-	return 2
+	return firstSweeps
 }
 
 // NewCycle returns a cycle with some sweeps on either side. coarse is nil if the coarse graph is empty.

@@ -82,7 +82,8 @@ func stagesOf(on *host.Host, e *format.Elimination) []int {
 	end := int32(0)
 	for k, least := range nearest {
 		if int32(k) == end {
-			stages, end = append(stages, k), least
+			stages = append(stages, k)
+			end = least
 		}
 		end = min(end, least)
 	}

@@ -13,7 +13,7 @@ import (
 // suitsGaussSeidel reports whether a graph that needs only a smoother should be swept on CSB. Where neighbours
 // are near, SELL is quicker. And a faint ground needs its products, which are sums of differences.
 func suitsGaussSeidel(on *host.Host, g *graph.Graph) bool {
-	const leastShare, samples = 1e-4, 251
+	const samples = 251
 	if scattered := graph.IsScattered(g); !scattered || !g.Ground {
 		return scattered
 	}
@@ -21,18 +21,21 @@ func suitsGaussSeidel(on *host.Host, g *graph.Graph) bool {
 	for i := range samples {
 		volume += math.Abs(g.Weight[i*g.Edges()/samples]) / samples * float64(2*g.Edges())
 	}
-	return graph.GroundWeight(on, g) >= leastShare*volume
+	return graph.GroundWeight(on, g) >= sweptGroundShare*volume
 }
 
 // addGaussSeidel adds a core that is the last level, in CSB and in its own layout. Where neighbours are
 // scattered and a smoother suffices, that needs two thirds of Jacobi's products, and little set-up.
 func (c *compiler[T]) addGaussSeidel(g *graph.Graph) {
 	weights := c.Weights
-	if c.made.Core = c.depth(); c.made.Core > 0 {
+	c.made.Core = c.depth()
+	if c.made.Core > 0 {
 		weights = graph.Survey(c.on, g)
 	}
 	tiles := csb.New(c.on, g, weights, c.Weights.Unit())
-	if c.record().Storage, c.record().Single = CSB, true; c.made.Core == 0 {
+	c.record().Storage = CSB
+	c.record().Single = true
+	if c.made.Core == 0 {
 		c.made.Tiles = tiles
 	}
 	c.outer = func(node[T]) node[float64] {

@@ -76,10 +76,11 @@ func (s *stack[T]) bounds(plan format.Iteration, count int) func(system[T]) kryl
 			return krylov.Interval{Lower: plan.Lower, Upper: plan.Upper}
 		}
 		w := newWorkspace(s.on)
-		lo, hi := level.spectrum(w, max(12, min(count, 40)), seed)
+		lo, hi := level.spectrum(w, max(leastLanczos, min(count, mostLanczos)), seed)
 		s.made.Work += w.Work()
-		hi *= 1.1
-		return krylov.Interval{Lower: max(0.9*lo, hi/(1+1.5*float64(count)*float64(count))), Upper: hi}
+		hi *= 1 + spectrumMargin
+		coverable := hi / (1 + 1.5*float64(count)*float64(count))
+		return krylov.Interval{Lower: max((1-spectrumMargin)*lo, coverable), Upper: hi}
 	}
 }
 

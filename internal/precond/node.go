@@ -21,7 +21,8 @@ type link[T kernel.Real] func(next node[T]) node[T]
 // linked joins links from the last up.
 func linked[T kernel.Real](links []link[T], last node[T]) node[T] {
 	for i := len(links) - 1; i >= 0; i-- {
-		last, links[i] = links[i](last), nil
+		last = links[i](last)
+		links[i] = nil // What it held can be collected.
 	}
 	return last
 }

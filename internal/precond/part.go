@@ -2,6 +2,7 @@ package precond
 
 import (
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/krylov"
@@ -54,9 +55,8 @@ func (p Parts[T]) Factor(e *format.Elimination, scale float64, layout kernel.Lay
 // Whole returns the preconditioner that is the given part, which has an outer iteration in T inside it.
 // It has its vectors already, so it can have only one workspace.
 func Whole[T kernel.Real](part Part[float64], outer krylov.Outer) *Preconditioner {
-	_, single := any(T(0)).(float32)
 	return &Preconditioner{
-		Layout: part.Layout, N: part.N, Levels: []Record{{Single: single, Storage: SELL}}, Resolution: krylov.Resolution[T](),
+		Layout: part.Layout, N: part.N, Levels: []Record{{Single: graph.IsSingle[T](), Storage: SELL}}, Resolution: krylov.Resolution[T](),
 		bind: func(w *Workspace) krylov.Operator[float64] {
 			w.Outer = outer
 			return part.Operator

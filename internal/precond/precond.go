@@ -4,6 +4,7 @@ package precond
 
 import (
 	"github.com/sddkit/sddkit/internal/csb"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/host"
 	"github.com/sddkit/sddkit/internal/kernel"
 	"github.com/sddkit/sddkit/internal/krylov"
@@ -28,6 +29,8 @@ type Preconditioner struct {
 	Exact *kernel.Matrix[float64]
 	// Work counts the matrix entries that were used to measure spectra.
 	Work int64
+	// Structure is empty unless the options asked to keep it.
+	Structure Structure
 
 	bind func(*Workspace) krylov.Operator[float64]
 }
@@ -90,10 +93,7 @@ func (p *Preconditioner) NewWorkspace(on *host.Host) *Workspace {
 func (w *Workspace) Work() int64 { return w.Double.Work + w.single.Work }
 
 func backendOf[T kernel.Real](w *Workspace) *kernel.Backend[T] {
-	if single, ok := any(w.single).(*kernel.Backend[T]); ok {
-		return single
-	}
-	return any(w.Double).(*kernel.Backend[T])
+	return graph.Pick[*kernel.Backend[T]](w.single, w.Double)
 }
 
 func spaceOf[T kernel.Real](w *Workspace, n int) krylov.Local[T] {

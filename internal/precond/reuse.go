@@ -3,35 +3,41 @@ package precond
 import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/cholesky"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/kernel"
 )
 
 // A Structure is the parts of a preconditioner that do not depend on the weights. Another with the same aggregates, or the same
 // pattern in its complete factor, can share them. The zero value has none.
 type Structure struct {
-	transfers map[*format.Contraction]keptTransfer
-	schedule  cholesky.Schedule
+	single   keptTransfers[float32]
+	double   keptTransfers[float64]
+	schedule cholesky.Schedule
 }
 
-// A keptTransfer has a transfer's two matrices, of either precision, and the layouts that they join.
-type keptTransfer struct {
+// keptTransfers has those of each aggregation, in one precision.
+type keptTransfers[T kernel.Real] map[*format.Contraction]keptTransfer[T]
+
+// A keptTransfer has a transfer's two matrices, and the layouts that they join.
+type keptTransfer[T kernel.Real] struct {
 	fine, coarse              kernel.Layout
-	restriction, prolongation any
+	restriction, prolongation *kernel.Matrix[T]
 }
 
-// transferOf takes what it can from b's earlier transfers, and adds to those that it keeps.
+func transfersOf[T kernel.Real](s *Structure) keptTransfers[T] {
+	return graph.Pick[keptTransfers[T]](s.single, s.double)
+}
+
+// transferOf shares an earlier transfer if that fits, and adds the result to the preconditioner's own structure.
 func transferOf[T kernel.Real](b *build, a *kernel.Laplacian[T], c *format.Contraction, next node[T]) (t *transfer[T]) {
-	old := b.Earlier.transfers[c]
-	if restriction, fits := old.restriction.(*kernel.Matrix[T]); fits && a.Equals(old.fine) && next.Equals(old.coarse) {
-		t = &transfer[T]{restriction, old.prolongation.(*kernel.Matrix[T]), next}
+	old, found := transfersOf[T](&b.Earlier)[c]
+	if found && a.Equals(old.fine) && next.Equals(old.coarse) {
+		t = &transfer[T]{old.restriction, old.prolongation, next}
 	} else {
 		t = piecewiseConstant(b.on, a, c, next)
 	}
-	if b.Kept != nil {
-		if b.Kept.transfers == nil {
-			b.Kept.transfers = map[*format.Contraction]keptTransfer{}
-		}
-		b.Kept.transfers[c] = keptTransfer{a.Layout, next.Layout, t.restriction, t.prolongation}
+	if b.Keeps {
+		transfersOf[T](&b.made.Structure)[c] = keptTransfer[T]{a.Layout, next.Layout, t.restriction, t.prolongation}
 	}
 	return t
 }
@@ -42,8 +48,8 @@ func factorOf[T kernel.Real](b *build, e *format.Elimination, scale float64, lay
 	if solver == nil {
 		solver = supernodalSolverOf(b.on, e, scale)
 	}
-	if solver != nil && b.Kept != nil {
-		b.Kept.schedule = solver.Schedule
+	if solver != nil && b.Keeps {
+		b.made.Structure.schedule = solver.Schedule
 	}
 	return eliminationBy[T](b.on, solver, e, scale, layout)
 }

@@ -2,6 +2,7 @@ package precond
 
 import (
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/graph"
 	"github.com/sddkit/sddkit/internal/hierarchy"
 	"github.com/sddkit/sddkit/internal/kernel"
 )
@@ -26,7 +27,9 @@ func (s *stack[T]) store(l *hierarchy.Level) *kernel.Laplacian[T] {
 // addSolver adds what solves a level for the one above: its step, inside any iteration that the plan asks for.
 func (s *stack[T]) addSolver(l *hierarchy.Level) {
 	plan := l.Iteration
-	if solved := s.isDirect(l) || l.Step == nil && s.Last != nil; solved || plan.Steps <= 1 && !plan.Chebyshev {
+	isSolvedExactly := s.isDirect(l) || l.Step == nil && s.Last != nil
+	isAppliedOnce := plan.Steps <= 1 && !plan.Chebyshev
+	if isSolvedExactly || isAppliedOnce {
 		s.addStep(l, nil)
 		return
 	}
@@ -43,11 +46,17 @@ func (s *stack[T]) addSolver(l *hierarchy.Level) {
 // addStep adds a level's own operator. a is its graph if that is stored already, and otherwise nil.
 // The operator then takes a's layout, if that costs nothing.
 func (s *stack[T]) addStep(l *hierarchy.Level, a *kernel.Laplacian[T]) {
-	_, s.record().Single = any(T(0)).(float32)
-	on, scale, wanted := s.on, 1/s.Weights.Unit(), kernel.Layout{}
-	stored := func() *kernel.Laplacian[T] { return s.store(l) }
+	s.record().Single = graph.IsSingle[T]()
+	on, scale := s.on, 1/s.Weights.Unit()
+	var wanted kernel.Layout
 	if a != nil {
-		wanted, stored = a.Layout, func() *kernel.Laplacian[T] { return a }
+		wanted = a.Layout
+	}
+	stored := func() *kernel.Laplacian[T] {
+		if a != nil {
+			return a
+		}
+		return s.store(l)
 	}
 	var made link[T]
 	switch step := l.Step.(type) {

@@ -73,7 +73,7 @@ func (c *column) correctBy(ctx context.Context, residual []float64, tolerance fl
 // probe returns the largest entry of the probe's solution, or +Inf if the matrix is too near to singular for one.
 func (w *Workspace) probe(ctx context.Context, maxIterations int) (float64, error) {
 	b := w.system.RootDiagonal(w.on)
-	source := random.New(w.probeSeed)
+	source := random.New(w.ProbeSeed)
 	for v := range b {
 		b[v] *= source.NormFloat64()
 	}

@@ -18,9 +18,10 @@ type lastSolver = func(on *host.Host, x, b []float64) error
 
 // hierarchyOf returns the levels that the options ask for, and any outside solver of the last.
 func hierarchyOf(on *host.Host, c *format.Chain, s hierarchy.System, o Options) (levels hierarchy.Hierarchy, last lastSolver, err error) {
-	o.Policy.Closed = o.Last != nil
+	policy := o.Policy
+	policy.Closed = o.Last != nil
 	if o.Precond != nil {
-		if c, err = hierarchy.Borrow(on, c.Levels[0].Graph, &s, o.Precond, o.Policy); err != nil {
+		if c, err = hierarchy.Borrow(on, c.Levels[0].Graph, &s, o.Precond, policy); err != nil {
 			return levels, nil, err
 		}
 	}
@@ -32,8 +33,27 @@ func hierarchyOf(on *host.Host, c *format.Chain, s hierarchy.System, o Options) 
 			return solve(x, b)
 		}
 	}
-	levels, err = hierarchy.Of(on, c, s, o.Policy)
+	levels, err = hierarchy.Of(on, c, s, policy)
 	return levels, last, err
+}
+
+// isUsual reports whether levels are the auto policy's own, which alone may work in float32 or put the system in a new order.
+func isUsual(levels hierarchy.Hierarchy, last lastSolver) bool {
+	return levels.Method == "auto" && !levels.Chebyshev && last == nil
+}
+
+// compilingOf says what to make of the levels.
+func compilingOf(levels hierarchy.Hierarchy, matrix hierarchy.System, last lastSolver, o Options) precond.Options {
+	outer := outerOf(o.Outer, levels)
+	return precond.Options{
+		Weights: matrix.Weights,
+		Single:  isUsual(levels, last) && outer == precond.CG && matrix.FitsSingle(),
+		Outer:   outer,
+		Last:    last,
+		Seed:    o.Policy.Seed,
+		Earlier: o.Earlier.Precond,
+		Keeps:   o.Keeps,
+	}
 }
 
 func outerOf(asked string, levels hierarchy.Hierarchy) precond.Outer {
@@ -52,15 +72,24 @@ type compiled struct {
 	graph   *graph.Graph
 	deficit []float64
 	order   order
+	// outline is empty unless the structure is kept.
+	outline hierarchy.Outline
 }
 
 // compile takes the levels one by one. If it may reorder, a leading renumbering is left to b and x,
 // since residuals and proofs gain from the new order as much as products do.
 func compile(ctx context.Context, on *host.Host, levels hierarchy.Hierarchy, how precond.Options, reorder bool) (c compiled, err error) {
 	compiler := precond.NewCompiler(on, how)
+	var from format.Step
 	for level := range levels.Levels {
 		if err := ctx.Err(); err != nil {
 			return c, err
+		}
+		if how.Keeps {
+			if from != nil {
+				c.outline.Add(from, level.Graph.Free())
+			}
+			from = level.Step
 		}
 		if reorder && level.Order != nil {
 			c.order = level.Order
@@ -77,9 +106,9 @@ func compile(ctx context.Context, on *host.Host, levels hierarchy.Hierarchy, how
 
 // checksFor keeps a system in CSB if its preconditioner does. It also pays where scattered
 // sums would miss the cache, and checks are much of the work.
-func checksFor(on *host.Host, c compiled, weights graph.Weights, prove bool) certify.Options {
-	o := certify.Options{Tiles: c.Tiles, Prove: prove}
-	checksAreDear := prove || c.Storage() == precond.CSB
+func checksFor(on *host.Host, c compiled, weights graph.Weights, asked Options) certify.Options {
+	o := certify.Options{Tiles: c.Tiles, Prove: asked.Prove, Earlier: asked.Earlier.Span, Keeps: asked.Keeps}
+	checksAreDear := o.Prove || c.Storage() == precond.CSB
 	if o.Tiles == nil && checksAreDear && c.deficit == nil && c.graph.N > tiledSize && weights.FitSingle() && graph.IsScattered(c.graph) {
 		o.Tiles = csb.New(on, c.graph, weights, weights.Unit())
 	}

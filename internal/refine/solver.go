@@ -31,18 +31,26 @@ type Options struct {
 	NoFallback bool
 	// OnFallback, if not nil, is called when the solver starts to build a stronger chain.
 	OnFallback func()
-	// Structure, if not nil, is an earlier set-up's, which is shared where it suits. It is left with this one's.
-	Structure *Structure
+	// Earlier is another set-up's structure, which is shared where it suits. Keeps asks for this one's.
+	Earlier Structure
+	Keeps   bool
 }
 
 // A Structure is the parts of a set-up that other weights on the same edges can use. The zero value has none.
 type Structure struct {
+	Outline hierarchy.Outline
 	Precond precond.Structure
 	Span    certify.Span
 }
 
 // A Solver solves the first graph of a chain. Goroutines can share it, each with a Workspace of its own.
 type Solver struct {
+	// Structure is empty unless the options asked to keep it.
+	Structure Structure
+
+	// ProbeSeed keys the random right-hand side of an estimate. Each rank needs one of its own.
+	ProbeSeed uint64
+
 	system *certify.System
 	// order takes the caller's vertices to the system's.
 	order order
@@ -55,66 +63,47 @@ type Solver struct {
 	scales lazy.Value[[]scale]
 	// amplification is the largest entry of the solution for a random probe.
 	amplification lazy.Value[float64]
-	probeSeed     uint64
 }
 
-// New sets up a solver of c's first graph. It does not change c, and keeps only what solves need:
+// New sets up a solver of c's first graph. It changes neither c nor the options, and keeps only what solves need:
 // a caller that lets go of c has the other graphs' memory back as each is compiled.
 func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
-	problem, staged := c.Problem, c.Plan == nil && len(c.Levels) > 1
+	problem := c.Problem
+	wasStaged := c.Plan == nil && len(c.Levels) > 1
 	matrix := hierarchy.Describe(on, c.Levels[0].Graph, problem.Shortfall)
+
+	// The policy hands out the levels one by one, and each is compiled as it comes.
 	levels, last, err := hierarchyOf(on, c, matrix, o)
 	if err != nil {
 		return nil, err
 	}
-	weights := matrix.Weights
-	how := precond.Options{Weights: weights, Outer: outerOf(o.Outer, levels), Last: last, Seed: o.Policy.Seed}
-	// Only conjugate gradients, under the auto policy, may work in float32.
-	usual := levels.Method == "auto" && !levels.Chebyshev && last == nil
-	how.Single = usual && how.Outer == precond.CG && matrix.FitsSingle()
-	sharing, span := how, (*certify.Span)(nil)
-	if o.Structure != nil {
-		sharing.Earlier, sharing.Kept, span = o.Structure.Precond, &o.Structure.Precond, &o.Structure.Span
-		o.Structure.Precond = precond.Structure{}
-	}
-	own, err := compile(ctx, on, levels, sharing, usual)
+	how := compilingOf(levels, matrix, last, o)
+	own, err := compile(ctx, on, levels, how, isUsual(levels, last))
 	if err != nil {
 		return nil, err
 	}
+
+	// Solutions are held to the system itself, in the order that the levels have given it.
+	checks := checksFor(on, own, matrix.Weights, o)
+	system := certify.NewSystem(on, own.graph, own.matrixOf(on, problem, matrix.Weights), checks)
+
+	// Stronger levels, and an exact factor for the tails, are built only if a solve needs them.
 	matrix.Deficit = own.deficit
-	checks := checksFor(on, own, weights, o.Prove)
-	checks.Span = span
-	s := &Solver{order: own.order, own: own.Preconditioner, probeSeed: o.Policy.Seed}
-	s.system = certify.NewSystem(on, own.graph, own.matrixOf(on, problem, weights), checks)
-	switch {
-	case o.NoFallback && levels.Method == "auto":
-		s.tiers = []*tier{readyTier(s.own, hierarchy.StrongestBudget)}
-	case o.NoFallback:
-		s.tiers = []*tier{readyTier(s.own, hierarchy.RequestedBudget)}
-	default:
-		s.tiers = []*tier{readyTier(s.own, budgetOf(s.own, levels.Method, how, staged))}
-		s.tiers = append(s.tiers, fallbacks(s.system, matrix, s.own, how, o.OnFallback)...)
-		s.exact = s.exactTier(how)
+	builder := rebuilder{system, matrix, precond.Options{Weights: how.Weights, Single: how.Single, Outer: how.Outer, Seed: how.Seed}}
+	s := Assemble(system, own.Preconditioner, builder, Fallbacks{
+		Budget:   budgetOf(own.Preconditioner, levels.Method, how, wasStaged),
+		Disabled: o.NoFallback,
+		OnStart:  o.OnFallback,
+	})
+	if !o.NoFallback {
+		s.exact = &tier{budget: hierarchy.StrongestBudget, build: builder.exactFactor}
+	}
+	s.order = own.order
+	s.ProbeSeed = o.Policy.Seed
+	if o.Keeps {
+		s.Structure = Structure{own.outline, own.Structure, system.Span()}
 	}
 	return s, nil
-}
-
-// A Fallback is a preconditioner that is built when a solve first needs it.
-type Fallback struct {
-	Build func() *precond.Preconditioner
-	// Budget is the number of iterations still to go at which the next is quicker.
-	Budget float64
-}
-
-// Assemble returns the solver of a system whose preconditioners are made elsewhere, as they are where it spans ranks.
-// A column starts with own, within the given budget. Each rank needs a seed of its own.
-func Assemble(system *certify.System, own *precond.Preconditioner, budget float64, seed uint64, fallbacks ...Fallback) *Solver {
-	s := &Solver{system: system, own: own, tiers: []*tier{readyTier(own, budget)}, probeSeed: seed}
-	for _, f := range fallbacks {
-		build := func(context.Context, *host.Host) (*precond.Preconditioner, error) { return f.Build(), nil }
-		s.tiers = append(s.tiers, &tier{budget: f.Budget, build: build})
-	}
-	return s
 }
 
 // Bare returns the chain of g alone.

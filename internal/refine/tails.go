@@ -48,19 +48,16 @@ func (c *column) finishTails(ctx context.Context) error {
 	return nil
 }
 
-// exactTier returns the tier of the system's complete factor. Its preconditioner is nil if that is not cheap.
-func (s *Solver) exactTier(how precond.Options) *tier {
-	how.Single, how.Last, how.Outer = false, nil, precond.CG
-	return &tier{budget: hierarchy.StrongestBudget, build: func(ctx context.Context, on *host.Host) (*precond.Preconditioner, error) {
-		g := s.system.Graph(on)
-		policy := hierarchy.Options{Method: "direct", MaxFill: max(tailEntries, tailFill*g.Edges()), Context: ctx}
-		levels, err := hierarchy.Of(on, &format.Chain{Levels: []format.Level{{Graph: g}}}, hierarchy.System{Weights: how.Weights}, policy)
-		if errors.Is(err, hierarchy.ErrFill) {
-			return nil, nil //nolint:nilnil // To have no factor is an answer that is kept.
-		} else if err != nil {
-			return nil, err
-		}
-		c, err := compile(ctx, on, levels, how, false)
-		return c.Preconditioner, err
-	}}
+// exactFactor returns the system's complete factor, or nil if that is not cheap.
+func (r rebuilder) exactFactor(ctx context.Context, on *host.Host) (*precond.Preconditioner, error) {
+	g := r.system.Graph(on)
+	direct := hierarchy.Options{Method: "direct", MaxFill: max(tailEntries, tailFill*g.Edges()), Context: ctx}
+	levels, err := hierarchy.Of(on, &format.Chain{Levels: []format.Level{{Graph: g}}}, r.matrix, direct)
+	if errors.Is(err, hierarchy.ErrFill) {
+		return nil, nil //nolint:nilnil // To have no factor is an answer that is kept.
+	} else if err != nil {
+		return nil, err
+	}
+	c, err := compile(ctx, on, levels, precond.Options{Weights: r.matrix.Weights}, false)
+	return c.Preconditioner, err
 }

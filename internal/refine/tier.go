@@ -20,48 +20,77 @@ type tier struct {
 	made   lazy.Value[*precond.Preconditioner]
 }
 
-func readyTier(made *precond.Preconditioner, budget float64) *tier {
-	return &tier{budget: budget, build: func(context.Context, *host.Host) (*precond.Preconditioner, error) { return made, nil }}
+// A Rebuilder makes a system's preconditioner anew, with more effort.
+type Rebuilder interface {
+	Rebuild(ctx context.Context, on *host.Host, effort hierarchy.Effort) (*precond.Preconditioner, error)
 }
 
-// budgetOf returns that of a chain's own levels. staged says that some were chosen before the policy saw it.
-func budgetOf(p *precond.Preconditioner, method string, how precond.Options, staged bool) float64 {
+// Fallbacks says when a solve leaves the first preconditioner.
+type Fallbacks struct {
+	// Budget is that of the first, as in package hierarchy.
+	Budget float64
+	// Disabled keeps every solve on it, however slowly that converges.
+	Disabled bool
+	// OnStart, if not nil, is called when the solver starts to replace any levels.
+	OnStart func()
+}
+
+// Assemble returns the solver of a system and its first preconditioner, on one machine or across ranks.
+// The tiers after that are aggregation by algebraic distance, and then sampled elimination.
+func Assemble(system *certify.System, own *precond.Preconditioner, stronger Rebuilder, f Fallbacks) *Solver {
+	first := &tier{budget: f.Budget, build: func(context.Context, *host.Host) (*precond.Preconditioner, error) { return own, nil }}
+	s := &Solver{system: system, own: own, tiers: []*tier{first}}
+	if f.Disabled {
+		first.budget = max(f.Budget, hierarchy.StrongestBudget)
+		return s
+	}
+	// A smoother alone is only a first try, and has no levels to replace.
+	announced := hierarchy.Measured
+	if f.Budget == hierarchy.SmootherBudget {
+		announced = hierarchy.Strongest
+	}
+	fallback := func(effort hierarchy.Effort, budget float64) *tier {
+		return &tier{budget: budget, build: func(ctx context.Context, on *host.Host) (*precond.Preconditioner, error) {
+			if f.OnStart != nil && effort == announced {
+				f.OnStart()
+			}
+			return stronger.Rebuild(ctx, on, effort)
+		}}
+	}
+	s.tiers = append(s.tiers, fallback(hierarchy.Measured, hierarchy.MeasuredBudget), fallback(hierarchy.Strongest, hierarchy.StrongestBudget))
+	return s
+}
+
+// budgetOf returns that of a chain's own levels. wasStaged says that some were chosen before the policy saw it.
+func budgetOf(p *precond.Preconditioner, method string, how precond.Options, wasStaged bool) float64 {
+	isSparsified := slices.ContainsFunc(p.Levels, func(level precond.Record) bool { return level.Sparsified })
 	switch {
 	case how.Last != nil:
 		return hierarchy.SwappedBudget
 	case method != "auto":
 		return hierarchy.RequestedBudget
-	case staged || how.Outer == precond.Chebyshev:
+	case wasStaged, isSparsified, how.Outer == precond.Chebyshev: // The user expects many cheap iterations.
 		return hierarchy.SwappedBudget
-	case slices.ContainsFunc(p.Levels, func(level precond.Record) bool { return level.Sparsified }):
-		return hierarchy.SwappedBudget // Its user expects many cheap iterations.
 	case p.Core == len(p.Levels)-1:
 		return hierarchy.SmootherBudget
 	}
 	return hierarchy.AutoBudget
 }
 
-// fallbacks returns the tiers after the chain's own: aggregation by algebraic distance, and then sampled elimination in float64.
-// The first of them that replaces any levels is announced. A smoother alone is only a first try, and has none.
-func fallbacks(system *certify.System, matrix hierarchy.System, own *precond.Preconditioner, how precond.Options, announce func()) []*tier {
-	announced := hierarchy.Measured
-	if how.Last == nil && own.Core == len(own.Levels)-1 {
-		announced = hierarchy.Strongest
-	}
-	fallback := func(effort hierarchy.Effort, budget float64, single bool) *tier {
-		how := how
-		how.Single, how.Last = single, nil
-		return &tier{budget: budget, build: func(ctx context.Context, on *host.Host) (*precond.Preconditioner, error) {
-			if announce != nil && effort == announced {
-				announce()
-			}
-			c, err := compile(ctx, on, hierarchy.Rebuild(on, system.Graph(on), matrix, effort, how.Seed), how, false)
-			return c.Preconditioner, err
-		}}
-	}
-	// Rounding may be what defeated a difference form.
-	single := how.Single && matrix.Deficit == nil
-	return []*tier{fallback(hierarchy.Measured, hierarchy.MeasuredBudget, single), fallback(hierarchy.Strongest, hierarchy.StrongestBudget, false)}
+// A rebuilder is the Rebuilder of one machine.
+type rebuilder struct {
+	system *certify.System
+	matrix hierarchy.System
+	// first is how the chain's own levels were compiled, without anything that belongs to them.
+	first precond.Options
+}
+
+func (r rebuilder) Rebuild(ctx context.Context, on *host.Host, effort hierarchy.Effort) (*precond.Preconditioner, error) {
+	how := r.first
+	// Rounding may be what defeated a difference form, and the last resort takes no chances.
+	how.Single = r.first.Single && r.matrix.Deficit == nil && effort != hierarchy.Strongest
+	c, err := compile(ctx, on, hierarchy.Rebuild(on, r.system.Graph(on), r.matrix, effort, how.Seed), how, false)
+	return c.Preconditioner, err
 }
 
 // FellBack reports whether any column has left the chain's own levels.

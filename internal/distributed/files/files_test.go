@@ -218,7 +218,7 @@ func TestBadInputIsRefusedOnceAndByName(t *testing.T) {
 		{operands: []string{symmetric + "900000000000000 900000000000000 1\n1 1 1\n"}, want: "rows are more than"},
 		{operands: []string{symmetric + "2 2 4\n1 1 2\n2 2 2\n1 2 -1\n2 1 -1\n"}, want: `both triangles are stored: it has \(2, 1\)`},
 		{operands: []string{general + "3 3 9\n1 1 2\n2 2 2\n3 3 2\n1 2 -1\n2 1 -0.5\n1 3 -1\n3 1 -1\n2 3 -1\n3 2 -1\n"}, want: `not symmetric: entry \(2, 1\) is -0.5, but \(1, 2\) is -1`},
-		{operands: []string{symmetric + "2 2 3\n1 1 3\n2 1 -2\n2 2 1\n"}, want: "not diagonally dominant: in row 2"},
+		{operands: []string{symmetric + "2 2 3\n1 1 3\n2 1 -2\n2 2 1\n"}, want: "not diagonally dominant, and indefinite: in row 2"},
 		{operands: []string{symmetric + "2 2 3\n1 1 1\n2 1 -2\n2 2 1\n"}, b: "1\n1\n", compensate: true, want: "indefinite"},
 		{operands: []string{symmetric + "2 2 3\n1 1 2\n2 2 -2\n2 1 1\n"}, b: "1\n1\n", want: "positive in row 1 and negative in row 2"},
 		{operands: []string{"1 2 1e308\n2 3 1e308\n"}, want: "more than float64 holds"},

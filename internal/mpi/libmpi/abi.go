@@ -21,7 +21,8 @@ var (
 // A library is a loaded MPI: its constants, and the addresses of the functions that are used.
 type library struct {
 	abi
-	initThread, finalize, abort, commRank, commSize, commSplit, isend, irecv, wait, allreduce, alltoall uintptr
+	initThread, finalize, abort, commRank, commSize, commSplit uintptr
+	isend, irecv, wait, allreduce, alltoall, bcast, allgather  uintptr
 }
 
 func load(name string) (*library, error) {
@@ -35,6 +36,7 @@ func load(name string) (*library, error) {
 		"MPI_Init_thread": &l.initThread, "MPI_Finalize": &l.finalize, "MPI_Abort": &l.abort,
 		"MPI_Comm_rank": &l.commRank, "MPI_Comm_size": &l.commSize, "MPI_Comm_split": &l.commSplit,
 		"MPI_Isend": &l.isend, "MPI_Irecv": &l.irecv, "MPI_Wait": &l.wait, "MPI_Allreduce": &l.allreduce, "MPI_Alltoall": &l.alltoall,
+		"MPI_Bcast": &l.bcast, "MPI_Allgather": &l.allgather,
 	} {
 		if *address, err = purego.Dlsym(handle, symbol); err != nil {
 			return nil, fmt.Errorf("%s is no MPI library", name)

@@ -59,9 +59,12 @@ func (c *Communicator) Rank() int { return int(c.rank) }
 // Size implements mpi.Transport.
 func (c *Communicator) Size() int { return int(c.size) }
 
-// Start implements mpi.Transport. A message goes in pieces, since MPI counts in 32 bits.
+// longest is the most bytes in one call, since MPI counts in 32 bits. Longer data go in pieces.
+const longest = 1 << 30
+
+// Start implements mpi.Transport.
 func (c *Communicator) Start(sends, receives []mpi.Message) (wait func()) {
-	const longest, tag = 1 << 30, 0
+	const tag = 0
 	var pinned runtime.Pinner
 	var requests []uintptr
 	post := func(function uintptr, messages []mpi.Message) {
@@ -92,6 +95,19 @@ func (c *Communicator) AllReduce(out, in []float64, op mpi.Op) {
 		handle = c.max
 	}
 	purego.SyscallN(c.allreduce, uintptr(unsafe.Pointer(&in[0])), uintptr(unsafe.Pointer(&out[0])), uintptr(len(in)), c.double, handle, c.handle)
+}
+
+// Broadcast implements mpi.Transport.
+func (c *Communicator) Broadcast(data []byte, root int) {
+	for piece := range slices.Chunk(data, longest) {
+		purego.SyscallN(c.bcast, uintptr(unsafe.Pointer(&piece[0])), uintptr(len(piece)), c.byte, uintptr(root), c.handle)
+	}
+}
+
+// AllGather implements mpi.Transport.
+func (c *Communicator) AllGather(out, in []byte) {
+	size := uintptr(len(in))
+	purego.SyscallN(c.allgather, uintptr(unsafe.Pointer(&in[0])), size, c.byte, uintptr(unsafe.Pointer(&out[0])), size, c.byte, c.handle)
 }
 
 // AllToAll implements mpi.Transport.

@@ -108,6 +108,22 @@ func (t *transport) AllReduce(out, in []float64, op mpi.Op) {
 	}
 }
 
+func (t *transport) Broadcast(data []byte, root int) {
+	for rank := 0; rank < t.Size() && t.rank == root; rank++ {
+		t.send(rank, true, data)
+	}
+	t.receive(root, true, data)
+}
+
+func (t *transport) AllGather(out, in []byte) {
+	for rank := range t.Size() {
+		t.send(rank, true, in)
+	}
+	for rank := range t.Size() {
+		t.receive(rank, true, out[rank*len(in):][:len(in)])
+	}
+}
+
 func (t *transport) AllToAll(out, in []int64) {
 	for rank := range in {
 		t.send(rank, true, memory.View[byte](in[rank:rank+1]))

@@ -1,0 +1,11 @@
+package distributed
+
+// The thresholds that steer where vertices lie. Which levels are made is the policy's business.
+const (
+	// leastWork is the fewest vertices and edges that are worth a rank of their own. With fewer, a product's messages take longer than its arithmetic.
+	leastWork = 1 << 14
+	// mostCut is the share of the weight between ranks that is accepted without partitioning, which costs about as much as a solve.
+	mostCut = 0.15
+	// lastIterations is the number of the one-machine solver's on a level that lies on one rank. It is the K-cycle's.
+	lastIterations = 2
+)
