@@ -20,10 +20,65 @@ linters:
   settings:
     depguard:
       rules:
-        process:
-          files: ["!**/internal/cli/**", "!**/internal/heap/**"]
+        # The layers of docs/architecture.md. Tests may reach up, for generators and dense answers.
+        base:
+          files: ["**/internal/base/**", "**/format/**", "!$test"]
           deny:
-            - pkg: github.com/sddkit/sddkit/internal/heap
+            - pkg: github.com/sddkit/sddkit/internal/files/
+            - pkg: github.com/sddkit/sddkit/internal/stages/
+            - pkg: github.com/sddkit/sddkit/internal/system/
+            - pkg: github.com/sddkit/sddkit/internal/solve/
+            - pkg: github.com/sddkit/sddkit/internal/analysis/
+            - pkg: github.com/sddkit/sddkit/internal/ranks/
+            - pkg: github.com/sddkit/sddkit/internal/command/
+        files:
+          files: ["**/internal/files/**", "!$test"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/stages/
+            - pkg: github.com/sddkit/sddkit/internal/system/
+            - pkg: github.com/sddkit/sddkit/internal/solve/
+            - pkg: github.com/sddkit/sddkit/internal/analysis/
+            - pkg: github.com/sddkit/sddkit/internal/ranks/
+            - pkg: github.com/sddkit/sddkit/internal/command/
+        stages:
+          files: ["**/internal/stages/**", "!$test"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/files/
+            - pkg: github.com/sddkit/sddkit/internal/system/
+            - pkg: github.com/sddkit/sddkit/internal/solve/
+            - pkg: github.com/sddkit/sddkit/internal/analysis/
+            - pkg: github.com/sddkit/sddkit/internal/ranks/
+            - pkg: github.com/sddkit/sddkit/internal/command/
+        system:
+          files: ["**/internal/system/**", "!$test"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/files/
+            - pkg: github.com/sddkit/sddkit/internal/stages/
+            - pkg: github.com/sddkit/sddkit/internal/solve/
+            - pkg: github.com/sddkit/sddkit/internal/analysis/
+            - pkg: github.com/sddkit/sddkit/internal/ranks/
+            - pkg: github.com/sddkit/sddkit/internal/command/
+        solve:
+          files: ["**/internal/solve/**", "**/solver/*.go", "!$test"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/analysis/
+            - pkg: github.com/sddkit/sddkit/internal/ranks/
+            - pkg: github.com/sddkit/sddkit/internal/command/
+        analysis:
+          files: ["**/internal/analysis/**", "!**/internal/analysis/fixtures/**", "!$test"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/files/
+            - pkg: github.com/sddkit/sddkit/internal/ranks/
+            - pkg: github.com/sddkit/sddkit/internal/command/
+        ranks:
+          files: ["**/internal/ranks/**", "!$test"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/analysis/
+            - pkg: github.com/sddkit/sddkit/internal/command/
+        process:
+          files: ["!**/internal/command/cli/**", "!**/internal/command/heap/**"]
+          deny:
+            - pkg: github.com/sddkit/sddkit/internal/command/heap
               desc: it changes the whole process, so take the host that is handed in
     exhaustive:
       default-signifies-exhaustive: true

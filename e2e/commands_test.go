@@ -11,7 +11,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/command/cli"
 )
 
 func commandNames(t *testing.T) (names []string) {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // The kinds of value, as NumPy letters them.

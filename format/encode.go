@@ -7,7 +7,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // The tags of blocks, which name their codings. All but tagFlat keep an array of small

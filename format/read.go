@@ -5,8 +5,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // Read reads and validates a whole stream, up to the end of r. It is fastest where r

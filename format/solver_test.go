@@ -8,16 +8,16 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/coarsen"
-	"github.com/sddkit/sddkit/internal/dense"
-	"github.com/sddkit/sddkit/internal/elim"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/hierarchy"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/kernel"
-	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/base/dense"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/command/gen"
+	"github.com/sddkit/sddkit/internal/solve/kernel"
+	"github.com/sddkit/sddkit/internal/solve/policy"
+	"github.com/sddkit/sddkit/internal/solve/refine"
+	"github.com/sddkit/sddkit/internal/stages/coarsen"
+	"github.com/sddkit/sddkit/internal/stages/elim"
 )
 
 var on = host.New(2)
@@ -27,7 +27,7 @@ func coarsened(t testing.TB, g *format.Graph, singular int) *format.Chain {
 	c := &format.Chain{Problem: &format.Problem{Unknowns: g.Free(), Singular: singular}, Levels: []format.Level{{Graph: g}}}
 	c.Append(coarsen.Coarsen(on, g))
 	c.Append(elim.Eliminate(on, c.Last().Graph, elim.Options{MaxDegree: 4}))
-	if err := hierarchy.Finish(on, c, hierarchy.Options{}); err != nil {
+	if err := policy.Finish(on, c, policy.Options{}); err != nil {
 		t.Fatal(err)
 	}
 	return c
@@ -52,9 +52,9 @@ func FuzzSolve(f *testing.F) {
 	unfinished.Plan = nil
 	for _, c := range []*format.Chain{
 		format.EveryField(), unfinished,
-		coarsened(f, gen.New(on, "grid2", hierarchy.DirectSize+50, gen.Options{}), 1),
+		coarsened(f, gen.New(on, "grid2", policy.DirectSize+50, gen.Options{}), 1),
 		coarsened(f, gen.New(on, "signed3", 64, gen.Options{}), 0),
-		coarsened(f, gen.New(on, "poisson3", hierarchy.DirectSize+50, gen.Options{}), 0),
+		coarsened(f, gen.New(on, "poisson3", policy.DirectSize+50, gen.Options{}), 0),
 	} {
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Compressed)), uint8(0))
 		f.Add(format.LayoutOf(f, format.BytesOf(f, c, format.Stored)), uint8(1))
@@ -100,7 +100,7 @@ func FuzzNonsense(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, seed uint64) {
 		r := nonsense{random.New(seed)}
-		g := r.graph(r.IntN(3*hierarchy.DirectSize), r.IntN(2) == 0)
+		g := r.graph(r.IntN(3*policy.DirectSize), r.IntN(2) == 0)
 		c := &format.Chain{Problem: &format.Problem{Unknowns: g.Free()}, Levels: []format.Level{{Graph: g}}}
 		for range r.IntN(5) {
 			c.Append(r.step(c.Last().Graph))

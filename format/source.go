@@ -9,7 +9,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/sddkit/sddkit/internal/pipe"
+	"github.com/sddkit/sddkit/internal/base/pipe"
 )
 
 // A source cuts a stream into records.

@@ -3,7 +3,7 @@ package format
 import (
 	"runtime"
 
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // processors runs this package's loops, on goroutines that end with each.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 func checkGraph(g *Graph) (crossed bool, err error) {

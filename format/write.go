@@ -5,8 +5,8 @@ import (
 	"errors"
 	"io"
 
-	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/pipe"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/base/pipe"
 )
 
 // A Packing says how a stream is written. Either way it is valid zstd.

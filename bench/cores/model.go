@@ -19,7 +19,7 @@ type loop struct {
 	blocks []time.Duration
 }
 
-// readTimeline reads what internal/parallel/timeline.go writes. used is the processor time at the last loop's end.
+// readTimeline reads what internal/base/parallel/timeline.go writes. used is the processor time at the last loop's end.
 func readTimeline(r io.Reader) (loops []loop, used time.Duration, err error) {
 	lines := bufio.NewScanner(r)
 	lines.Buffer(nil, math.MaxInt32)

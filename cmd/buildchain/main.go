@@ -7,11 +7,11 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/external"
-	"github.com/sddkit/sddkit/internal/hierarchy"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/external"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/solve/policy"
 )
 
 const description = `
@@ -59,7 +59,7 @@ func run(c *cli.Context) error {
 	if err := c.Excludes("level", "method", "kappa"); err != nil {
 		return err
 	}
-	policy, err := stage.PolicyOf(c)
+	asked, err := stage.PolicyOf(c)
 	if err != nil {
 		return err
 	}
@@ -73,16 +73,16 @@ func run(c *cli.Context) error {
 		if levels.Plan != nil {
 			return nil
 		}
-		stage.WarnOfUnusedTree(c, levels, policy)
-		policy.Seed, policy.OnLevel = c.Seed(), func(int, *format.Graph, format.Step) { showLevels() }
-		return hierarchy.Finish(c.Host, levels, policy)
+		stage.WarnOfUnusedTree(c, levels, asked)
+		asked.Seed, asked.OnLevel = c.Seed(), func(int, *format.Graph, format.Step) { showLevels() }
+		return policy.Finish(c.Host, levels, asked)
 	})
 }
 
 // runRounds runs --level until the last graph can be solved directly, or the pipeline finishes the chain.
 func runRounds(c *cli.Context, levels *format.Chain, showLevels func()) error {
 	const mostRounds = 100
-	for round := 0; levels.Plan == nil && !hierarchy.IsDirect(levels.Last().Graph); round++ {
+	for round := 0; levels.Plan == nil && !policy.IsDirect(levels.Last().Graph); round++ {
 		if round == mostRounds {
 			return fmt.Errorf("--level shrinks the graph too slowly: %d rounds leave %d vertices; add a stage that does more, such as coarsen", round, levels.Last().Graph.N)
 		}

@@ -5,11 +5,11 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/coarsen"
-	"github.com/sddkit/sddkit/internal/external"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/external"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/stages/coarsen"
 )
 
 const description = `

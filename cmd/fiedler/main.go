@@ -13,9 +13,9 @@ import (
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/clusters"
 	"github.com/sddkit/sddkit/internal/analysis/eigen"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/files/labels"
 	"github.com/sddkit/sddkit/internal/system"
 )
 

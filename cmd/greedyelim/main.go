@@ -9,13 +9,13 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/analysis/kron"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/elim"
-	"github.com/sddkit/sddkit/internal/external"
-	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/external"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/files/labels"
+	"github.com/sddkit/sddkit/internal/stages/elim"
 	"github.com/sddkit/sddkit/internal/system"
 )
 

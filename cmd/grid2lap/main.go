@@ -6,10 +6,10 @@ import (
 
 	ucli "github.com/urfave/cli/v2"
 
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/matio/raster"
-	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/files/matio/raster"
 )
 
 const description = `

@@ -10,16 +10,16 @@ import (
 
 	ucli "github.com/urfave/cli/v2"
 
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/matio"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/stage"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/gen"
+	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/files/labels"
+	"github.com/sddkit/sddkit/internal/files/matio"
+	"github.com/sddkit/sddkit/internal/files/vecio"
 	"github.com/sddkit/sddkit/internal/system"
-	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 func main() {

@@ -8,9 +8,9 @@ import (
 
 	ucli "github.com/urfave/cli/v2"
 
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/inspect"
-	"github.com/sddkit/sddkit/internal/load"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/inspect"
+	"github.com/sddkit/sddkit/internal/command/load"
 )
 
 const description = `

@@ -4,11 +4,11 @@ import (
 	"fmt"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/plot"
-	"github.com/sddkit/sddkit/internal/steps"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/steps"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/plot"
+	"github.com/sddkit/sddkit/internal/files/labels"
 )
 
 func graphFigure(c *cli.Context, chain *format.Chain) (*plot.Figure, error) {

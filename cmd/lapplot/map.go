@@ -2,9 +2,9 @@ package main
 
 import (
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/matio/raster"
-	"github.com/sddkit/sddkit/internal/plot"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/plot"
+	"github.com/sddkit/sddkit/internal/files/matio/raster"
 	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/system/circuit"
 )

@@ -7,12 +7,12 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/labels"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/plot"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/command/plot"
+	"github.com/sddkit/sddkit/internal/files/labels"
+	"github.com/sddkit/sddkit/internal/files/vecio"
 	"github.com/sddkit/sddkit/internal/system"
-	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 // readColumns returns at least so many columns over the unknowns, and their file.

@@ -5,9 +5,9 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sddkit/sddkit/internal/linsys"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/mpi"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/ranks/mpi"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
 )
 
 // figures are what --stats and -v report.

@@ -7,28 +7,28 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/distributed"
-	"github.com/sddkit/sddkit/internal/distributed/files"
-	"github.com/sddkit/sddkit/internal/linsys"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/files/vecio"
+	"github.com/sddkit/sddkit/internal/ranks/distributed"
+	"github.com/sddkit/sddkit/internal/ranks/rankio"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 	"github.com/sddkit/sddkit/internal/system"
-	"github.com/sddkit/sddkit/internal/vecio"
 )
 
 // A job is one rank's part in a run. Its methods are collective, and fail on all ranks or on none.
 type job struct {
 	*cli.Context
 	team   distributed.Team
-	reader *files.Reader
+	reader *rankio.Reader
 
-	problem  *files.Problem
-	names    *files.Names
+	problem  *rankio.Problem
+	names    *rankio.Names
 	parts    []int32
 	accuracy linsys.Accuracy
 	// The solutions replace b's columns. guesses is nil without --x0.
-	b       *files.Vectors
+	b       *rankio.Vectors
 	guesses [][]float64
 	// values has the fixed unknowns' for each column.
 	values [][]float64
@@ -38,7 +38,7 @@ type job struct {
 }
 
 func newJob(c *cli.Context, team distributed.Team) *job {
-	reader := &files.Reader{Team: team, Open: c.Open, Options: *load.ReadingOptions(c), Log: c, Strict: c.Bool("strict")}
+	reader := &rankio.Reader{Team: team, Open: c.Open, Options: *load.ReadingOptions(c), Log: c, Strict: c.Bool("strict")}
 	return &job{Context: c, team: team, reader: reader, figures: figures{history: []float64{}}}
 }
 
@@ -69,7 +69,7 @@ func (j *job) onFirst(work func() error) (err error) {
 }
 
 func (j *job) read() (err error) {
-	conditions := files.Conditions{Ground: j.String("ground"), Fix: j.String("fix")}
+	conditions := rankio.Conditions{Ground: j.String("ground"), Fix: j.String("fix")}
 	options := system.Options{Compensate: j.Bool("compensate"), Laplacian: j.String("laplacian")}
 	if j.problem, err = j.reader.Problem(j.Operands(), conditions, options, linsys.MayProve(load.Goal(j.Context))); err != nil {
 		return err
@@ -98,7 +98,7 @@ func (j *job) about(flag string, err error) error {
 
 // readLoads reads b, the fixed values and the guesses. Each has one column, or as many as the others.
 func (j *job) readLoads() (err error) {
-	if j.b = (&files.Vectors{Columns: [][]float64{make([]float64, j.names.Len())}, Form: "txt", Flat: true}); j.IsSet("rhs") {
+	if j.b = (&rankio.Vectors{Columns: [][]float64{make([]float64, j.names.Len())}, Form: "txt", Flat: true}); j.IsSet("rhs") {
 		if j.b, err = j.reader.Vectors(j.String("rhs"), j.names); err != nil {
 			return err
 		}
@@ -182,7 +182,7 @@ func (j *job) write() error {
 		if err := j.team.Agree(nil); err != nil {
 			return err
 		}
-		return files.Write(j.team, w, j.b, j.names)
+		return rankio.Write(j.team, w, j.b, j.names)
 	}
 	if j.team.Rank > 0 {
 		return j.team.Agree(write(nil))

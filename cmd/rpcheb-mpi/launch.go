@@ -5,12 +5,12 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/distributed"
-	"github.com/sddkit/sddkit/internal/linsys"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/mpi"
-	"github.com/sddkit/sddkit/internal/mpi/libmpi"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/ranks/distributed"
+	"github.com/sddkit/sddkit/internal/ranks/mpi"
+	"github.com/sddkit/sddkit/internal/ranks/mpi/libmpi"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
 )
 
 // inJob joins the job, solves, and leaves. An error of solve's is one that all ranks have agreed on. A panic is this rank's alone.

@@ -9,14 +9,14 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/external"
-	"github.com/sddkit/sddkit/internal/linsys"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/matio/npy"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/pipe"
-	"github.com/sddkit/sddkit/internal/textio"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/pipe"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/external"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/files/matio/npy"
+	"github.com/sddkit/sddkit/internal/files/textio"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
 )
 
 // dialogueBuffer holds a small request or reply, which then takes one system call.

@@ -9,13 +9,13 @@ import (
 	"time"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/external"
-	"github.com/sddkit/sddkit/internal/linsys"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/refine"
-	"github.com/sddkit/sddkit/internal/stage"
-	"github.com/sddkit/sddkit/internal/vecio"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/external"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/files/vecio"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
 // A job is one run: a system, its solver, and how the solves went.
@@ -130,19 +130,19 @@ func freeVertices(p *format.Problem) []int32 {
 func (j *job) prepare() error {
 	began := time.Now()
 	j.readTime = cmp.Or(j.readTime, began.Sub(j.started))
-	policy, err := stage.PolicyOf(j.Context)
+	asked, err := stage.PolicyOf(j.Context)
 	if err != nil {
 		return err
 	}
 	levels, c := cmp.Or(j.precond, j.system), j.Context
-	policy.Seed, policy.OnLevel = j.Seed(), func(level int, g *format.Graph, from format.Step) { stage.ShowLevel(c, level, g, from) }
-	options := linsys.Options{Options: refine.Options{Policy: policy, Outer: j.String("outer"), Precond: j.precond}, Goal: load.Goal(c), Reusable: j.Bool("each")}
+	asked.Seed, asked.OnLevel = j.Seed(), func(level int, g *format.Graph, from format.Step) { stage.ShowLevel(c, level, g, from) }
+	options := linsys.Options{Options: refine.Options{Policy: asked, Outer: j.String("outer"), Precond: j.precond}, Goal: load.Goal(c), Reusable: j.Bool("each")}
 	if j.Bool("apply") {
 		options.Outer = "none"
 	}
 	options.Goal.Prove = options.Goal.Prove || j.reportsBounds
 	options.NoFallback = j.Bool("no-fallback")
-	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || external.Swapped(c) || j.IsSet("precond") || policy.Method != "auto")
+	options.OnFallback = j.fallbackReporter(len(levels.Levels) > 1 || external.Swapped(c) || j.IsSet("precond") || asked.Method != "auto")
 	if external.Swapped(c) {
 		if j.server, err = external.StartServer(c, levels); err != nil {
 			return err
@@ -150,7 +150,7 @@ func (j *job) prepare() error {
 		options.Last = j.server.Solve
 	}
 	stage.WarnIfFinished(c, levels)
-	stage.WarnOfUnusedTree(c, levels, policy)
+	stage.WarnOfUnusedTree(c, levels, asked)
 	stage.ShowLevels(c, levels, 0)
 	system := j.system
 	j.system, j.precond = nil, nil // The solver keeps what it needs.

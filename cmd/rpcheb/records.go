@@ -11,13 +11,13 @@ import (
 	"time"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/linsys"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/matio"
-	"github.com/sddkit/sddkit/internal/matio/npy"
-	"github.com/sddkit/sddkit/internal/refine"
-	"github.com/sddkit/sddkit/internal/textio"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/files/matio"
+	"github.com/sddkit/sddkit/internal/files/matio/npy"
+	"github.com/sddkit/sddkit/internal/files/textio"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
 // A verb is a kind of request in the binary dialogue.

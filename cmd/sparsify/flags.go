@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/command/cli"
 )
 
 // checkFlags returns the value of --edges if the command line makes sense.

@@ -11,14 +11,14 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/sparsifiers"
-	"github.com/sddkit/sddkit/internal/cli"
-	"github.com/sddkit/sddkit/internal/external"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/load"
-	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/sample"
-	"github.com/sddkit/sddkit/internal/stage"
-	"github.com/sddkit/sddkit/internal/tree"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/external"
+	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/stages/sample"
+	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
 const description = `

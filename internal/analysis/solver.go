@@ -7,10 +7,10 @@ import (
 	"errors"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/hierarchy"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/solve/policy"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
 // ErrUnresolved says that solves fell short of the accuracy that a result needs.
@@ -18,7 +18,7 @@ var ErrUnresolved = errors.New("the weights range too widely for solves in float
 
 // NewSolver sets up a solver for c's first graph. prove says that most of its solves will need a proof.
 func NewSolver(on *host.Host, c *format.Chain, seed uint64, prove bool) (*refine.Workspace, error) {
-	options := refine.Options{Policy: hierarchy.Options{Seed: seed}, Prove: prove}
+	options := refine.Options{Policy: policy.Options{Seed: seed}, Prove: prove}
 	solver, err := refine.New(context.Background(), on, c, options)
 	if err != nil {
 		return nil, err

@@ -1,8 +1,6 @@
 package analysis
 
-import (
-	"github.com/sddkit/sddkit/internal/kernel"
-)
+import "github.com/sddkit/sddkit/internal/solve/kernel"
 
 const (
 	// BlockWidth is how many columns go to the solver at once. It is the width of the solver's own blocks.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/sddkit/sddkit/internal/base/comm"
 	"github.com/sddkit/sddkit/internal/base/dd"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // Components describes those of a graph that reach this rank.

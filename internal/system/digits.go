@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/base/sparse"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
 )
 
 // digits says which roundings a matrix's entries can have been through, judging by the file and by the numbers themselves.

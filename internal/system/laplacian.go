@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // A component is taken for a Laplacian only if nothing else grounds it, and rounding is the only explanation of its

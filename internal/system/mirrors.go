@@ -7,9 +7,9 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/dd"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/sparse"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
 )
 
 // An agreement says how well mirrored entries agree. Each is worse than the one before.

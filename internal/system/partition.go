@@ -2,8 +2,8 @@ package system
 
 import (
 	"github.com/sddkit/sddkit/internal/base/comm"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
 )
 
 // A Partition says how a matrix's rows are shared among ranks. A rank numbers its own rows first, and then its ghosts:

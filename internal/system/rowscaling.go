@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // If dividing its rows makes a matrix symmetric, the ratio of two mirrors is that of their rows' factors.

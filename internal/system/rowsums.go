@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/dd"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // An excess is a small difference of large numbers, and the solution can depend on every digit of it.

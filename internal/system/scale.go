@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/base/graph"
 )
 
 // findSingularCandidates marks the quests of components that may be Laplacians scaled on both sides, and sets their noise.

@@ -14,11 +14,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/dense"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/sparse"
-	"github.com/sddkit/sddkit/internal/dense"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/linsys"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
 	. "github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/system/circuit"
 )

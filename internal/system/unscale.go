@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/base/host"
 )
 
 // IsSymmetric reports whether the user's matrix is, but for signs and Dirichlet rows.

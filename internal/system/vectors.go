@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // ToFree adds up b, a vector over the unknowns, at each free vertex of the first graph, and

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/command/cli"
 )
 
 func flagsOf(m cli.Manual) (flags []cli.FlagDoc) {

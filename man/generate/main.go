@@ -12,7 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/command/cli"
 )
 
 func main() {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sddkit/sddkit/internal/cli"
+	"github.com/sddkit/sddkit/internal/command/cli"
 )
 
 // date is fixed, so that a page changes only when its command does.

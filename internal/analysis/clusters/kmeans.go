@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/kernel"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/solve/kernel"
 )
 
 // kMeans puts the rows of orthonormal columns in as many clusters as there are columns, and overwrites the rows.

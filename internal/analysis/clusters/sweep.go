@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // sweep returns, of all cuts between the vertices of lower and of higher value, the one of

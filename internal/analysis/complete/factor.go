@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/elim"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/stages/elim"
 )
 
 // A Factor is the exact elimination of a graph's vertices, in which the ground counts as a vertex like any other.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
 // A davidson is a block Davidson iteration preconditioned by the chain, whose restarts keep the last

@@ -6,10 +6,10 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/refine"
-	"github.com/sddkit/sddkit/internal/tree"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/solve/refine"
+	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
 // A graph whose blocks are joined only by faint edges is nearly completely decomposable (Simon and Ando). Its lowest

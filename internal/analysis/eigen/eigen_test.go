@@ -11,10 +11,10 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
-	"github.com/sddkit/sddkit/internal/dense"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/base/dense"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/command/gen"
 )
 
 var on = host.New(2)

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/cholesky"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 // An eigenvector's entry is a potential times the root of the vertex's mass. At a very light vertex, such as

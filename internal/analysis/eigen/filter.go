@@ -6,9 +6,9 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/kernel"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/solve/kernel"
 )
 
 // A filter is the transform by a Chebyshev polynomial, which is within ±1 from cut to the top of the

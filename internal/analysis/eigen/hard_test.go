@@ -10,9 +10,9 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/command/gen"
 )
 
 // countBelow returns how many eigenvalues lie below a bound, from the signs of the pivots in 2,400 bits.

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/cholesky"
-	"github.com/sddkit/sddkit/internal/krylov"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/solve/krylov"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 // A shiftInverse is the shift-and-invert transform σ(Op + σ)⁻¹. For a graph and a positive σ nothing in the factor

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/base/host"
 )
 
 // jacobiEigenvectors returns those of a small positive definite matrix, lowest first. Jacobi's rotations

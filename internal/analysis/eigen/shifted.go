@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/cholesky"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 // A shiftedFactor applies |shift|·(Op + shift)⁻¹, by an exact factor.

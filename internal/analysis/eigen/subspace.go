@@ -8,7 +8,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // A subspace is where Davidson looks for eigenvectors, by the Rayleigh-Ritz method. It is orthogonal to the null space.

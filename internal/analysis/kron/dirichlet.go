@@ -5,10 +5,10 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
 // A dirichlet is a graph whose kept vertices and ground are a boundary with given potentials.

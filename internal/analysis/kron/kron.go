@@ -7,9 +7,9 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/complete"
-	"github.com/sddkit/sddkit/internal/elim"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/stages/elim"
 )
 
 // Reduce eliminates all the free vertices that are not kept, and returns the step and the Schur complement. Where

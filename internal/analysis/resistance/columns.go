@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/analysis/complete"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // For a factor LDLᵀ, the resistance between u and v is the squared distance between columns u and v of D^-½·L⁻¹.

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/random"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/command/gen"
 )
 
 // addPair follows the definition for one pair. The resistances give the potentials.

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // distancesTo is a distanceFunc, by elimination and projection.

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // A dropStore keeps the voltage across each edge of a graph, for many solutions. The first ones stay in memory as

@@ -1,8 +1,8 @@
 package resistance
 
 import (
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // Edges returns the graph's edges, in order, with the resistance across each as its W.

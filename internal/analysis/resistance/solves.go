@@ -6,7 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/base/graph"
 )
 
 // A potentialUser is given the potentials x for right-hand side k, the ground's included, and their relative error. It may overwrite x.

@@ -5,9 +5,9 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/complete"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // A split estimates many values bᵀL⁺b at once, by random projection (Spielman and Srivastava) of only their

@@ -7,10 +7,10 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/analysis/complete"
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
-	"github.com/sddkit/sddkit/internal/dense"
-	"github.com/sddkit/sddkit/internal/elim"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/base/dense"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/command/gen"
+	"github.com/sddkit/sddkit/internal/stages/elim"
 )
 
 // splitOf eliminates the vertices up to a degree, and leaves the others as the core.

@@ -3,7 +3,7 @@ package resistance
 import (
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // Centralities describe each of the user's unknowns. Shorted ones count as one vertex, and fixed ones as the ground.

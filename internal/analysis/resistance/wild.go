@@ -9,8 +9,8 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/complete"
-	"github.com/sddkit/sddkit/internal/cholesky"
-	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 // Where weights range very widely, as between far-apart clouds, potentials in float64 cannot hold the

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/command/gen"
 )
 
 func TestPairsInFarClouds(t *testing.T) {

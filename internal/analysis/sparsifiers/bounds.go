@@ -6,12 +6,12 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/tall"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/krylov"
-	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/refine"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/solve/krylov"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
 // Bounds estimates, from within, the extremes of xᵀHx / xᵀGx for two graphs with the same

@@ -6,12 +6,12 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/parallel"
-	"github.com/sddkit/sddkit/internal/random"
-	"github.com/sddkit/sddkit/internal/sample"
-	"github.com/sddkit/sddkit/internal/tree"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/stages/sample"
+	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
 // Spectral is Spielman and Srivastava's sparsifier. It samples g, which has no negative edges, by

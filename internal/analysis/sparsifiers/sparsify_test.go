@@ -7,12 +7,12 @@ import (
 
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
-	"github.com/sddkit/sddkit/internal/dense"
-	"github.com/sddkit/sddkit/internal/gen"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/sample"
-	"github.com/sddkit/sddkit/internal/tree"
+	"github.com/sddkit/sddkit/internal/base/dense"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/command/gen"
+	"github.com/sddkit/sddkit/internal/stages/sample"
+	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
 var on = host.New(2)

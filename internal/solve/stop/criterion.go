@@ -8,8 +8,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/sddkit/sddkit/internal/certify"
-	"github.com/sddkit/sddkit/internal/krylov"
+	"github.com/sddkit/sddkit/internal/solve/certify"
+	"github.com/sddkit/sddkit/internal/solve/krylov"
 )
 
 // A Criterion follows one right-hand side through its steps.

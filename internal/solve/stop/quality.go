@@ -3,7 +3,7 @@ package stop
 import (
 	"math"
 
-	"github.com/sddkit/sddkit/internal/certify"
+	"github.com/sddkit/sddkit/internal/solve/certify"
 )
 
 // A Quality is what a check found out about an x.

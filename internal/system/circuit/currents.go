@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/dd"
-	"github.com/sddkit/sddkit/internal/memory"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/system"
 )
 

@@ -3,8 +3,8 @@ package circuit
 import (
 	"math"
 
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/memory"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // Throughput returns, for each unknown, the larger of the currents that enter and leave it by

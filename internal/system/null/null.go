@@ -6,9 +6,9 @@ import (
 
 	"github.com/sddkit/sddkit/internal/base/comm"
 	"github.com/sddkit/sddkit/internal/base/dd"
-	"github.com/sddkit/sddkit/internal/graph"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // A Basis lists the null vectors, whose supports do not overlap.

@@ -2,8 +2,8 @@ package null
 
 import (
 	"github.com/sddkit/sddkit/internal/base/dd"
-	"github.com/sddkit/sddkit/internal/host"
-	"github.com/sddkit/sddkit/internal/parallel"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // isConstant reports whether the one null vector is all ones, as a connected Laplacian's is.

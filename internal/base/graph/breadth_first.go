@@ -1,0 +1,79 @@
+package graph
+
+import (
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+)
+
+// BreadthFirst returns the free vertices in an order that keeps neighbours close.
+//
+// Reading the rows misses the cache, so threads do that, each for a chunk of the front and without repeats.
+// That leaves one thread to drop the few vertices that several chunks have found.
+func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
+	n := arcs.Len()
+	order, size := memory.Raw[int32](on, n+1), 0
+	seen := make(Subset, n/64+1)
+	seen[n/64] = 1 << (n % 64)
+	var front []int32
+	var found [][]int32
+	var scratch parallel.Scratch[Subset]
+	expand := func(own *Subset, block int) {
+		if *own == nil {
+			*own = memory.Make[uint64](on, len(seen))
+		}
+		lo, hi := parallel.Span(len(front), frontChunk, block)
+		found[block] = unseenNeighbours(on, found[block], arcs, front[lo:hi], seen)
+		found[block] = found[block][:own.addNew(found[block], found[block])]
+		for _, v := range found[block] {
+			(*own)[v>>6] = 0
+		}
+	}
+	for root, head := int32(0), 0; size < n; root++ {
+		for size += seen.addNew(order[size:], []int32{root}); head < size; {
+			front, head = order[head:size], size
+			blocks := parallel.Blocks(len(front), frontChunk)
+			found = append(found, make([][]int32, max(0, blocks-len(found)))...)
+			parallel.ForUsing(on, &scratch, blocks, expand)
+			for _, next := range found[:blocks] {
+				size += seen.addNew(order[size:], next)
+			}
+		}
+	}
+	return order[:n]
+}
+
+const frontChunk = 128
+
+// addNew adds vertices to s, and lists those that are new to it in added, which needs room for one more or can be vertices.
+func (s Subset) addNew(added, vertices []int32) (count int) {
+	for _, v := range vertices {
+		added[count] = v
+		count += 1 - s.Count(v)
+		s[v>>6] |= 1 << (v & 63)
+	}
+	return count
+}
+
+// unseenNeighbours lists those of a chunk, with repeats, in the space of next.
+func unseenNeighbours[T Real](on *host.Host, next []int32, arcs *Rows[T], chunk []int32, seen Subset) []int32 {
+	var rows [frontChunk][]Arc[T]
+	total, size := 1, 0
+	for i, u := range chunk {
+		rows[i] = arcs.Row(int(u))
+		total += len(rows[i])
+	}
+	next = memory.Resize(on, next, total)
+	for _, row := range rows[:len(chunk)] { // Touching every row first lets the misses overlap.
+		if len(row) > 0 {
+			next[0] += row[0].To + row[len(row)/2].To + row[len(row)-1].To
+		}
+	}
+	for _, row := range rows[:len(chunk)] {
+		for _, a := range row {
+			next[size] = a.To
+			size += 1 - seen.Count(a.To)
+		}
+	}
+	return next[:size]
+}

@@ -1,0 +1,72 @@
+package graph
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+)
+
+// Counts holds a number for each vertex, which stops at MostCounted.
+type Counts []uint8
+
+// MostCounted is the greatest count.
+const MostCounted = math.MaxUint8
+
+// Degrees returns how many free neighbours each free vertex has.
+func Degrees(on *host.Host, g *Graph) Counts {
+	ground := int32(g.Free())
+	count := func(words []uint64, first, lo, hi int) {
+		c := memory.View[uint8](words)
+		for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
+			if v != ground {
+				n := int(c[int(v)-first]) + 1
+				c[int(v)-first] = uint8(n - n>>8)
+			}
+		}
+		for u := lo; u < hi; u++ {
+			c[u-first] = uint8(min(MostCounted, int(c[u-first])+len(FreeRow(g, u))))
+		}
+	}
+	return memory.View[uint8](Tally{8, count, addCounts}.Over(on, g))[:ground]
+}
+
+// addCounts adds eight counts at a time, and fills any that overflows.
+func addCounts(into, from []uint64) {
+	const high = 0x8080808080808080
+	for i, b := range from {
+		a := into[i]
+		low := a&^high + b&^high
+		overflow := (a&b | (a|b)&low) & high
+		into[i] = (low ^ (a^b)&high) | overflow>>7*MostCounted
+	}
+}
+
+// WholeDegrees is Degrees without a limit.
+func WholeDegrees(on *host.Host, g *Graph) []int32 {
+	count := func(words []uint64, first, lo, hi int) {
+		c := memory.View[int32](words)
+		for u := lo; u < hi; u++ {
+			row := FreeRow(g, u)
+			for _, v := range row {
+				c[int(v)-first]++
+			}
+			c[u-first] += int32(len(row))
+		}
+	}
+	add := func(into, from []uint64) {
+		for i, pair := range from {
+			into[i] += pair
+		}
+	}
+	return memory.View[int32](Tally{32, count, add}.Over(on, g))[:g.Free()]
+}
+
+// FreeRow returns u's higher neighbours, without the ground.
+func FreeRow(g *Graph, u int) []int32 {
+	to := g.To[g.Start[u]:g.Start[u+1]]
+	if g.Ground && len(to) > 0 && int(to[len(to)-1]) == g.N-1 {
+		return to[:len(to)-1]
+	}
+	return to
+}

@@ -1,0 +1,89 @@
+package graph
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/base/random"
+)
+
+// Identity returns the numbers from 0 to n-1.
+func Identity(on *host.Host, n int) []int32 {
+	numbers := memory.Raw[int32](on, n)
+	parallel.Range(on, n, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			numbers[v] = int32(v)
+		}
+	})
+	return numbers
+}
+
+// Inverse returns each vertex's position in order, a permutation. It has one more
+// entry, for the ground, which stays last.
+func Inverse(on *host.Host, order []int32) []int32 {
+	position := memory.Raw[int32](on, len(order)+1)
+	position[len(order)] = int32(len(order))
+	parallel.Range(on, len(order), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			position[order[k]] = int32(k)
+		}
+	})
+	return position
+}
+
+// Renumbered returns g with its free vertices in the given order.
+func Renumbered(on *host.Host, g *Graph, order []int32) *Graph {
+	position := Inverse(on, order)
+	return Rewritten(on, g, g.N, g.Ground, func(edges []Edge, lo, hi int) []Edge {
+		for u := lo; u < hi; u++ {
+			for k := g.Start[u]; k < g.Start[u+1]; k++ {
+				edges = append(edges, Edge{position[u], position[g.To[k]], g.Weight[k]})
+			}
+		}
+		return edges
+	})
+}
+
+// IsRenumbered reports whether h, which has g's size, is Renumbered(g, order). It compares 64-bit checksums.
+func IsRenumbered(on *host.Host, g, h *Graph, order []int32) bool {
+	return checksum(on, g, Inverse(on, order)) == checksum(on, h, nil)
+}
+
+// checksum adds up a hash of each edge, whose ends first go to their positions unless that is nil.
+func checksum(on *host.Host, g *Graph, position []int32) int {
+	return parallel.Sum(on, g.N, func(lo, hi int) (sum int) {
+		for u := lo; u < hi; u++ {
+			to, weight := g.Row(u)
+			for k, v := range to {
+				ends := [2]int32{int32(u), v}
+				if position != nil {
+					ends = [2]int32{min(position[u], position[v]), max(position[u], position[v])}
+				}
+				sum += int(random.Mix(random.Mix(uint64(ends[0])<<32|uint64(ends[1])) + math.Float64bits(weight[k])))
+			}
+		}
+		return sum
+	})
+}
+
+// IsScattered reports whether most neighbours are far apart in g's numbering.
+func IsScattered(g *Graph) bool { return FarShare(g) > 0.5 }
+
+// FarShare estimates the share of neighbours that are.
+func FarShare(g *Graph) float64 {
+	const samples = 251
+	far, inner := 0, 0
+	for i := 0; i < samples && g.Edges() > 0; i++ {
+		k := i * g.Edges() / samples
+		u, _ := slices.BinarySearch(g.Start, k+1)
+		if v := int(g.To[k]); v < g.Free() {
+			if inner++; v-u > g.N/16 {
+				far++
+			}
+		}
+	}
+	return float64(far) / float64(max(1, inner))
+}

@@ -1,0 +1,172 @@
+package load
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
+	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/files/labels"
+	"github.com/sddkit/sddkit/internal/files/matio"
+	"github.com/sddkit/sddkit/internal/files/matio/coo"
+	"github.com/sddkit/sddkit/internal/files/textio"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
+	"github.com/sddkit/sddkit/internal/system"
+)
+
+func openSource(c *cli.Context, path string) (*textio.Source, error) {
+	file, err := c.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return textio.Open(readingEnv(c), file, cli.DisplayName(path))
+}
+
+// A StreamReader is given a stream from its start.
+type StreamReader func(io.Reader) (*format.Chain, error)
+
+func wholeStream(c *cli.Context) StreamReader { return format.Reader{Allocator: c.Host}.Read }
+
+// Chain reads a stream, a matrix or a graph, as the reading flags say.
+func Chain(c *cli.Context, path string) (*format.Chain, error) {
+	return loadWith(c, path, readingOptions(c), wholeStream(c), true)
+}
+
+// ForStage is Chain for a command that passes a stream on, and so cannot change its fixed
+// values. A stream is read whole if read is nil.
+func ForStage(c *cli.Context, path string, read StreamReader) (*format.Chain, error) {
+	if read == nil {
+		read = wholeStream(c)
+	}
+	return loadWith(c, path, readingOptions(c), read, false)
+}
+
+func loadWith(c *cli.Context, path string, o *coo.Options, read StreamReader, newValues bool) (*format.Chain, error) {
+	chain, listing, err := readOperand(c, path, o, read)
+	if err != nil {
+		return nil, err
+	}
+	if listing != nil {
+		return reduceSystem(c, listing.System(o), cli.DisplayName(path))
+	}
+	if newValues && needsFixing(c, chain.Problem) {
+		if err := checkGroundFlag(c, chain.Problem, cli.DisplayName(path)); err != nil {
+			return nil, err
+		}
+		return fixGrid(c, chain, cli.DisplayName(path))
+	}
+	return chain, checkBoundaryFlags(c, chain.Problem, cli.DisplayName(path), newValues)
+}
+
+// readOperand returns a chain if the file is a stream, and otherwise a listing.
+func readOperand(c *cli.Context, path string, o *coo.Options, read StreamReader) (*format.Chain, *matio.Listing, error) {
+	source, err := openSource(c, path)
+	if err != nil {
+		return nil, nil, err
+	}
+	name, stream := cli.DisplayName(path), source.Stream()
+	if stream == nil {
+		listing, err := matio.Read(source, o)
+		return nil, listing, err
+	}
+	chain, err := read(stream)
+	if err != nil {
+		return nil, nil, streamError(name, err)
+	}
+	if last := len(chain.History) - 1; last >= 0 {
+		c.AdoptSeed(chain.History[last].Seed)
+	}
+	if chain.Problem.Repaired && c.Bool("strict") {
+		return nil, nil, fmt.Errorf("%s: %w", name, matio.ErrRepaired)
+	}
+	return chain, nil, checkStreamFlags(c, chain.Problem.Reading, name)
+}
+
+// reduce applies --ground, --fix and --compensate.
+func reduceSystem(c *cli.Context, matrix *sparse.Matrix, name string) (chain *format.Chain, err error) {
+	names := labels.OfUnknowns(matrix.Problem)
+	if c.IsSet("ground") {
+		ground, err := readGround(c, names)
+		if err != nil {
+			return nil, err
+		}
+		ground.AddTo(matrix)
+	}
+	if c.IsSet("fix") {
+		if matrix.Fixed, matrix.Values, err = readFixed(c, names); err != nil {
+			return nil, err
+		}
+	}
+	return reduceAlone(c, matrix, name)
+}
+
+func reduceAlone(c *cli.Context, matrix *sparse.Matrix, name string) (*format.Chain, error) {
+	options := system.Options{Compensate: c.Bool("compensate"), Laplacian: c.String("laplacian"), Log: log{c, name + ": "}}
+	chain, err := linsys.Reduce(c.Host, matrix, options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	*matrix = sparse.Matrix{}
+	return chain, nil
+}
+
+// Sum reads several operands, and adds up their graphs by label. Pick chooses a stream's level.
+func Sum(c *cli.Context, paths []string, pick func(*format.Chain) (level int, err error)) (*format.Chain, error) {
+	listings := make([]*matio.Listing, len(paths))
+	for i, path := range paths {
+		var err error
+		if listings[i], err = readTerm(c, path, pick); err != nil {
+			return nil, err
+		}
+	}
+	return reduceSystem(c, matio.Sum(listings, readingOptions(c)), "the sum of the operands")
+}
+
+func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)) (*matio.Listing, error) {
+	name, level := cli.DisplayName(path), 0
+	chain, listing, err := readOperand(c, path, readingOptions(c), wholeStream(c))
+	switch {
+	case err != nil || listing != nil && listing.IsGraph():
+		return listing, err
+	case listing != nil:
+		chain, err = reduceAlone(c, listing.System(readingOptions(c)), name)
+	default:
+		level, err = pick(chain)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return matio.ListingOf(readingEnv(c), chain, level, name)
+}
+
+// Companion reads a second system beside the command's own. A stream is taken as it
+// is, whatever the reading flags, and its seed is not adopted; text is read as they say.
+func Companion(c *cli.Context, path string) (*format.Chain, error) {
+	source, err := openSource(c, path)
+	if err != nil {
+		return nil, err
+	}
+	if stream := source.Stream(); stream != nil {
+		chain, err := wholeStream(c)(stream)
+		return chain, streamError(cli.DisplayName(path), err)
+	}
+	listing, err := matio.Read(source, readingOptions(c))
+	if err != nil {
+		return nil, err
+	}
+	return reduceSystem(c, listing.System(readingOptions(c)), cli.DisplayName(path))
+}
+
+// ForProofs returns a chain of the same system that has proofs, if the flags want those and a scaling gives them.
+func ForProofs(c *cli.Context, chain *format.Chain) (*format.Chain, error) {
+	if !linsys.MayProve(Goal(c)) {
+		return chain, nil
+	}
+	name := cli.DisplayName(c.Operand())
+	chain, err := linsys.ForProofs(c.Host, chain, log{c, name + ": "})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return chain, nil
+}

@@ -1,0 +1,167 @@
+// Package matio reads and writes matrices and graphs in other people's formats. Read finds the
+// format, has its package list the entries, and decides what they mean.
+package matio
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/base/sparse"
+	"github.com/sddkit/sddkit/internal/files/labels"
+	"github.com/sddkit/sddkit/internal/files/matio/coo"
+	"github.com/sddkit/sddkit/internal/files/textio"
+)
+
+// A Listing is a matrix or a graph that has been read.
+type Listing struct {
+	env     textio.Env
+	name    string
+	problem *format.Problem
+	// The edges are those of graph, and the arcs, whose mirrors are not yet settled. Either may be nil.
+	graph    *graph.Graph
+	arcs     [][]coo.Entry
+	shorts   []coo.Entry
+	diagonal []float64
+	rounding sparse.Rounding
+	// lower is as in a sparse.Matrix.
+	lower []float64
+}
+
+// Read reads a matrix or a graph from s, which is not a stream.
+func Read(s *textio.Source, o *coo.Options) (*Listing, error) {
+	read, err := readEntries(s, o)
+	if err != nil {
+		return nil, err
+	}
+	c := file{read}
+	reading := &c.Problem.Reading
+	if o.Columns != "" && reading.From != coo.FromEdges {
+		return nil, s.Errorf(0, "--columns is for edge lists, and this is in the format %s; drop the flag, or give --from edges", reading.From)
+	}
+	reading.Resistances = reading.Resistances || o.Resistances
+	reading.Graph = reading.Graph || o.Graph || o.Resistances || c.isAdjacency()
+	l := &Listing{env: s.Env, name: s.Name, problem: c.Problem, rounding: c.Rounding}
+	switch {
+	case c.Sorted != nil && reading.Graph:
+		l.graph = c.Sorted.Graph
+		parallel.Scale(s.On, l.graph.Weight, l.graph.Weight, -1)
+	case c.Sorted != nil:
+		l.graph, l.diagonal = c.Sorted.Graph, c.Sorted.Diagonal
+	case reading.Graph:
+		err = c.asGraph(l, o)
+	default:
+		err = c.asMatrix(l)
+	}
+	if err == nil && o.From == "" && l.looksLikeAffinity() {
+		const doubt = "with its diagonal of ones and no negative entry, this looks like an affinity; --graph reads it as a graph's weights, and --from %s as a system's matrix"
+		if o.WantsGraph {
+			return nil, s.Errorf(0, doubt, reading.From)
+		}
+		s.Warn(0, doubt+", which is the default", reading.From)
+	}
+	return l, err
+}
+
+// A file is on its way to a Listing.
+type file struct{ *coo.Matrix }
+
+// IsGraph reports whether l lists a graph's edges, not a matrix's entries.
+func (l *Listing) IsGraph() bool { return l.problem.Reading.Graph }
+
+// System consumes l, and settles its mirrored edges.
+func (l *Listing) System(o *coo.Options) *sparse.Matrix {
+	s := &sparse.Matrix{Problem: l.problem, Graph: l.graph, Diagonal: l.diagonal, Lower: l.lower, Rounding: l.rounding}
+	if l.graph == nil {
+		s.Graph = l.settleMirrors(o)
+	}
+	for _, short := range l.shorts {
+		s.Shorts = append(s.Shorts, short.U, short.V)
+	}
+	l.graph, l.arcs, l.diagonal, l.lower = nil, nil, nil, nil
+	return s
+}
+
+// isAdjacency reports whether a matrix has no diagonal and no negative entry.
+func (c file) isAdjacency() bool {
+	if m := c.Sorted; m != nil {
+		return !slices.ContainsFunc(m.Diagonal, func(d float64) bool { return d != 0 }) &&
+			!slices.ContainsFunc(m.Graph.Weight, positive)
+	}
+	_, _, found := c.Arcs.Find(c.Source.On, func(a coo.Entry) bool { return a.W < 0 || a.U == a.V && a.W != 0 })
+	return !found
+}
+
+// pairName names the ends of an arc in a message.
+func pairName(p *format.Problem, u, v int32) string {
+	names := labels.OfUnknowns(p)
+	return "(" + names.Name(int(u)) + ", " + names.Name(int(v)) + ")"
+}
+
+// looksLikeAffinity reports whether l is a dominant matrix with ones on its diagonal, and positive entries beside it.
+func (l *Listing) looksLikeAffinity() bool {
+	const printing = 1e-6
+	return l.diagonal != nil && l.lower == nil && !slices.ContainsFunc(l.diagonal, func(d float64) bool { return math.Abs(d-1) > printing }) &&
+		l.graph.Edges() > 0 && !slices.ContainsFunc(l.graph.Weight, positive) && slices.Max(coo.Degrees(l.env.On, l.graph)) <= 1+printing
+}
+
+func (c file) asGraph(l *Listing, o *coo.Options) error {
+	listsEdges := c.Problem.Reading.From == coo.FromEdges // A matrix's diagonal is ignored, whatever its sign.
+	if a, line, found := c.Arcs.Find(c.Source.On, func(a coo.Entry) bool { return a.W < 0 && (a.U != a.V || listsEdges) }); found {
+		return c.Source.Errorf(line, "the edge %s has the negative weight %g, and a graph's cannot be; correct it, or give a system with signs as a matrix with its diagonal: in Matrix Market, or as lines \"row column value\" with --from mtx",
+			pairName(c.Problem, a.U, a.V), a.W)
+	}
+	if c.Problem.Reading.Resistances {
+		if err := c.invertLengths(l); err != nil {
+			return err
+		}
+	}
+	if l.arcs = c.Arcs.Lists; c.Storage == coo.General {
+		return nil
+	}
+	h := coo.NewHalves(c.Source.On, c.Problem.Unknowns, l.arcs, 1)
+	if c.Storage == coo.OneTriangle && o.Mirrors == "" {
+		if err := c.refuseBothTriangles(h, ", or say how they count with --mirrors"); err != nil {
+			return err
+		}
+	}
+	if c.Storage == coo.Undirected && o.Mirrors == "" {
+		o = &coo.Options{Mirrors: MirrorsSum}
+	}
+	l.graph, l.arcs = l.mergeMirrors(h, o), nil
+	return nil
+}
+
+// invertLengths turns lengths into conductances, and moves those of zero to l's shorts.
+func (c file) invertLengths(l *Listing) error {
+	if a, line, found := c.Arcs.Find(c.Source.On, func(a coo.Entry) bool { return a.W != 0 && math.IsInf(1/a.W, 0) }); found {
+		return c.Source.Errorf(line, "the resistance %g is too small to invert; write 0 for a short", a.W)
+	}
+	for _, list := range c.Arcs.Lists {
+		for _, a := range list {
+			if a.W == 0 && a.U != a.V {
+				l.shorts = append(l.shorts, a)
+			}
+		}
+	}
+	l.shorts = distinctShorts(l.shorts)
+	c.Arcs.Update(c.Source.On, func(a *coo.Entry) {
+		if a.W != 0 {
+			a.W = 1 / a.W
+		}
+	})
+	return nil
+}
+
+// distinctShorts sorts shorts, each from its lower end, and drops repeats.
+func distinctShorts(shorts []coo.Entry) []coo.Entry {
+	for i, a := range shorts {
+		shorts[i] = coo.Entry{U: min(a.U, a.V), V: max(a.U, a.V)}
+	}
+	slices.SortFunc(shorts, func(a, b coo.Entry) int { return int(coo.Key(a) - coo.Key(b)) })
+	return slices.Compact(shorts)
+}
+
+func positive(x float64) bool { return x > 0 }

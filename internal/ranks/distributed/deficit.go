@@ -1,0 +1,33 @@
+package distributed
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/solve/policy"
+)
+
+// innerDeficit returns what is left of the deficit once the cut edges are in difference form.
+func (g *Graph) innerDeficit() []float64 {
+	deficit := slices.Clone(g.deficit)
+	for _, e := range g.cut {
+		deficit[e.U] -= math.Abs(e.W) - e.W
+	}
+	return deficit
+}
+
+// differenceForm is policy.Level's, for the edges within the rank. The cut edges keep their weights.
+func (g *Graph) differenceForm() *graph.Graph {
+	if g.deficit == nil {
+		return g.local
+	}
+	return (&policy.Level{Graph: g.local, Deficit: g.innerDeficit()}).DifferenceForm(g.On)
+}
+
+// describe is policy.Describe across ranks.
+func (g *Graph) describe() policy.System {
+	s := policy.System{Weights: g.survey(), Deficit: g.deficit}
+	s.Crossed = s.Weights.Signed && (g.deficit == nil || g.Sum(policy.Crossing(g.local, g.innerDeficit())) > 0)
+	return s
+}

@@ -1,0 +1,179 @@
+// Package distributed solves one system whose rows are shared among the ranks of an MPI job.
+// Each rank runs the one-machine code on its own vertices, and this package adds what crosses ranks:
+// halos, partitioning, coarse levels on fewer ranks, components, and the proofs' spanning forest.
+//
+// Every function that takes or belongs to a graph is collective. Global numbers have 64 bits, and a rank's own 32.
+package distributed
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/ranks/mpi"
+)
+
+// Ground is the global number of the ground.
+const Ground = -1
+
+// A Team is one rank's means: the other ranks, and its own threads.
+type Team struct {
+	*mpi.Comm
+	On *host.Host
+}
+
+// A Graph is one rank's part of a graph.
+type Graph struct {
+	Team
+	Ranges Ranges
+	// local has the edges among the rank's own vertices, and always a ground.
+	local *graph.Graph
+	// cut has the edges to other ranks, sorted by their own end U. V is an index into ghosts.
+	// Both ranks list such an edge, with the same weight.
+	cut []graph.Edge
+	// ghosts are the far ends' global numbers, in ascending order, and halo fetches their values.
+	ghosts []int64
+	halo   *plan
+	// deficit, if not nil, is taken off the diagonal. It is nil on all ranks or on none.
+	deficit []float64
+}
+
+// newGraph takes the edges to other ranks as a graph on the rank's own vertices, then the ghosts,
+// and then any ground.
+func newGraph(t Team, ranges Ranges, local, cut *graph.Graph, ghosts []int64) *Graph {
+	n := ranges.Len(t.Rank)
+	g := &Graph{Team: t, Ranges: ranges, local: local, ghosts: ghosts, halo: newPlan(t.Comm, ranges, ghosts)}
+	if !local.Ground {
+		g.local = &graph.Graph{N: n + 1, Ground: true, Start: append(local.Start, local.Edges()), To: local.To, Weight: local.Weight}
+	}
+	var grounds []graph.Edge
+	edges := memory.Raw[graph.Edge](t.On, cut.Start[n])[:0]
+	for u := range n {
+		to, weight := cut.Row(u)
+		for k, v := range to {
+			if e := (graph.Edge{U: int32(u), V: v - int32(n), W: weight[k]}); int(e.V) < len(ghosts) {
+				edges = append(edges, e)
+			} else {
+				grounds = append(grounds, e)
+			}
+		}
+	}
+	g.cut = edges
+	if grounds != nil {
+		excess := memory.Make[float64](t.On, n)
+		for _, e := range grounds {
+			excess[e.U] = e.W
+		}
+		g.local = graph.WithGround(t.On, g.local, excess)
+	}
+	return g
+}
+
+// Len returns the number of the rank's own vertices.
+func (g *Graph) Len() int { return g.local.Free() }
+
+func (g *Graph) first() int64 { return g.Ranges[g.Rank] }
+
+// Edges returns the number of edges on all ranks, those to the ground included.
+func (g *Graph) Edges() int { return g.Count(2*g.local.Edges()+len(g.cut)) / 2 }
+
+// work measures what a product costs, on all ranks together.
+func (g *Graph) work() int { return g.Edges() + int(g.Ranges.Total()) }
+
+// cutOf returns the edges from u to other ranks.
+func (g *Graph) cutOf(u int32) []graph.Edge {
+	from := func(u int32) int { return sort.Search(len(g.cut), func(k int) bool { return g.cut[k].U >= u }) }
+	return g.cut[from(u):from(u+1)]
+}
+
+// eachEdge visits the rank's edges with their ends' global numbers, but not those whose far end is on an earlier rank.
+// number renames the rank's own vertices and then the ground, and far the ghosts.
+func (g *Graph) eachEdge(number, far []int64, visit func(Entry)) {
+	for u := range g.Len() {
+		to, weight := g.local.Row(u)
+		for k, v := range to {
+			visit(Entry{U: number[u], V: number[v], W: weight[k]})
+		}
+	}
+	for _, e := range g.cut {
+		if g.ghosts[e.V] > g.first() {
+			visit(Entry{U: number[e.U], V: far[e.V], W: e.W})
+		}
+	}
+}
+
+// survey describes the weights on all ranks.
+func (g *Graph) survey() graph.Weights {
+	w := graph.Survey(g.On, g.local)
+	least, most, union := math.Float64bits(w.Least), math.Float64bits(w.Most), uint64(0)
+	for _, e := range g.cut {
+		bits := math.Float64bits(e.W)
+		least, most, union = min(least, bits&math.MaxInt64), max(most, bits&math.MaxInt64), union|bits
+	}
+	return graph.Weights{
+		Least: -g.Max(-math.Float64frombits(least)), Most: g.Max(math.Float64frombits(most)),
+		Signed: g.Any(w.Signed || union>>63 != 0), Short: !g.Any(!w.Short || union&graph.LowDigits != 0),
+	}
+}
+
+// withCut adds the edges to other ranks to the adjacency of g's own vertices. They come before
+// the ground's, and ghost i is numbered i after the ground.
+func withCut[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64) *graph.Rows[T] {
+	if len(g.cut) == 0 {
+		return interior
+	}
+	n, cut := g.Len(), g.cut
+	rows := &graph.Rows[T]{Start: memory.Raw[int](g.On, n+1), Arcs: memory.Raw[graph.Arc[T]](g.On, len(interior.Arcs)+len(cut))[:0]}
+	copied := 0
+	for u := range n {
+		rows.Start[u] = interior.Start[u] + len(g.cut) - len(cut)
+		if len(cut) == 0 || int(cut[0].U) != u {
+			continue
+		}
+		end := interior.Start[u+1]
+		if end > interior.Start[u] && int(interior.Arcs[end-1].To) == n {
+			end--
+		}
+		rows.Arcs, copied = append(rows.Arcs, interior.Arcs[copied:end]...), end
+		for ; len(cut) > 0 && int(cut[0].U) == u; cut = cut[1:] {
+			rows.Arcs = append(rows.Arcs, graph.Arc[T]{To: int32(n+1) + cut[0].V, W: T(cut[0].W * scale)})
+		}
+	}
+	rows.Arcs = append(rows.Arcs, interior.Arcs[copied:]...)
+	rows.Start[n] = len(rows.Arcs)
+	return rows
+}
+
+// cover returns g's double cover, in which the copies of v are 2v and 2v+1.
+func (g *Graph) cover() *Graph {
+	h := &Graph{Team: g.Team, Ranges: slices.Clone(g.Ranges), local: graph.WovenCover(g.On, g.local)}
+	for rank := range h.Ranges {
+		h.Ranges[rank] *= 2
+	}
+	for _, v := range g.ghosts {
+		h.ghosts = append(h.ghosts, 2*v, 2*v+1)
+	}
+	h.halo, h.cut = newPlan(g.Comm, h.Ranges, h.ghosts), memory.Raw[graph.Edge](g.On, 2*len(g.cut))[:0]
+	for rest := g.cut; len(rest) > 0; {
+		row := 1
+		for row < len(rest) && rest[row].U == rest[0].U {
+			row++
+		}
+		for side := range int32(2) {
+			for _, e := range rest[:row] {
+				crossed := int32(math.Float64bits(e.W) >> 63)
+				h.cut = append(h.cut, graph.Edge{U: 2*e.U + side, V: 2*e.V + (side ^ crossed), W: math.Abs(e.W)})
+			}
+		}
+		rest = rest[row:]
+	}
+	return h
+}
+
+// extended returns the values of the rank's vertices, then the ground's, and then the ghosts'.
+func extended[T any](g *Graph, values []T, ground T) []T {
+	return slices.Concat(values[:g.Len()], []T{ground}, fetch(g.halo, values))
+}

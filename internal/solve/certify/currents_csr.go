@@ -1,0 +1,198 @@
+package certify
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/base/dd"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+)
+
+// csr is a graph as the stream has it.
+type csr struct {
+	g *graph.Graph
+	// unrounded says that exact sums get every digit of the currents.
+	unrounded bool
+}
+
+func (s csr) graph(*host.Host) *graph.Graph { return s.g }
+
+func (s csr) newAdder(on *host.Host) adder { return &spanAdder{on, s, cutSpans(on, s.g)} }
+
+type spanAdder struct {
+	on *host.Host
+	csr
+	spans []span
+}
+
+func (a *spanAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Energy) {
+	energies := make([]Energy, len(a.spans))
+	parallel.For(a.on, len(a.spans), func(i int) {
+		if exact == nil {
+			a.spans[i].add(a.on, sums, a.g, x)
+			return
+		}
+		energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x)
+		if a.unrounded {
+			a.spans[i].addRoundings(exact, a.g, x)
+		}
+	})
+	for _, part := range energies {
+		energy = energy.Plus(part)
+	}
+	return energy
+}
+
+func (a *spanAdder) complete(sums []float64, first int) {
+	for _, s := range a.spans {
+		for v := max(first, s.hi); v < min(first+len(sums), s.reach); v++ {
+			sums[v-first] += s.beyond[v-s.hi]
+		}
+	}
+}
+
+func (a *spanAdder) completeExactly(sums []dd.Sum, first int) {
+	for _, s := range a.spans {
+		for v := max(first, s.hi); v < min(first+len(sums), s.reach); v++ {
+			sum := s.beyondExactly[v-s.hi]
+			sums[v-first] = sums[v-first].Add(sum)
+		}
+	}
+}
+
+// A span is the vertices lo to hi-1, whose edges' currents one thread adds up. It keeps
+// its own sums for the later vertices that they reach.
+type span struct {
+	lo, hi, reach int
+	beyond        []float64
+	beyondExactly []dd.Sum
+}
+
+// cutSpans makes many spans where edges are short, and a few where each must keep sums for most vertices.
+func cutSpans(on *host.Host, g *graph.Graph) []span {
+	const fewest = 4
+	free, cuts := g.Free(), graph.Balanced(g.Start[:g.Free()+1])
+	spans := make([]span, len(cuts)-1)
+	parallel.For(on, len(spans), func(i int) {
+		last := int32(0)
+		for _, v := range g.To[g.Start[cuts[i]]:g.Start[cuts[i+1]]] {
+			last = max(last, v&((v-int32(free))>>31)) // The ground counts as 0.
+		}
+		spans[i] = span{lo: cuts[i], hi: cuts[i+1], reach: max(cuts[i+1], min(free, int(last)+1))}
+	})
+	for count := len(spans); ; count = max(fewest, count/2) {
+		merged, beyond := make([]span, count), 0
+		for i := range merged {
+			run := spans[i*len(spans)/count : (i+1)*len(spans)/count]
+			merged[i] = span{lo: run[0].lo, hi: run[len(run)-1].hi}
+			for _, s := range run {
+				merged[i].reach = max(merged[i].reach, s.reach)
+			}
+			beyond += merged[i].reach - merged[i].hi
+		}
+		if count <= fewest || beyond <= (free+g.Edges())/16 {
+			return merged
+		}
+	}
+}
+
+// current returns what an edge of weight w carries away from its end at xu and into its end at xv,
+// and the drop across it. The conversions keep a compiler from fusing the product with a later sum.
+func current(w, xu, xv float64) (out, in, drop float64) {
+	if w < 0 {
+		out = float64(-w * (xu + xv))
+		return out, -out, xu + xv
+	}
+	out = float64(w * (xu - xv))
+	return out, out, xu - xv
+}
+
+// roundingOfCurrent returns what current has lost of out and of in.
+func roundingOfCurrent(w, xu, xv float64) (out, in float64) {
+	sign := math.Copysign(1, w)
+	drop := dd.Sum{Hi: xu}.Plus(-sign * xv)
+	size := math.Abs(w)
+	out = math.FMA(size, drop.Hi, -float64(size*drop.Hi)) + size*drop.Lo
+	return out, sign * out
+}
+
+// add gives sums, and the span's own, the currents that x drives into each vertex.
+func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
+	s.beyond = memory.Resize(on, s.beyond, s.reach-s.hi)
+	clear(s.beyond)
+	to, beyond, k := g.To, s.beyond, g.Start[s.lo]
+	weight, sums := g.Weight[:len(to)], sums[:s.hi]
+	for i, end := range g.Start[s.lo+1 : s.hi+1] {
+		own, xu := sums[s.lo+i], x[s.lo+i]
+		for ; k < end; k++ {
+			v := int(to[k])
+			if v >= len(x) {
+				own -= float64(weight[k] * xu)
+				continue
+			}
+			out, in, _ := current(weight[k], xu, x[v])
+			own -= out
+			if v < len(sums) {
+				sums[v] += in
+			} else {
+				beyond[v-len(sums)] += in
+			}
+		}
+		sums[s.lo+i] = own
+	}
+}
+
+// addExactly is add in double-double, and returns the edges' energy.
+func (s *span) addExactly(on *host.Host, sums []dd.Sum, g *graph.Graph, x []float64) (energy Energy) {
+	s.beyondExactly = memory.Resize(on, s.beyondExactly, s.reach-s.hi)
+	clear(s.beyondExactly)
+	to, beyond, k := g.To, s.beyondExactly, g.Start[s.lo]
+	weight, sums := g.Weight[:len(to)], sums[:s.hi]
+	for i, end := range g.Start[s.lo+1 : s.hi+1] {
+		own, xu := sums[s.lo+i], x[s.lo+i]
+		for ; k < end; k++ {
+			v := int(to[k])
+			if v >= len(x) {
+				out := float64(weight[k] * xu)
+				own = own.Plus(-out)
+				energy.Grounded += out * xu
+				continue
+			}
+			out, in, drop := current(weight[k], xu, x[v])
+			own = own.Plus(-out)
+			energy.Inner += out * drop
+			if v < len(sums) {
+				sums[v] = sums[v].Plus(in)
+			} else {
+				beyond[v-len(sums)] = beyond[v-len(sums)].Plus(in)
+			}
+		}
+		sums[s.lo+i] = own
+	}
+	return energy
+}
+
+// addRoundings follows addExactly, and adds what that lost by rounding the currents.
+func (s *span) addRoundings(sums []dd.Sum, g *graph.Graph, x []float64) {
+	for u := s.lo; u < s.hi; u++ {
+		to, weight := g.Row(u)
+		own := sums[u]
+		for k, v := range to {
+			if int(v) == len(x) {
+				out, _ := roundingOfCurrent(weight[k], x[u], 0)
+				own = own.PlusSmall(-out)
+				continue
+			}
+			out, in := roundingOfCurrent(weight[k], x[u], x[v])
+			own = own.PlusSmall(-out)
+			if int(v) < s.hi {
+				sums[v] = sums[v].PlusSmall(in)
+			} else {
+				s.beyondExactly[int(v)-s.hi] = s.beyondExactly[int(v)-s.hi].PlusSmall(in)
+			}
+		}
+		sums[u] = own
+	}
+}

@@ -1,0 +1,104 @@
+package kernel
+
+import (
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+)
+
+// vectorBlock is the number of rows in the spans of a vector, a few of which fit the first cache.
+const vectorBlock = 2048
+
+// leastParallel is the number of blocks, of one vector, below which one thread is quicker.
+const leastParallel = 4
+
+// A Backend runs operations on all threads, one at a time, and without allocating. All the vectors
+// of an operation have one width. Unless it says otherwise, its result may not be one of its operands.
+type Backend[T Real] struct {
+	On *host.Host
+	*routines[T]
+	// Work counts the matrix entries that have been used.
+	Work int64
+
+	operands[T]
+	// shaped is narrow or wide, as the operands are.
+	shaped *rowRoutines[T]
+	// partial holds each block's part of an operation's sums.
+	partial [][2][Width]T
+	stores  []*Store[T]
+}
+
+type op int
+
+const (
+	product op = iota
+	laplacian
+	spmv
+	gather
+	dot
+	axpby
+	multiply
+	advance
+)
+
+// operands describes the operation in progress.
+type operands[T Real] struct {
+	op         op
+	offset     int
+	blocks     []block[T]
+	y, x, b, q Vectors[T]
+	total      Vectors[float64]
+	scale      []T
+	index      []int32
+	omega      T
+	a, c       [Width]T
+	step       PerVector
+}
+
+// NewBackend returns a backend with this processor's fastest routines.
+func NewBackend[T Real](on *host.Host) *Backend[T] {
+	return &Backend[T]{On: on, routines: fastest[T]()}
+}
+
+// Do implements parallel.Task.
+func (be *Backend[T]) Do(_, block int) {
+	switch be.op {
+	case product:
+		be.productBlock(block)
+	case laplacian:
+		be.laplacianBlock(block)
+	case spmv:
+		be.spmvBlock(block)
+	case gather:
+		be.gatherBlock(block)
+	case dot, axpby, multiply, advance:
+		be.denseBlock(block)
+	}
+}
+
+func (be *Backend[T]) shape(width int) *rowRoutines[T] {
+	if width == 1 {
+		return &be.narrow
+	}
+	return &be.wide
+}
+
+func (be *Backend[T]) run(blocks int) {
+	be.shaped, be.partial = be.shape(be.y.Width), memory.Resize(be.On, be.partial, blocks)
+	if blocks*be.y.Width >= leastParallel {
+		be.On.Run(blocks, be)
+		return
+	}
+	for block := range blocks {
+		be.Do(0, block)
+	}
+}
+
+// sum adds up, in order, the blocks' parts of the last operation's first or second sum.
+func (be *Backend[T]) sum(k int) (sum PerVector) {
+	for block := range be.partial {
+		for j, part := range be.partial[block][k][:be.y.Width] {
+			sum[j] += float64(part)
+		}
+	}
+	return sum
+}

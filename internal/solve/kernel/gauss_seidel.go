@@ -1,0 +1,240 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/solve/csb"
+)
+
+// A GaussSeidel is a graph in CSB storage, prepared for symmetric Gauss-Seidel sweeps in float32. Its block rows have
+// a few colours, which split the matrix as D - L - U - W: the diagonal, and the edges to earlier colours, to later ones,
+// and within one. Once a colour's values are final, every block row that is still to come takes its part of them, on any thread.
+type GaussSeidel struct {
+	tiles *csb.Matrix
+	// diagonal is 1 for an isolated vertex. Dividing by it, unlike multiplying by a rounded
+	// inverse, has no bias that would swamp a faint ground.
+	diagonal []float32
+}
+
+// A Sweeper is one solve's workspace for a GaussSeidel.
+type Sweeper struct {
+	*GaussSeidel
+	backend *Backend[float32]
+
+	sweepOperands
+	narrow, wide *tileRoutines
+	// sums gathers each vertex's terms during a sweep.
+	sums Store[float32]
+	// dots holds each block row's part of two inner products.
+	dots [][2]PerVector
+}
+
+// Block row i belongs to colour i%colours. A thread then keeps much the same vertices in every step, as it does
+// in a Backend's operations. More colours leave fewer edges in W, but the threads meet more often.
+const colours = 16
+
+type sweep int
+
+const (
+	scaling sweep = iota
+	backward
+	forward
+	transforming
+)
+
+type sweepOperands struct {
+	sweep  sweep
+	colour int
+	// The step is for the block rows of these colours.
+	firstColour, lastColour int
+	p, q, r, t              Vectors[float32]
+}
+
+// NewGaussSeidel adds up the diagonal.
+func NewGaussSeidel(on *host.Host, tiles *csb.Matrix) *GaussSeidel {
+	s := &GaussSeidel{tiles: tiles, diagonal: NewVector[float32](on, tiles.N)}
+	parallel.ForWith(on, tiles.BlockRows(), s.sumDiagonal)
+	return s
+}
+
+// NewSweeper returns a sweeper whose work counts as the backend's.
+func (s *GaussSeidel) NewSweeper(be *Backend[float32]) *Sweeper {
+	dots := make([][2]PerVector, s.tiles.BlockRows())
+	return &Sweeper{GaussSeidel: s, backend: be, dots: dots, narrow: &available[0].narrowTiles, wide: &available[0].wideTiles}
+}
+
+func (s *GaussSeidel) sumDiagonal(sums *[1 << 16]float64, blockRow int) {
+	lo, hi := s.rows(blockRow)
+	clear(sums[:hi-lo])
+	add := func(tile csb.Tile, side, _ int) {
+		if ends := tile.Ends; len(tile.Weight) == len(ends) {
+			for k, w := range tile.Weight {
+				magnitude, _ := graph.Magnitude(w)
+				sums[ends[k][side&1]] += float64(magnitude)
+			}
+		} else {
+			w := math.Abs(float64(tile.Weight[0]))
+			for k := range ends {
+				sums[ends[k][side&1]] += w
+			}
+		}
+	}
+	s.tiles.Around(blockRow, add)
+	add(s.tiles.Tile(blockRow, s.tiles.BlockRows()), csb.Lower, 0)
+	for i, sum := range sums[:hi-lo] {
+		if s.diagonal[lo+i] = float32(sum); sum == 0 {
+			s.diagonal[lo+i] = 1
+		}
+	}
+}
+
+func (s *GaussSeidel) rows(blockRow int) (lo, hi int) {
+	lo, hi = s.tiles.Rows(blockRow)
+	return lo, padded(hi)
+}
+
+// Divide sets z = D⁻¹r.
+func (s *Sweeper) Divide(z, r Vectors[float32]) {
+	s.sweepOperands = sweepOperands{sweep: scaling, t: z, r: r}
+	s.step(0, 0, colours-1)
+}
+
+// Transform replaces r by D(D-L)⁻¹r, and returns its squared norms before and after.
+func (s *Sweeper) Transform(r Vectors[float32]) (before, after PerVector) {
+	s.sweepOperands = sweepOperands{sweep: transforming, r: r}
+	s.backend.Work += int64(s.tiles.Edges() * r.Width)
+	s.backend.Fit(&s.sums, s.tiles.N, r.Width)
+	return s.goForward()
+}
+
+// Product sets t = (D-U)⁻¹Dp and q = D(D-L)⁻¹At, and returns the products of p with q and with r.
+// By Eisenstat's identity, that uses each edge twice, as a product with A alone would.
+func (s *Sweeper) Product(q, t, p, r Vectors[float32]) (pq, pr PerVector) {
+	s.sweepOperands = sweepOperands{sweep: backward, p: p, q: q, r: r, t: t}
+	s.backend.Work += int64(2 * s.tiles.Edges() * r.Width)
+	s.backend.Fit(&s.sums, s.tiles.N, r.Width)
+	for colour := colours - 1; colour >= 0; colour-- {
+		s.step(colour, 0, colour)
+	}
+	s.sweep = forward
+	return s.goForward()
+}
+
+func (s *Sweeper) goForward() (first, second PerVector) {
+	for colour := range colours {
+		s.step(colour, colour, colours-1)
+	}
+	for _, dots := range s.dots {
+		for j := range s.r.Width {
+			first[j], second[j] = first[j]+dots[0][j], second[j]+dots[1][j]
+		}
+	}
+	return first, second
+}
+
+// step settles one colour, and advances the colours from first to last.
+func (s *Sweeper) step(colour, first, last int) {
+	s.colour, s.firstColour, s.lastColour = colour, first, last
+	s.backend.On.Run(parallel.Blocks(s.tiles.BlockRows(), colours)*(last-first+1), s)
+}
+
+// Do implements parallel.Task. The colour's own block rows have the most to do, so they come before their neighbours.
+func (s *Sweeper) Do(_, block int) {
+	count := s.lastColour - s.firstColour + 1
+	blockRow := block/count*colours + s.firstColour + block%count
+	if s.sweep == backward {
+		blockRow = block/count*colours + s.lastColour - block%count
+	}
+	switch {
+	case blockRow >= s.tiles.BlockRows():
+	case s.sweep == scaling:
+		lo, hi := s.rows(blockRow)
+		s.routines().divide(s.t.rows(lo, hi), nil, s.r.rows(lo, hi), s.diagonal[lo:hi])
+	case s.sweep == backward:
+		s.stepBack(blockRow)
+	default:
+		s.stepForward(blockRow)
+	}
+}
+
+func (s *Sweeper) routines() *tileRoutines {
+	if s.r.Width == 1 {
+		return s.narrow
+	}
+	return s.wide
+}
+
+// take adds to a block row's sums the terms of its edges with a colour, from that colour's values in x.
+func (s *Sweeper) take(blockRow, colour int, x Vectors[float32]) {
+	spread, sums := s.routines().spread, s.sums.rows(s.rows(blockRow))
+	warm(memory.View[byte](sums), 2*s.tiles.Edges()/(colours*s.tiles.BlockRows()))
+	for other := colour; other < s.tiles.BlockRows(); other += colours {
+		tile, values := s.tiles.Tile(min(blockRow, other), max(blockRow, other)), x.rows(s.rows(other))
+		if len(tile.Ends) == 0 {
+			continue
+		}
+		if other <= blockRow {
+			spread(sums, values, tile.Ends, tile.Weight, csb.Higher)
+		}
+		if other >= blockRow {
+			spread(sums, values, tile.Ends, tile.Weight, csb.Lower)
+		}
+	}
+}
+
+// stepBack leaves Ut in the sums.
+func (s *Sweeper) stepBack(blockRow int) {
+	lo, hi := s.rows(blockRow)
+	if s.colour == colours-1 {
+		clear(s.sums.rows(lo, hi))
+	} else {
+		s.take(blockRow, s.colour+1, s.t)
+	}
+	if blockRow%colours == s.colour {
+		s.routines().divide(s.t.rows(lo, hi), s.p.rows(lo, hi), s.sums.rows(lo, hi), s.diagonal[lo:hi])
+	}
+}
+
+// stepForward leaves (D-L)⁻¹r in the sums, or (D-L)⁻¹(U+W)t.
+func (s *Sweeper) stepForward(blockRow int) {
+	lo, hi := s.rows(blockRow)
+	if s.colour > 0 {
+		s.take(blockRow, s.colour-1, s.sums.Vectors)
+	} else if s.sweep == transforming {
+		copy(s.sums.rows(lo, hi), s.r.rows(lo, hi))
+	}
+	if blockRow%colours != s.colour {
+		return
+	}
+	if s.sweep == forward {
+		s.take(blockRow, s.colour, s.t)
+	}
+	s.dots[blockRow] = [2]PerVector{}
+	for ; lo < hi; lo += vectorBlock {
+		for k, dot := range s.settle(lo, min(hi, lo+vectorBlock)) {
+			for j, part := range dot[:s.r.Width] {
+				s.dots[blockRow][k][j] += float64(part)
+			}
+		}
+	}
+}
+
+// settle ends a forward sweep on some rows, and returns their part of its inner products.
+func (s *Sweeper) settle(lo, hi int) (dots [2][Width]float32) {
+	dense, sums, r, diagonal := s.backend.shape(s.r.Width), s.sums.rows(lo, hi), s.r.rows(lo, hi), s.diagonal[lo:hi]
+	if s.sweep == transforming {
+		dots = [2][Width]float32{dense.dot(r, r), dense.dot(sums, sums)}
+		copy(r, sums)
+	} else {
+		p, q := s.p.rows(lo, hi), s.q.rows(lo, hi)
+		dense.multiply(q, s.t.rows(lo, hi), diagonal, 1)
+		s.backend.axpby(q, q, sums, factors(s.r, Same(1), 1), factors(s.r, Same(1), -1))
+		dots = [2][Width]float32{dense.dot(p, q), dense.dot(p, r)}
+	}
+	s.routines().divide(sums, nil, sums, diagonal)
+	return dots
+}

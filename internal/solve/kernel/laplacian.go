@@ -1,0 +1,48 @@
+package kernel
+
+import (
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+)
+
+// A Laplacian is a graph in SELL storage.
+type Laplacian[T Real] struct {
+	Layout
+	// N is the number of free vertices.
+	N int
+	*Matrix[T]
+	// Inverse is the diagonal's, and zero for an isolated vertex.
+	Inverse []T
+}
+
+// NewLaplacian lays out the adjacency of a graph's free vertices.
+func NewLaplacian[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
+	return newLaplacian(on, arcs, false)
+}
+
+// NewDifferenceForm lays out the matrix whose energy is Σ w(x_u - x_v)², for weights of either sign. Its Inverse
+// is that of the positive weights' diagonal D, for which A ⪯ 2D still holds.
+func NewDifferenceForm[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
+	a := newLaplacian(on, arcs, true)
+	parallel.Range(on, a.N, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			var twice T
+			for _, arc := range arcs.Row(v) {
+				magnitude, _ := graph.Magnitude(arc.W)
+				twice += magnitude + arc.W
+			}
+			if twice > 0 {
+				a.Inverse[a.Index(v)] = 2 / twice
+			}
+		}
+	})
+	return a
+}
+
+func newLaplacian[T Real](on *host.Host, arcs *graph.Rows[T], plain bool) *Laplacian[T] {
+	n := arcs.Len()
+	a := &Laplacian[T]{Layout: NewLayout(on, SliceOrder(on, arcs.Start)), N: n, Inverse: NewVector[T](on, n)}
+	a.Matrix = NewMatrix(on, Source[T]{Rows: arcs, Columns: n, Order: a.order, Position: a.position, Inverse: a.Inverse, Plain: plain})
+	return a
+}

@@ -1,0 +1,135 @@
+package policy
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/base/steps"
+)
+
+// A System describes the matrix that a chain's first graph stands for.
+type System struct {
+	Weights graph.Weights
+	// Deficit, if not nil, is taken off the graph's diagonal.
+	Deficit []float64
+	// Crossed says that the vectors of low energy change sign across the negative edges.
+	Crossed bool
+	// lent is the deficit of the second level, if that and those below it are another system's.
+	lent []float64
+}
+
+// Describe returns the system of a graph, less a deficit that may be nil.
+func Describe(on *host.Host, g *graph.Graph, deficit []float64) System {
+	weights := graph.Survey(on, g)
+	return System{Weights: weights, Deficit: deficit, Crossed: weights.Signed && (deficit == nil || Crossing(g, deficit) > 0)}
+}
+
+// FitsSingle reports whether float32 can precondition the system. The terms of a crossed graph's difference form cancel.
+// A stiffness matrix's least entries are what rounding left of zeros, so it is tried wherever float32 has the range.
+func (s *System) FitsSingle() bool {
+	if s.Deficit == nil {
+		return s.Weights.FitSingle()
+	}
+	return !s.Crossed && s.Weights.Most <= s.Weights.Least*1e25
+}
+
+// advance gives a level the deficit in hand, and takes that of the next graph, which is nil below the last.
+func (s *System) advance(on *host.Host, l *Level, next *graph.Graph) {
+	if s.Deficit != nil && l.Deficit == nil {
+		l.Deficit = s.Deficit
+		l.forget()
+	}
+	switch {
+	case s.lent != nil:
+		s.Deficit, s.lent = s.lent, nil
+	case next != nil:
+		s.Deficit = DeficitBelow(on, l.Deficit, l.Step, next.Free())
+	}
+}
+
+// DeficitBelow returns the deficit of the level after a step, given its number of free vertices. The Galerkin
+// product of a diagonal is its sum over each aggregate. Other steps were made for the graph alone, and lose it.
+func DeficitBelow(on *host.Host, deficit []float64, step format.Step, free int) []float64 {
+	kind := steps.Of(step)
+	if deficit == nil || kind.Factor != nil || kind.Claim != nil || kind.Doubles {
+		return nil
+	}
+	below := memory.Make[float64](on, free+1)
+	for place, v := range kind.Order {
+		below[place] = deficit[v]
+	}
+	for v, aggregate := range kind.Aggregate {
+		below[aggregate] += deficit[v]
+	}
+	return below[:free]
+}
+
+// DifferenceForm writes a level's matrix A as Σ w(x_u - x_v)², with w = -A_uv between free vertices and A's row sums
+// to the ground. Unless the level is dominant, the result is no graph of a chain: a negative weight is just that.
+func (l *Level) DifferenceForm(on *host.Host) *graph.Graph {
+	const rounding = 1e-13
+	g := l.Graph
+	if l.Deficit == nil {
+		return l.Graph
+	}
+	sums, shift := signedDegrees(on, g), memory.Raw[float64](on, g.Free())
+	parallel.Range(on, g.Free(), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			ground := 0.0
+			if to, weight := g.Row(v); len(to) > 0 && int(to[len(to)-1]) == g.Free() {
+				ground = weight[len(to)-1]
+			}
+			// A row sum of zero must stay one, or a singular matrix would turn indefinite.
+			shift[v] = sums[v].magnitude - sums[v].signed - l.Deficit[v]
+			if math.Abs(ground+shift[v]) <= rounding*sums[v].magnitude {
+				shift[v] = -ground
+			}
+		}
+	})
+	return graph.WithGround(on, g, shift)
+}
+
+// A signedDegree has the sums of a vertex's weights, with and without their signs.
+type signedDegree struct{ signed, magnitude float64 }
+
+func signedDegrees(on *host.Host, g *graph.Graph) []signedDegree {
+	sums := memory.Make[signedDegree](on, g.N)
+	for u := range g.Free() {
+		own := sums[u]
+		to, weight := g.Row(u)
+		for k, v := range to {
+			w, other := weight[k], &sums[v]
+			own = signedDegree{own.signed + w, own.magnitude + math.Abs(w)}
+			*other = signedDegree{other.signed + w, other.magnitude + math.Abs(w)}
+		}
+		sums[u] = own
+	}
+	return sums
+}
+
+// Crossing is above zero if the vectors of low energy change sign across a graph's negative edges, as they do if it is
+// dominant. In a stiffness matrix they do not: there the deficit takes back all that those edges add to a constant's energy.
+func Crossing(g *graph.Graph, deficit []float64) (balance float64) {
+	for _, w := range g.Weight {
+		balance += math.Abs(w) - w
+	}
+	for _, d := range deficit {
+		balance -= d
+	}
+	return balance
+}
+
+// attractive returns the M-matrix that has a difference form's positive weights alone.
+func attractive(on *host.Host, form *graph.Graph) *graph.Graph {
+	weight := memory.Raw[float64](on, form.Edges())
+	parallel.Range(on, len(weight), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			weight[k] = max(0, form.Weight[k])
+		}
+	})
+	return graph.Reweighted(on, form, weight)
+}

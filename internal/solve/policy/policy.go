@@ -1,0 +1,147 @@
+// Package policy has the policies, which choose a chain's levels: a graph in, levels out.
+package policy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+)
+
+// IsDirect reports whether g, as a last graph, is solved by elimination.
+func IsDirect(g *graph.Graph) bool { return g.N <= DirectSize || g.Edges() == 0 }
+
+// Options says how to finish a chain.
+type Options struct {
+	// Method is "auto", "direct", "kmp" or "paper". The empty string means auto.
+	Method string
+	// Kappa, if not zero, fixes the paper's κ.
+	Kappa float64
+	Seed  uint64
+	// MaxFill, if not zero, is the most entries in the direct policy's factor. Otherwise memory sets the limit.
+	MaxFill int
+	// Context, if not nil, can cancel that factor, the one level that may take minutes.
+	Context context.Context
+	// Closed adds no levels, since something else solves the last graph.
+	Closed bool
+	// Coarse says that the first graph is a level of another solver, which visits it often and never falls back for its sake.
+	Coarse bool
+	// OnLevel, if not nil, is for showing progress. It hears of each new level: its number, its graph, and the step that led to it.
+	OnLevel func(level int, g *graph.Graph, from format.Step)
+}
+
+func (o *Options) isAuto() bool { return o.Method == "" || o.Method == "auto" }
+
+// extend appends a level.
+func (o *Options) extend(c *format.Chain, step format.Step, next *graph.Graph) {
+	c.Append(step, next)
+	o.announce(len(c.Levels)-1, next, step)
+}
+
+func (o *Options) announce(level int, g *graph.Graph, from format.Step) {
+	if o.OnLevel != nil {
+		o.OnLevel(level, g, from)
+	}
+}
+
+// A Hierarchy hands out a finished chain's levels, once, from the first down. It makes each only when it is
+// asked for, and keeps none, so a consumer that lets go of them never has all the graphs in memory.
+type Hierarchy struct {
+	// Method names the policy.
+	Method string
+	// Chebyshev says that the plan wants the Chebyshev iteration outermost.
+	Chebyshev bool
+	Levels    iter.Seq[*Level]
+}
+
+// Of returns c's levels, followed by those that the policy adds if c has no plan. It does not change c.
+// s describes c's first graph.
+func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) {
+	if c.Plan == nil && o.isAuto() {
+		return auto(on, c.Levels, s, Quick, o), nil
+	}
+	own := &format.Chain{Levels: slices.Clone(c.Levels), Plan: c.Plan}
+	if own.Plan == nil {
+		if err := Finish(on, own, o); err != nil {
+			return Hierarchy{}, err
+		}
+	}
+	return Hierarchy{own.Plan.Method, own.Plan.Levels[0].Chebyshev, func(yield func(*Level) bool) {
+		for i := range own.Levels {
+			var next *graph.Graph
+			if i+1 < len(own.Levels) {
+				next = own.Levels[i+1].Graph
+			}
+			level := take(on, own.Levels, i)
+			s.advance(on, level, next)
+			level.Iteration = own.Plan.Levels[i]
+			if !yield(level) {
+				return
+			}
+		}
+	}}, nil
+}
+
+// Finish appends levels to c until the last graph needs none, and sets its plan.
+func Finish(on *host.Host, c *format.Chain, o Options) error {
+	switch {
+	case o.isAuto():
+		finishAuto(on, c, o)
+		return nil
+	case o.Method == "direct":
+		return finishDirect(on, c, o)
+	case o.Method == "kmp":
+		return finishKMP(on, c, o)
+	case o.Method == "paper":
+		return finishPaper(on, c, o)
+	}
+	return fmt.Errorf("there is no method %q: use auto, direct, kmp or paper", o.Method)
+}
+
+// finishAuto appends each graph when the policy hands out its level. The step that led to it came with the level before.
+func finishAuto(on *host.Host, c *format.Chain, o Options) {
+	silent := o
+	silent.OnLevel = nil
+	plan := &format.Plan{Method: "auto"}
+	var from format.Step
+	for level := range auto(on, c.Levels, Describe(on, c.Levels[0].Graph, deficitOf(c)), Quick, silent).Levels {
+		if isNew := len(plan.Levels) == len(c.Levels); isNew {
+			o.extend(c, from, level.Graph)
+		}
+		plan.Levels = append(plan.Levels, level.Iteration)
+		from = level.Step
+	}
+	c.Plan = plan
+}
+
+func deficitOf(c *format.Chain) []float64 {
+	if c.Problem == nil {
+		return nil
+	}
+	return c.Problem.Shortfall
+}
+
+// Borrow returns the chain that has other's levels below g, as if its first graph were a sparsifier of g,
+// and tells g's system of their deficit.
+func Borrow(on *host.Host, g *graph.Graph, s *System, other *format.Chain, o Options) (*format.Chain, error) {
+	if other.Levels[0].Graph.Free() != g.Free() {
+		return nil, errors.New("the preconditioner's chain was built for other vertices")
+	}
+	c := &format.Chain{Problem: other.Problem, Levels: slices.Clone(other.Levels), Plan: other.Plan}
+	s.lent = deficitOf(other)
+	if c.Plan == nil && !o.Closed {
+		if err := Finish(on, c, o); err != nil {
+			return nil, err
+		}
+	}
+	c.Levels = slices.Insert(c.Levels, 0, format.Level{Graph: g, Step: &format.Sparsification{}})
+	if c.Plan != nil {
+		c.Plan = &format.Plan{Method: c.Plan.Method, Levels: slices.Concat([]format.Iteration{{}, {}}, c.Plan.Levels[1:])}
+	}
+	return c, nil
+}

@@ -1,0 +1,112 @@
+package policy
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+)
+
+// signs implements Signs for a level on one machine.
+type signs[T graph.Real] struct {
+	on *host.Host
+	*Level
+	unit float64
+	seed uint64
+	// degrees is set once LowDegreeShare has counted them.
+	degrees graph.Counts
+}
+
+func (s *signs[T]) Size() (vertices, edges int) { return s.Graph.N, s.Graph.Edges() }
+
+func (s *signs[T]) HasDeficit() bool { return s.Deficit != nil }
+
+func (s *signs[T]) IsScattered() bool { return graph.IsScattered(s.Graph) }
+
+func (s *signs[T]) FarShare() float64 { return graph.FarShare(s.Graph) }
+
+func (s *signs[T]) LowDegreeShare() float64 {
+	if !mayHaveLowDegrees(s.Graph) {
+		return 0
+	}
+	s.degrees = graph.Degrees(s.on, s.Graph)
+	low := parallel.Sum(s.on, len(s.degrees), func(lo, hi int) int { return CountLowDegrees(s.degrees[lo:hi]) })
+	return float64(low) / float64(len(s.degrees))
+}
+
+// mayHaveLowDegrees looks at a few runs of vertices, and counts only the edges in their own rows. That rules a mesh out.
+func mayHaveLowDegrees(g *graph.Graph) bool {
+	const runs, length = 61, 64
+	if g.Free() < runs*length {
+		return true
+	}
+	low := 0
+	for run := range runs {
+		var degrees [length]uint8
+		first := run * (g.Free() - length) / (runs - 1)
+		for i := range degrees {
+			row := graph.FreeRow(g, first+i)
+			degrees[i] += uint8(min(3, len(row)))
+			for _, v := range row {
+				if int(v)-first >= length {
+					break
+				}
+				degrees[int(v)-first]++
+			}
+		}
+		low += CountLowDegrees(degrees[:])
+	}
+	return 8*low > runs*length
+}
+
+// CountLowDegrees returns how many are at most 2.
+func CountLowDegrees(degrees graph.Counts) (count int) {
+	for _, degree := range degrees {
+		count += int(uint64(int(degree)-3) >> 63) // The sign bit, since a branch could not be predicted.
+	}
+	return count
+}
+
+func (s *signs[T]) IsGroundedBy(share float64) bool {
+	return IsGroundedBy(s.on, keepAdjacency[T](s.on, s.Level, s.unit), share)
+}
+
+// IsGroundedBy is the sign of that name for an adjacency, whose rows end with any edge to the ground.
+func IsGroundedBy[T graph.Real](on *host.Host, arcs *graph.Rows[T], share float64) bool {
+	isGrounded := func(row []graph.Arc[T]) bool {
+		volume, _ := graph.Weigh(row)
+		last := row[len(row)-1]
+		return int(last.To) == arcs.Len() && last.W >= T(share)*volume
+	}
+	spans := parallel.Map(on, arcs.Len(), func(lo, hi int) bool {
+		for v := lo; v < hi; v++ {
+			if row := arcs.Row(v); len(row) > 0 && !isGrounded(row) {
+				return false
+			}
+		}
+		return true
+	})
+	return !slices.Contains(spans, false)
+}
+
+// IsExpanding needs the rows of the balls' vertices. Where a yes would mean that the adjacency is
+// never needed, it first seeks them by a few scans of the edges, each of which costs about a thirtieth as much.
+func (s *signs[T]) IsExpanding(want Expansion) bool {
+	const mostScans = 8
+	balls := sampleBalls[T](s.Graph, want, s.seed)
+	for scans := 0; want == likely && scans < mostScans && isOpen(balls); scans++ {
+		rows := graph.SomeRows[T](s.on, s.Graph, allWanted(balls), 1/s.unit)
+		parallel.For(s.on, len(balls), func(i int) { balls[i].growBy(rows) })
+	}
+	if isOpen(balls) {
+		arcs := keepAdjacency[T](s.on, s.Level, s.unit)
+		grow := func(i int) { balls[i].grow(math.MaxInt, func(v int32) []graph.Arc[T] { return arcs.Row(int(v)) }) }
+		grow(0) // One ball is enough to rule a mesh out.
+		if !balls[0].bottleneck {
+			parallel.For(s.on, len(balls), grow)
+		}
+	}
+	return want.isMetBy(leaving(balls))
+}

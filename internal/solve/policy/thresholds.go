@@ -1,0 +1,69 @@
+package policy
+
+// The thresholds that steer the auto policy. They were found by racing generated and real systems of a million unknowns.
+const (
+	// DirectSize is the most vertices in a last graph that is solved directly. Its dense factor takes about a millisecond.
+	DirectSize = 400
+	// directEdges is the most edges in such a graph where it is only part of a preconditioner, and is solved many times in each iteration.
+	directEdges = 1500
+	// CachedSize is the number of vertices up to which their values stay in the cache, so that their order matters little.
+	CachedSize = 1 << 15
+
+	// lowDegreeShare is the share of the vertices with at most two neighbours from which their elimination repays its passes.
+	lowDegreeShare = 0.2
+	// prunedShare is the most of the vertices that such an elimination may leave. Beyond it, the policy turns to sampling.
+	prunedShare = 0.95
+	// aggregatedShare is the most aggregates for each vertex. With more, the levels would shrink too slowly for a K-cycle.
+	aggregatedShare = 0.7
+	// groundedShare is the part of its weight that every vertex must have in an edge to the ground for a smoother
+	// to suffice. It then converges in less time than coarser levels take to build.
+	groundedShare = 0.02
+	// farShare is the share of far neighbours, in the best order found, from which a graph has no geometry.
+	farShare = 0.25
+
+	// A ball takes up to ballSize vertices, which is enough for a mesh in three dimensions to show its surface.
+	// Its arcs are limited too, to a sixteenth of the edges within these bounds, so that hubs do not make it dear.
+	ballSize      = 256
+	leastBallArcs = 1 << 12
+	mostBallArcs  = 1 << 16
+
+	// Sampled elimination goes up to a degree of sampledDegree, or of sampledFill times the edges for each vertex if that is more.
+	// So it takes all of a mesh, and leaves the dense core of an expander, whose factor would be far larger than the graph.
+	sampledDegree = 32
+	sampledFill   = 6
+
+	// workShrink is the factor by which the work of all the visits to a level must fall below that of the level above.
+	// More buys fewer outer iterations at a higher price for each. The optimum is flat.
+	workShrink = 0.72
+	// visitCost is what a visit to a level costs however small it is, in edges of a large one.
+	visitCost = 1 << 14
+	// mostSmoothing is the most inner iterations on a last level that has only a smoother.
+	mostSmoothing = 4
+)
+
+// What is asked of a graph's sampled balls before it counts as an expander.
+var (
+	// firm is more than a mesh in three dimensions has.
+	firm = Expansion{balls: 8, each: 0.3}
+	// likely forgives a few pockets, for where a smoother is far cheaper to try than levels are to build.
+	likely = Expansion{balls: 8, each: 0.12, mean: 0.38}
+	// thorough is for a graph across ranks, where every product of a smoother sends most of a vector.
+	thorough = Expansion{balls: 48, each: 0.3}
+)
+
+// A budget is the number of iterations still to go at which a solve leaves its levels for stronger ones. It is about what
+// those cost to build and to run, in iterations of these, or else how long the user who chose these will wait.
+const (
+	// AutoBudget is for the auto policy's first levels.
+	AutoBudget = 80
+	// SmootherBudget is for a smoother alone, whose iterations are cheaper.
+	SmootherBudget = 120
+	// MeasuredBudget is for aggregation by algebraic distance, which only sampled elimination follows.
+	MeasuredBudget = 200
+	// SwappedBudget is for levels that stages or outside tools chose.
+	SwappedBudget = 400
+	// StrongestBudget is for the last resort, where it only makes the iteration pause for a check.
+	StrongestBudget = 5000
+	// RequestedBudget is for a method that the user named.
+	RequestedBudget = 100000
+)

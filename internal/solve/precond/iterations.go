@@ -1,0 +1,96 @@
+package precond
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/solve/kernel"
+	"github.com/sddkit/sddkit/internal/solve/krylov"
+)
+
+// A matrix is a stored graph in a workspace.
+type matrix[T kernel.Real] struct {
+	backend *kernel.Backend[T]
+	a       *kernel.Laplacian[T]
+}
+
+func matrixOf[T kernel.Real](w *Workspace, a *kernel.Laplacian[T]) matrix[T] {
+	return matrix[T]{backendOf[T](w), a}
+}
+
+func (m matrix[T]) Product(y, x, b kernel.Vectors[T]) (xy, xb kernel.PerVector) {
+	return m.backend.Product(y, m.a.Matrix, x, b)
+}
+
+func (m matrix[T]) Residual(y, x, b kernel.Vectors[T]) { m.backend.Residual(y, m.a.Matrix, x, b) }
+
+func (m matrix[T]) Scale(y, b kernel.Vectors[T], omega T) { m.backend.Scale(y, b, m.a.Inverse, omega) }
+
+func (m matrix[T]) Relax(y, x, b kernel.Vectors[T], omega T) {
+	m.backend.Relax(y, m.a.Matrix, x, b, m.a.Inverse, omega)
+}
+
+// A system is a stored graph with a preconditioner in its layout.
+type system[T kernel.Real] struct {
+	a *kernel.Laplacian[T]
+	m node[T]
+}
+
+func newSystem[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], m node[T]) system[T] {
+	return system[T]{a, m.inLayout(on, a.Layout)}
+}
+
+func (s system[T]) bind(w *Workspace) (krylov.Space[T], krylov.System[T]) {
+	return spaceOf[T](w, s.a.N), krylov.System[T]{A: matrixOf(w, s.a), M: s.m.bind(w)}
+}
+
+func innerCG[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], count int) link[T] {
+	return func(next node[T]) node[T] {
+		s := newSystem(on, a, next)
+		return node[T]{a.Layout, a.N, func(w *Workspace) krylov.Operator[T] {
+			space, form := s.bind(w)
+			return krylov.NewConjugate(space, form, count)
+		}}
+	}
+}
+
+func innerChebyshev[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], count int, bounds func(system[T]) krylov.Interval) link[T] {
+	return func(next node[T]) node[T] {
+		s := newSystem(on, a, next)
+		interval := bounds(s)
+		return node[T]{a.Layout, a.N, func(w *Workspace) krylov.Operator[T] {
+			space, form := s.bind(w)
+			return krylov.NewChebyshev(space, form, interval, count)
+		}}
+	}
+}
+
+// bounds returns what gives the spectrum of the level in hand: its plan, or else Lanczos.
+// A few steps cannot cover a wide interval, and do better on its upper part.
+func (s *stack[T]) bounds(plan format.Iteration, count int) func(system[T]) krylov.Interval {
+	seed := random.Derive(s.Seed, s.depth())
+	return func(level system[T]) krylov.Interval {
+		if 0 < plan.Lower && plan.Lower <= plan.Upper {
+			return krylov.Interval{Lower: plan.Lower, Upper: plan.Upper}
+		}
+		w := newWorkspace(s.on)
+		lo, hi := level.spectrum(w, max(leastLanczos, min(count, mostLanczos)), seed)
+		s.made.Work += w.Work()
+		hi *= 1 + spectrumMargin
+		coverable := hi / (1 + 1.5*float64(count)*float64(count))
+		return krylov.Interval{Lower: max((1-spectrumMargin)*lo, coverable), Upper: hi}
+	}
+}
+
+func (s system[T]) spectrum(w *Workspace, count int, seed uint64) (lo, hi float64) {
+	space, form := s.bind(w)
+	x, r := space.Fit(new(kernel.Store[T]), 1), space.Fit(new(kernel.Store[T]), 1)
+	source := random.NewSource(seed)
+	for i, inverse := range s.a.Inverse[:s.a.N] {
+		x.Values[i] = T((source.Float64() - 0.5) * math.Sqrt(float64(inverse)))
+	}
+	form.A.Residual(r, x, kernel.Vectors[T]{})
+	return krylov.Spectrum(space, form, r, count)
+}

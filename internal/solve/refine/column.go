@@ -1,0 +1,221 @@
+package refine
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/solve/certify"
+	"github.com/sddkit/sddkit/internal/solve/kernel"
+	"github.com/sddkit/sddkit/internal/solve/krylov"
+	"github.com/sddkit/sddkit/internal/solve/stop"
+)
+
+// A column is one right-hand side on its way through Solve.
+type column struct {
+	w    *Workspace
+	goal *Goal
+	// The slot's x is the best solution so far, times rhs.Scale. It is unspecified until the criterion has one.
+	*slot
+	rhs *certify.RHS
+
+	stop   stop.Criterion
+	next   stop.Action
+	engine *engine
+	run    krylov.Run
+
+	estimate   float64
+	unresolved int
+}
+
+// A slot is one column's own vectors. It needs b, low and slack only to put those in the system's order.
+type slot struct{ x, residual, b, low, slack []float64 }
+
+// newColumn takes a right-hand side in the system's order.
+func (w *Workspace) newColumn(ctx context.Context, index int, slot *slot, rhs *certify.RHS, goal *Goal) *column {
+	n := w.system.N
+	if w.trial == nil {
+		w.trial = memory.Raw[float64](w.on, n)
+	}
+	if slot.residual == nil {
+		slot.x, slot.residual = memory.Raw[float64](w.on, n), kernel.NewVector[float64](w.on, n)
+	}
+	c := &column{w: w, goal: goal, slot: slot, rhs: rhs, stop: stop.New(goal.limits()), estimate: math.Inf(1)}
+	c.run.MaxIterations = cmp.Or(goal.MaxIter, math.MaxInt)
+	c.run.Singular = w.system.Null.IsAny()
+	c.run.OnIteration = func(iteration int, residual float64) bool {
+		if goal.OnIteration != nil {
+			goal.OnIteration(index, iteration, residual/c.stop.Size.Left)
+		}
+		return ctx.Err() == nil
+	}
+	return c
+}
+
+// startFrom takes a guess in the caller's order.
+func (c *column) startFrom(guess []float64) {
+	parallel.Scale(c.w.on, c.x, c.w.order.in(c.w.on, guess, &c.x), c.rhs.Scale)
+	c.settle(c.x)
+	c.stop.HasX = true
+}
+
+func (c *column) isUnfinished() bool { return c.next != stop.Finish }
+
+func (c *column) isRunning() bool { return c.next == stop.Continue }
+
+func (c *column) isSpent() bool { return c.run.Iterations >= c.run.MaxIterations }
+
+// solution returns x, or nil for zero.
+func (c *column) solution() []float64 {
+	if c.stop.HasX {
+		return c.x
+	}
+	return nil
+}
+
+// settle gives x least norm, and rounds it as finish will, so that what is checked is what is returned.
+func (c *column) settle(x []float64) {
+	c.w.system.Null.Project(c.w.on, x)
+	mayUnderflow := math.Abs(math.Log2(c.rhs.Scale*c.w.system.Root())) > 300
+	if mayUnderflow {
+		parallel.Scale(c.w.on, x, x, 1/c.rhs.Scale)
+		parallel.Scale(c.w.on, x, x, c.rhs.Scale)
+	}
+}
+
+// begin starts on a tier, and leaves the residual in its layout.
+func (c *column) begin(e *engine) {
+	c.engine = e
+	c.run.Restart()
+	c.run.Depth, c.run.Budget = e.made.Resolution, e.budget
+	c.stop.Size = c.w.checker.Size(c.rhs, c.residual, &e.check)
+	if c.stop.HasX {
+		c.stop.Best = c.check(c.x, c.goal.NeedsProof())
+		left := c.stop.Best.Residual.Left
+		isWildGuess := c.run.Iterations == 0 && left > wildGuess
+		if c.stop.Size.Left == 0 || !(left < math.MaxFloat64) || isWildGuess {
+			c.stop.HasX = false
+			c.check(nil, false)
+		}
+	}
+	if !c.stop.HasX {
+		c.stop.Best = stop.Unchecked(1)
+	}
+	tier := e.tier
+	tier.HasScales = c.w.hasScales() && c.stop.Entries() > 0 && c.w.Provable(c.w.on)
+	c.next = c.stop.Enter(tier)
+}
+
+// check leaves x's residual in the slot, and returns its quality.
+func (c *column) check(x []float64, prove bool) stop.Quality {
+	q := stop.Quality{Bounds: certify.NoBounds(), Proved: prove && c.w.Provable(c.w.on)}
+	var norms certify.Norms
+	if q.Proved {
+		norms, q.Bounds = c.w.checker.Prove(c.rhs, x, c.residual, &c.engine.check)
+	} else {
+		norms = c.w.checker.Residual(c.rhs, x, c.residual, &c.engine.check)
+	}
+	size := c.stop.Size
+	q.Residual = certify.Norms{Given: norms.Given / size.Given, Left: norms.Left / size.Left, Tamed: norms.Tamed / size.Tamed}
+	return q
+}
+
+// judge checks a step's correction, keeps it if it helps, and finds out what comes next.
+func (c *column) judge(correction []float64) {
+	c.setTrial(correction)
+	if c.engine.isDirect() {
+		c.run.Iterations++
+	}
+	onlyCountsIterations := c.stop.IsOpen() && !c.goal.Prove
+	if onlyCountsIterations && c.isSpent() && c.run.Outcome == krylov.Reached {
+		c.keepTrial()
+		c.stop.Best, c.stop.HasX = stop.Unchecked(math.NaN()), true
+		c.next = stop.Finish
+		return
+	}
+	step := stop.Step{Quality: c.checkTrial(), Outcome: c.run.Outcome, Iterations: c.run.Iterations, Spent: c.isSpent(), IsAtFloor: c.isAtFloor}
+	var keep bool
+	keep, c.next = c.stop.Judge(step)
+	if keep {
+		c.keepTrial()
+	} else if c.isRunning() {
+		// The same step would fail again, so the next starts afresh, and trusts the iteration for half as many digits.
+		c.run.Restart()
+		c.run.Depth = math.Sqrt(c.run.Depth)
+		c.check(c.solution(), c.stop.Best.Proved)
+	}
+}
+
+// setTrial sets the trial solution to x plus a correction.
+func (c *column) setTrial(correction []float64) {
+	trial, factor, layout := c.w.trial, 1/c.w.system.Root(), &c.engine.made.Layout
+	parallel.Range(c.w.on, len(c.x), func(lo, hi int) {
+		if c.stop.HasX {
+			copy(trial[lo:hi], c.x[lo:hi])
+		} else {
+			clear(trial[lo:hi])
+		}
+		for v := lo; v < hi; v++ {
+			trial[v] += correction[layout.Index(v)] * factor
+		}
+	})
+	c.settle(trial)
+}
+
+func (c *column) keepTrial() { c.x, c.w.trial = c.w.trial, c.x }
+
+// checkTrial returns the trial solution's quality. Where a proof can wait, it guesses what one would give.
+func (c *column) checkTrial() stop.Quality {
+	skipsProof := !c.engine.isDirect() && c.stop.CanSkipProof(c.run.Outcome, c.run.Reduced)
+	q := c.check(c.w.trial, c.goal.NeedsProof() && !skipsProof)
+	if !q.Proved && c.goal.Eps > 0 && q.Residual.Left < math.MaxFloat64 {
+		entryFactor := 0.0
+		if c.stop.Entries() > 0 && c.w.Provable(c.w.on) {
+			entryFactor = c.w.checker.EntryFactor(c.rhs, c.w.trial)
+		}
+		q.Bounds = stop.Guessed(c.stop.Expected(c.run.Reduced), entryFactor)
+	}
+	if c.engine.isDirect() {
+		c.run.OnIteration(c.run.Iterations, q.Residual.Left*c.stop.Size.Left)
+	}
+	return q
+}
+
+// isAtFloor reports whether float64 can do no better: the trial solution differs from x only in the
+// last digits, or else the matrix is not dominant, and rounding the trial would explain its residual.
+func (c *column) isAtFloor() bool {
+	if !c.stop.HasX {
+		return false
+	}
+	system, change := c.w.system, 0.0
+	for v, x := range c.x {
+		change = max(change, math.Abs(x-c.w.trial[v]))
+	}
+	if system.Ranks.Max(change) <= lastDigits*system.Largest(c.w.on, c.x) {
+		return true
+	}
+	return system.Deficit != nil && c.inspect(c.w.trial).AtFloor
+}
+
+func (c *column) inspect(x []float64) certify.Inspection {
+	return c.w.checker.Inspect(c.rhs, x, c.residual, &c.engine.check)
+}
+
+// report proves x if that is still to do, and describes it.
+func (c *column) report() Report {
+	best := c.stop.Best
+	metByHeldRows := c.stop.IsMet(best) && !c.stop.AreNormsReached(best)
+	switch {
+	case !c.stop.HasX:
+		clear(c.x)
+	case !best.Proved && (c.goal.Prove || c.goal.NeedsProof() || metByHeldRows):
+		c.stop.Best = c.check(c.x, true)
+	}
+	r := Report{Figures: c.stop.Figures(), Iterations: c.run.Iterations, EntryEstimate: c.estimate, Unresolved: c.unresolved}
+	if c.goal.Estimate > 0 {
+		r.Met = c.estimate <= c.goal.Estimate
+	}
+	return r
+}

@@ -1,0 +1,102 @@
+package coarsen
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+)
+
+// Contract returns the graph on the given number of groups. It has a ground if g has
+// one or needs one: for negative edges, or for edges to a vertex that is held at zero.
+func Contract(on *host.Host, g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
+	zero := int32(groups)
+	var grounded atomic.Bool
+	h := graph.Rewritten(on, g, groups+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
+		edges = edges[:g.Start[hi]-g.Start[lo]]
+		regroup(edges, g, c.Group, lo, hi, zero)
+		if c.Flipped != nil {
+			flip(edges, g, c.Flipped, lo, hi)
+		}
+		edges = combine(dropLoops(edges, zero))
+		if slices.ContainsFunc(edges, func(e graph.Edge) bool { return e.V == zero || e.W < 0 }) {
+			grounded.Store(true)
+		}
+		return edges
+	})
+	if !g.Ground && !grounded.Load() {
+		h.N, h.Ground, h.Start = groups, false, h.Start[:groups+1]
+	}
+	return h
+}
+
+// regroup gives the edges of the rows lo to hi-1 their far ends' groups. A row's first edge has one more than its
+// own group as U, and the others zero: dropLoops carries it on, since the end of a loop over each row would be mispredicted.
+func regroup(edges []graph.Edge, g *graph.Graph, group []int32, lo, hi int, zero int32) {
+	first := g.Start[lo]
+	to, weight := g.To[first:][:len(edges)], g.Weight[first:][:len(edges)]
+	for k, v := range to {
+		other := zero
+		if uint(v) < uint(len(group)) {
+			other = group[v]
+		}
+		edges[k] = graph.Edge{V: other, W: weight[k]}
+	}
+	for u, start := range g.Start[lo:min(hi, len(group))] {
+		if k := start - first; k < len(edges) {
+			edges[k].U = group[lo+u] + 1
+		}
+	}
+}
+
+func flip(edges []graph.Edge, g *graph.Graph, flipped []bool, lo, hi int) {
+	for u, first := lo, g.Start[lo]; u < min(hi, len(flipped)); u++ {
+		for k := g.Start[u]; k < g.Start[u+1]; k++ {
+			if v := int(g.To[k]); v < len(flipped) && flipped[u] != flipped[v] {
+				edges[k-first].W *= -1
+			}
+		}
+	}
+}
+
+// dropLoops completes regroup's edges, with the lower end first.
+// A negative loop, or a negative edge to the ground, becomes a plain edge to the ground.
+func dropLoops(edges []graph.Edge, ground int32) []graph.Edge {
+	size, own := 0, int32(0)
+	for _, e := range edges {
+		if e.U != 0 {
+			own = e.U - 1
+		}
+		e.U, e.V = min(own, e.V), max(own, e.V)
+		if e.W < 0 && e.V == ground {
+			e.W = -e.W
+		} else if e.W < 0 && e.U == e.V {
+			e.V, e.W = ground, -4*e.W
+		}
+		edges[size] = e
+		size += int(uint32(e.U-e.V) >> 31)
+	}
+	return edges[:size]
+}
+
+// combine adds up most parallel edges of like sign, which is cheaper than sorting them. It looks
+// for each edge's pair of ends in a small table of recent ones, without a branch.
+func combine(edges []graph.Edge) []graph.Edge {
+	const slotBits = 11
+	var recent [1 << slotBits]int32
+	size := int32(0)
+	for _, e := range edges {
+		slot := &recent[(uint32(e.U)*0x9e3779b1+uint32(e.V)*0x85ebca6b)>>(32-slotBits)]
+		edges[size] = graph.Edge{U: -1}
+		old := edges[*slot]
+		signs := uint32((math.Float64bits(old.W) ^ math.Float64bits(e.W)) >> 63)
+		isNew := int32(-uint64(uint32((old.U^e.U)|(old.V^e.V))|signs) >> 63)
+		*slot += (size - *slot) & -isNew
+		edges[*slot] = graph.Edge{U: e.U, V: e.V, W: edges[*slot].W + e.W}
+		size += isNew
+	}
+	return edges[:size]
+}

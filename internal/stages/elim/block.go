@@ -1,0 +1,251 @@
+package elim
+
+import (
+	"math"
+
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/random"
+)
+
+type arc = graph.Arc[float64]
+
+// A node is a vertex of a block. Its list may hold parallel arcs, and arcs to vertices that have gone.
+type node struct {
+	start      int
+	size, room int32
+	// degree decides when the vertex is looked at. It counts parallel arcs when sampling,
+	// and is otherwise a lower bound on the number of neighbours.
+	degree int32
+	// touched is the last sweep that eliminated a neighbour.
+	touched int32
+	ground  float64
+}
+
+// A block is the changing graph round the vertices lo to lo+len(nodes)-1.
+type block struct {
+	*phase
+	lo     int
+	nodes  []node
+	frozen []bool
+	gone   []bool
+	arena  []arc
+	random random.Source
+
+	// edges are those that no list holds: both their ends are frozen, or outside the block.
+	edges  []graph.Edge
+	factor columns
+
+	sweep            int32
+	waiting, changed []int32
+	retry            []int32
+	table            []int32
+	star             []arc
+	tail             []float64
+}
+
+// start makes an empty list for each vertex that is not frozen.
+func (b *block) start(p *phase, lo, hi int, source random.Source) {
+	b.phase, b.lo, b.random, b.sweep = p, lo, source, 0
+	b.nodes, b.frozen, b.gone = memory.Resize(b.on, b.nodes, hi-lo), p.frozen[lo:hi], p.gone[lo:hi]
+	b.waiting = memory.Resize(b.on, b.waiting, hi-lo)[:0]
+	b.factor.reset()
+	at := 0
+	for i, degree := range p.degrees[lo:hi] {
+		if b.nodes[i] = (node{start: at}); !b.frozen[i] {
+			b.nodes[i].room = int32(degree) + int32(degree)/2 + 2
+			at += int(b.nodes[i].room)
+			b.waiting = append(b.waiting, int32(i))
+		}
+	}
+	b.arena = memory.Resize(b.on, b.arena, at+at/2)[:at]
+}
+
+// load fills the lists from the vertices' own rows, and from the mail in b.edges, whose U is too high by offset.
+func (b *block) load(offset int32) {
+	for _, e := range b.edges {
+		b.push(int(e.U-offset)-b.lo, arc{To: e.V, W: e.W})
+	}
+	b.edges = b.edges[:0]
+	for _, i := range b.waiting {
+		u := int32(b.lo) + i
+		to, weight := b.graph.Row(int(u))
+		for k, v := range to {
+			if int(v) == b.free {
+				b.nodes[i].ground = weight[k]
+			} else {
+				b.join(u, v, weight[k])
+			}
+		}
+		b.nodes[i].degree = b.nodes[i].size
+	}
+}
+
+// local returns v's index in the block, and whether it has one.
+func (b *block) local(v int32) (int, bool) {
+	i := int(v) - b.lo
+	return i, uint(i) < uint(len(b.nodes))
+}
+
+// listed returns v's index, and whether the block keeps a list for it.
+func (b *block) listed(v int32) (int, bool) {
+	i := int(v) - b.lo
+	return i, uint(i) < uint(len(b.frozen)) && !b.frozen[i]
+}
+
+func (b *block) isGone(v int32) bool {
+	i := int(v) - b.lo
+	return uint(i) < uint(len(b.gone)) && b.gone[i]
+}
+
+func (b *block) list(i int) []arc {
+	n := &b.nodes[i]
+	return b.arena[n.start : n.start+int(n.size)]
+}
+
+func (b *block) addGround(v int32, w float64) {
+	if i, ok := b.local(v); ok {
+		b.nodes[i].ground += w
+	} else {
+		b.edges = append(b.edges, graph.Edge{U: v, V: int32(b.free), W: w})
+	}
+}
+
+// join adds an edge. A weight that has underflowed becomes the least there is, which keeps the components.
+func (b *block) join(u, v int32, w float64) {
+	if w == 0 {
+		w = math.Copysign(math.SmallestNonzeroFloat64, w)
+	}
+	i, uListed := b.listed(u)
+	j, vListed := b.listed(v)
+	if uListed {
+		b.push(i, arc{To: v, W: w})
+	}
+	if vListed {
+		b.push(j, arc{To: u, W: w})
+	}
+	if !uListed && !vListed {
+		b.edges = append(b.edges, graph.Edge{U: u, V: v, W: w})
+	}
+}
+
+func (b *block) push(i int, a arc) {
+	n := &b.nodes[i]
+	if n.size == n.room {
+		b.makeRoom(i)
+	}
+	b.arena[n.start+int(n.size)] = a
+	n.size++
+	if b.Sample {
+		n.degree++
+	}
+}
+
+func (b *block) makeRoom(i int) {
+	n := &b.nodes[i]
+	if b.Sample {
+		b.dropGone(i)
+	} else {
+		b.tidy(i)
+	}
+	if n.size <= n.room-n.room/4-1 {
+		return
+	}
+	list, start := b.list(i), len(b.arena)
+	n.room = int32(min(2*int(n.room), math.MaxInt32))
+	if end := start + int(n.room); end > cap(b.arena) {
+		b.arena = append(memory.Raw[arc](b.on, 2*end)[:0], b.arena...)
+	}
+	b.arena, n.start = b.arena[:start+int(n.room)], start
+	copy(b.arena[start:], list)
+}
+
+func (b *block) dropGone(i int) []arc {
+	list, size := b.list(i), 0
+	for _, a := range list {
+		list[size] = a
+		if !b.isGone(a.To) {
+			size++
+		}
+	}
+	b.nodes[i].size = int32(size)
+	return list[:size]
+}
+
+// tidy leaves node i's list with one arc to each neighbour, or two if they differ in
+// sign: those cancel in the matrix but not on its diagonal.
+func (b *block) tidy(i int) []arc {
+	const searchable = 10
+	list := b.dropGone(i)
+	if len(list) > searchable {
+		list = b.mergeByTable(list)
+	} else {
+		list = mergeBySearch(list)
+	}
+	if b.nodes[i].size = int32(len(list)); !b.Sample {
+		b.nodes[i].degree = int32(len(list))
+	}
+	return list
+}
+
+func parallelArcs(a, b arc) bool { return a.To == b.To && (a.W < 0) == (b.W < 0) }
+
+func mergeBySearch(list []arc) []arc {
+	size := 0
+	for _, a := range list {
+		k := 0
+		for k < size && !parallelArcs(list[k], a) {
+			k++
+		}
+		if k < size {
+			list[k].W += a.W
+		} else {
+			list[size] = a
+			size++
+		}
+	}
+	return list[:size]
+}
+
+func (b *block) mergeByTable(list []arc) []arc {
+	slots := 32
+	for slots < 3*len(list) {
+		slots *= 2
+	}
+	b.table = memory.Resize(b.on, b.table, slots)
+	table, size := b.table, int32(0)
+	clear(table)
+	for _, a := range list {
+		slot := int(uint64(a.To)*0x9e3779b97f4a7c15>>32) & (slots - 1)
+		for table[slot] != 0 && !parallelArcs(list[table[slot]-1], a) {
+			slot = (slot + 1) & (slots - 1)
+		}
+		if k := table[slot]; k != 0 {
+			list[k-1].W += a.W
+		} else {
+			list[size] = a
+			size++
+			table[slot] = size
+		}
+	}
+	return list[:size]
+}
+
+// remainingEdges returns the edges that this block contributes to the next graph.
+func (b *block) remainingEdges() []graph.Edge {
+	for i, n := range b.nodes {
+		v := int32(b.lo + i)
+		if b.gone[i] {
+			continue
+		}
+		for _, a := range b.list(i) {
+			if j, listed := b.listed(a.To); !listed || (j > i && !b.gone[j]) {
+				b.edges = append(b.edges, graph.Edge{U: v, V: a.To, W: a.W})
+			}
+		}
+		if n.ground != 0 {
+			b.edges = append(b.edges, graph.Edge{U: v, V: int32(b.free), W: n.ground})
+		}
+	}
+	return b.edges
+}

@@ -1,0 +1,148 @@
+package tree
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+)
+
+const (
+	// slack is how much longer than its shortest route the one may be by which a vertex joins a ball.
+	slack = 1.5
+	// A ball takes in further layers while it grows faster than a mesh of this dimension.
+	dimension = 3.5
+	// A hub has this many times the mean degree.
+	hubDegree = 4
+)
+
+// Cluster returns a spanning forest of low stretch. In the manner of Alon, Karp, Peleg and West,
+// each round covers the graph with small balls, keeps their shortest-path trees and contracts them.
+func Cluster(on *host.Host, g *graph.Graph) *format.Tree {
+	chosen := memory.Make[ends](on, g.N)[:0]
+	for q := newQuotient(on, g); q.routes > 0; {
+		c := newCovering(q, chosen)
+		c.cover()
+		q, chosen = q.contract(&c.grouping), c.chosen
+	}
+	return fromEnds(on, g, chosen)
+}
+
+// A covering groups the vertices of a quotient into balls of two or more.
+type covering struct {
+	*quotient
+	grouping
+	// limit is the longest route by which each vertex may join a ball.
+	limit []length
+	// members lists the growing ball by layers, and way is the route by which each vertex came.
+	members []int32
+	way     []ends
+	chosen  []ends
+}
+
+func newCovering(q *quotient, chosen []ends) *covering {
+	n := len(q.rows)
+	return &covering{quotient: q, grouping: newGrouping(q.on, n), limit: q.shortestRoutes(slack), way: memory.Make[ends](q.on, n), chosen: chosen}
+}
+
+func (c *covering) cover() {
+	order := c.hubsFirst()
+	for _, v := range order {
+		if c.group[v] == 0 && c.nearestBall(v) == nil {
+			c.grow(v)
+		}
+	}
+	for _, v := range order {
+		if c.group[v] == 0 {
+			c.attach(v)
+		}
+	}
+}
+
+// hubsFirst lists the vertices that have routes. But for the hubs it keeps their order, which
+// tiles a mesh more evenly than a random one.
+func (c *covering) hubsFirst() []int32 {
+	var classes [bits.UintSize][]int32
+	ordinary := hubDegree*c.routes/len(c.rows) + 1
+	for v, row := range c.rows {
+		if len(row) > 0 {
+			class := len(classes) - 1 - bits.Len(uint(len(row)/ordinary))
+			classes[class] = append(classes[class], int32(v))
+		}
+	}
+	return slices.Concat(classes[:]...)
+}
+
+// nearestBall returns the route that brings v nearest to a centre, or nil if it may take none.
+func (c *covering) nearestBall(v int32) (best *route) {
+	least, row := math.Inf(1), c.rows[v]
+	for i := range row {
+		if r := &row[i]; r.length <= c.limit[v] && c.group[r.to] != 0 {
+			if distance := c.depth[r.to] + r.length.value(); best == nil || distance < least {
+				best, least = r, distance
+			}
+		}
+	}
+	return best
+}
+
+// attach puts v in the nearest ball, or failing that in a new one around its nearest neighbour.
+func (c *covering) attach(v int32) {
+	r := c.nearestBall(v)
+	if r == nil {
+		shortest := slices.MinFunc(c.rows[v], func(a, b route) int { return int(a.length) - int(b.length) })
+		r = &shortest
+		c.groups++
+		c.group[r.to], c.depth[r.to] = c.groups, 0
+	}
+	c.group[v], c.depth[v] = c.group[r.to], c.depth[r.to]+r.length.value()
+	c.chosen = append(c.chosen, r.ends)
+}
+
+// grow makes a ball around centre, unless no vertex would join it.
+func (c *covering) grow(centre int32) {
+	ball := c.groups + 1
+	c.group[centre], c.depth[centre], c.members = ball, 0, append(c.members[:0], centre)
+	for radius, begin := 0, 0; begin < len(c.members); radius++ {
+		size := len(c.members)
+		c.explore(c.members[begin:])
+		layer := c.members[size:]
+		if radius > 0 && float64(len(layer)*radius) < dimension*float64(size) {
+			for _, v := range layer {
+				c.way[v] = ends{}
+			}
+			break
+		}
+		for _, v := range layer {
+			c.group[v], c.chosen = ball, append(c.chosen, c.way[v])
+		}
+		begin = size
+	}
+	if len(c.members) > 1 {
+		c.groups = ball
+	} else {
+		c.group[centre] = 0
+	}
+}
+
+// explore appends to c.members the vertices that may join the frontier, each by its best way.
+func (c *covering) explore(frontier []int32) {
+	for _, u := range frontier {
+		for _, r := range c.rows[u] {
+			if c.group[r.to] != 0 || r.length > c.limit[r.to] {
+				continue
+			}
+			distance := c.depth[u] + r.length.value()
+			if c.way[r.to] == (ends{}) {
+				c.members = append(c.members, r.to)
+			} else if distance >= c.depth[r.to] {
+				continue
+			}
+			c.way[r.to], c.depth[r.to] = r.ends, distance
+		}
+	}
+}

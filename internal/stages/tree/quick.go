@@ -1,0 +1,287 @@
+package tree
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
+)
+
+// Quick returns a rooted spanning forest at the cost of a few passes over g. It is the heaviest
+// when only exponents are compared. Its weights are g's rounded towards zero to 21 bits, so it
+// stays below g as a quadratic form. The ground is a root, and negative edges keep their sign.
+//
+// This is Borůvka's algorithm. Ties go to clusters of high rank, which therefore grow fast:
+// even weights take few rounds and give shallow trees.
+func Quick(on *host.Host, g *graph.Graph) *Rooted {
+	f := &boruvka{on: on, g: g, cuts: graph.Balanced(g.Start), up: memory.Make[uint64](on, g.N)}
+	f.merge(f.hookVertices())
+	for f.bid(); slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 }); f.bid() {
+		f.merge(f.hookClusters())
+	}
+	return peel(on, f.up, f.cluster)
+}
+
+type boruvka struct {
+	on   *host.Host
+	g    *graph.Graph
+	cuts []int
+	// up is each vertex's packed arc to its parent, or 0 at the root of a cluster.
+	up []uint64
+	// cluster numbers each vertex's cluster. The ground's is 0, and never hooks.
+	cluster []int32
+	// links holds, for each span of cuts, the edges that may still join two clusters.
+	links [][]link
+	// best is each cluster's highest bid.
+	best []uint64
+}
+
+// A link is an edge with the upper half of its weight's bits.
+type link struct {
+	u, v   int32
+	weight uint32
+}
+
+// A packed arc is, from the top: its weight's class (the exponent), a flag for leading to a higher
+// vertex, its head, and the weight's sign and leading fineBits. The greatest is the best.
+const (
+	fineBits   = 20
+	fineMask   = 1<<fineBits - 1
+	headShift  = fineBits + 1
+	upward     = 1 << (headShift + 31)
+	classShift = headShift + 32
+)
+
+func upperHalf(w float64) uint32 { return uint32(math.Float64bits(w) >> 32) }
+
+func classOf(weight uint32) uint64 { return uint64(weight>>fineBits) << classShift }
+
+func pack(head int32, weight uint32) uint64 {
+	return classOf(weight) | uint64(head)<<headShift | uint64(weight>>31<<fineBits|weight&fineMask)
+}
+
+func headOf(arc uint64) int32 { return int32(arc >> headShift & math.MaxInt32) }
+
+func weightOf(arc uint64) uint32 {
+	return uint32(arc>>fineBits<<31) | uint32(arc>>classShift)<<fineBits | uint32(arc&fineMask)
+}
+
+// raise makes *best at least bid.
+func raise(best *uint64, bid uint64) {
+	for old := atomic.LoadUint64(best); bid > old && !atomic.CompareAndSwapUint64(best, old, bid); {
+		old = atomic.LoadUint64(best)
+	}
+}
+
+// hookVertices is the first round, and returns the vertex that each one hooks to.
+func (f *boruvka) hookVertices() (next []int32) {
+	g, up, free := f.g, f.up, f.g.Free()
+	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.chooseWithin(f.cuts[span], f.cuts[span+1]) })
+	if g.Ground {
+		up[free] = math.MaxUint64
+	}
+	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.offerBeyond(f.cuts[span], f.cuts[span+1]) })
+	clear(up[free:])
+	next = memory.Make[int32](f.on, g.N)
+	parallel.Range(f.on, g.N, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			head, own := headOf(up[v]), int32(v)
+			back := up[head]
+			if up[v] == 0 || back&upward != 0 && headOf(back) == own {
+				head = own
+			}
+			next[v] = head
+		}
+	})
+	parallel.Range(f.on, g.N, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			arc := up[v]
+			if int(next[v]) == v {
+				arc = 0
+			}
+			up[v] = arc
+		}
+	})
+	return next
+}
+
+// chooseWithin gives each vertex of a span its best edge to a higher one, or from a lower one in the span. Breaking
+// ties by a hash of the head makes neighbouring paths on a mesh meet, where they would otherwise run side by side.
+func (f *boruvka) chooseWithin(lo, hi int) {
+	ground, up := int32(f.g.Free()), f.up[:hi]
+	for u := lo; u < hi; u++ {
+		to, weight := f.g.Row(u)
+		if len(to) == 0 {
+			continue
+		}
+		best := uint64(0)
+		for k, v := range to {
+			w := upperHalf(weight[k])
+			if best = max(best, classOf(w)|rankOf(ground-v)<<32|uint64(k)); int(v) < len(up) {
+				up[v] = max(up[v], pack(int32(u), w))
+			}
+		}
+		up[u] = max(up[u], pack(to[uint32(best)], upperHalf(weight[uint32(best)]))|upward)
+	}
+}
+
+// rankOf hashes x to 20 bits, which are all set for 0.
+func rankOf(x int32) uint64 {
+	const multiplier = 0x9e3779b97f4a7c15
+	return ^(uint64(x) * uint64(x) * multiplier) >> 44
+}
+
+// offerBeyond offers a span's edges to their ends in later spans, which other threads may be doing too.
+func (f *boruvka) offerBeyond(lo, hi int) {
+	g, u := f.g, lo
+	for k := g.Start[lo]; k < g.Start[hi]; k++ {
+		if v := g.To[k]; int(v) >= hi {
+			for g.Start[u+1] <= k {
+				u++
+			}
+			raise(&f.up[v], pack(int32(u), upperHalf(g.Weight[k])))
+		}
+	}
+}
+
+// merge numbers the clusters that result when each old one joins next.
+func (f *boruvka) merge(next []int32) {
+	grounded := 0
+	if f.cluster == nil {
+		grounded = len(next) - 1
+	}
+	if !f.g.Ground {
+		grounded = -1
+	}
+	number, count := numberRoots(f.on, next, grounded)
+	if f.cluster == nil {
+		f.cluster = number
+	} else {
+		parallel.Range(f.on, f.g.N, func(lo, hi int) {
+			cluster := f.cluster[lo:hi]
+			for v, c := range cluster {
+				cluster[v] = number[c]
+			}
+		})
+	}
+	f.best = memory.Resize(f.on, f.best, count)
+	clear(f.best)
+}
+
+// A bid is a link's class, then the complement of its rank, span and place in this many bits.
+const (
+	placeBits = 31
+	spanBits  = 10
+	rankBits  = classShift - placeBits - spanBits
+)
+
+// bid drops the links inside clusters, and offers the others to both their ends.
+func (f *boruvka) bid() {
+	first := f.links == nil
+	if first {
+		f.links = make([][]link, len(f.cuts)-1)
+	}
+	parallel.ForWith(f.on, len(f.links), func(scratch *[]link, span int) {
+		if first {
+			f.links[span] = slices.Clone(f.crossing(scratch, f.cuts[span], f.cuts[span+1]))
+		} else {
+			f.links[span] = f.stillCrossing(f.links[span])
+		}
+		f.offer(span)
+	})
+}
+
+func (f *boruvka) crossing(scratch *[]link, lo, hi int) []link {
+	*scratch = memory.Resize(f.on, *scratch, f.g.Start[hi]-f.g.Start[lo])
+	links, cluster, kept := *scratch, f.cluster, 0
+	for u := lo; u < hi; u++ {
+		to, weight := f.g.Row(u)
+		own := cluster[u]
+		for k, v := range to {
+			links[kept] = link{int32(u), v, upperHalf(weight[k])}
+			kept += differ(own, cluster[v])
+		}
+	}
+	return links[:kept]
+}
+
+func (f *boruvka) stillCrossing(links []link) []link {
+	cluster, kept := f.cluster, 0
+	for _, l := range links {
+		links[kept] = l
+		kept += differ(cluster[l.u], cluster[l.v])
+	}
+	return links[:kept]
+}
+
+// differ is 1 if a != b, and else 0, without a branch.
+func differ(a, b int32) int { return int(uint32(-(a ^ b)) >> 31) }
+
+func (f *boruvka) offer(span int) {
+	cluster, best := f.cluster, f.best
+	shift := max(0, bits.Len(uint(2*len(best)))-rankBits) & 31
+	for place, l := range f.links[span] {
+		a, b := cluster[l.u], cluster[l.v]
+		order := uint64(uint32(a+b)>>shift)<<(spanBits+placeBits) | uint64(span)<<placeBits | uint64(place)
+		bid := classOf(l.weight) | ^order&(1<<classShift-1)
+		raise(&best[a], bid)
+		raise(&best[b], bid)
+	}
+}
+
+// hookClusters hangs each cluster from its best link, and returns the cluster at the other end.
+func (f *boruvka) hookClusters() (next []int32) {
+	next = memory.Make[int32](f.on, len(f.best))
+	parallel.For(f.on, parallel.Blocks(len(next), hookGrain), func(block int) {
+		lo, hi := parallel.Span(len(next), hookGrain, block)
+		var chosen [hookGrain]link
+		f.choose(chosen[:hi-lo], next, int32(lo))
+		for i, l := range chosen[:hi-lo] {
+			if int(next[lo+i]) != lo+i {
+				f.hang(l)
+			}
+		}
+	})
+	return next
+}
+
+const hookGrain = 256
+
+// choose looks up the best links of the clusters from first on, and directs them outwards. Of two
+// clusters that choose one link, the lower stays. The loops are apart so that cache misses overlap.
+func (f *boruvka) choose(chosen []link, next []int32, first int32) {
+	bids, cluster := f.best[first:][:len(chosen)], f.cluster
+	for i, bid := range bids {
+		if bid != 0 {
+			chosen[i] = f.links[^bid>>placeBits&(1<<spanBits-1)][^bid&(1<<placeBits-1)]
+		}
+	}
+	for i, l := range chosen {
+		c := first + int32(i)
+		swap := (l.u ^ l.v) & -int32(differ(cluster[l.u], c))
+		chosen[i].u, chosen[i].v = l.u^swap, l.v^swap
+		next[c] = cluster[l.v^swap]
+	}
+	for i, bid := range bids {
+		c := first + int32(i)
+		if other := next[c]; bid == 0 || c == 0 || f.best[other] == bid && c < other {
+			next[c] = c
+		}
+	}
+}
+
+// hang makes l.u the root of its cluster, and l.v its parent.
+func (f *boruvka) hang(l link) {
+	for v, arc := l.u, pack(l.v, l.weight)|upward; ; {
+		old := f.up[v]
+		if f.up[v] = arc; old == 0 {
+			return
+		}
+		v, arc = headOf(old), pack(v, weightOf(old))|upward
+	}
+}
