@@ -11,17 +11,21 @@ import (
 	"github.com/sddkit/sddkit/internal/system"
 )
 
-// Rescaled returns c, unless its weights lie toward one end of float64's range. Then it returns
-// its first graph alone, with the weights divided by 2^exponent, which loses nothing.
+// Rescaled returns the network that c stands for, without what float64's rounding left over of its matrix.
+// If the weights lie toward one end of float64's range, that is its first graph alone, with the weights divided by 2^exponent.
 func Rescaled(on *host.Host, c *format.Chain) (scaled *format.Chain, exponent int) {
+	p := *c.Problem
+	p.Remainder = nil
+	p.Skew = nil
 	g := *c.Levels[0].Graph
 	weights := graph.Survey(on, &g)
 	exponent = (math.Ilogb(weights.Least) + math.Ilogb(weights.Most)) / 2
 	if g.Edges() == 0 || max(exponent, -exponent) <= moderateExponent {
-		return c, 0
+		same := *c
+		same.Problem = &p
+		return &same, 0
 	}
 	g.Weight = timesPowerOfTwo(on, g.Weight, -exponent)
-	p := *c.Problem
 	if p.Shortfall != nil {
 		p.Shortfall = timesPowerOfTwo(on, p.Shortfall, -exponent)
 	}

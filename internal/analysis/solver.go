@@ -27,10 +27,10 @@ func NewSolver(on *host.Host, c *format.Chain, seed uint64, prove bool) (*refine
 }
 
 // GoalFor asks for a proved relative error of eps. A matrix that is not dominant has no
-// proofs, and gets a residual well below eps instead.
+// proofs. It gets a residual well below eps instead, and an estimated error of eps in its entries.
 func GoalFor(p *format.Problem, eps float64) refine.Goal {
 	if p.Shortfall != nil {
-		return refine.Goal{Tol: eps / residualMargin}
+		return refine.Goal{Tol: eps / residualMargin, Estimate: eps}
 	}
 	return refine.Goal{Eps: eps}
 }
@@ -38,7 +38,7 @@ func GoalFor(p *format.Problem, eps float64) refine.Goal {
 // ErrorOf returns what a solve for GoalFor(p, eps) reached, on the scale of eps.
 func ErrorOf(p *format.Problem, report refine.Report) float64 {
 	if p.Shortfall != nil {
-		return report.Residual * residualMargin
+		return max(report.Residual*residualMargin, report.EntryEstimate)
 	}
 	return report.ErrorBound
 }

@@ -142,7 +142,7 @@ func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
 // A deficit rules out elimination and projection.
 func TestEdgesOfAMatrixThatIsNotDominant(t *testing.T) {
 	g := gen.New(on, "grid2", 49, gen.Options{Grounded: 1})
-	net, r := networkOf(g, 1e-8), random.New(1)
+	net, r := &Network{On: on, Chain: fixtures.ChainOf(g), Eps: 1e-8, Seed: 1}, random.New(1)
 	weight := append([]float64(nil), g.Weight...)
 	net.Chain.Problem.Shortfall = make([]float64, g.Free())
 	for v := range g.Free() {

@@ -20,12 +20,14 @@ const (
 	IndexNames Names = "index level0 unnamed0 unnamed01 fid ogcfid oid objectid gid rowid edgeid"
 	// LabelNames are for the one label of a record.
 	LabelNames Names = "label node vertex cell id name index row nodeid unknown bus site station"
-	// ConductanceNames and ResistanceNames say which way a weight counts, and neutralNames do not.
+	// ConductanceNames are for weights that join more strongly as they grow.
 	ConductanceNames Names = "conductance conductances siemens admittance strength similarity affinity count n freq frequency capacity flow score"
-	ResistanceNames  Names = "resistance resistances ohm ohms kohm ω r impedance length len leng distance dist cost km meters metres miles duration minutes traveltime"
-	neutralNames     Names = "weight weights edgeweight w wt value val"
-	weightNames            = neutralNames + " " + ConductanceNames + " " + ResistanceNames
-	valueNames             = weightNames + " b x rhs load amps current volts voltage potential"
+	// ResistanceNames are for their inverses.
+	ResistanceNames Names = "resistance resistances ohm ohms kohm ω r impedance length len leng distance dist cost km meters metres miles duration minutes traveltime"
+	// neutralNames do not say which way a weight counts.
+	neutralNames Names = "weight weights edgeweight w wt value val"
+	weightNames        = neutralNames + " " + ConductanceNames + " " + ResistanceNames
+	valueNames         = weightNames + " b x rhs load amps current volts voltage potential"
 	// attributeNames are for numbers that are never weights.
 	attributeNames = IndexNames + " id osmid key label name type code year date timestamp"
 )

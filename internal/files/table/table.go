@@ -19,8 +19,9 @@ type Values int
 const (
 	// None ignores whatever follows the labels.
 	None Values = iota
-	// Conductance and Resistance are an edge's weight, which a table may lack.
+	// Conductance is an edge's weight, which a table may lack.
 	Conductance
+	// Resistance is its inverse.
 	Resistance
 	// Entry is a matrix's value, under any name.
 	Entry
