@@ -1,9 +1,9 @@
-// Package coarsen contracts a graph by merging small, well-connected groups of
-// vertices (Koutis and Miller's Steiner graphs; Napov and Notay's aggregation).
+// Package coarsen contracts a graph by merging small, well-connected groups of vertices,
+// the aggregates (Koutis and Miller's Steiner graphs; Napov and Notay's pairwise aggregation).
 //
-// A smoother must remove whatever varies inside a group. It does so quickly when
-// the group's volume is small beside the weight that holds it together, and that
-// ratio is called the group's looseness here.
+// A smoother must remove whatever error varies inside an aggregate. It does so quickly when the
+// aggregate's volume, the sum of its diagonal entries, is small beside the weight that holds it
+// together. That ratio is the aggregate's quality. As in Napov and Notay's measure, lower is better.
 package coarsen
 
 import (
@@ -16,12 +16,12 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// Coarsen chooses groups, and returns them with the contracted graph.
+// Coarsen chooses the aggregates, and returns them with the contracted graph.
 func Coarsen(on *host.Host, g *graph.Graph) (*format.Contraction, *graph.Graph) {
 	weights := graph.Survey(on, g)
 	var c *format.Contraction
 	var groups int
-	if weights.Most/weights.Least < 0x1p100 {
+	if weights.Most/weights.Least < singleRange {
 		c, groups = Group(on, graph.Adjacency[float32](on, g, g.Free(), 1/weights.Unit()), weights.Signed)
 	} else {
 		c, groups = Group(on, graph.Adjacency[float64](on, g, g.Free(), 1/weights.Unit()), weights.Signed)
@@ -29,30 +29,38 @@ func Coarsen(on *host.Host, g *graph.Graph) (*format.Contraction, *graph.Graph) 
 	return c, Contract(on, g, c, groups)
 }
 
-// Group chooses the groups of a graph's free vertices, and returns how many there are.
-// An isolated or well grounded vertex needs no group, and is held at zero. Unless negative
-// weights mark crossed edges, they are those of a difference form, and keep their ends apart.
+// Group chooses the aggregates of a graph's free vertices, and returns how many there are.
+// An isolated or well grounded vertex needs no aggregate: the next level holds it at zero.
+//
+// If crossed is set, a negative edge draws its ends together with opposite signs.
+// Otherwise it is a term w(x_u - x_v)² like any other, and keeps its ends apart.
 func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], crossed bool) (c *format.Contraction, groups int) {
 	c = newContraction(on, arcs.Len(), crossed)
 	cuts := blockCuts(on, arcs)
-	offsets, stitches := make([]int, len(cuts)-1), make([][]stitch, len(cuts)-1)
-	if len(offsets) == 1 && len(arcs.Arcs) >= leastCrewed {
-		offsets[0], _ = (&block[T]{on: on, crew: new(crew[T])}).group(arcs, c, 0, arcs.Len())
+	blocks := len(cuts) - 1
+	offsets := make([]int, blocks)
+	boundary := make([][]boundaryEdge, blocks)
+	if blocks == 1 && len(arcs.Arcs) >= leastBatchedArcs {
+		whole := &block[T]{on: on, workers: new(parallel.Scratch[block[T]])}
+		offsets[0], _ = whole.group(arcs, c, 0, arcs.Len())
 	} else {
-		parallel.ForWith(on, len(offsets), func(b *block[T], i int) {
+		parallel.ForWith(on, blocks, func(b *block[T], i int) {
 			b.on = on
-			offsets[i], stitches[i] = b.group(arcs, c, cuts[i], cuts[i+1])
+			offsets[i], boundary[i] = b.group(arcs, c, cuts[i], cuts[i+1])
 		})
 	}
 	groups = parallel.Offsets(offsets)
-	parallel.For(on, len(offsets), func(i int) {
+	// Each block has numbered its aggregates from zero. The vertices without one get the ground's number.
+	parallel.For(on, blocks, func(i int) {
 		for v := cuts[i]; v < cuts[i+1]; v++ {
-			if c.Group[v] += int32(offsets[i]); int(c.Group[v]) < offsets[i] {
+			c.Group[v] += int32(offsets[i])
+			heldAtZero := int(c.Group[v]) < offsets[i]
+			if heldAtZero {
 				c.Group[v] = int32(groups)
 			}
 		}
 	})
-	return c, sew(on, c, groups, slices.Concat(stitches...))
+	return c, mergeAcrossBlocks(on, c, groups, slices.Concat(boundary...))
 }
 
 func newContraction(on *host.Host, n int, crossed bool) *format.Contraction {

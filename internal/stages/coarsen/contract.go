@@ -10,8 +10,8 @@ import (
 	"github.com/sddkit/sddkit/internal/base/host"
 )
 
-// Contract returns the graph on the given number of groups. It has a ground if g has
-// one or needs one: for negative edges, or for edges to a vertex that is held at zero.
+// Contract returns the graph whose vertices are the groups, which is the Galerkin product PᵀAP for the piecewise constant P.
+// It has a ground if g has one, or if it needs one: for negative edges, or for edges to a vertex that is held at zero.
 func Contract(on *host.Host, g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
 	zero := int32(groups)
 	var grounded atomic.Bool
@@ -28,13 +28,16 @@ func Contract(on *host.Host, g *graph.Graph, c *format.Contraction, groups int) 
 		return edges
 	})
 	if !g.Ground && !grounded.Load() {
-		h.N, h.Ground, h.Start = groups, false, h.Start[:groups+1]
+		h.N = groups
+		h.Ground = false
+		h.Start = h.Start[:groups+1]
 	}
 	return h
 }
 
-// regroup gives the edges of the rows lo to hi-1 their far ends' groups. A row's first edge has one more than its
-// own group as U, and the others zero: dropLoops carries it on, since the end of a loop over each row would be mispredicted.
+// regroup fills edges from the rows lo to hi-1, with the group of each edge's higher end as its V.
+// It sets U only in a row's first edge, to one more than the row's group, and dropLoops carries that on to the others.
+// So neither needs a loop over each row, whose end would be mispredicted.
 func regroup(edges []graph.Edge, g *graph.Graph, group []int32, lo, hi int, zero int32) {
 	first := g.Start[lo]
 	to, weight := g.To[first:][:len(edges)], g.Weight[first:][:len(edges)]
@@ -46,26 +49,31 @@ func regroup(edges []graph.Edge, g *graph.Graph, group []int32, lo, hi int, zero
 		edges[k] = graph.Edge{V: other, W: weight[k]}
 	}
 	for u, start := range g.Start[lo:min(hi, len(group))] {
-		if k := start - first; k < len(edges) {
+		k := start - first
+		if k < len(edges) {
 			edges[k].U = group[lo+u] + 1
 		}
 	}
 }
 
+// flip negates the edges of the rows lo to hi-1 that have exactly one flipped end.
 func flip(edges []graph.Edge, g *graph.Graph, flipped []bool, lo, hi int) {
-	for u, first := lo, g.Start[lo]; u < min(hi, len(flipped)); u++ {
+	first := g.Start[lo]
+	for u := lo; u < min(hi, len(flipped)); u++ {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
-			if v := int(g.To[k]); v < len(flipped) && flipped[u] != flipped[v] {
+			v := int(g.To[k])
+			if v < len(flipped) && flipped[u] != flipped[v] {
 				edges[k-first].W *= -1
 			}
 		}
 	}
 }
 
-// dropLoops completes regroup's edges, with the lower end first.
+// dropLoops completes regroup's edges, puts the lower end of each first, and drops those inside a group.
 // A negative loop, or a negative edge to the ground, becomes a plain edge to the ground.
 func dropLoops(edges []graph.Edge, ground int32) []graph.Edge {
-	size, own := 0, int32(0)
+	size := 0
+	own := int32(0)
 	for _, e := range edges {
 		if e.U != 0 {
 			own = e.U - 1
@@ -74,27 +82,28 @@ func dropLoops(edges []graph.Edge, ground int32) []graph.Edge {
 		if e.W < 0 && e.V == ground {
 			e.W = -e.W
 		} else if e.W < 0 && e.U == e.V {
-			e.V, e.W = ground, -4*e.W
+			e.V = ground
+			e.W = -4 * e.W // The loop's energy is |w|(x + x)².
 		}
 		edges[size] = e
-		size += int(uint32(e.U-e.V) >> 31)
+		size += int(uint32(e.U-e.V) >> 31) // This adds 1 if U < V, without a branch.
 	}
 	return edges[:size]
 }
 
-// combine adds up most parallel edges of like sign, which is cheaper than sorting them. It looks
-// for each edge's pair of ends in a small table of recent ones, without a branch.
+// combine adds up most parallel edges of like sign, which is cheaper than leaving them all to be sorted.
+// It looks for each edge's pair of ends in a small hash table of recent edges, without a branch.
 func combine(edges []graph.Edge) []graph.Edge {
-	const slotBits = 11
 	var recent [1 << slotBits]int32
 	size := int32(0)
 	for _, e := range edges {
 		slot := &recent[(uint32(e.U)*0x9e3779b1+uint32(e.V)*0x85ebca6b)>>(32-slotBits)]
-		edges[size] = graph.Edge{U: -1}
+		edges[size] = graph.Edge{U: -1} // The next free place has no weight, and matches no edge.
 		old := edges[*slot]
-		signs := uint32((math.Float64bits(old.W) ^ math.Float64bits(e.W)) >> 63)
-		isNew := int32(-uint64(uint32((old.U^e.U)|(old.V^e.V))|signs) >> 63)
-		*slot += (size - *slot) & -isNew
+		signsDiffer := uint32((math.Float64bits(old.W) ^ math.Float64bits(e.W)) >> 63)
+		endsDiffer := uint32((old.U ^ e.U) | (old.V ^ e.V))
+		isNew := int32(-uint64(endsDiffer|signsDiffer) >> 63)
+		*slot += (size - *slot) & -isNew // A new edge takes the next free place.
 		edges[*slot] = graph.Edge{U: e.U, V: e.V, W: edges[*slot].W + e.W}
 		size += isNew
 	}

@@ -9,25 +9,30 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// blockCuts cuts the vertices into blocks for the threads. A group spans two of them only by a stitch.
+// blockCuts cuts the vertices into blocks, which the threads aggregate independently. Block i is cuts[i] to cuts[i+1]-1.
+// The cuts depend on the graph alone, so the aggregates are the same at any thread count.
 func blockCuts[T graph.Real](on *host.Host, arcs *graph.Rows[T]) []int {
-	n, count := arcs.Len(), blockCount(arcs)
+	n := arcs.Len()
+	count := blockCount(arcs)
 	cuts := make([]int, count+1)
 	cuts[len(cuts)-1] = n
 	parallel.For(on, count-1, func(i int) { cuts[i+1] = corner(arcs, (i+1)*n/count, n/count/3) })
 	return cuts
 }
 
-// corner returns the first of some vertices that has the fewest earlier neighbours. In a mesh that
-// starts a line or a plane, so the groups on both sides of a cut line up.
+// corner returns, of the count vertices from first on, the earliest that has the fewest lower neighbours.
+// In a mesh such a vertex starts a line or a plane, so the aggregates on both sides of a cut there line up.
 func corner[T graph.Real](arcs *graph.Rows[T], first, count int) (best int) {
 	fewest := math.MaxInt
 	for v := first; v < first+count; v++ {
-		if row := arcs.Row(v); len(row) >= fewest && (fewest == 0 || int(row[fewest-1].To) < v) {
+		row := arcs.Row(v)
+		noFewer := len(row) >= fewest && (fewest == 0 || int(row[fewest-1].To) < v)
+		if noFewer {
 			continue
 		}
-		best, fewest = v, 0
-		for _, a := range arcs.Row(v) {
+		best = v
+		fewest = 0
+		for _, a := range row {
 			if int(a.To) < v {
 				fewest++
 			}
@@ -36,40 +41,44 @@ func corner[T graph.Real](arcs *graph.Rows[T], first, count int) (best int) {
 	return best
 }
 
-// blockCount returns the most blocks from which little more weight leaves than leaves a few large ones.
-// It is a power of two, as the number of cores usually is. Where much weight leaves even those few, it is 1.
+// blockCount returns as many blocks as can be had while cutting little more weight than a few large blocks would.
+// The count is a power of two, as the number of cores usually is. It is 1 if even a few blocks would cut much of the weight.
 func blockCount[T graph.Real](arcs *graph.Rows[T]) (count int) {
-	const leastWork, leastSize, largeSize, mostExtra, mostLeaving = 1 << 14, 1 << 10, 1 << 15, 0.04, 0.4
 	n := arcs.Len()
-	most := min(n/leastSize, len(arcs.Arcs)/leastWork)
+	most := min(n/leastBlockSize, len(arcs.Arcs)/leastBlockArcs)
 	if most < 2 {
 		return 1
 	}
-	count = 1 << (bits.Len(uint(min(8, most))) - 1)
+	count = 1 << (bits.Len(uint(min(fewBlocks, most))) - 1)
 	if leaving(arcs, n/count) > mostLeaving {
 		return 1
 	}
-	if n >= 16*largeSize {
-		count = 16
+	if n >= manyBlocks*largeBlockSize {
+		count = manyBlocks
 	}
-	for unavoidable := leaving(arcs, n/count); 2*count <= most && leaving(arcs, n/(2*count)) <= unavoidable+mostExtra; {
+	unavoidable := leaving(arcs, n/count)
+	for 2*count <= most && leaving(arcs, n/(2*count)) <= unavoidable+mostExtraLeaving {
 		count *= 2
 	}
 	return count
 }
 
 // leaving estimates the share of a vertex's weight that leaves a block of the given size.
+// An edge is cut with a chance in proportion to the distance between its ends' numbers.
 func leaving[T graph.Real](arcs *graph.Rows[T], size int) (share float64) {
-	const samples, longest = 251, 64
 	n := arcs.Len()
-	for i := range samples {
-		v, far, all := i*(n-1)/samples, 0.0, math.SmallestNonzeroFloat64
+	for i := range sampledRows {
+		v := i * (n - 1) / sampledRows
+		cut := 0.0
+		all := math.SmallestNonzeroFloat64
 		row := arcs.Row(v)
-		for k := 0; k < len(row) && int(row[k].To) < n; k += 1 + len(row)/longest {
+		for k := 0; k < len(row) && int(row[k].To) < n; k += 1 + len(row)/sampledArcs {
 			w := math.Abs(float64(row[k].W))
-			far, all = far+w*min(1, math.Abs(float64(int(row[k].To)-v))/float64(size)), all+w
+			distance := math.Abs(float64(int(row[k].To) - v))
+			cut += w * min(1, distance/float64(size))
+			all += w
 		}
-		share += far / all / samples
+		share += cut / all / sampledRows
 	}
 	return share
 }

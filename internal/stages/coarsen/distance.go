@@ -10,26 +10,19 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// TestVectors has, for each free vertex and then the ground, its values in a few errors that a smoother has left.
+// TestVectors holds eight errors that a smoother has left, with a row for each free vertex and then one for the ground.
 // Any further rows are for other processes' vertices, which join no aggregate here.
 type TestVectors[T graph.Real] [][8]T
 
-const (
-	// candidates is the number of its nearest neighbours that each vertex tries to join.
-	candidates = 3
-	// mostVariance is the variance that a merge may add, over the energy on its lighter side.
-	mostVariance = 2
-	// faintest is how many times lighter than a cluster's heaviest edge the one that attaches it may be.
-	// Eight test vectors now and then agree by chance, and one merge across a faint edge spoils a level.
-	faintest = 3
-)
-
-// A cluster is a set of vertices with its share of the test vectors.
+// A cluster is a growing aggregate.
 type cluster[T graph.Real] struct {
+	// mean is the average of the test vectors over the members, weighted by volume.
 	mean   [8]T
 	volume T
-	// energy and heaviest are the most that any member has: in its edges, and as an edge's weight.
-	energy, heaviest T
+	// energy is the most energy that the test vectors have in the edges of any one member.
+	energy T
+	// heaviest is the weight of the heaviest edge at any member.
+	heaviest T
 }
 
 // A candidate is an edge to one of a vertex's nearest neighbours.
@@ -38,7 +31,7 @@ type candidate[T graph.Real] struct {
 	weight T
 }
 
-// A clustering is a union-find forest. A link is twice a vertex, plus one for a change of sign.
+// A clustering is a union-find forest with signs. A link is twice a vertex's number, plus one for a change of sign.
 type clustering[T graph.Real] struct {
 	parent   []uint32
 	nearest  [][candidates]candidate[T]
@@ -48,12 +41,19 @@ type clustering[T graph.Real] struct {
 // noLink is the parent of a vertex that is held at zero.
 const noLink = math.MaxUint32
 
-// GroupByDistance is Group by algebraic distance (Ron, Safro and Brandt; Livne and Brandt's LAMG). Each vertex's cluster
-// merges with its nearest neighbours', as long as constants still approximate the test vectors there as well as their energy
-// requires: Ward's criterion, held to the weak approximation property. So a mesh gets small aggregates, and an expander just one.
+// GroupByDistance is like Group, but aggregates by algebraic distance (Ron, Safro and Brandt; Livne and Brandt's LAMG):
+// two vertices are near if the test vectors have nearly the same values at both.
+//
+// Each vertex's cluster merges with those of its nearest neighbours, as long as the variance that this adds (Ward's criterion)
+// is small beside the test vectors' energy there (the weak approximation property). So a mesh gets small aggregates,
+// and an expander just one.
 func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVectors[T], crossed bool) (c *format.Contraction, groups int) {
 	n := arcs.Len()
-	s := &clustering[T]{memory.Raw[uint32](on, n), memory.Raw[[candidates]candidate[T]](on, n), memory.Raw[cluster[T]](on, n)}
+	s := &clustering[T]{
+		parent:   memory.Raw[uint32](on, n),
+		nearest:  memory.Raw[[candidates]candidate[T]](on, n),
+		clusters: memory.Raw[cluster[T]](on, n),
+	}
 	cuts := graph.Balanced(arcs.Start)
 	parallel.For(on, len(cuts)-1, func(i int) {
 		for v := cuts[i]; v < cuts[i+1]; v++ {
@@ -62,7 +62,8 @@ func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVec
 	})
 	for round := range candidates {
 		for v := range s.nearest {
-			if near := s.nearest[v][round]; near.weight > 0 && s.parent[near.link>>1] != noLink {
+			near := s.nearest[v][round]
+			if near.weight > 0 && s.parent[near.link>>1] != noLink {
 				s.merge(s.find(uint32(v)<<1), s.find(near.link), near.weight)
 			}
 		}
@@ -70,7 +71,7 @@ func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVec
 	return s.number(on, crossed)
 }
 
-// distance returns the square of that between a and sign times b.
+// distance returns the squared distance between a and sign·b.
 func distance[T graph.Real](a, b *[8]T, sign T) T {
 	d0, d1, d2, d3 := a[0]-sign*b[0], a[1]-sign*b[1], a[2]-sign*b[2], a[3]-sign*b[3]
 	d4, d5, d6, d7 := a[4]-sign*b[4], a[5]-sign*b[5], a[6]-sign*b[6], a[7]-sign*b[7]
@@ -79,60 +80,89 @@ func distance[T graph.Real](a, b *[8]T, sign T) T {
 
 // start makes v a cluster of its own, and finds its nearest neighbours.
 func (s *clustering[T]) start(v int, row []graph.Arc[T], x TestVectors[T], crossed bool) {
-	own, nearest, far := cluster[T]{mean: x[v]}, [candidates]candidate[T]{}, T(math.Inf(1))
-	distances, ground := [candidates]T{far, far, far}, T(0)
-	if _, own.heaviest = graph.WeighPlain(row); crossed {
+	own := cluster[T]{mean: x[v]}
+	var ground T
+	var nearest [candidates]candidate[T]
+	far := T(math.Inf(1))
+	distances := [candidates]T{far, far, far}
+	if crossed {
 		_, own.heaviest = graph.Weigh(row)
+	} else {
+		_, own.heaviest = graph.WeighPlain(row)
 	}
 	for _, a := range row {
-		link, sign := uint32(a.To)<<1, T(1)
+		link := uint32(a.To) << 1
+		sign := T(1)
 		if crossed && a.W < 0 {
-			link, sign, a.W = link|1, -1, -a.W
+			link = link | 1
+			sign = -1
+			a.W = -a.W
 		}
 		d := distance(&own.mean, &x[a.To], sign)
-		own.volume, own.energy = own.volume+a.W, own.energy+a.W*d/2
+		own.volume += a.W
+		own.energy += a.W * d / 2
 		if int(a.To) == len(s.parent) {
 			ground = a.W
-		} else if k := candidates - 1; d < distances[k] && int(a.To) < len(s.parent) && faintest*a.W > own.heaviest {
+			continue
+		}
+		k := candidates - 1
+		isCandidate := d < distances[k] && int(a.To) < len(s.parent) && faintest*a.W > own.heaviest
+		if isCandidate { // Insert it in order of distance.
 			for ; k > 0 && d < distances[k-1]; k-- {
-				nearest[k], distances[k] = nearest[k-1], distances[k-1]
+				nearest[k] = nearest[k-1]
+				distances[k] = distances[k-1]
 			}
-			nearest[k], distances[k] = candidate[T]{link, a.W}, d
+			nearest[k] = candidate[T]{link, a.W}
+			distances[k] = d
 		}
 	}
 	own.energy = abs(own.energy)
-	if s.parent[v], s.nearest[v], s.clusters[v] = uint32(v)<<1, nearest, own; ground >= groundShare*own.volume {
-		s.parent[v], s.nearest[v] = noLink, [candidates]candidate[T]{}
+	s.parent[v] = uint32(v) << 1
+	s.nearest[v] = nearest
+	s.clusters[v] = own
+	if ground >= groundShare*own.volume {
+		s.parent[v] = noLink
+		s.nearest[v] = [candidates]candidate[T]{}
 	}
 }
 
-// find follows a link to its root, and halves the path.
+// find returns the link to a vertex's root, with the changes of sign on the way combined. It halves the path as it goes.
 func (s *clustering[T]) find(link uint32) uint32 {
 	for up := s.parent[link>>1]; up>>1 != link>>1; up = s.parent[link>>1] {
 		up = s.parent[up>>1] ^ up&1
-		s.parent[link>>1], link = up, up^link&1
+		s.parent[link>>1] = up
+		link = up ^ link&1
 	}
 	return link
 }
 
-// merge joins two roots by an edge of the given weight, if that and the test vectors allow it.
+// merge joins two clusters, given by the links to their roots, across an edge of the given weight.
+// It does nothing if the edge is too faint, or the test vectors differ too much between them.
 func (s *clustering[T]) merge(heavy, light uint32, weight T) {
 	if heavy>>1 == light>>1 {
 		return
 	}
 	a, b := &s.clusters[heavy>>1], &s.clusters[light>>1]
 	if a.volume < b.volume {
-		heavy, light, a, b = light, heavy, b, a
+		heavy, light = light, heavy
+		a, b = b, a
 	}
 	flip := (heavy ^ light) & 1
-	sign, share := 1-2*T(flip), b.volume/(a.volume+b.volume)
-	if faintest*weight < min(a.heaviest, b.heaviest) || !(a.volume*share*distance(&a.mean, &b.mean, sign) <= mostVariance*b.energy) {
+	sign := 1 - 2*T(flip)
+	share := b.volume / (a.volume + b.volume)
+	if faintest*weight < min(a.heaviest, b.heaviest) {
+		return
+	}
+	addedVariance := a.volume * share * distance(&a.mean, &b.mean, sign)
+	if !(addedVariance <= mostVariance*b.energy) { // NaN fails too.
 		return
 	}
 	for j := range a.mean {
 		a.mean[j] += share * (sign*b.mean[j] - a.mean[j])
 	}
-	a.volume, a.energy, a.heaviest = a.volume+b.volume, max(a.energy, b.energy), max(a.heaviest, b.heaviest)
+	a.volume += b.volume
+	a.energy = max(a.energy, b.energy)
+	a.heaviest = max(a.heaviest, b.heaviest)
 	s.parent[light>>1] = heavy&^1 | flip
 }
 
@@ -151,7 +181,8 @@ func (s *clustering[T]) number(on *host.Host, crossed bool) (c *format.Contracti
 			continue
 		}
 		root := s.find(link)
-		if c.Group[v] = c.Group[root>>1]; crossed {
+		c.Group[v] = c.Group[root>>1]
+		if crossed {
 			c.Flipped[v] = root&1 != 0
 		}
 	}

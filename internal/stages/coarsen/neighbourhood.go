@@ -2,7 +2,10 @@ package coarsen
 
 import "github.com/sddkit/sddkit/internal/base/graph"
 
-// single returns v's index in the block, and whether it is there and still a group of one.
+// A diffuse vertex has many edges of like weight, so no pair that it is in has a good quality. This file
+// puts such vertices in larger aggregates: a neighbourhood where the graph is dense, and a ball where it is an expander.
+
+// single returns v's index in the block, and whether v is in the block and still a group of one.
 func (b *block[T]) single(v int32) (int32, bool) {
 	i := v - int32(b.lo)
 	return i, uint(i) < uint(len(b.leader)) && b.leader[i] == i && b.members[i].next == none
@@ -10,21 +13,25 @@ func (b *block[T]) single(v int32) (int32, bool) {
 
 // takeNeighbourhood merges root with those of its ungrouped neighbours that are well tied
 // to the others. That suits dense parts of a graph, where no single edge holds a pair together.
-// The group is then large enough, and only takes in stragglers.
+// The group is then large enough: it seeks no partner in the passes of matching, though others may join it.
 func (b *block[T]) takeNeighbourhood(root int32) {
 	if _, ok := b.single(root + int32(b.lo)); !ok {
 		return
 	}
 	// While this runs, link holds the sign of each candidate.
-	b.linked, b.link[root] = b.linked[:0], 1
+	b.linked = b.linked[:0]
+	b.link[root] = 1
 	var within T
 	for _, a := range b.arcs.Row(b.lo + int(root)) {
-		if i, ok := b.single(a.To); ok && b.isFirm(root, i, a.W, 16) {
-			b.linked, b.link[i] = append(b.linked, i), sign(a.W)
+		i, single := b.single(a.To)
+		if single && b.isStrong(root, i, a.W, neighbourhoodWeakness) {
+			b.linked = append(b.linked, i)
+			b.link[i] = sign(a.W)
 			within += abs(a.W)
 		}
 	}
-	if 2*within > b.members[root].volume {
+	mostlyWithin := 2*within > b.members[root].volume
+	if mostlyWithin {
 		b.takeCohesive(root)
 	}
 	for _, i := range b.linked {
@@ -33,6 +40,7 @@ func (b *block[T]) takeNeighbourhood(root int32) {
 	b.link[root] = 0
 }
 
+// attracts reports whether an edge of weight w draws its ends into one aggregate. A negative one does only if it is crossed.
 func (b *block[T]) attracts(w T) bool { return w > 0 || b.flipped != nil }
 
 func sign[T graph.Real](w T) T {
@@ -42,21 +50,25 @@ func sign[T graph.Real](w T) T {
 	return 1
 }
 
-// takeCohesive gives up early where most candidates fail, as they all do in an expander.
+// takeCohesive merges into root each candidate in linked that has enough of its volume in edges to root and the other candidates.
+// It gives up early if most candidates fail, as they all do in an expander, and marks root as expanding.
 func (b *block[T]) takeCohesive(root int32) {
-	const patience = 3
 	lead := patience
 	for _, i := range b.linked {
 		var within T
 		for _, a := range b.arcs.Row(b.lo + int(i)) {
-			if j := int(a.To) - b.lo; uint(j) < uint(len(b.leader)) {
+			j := int(a.To) - b.lo
+			if uint(j) < uint(len(b.leader)) {
 				within += a.W * b.link[j]
 			}
 		}
 		if within*b.link[i] >= cohesion*b.members[i].volume {
 			b.merge(root, i, b.link[i] < 0, passes)
 			lead++
-		} else if lead--; lead == 0 {
+			continue
+		}
+		lead--
+		if lead == 0 {
 			b.members[root].expanding = true
 			return
 		}
@@ -66,21 +78,26 @@ func (b *block[T]) takeCohesive(root int32) {
 // takeBall grows a group from root, breadth first through expanding vertices, for as long as much
 // of its volume leaves it. A smoother needs no help inside such a group, however large it is.
 func (b *block[T]) takeBall(root int32) {
-	const leastLeaving = 0.35
 	if _, ok := b.single(root + int32(b.lo)); !ok || !b.members[root].expanding {
 		return
 	}
 	// While this runs, link holds the sign of each vertex in the queue.
-	b.linked, b.link[root] = append(b.linked[:0], root), 1
+	b.linked = append(b.linked[:0], root)
+	b.link[root] = 1
 	var inside T
-	for next := 0; next < len(b.linked) && 2*inside < (1-leastLeaving)*b.members[root].volume; next++ {
+	for next := 0; next < len(b.linked); next++ {
+		enoughLeaves := 2*inside < (1-leastLeaving)*b.members[root].volume
+		if !enoughLeaves {
+			break
+		}
 		i := b.linked[next]
 		for _, a := range b.arcs.Row(b.lo + int(i)) {
 			j, single := b.single(a.To)
 			if uint(j) < uint(len(b.leader)) && b.leader[j] == root {
 				inside += abs(a.W)
-			} else if single && b.members[j].expanding && b.link[j] == 0 && b.isFirm(i, j, a.W, 4) {
-				b.linked, b.link[j] = append(b.linked, j), sign(a.W)*b.link[i]
+			} else if single && b.members[j].expanding && b.link[j] == 0 && b.isStrong(i, j, a.W, ballWeakness) {
+				b.linked = append(b.linked, j)
+				b.link[j] = sign(a.W) * b.link[i]
 			}
 		}
 		if i != root {
@@ -92,9 +109,10 @@ func (b *block[T]) takeBall(root int32) {
 	}
 }
 
-// isFirm reports whether an edge is at most some times lighter than the average at either end.
-func (b *block[T]) isFirm(i, j int32, w, times T) bool {
+// isStrong reports whether an edge of weight w attracts i and j, and is at most so many times lighter than the average edge at either.
+func (b *block[T]) isStrong(i, j int32, w, times T) bool {
 	return b.attracts(w) && times*abs(w) >= max(b.average(i), b.average(j))
 }
 
+// average returns the volume of i's group for each of i's own edges. For a group of one, that is their mean weight.
 func (b *block[T]) average(i int32) T { return b.members[i].volume / T(b.arcs.Degree(b.lo+int(i))) }
