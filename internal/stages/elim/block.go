@@ -10,8 +10,9 @@ import (
 
 type arc = graph.Arc[float64]
 
-// A node is a vertex of a block. Its list may hold parallel arcs, and arcs to vertices that have gone.
+// A node is a vertex of a block. Its adjacency list may hold parallel arcs, and arcs to vertices that have been eliminated.
 type node struct {
+	// The list has size arcs from start in the block's arena, where there is space for room.
 	start      int
 	size, room int32
 	// degree decides when the vertex is looked at. It counts parallel arcs when sampling,
@@ -19,10 +20,11 @@ type node struct {
 	degree int32
 	// touched is the last sweep that eliminated a neighbour.
 	touched int32
-	ground  float64
+	// ground is the weight of the edge to the ground, which is not in the list.
+	ground float64
 }
 
-// A block is the changing graph round the vertices lo to lo+len(nodes)-1.
+// A block holds the adjacency lists of the vertices lo to lo+len(nodes)-1 while one thread eliminates among them.
 type block struct {
 	*phase
 	lo     int
@@ -36,23 +38,35 @@ type block struct {
 	edges  []graph.Edge
 	factor columns
 
-	sweep            int32
+	// sweep is the number of the sweep in progress.
+	sweep int32
+	// waiting lists the nodes that may yet be eliminated, and changed those that lost a neighbour in this sweep.
 	waiting, changed []int32
-	retry            []int32
-	table            []int32
-	star             []arc
-	tail             []float64
+	// retry is a copy of the last sweep's changed.
+	retry []int32
+	// table is the hash table of mergeByTable.
+	table []int32
+	// star has the arcs of the vertex that is being eliminated.
+	star []arc
+	// tail is sampleClique's space for running sums.
+	tail []float64
 }
 
 // start makes an empty list for each vertex that is not frozen.
 func (b *block) start(p *phase, lo, hi int, source random.Source) {
-	b.phase, b.lo, b.random, b.sweep = p, lo, source, 0
-	b.nodes, b.frozen, b.gone = memory.Resize(b.on, b.nodes, hi-lo), p.frozen[lo:hi], p.gone[lo:hi]
+	b.phase = p
+	b.lo = lo
+	b.random = source
+	b.sweep = 0
+	b.nodes = memory.Resize(b.on, b.nodes, hi-lo)
+	b.frozen = p.frozen[lo:hi]
+	b.gone = p.gone[lo:hi]
 	b.waiting = memory.Resize(b.on, b.waiting, hi-lo)[:0]
 	b.factor.reset()
 	at := 0
 	for i, degree := range p.degrees[lo:hi] {
-		if b.nodes[i] = (node{start: at}); !b.frozen[i] {
+		b.nodes[i] = node{start: at}
+		if !b.frozen[i] {
 			b.nodes[i].room = int32(degree) + int32(degree)/2 + 2
 			at += int(b.nodes[i].room)
 			b.waiting = append(b.waiting, int32(i))
@@ -61,7 +75,8 @@ func (b *block) start(p *phase, lo, hi int, source random.Source) {
 	b.arena = memory.Resize(b.on, b.arena, at+at/2)[:at]
 }
 
-// load fills the lists from the vertices' own rows, and from the mail in b.edges, whose U is too high by offset.
+// load fills the lists from the vertices' own rows, and from the edges that frozen rows sent, which are in b.edges.
+// The U of those has the blocks' offset added.
 func (b *block) load(offset int32) {
 	for _, e := range b.edges {
 		b.push(int(e.U-offset)-b.lo, arc{To: e.V, W: e.W})
@@ -111,7 +126,7 @@ func (b *block) addGround(v int32, w float64) {
 	}
 }
 
-// join adds an edge. A weight that has underflowed becomes the least there is, which keeps the components.
+// join adds an edge. A weight that has underflowed to zero becomes the least float64, so that no component falls apart.
 func (b *block) join(u, v int32, w float64) {
 	if w == 0 {
 		w = math.Copysign(math.SmallestNonzeroFloat64, w)
@@ -129,6 +144,7 @@ func (b *block) join(u, v int32, w float64) {
 	}
 }
 
+// push appends an arc to node i's list.
 func (b *block) push(i int, a arc) {
 	n := &b.nodes[i]
 	if n.size == n.room {
@@ -141,6 +157,7 @@ func (b *block) push(i int, a arc) {
 	}
 }
 
+// makeRoom compacts node i's full list. Unless that frees over a quarter of it, it moves the list to a space twice as large.
 func (b *block) makeRoom(i int) {
 	n := &b.nodes[i]
 	if b.Sample {
@@ -151,17 +168,22 @@ func (b *block) makeRoom(i int) {
 	if n.size <= n.room-n.room/4-1 {
 		return
 	}
-	list, start := b.list(i), len(b.arena)
+	list := b.list(i)
+	start := len(b.arena)
 	n.room = int32(min(2*int(n.room), math.MaxInt32))
-	if end := start + int(n.room); end > cap(b.arena) {
+	end := start + int(n.room)
+	if end > cap(b.arena) {
 		b.arena = append(memory.Raw[arc](b.on, 2*end)[:0], b.arena...)
 	}
-	b.arena, n.start = b.arena[:start+int(n.room)], start
+	b.arena = b.arena[:start+int(n.room)]
+	n.start = start
 	copy(b.arena[start:], list)
 }
 
+// dropGone removes the arcs to eliminated vertices from node i's list, and returns the list.
 func (b *block) dropGone(i int) []arc {
-	list, size := b.list(i), 0
+	list := b.list(i)
+	size := 0
 	for _, a := range list {
 		list[size] = a
 		if !b.isGone(a.To) {
@@ -175,14 +197,14 @@ func (b *block) dropGone(i int) []arc {
 // tidy leaves node i's list with one arc to each neighbour, or two if they differ in
 // sign: those cancel in the matrix but not on its diagonal.
 func (b *block) tidy(i int) []arc {
-	const searchable = 10
 	list := b.dropGone(i)
-	if len(list) > searchable {
+	if len(list) > mostSearched {
 		list = b.mergeByTable(list)
 	} else {
 		list = mergeBySearch(list)
 	}
-	if b.nodes[i].size = int32(len(list)); !b.Sample {
+	b.nodes[i].size = int32(len(list))
+	if !b.Sample {
 		b.nodes[i].degree = int32(len(list))
 	}
 	return list
@@ -190,6 +212,7 @@ func (b *block) tidy(i int) []arc {
 
 func parallelArcs(a, b arc) bool { return a.To == b.To && (a.W < 0) == (b.W < 0) }
 
+// mergeBySearch adds up the parallel arcs of a short list, in place.
 func mergeBySearch(list []arc) []arc {
 	size := 0
 	for _, a := range list {
@@ -207,20 +230,24 @@ func mergeBySearch(list []arc) []arc {
 	return list[:size]
 }
 
+// mergeByTable does the same for a long list, by a hash table with linear probing.
+// A slot holds one more than an arc's index, or zero if it is empty.
 func (b *block) mergeByTable(list []arc) []arc {
 	slots := 32
 	for slots < 3*len(list) {
 		slots *= 2
 	}
 	b.table = memory.Resize(b.on, b.table, slots)
-	table, size := b.table, int32(0)
+	table := b.table
+	size := int32(0)
 	clear(table)
 	for _, a := range list {
 		slot := int(uint64(a.To)*0x9e3779b97f4a7c15>>32) & (slots - 1)
 		for table[slot] != 0 && !parallelArcs(list[table[slot]-1], a) {
 			slot = (slot + 1) & (slots - 1)
 		}
-		if k := table[slot]; k != 0 {
+		k := table[slot]
+		if k != 0 {
 			list[k-1].W += a.W
 		} else {
 			list[size] = a
@@ -239,7 +266,9 @@ func (b *block) remainingEdges() []graph.Edge {
 			continue
 		}
 		for _, a := range b.list(i) {
-			if j, listed := b.listed(a.To); !listed || (j > i && !b.gone[j]) {
+			// An edge that is in the lists of both its ends is taken from the lower one.
+			j, listed := b.listed(a.To)
+			if !listed || (j > i && !b.gone[j]) {
 				b.edges = append(b.edges, graph.Edge{U: v, V: a.To, W: a.W})
 			}
 		}

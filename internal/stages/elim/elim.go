@@ -28,15 +28,12 @@ type Options struct {
 	Keep []bool
 	// Order, if not nil, lists the free vertices to try in turn. Otherwise low degrees go first.
 	Order []int32
-	// Hasty stops after one phase, which leaves a few vertices that could still go.
+	// Hasty stops after one phase, which may leave a few vertices that could still be eliminated.
 	Hasty bool
-	// Degrees, if not nil, are the graph's, which then need no counting.
+	// Degrees, if not nil, are the graph's degrees, which saves counting them again.
 	Degrees graph.Counts
 	Seed    uint64
 }
-
-// A graph of up to leastShared vertices is eliminated on one thread.
-const leastShared = 1 << 14
 
 // Eliminate returns the factor and the remaining graph, whose vertices keep their order.
 // The ground always remains, and a graph with negative edges gains one.
@@ -44,8 +41,12 @@ func Eliminate(on *host.Host, g *graph.Graph, o Options) (*format.Elimination, *
 	vertices := g.Free()
 	p := &phase{on: on, Options: o, signed: graph.Survey(on, g).Signed, original: graph.Identity(on, vertices)}
 	var phases [][]*columns
-	for alone := o.Order != nil; ; {
-		p.graph, p.free, p.degrees, p.seed = g, g.Free(), o.Degrees, random.Derive(o.Seed, len(phases))
+	alone := o.Order != nil
+	for {
+		p.graph = g
+		p.free = g.Free()
+		p.degrees = o.Degrees
+		p.seed = random.Derive(o.Seed, len(phases))
 		if p.degrees == nil || len(phases) > 0 {
 			p.degrees = graph.Degrees(on, g)
 		}
@@ -57,13 +58,16 @@ func Eliminate(on *host.Host, g *graph.Graph, o Options) (*format.Elimination, *
 		if alone {
 			factor, g = p.runAlone()
 		} else {
-			factor, g = p.runInBlocks(len(phases)%2 == 1)
+			staggered := len(phases)%2 == 1
+			factor, g = p.runInBlocks(staggered)
 		}
-		if phases = append(phases, factor); alone || o.Hasty {
+		phases = append(phases, factor)
+		if alone || o.Hasty {
 			break
 		}
-		// A cascade that keeps crossing blocks is quicker on one thread.
-		alone = (p.free-g.Free())*200 < p.free
+		// Little progress means that each elimination waits for one in another block, which is quicker on one thread.
+		eliminated := p.free - g.Free()
+		alone = eliminated*slowPhase < p.free
 	}
 	return assemble(on, phases, p.original, vertices, o.Sample), g
 }

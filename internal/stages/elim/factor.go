@@ -8,7 +8,8 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// columns is the part of the factor that one block made.
+// columns is the part of the Cholesky factor that one block made. Column k eliminates vertex[k],
+// and has its entries in to and share from start[k] to start[k+1]-1, as in a format.Elimination.
 type columns struct {
 	vertex []int32
 	pivot  []float64
@@ -21,15 +22,27 @@ type columns struct {
 	position, offset []int
 }
 
+// reset empties c, and keeps its memory.
 func (c *columns) reset() {
-	*c = columns{vertex: c.vertex[:0], pivot: c.pivot[:0], start: append(c.start[:0], 0), to: c.to[:0], share: c.share[:0], sweeps: []int{0}}
+	*c = columns{
+		vertex: c.vertex[:0],
+		pivot:  c.pivot[:0],
+		start:  append(c.start[:0], 0),
+		to:     c.to[:0],
+		share:  c.share[:0],
+		sweeps: []int{0},
+	}
 }
 
+// add appends the column of vertex v, whose arcs are star.
 func (c *columns) add(v int32, pivot float64, star []arc) {
 	for _, a := range star {
-		c.to, c.share = append(c.to, a.To), append(c.share, a.W/pivot)
+		c.to = append(c.to, a.To)
+		c.share = append(c.share, a.W/pivot)
 	}
-	c.vertex, c.pivot, c.start = append(c.vertex, v), append(c.pivot, pivot), append(c.start, len(c.to))
+	c.vertex = append(c.vertex, v)
+	c.pivot = append(c.pivot, pivot)
+	c.start = append(c.start, len(c.to))
 }
 
 func (c *columns) endSweep() { c.sweeps = append(c.sweeps, len(c.vertex)) }
@@ -42,8 +55,12 @@ func (c *columns) stored(on *host.Host, arena *memory.Arena, original []int32) *
 		}
 	}
 	return &columns{
-		vertex: memory.Clone(on, arena, c.vertex), pivot: memory.Clone(on, arena, c.pivot), start: memory.Clone(on, arena, c.start),
-		to: memory.Clone(on, arena, c.to), share: memory.Clone(on, arena, c.share), sweeps: c.sweeps,
+		vertex: memory.Clone(on, arena, c.vertex),
+		pivot:  memory.Clone(on, arena, c.pivot),
+		start:  memory.Clone(on, arena, c.start),
+		to:     memory.Clone(on, arena, c.to),
+		share:  memory.Clone(on, arena, c.share),
+		sweeps: c.sweeps,
 	}
 }
 
@@ -57,8 +74,11 @@ func interleave(phases [][]*columns) (all []*columns, count, entries int) {
 			for _, c := range blocks {
 				if sweep < len(c.sweeps) {
 					lo, hi := c.sweeps[sweep-1], c.sweeps[sweep]
-					c.position, c.offset = append(c.position, count), append(c.offset, entries)
-					count, entries, more = count+hi-lo, entries+c.start[hi]-c.start[lo], true
+					c.position = append(c.position, count)
+					c.offset = append(c.offset, entries)
+					count += hi - lo
+					entries += c.start[hi] - c.start[lo]
+					more = true
 				}
 			}
 		}
@@ -66,11 +86,16 @@ func interleave(phases [][]*columns) (all []*columns, count, entries int) {
 	return all, count, entries
 }
 
+// assemble joins the blocks' columns into one factor, whose entries refer to positions in the order of elimination.
 func assemble(on *host.Host, phases [][]*columns, remaining []int32, vertices int, sampled bool) *format.Elimination {
 	blocks, count, entries := interleave(phases)
 	f := &format.Elimination{
-		Order: memory.Raw[int32](on, vertices), Pivot: memory.Raw[float64](on, count), Start: memory.Raw[int](on, count+1),
-		To: memory.Raw[int32](on, entries), Share: memory.Raw[float64](on, entries), Sampled: sampled,
+		Order:   memory.Raw[int32](on, vertices),
+		Pivot:   memory.Raw[float64](on, count),
+		Start:   memory.Raw[int](on, count+1),
+		To:      memory.Raw[int32](on, entries),
+		Share:   memory.Raw[float64](on, entries),
+		Sampled: sampled,
 	}
 	f.Start[count] = entries
 	copy(f.Order[count:], remaining)
@@ -84,9 +109,11 @@ func assemble(on *host.Host, phases [][]*columns, remaining []int32, vertices in
 	return f
 }
 
+// copyTo writes each sweep's columns to the place in f that interleave gave them.
 func (c *columns) copyTo(f *format.Elimination) {
 	for sweep, position := range c.position {
-		lo, hi, offset := c.sweeps[sweep], c.sweeps[sweep+1], c.offset[sweep]
+		lo, hi := c.sweeps[sweep], c.sweeps[sweep+1]
+		offset := c.offset[sweep]
 		copy(f.Order[position:], c.vertex[lo:hi])
 		copy(f.Pivot[position:], c.pivot[lo:hi])
 		copy(f.To[offset:], c.to[c.start[lo]:c.start[hi]])

@@ -8,8 +8,9 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-// eliminate sweeps the block under a rising limit on the degree. No two vertices
-// of a sweep are neighbours, so a solver can substitute through them all at once.
+// eliminate approximates the order of minimum degree by sweeping the block under a rising limit on the degree.
+// No two vertices of a sweep are neighbours, so a solver can substitute through them all at once.
+// If the caller gave an order, it follows that instead.
 func (b *block) eliminate() {
 	if b.Order != nil {
 		for _, v := range b.Order {
@@ -20,16 +21,17 @@ func (b *block) eliminate() {
 		b.factor.endSweep()
 		return
 	}
-	left, candidates := len(b.waiting), b.waiting
+	left := len(b.waiting)
+	candidates := b.waiting
 	for limit := min(2, b.limit); left > 0; {
 		removed, deferred := b.sweepOver(candidates, limit)
 		left -= removed
 		switch {
-		case limit < b.limit && (removed+deferred)*8 <= left:
-			limit = min(b.limit, limit+1+limit/5)
+		case limit < b.limit && (removed+deferred)*fewEligible <= left:
+			limit = min(b.limit, limit+1+limit/limitGrowth)
 		case removed == 0:
 			return
-		case len(b.changed)*16 < left:
+		case len(b.changed)*fewChanged < left:
 			b.retry = append(b.retry[:0], b.changed...)
 			candidates = b.retry
 			continue
@@ -39,14 +41,16 @@ func (b *block) eliminate() {
 	}
 }
 
-// sweepOver defers the vertices that lose a neighbour during the sweep.
+// sweepOver eliminates the candidates of degree up to limit. It defers those that lose a neighbour during the sweep.
 func (b *block) sweepOver(candidates []int32, limit int) (removed, deferred int) {
 	b.sweep++
 	b.changed = b.changed[:0]
 	for _, i := range candidates {
-		if n := &b.nodes[i]; int(n.degree) > limit {
+		n := &b.nodes[i]
+		if int(n.degree) > limit {
 			continue
-		} else if n.touched == b.sweep {
+		}
+		if n.touched == b.sweep {
 			deferred++
 		} else if b.try(int(i), limit) {
 			removed++
@@ -101,14 +105,15 @@ func (b *block) detach(i int) (pivot float64) {
 				n.degree--
 			}
 			if n.touched != b.sweep {
-				n.touched, b.changed = b.sweep, append(b.changed, int32(j))
+				n.touched = b.sweep
+				b.changed = append(b.changed, int32(j))
 			}
 		}
 	}
 	return pivot
 }
 
-// product is a·b/pivot for 0 < a, b ≤ pivot, in the order that underflows last.
+// product returns a·b/pivot for 0 < a, b ≤ pivot, computed in the order that is least likely to underflow.
 func product(a, b, pivot float64) float64 {
 	if a > b {
 		a, b = b, a
@@ -127,6 +132,7 @@ func (b *block) connect(first, second arc, w float64) {
 	}
 }
 
+// addClique is the star-mesh transform: it joins every two neighbours, which gives the exact Schur complement.
 func (b *block) addClique(pivot float64) {
 	for k, first := range b.star {
 		for _, second := range b.star[k+1:] {
@@ -135,7 +141,8 @@ func (b *block) addClique(pivot float64) {
 	}
 }
 
-// sampleClique joins each neighbour to one heavier neighbour, drawn by weight.
+// sampleClique adds a random tree whose expectation is that clique (Gao, Kyng and Spielman).
+// It joins each neighbour to one heavier neighbour, drawn in proportion to weight.
 func (b *block) sampleClique(pivot float64) {
 	star := b.star
 	sortByWeight(star)
@@ -151,6 +158,7 @@ func (b *block) sampleClique(pivot float64) {
 	for k := range len(star) - 1 {
 		draw += goldenStep
 		target := float64(int64(draw>>11)) * 0x1p-53 * tail[k+1]
+		// Bisect for the last arc whose tail is above the target.
 		pick := k + 1
 		for span := len(star) - pick; span > 1; span -= span / 2 {
 			if tail[pick+span/2] > target {
@@ -162,13 +170,13 @@ func (b *block) sampleClique(pivot float64) {
 }
 
 func sortByWeight(star []arc) {
-	const short = 24
-	if len(star) > short {
+	if len(star) > mostInserted {
 		slices.SortFunc(star, func(a, b arc) int { return cmp.Compare(math.Abs(a.W), math.Abs(b.W)) })
 		return
 	}
 	for i := 1; i < len(star); i++ {
-		a, j := star[i], i
+		a := star[i]
+		j := i
 		for ; j > 0 && math.Abs(star[j-1].W) > math.Abs(a.W); j-- {
 			star[j] = star[j-1]
 		}
