@@ -1,4 +1,5 @@
-// The shape of one vector under AVX2: two registers of rows. FETCH works as in avx512_amd64.h, with blends.
+// The register layout for one vector under AVX2: consecutive rows fill two registers.
+// FETCH works as in avx512_amd64.h, but with blends in place of masks.
 
 #include "ymm_amd64.h"
 

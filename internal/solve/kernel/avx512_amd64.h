@@ -1,8 +1,8 @@
-// The shape of one vector under AVX-512: one register of rows.
+// The register layout for one vector under AVX-512: consecutive rows fill one register.
 //
 // FETCH(at, r) sets V1 to the entries of the vector at R15 whose indices at(0), at(1), ... load into CX.
-// Broadcasts under masks do that in half the time of AMD's gather instructions, and of
-// Intel's since their microcode was patched.
+// It uses masked broadcasts. They take half the time of the gather instructions on AMD's processors,
+// and on Intel's since their microcode was patched.
 
 #define WIDTH 64
 #define V1 Z1

@@ -5,14 +5,8 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-// vectorBlock is the number of rows in the spans of a vector, a few of which fit the first cache.
-const vectorBlock = 2048
-
-// leastParallel is the number of blocks, of one vector, below which one thread is quicker.
-const leastParallel = 4
-
-// A Backend runs operations on all threads, one at a time, and without allocating. All the vectors
-// of an operation have one width. Unless it says otherwise, its result may not be one of its operands.
+// A Backend runs vector and matrix operations on all threads, one operation at a time and without allocating.
+// All the vectors of an operation have the same width. A result may not be one of the operands, unless the method says so.
 type Backend[T Real] struct {
 	On *host.Host
 	*routines[T]
@@ -20,13 +14,15 @@ type Backend[T Real] struct {
 	Work int64
 
 	operands[T]
-	// shaped is narrow or wide, as the operands are.
+	// shaped points to the routines for the operands' width: one vector, or a block of them.
 	shaped *rowRoutines[T]
 	// partial holds each block's part of an operation's sums.
 	partial [][2][Width]T
-	stores  []*Store[T]
+	// stores lists the vectors that Fit has allocated, for Scrub.
+	stores []*Store[T]
 }
 
+// An op is a kind of operation.
 type op int
 
 const (
@@ -40,7 +36,7 @@ const (
 	advance
 )
 
-// operands describes the operation in progress.
+// operands describes the operation in progress. It is kept in the Backend because a closure would be allocated.
 type operands[T Real] struct {
 	op         op
 	offset     int
@@ -75,6 +71,7 @@ func (be *Backend[T]) Do(_, block int) {
 	}
 }
 
+// shape returns the routines for vectors of the given width.
 func (be *Backend[T]) shape(width int) *rowRoutines[T] {
 	if width == 1 {
 		return &be.narrow
@@ -82,8 +79,10 @@ func (be *Backend[T]) shape(width int) *rowRoutines[T] {
 	return &be.wide
 }
 
+// run does the operation in be.operands, in the given number of blocks.
 func (be *Backend[T]) run(blocks int) {
-	be.shaped, be.partial = be.shape(be.y.Width), memory.Resize(be.On, be.partial, blocks)
+	be.shaped = be.shape(be.y.Width)
+	be.partial = memory.Resize(be.On, be.partial, blocks)
 	if blocks*be.y.Width >= leastParallel {
 		be.On.Run(blocks, be)
 		return

@@ -8,11 +8,13 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/csb"
 )
 
-// A Crossing is a tile seen from one side, with the potentials of its block rows. An edge's
-// current is rounded once, and has the same magnitude from either side.
+// A Crossing computes the currents in the edges of one tile, as seen from one of the two block rows that it joins.
+// An edge's current is rounded once, and has the same magnitude from either side.
 type Crossing struct {
 	csb.Tile
-	Side        int
+	// Side is csb.Lower or csb.Higher: the end of each edge from which the current leaves.
+	Side int
+	// Own has the potentials of the block row on that side, and Others those of the other one.
 	Own, Others []float64
 	// Unit multiplies the weights.
 	Unit float64
@@ -24,17 +26,20 @@ func (c *Crossing) ListCurrents(out []float64) (energy float64) { return c.list(
 // SubtractCurrents takes the current that leaves by each edge from the sum at its end.
 func (c *Crossing) SubtractCurrents(sums []float64) { c.subtract(&available[0], sums) }
 
-// A currentRoutine does one of those. In assembly it takes a positive multiple of four edges.
+// A currentRoutine implements ListCurrents or SubtractCurrents. One in assembly needs a positive multiple of four edges.
 type currentRoutine func(y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64)
 
-// run gives a routine the fours, and its Go twin the edges that are left, with y moved on by stride for each edge done.
+// run gives routine the greatest multiple of four edges, and its Go twin the rest.
+// stride is 1 if y has a value for each edge, and 0 if it has one for each vertex.
 func (c *Crossing) run(routine, twin currentRoutine, y []float64, stride int) (energy float64) {
 	done := len(c.Ends) &^ 3
 	if done > 0 {
 		energy = routine(y, c.Own, c.Others, c.Ends[:done], c.Weight, c.Rest, c.Side, c.Unit)
 	}
 	if done < len(c.Ends) {
-		energy += twin(y[done*stride:], c.Own, c.Others, c.Ends[done:], c.Weight[done*stepThrough(c.Weight):], c.Rest[done*stepThrough(c.Rest):], c.Side, c.Unit)
+		weight := c.Weight[done*stepThrough(c.Weight):]
+		rest := c.Rest[done*stepThrough(c.Rest):]
+		energy += twin(y[done*stride:], c.Own, c.Others, c.Ends[done:], weight, rest, c.Side, c.Unit)
 	}
 	return energy
 }
@@ -55,14 +60,24 @@ func subtractCurrentsGo(y, own, others []float64, ends [][2]uint16, weight []flo
 	return currentsGo[no](y, own, others, ends, weight, rest, side, unit)
 }
 
+// currentsGo lists the currents in y if List is yes, and otherwise subtracts them from y.
 func currentsGo[List flag](y, own, others []float64, ends [][2]uint16, weight []float32, rest []uint32, side int, unit float64) (energy float64) {
-	out, here, there, near, far := &y[0], &own[0], &others[0], &ends[0][side&1], &ends[0][^side&1]
+	out := &y[0]
+	ownValues := &own[0]
+	otherValues := &others[0]
+	ownEnds := &ends[0][side&1]
+	otherEnds := &ends[0][^side&1]
 	warm(memory.View[byte](others), len(ends))
-	for k, i, j, weightStep, restStep := 0, 0, 0, stepThrough(weight), stepThrough(rest); k < len(ends); k, i, j = k+1, i+weightStep, j+restStep {
-		end, w := int(*at(near, 2*k)), math.Float64bits(float64(*at(unsafe.SliceData(weight), i)))|uint64(*at(unsafe.SliceData(rest), j))
-		current, drop := edgeCurrent(w, unit, *at(here, end), *at(there, int(*at(far, 2*k))))
+	weightStep := stepThrough(weight)
+	restStep := stepThrough(rest)
+	for k, i, j := 0, 0, 0; k < len(ends); k, i, j = k+1, i+weightStep, j+restStep {
+		end := int(*at(ownEnds, 2*k))
+		leading := float64(*at(unsafe.SliceData(weight), i))
+		weightBits := math.Float64bits(leading) | uint64(*at(unsafe.SliceData(rest), j))
+		current, drop := edgeCurrent(weightBits, unit, *at(ownValues, end), *at(otherValues, int(*at(otherEnds, 2*k))))
 		if is[List]() {
-			*at(out, k), energy = current, energy+current*drop
+			*at(out, k) = current
+			energy += current * drop
 		} else {
 			*at(out, end) -= current
 		}
@@ -70,7 +85,8 @@ func currentsGo[List flag](y, own, others []float64, ends [][2]uint16, weight []
 	return energy
 }
 
-// edgeCurrent takes the weight's bits, and has no branch on its sign. The conversion keeps a compiler from fusing the product with a later sum.
+// edgeCurrent returns an edge's current and its drop in potential, given the bits w of its weight. A negative weight
+// negates the other end's potential, without a branch. The conversion keeps a compiler from fusing the product with a later sum.
 func edgeCurrent(w uint64, unit, own, other float64) (current, drop float64) {
 	const sign = 1 << 63
 	drop = own - math.Float64frombits(math.Float64bits(other)^w&sign)

@@ -1,6 +1,6 @@
 //go:build !noasm
 
-// The currentRoutines that currents.go specifies. R8 walks the ends, DI the weights and R12 their rests.
+// The currentRoutines that currents.go specifies. R8 walks the ends, DI the weights' leading digits and R12 their other digits.
 
 #include "textflag.h"
 #include "tiles_amd64.h"
@@ -17,7 +17,8 @@
 	VMOVHPD (values)(R14*8), X4, X4; \
 	VINSERTF128 $1, X4, all, all
 
-// FOURS gives use the currents in Y2, and the drops in Y3. The weight's sign (Y6) moves to the other end's value.
+// FOURS loops over four edges at a time, and expands use with their currents in Y2 and their drops in potential in Y3.
+// The weight's sign bit (Y6) moves to the other end's value.
 #define FOURS(loop, own, other, use) \
 loop: \
 	PREFETCHNTA 1024(R8); \
@@ -45,7 +46,7 @@ loop: \
 	DECQ CX; \
 	JNZ loop
 
-// The next tile most likely has the next strip, so R15 fetches that meanwhile.
+// The next tile most likely needs the potentials that follow others, so R15 prefetches those meanwhile.
 #define CURRENTS(use) \
 	MOVQ y_base+0(FP), R11; \
 	MOVQ own_base+24(FP), SI; \

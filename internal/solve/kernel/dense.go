@@ -10,19 +10,20 @@ func (be *Backend[T]) denseRows() int { return len(be.y.Values)/be.y.Width - Lan
 
 func (be *Backend[T]) runDense() { be.run(parallel.Blocks(be.denseRows(), vectorBlock)) }
 
-// Dot returns the products of the vectors of u and v.
+// Dot returns the inner product of each vector of u with the same vector of v.
 func (be *Backend[T]) Dot(u, v Vectors[T]) PerVector {
 	be.operands = operands[T]{op: dot, y: u, x: v}
 	be.runDense()
 	return be.sum(0)
 }
 
-// Axpby sets y = a·u + c·v, where a factor of zero drops even a NaN. y may be u or v.
+// Axpby sets y = a·u + c·v. A term whose factor is zero is left out, even if its vector holds NaN. y may be u or v.
 func (be *Backend[T]) Axpby(y Vectors[T], a PerVector, u Vectors[T], c PerVector, v Vectors[T]) {
 	be.operands = operands[T]{op: axpby, y: y, x: u, b: v, a: factors(y, a, 1), c: factors(y, c, 1)}
 	be.runDense()
 }
 
+// factors returns sign times each vector's number, in T, laid out as a run of Width values of v.
 func factors[T Real](v Vectors[T], numbers PerVector, sign T) (all [Width]T) {
 	for j, x := range v.Repeated(numbers) {
 		all[j] = sign * T(x)
@@ -38,11 +39,15 @@ func (be *Backend[T]) Scale(y, x Vectors[T], scale []T, omega T) {
 
 // Advance sets x += a·p and r -= c·q, with factors as in Axpby, and returns r's squared norms.
 func (be *Backend[T]) Advance(x Vectors[float64], a PerVector, p, r Vectors[T], c PerVector, q Vectors[T]) PerVector {
-	be.operands = operands[T]{op: advance, total: x, y: r, x: p, q: q, step: r.Repeated(a), a: factors(r, Same(1), 1), c: factors(r, c, -1)}
+	be.operands = operands[T]{
+		op: advance, total: x, y: r, x: p, q: q,
+		step: r.Repeated(a), a: factors(r, Same(1), 1), c: factors(r, c, -1),
+	}
 	be.runDense()
 	return be.sum(0)
 }
 
+// denseBlock does block i of an operation on vectors alone.
 func (be *Backend[T]) denseBlock(i int) {
 	lo, hi := parallel.Span(be.denseRows(), vectorBlock, i)
 	y, x := be.y.rows(lo, hi), be.x.rows(lo, hi)
@@ -53,7 +58,7 @@ func (be *Backend[T]) denseBlock(i int) {
 		be.axpby(y, x, be.b.rows(lo, hi), be.a, be.c)
 	case multiply:
 		be.shaped.multiply(y, x, be.scale[lo:hi], be.omega)
-	default:
+	default: // advance
 		be.accumulate(be.total.rows(lo, hi), x, be.step)
 		be.axpby(y, y, be.q.rows(lo, hi), be.a, be.c)
 		be.partial[i][0] = be.shaped.dot(y, y)
@@ -68,7 +73,8 @@ func (be *Backend[T]) Gather(y Vectors[T], offset int, x Vectors[T], index []int
 
 func (be *Backend[T]) gatherBlock(i int) {
 	lo, hi := parallel.Span(len(be.index), vectorBlock, i)
-	if y := be.y.rows(be.offset+lo, be.offset+hi); be.y.Width == 1 {
+	y := be.y.rows(be.offset+lo, be.offset+hi)
+	if be.y.Width == 1 {
 		gatherRows(y, be.x.Values, be.index[lo:hi])
 	} else {
 		gatherRows(memory.View[[Width]T](y), memory.View[[Width]T](be.x.Values), be.index[lo:hi])
@@ -82,11 +88,12 @@ func gatherRows[Row any](y, x []Row, index []int32) {
 	}
 }
 
-// Narrow sets y to b times some scales, in T, and clears x. x may be b.
+// Narrow sets each vector of y to that of b times its scale, rounded to T, and clears x. x may be b.
 func (be *Backend[T]) Narrow(y Vectors[T], scales PerVector, b, x Vectors[float64]) {
 	scales = b.Repeated(scales)
 	parallel.Range(be.On, len(b.Values), func(lo, hi int) {
-		narrowed, scales := y.Values[lo:hi], scales
+		narrowed := y.Values[lo:hi]
+		scales := scales // The loop reads a local copy, and not the variable that the threads share.
 		for i, value := range b.Values[lo:hi] {
 			narrowed[i] = T(value * scales[uint(i)%Width])
 		}

@@ -1,4 +1,5 @@
-// The bodies of the routines that memory limits, and that AVX2 therefore does for every processor.
+// The bodies of the vector routines axpby, accumulate and dot, which routines.go specifies.
+// Memory bandwidth limits them, so they use AVX2 even on a processor that has AVX-512.
 
 // STEPS repeats body for AX = 0, step, ... below CX.
 #define STEPS(step, body) \
@@ -13,7 +14,7 @@ check: \
 
 #define OPERANDS MOVQ y_base+0(FP), DI; MOVQ y_len+8(FP), CX; MOVQ u_base+24(FP), SI
 
-// FACTORS loads a register of factors from BX, and a mask of those that are not zero (Y5).
+// FACTORS loads a register of factors from BX, and a mask of those that differ from Y5, which holds zero.
 #define FACTORS(compare, offset, factors, mask) VMOVUPS offset(BX), factors; compare $4, Y5, factors, mask
 
 #define AXPBYD(offset, a, keepU, c, keepV) \
@@ -24,7 +25,7 @@ check: \
 	VMOVUPS Y0, offset(DI)(AX*SIZE)
 #define AXPBYSTEP AXPBYD(0, Y6, Y7, Y8, Y9); AXPBYD(32, Y10, Y11, Y12, Y13)
 
-// The second register's factors are SECOND bytes on, which for float32 is none.
+// SECOND is the offset in bytes of the second register's factors. It is 0 in float32, where one register holds all eight.
 #define SECOND (8*SIZE-32)
 
 #define AXPBY(c) \
@@ -58,7 +59,7 @@ check: \
 	VZEROUPPER; \
 	RET
 
-// A dot product leaves the sums of its 16 lanes, each of so many bytes, in its frame. FOLD adds them up there.
+// A dot product leaves the sums of its 16 lanes in its stack frame. FOLD adds them up there, given the size of a lane in bytes.
 #define FOLD(bytes) \
 	MOVQ $(8*(bytes)), CX; \
 halve: \
@@ -95,7 +96,7 @@ add: \
 #define STORELANES(offset, sum) VMOVUPS sum, offset(SP)
 #define DOT DOTOPERANDS; LANES(CLEARLANES); STEPS(16, LANES(DOTTERM)); LANES(STORELANES); FOLD(SIZE)
 
-// A block's lanes take too many, so BX goes round them in the frame.
+// A block's sums do not fit the registers, so they stay in the stack frame, and BX cycles through them.
 #define WIDEDOTSTEP VMOVUPS (SP)(BX*1), Y0; DOTTERM(0, Y0); VMOVUPS Y0, (SP)(BX*1); ADDQ $32, BX; ANDQ $(128*SIZE-1), BX
 #define WIDEDOT \
 	DOTOPERANDS; \

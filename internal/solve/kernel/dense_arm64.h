@@ -1,6 +1,6 @@
-// The bodies of the routines that need not know where a row's values are.
+// The bodies of the vector routines that are the same for one vector and for a block. routines.go specifies them.
 
-// FACTORS fills a group with eight factors, twice over in float32.
+// FACTORS loads eight factors into a group of four registers. In float32 the group holds them twice.
 #define FACTORS(address, first, second, third, fourth) \
 	MOVD address, R13; \
 	VLD1 (R13), [first.LANES, second.LANES]; \

@@ -8,7 +8,11 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-// tryDiagonals looks less and less often in a block that shows no diagonals.
+// In a mesh that is numbered line by line, the entries of a slice lie on a few diagonals of the matrix.
+// Stored by diagonals (DIA), the slice needs one index for each, and reads x in contiguous runs.
+
+// tryDiagonals reports whether the slice can be stored by diagonals, and if so fills its columns.
+// In a block where that keeps failing, it tries less and less often.
 func (w *sliceWriter[T]) tryDiagonals() bool {
 	if w.pause > 0 {
 		w.pause--
@@ -18,42 +22,48 @@ func (w *sliceWriter[T]) tryDiagonals() bool {
 		w.failures = 0
 		return true
 	}
-	w.diagonals, w.failures, w.pause = w.diagonals[:0], w.failures+1, max(0, w.failures-2)*4
+	w.diagonals = w.diagonals[:0]
+	w.pause = max(0, w.failures-freeFailures) * pauseSlices
+	w.failures++
 	return false
 }
 
-// findDiagonals fills the columns as diagonals, unless that takes too many. A diagonal costs
-// a fraction of an indexed column, so it pays even when it is a third empty.
+// findDiagonals fills the columns as diagonals, and reports false if that would take too many.
 func (w *sliceWriter[T]) findDiagonals() bool {
 	// Neighbouring slices of a mesh have the same diagonals, moved on by Lanes.
 	for k := range w.diagonals {
 		w.diagonals[k] += Lanes
 	}
-	if last := len(w.diagonals) - 1; last >= 0 && last < 2*Lanes && last*Lanes < w.entries && int(w.diagonals[last]) < w.source.Columns && w.fillDiagonals() {
+	last := len(w.diagonals) - 1
+	reusable := last >= 0 && last < wideBand && last*Lanes < w.entries && int(w.diagonals[last]) < w.source.Columns
+	if reusable && w.fillDiagonals() {
 		return true
 	}
 	w.diagonals = w.diagonals[:0]
-	most := min(mostColumns, 3*w.entries/(2*Lanes)+1)
-	if w.fillDense(most) {
+	most := min(mostColumns, diagonalCells*w.entries/(diagonalEntries*Lanes)+1)
+	if w.fillBand(most) {
 		return true
 	}
 	for lane := range Lanes {
-		if row := w.row(lane); len(row) > most || !w.addDiagonals(row, int32(lane), most) {
+		row := w.row(lane)
+		if len(row) > most || !w.addDiagonals(row, int32(lane), most) {
 			return false
 		}
 	}
 	return w.fillDiagonals()
 }
 
-// fillDense takes every diagonal from the slice's first to its last, which needs no search.
-func (w *sliceWriter[T]) fillDense(most int) bool {
+// fillBand stores every diagonal from the slice's first to its last, which needs no search.
+// It reports false if there are more than most of them, or if the slice is too sparse for a wide band.
+func (w *sliceWriter[T]) fillBand(most int) bool {
 	lo, hi := int32(math.MaxInt32), int32(-1)
 	for lane := range Lanes {
-		if row := w.row(lane); len(row) > 0 {
+		row := w.row(lane)
+		if len(row) > 0 {
 			lo, hi = min(lo, row[0].To-int32(lane)), max(hi, row[len(row)-1].To-int32(lane))
 		}
 	}
-	if most < 2*Lanes || lo < 0 || hi < lo || int(hi-lo) >= most {
+	if most < wideBand || lo < 0 || hi < lo || int(hi-lo) >= most {
 		return false
 	}
 	w.weights = memory.Resize(w.on, w.weights, int(hi-lo)+1)
@@ -74,6 +84,8 @@ func (w *sliceWriter[T]) fillDense(most int) bool {
 	return true
 }
 
+// addDiagonals merges the diagonals of one row into w.diagonals, which is sorted. It reports false
+// if there would be more than most, if one would start before the vector does, or if the row is not in order.
 func (w *sliceWriter[T]) addDiagonals(row []graph.Arc[T], lane int32, most int) bool {
 	k := 0
 	for _, a := range row {
@@ -92,7 +104,7 @@ func (w *sliceWriter[T]) addDiagonals(row []graph.Arc[T], lane int32, most int) 
 	return true
 }
 
-// fillDiagonals reports whether every entry lies on one of w.diagonals.
+// fillDiagonals fills a column of weights for each of w.diagonals, and reports whether every entry lies on one of them.
 func (w *sliceWriter[T]) fillDiagonals() bool {
 	diagonals := w.diagonals
 	w.weights = memory.Resize(w.on, w.weights, len(diagonals))
@@ -117,11 +129,14 @@ func (w *sliceWriter[T]) fillDiagonals() bool {
 // sortDiagonals moves the uniform columns to the front, and returns the diagonals in their new order.
 func (w *sliceWriter[T]) sortDiagonals() []int32 {
 	w.indices = append(w.indices[:0], w.diagonals...)
-	diagonals, weights, front := w.indices, w.weights, 0
+	diagonals := w.indices
+	weights := w.weights
+	front := 0
 	for k := range weights {
 		if isUniform(&weights[k]) {
 			if k != front {
-				diagonals[k], diagonals[front], weights[k], weights[front] = diagonals[front], diagonals[k], weights[front], weights[k]
+				diagonals[k], diagonals[front] = diagonals[front], diagonals[k]
+				weights[k], weights[front] = weights[front], weights[k]
 			}
 			front++
 		}

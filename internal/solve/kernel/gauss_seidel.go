@@ -10,9 +10,12 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/csb"
 )
 
-// A GaussSeidel is a graph in CSB storage, prepared for symmetric Gauss-Seidel sweeps in float32. Its block rows have
-// a few colours, which split the matrix as D - L - U - W: the diagonal, and the edges to earlier colours, to later ones,
-// and within one. Once a colour's values are final, every block row that is still to come takes its part of them, on any thread.
+// A GaussSeidel is a graph in CSB storage, prepared for multicolour symmetric Gauss-Seidel sweeps in float32.
+//
+// Block row i has the colour i%colours, so a thread keeps much the same vertices in every step. The colours split the
+// matrix as D - L - U - W: the diagonal, the edges to earlier colours, those to later ones, and those within a colour.
+// A sweep has a step for each colour. Once a colour's values are final, every block row that is still to come adds
+// the terms of its edges with that colour, and the block rows can do so on any threads.
 type GaussSeidel struct {
 	tiles *csb.Matrix
 	// diagonal is 1 for an isolated vertex. Dividing by it, unlike multiplying by a rounded
@@ -33,19 +36,17 @@ type Sweeper struct {
 	dots [][2]PerVector
 }
 
-// Block row i belongs to colour i%colours. A thread then keeps much the same vertices in every step, as it does
-// in a Backend's operations. More colours leave fewer edges in W, but the threads meet more often.
-const colours = 16
-
+// A sweep is a kind of pass over the block rows.
 type sweep int
 
 const (
-	scaling sweep = iota
-	backward
-	forward
-	transforming
+	scaling      sweep = iota // Divide
+	backward                  // The first half of Product.
+	forward                   // The second half of Product.
+	transforming              // Transform
 )
 
+// sweepOperands describes the step in progress.
 type sweepOperands struct {
 	sweep  sweep
 	colour int
@@ -54,7 +55,7 @@ type sweepOperands struct {
 	p, q, r, t              Vectors[float32]
 }
 
-// NewGaussSeidel adds up the diagonal.
+// NewGaussSeidel prepares a matrix for sweeps, by adding up its diagonal.
 func NewGaussSeidel(on *host.Host, tiles *csb.Matrix) *GaussSeidel {
 	s := &GaussSeidel{tiles: tiles, diagonal: NewVector[float32](on, tiles.N)}
 	parallel.ForWith(on, tiles.BlockRows(), s.sumDiagonal)
@@ -67,11 +68,13 @@ func (s *GaussSeidel) NewSweeper(be *Backend[float32]) *Sweeper {
 	return &Sweeper{GaussSeidel: s, backend: be, dots: dots, narrow: &available[0].narrowTiles, wide: &available[0].wideTiles}
 }
 
+// sumDiagonal sets the diagonal of one block row. sums is scratch space.
 func (s *GaussSeidel) sumDiagonal(sums *[1 << 16]float64, blockRow int) {
 	lo, hi := s.rows(blockRow)
 	clear(sums[:hi-lo])
 	add := func(tile csb.Tile, side, _ int) {
-		if ends := tile.Ends; len(tile.Weight) == len(ends) {
+		ends := tile.Ends
+		if len(tile.Weight) == len(ends) {
 			for k, w := range tile.Weight {
 				magnitude, _ := graph.Magnitude(w)
 				sums[ends[k][side&1]] += float64(magnitude)
@@ -86,12 +89,14 @@ func (s *GaussSeidel) sumDiagonal(sums *[1 << 16]float64, blockRow int) {
 	s.tiles.Around(blockRow, add)
 	add(s.tiles.Tile(blockRow, s.tiles.BlockRows()), csb.Lower, 0)
 	for i, sum := range sums[:hi-lo] {
-		if s.diagonal[lo+i] = float32(sum); sum == 0 {
+		s.diagonal[lo+i] = float32(sum)
+		if sum == 0 {
 			s.diagonal[lo+i] = 1
 		}
 	}
 }
 
+// rows returns the range of a block row, with its end rounded up to a whole slice.
 func (s *GaussSeidel) rows(blockRow int) (lo, hi int) {
 	lo, hi = s.tiles.Rows(blockRow)
 	return lo, padded(hi)
@@ -108,7 +113,7 @@ func (s *Sweeper) Transform(r Vectors[float32]) (before, after PerVector) {
 	s.sweepOperands = sweepOperands{sweep: transforming, r: r}
 	s.backend.Work += int64(s.tiles.Edges() * r.Width)
 	s.backend.Fit(&s.sums, s.tiles.N, r.Width)
-	return s.goForward()
+	return s.sweepForward()
 }
 
 // Product sets t = (D-U)⁻¹Dp and q = D(D-L)⁻¹At, and returns the products of p with q and with r.
@@ -121,24 +126,27 @@ func (s *Sweeper) Product(q, t, p, r Vectors[float32]) (pq, pr PerVector) {
 		s.step(colour, 0, colour)
 	}
 	s.sweep = forward
-	return s.goForward()
+	return s.sweepForward()
 }
 
-func (s *Sweeper) goForward() (first, second PerVector) {
+// sweepForward runs the steps of a forward sweep, and returns its two inner products.
+func (s *Sweeper) sweepForward() (first, second PerVector) {
 	for colour := range colours {
 		s.step(colour, colour, colours-1)
 	}
 	for _, dots := range s.dots {
 		for j := range s.r.Width {
-			first[j], second[j] = first[j]+dots[0][j], second[j]+dots[1][j]
+			first[j] += dots[0][j]
+			second[j] += dots[1][j]
 		}
 	}
 	return first, second
 }
 
-// step settles one colour, and advances the colours from first to last.
+// step makes the values of one colour final, and updates the sums of the colours from first to last.
 func (s *Sweeper) step(colour, first, last int) {
-	s.colour, s.firstColour, s.lastColour = colour, first, last
+	s.colour = colour
+	s.firstColour, s.lastColour = first, last
 	s.backend.On.Run(parallel.Blocks(s.tiles.BlockRows(), colours)*(last-first+1), s)
 }
 
@@ -150,7 +158,7 @@ func (s *Sweeper) Do(_, block int) {
 		blockRow = block/count*colours + s.lastColour - block%count
 	}
 	switch {
-	case blockRow >= s.tiles.BlockRows():
+	case blockRow >= s.tiles.BlockRows(): // The last run of colours may be incomplete.
 	case s.sweep == scaling:
 		lo, hi := s.rows(blockRow)
 		s.routines().divide(s.t.rows(lo, hi), nil, s.r.rows(lo, hi), s.diagonal[lo:hi])
@@ -168,12 +176,14 @@ func (s *Sweeper) routines() *tileRoutines {
 	return s.wide
 }
 
-// take adds to a block row's sums the terms of its edges with a colour, from that colour's values in x.
-func (s *Sweeper) take(blockRow, colour int, x Vectors[float32]) {
-	spread, sums := s.routines().spread, s.sums.rows(s.rows(blockRow))
+// addColour adds to a block row's sums the terms of its edges with a colour, from that colour's values in x.
+func (s *Sweeper) addColour(blockRow, colour int, x Vectors[float32]) {
+	spread := s.routines().spread
+	sums := s.sums.rows(s.rows(blockRow))
 	warm(memory.View[byte](sums), 2*s.tiles.Edges()/(colours*s.tiles.BlockRows()))
 	for other := colour; other < s.tiles.BlockRows(); other += colours {
-		tile, values := s.tiles.Tile(min(blockRow, other), max(blockRow, other)), x.rows(s.rows(other))
+		tile := s.tiles.Tile(min(blockRow, other), max(blockRow, other))
+		values := x.rows(s.rows(other))
 		if len(tile.Ends) == 0 {
 			continue
 		}
@@ -186,24 +196,25 @@ func (s *Sweeper) take(blockRow, colour int, x Vectors[float32]) {
 	}
 }
 
-// stepBack leaves Ut in the sums.
+// stepBack is one block row's part of a step of the backward sweep, which leaves Ut in the sums.
 func (s *Sweeper) stepBack(blockRow int) {
 	lo, hi := s.rows(blockRow)
 	if s.colour == colours-1 {
 		clear(s.sums.rows(lo, hi))
 	} else {
-		s.take(blockRow, s.colour+1, s.t)
+		s.addColour(blockRow, s.colour+1, s.t)
 	}
 	if blockRow%colours == s.colour {
 		s.routines().divide(s.t.rows(lo, hi), s.p.rows(lo, hi), s.sums.rows(lo, hi), s.diagonal[lo:hi])
 	}
 }
 
-// stepForward leaves (D-L)⁻¹r in the sums, or (D-L)⁻¹(U+W)t.
+// stepForward is one block row's part of a step of a forward sweep.
+// That leaves (D-L)⁻¹r in the sums for Transform, and (D-L)⁻¹(U+W)t for Product.
 func (s *Sweeper) stepForward(blockRow int) {
 	lo, hi := s.rows(blockRow)
 	if s.colour > 0 {
-		s.take(blockRow, s.colour-1, s.sums.Vectors)
+		s.addColour(blockRow, s.colour-1, s.sums.Vectors)
 	} else if s.sweep == transforming {
 		copy(s.sums.rows(lo, hi), s.r.rows(lo, hi))
 	}
@@ -211,11 +222,11 @@ func (s *Sweeper) stepForward(blockRow int) {
 		return
 	}
 	if s.sweep == forward {
-		s.take(blockRow, s.colour, s.t)
+		s.addColour(blockRow, s.colour, s.t)
 	}
 	s.dots[blockRow] = [2]PerVector{}
 	for ; lo < hi; lo += vectorBlock {
-		for k, dot := range s.settle(lo, min(hi, lo+vectorBlock)) {
+		for k, dot := range s.finishRows(lo, min(hi, lo+vectorBlock)) {
 			for j, part := range dot[:s.r.Width] {
 				s.dots[blockRow][k][j] += float64(part)
 			}
@@ -223,9 +234,12 @@ func (s *Sweeper) stepForward(blockRow int) {
 	}
 }
 
-// settle ends a forward sweep on some rows, and returns their part of its inner products.
-func (s *Sweeper) settle(lo, hi int) (dots [2][Width]float32) {
-	dense, sums, r, diagonal := s.backend.shape(s.r.Width), s.sums.rows(lo, hi), s.r.rows(lo, hi), s.diagonal[lo:hi]
+// finishRows ends a forward sweep on the rows lo to hi-1, and returns their part of its inner products.
+func (s *Sweeper) finishRows(lo, hi int) (dots [2][Width]float32) {
+	dense := s.backend.shape(s.r.Width)
+	sums := s.sums.rows(lo, hi)
+	r := s.r.rows(lo, hi)
+	diagonal := s.diagonal[lo:hi]
 	if s.sweep == transforming {
 		dots = [2][Width]float32{dense.dot(r, r), dense.dot(sums, sums)}
 		copy(r, sums)

@@ -12,11 +12,11 @@ type Laplacian[T Real] struct {
 	// N is the number of free vertices.
 	N int
 	*Matrix[T]
-	// Inverse is the diagonal's, and zero for an isolated vertex.
+	// Inverse has the reciprocal of each diagonal entry, or zero for an isolated vertex.
 	Inverse []T
 }
 
-// NewLaplacian lays out the adjacency of a graph's free vertices.
+// NewLaplacian stores the Laplacian of a graph, given the adjacency of its free vertices. A negative edge is crossed.
 func NewLaplacian[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
 	return newLaplacian(on, arcs, false)
 }
@@ -27,7 +27,7 @@ func NewDifferenceForm[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T]
 	a := newLaplacian(on, arcs, true)
 	parallel.Range(on, a.N, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
-			var twice T
+			var twice T // Twice the sum of the positive weights.
 			for _, arc := range arcs.Row(v) {
 				magnitude, _ := graph.Magnitude(arc.W)
 				twice += magnitude + arc.W
@@ -43,6 +43,7 @@ func NewDifferenceForm[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T]
 func newLaplacian[T Real](on *host.Host, arcs *graph.Rows[T], plain bool) *Laplacian[T] {
 	n := arcs.Len()
 	a := &Laplacian[T]{Layout: NewLayout(on, SliceOrder(on, arcs.Start)), N: n, Inverse: NewVector[T](on, n)}
-	a.Matrix = NewMatrix(on, Source[T]{Rows: arcs, Columns: n, Order: a.order, Position: a.position, Inverse: a.Inverse, Plain: plain})
+	source := Source[T]{Rows: arcs, Columns: n, Order: a.order, Position: a.position, Inverse: a.Inverse, Plain: plain}
+	a.Matrix = NewMatrix(on, source)
 	return a
 }

@@ -40,15 +40,15 @@ func (l *Layout) Index(v int) int {
 // IsOwn reports whether l is the graph's own order.
 func (l *Layout) IsOwn() bool { return l.order == nil }
 
-// Is reports whether two layouts are known to be the same.
+// Is reports whether two layouts share their memory, which is a quick proof that they are the same.
 func (l *Layout) Is(other Layout) bool {
 	return len(l.order) == len(other.order) && (len(l.order) == 0 || &l.order[0] == &other.order[0])
 }
 
-// Equals is Is for layouts that were made apart, and compares every index.
+// Equals reports whether two layouts have the same order, by comparing every index.
 func (l *Layout) Equals(other Layout) bool { return slices.Equal(l.order, other.order) }
 
-// Scatter puts values, which are for the vertices from first on, in their places in vector, times factor.
+// Scatter writes factor·values[i] to the place in vector of vertex first+i.
 func (l *Layout) Scatter(vector []float64, first int, values []float64, factor float64) {
 	if l.order == nil {
 		vector = vector[first:][:len(values)]
@@ -62,7 +62,7 @@ func (l *Layout) Scatter(vector []float64, first int, values []float64, factor f
 	}
 }
 
-// Before returns the same layout, in the numbers that the vertices had before they were put in order.
+// Before returns the same layout in terms of an earlier numbering, in which vertex v had the number order[v].
 func (l *Layout) Before(on *host.Host, order []int32) Layout {
 	return NewLayout(on, Indices(on, len(order), func(i int) int { return int(order[l.Vertex(i)]) }))
 }

@@ -13,12 +13,16 @@ import (
 // A Matrix is a sparse matrix in SELL-C-σ storage (Kreutzer and others), with C = Lanes rows
 // in a slice. SliceOrder does the sorting within windows of σ rows.
 //
-// A slice is a few columns of one entry a row, padded with zeros. Its code is a header,
-// then each column's indices. A far slice has Lanes of them, a near slice has them in
-// 16 bits, counted from the header's base, and a DIA slice, whose columns are diagonals of the
-// matrix, has only the first. A uniform column stores one weight and a varying one Lanes;
-// the ground's column is a varying one without indices. The further entries of a row that is
-// much longer than the slice's others go to an overflow in CSR.
+// A slice is stored as columns. Each has one entry of every row, and short rows are padded with zeros.
+// The slice's code is a header followed by each column's indices, in one of three forms:
+//
+//   - A far slice has Lanes indices of 32 bits for each column.
+//   - A near slice has Lanes indices of 16 bits, counted from the base in its header.
+//   - A DIA slice, whose columns are diagonals of the matrix, has only the first index of each.
+//
+// A uniform column, whose weights are all equal, stores one weight, and a varying column stores Lanes.
+// The edges to the ground make a last varying column, which has no indices. If a row is much longer
+// than the others of its slice, its further entries go to an overflow in CSR storage.
 type Matrix[T Real] struct {
 	blocks []block[T]
 	// rows and columns are the least lengths of the vectors on either side.
@@ -34,8 +38,8 @@ const (
 	farSlice
 )
 
-// A header is the slice's kind and its numbers of uniform, varying and ground columns,
-// in 16 bits each, then its base.
+// headerLen is the number of words in a slice's header. The first two hold four numbers of 16 bits: the slice's kind,
+// and its counts of uniform, varying and ground columns. The third is its base.
 const headerLen = 3
 
 // codeMargin is how far beyond a block's code the routines may read.
@@ -57,7 +61,7 @@ type block[T Real] struct {
 	signed bool
 }
 
-// An overflowRow is the next count of its block's arcs.
+// An overflowRow says that the next count of its block's arcs belong to the given row.
 type overflowRow struct{ row, count int32 }
 
 // A Source describes a matrix to lay out.
@@ -67,7 +71,7 @@ type Source[T Real] struct {
 	Columns int
 	// Order, if not nil, lists the rows in the order wanted, and Position then replaces each index.
 	Order, Position []int32
-	// Inverse, if not nil, is given one over the sum of each row's magnitudes, or zero if that is.
+	// Inverse, if not nil, receives the reciprocal of the sum of each row's magnitudes, or zero where that sum is zero.
 	Inverse []T
 	// Plain says that a negative weight w adds w(x_u - x_v)² as any other does, and marks no crossed edge.
 	Plain bool
@@ -76,7 +80,8 @@ type Source[T Real] struct {
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be DIA.
 func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	m := &Matrix[T]{}
-	for lo, size := 0, rowsPerBlock(s); lo < s.Len(); lo += size {
+	size := rowsPerBlock(s)
+	for lo := 0; lo < s.Len(); lo += size {
 		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, s.Len()))})
 	}
 	m.layOut(on, s, func(int) style { return anySlices })
@@ -90,13 +95,14 @@ func Widened[T Real](on *host.Host, m *Matrix[T]) *Matrix[float64] {
 	for _, b := range m.blocks {
 		stored += len(b.weight) + len(b.arcs)
 	}
-	if 4*stored > m.Entries {
+	if leastSharing*stored > m.Entries {
 		return nil
 	}
 	wide := &Matrix[float64]{make([]block[float64], len(m.blocks)), m.rows, m.columns, m.Entries}
 	parallel.For(on, len(m.blocks), func(i int) {
 		b := m.blocks[i]
-		weight, arcs := make([]float64, len(b.weight)), make([]graph.Arc[float64], len(b.arcs))
+		weight := make([]float64, len(b.weight))
+		arcs := make([]graph.Arc[float64], len(b.arcs))
 		for k, w := range b.weight {
 			weight[k] = float64(w)
 		}
@@ -108,12 +114,13 @@ func Widened[T Real](on *host.Host, m *Matrix[T]) *Matrix[float64] {
 	return wide
 }
 
+// rowsPerBlock returns how many rows make a thread's unit of work. It is a multiple of Lanes.
 func rowsPerBlock[T Real](s Source[T]) int {
-	entriesPerBlock := parallel.Portion(len(s.Arcs), 1<<14)
+	entriesPerBlock := parallel.Portion(len(s.Arcs), blockEntries)
 	return padded(max(1, min(vectorBlock, entriesPerBlock*s.Len()/(len(s.Arcs)+1))))
 }
 
-// A style is the layouts that a block may use.
+// A style says which kinds of storage a block may use.
 type style int
 
 const (
@@ -122,29 +129,37 @@ const (
 	overflowOnly
 )
 
+// layOut fills m's blocks, whose ranges of rows are already set.
 func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) style) {
-	m.rows, m.columns, m.Entries = padded(s.Len()), Length(s.Columns), len(s.Arcs)
+	m.rows = padded(s.Len())
+	m.columns = Length(s.Columns)
+	m.Entries = len(s.Arcs)
 	var arena memory.Arena
 	parallel.ForWith(on, len(m.blocks), func(w *sliceWriter[T], i int) {
-		b, style := &m.blocks[i], styleOf(i)
+		b := &m.blocks[i]
+		style := styleOf(i)
 		w.reset(on, s, len(s.Arcs)/len(m.blocks))
 		for first := b.lo; first < b.hi; first += Lanes {
 			w.read(first)
 			w.write(style)
 		}
 		w.code = append(w.code, make([]int32, codeMargin)...)
-		b.code, b.weight = memory.Clone(on, &arena, w.code)[:len(w.code)-codeMargin], memory.Clone(on, &arena, w.weight)
-		b.overflow, b.arcs = memory.Clone(on, &arena, w.overflow), memory.Clone(on, &arena, w.arcs)
-		b.signed = !s.Plain && (anyNegative(w.weight) || slices.ContainsFunc(w.arcs, func(a graph.Arc[T]) bool { return a.W < 0 }))
+		b.code = memory.Clone(on, &arena, w.code)[:len(w.code)-codeMargin]
+		b.weight = memory.Clone(on, &arena, w.weight)
+		b.overflow = memory.Clone(on, &arena, w.overflow)
+		b.arcs = memory.Clone(on, &arena, w.arcs)
+		isNegative := func(a graph.Arc[T]) bool { return a.W < 0 }
+		b.signed = !s.Plain && (anyNegative(w.weight) || slices.ContainsFunc(w.arcs, isNegative))
 	})
 }
 
-// anyNegative gathers the signs a word at a time.
+// anyNegative reports whether some weight has its sign bit set. It reads the weights 64 bits at a time.
 func anyNegative[T Real](weights []T) bool {
 	var union uint64
 	for _, word := range memory.View[uint64](weights) {
 		union |= word
 	}
-	oddOne := weights[len(weights)&^1:]
-	return slices.ContainsFunc(append(memory.View[T]([]uint64{union}), oddOne...), func(w T) bool { return math.Signbit(float64(w)) })
+	oddOne := weights[len(weights)&^1:] // A last float32 may fill only half a word.
+	merged := append(memory.View[T]([]uint64{union}), oddOne...)
+	return slices.ContainsFunc(merged, func(w T) bool { return math.Signbit(float64(w)) })
 }

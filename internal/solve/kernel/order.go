@@ -6,33 +6,33 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// SliceOrder returns an order of the rows in which those of a slice have similar
-// lengths, or nil if their own order wastes little. It moves no row far.
+// SliceOrder returns an order of the rows in which those of a slice have similar lengths, or nil if their own
+// order needs little padding. It is the sorting of SELL-C-σ: a counting sort by falling length, within windows of σ rows.
 func SliceOrder(on *host.Host, start []int) []int32 {
-	const window, longest = 1024, 255
 	n := len(start) - 1
-	wasteful := make([]bool, parallel.Blocks(n, window))
+	wasteful := make([]bool, parallel.Blocks(n, sortWindow))
 	count := parallel.Sum(on, n, func(lo, hi int) (count int) {
-		for ; lo < hi; lo += window {
-			if wasteful[lo/window] = isWasteful(start[lo : min(hi, lo+window)+1]); wasteful[lo/window] {
+		for ; lo < hi; lo += sortWindow {
+			wasteful[lo/sortWindow] = isWasteful(start[lo : min(hi, lo+sortWindow)+1])
+			if wasteful[lo/sortWindow] {
 				count++
 			}
 		}
 		return count
 	})
-	if count*4 <= len(wasteful) {
+	if count*fewWindows <= len(wasteful) {
 		return nil
 	}
 	order := memory.Raw[int32](on, n)
 	parallel.For(on, len(wasteful), func(i int) {
-		lo, hi := parallel.Span(n, window, i)
+		lo, hi := parallel.Span(n, sortWindow, i)
 		key := func(v int) int {
 			if !wasteful[i] {
 				return 0
 			}
-			return longest - min(longest, start[v+1]-start[v])
+			return longestSorted - min(longestSorted, start[v+1]-start[v])
 		}
-		var at [longest + 1]int
+		var at [longestSorted + 1]int
 		for v := lo; v < hi; v++ {
 			at[key(v)]++
 		}
@@ -45,9 +45,10 @@ func SliceOrder(on *host.Host, start []int) []int32 {
 	return order
 }
 
-// isWasteful reports whether padding would add over a fifth to the given rows.
+// isWasteful reports whether the rows with the given offsets would need too much padding in their own order.
 func isWasteful(start []int) bool {
-	rows, cells := len(start)-1, 0
+	rows := len(start) - 1
+	cells := 0
 	for first := 0; first < rows; first += Lanes {
 		width := 0
 		for v := first; v < min(rows, first+Lanes); v++ {
@@ -55,5 +56,6 @@ func isWasteful(start []int) bool {
 		}
 		cells += width * Lanes
 	}
-	return cells*5 > (start[rows]-start[0])*6
+	entries := start[rows] - start[0]
+	return cells*mostPadding > entries*(mostPadding+1)
 }

@@ -11,11 +11,22 @@ import (
 // portable returns the routines in Go. Like their twins in assembly, they check no bounds.
 func portable[T Real]() routines[T] {
 	signs := newSigns[T]()
-	return routines[T]{portableRows[no](signs), portableRows[yes](signs), axpbyGo[T], accumulateGo[T]}
+	return routines[T]{
+		narrow:     portableRows[no](signs),
+		wide:       portableRows[yes](signs),
+		axpby:      axpbyGo[T],
+		accumulate: accumulateGo[T],
+	}
 }
 
 func portableRows[Wide flag, T Real](signs *signs[T]) rowRoutines[T] {
-	return rowRoutines[T]{laplacianGo[no, Wide](signs), laplacianGo[yes, Wide](signs), spmvGo[Wide, T], multiplyGo[Wide, T], dotGo[Wide, T]}
+	return rowRoutines[T]{
+		laplacian:       laplacianGo[no, Wide](signs),
+		signedLaplacian: laplacianGo[yes, Wide](signs),
+		spmv:            spmvGo[Wide, T],
+		multiply:        multiplyGo[Wide, T],
+		dot:             dotGo[Wide, T],
+	}
 }
 
 func multiplyGo[Wide flag, T Real](y, u, scale []T, a T) {
@@ -24,18 +35,24 @@ func multiplyGo[Wide flag, T Real](y, u, scale []T, a T) {
 	}
 }
 
-// dotGo takes eight lanes at a time through runs that fit the first cache.
+// dotGo keeps a sum for each lane, as the assembly does. Only eight sums fit the registers,
+// so it makes several passes over each run of values, which is short enough to stay in the first cache.
 func dotGo[Wide flag, T Real](u, v []T) (sums [Width]T) {
 	const run = 1024
 	var room [Lanes * Width]T
-	lanes, p, q := room[:Lanes*widthOf[Wide]()], unsafe.SliceData(u), unsafe.SliceData(v)
+	lanes := room[:Lanes*widthOf[Wide]()]
+	p := unsafe.SliceData(u)
+	q := unsafe.SliceData(v)
 	for first := 0; first < len(u); first += run {
-		for lane, end := 0, min(len(u), first+run); lane < len(lanes); lane += 8 {
+		end := min(len(u), first+run)
+		for lane := 0; lane < len(lanes); lane += 8 {
 			front, back := *quadAt(&room[0], lane), *quadAt(&room[0], lane+4)
 			for i := first + lane; i < end; i += len(lanes) {
-				front, back = front.plus(quadAt(p, i).times(*quadAt(q, i))), back.plus(quadAt(p, i+4).times(*quadAt(q, i+4)))
+				front = front.plus(quadAt(p, i).times(*quadAt(q, i)))
+				back = back.plus(quadAt(p, i+4).times(*quadAt(q, i+4)))
 			}
-			*quadAt(&room[0], lane), *quadAt(&room[0], lane+4) = front, back
+			*quadAt(&room[0], lane) = front
+			*quadAt(&room[0], lane+4) = back
 		}
 	}
 	return fold(lanes)
@@ -55,8 +72,10 @@ func fold[T Real](lanes []T) (sums [Width]T) {
 
 func divideGo[Wide flag](y, b, u, divisor []float32) {
 	for i := 0; i < len(y); i += 4 {
-		q, d := *quadAt(unsafe.SliceData(u), i), perRow[Wide](unsafe.SliceData(divisor), i)
-		if q = (quad[float32]{q.a / d.a, q.b / d.b, q.c / d.c, q.d / d.d}); len(b) > 0 {
+		q := *quadAt(unsafe.SliceData(u), i)
+		d := perRow[Wide](unsafe.SliceData(divisor), i)
+		q = quad[float32]{q.a / d.a, q.b / d.b, q.c / d.c, q.d / d.d}
+		if len(b) > 0 {
 			q = q.plus(*quadAt(&b[0], i))
 		}
 		*quadAt(&y[0], i) = q
@@ -76,9 +95,10 @@ func axpbyGo[T Real](y, u, v []T, a, c [Width]T) {
 	}
 }
 
-// accumulateGo takes any length.
+// accumulateGo, unlike its twins in assembly, takes vectors of any length.
 func accumulateGo[T Real](y []float64, u []T, a [Width]float64) {
-	u, i := u[:len(y)], 0
+	u = u[:len(y)]
+	i := 0
 	if !slices.Contains(a[:], 0) {
 		for ; i+4 <= len(y); i += 4 {
 			*quadAt(&y[0], i) = quadAt(&u[0], i).widened().times(*quadAt(&a[0], i&4)).plus(*quadAt(&y[0], i))
@@ -89,6 +109,7 @@ func accumulateGo[T Real](y []float64, u []T, a [Width]float64) {
 	}
 }
 
+// scaled returns factor·x, or zero if the factor is zero, even for an x that is not finite.
 func scaled[T Real](factor, x T) T {
 	if factor == 0 {
 		return 0
@@ -96,7 +117,7 @@ func scaled[T Real](factor, x T) T {
 	return T(factor * x) //nolint:unconvert // The conversion forbids a fused multiply-add.
 }
 
-// stepThrough returns the distance from one edge's entry to the next: none, if one serves them all.
+// stepThrough returns the distance from one edge's entry to the next: 1, or 0 if a single entry serves every edge.
 func stepThrough[T any](entries []T) int { return min(1, len(entries)-1) }
 
 // fourfold returns a tile's entries as runs of four, and the step from one run to the next.
@@ -108,7 +129,7 @@ func fourfold[T any](entries []T, copies *[4]T) (runs *[4]T, step int) {
 	return (*[4]T)(entries), 1
 }
 
-// A pair is the ends of two edges. The processor's queue of loads limits a walk over a tile, so it reads them at once.
+// A pair is the ends of two edges in one word. The number of loads limits the speed of a pass over a tile, so they are read at once.
 type pair uint64
 
 func pairAt(ends *[2]uint16, k int) pair { return *(*pair)(unsafe.Pointer(at(ends, k))) }
@@ -121,8 +142,8 @@ func (p pair) end(edge int, higher bool) int {
 	return int(uint16(p >> (32 * edge)))
 }
 
-// warm stands in for a prefetch, which Go lacks. If so many scattered reads would reach most cache lines of
-// some memory, it reads those in order, which is far quicker. Its result only keeps the reads from being optimised away.
+// warm stands in for a prefetch, which Go lacks. If the given number of scattered reads would reach most cache lines
+// of bytes, it reads those lines in order first, which is far quicker. Its result only keeps the reads from being optimised away.
 //
 //go:noinline
 func warm(bytes []byte, reads int) (union byte) {
@@ -134,7 +155,9 @@ func warm(bytes []byte, reads int) (union byte) {
 }
 
 func spreadNarrowGo(y, x []float32, ends [][2]uint16, weight []float32, side int) {
-	warm(memory.View[byte]([...][]float32{csb.Lower: x, csb.Higher: y}[side]), len(ends)) // The lower ends are in order.
+	// The lower ends are in order, so only the vector at the higher ends has scattered reads.
+	scattered := [...][]float32{csb.Lower: x, csb.Higher: y}[side]
+	warm(memory.View[byte](scattered), len(ends))
 	done := len(ends) &^ 3
 	if done > 0 && side == csb.Higher {
 		spreadFours[yes](&y[0], &x[0], ends[:done], weight)
@@ -146,11 +169,15 @@ func spreadNarrowGo(y, x []float32, ends [][2]uint16, weight []float32, side int
 	}
 }
 
+// spreadFours is spread for a multiple of four edges. It adds to their higher ends if Higher is yes, and otherwise to the lower.
 func spreadFours[Higher flag](y, x *float32, ends [][2]uint16, weight []float32) {
 	var copies [4]float32
 	weights, step := fourfold(weight, &copies)
-	for k, run, own := 0, 0, is[Higher](); k < len(ends); k, run = k+4, run+step {
-		p, q, w := pairAt(&ends[0], k), pairAt(&ends[0], k+2), at(weights, run)
+	own := is[Higher]()
+	for k, run := 0, 0; k < len(ends); k, run = k+4, run+step {
+		p := pairAt(&ends[0], k)
+		q := pairAt(&ends[0], k+2)
+		w := at(weights, run)
 		*at(y, p.end(0, own)) += float32(w[0] * *at(x, p.end(0, !own)))
 		*at(y, p.end(1, own)) += float32(w[1] * *at(x, p.end(1, !own)))
 		*at(y, q.end(0, own)) += float32(w[2] * *at(x, q.end(0, !own)))
@@ -159,9 +186,13 @@ func spreadFours[Higher flag](y, x *float32, ends [][2]uint16, weight []float32)
 }
 
 func spreadWideGo(y, x []float32, ends [][2]uint16, weight []float32, side int) {
-	sums, values, step := unsafe.SliceData(y), unsafe.SliceData(x), stepThrough(weight)
+	sums := unsafe.SliceData(y)
+	values := unsafe.SliceData(x)
+	step := stepThrough(weight)
 	for k := range ends {
-		own, other, w := at(sums, int(ends[k][side&1])*Width), at(values, int(ends[k][^side&1])*Width), repeat(*at(&weight[0], k*step))
+		own := at(sums, int(ends[k][side&1])*Width)
+		other := at(values, int(ends[k][^side&1])*Width)
+		w := repeat(*at(&weight[0], k*step))
 		*quadAt(own, 0) = quadAt(other, 0).times(w).plus(*quadAt(own, 0))
 		*quadAt(own, 4) = quadAt(other, 4).times(w).plus(*quadAt(own, 4))
 	}

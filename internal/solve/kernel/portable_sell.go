@@ -15,7 +15,7 @@ func is[F flag]() bool { return len(*new(F)) > 0 }
 // widthOf returns the number of values in a row.
 func widthOf[Wide flag]() int { return 1 + (Width-1)*len(*new(Wide)) }
 
-// perRow returns the numbers of the rows in which the four values from i on lie.
+// perRow takes an array with one number for each row, and returns the numbers that go with the four values from i on.
 func perRow[Wide flag, T Real](numbers *T, i int) quad[T] {
 	if len(*new(Wide)) > 0 {
 		return repeat(*at(numbers, i>>3))
@@ -23,7 +23,7 @@ func perRow[Wide flag, T Real](numbers *T, i int) quad[T] {
 	return *quadAt(numbers, i)
 }
 
-// signs has the sign of a number, as ±1, under the number's top byte. A branch on it would often be mispredicted.
+// signs is a table from the top byte of a number to its sign, as ±1. A branch on the sign would often be mispredicted.
 type signs[T Real] [256]T
 
 func newSigns[T Real]() (s *signs[T]) {
@@ -38,7 +38,7 @@ func (s *signs[T]) of(w *T) T {
 	return s[*(*uint8)(unsafe.Add(unsafe.Pointer(w), unsafe.Sizeof(*w)-1))]
 }
 
-// A slice is the operands of the Laplacian for Lanes rows, whose layout Matrix describes. b and scale may be nil.
+// A slice holds the operands of a product with the Laplacian for Lanes rows, in the storage that Matrix describes. b and scale may be nil.
 type slice[T Real] struct {
 	header                      *[headerLen]int32
 	weight, x, y, own, b, scale *T
@@ -46,11 +46,14 @@ type slice[T Real] struct {
 	signs                       *signs[T]
 }
 
-// run does the slice at the start of code and weight, and returns the rest of them.
+// run computes the slice at the start of code and weight, and returns what follows it in each.
 func run[Signed, Wide flag, T Real](s *slice[T], code []int32, weight, x []T) ([]int32, []T) {
-	s.header, s.weight = (*[headerLen]int32)(code), unsafe.SliceData(weight)
+	s.header = (*[headerLen]int32)(code)
+	s.weight = unsafe.SliceData(weight)
 	s.x = &x[int(s.header[2])*widthOf[Wide]()]
-	uniform, varying, grounded := high(s.header[0]), low(s.header[1]), high(s.header[1])
+	uniform := high(s.header[0])
+	varying := low(s.header[1])
+	grounded := high(s.header[1])
 	codes := uniform + varying
 	switch low(s.header[0]) {
 	case diaSlice:
@@ -65,24 +68,41 @@ func run[Signed, Wide flag, T Real](s *slice[T], code []int32, weight, x []T) ([
 	return code[headerLen+codes:], weight[uniform+(varying+grounded)*Lanes:]
 }
 
-// walk goes through a slice's columns for four values of y at a time. A term is w·(±own - x), where ± is w's sign.
+// walk goes through a slice's uniform, varying and ground columns, for four values of y at a time.
+// Each entry adds w·(±own - x), where ± is the sign of w.
 // It calls nothing that is not inlined, so that the sums stay in registers.
 func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]) {
-	width, weight, signs := widthOf[Wide](), s.weight, s.signs
-	uniform, varying, grounded := high(s.header[0]), low(s.header[1]), high(s.header[1])
+	width := widthOf[Wide]()
+	weight := s.weight
+	signs := s.signs
+	uniform := high(s.header[0])
+	varying := low(s.header[1])
+	grounded := high(s.header[1])
 	for v := 0; v < Lanes*width; v += 4 {
-		lane, own, sum := int(uint(v)/uint(width)), *quadAt(s.own, v), quad[T]{}
-		indices, x, k, step := (*Index)(unsafe.Pointer(s.header)), at(s.x, v-lane*width), 4*headerLen/int(unsafe.Sizeof(Index(0)))+lane, Lanes
+		lane := int(uint(v) / uint(width))
+		own := *quadAt(s.own, v)
+		sum := quad[T]{}
+		// A column's index for this lane is indices[k], and the next column's is step further on.
+		indices := (*Index)(unsafe.Pointer(s.header))
+		x := at(s.x, v-lane*width)
+		k := 4*headerLen/int(unsafe.Sizeof(Index(0))) + lane
+		step := Lanes
 		if is[Diagonal]() {
-			x, k, step = at(s.x, v), headerLen, 1
+			x = at(s.x, v)
+			k = headerLen
+			step = 1
 		}
 		for place := 0; place < uniform; place, k = place+1, k+step {
-			w, own := at(weight, place), own
+			w := at(weight, place)
+			own := own // This copy takes the weight's sign.
 			var values quad[T]
 			if is[Diagonal]() || is[Wide]() {
 				values = *quadAt(x, int(*at(indices, k))*width)
 			} else {
-				values = quad[T]{*at(x, int(*at(indices, k))), *at(x, int(*at(indices, k+1))), *at(x, int(*at(indices, k+2))), *at(x, int(*at(indices, k+3)))}
+				values = quad[T]{
+					*at(x, int(*at(indices, k))), *at(x, int(*at(indices, k+1))),
+					*at(x, int(*at(indices, k+2))), *at(x, int(*at(indices, k+3))),
+				}
 			}
 			if is[Signed]() {
 				own = own.times(repeat(signs.of(w)))
@@ -91,12 +111,16 @@ func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]
 		}
 		place := uniform + lane
 		for end := place + varying*Lanes; place < end; place, k = place+Lanes, k+step {
-			w, own := at(weight, place), own
+			w := at(weight, place)
+			own := own // This copy takes the weights' signs.
 			var values quad[T]
 			if is[Diagonal]() || is[Wide]() {
 				values = *quadAt(x, int(*at(indices, k))*width)
 			} else {
-				values = quad[T]{*at(x, int(*at(indices, k))), *at(x, int(*at(indices, k+1))), *at(x, int(*at(indices, k+2))), *at(x, int(*at(indices, k+3)))}
+				values = quad[T]{
+					*at(x, int(*at(indices, k))), *at(x, int(*at(indices, k+1))),
+					*at(x, int(*at(indices, k+2))), *at(x, int(*at(indices, k+3))),
+				}
 			}
 			if is[Signed]() && is[Wide]() {
 				own = own.times(repeat(signs.of(w)))
@@ -126,7 +150,9 @@ func laplacianGo[Signed, Wide flag, T Real](signs *signs[T]) func(code []int32, 
 	return func(code []int32, weight, x, y, own, b, scale []T, omega T) {
 		s := slice[T]{omega: omega, signs: signs}
 		for row, first := 0, 0; first < len(y); row, first = row+Lanes, first+Lanes*widthOf[Wide]() {
-			if s.y, s.own = &y[first], &own[first]; len(b) > 0 {
+			s.y = &y[first]
+			s.own = &own[first]
+			if len(b) > 0 {
 				s.b = &b[first]
 			}
 			if len(b) > 0 && len(scale) > 0 {
@@ -137,12 +163,13 @@ func laplacianGo[Signed, Wide flag, T Real](signs *signs[T]) func(code []int32, 
 	}
 }
 
-// spmvGo takes the Laplacian's terms at an own of zero, which are those of -W.
+// spmvGo reuses the Laplacian's code. With own set to zero, that code's b - t is b + Wx.
 func spmvGo[Wide flag, T Real](code []int32, weight, x, y, b []T) {
 	var zeros [Lanes * Width]T
 	s := slice[T]{own: &zeros[0], b: &zeros[0]}
 	for first := 0; first < len(y); first += Lanes * widthOf[Wide]() {
-		if s.y = &y[first]; len(b) > 0 {
+		s.y = &y[first]
+		if len(b) > 0 {
 			s.b = &b[first]
 		}
 		code, weight = run[no, Wide](&s, code, weight, x)

@@ -2,11 +2,11 @@ package kernel
 
 import "unsafe"
 
-// A quad is four values, which the compiler keeps in registers as it would not an array's.
+// A quad is four values. It is a struct because the compiler keeps a struct's fields in registers, but not an array's elements.
 // Its operations are small enough to be inlined, and stand in for vector instructions.
 type quad[T Real] struct{ a, b, c, d T }
 
-// at is &p[i], unchecked. The result must lie within p's array.
+// at returns &p[i] without a bounds check. The result must lie within p's array.
 func at[T any](p *T, i int) *T { return (*T)(unsafe.Add(unsafe.Pointer(p), i*int(unsafe.Sizeof(*p)))) }
 
 // quadAt returns the four values from p[i] on, unchecked.

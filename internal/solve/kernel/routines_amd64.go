@@ -4,6 +4,7 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
+// assembly returns the instruction sets that this processor has, the fastest first.
 func assembly() []instructionSet {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
 		return nil

@@ -1,9 +1,14 @@
-// The bodies of the rowRoutines that routines.go specifies, for any precision and shape.
+// The bodies of the rowRoutines that routines.go specifies, for any precision and register layout. matrix.go describes the storage.
 //
-// A shape (avx512_amd64.h, avx2_amd64.h, wide_amd64.h) says how rows lie in registers. One walk over
-// a slice's columns does ROWS of its rows, and REGISTERS(step, ...) expands step(r, sum, own, ...) for each register r.
-// TOVALUES turns a number of rows into one of values, PERROW loads one number for each row, and FETCH indexed values.
-// FORESEE may start to fetch those of a later far column.
+// The routines walk over a slice's columns for several rows at a time. A register layout
+// (avx512_amd64.h, avx2_amd64.h or wide_amd64.h) says how, by defining these macros:
+//
+//	ROWS                  the number of rows in one walk
+//	REGISTERS(step, ...)  expands step(r, sum, own, ...) for each register r
+//	TOVALUES              turns a number of rows into a number of values
+//	PERROW                loads one number for each row
+//	FETCH                 loads the values of x at a column's indices
+//	FORESEE               may prefetch the values of a later column of a far slice
 
 // A column's values of x go to V1 by BAND, NEAR, FAR or GROUND, and its weights to V2 by UNIFORM or VARYING.
 // SI walks the code, DI the weights; R14 is the walk's first lane.
@@ -18,7 +23,7 @@
 #define VARYING(r) PERROW(r, DI, R14, V2)
 #define NOTHING
 
-// Far values fill the processor's queue of misses, so it does not run ahead in the code by itself.
+// The cache misses of a far slice keep the processor from reading ahead in the slice's code, so STARTFAR prefetches that.
 #define STARTFAR PREFETCHNTA 2048(SI)
 
 #define ENTRY(r, sum, own, values, weights, term) values(r); weights(r); term(sum, own)
@@ -61,7 +66,7 @@ far: \
 grounded: \
 	COLUMNS(6, NOTHING, GROUND, 0, VARYING, 16, term, loop7, done7)
 
-// AX counts the rows, and HERE makes CX the place of their values for AT.
+// AX counts the rows. HERE sets CX to the offset of their values in a vector, which AT then uses.
 #define HERE MOVQ AX, CX; TOVALUES(CX)
 #define AT(r, vector) (r*WIDTH)(vector)(CX*SIZE)
 #define EACH(step) REGISTERS(step, 0, 0, 0)

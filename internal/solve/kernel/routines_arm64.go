@@ -4,7 +4,7 @@ package kernel
 
 import "unsafe"
 
-// assembly leaves the tiles to Go: their loads and stores are scattered, and NEON has no instructions for that.
+// assembly returns the NEON routines. It leaves the tiles to Go, since NEON has no instructions for their scattered loads and stores.
 func assembly() []instructionSet {
 	neon := goSet
 	neon.name = "neon"
@@ -23,9 +23,12 @@ func assembly() []instructionSet {
 
 func dotNEON[Wide flag, T Real](u, v []T) [Width]T {
 	var room [Lanes * Width]T
-	lanes, size := room[:Lanes*widthOf[Wide]()], int(unsafe.Sizeof(room[0]))
+	lanes := room[:Lanes*widthOf[Wide]()]
+	size := int(unsafe.Sizeof(room[0]))
 	for lane := 0; lane < min(len(u), len(lanes)); lane += 64 / size {
-		sums, p, q := unsafe.Pointer(&lanes[lane]), unsafe.Pointer(&u[lane]), unsafe.Pointer(&v[lane])
+		sums := unsafe.Pointer(&lanes[lane])
+		p := unsafe.Pointer(&u[lane])
+		q := unsafe.Pointer(&v[lane])
 		if size == 4 {
 			dotLanesSingle(sums, p, q, len(u)/len(lanes), size*len(lanes))
 		} else {

@@ -37,7 +37,8 @@
 #define FAR ADD R8<<2, R9, R14; FETCH(FARINDEX); ADD $64, R9
 #define GROUND CLEAR(8)
 
-// A column's weights are one register or a group, so a term is told how to apply them. Group 0 has the sums, and group 4 own.
+// A column's weights fill one register or a group of four, so a term takes the macro that applies them.
+// Group 0 has the sums, and group 4 the rows' own values.
 #define UNIFORM(term) VLD1R.P SIZE(R10), [V12.LANES]; term(FOURBY)
 #define VARYING(term) ADD R8<<LOGSIZE, R10, R15; PERROW(R15); ADD $(16*SIZE), R10; term(FOUR)
 #define DIFFERENCE(apply, own) FOUR(VFSUB, 8, own, 8); apply(VFMUL, 12, 8, 8); FOUR(VFADD, 8, 0, 0)
@@ -128,7 +129,7 @@ finished: \
 store: \
 	ADVANCE
 
-// Like its twin, SPMV takes the Laplacian's terms at an own of zero.
+// Like spmvGo, SPMV reuses the Laplacian's terms, with own set to zero.
 #define SPMV \
 	MOVD b_base+96(FP), R5; \
 	MOVD b_len+104(FP), R19; \

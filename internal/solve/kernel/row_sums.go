@@ -7,7 +7,8 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-// A rowSummer adds up magnitudes as the currents that edges to the ground take from a potential of one.
+// A rowSummer adds up the magnitudes in each row of a slice. It reuses the Laplacian's vector code for that:
+// if every column is taken for edges to the ground, then the product with a vector of ones is those sums.
 type rowSummer[T Real] struct {
 	laplacian         func(code []int32, weight, x, y, own, b, scale []T, omega T)
 	header            [headerLen]int32
@@ -17,7 +18,8 @@ type rowSummer[T Real] struct {
 // invert fills in a Source's Inverse for the slice that starts at row first.
 func (s *rowSummer[T]) invert(inverse []T, first int, columns [][Lanes]T, overflow []overflowRow, arcs []graph.Arc[T]) {
 	if s.laplacian == nil {
-		s.laplacian, s.ones = fastest[T]().narrow.signedLaplacian, [Lanes]T(slices.Repeat([]T{1}, Lanes))
+		s.laplacian = fastest[T]().narrow.signedLaplacian
+		s.ones = [Lanes]T(slices.Repeat([]T{1}, Lanes))
 	}
 	s.header[1] = pack(0, len(columns))
 	s.laplacian(s.header[:], memory.View[T](columns), s.zeros[:], s.sums[:], s.ones[:], nil, nil, 0)
@@ -28,7 +30,8 @@ func (s *rowSummer[T]) invert(inverse []T, first int, columns [][Lanes]T, overfl
 	}
 	inverse = inverse[first:][:Lanes]
 	for lane, sum := range &s.sums {
-		if inverse[lane] = 0; sum > 0 {
+		inverse[lane] = 0
+		if sum > 0 {
 			inverse[lane] = 1 / sum
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-// mostColumns leaves room in a header for the ground's.
+// mostColumns is the most columns that a slice's header can count, less one for the ground's column.
 const mostColumns = math.MaxUint16 - 1
 
 // A sliceWriter appends slices to a block.
@@ -18,19 +18,21 @@ type sliceWriter[T Real] struct {
 	block[T]
 	source Source[T]
 
-	// The slice starts at row first. Each lane has a run of from, which leaves out the ground's entry.
+	// The slice in hand starts at row first. Each lane's row is a run of the arcs in from, without its entry for the ground.
+	// from is the source's own arcs, or else room, which holds renumbered copies.
 	first, entries int
 	from, room     []graph.Arc[T]
 	runs           [Lanes]struct{ lo, hi int }
 	ground         [Lanes]T
 	grounded       bool
 
-	// diagonals holds each diagonal's index in lane 0. They are not looked for during a pause.
-	diagonals       []int32
+	// diagonals holds each diagonal's index in lane 0.
+	diagonals []int32
+	// pause is the number of slices to write before diagonals are sought again, and failures counts the failed searches in a row.
 	pause, failures int
-	// far says that the last indexed slice was.
+	// far says that the last indexed slice needed indices of 32 bits.
 	far bool
-	// indices and weights hold the slice's columns, of which the first are uniform.
+	// indices and weights hold the slice's columns, and uniform counts the leading ones whose weights are all equal.
 	indices []int32
 	weights [][Lanes]T
 	uniform int
@@ -41,13 +43,22 @@ type sliceWriter[T Real] struct {
 // reset starts a block with about so many entries.
 func (w *sliceWriter[T]) reset(on *host.Host, s Source[T], entries int) {
 	w.on = on
-	w.block = block[T]{code: memory.Resize(w.on, w.code, entries)[:0], weight: memory.Resize(w.on, w.weight, entries)[:0], overflow: w.overflow[:0], arcs: w.arcs[:0]}
-	w.source, w.diagonals, w.pause, w.failures, w.far = s, w.diagonals[:0], 0, 0, false
+	w.block = block[T]{
+		code:     memory.Resize(w.on, w.code, entries)[:0],
+		weight:   memory.Resize(w.on, w.weight, entries)[:0],
+		overflow: w.overflow[:0],
+		arcs:     w.arcs[:0],
+	}
+	w.source = s
+	w.diagonals = w.diagonals[:0]
+	w.pause = 0
+	w.failures = 0
+	w.far = false
 }
 
 func (w *sliceWriter[T]) row(lane int) []graph.Arc[T] { return w.from[w.runs[lane].lo:w.runs[lane].hi] }
 
-// read finds the rows of a slice.
+// read finds the rows of the slice that starts at row first, and sets their entries for the ground aside.
 func (w *sliceWriter[T]) read(first int) {
 	s := &w.source
 	runs := w.runs[:min(Lanes, s.Len()-first)]
@@ -61,11 +72,17 @@ func (w *sliceWriter[T]) read(first int) {
 			runs[lane].lo, runs[lane].hi = start[lane], start[lane+1]
 		}
 	}
-	w.first, w.entries, w.ground, w.grounded = first, runs[len(runs)-1].hi-runs[0].lo, [Lanes]T{}, false
-	from, ground := w.from, int32(s.Columns)
+	w.first = first
+	w.entries = runs[len(runs)-1].hi - runs[0].lo
+	w.ground = [Lanes]T{}
+	w.grounded = false
+	from := w.from
+	ground := int32(s.Columns)
 	for lane, run := range runs {
 		if run.hi > run.lo && from[run.hi-1].To == ground {
-			runs[lane].hi, w.ground[lane], w.grounded = run.hi-1, from[run.hi-1].W, true
+			runs[lane].hi = run.hi - 1
+			w.ground[lane] = from[run.hi-1].W
+			w.grounded = true
 			w.entries--
 		}
 	}
@@ -73,7 +90,10 @@ func (w *sliceWriter[T]) read(first int) {
 
 // renumber returns copies of the given rows with their new indices, and sets their runs.
 func (w *sliceWriter[T]) renumber(rows []int32) []graph.Arc[T] {
-	start, arcs, position, size := w.source.Start, w.source.Arcs, w.source.Position, 0
+	start := w.source.Start
+	arcs := w.source.Arcs
+	position := w.source.Position
+	size := 0
 	for lane, v := range rows {
 		w.runs[lane].lo = size
 		size += start[v+1] - start[v]
@@ -89,8 +109,10 @@ func (w *sliceWriter[T]) renumber(rows []int32) []graph.Arc[T] {
 	return w.room
 }
 
+// write appends the slice in hand to the block, in the cheapest storage that the style allows.
 func (w *sliceWriter[T]) write(style style) {
-	overflow, arcs := len(w.overflow), len(w.arcs)
+	overflow := len(w.overflow)
+	arcs := len(w.arcs)
 	switch {
 	case style == overflowOnly:
 		w.writeOverflow(0)
@@ -98,7 +120,8 @@ func (w *sliceWriter[T]) write(style style) {
 		w.writeColumns(diaSlice, 0, w.sortDiagonals())
 	default:
 		width, longest := w.width()
-		if w.writeIndexed(width); longest > width {
+		w.writeIndexed(width)
+		if longest > width {
 			w.writeOverflow(width)
 		}
 	}
@@ -110,32 +133,34 @@ func (w *sliceWriter[T]) write(style style) {
 	}
 }
 
-// width returns the number of indexed columns, and the longest row's length. A column costs
-// about as much as leastFilled entries of the overflow, so emptier ones are left to the overflow.
+// width returns how many indexed columns the slice should have, and the length of its longest row.
 func (w *sliceWriter[T]) width() (width, longest int) {
-	const leastFilled = 4
 	var lengths [Lanes]int
 	for lane, run := range &w.runs {
-		lengths[lane], longest = run.hi-run.lo, max(longest, run.hi-run.lo)
+		lengths[lane] = run.hi - run.lo
+		longest = max(longest, run.hi-run.lo)
 	}
-	// An overflowing row also costs something to start, so a little padding is always better.
-	if longest*Lanes <= w.entries+2*Lanes {
+	if longest*Lanes <= w.entries+freePadding {
 		return min(longest, mostColumns), longest
 	}
 	slices.Sort(lengths[:])
 	return min(lengths[Lanes-leastFilled]+1, longest, mostColumns), longest
 }
 
-// writeIndexed tries the kind of slice that the last one was. A near one has its first row in the middle of its range.
+// writeIndexed writes a near slice if its indices fit 16 bits, and otherwise a far one. It first tries the kind
+// that the last slice had. The base is chosen so that the first row's indices are in the middle of the 16-bit range.
 func (w *sliceWriter[T]) writeIndexed(width int) {
 	var pad, base int32
 	for lane := range Lanes {
-		if row := w.row(lane); len(row) > 0 {
-			pad, base = row[0].To, max(0, row[0].To/2+row[len(row)-1].To/2-math.MaxInt16)
+		row := w.row(lane)
+		if len(row) > 0 {
+			pad = row[0].To
+			base = max(0, row[0].To/2+row[len(row)-1].To/2-math.MaxInt16)
 			break
 		}
 	}
-	w.indices, w.weights = memory.Resize(w.on, w.indices, width*Lanes), memory.Resize(w.on, w.weights, width)
+	w.indices = memory.Resize(w.on, w.indices, width*Lanes)
+	w.weights = memory.Resize(w.on, w.weights, width)
 	for settled := false; !settled; {
 		var offsets int32
 		if w.far {
@@ -144,9 +169,11 @@ func (w *sliceWriter[T]) writeIndexed(width int) {
 			offsets = fillColumns(w, memory.View[[Lanes]uint16](w.indices), pad, base, base)
 		}
 		far := offsets>>16 != 0
-		settled, w.far = far == w.far, far
+		settled = far == w.far
+		w.far = far
 	}
-	for w.uniform = 0; w.uniform < width && isUniform(&w.weights[w.uniform]); {
+	w.uniform = 0
+	for w.uniform < width && isUniform(&w.weights[w.uniform]) {
 		w.uniform++
 	}
 	if w.far {
@@ -156,8 +183,8 @@ func (w *sliceWriter[T]) writeIndexed(width int) {
 	}
 }
 
-// fillColumns counts indices from origin, and pads with an index of the slice. It returns
-// the bits that any of them has when it is counted from base.
+// fillColumns fills the columns' weights and their indices, which count from origin. Short rows are padded with the index pad.
+// It returns the bitwise or of all indices as counted from base, which shows whether they fit 16 bits.
 func fillColumns[T Real, Index int32 | uint16](w *sliceWriter[T], indices [][Lanes]Index, pad, base, origin int32) (offsets int32) {
 	weights := w.weights
 	indices = indices[:len(weights)]
@@ -168,12 +195,15 @@ func fillColumns[T Real, Index int32 | uint16](w *sliceWriter[T], indices [][Lan
 			if k < len(row) {
 				a = row[k]
 			}
-			indices[k][lane], weights[k][lane], offsets = Index(a.To-origin), a.W, offsets|(a.To-base)
+			indices[k][lane] = Index(a.To - origin)
+			weights[k][lane] = a.W
+			offsets |= a.To - base
 		}
 	}
 	return offsets
 }
 
+// writeColumns appends the slice's weights, header and indices to the block.
 func (w *sliceWriter[T]) writeColumns(kind int, base int32, indices []int32) {
 	for k := range w.uniform {
 		w.weight = append(w.weight, w.weights[k][0])
@@ -181,19 +211,26 @@ func (w *sliceWriter[T]) writeColumns(kind int, base int32, indices []int32) {
 	w.weight = append(w.weight, memory.View[T](w.weights[w.uniform:])...)
 	grounded := 0
 	if w.grounded {
-		w.weight, grounded = append(w.weight, w.ground[:]...), 1
+		w.weight = append(w.weight, w.ground[:]...)
+		grounded = 1
 	}
-	w.code = append(append(w.code, pack(kind, w.uniform), pack(len(w.weights)-w.uniform, grounded), base), indices...)
+	varying := len(w.weights) - w.uniform
+	w.code = append(w.code, pack(kind, w.uniform), pack(varying, grounded), base)
+	w.code = append(w.code, indices...)
 }
 
+// isUniform reports whether all the weights are equal, by comparing the column with itself moved on by one.
 func isUniform[T Real](w *[Lanes]T) bool {
 	return w[0] == w[Lanes-1] && *(*[Lanes - 1]T)(w[1:]) == *(*[Lanes - 1]T)(w[:])
 }
 
+// writeOverflow appends to the overflow what each row has beyond its first width entries.
 func (w *sliceWriter[T]) writeOverflow(width int) {
 	for lane := range Lanes {
-		if row := w.row(lane); len(row) > width {
-			w.overflow, w.arcs = append(w.overflow, overflowRow{int32(w.first + lane), int32(len(row) - width)}), append(w.arcs, row[width:]...)
+		row := w.row(lane)
+		if len(row) > width {
+			w.overflow = append(w.overflow, overflowRow{int32(w.first + lane), int32(len(row) - width)})
+			w.arcs = append(w.arcs, row[width:]...)
 		}
 	}
 }

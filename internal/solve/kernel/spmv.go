@@ -1,14 +1,15 @@
 package kernel
 
-// runSparse checks the lengths that the routines rely on.
+// runSparse runs an operation over a's blocks. The routines check no bounds, so it first panics if a vector is too short.
 func (be *Backend[T]) runSparse(a *Matrix[T]) {
-	_, _ = be.y.Values[:a.rows*be.y.Width], be.x.Values[:a.columns*be.y.Width]
+	_ = be.y.Values[:a.rows*be.y.Width]
+	_ = be.x.Values[:a.columns*be.y.Width]
 	be.blocks = a.blocks
 	be.Work += int64(a.Entries * be.y.Width)
 	be.run(len(a.blocks))
 }
 
-// Product sets y = Ax, for the graph A whose adjacency is a. It returns the products of x with y and with b.
+// Product sets y = Ax, where A is the Laplacian whose adjacency is a. It returns the inner products of x with y and with b.
 func (be *Backend[T]) Product(y Vectors[T], a *Matrix[T], x, b Vectors[T]) (xy, xb PerVector) {
 	be.operands = operands[T]{op: product, y: y, x: x, q: b}
 	be.runSparse(a)
@@ -35,7 +36,8 @@ func (be *Backend[T]) Relax(y Vectors[T], a *Matrix[T], x, b Vectors[T], scale [
 }
 
 func (be *Backend[T]) laplacianBlock(i int) {
-	b, laplacian := &be.blocks[i], be.shaped.laplacian
+	b := &be.blocks[i]
+	laplacian := be.shaped.laplacian
 	var scale []T
 	if be.scale != nil {
 		scale = be.scale[b.lo:b.hi]
@@ -43,7 +45,9 @@ func (be *Backend[T]) laplacianBlock(i int) {
 	if b.signed {
 		laplacian = be.shaped.signedLaplacian
 	}
-	laplacian(b.code, b.weight, be.x.Values, be.y.rows(b.lo, b.hi), be.x.rows(b.lo, b.hi), be.b.rows(b.lo, b.hi), scale, be.omega)
+	y := be.y.rows(b.lo, b.hi)
+	own := be.x.rows(b.lo, b.hi)
+	laplacian(b.code, b.weight, be.x.Values, y, own, be.b.rows(b.lo, b.hi), scale, be.omega)
 	if len(b.overflow) > 0 {
 		for j := range be.y.Width {
 			be.laplacianOverflow(b, be.y.Values[j:], be.x.Values[j:])
@@ -51,20 +55,24 @@ func (be *Backend[T]) laplacianBlock(i int) {
 	}
 }
 
-// laplacianOverflow takes a vector whose values are a row apart.
+// laplacianOverflow adds the terms of a block's overflow to one vector. That vector's values in y and x are a row apart.
 func (be *Backend[T]) laplacianOverflow(b *block[T], y, x []T) {
-	arcs, width := b.arcs, be.y.Width
+	arcs := b.arcs
+	width := be.y.Width
 	for _, t := range b.overflow {
 		first := int(t.row) * width
-		own, sum := x[first], 0.0
+		own := x[first]
+		sum := 0.0
 		for _, a := range arcs[:t.count] {
-			if other := x[int(a.To)*width]; b.signed {
+			other := x[int(a.To)*width]
+			if b.signed {
 				sum += float64(currentOf(a.W, own, other))
 			} else {
 				sum += float64(a.W * (own - other))
 			}
 		}
-		switch arcs = arcs[t.count:]; {
+		arcs = arcs[t.count:]
+		switch {
 		case be.b.Values == nil:
 			y[first] += T(sum)
 		case be.scale == nil:
@@ -85,29 +93,34 @@ func (be *Backend[T]) SpMV(y Vectors[T], w *Matrix[T], x, b Vectors[T]) {
 func (be *Backend[T]) Substitute(x Vectors[T], w *Triangle[T]) {
 	be.operands = operands[T]{op: spmv, y: x, x: x, b: x}
 	for k := range len(w.levelSets) - 1 {
-		be.runSparse(&Matrix[T]{blocks: w.blocks[w.levelSets[k]:w.levelSets[k+1]], rows: w.rows, columns: w.columns})
+		blocks := w.blocks[w.levelSets[k]:w.levelSets[k+1]]
+		be.runSparse(&Matrix[T]{blocks: blocks, rows: w.rows, columns: w.columns})
 	}
 	be.Work += int64(w.Entries * x.Width)
 }
 
 func (be *Backend[T]) spmvBlock(i int) {
-	b, width := &be.blocks[i], be.y.Width
+	b := &be.blocks[i]
+	width := be.y.Width
 	if len(b.code) > 0 {
 		be.shaped.spmv(b.code, b.weight, be.x.Values, be.y.rows(b.lo, b.hi), be.b.rows(b.lo, b.hi))
 	}
 	for j := range width {
-		arcs, x, y := b.arcs, be.x.Values[j:], be.y.Values[j:]
+		arcs := b.arcs
+		x := be.x.Values[j:]
+		y := be.y.Values[j:]
 		for _, t := range b.overflow {
 			sum := float64(y[int(t.row)*width])
 			for _, a := range arcs[:t.count] {
 				sum += float64(a.W * x[int(a.To)*width])
 			}
-			y[int(t.row)*width], arcs = T(sum), arcs[t.count:]
+			y[int(t.row)*width] = T(sum)
+			arcs = arcs[t.count:]
 		}
 	}
 }
 
-// currentOf is the current that leaves a vertex at own along an edge to one at other.
+// currentOf returns the current along an edge of weight w, from a vertex at potential own to one at potential other.
 func currentOf[T Real](w, own, other T) T {
 	if w < 0 {
 		return -w * (own + other)

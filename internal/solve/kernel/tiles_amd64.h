@@ -1,5 +1,5 @@
-// FOURFOLD sets the bytes from one run of four entries to the next. If there is only one entry,
-// that is none, and the run is four copies of it in the frame.
+// FOURFOLD prepares to read a tile's entries four at a time, and sets bytes to the step between two reads.
+// If one entry serves every edge, the step is 0, and entries is pointed at four copies of it in the stack frame.
 #define FOURFOLD(length, entries, bytes, copies) \
 	VBROADCASTSS (entries), X0; \
 	VMOVUPS X0, copies; \

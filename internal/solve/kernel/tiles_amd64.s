@@ -5,7 +5,7 @@
 #include "textflag.h"
 #include "tiles_amd64.h"
 
-// The processor's queue of loads limits a spread, so PAIR takes the ends of two edges from one.
+// The number of loads limits the speed of spread, so PAIR reads the ends of two edges with one load.
 #define PAIR(offset, lower, higher, nextLower, nextHigher) \
 	MOVQ offset(R8), nextHigher; \
 	MOVWLZX nextHigher, lower; \

@@ -6,22 +6,26 @@ import (
 	"github.com/sddkit/sddkit/internal/base/host"
 )
 
-// A Triangle is a strictly triangular matrix W, laid out for solving x = b + Wx in place.
+// A Triangle is a strictly triangular matrix W, laid out for solving x = b + Wx in place by level scheduling.
+// A level set is a run of blocks that do not depend on each other, so the threads can take them at once.
 type Triangle[T Real] struct {
 	Matrix[T]
-	// levelSets holds the first block of each run of independent ones, and the end of the last.
+	// levelSets holds the first block of each level set, and then the end of the last.
 	levelSets []int
 }
 
 // NewTriangle lays out a lower or an upper triangular matrix. The rows from each of stages up to
-// the next do not refer to each other, so a wide stage can use every lane and thread.
+// the next do not refer to each other, so the whole slices within a stage make a level set. The rows between
+// those make a block for one thread, which has all its entries in the overflow and takes them row by row.
 func NewTriangle[T Real](on *host.Host, s Source[T], stages []int, upper bool) *Triangle[T] {
 	var levelSets [][]block[T]
-	size, done := rowsPerBlock(s), 0
+	size := rowsPerBlock(s)
+	done := 0
 	serial := make(map[int]bool)
 	addSerial := func(hi int) {
 		if done < hi {
-			levelSets, serial[done] = append(levelSets, []block[T]{{lo: done, hi: hi}}), true
+			levelSets = append(levelSets, []block[T]{{lo: done, hi: hi}})
+			serial[done] = true
 		}
 	}
 	for k := range len(stages) - 1 {
@@ -31,7 +35,8 @@ func NewTriangle[T Real](on *host.Host, s Source[T], stages []int, upper bool) *
 		}
 		addSerial(lo)
 		var set []block[T]
-		for done = hi; lo < hi; lo += size {
+		done = hi
+		for ; lo < hi; lo += size {
 			set = append(set, block[T]{lo: lo, hi: min(hi, lo+size)})
 		}
 		levelSets = append(levelSets, set)

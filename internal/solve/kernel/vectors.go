@@ -9,8 +9,8 @@ import (
 // Width is the number of vectors in a block.
 const Width = 8
 
-// Vectors is one vector or a block of them, by rows: an index into a block fetches
-// a value for each at once. No vector's results depend on the others, or on there being any.
+// Vectors is one vector, or a block of Width vectors. A block is stored by rows, so that one index fetches
+// a value of each vector. A vector's results are the same whether it is alone or in a block with any others.
 type Vectors[T Real] struct {
 	// Values has Length rows.
 	Values []T
@@ -24,7 +24,8 @@ type PerVector [Width]float64
 // Same returns x for each vector.
 func Same(x float64) PerVector { return PerVector{x, x, x, x, x, x, x, x} }
 
-// Repeated returns the numbers for a run of Width values of v, from the start of a row.
+// Repeated returns the number that applies to each of Width consecutive values of v, from the start of a row.
+// For a block that is numbers itself, and for one vector it is the first number repeated.
 func (v Vectors[T]) Repeated(numbers PerVector) PerVector {
 	if v.Width == 1 {
 		return Same(numbers[0])
@@ -32,10 +33,11 @@ func (v Vectors[T]) Repeated(numbers PerVector) PerVector {
 	return numbers
 }
 
-// Length returns the number of rows in a vector of n values. The further ones are always
-// zero, so index n is the ground's.
+// Length returns the number of rows that a vector of n values takes with its padding.
+// The padding is always zero, so index n serves as the ground.
 func Length(n int) int { return padded(n) + Lanes }
 
+// padded rounds n up to a multiple of Lanes.
 func padded(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
 
 // NewVector returns a vector whose n values are yet to be written.
@@ -57,16 +59,18 @@ type Store[T Real] struct {
 	n int
 }
 
-// Fit returns the store's vectors, with the given number of values and width.
+// Fit returns the store's vectors, with n values each and the given width. It allocates them if it must.
 func (be *Backend[T]) Fit(s *Store[T], n, width int) Vectors[T] {
 	if s.Width != width {
 		if s.Width == 0 {
 			be.stores = append(be.stores, s)
 		}
-		if size := Length(n) * width; cap(s.Values) < size {
+		size := Length(n) * width
+		if cap(s.Values) < size {
 			s.Values = memory.Raw[T](be.On, size)
 		}
-		s.Vectors, s.n = Vectors[T]{s.Values[:Length(n)*width], width}, n
+		s.Vectors = Vectors[T]{s.Values[:Length(n)*width], width}
+		s.n = n
 		s.scrub()
 	}
 	return s.Vectors
@@ -74,7 +78,7 @@ func (be *Backend[T]) Fit(s *Store[T], n, width int) Vectors[T] {
 
 func (s *Store[T]) scrub() { clear(s.Values[s.n*s.Width:]) }
 
-// Scrub zeroes the ends of all the vectors from Fit, into which an infinity can leak.
+// Scrub zeroes the padding of all the vectors from Fit. An infinity in a vector can leak into its padding as NaN.
 func (be *Backend[T]) Scrub() {
 	for _, s := range be.stores {
 		s.scrub()

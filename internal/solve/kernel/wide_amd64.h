@@ -1,4 +1,4 @@
-// The shape of a block of eight vectors, under AVX2: four registers, each of a row or of half of one.
+// The register layout for a block of eight vectors under AVX2: four registers, each with one row in float32 or half of one in float64.
 
 #include "ymm_amd64.h"
 
@@ -10,5 +10,6 @@
 #define PERROW(r, numbers, row, v) BROADCAST (ROWOF(r)*SIZE)(numbers)(row*SIZE), v
 #define FETCH(at, r) at(ROWOF(r)); TOVALUES(CX); VMOVUPS (r*WIDTH%ROWBYTES)(R15)(CX*SIZE), V1
 
-// Each row is a cache miss, and too few fit the processor's window. Whatever lies codeMargin further on is taken for an index.
+// FORESEE prefetches the row of a later column, because each row misses the cache and the processor looks too few rows ahead.
+// It takes the word codeMargin further on in the code for an index. If that is none, the prefetch is only wasted.
 #define FORESEE(r) FARINDEX(ROWOF(r)+128); TOVALUES(CX); PREFETCHT0 (R15)(CX*SIZE)

@@ -1,0 +1,44 @@
+package kernel
+
+// The thresholds for sharing work among threads. Smaller blocks balance better, and each costs something to hand out.
+const (
+	// vectorBlock is the number of rows in a block of a vector. A few such blocks fit the first cache together.
+	vectorBlock = 2048
+	// blockEntries is the number of entries that a block of a matrix aims at.
+	blockEntries = 1 << 14
+	// leastParallel is the number of blocks, of one vector, below which one thread is quicker.
+	leastParallel = 4
+	// colours is the number of colours of a Gauss-Seidel sweep. More leave fewer edges within a colour, but the threads meet more often.
+	colours = 16
+)
+
+// The thresholds for the storage of a matrix.
+const (
+	// sortWindow is the σ of SELL-C-σ. Sorting rows in wider windows saves more padding, but moves neighbours further apart.
+	sortWindow = 1024
+	// Rows of longestSorted entries or more sort as equals, which keeps the table of the counting sort small.
+	longestSorted = 255
+	// A window is sorted if padding would add over one part in mostPadding to it.
+	mostPadding = 5
+	// No row moves unless over one window in fewWindows needs sorting, since the vectors must then be permuted too.
+	fewWindows = 4
+
+	// An indexed column costs about as much as leastFilled entries of the overflow, so emptier columns are left to the overflow.
+	leastFilled = 4
+	// A row in the overflow also costs something to start, so a slice is padded in full if that takes at most freePadding zeros.
+	freePadding = 2 * Lanes
+
+	// A DIA slice may have diagonalCells cells for every diagonalEntries entries. A diagonal costs a fraction
+	// of an indexed column, so it pays even when it is a third empty.
+	diagonalCells   = 3
+	diagonalEntries = 2
+	// wideBand is the number of diagonals from which a slice is tried as a full band, and not with the last slice's diagonals.
+	wideBand = 2 * Lanes
+	// After freeFailures slices in a row without diagonals, each further failure lengthens the pause in the search by pauseSlices.
+	// Longer pauses save time on a graph that is no mesh, and miss more slices of one that partly is.
+	freeFailures = 2
+	pauseSlices  = 4
+
+	// A matrix is copied to float64 only if it stores at most one weight for every leastSharing entries, so that the copy is small.
+	leastSharing = 4
+)
