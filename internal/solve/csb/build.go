@@ -9,13 +9,16 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// New stores the edges of g, whose weights are as surveyed.
+// New stores the edges of g, with their weights divided by unit. weights must be graph.Survey's description of g.
+// The edges of a block row are already together in g, so one thread puts them in their tiles by a counting sort.
 func New(on *host.Host, g *graph.Graph, weights graph.Weights, unit float64) *Matrix {
 	partition := newPartition(g)
 	t := &Matrix{N: g.Free(), Unit: unit, cuts: partition.cuts}
-	t.start, t.all.Ends = make([]int, t.BlockRows()*(t.BlockRows()+2)), memory.Raw[[2]uint16](on, g.Edges())
+	t.start = make([]int, t.BlockRows()*(t.BlockRows()+2))
+	t.all.Ends = memory.Raw[[2]uint16](on, g.Edges())
 	leading, rest := split(weights.Most / unit)
-	t.all.Weight, t.all.Rest = []float32{leading}, []uint32{rest}
+	t.all.Weight = []float32{leading}
+	t.all.Rest = []uint32{rest}
 	uniform := !weights.Signed && weights.Least == weights.Most
 	if !uniform {
 		t.all.Weight = memory.Raw[float32](on, g.Edges())
@@ -35,6 +38,7 @@ func New(on *host.Host, g *graph.Graph, weights graph.Weights, unit float64) *Ma
 	return t
 }
 
+// split cuts a weight into its leading digits and the remaining bits, from which Exact restores it.
 func split(w float64) (leading float32, rest uint32) {
 	bits := math.Float64bits(w)
 	return float32(math.Float64frombits(bits &^ graph.LowDigits)), uint32(bits & graph.LowDigits)
@@ -42,19 +46,21 @@ func split(w float64) (leading float32, rest uint32) {
 
 // A sorter is one thread's workspace for sorting a block row's edges.
 type sorter struct {
-	// rows has a mark at the first edge of each row, from which a pass finds lower ends without a branch.
+	// rows has each row's number at its first edge, and zero elsewhere. A running maximum then gives every edge's lower end without a branch.
 	rows []uint16
-	// places first has each edge's higher end, as its block row and its offset in that, in 16 bits each.
-	places  []uint32
+	// places first has each edge's higher end: its block row in the upper 16 bits, and its offset there in the lower.
+	// After scatter, it has each edge's position among the block row's sorted edges.
+	places []uint32
+	// cursors has the next free position in each tile.
 	cursors []cursor
 }
 
-// sortEnds returns the range of the block row's edges, and leaves in places where each one goes within that.
-// Like the other sorts it clears its part first, which brings that into the cache sooner than scattered writes would.
+// sortEnds writes the ends of a block row's edges to their tiles, and returns the range of those edges.
 func (f *sorter) sortEnds(on *host.Host, t *Matrix, g *graph.Graph, s *partition, blockRow int) (first, last int) {
 	lo, hi := t.Rows(blockRow)
 	first, last = g.Start[lo], g.Start[hi]
-	f.rows, f.places = memory.Resize(on, f.rows, last-first+1), memory.Resize(on, f.places, last-first)
+	f.rows = memory.Resize(on, f.rows, last-first+1)
+	f.places = memory.Resize(on, f.places, last-first)
 	clear(f.rows)
 	for i, start := range g.Start[lo:hi] {
 		f.rows[start-first] = uint16(i)
@@ -72,27 +78,33 @@ func (f *sorter) sortEnds(on *host.Host, t *Matrix, g *graph.Graph, s *partition
 	return first, last
 }
 
-// A cursor deals out the positions in a tile: every stride-th from lane on, and then those from the next lane.
+// A cursor hands out the positions in a tile: every stride-th from lane on, and then likewise from lane+1, and so on.
 type cursor struct{ at, end, lane, stride uint32 }
 
-// newCursor parts a row's edges if it has many in the tile. Side by side, each would wait for the last one's sum.
+// newCursor returns a cursor for the tile at the positions lo to hi-1, in a block row of so many rows.
 func newCursor(lo, hi, rows int) cursor {
-	const lanes = 8
-	c := cursor{uint32(lo), uint32(hi), uint32(lo), 1}
-	if hi-lo > 2*rows {
-		c.stride = lanes
+	c := cursor{at: uint32(lo), end: uint32(hi), lane: uint32(lo), stride: 1}
+	if hi-lo > denseTile*rows {
+		c.stride = interleaveStride
 	}
 	return c
 }
 
+// scatter writes each edge's ends to its position. Like sortWeights and sortRests it clears its output first,
+// which brings that into the cache sooner than the scattered writes would.
 func (f *sorter) scatter(ends [][2]uint16) {
 	clear(ends)
-	rows, places, cursors, row := f.rows[:len(ends)], f.places[:len(ends)], f.cursors, uint16(0)
+	rows := f.rows[:len(ends)]
+	places := f.places[:len(ends)]
+	cursors := f.cursors
+	row := uint16(0)
 	for k, place := range places {
 		c := &cursors[place>>16]
 		row = max(row, rows[k])
-		ends[c.at], places[k] = [2]uint16{row, uint16(place)}, c.at
-		if c.at += c.stride; c.at >= c.end {
+		ends[c.at] = [2]uint16{row, uint16(place)}
+		places[k] = c.at
+		c.at += c.stride
+		if c.at >= c.end {
 			c.lane++
 			c.at = c.lane
 		}

@@ -9,25 +9,27 @@ import (
 	"github.com/sddkit/sddkit/internal/base/host"
 )
 
-// A Matrix holds each edge of a graph once, under the two block rows that it joins. The values of
-// two block rows fit the cache, however the graph is numbered, and it is far cheaper to make than an adjacency.
+// A Matrix cuts a graph's vertices into ranges, the block rows, and holds each edge once, in the tile of the two that it joins.
+// The values of two block rows fit the cache, however the graph is numbered. It is far cheaper to build than adjacency lists.
 type Matrix struct {
 	// N is the number of free vertices.
 	N int
 	// Unit is the power of two by which the weights are divided.
 	Unit float64
+	// Block row i has the vertices cuts[i] to cuts[i+1]-1.
 	cuts []int
-	// start has, for each block row, the offset of its tile with every block row and with the ground, and then its end.
+	// start has, for each block row, the offsets in all of its tiles with every block row and with the ground, and then their end.
 	start []int
-	all   Tile
+	// all has the edges of all the tiles.
+	all Tile
 }
 
 // A Tile is the edges from one block row to itself, to a later one, or to the ground.
 type Tile struct {
-	// Ends counts each edge's lower and higher end from the start of their block rows.
+	// Ends has each edge's lower and higher end, counted from the start of their block rows.
 	Ends [][2]uint16
-	// Weight has the leading digits of the weights, and Rest the others. Either has
-	// one entry if that serves every edge.
+	// Weight has the leading digits of each weight, and Rest the low bits that a float32 has no room for.
+	// Either has a single entry if that serves every edge.
 	Weight []float32
 	Rest   []uint32
 }
@@ -44,7 +46,7 @@ func (t *Tile) Exact(k int) float64 {
 	return math.Float64frombits(math.Float64bits(leading) | uint64(t.Rest[min(k, len(t.Rest)-1)]))
 }
 
-// BlockRows returns the number of block rows, which also stands for the ground's.
+// BlockRows returns the number of block rows. As an index, that number stands for the ground.
 func (t *Matrix) BlockRows() int { return len(t.cuts) - 1 }
 
 // Rows returns the vertices of a block row. lo is a multiple of 16.
@@ -53,6 +55,7 @@ func (t *Matrix) Rows(i int) (lo, hi int) { return t.cuts[i], t.cuts[i+1] }
 // Edges returns the number of edges.
 func (t *Matrix) Edges() int { return len(t.all.Ends) }
 
+// offsets returns one block row's part of start.
 func (t *Matrix) offsets(blockRow int) []int {
 	return t.start[blockRow*(t.BlockRows()+2):][:t.BlockRows()+2]
 }
@@ -64,6 +67,7 @@ func (t *Matrix) Tile(i, j int) Tile {
 	return Tile{t.all.Ends[lo:hi], within(t.all.Weight, lo, hi), within(t.all.Rest, lo, hi)}
 }
 
+// within returns the values of the edges lo to hi-1, or the single value that serves every edge.
 func within[T any](values []T, lo, hi int) []T {
 	if len(values) == 1 {
 		return values
@@ -71,7 +75,8 @@ func within[T any](values []T, lo, hi int) []T {
 	return values[lo:hi]
 }
 
-// Around visits every tile in which a block row has a side, but the ground's, with the block row at the other side.
+// Around visits every tile that touches a block row, except the one with the ground. It passes the side on which
+// the block row is, and the block row on the other side. The tile within the block row is visited from both sides.
 func (t *Matrix) Around(blockRow int, visit func(tile Tile, side, other int)) {
 	for other := range blockRow + 1 {
 		visit(t.Tile(other, blockRow), Higher, other)
@@ -81,7 +86,7 @@ func (t *Matrix) Around(blockRow int, visit func(tile Tile, side, other int)) {
 	}
 }
 
-// Graph returns the graph that was stored, if its weights fit Exact.
+// Graph returns the graph that was stored. The weights are exact if they were within float32's range, as for Exact.
 func (t *Matrix) Graph(on *host.Host, ground bool) *graph.Graph {
 	n := t.N
 	if ground {
@@ -89,9 +94,11 @@ func (t *Matrix) Graph(on *host.Host, ground bool) *graph.Graph {
 	}
 	return graph.Build(on, n, ground, t.Edges(), t.BlockRows(), func(edges []graph.Edge, blockRow int) []graph.Edge {
 		for other := blockRow; other <= t.BlockRows(); other++ {
-			tile, lower, higher := t.Tile(blockRow, other), int32(t.cuts[blockRow]), int32(t.cuts[other])
+			tile := t.Tile(blockRow, other)
+			lower, higher := int32(t.cuts[blockRow]), int32(t.cuts[other])
 			for k, ends := range tile.Ends {
-				edges = append(edges, graph.Edge{U: lower + int32(ends[Lower]), V: higher + int32(ends[Higher]), W: tile.Exact(k) * t.Unit})
+				u, v := lower+int32(ends[Lower]), higher+int32(ends[Higher])
+				edges = append(edges, graph.Edge{U: u, V: v, W: tile.Exact(k) * t.Unit})
 			}
 		}
 		return edges

@@ -7,7 +7,10 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// A partition cuts the free vertices into runs of whole granules of 1<<shift.
+// mostSize is the most vertices in a block row, whose offsets must fit 16 bits.
+const mostSize = 1 << 16
+
+// A partition cuts the free vertices into block rows. Each is made of whole granules, which are runs of 1<<shift vertices.
 type partition struct {
 	cuts  []int
 	shift uint
@@ -15,10 +18,13 @@ type partition struct {
 	of []uint16
 }
 
-// locate finds the places of some higher ends, and counts them by block row.
+// locate sets places[k] to the block row of vertex to[k] and its offset there, and counts the vertices in each block row.
 func (s *partition) locate(places []uint32, counts []int, to []int32) {
-	cuts, of, shift := s.cuts, s.of, s.shift&31
-	ground, groundRow := int32(cuts[len(cuts)-1]), uint16(len(cuts)-1)
+	cuts := s.cuts
+	of := s.of
+	shift := s.shift & 31
+	ground := int32(cuts[len(cuts)-1])
+	groundRow := uint16(len(cuts) - 1)
 	places = places[:len(to)]
 	for k, v := range to {
 		blockRow := of[v>>shift]
@@ -33,35 +39,42 @@ func (s *partition) locate(places []uint32, counts []int, to []int32) {
 // newPartition gives the block rows about equal work. They grow beyond the best size for the cache only
 // where there would be so many tiles that each had few edges.
 func newPartition(g *graph.Graph) *partition {
-	const fewest, step, most, bestSize, mostSize = 32, 16, 256, 3 << 14, 1 << 16
 	n := g.Free()
-	s := &partition{cuts: []int{0}, shift: uint(min(14, max(4, bits.Len(uint(n>>12)))))}
+	shift := min(mostShift, max(leastShift, bits.Len(uint(n>>granuleBits))))
+	s := &partition{cuts: []int{0}, shift: uint(shift)}
 	work, total := granuleWork(g, s.shift)
-	count := max(fewest, min(most, step*parallel.Blocks(n, step*bestSize)))
+	count := max(fewestBlockRows, min(mostBlockRows, blockRowStep*parallel.Blocks(n, blockRowStep*bestSize)))
 	s.of = make([]uint16, len(work))
-	for i, done, shares := 0, 0, 0; i < len(work); i++ {
-		if first := i << s.shift; first < n && (done*count/total > shares || first-s.cuts[len(s.cuts)-1] == mostSize) {
-			s.cuts, shares = append(s.cuts, first), done*count/total
+	done := 0   // The work of the granules so far.
+	shares := 0 // How many of the count equal shares were done at the last cut.
+	for i := range work {
+		first := i << s.shift
+		isFull := first-s.cuts[len(s.cuts)-1] == mostSize
+		if first < n && (done*count/total > shares || isFull) {
+			s.cuts = append(s.cuts, first)
+			shares = done * count / total
 		}
-		s.of[i], done = uint16(len(s.cuts)-1), done+work[i]
+		s.of[i] = uint16(len(s.cuts) - 1)
+		done += work[i]
 	}
 	s.cuts = append(s.cuts, n)
 	return s
 }
 
-// granuleWork counts each granule's vertices and ends of edges, the higher ones from a sample.
+// granuleWork estimates each granule's work from its vertices and the ends of edges there. The higher ends are sampled.
 func granuleWork(g *graph.Graph, shift uint) (work []int, total int) {
-	const perVertex, samples = 2, 1 << 14
-	n, stride := g.Free(), g.Edges()/samples|1
+	n := g.Free()
+	stride := g.Edges()/sampledEdges | 1
 	work = make([]int, n>>shift+1)
 	for k := 0; k < g.Edges(); k += stride {
-		if v := int(g.To[k]); v < n {
+		v := int(g.To[k])
+		if v < n {
 			work[v>>shift] += stride
 		}
 	}
 	for i := range work {
 		lo, hi := parallel.Span(n, 1<<shift, i)
-		work[i] += g.Start[hi] - g.Start[lo] + perVertex*(hi-lo)
+		work[i] += g.Start[hi] - g.Start[lo] + vertexWork*(hi-lo)
 		total += work[i]
 	}
 	return work, total
