@@ -10,27 +10,30 @@ import (
 // ascending order, with the weights times scale. n is g.N, or g.Free() to leave out
 // the ground's own row.
 //
-// Spans of vertices are filled independently. The edges from earlier spans arrive through an exchange.
+// Each span of vertices is filled by one thread. g lists an edge only under its lower end, so the edges from earlier spans
+// arrive through an exchange.
 func Adjacency[T Real](on *host.Host, g *Graph, n int, scale float64) *Rows[T] {
-	const edgesPerSpan = 1 << 14
-	spans := NewSpans(n, g.Edges(), edgesPerSpan)
+	spans := NewSpans(n, g.Edges(), adjacencySpanEdges)
 	rows := &Rows[T]{Arcs: memory.Raw[Arc[T]](on, 2*g.Edges()), Start: memory.Raw[int](on, n+1)}
-	mail, offsets := NewExchange[T](on, spans, spans.Count()), make([]int, spans.Count())
+	exchange := NewExchange[T](on, spans, spans.Count())
+	offsets := make([]int, spans.Count())
 	parallel.ForWith(on, len(offsets), func(box *Outbox[T], span int) {
 		lo, hi := spans.Bounds(span)
 		degrees := rows.Start[lo:hi]
-		box.Entries = sortOut(on, g, lo, degrees, int32(n), scale, box.Entries)
+		box.Entries = countAndCollect(on, g, lo, degrees, int32(n), scale, box.Entries)
 		for _, degree := range degrees {
 			offsets[span] += degree
 		}
-		mail.Send(span, box)
+		exchange.Send(span, box)
 	})
-	parallel.For(on, len(offsets), func(span int) { offsets[span] += mail.Size(span) })
+	parallel.For(on, len(offsets), func(span int) { offsets[span] += exchange.Size(span) })
 	rows.Start[n] = parallel.Offsets(offsets)
 	rows.Arcs = rows.Arcs[:rows.Start[n]]
 	parallel.ForWith(on, len(offsets), func(f *spanFiller[T], span int) {
 		lo, hi := spans.Bounds(span)
-		f.first, f.cursors, f.inbox = lo, memory.Resize(on, f.cursors, hi-lo), mail.Gather(f.inbox, span)
+		f.first = lo
+		f.cursors = memory.Resize(on, f.cursors, hi-lo)
+		f.inbox = exchange.Gather(f.inbox, span)
 		f.place(rows.Start[lo:hi], offsets[span])
 		f.receive(rows.Arcs)
 		f.fill(rows.Arcs, g, scale)
@@ -38,25 +41,28 @@ func Adjacency[T Real](on *host.Host, g *Graph, n int, scale float64) *Rows[T] {
 	return rows
 }
 
-// sortOut sets the degrees that some vertices, from first on, have by their own rows. It returns
-// the edges from them to the later vertices below n, from the far end, in the space of entries.
-func sortOut[T Real](on *host.Host, g *Graph, first int, degrees []int, n int32, scale float64, entries []Entry[T]) []Entry[T] {
+// countAndCollect looks at the rows of a span, which starts at vertex first. It sets degrees to the counts of those rows' edges
+// at the span's vertices. It returns the edges that lead to later vertices below n, with that far end as U, in the memory of entries.
+func countAndCollect[T Real](on *host.Host, g *Graph, first int, degrees []int, n int32, scale float64, entries []Entry[T]) []Entry[T] {
 	start := g.Start[first:][:len(degrees)+1]
 	for i := range degrees {
 		degrees[i] = start[i+1] - start[i]
 	}
-	to, leaving := g.To[start[0]:start[len(degrees)]], 0
+	to := g.To[start[0]:start[len(degrees)]]
+	leaving := 0
 	entries = memory.Resize(on, entries, len(to))
 	for k, v := range to {
-		if i := int(v) - first; uint(i) < uint(len(degrees)) {
+		i := int(v) - first
+		if uint(i) < uint(len(degrees)) {
 			degrees[i]++
 		} else if v < n {
-			entries[leaving].V = int32(k)
+			entries[leaving].V = int32(k) // For now, only the edge's index.
 			leaving++
 		}
 	}
 	entries = entries[:leaving]
-	weight, i := g.Weight[start[0]:][:len(to)], 0
+	weight := g.Weight[start[0]:][:len(to)]
+	i := 0
 	for e := range entries {
 		k := int(entries[e].V)
 		for start[i+1]-start[0] <= k {
@@ -74,19 +80,25 @@ type spanFiller[T Real] struct {
 	inbox   []Entry[T]
 }
 
-// place turns what sortOut left in start into the rows' offsets, and sets a cursor at each.
+// place adds the inbox's entries to the degrees in start, and turns those into the rows' offsets, from at on.
+// It sets each row's cursor to its offset.
 func (f *spanFiller[T]) place(start []int, at int) {
-	first, cursors := f.first, f.cursors[:len(start)]
+	first := f.first
+	cursors := f.cursors[:len(start)]
 	for _, e := range f.inbox {
 		start[int(e.U)-first]++
 	}
 	for i, degree := range start {
-		start[i], cursors[i], at = at, at, at+degree
+		start[i] = at
+		cursors[i] = at
+		at += degree
 	}
 }
 
+// receive writes the inbox's entries to their rows.
 func (f *spanFiller[T]) receive(arcs []Arc[T]) {
-	first, cursors := f.first, f.cursors
+	first := f.first
+	cursors := f.cursors
 	for _, e := range f.inbox {
 		cursor := &cursors[int(e.U)-first]
 		arcs[*cursor] = Arc[T]{e.V, e.W}
@@ -94,16 +106,21 @@ func (f *spanFiller[T]) receive(arcs []Arc[T]) {
 	}
 }
 
-// fill lists the span's own edges. A row has all its earlier neighbours by the time of its turn.
+// fill writes the edges of the span's own rows, at both ends if both are in the span.
+// A row already has all its lower neighbours when its turn comes, so it ends up sorted.
 func (f *spanFiller[T]) fill(arcs []Arc[T], g *Graph, scale float64) {
-	first, cursors := f.first, f.cursors
-	to, k := g.To, g.Start[first]
+	first := f.first
+	cursors := f.cursors
+	to := g.To
+	k := g.Start[first]
 	weight := g.Weight[:len(to)]
 	for i, end := range g.Start[first+1:][:len(cursors)] {
 		for at := cursors[i]; k < end; k, at = k+1, at+1 {
-			v, w := to[k], T(weight[k]*scale)
+			v := to[k]
+			w := T(weight[k] * scale)
 			arcs[at] = Arc[T]{v, w}
-			if j := int(v) - first; uint(j) < uint(len(cursors)) {
+			j := int(v) - first
+			if uint(j) < uint(len(cursors)) {
 				arcs[cursors[j]] = Arc[T]{int32(first + i), w}
 				cursors[j]++
 			}

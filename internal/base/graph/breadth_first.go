@@ -6,15 +6,16 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// BreadthFirst returns the free vertices in an order that keeps neighbours close.
+// BreadthFirst returns the free vertices in breadth-first order, which keeps neighbours close.
 //
-// Reading the rows misses the cache, so threads do that, each for a chunk of the front and without repeats.
-// That leaves one thread to drop the few vertices that several chunks have found.
+// The search goes level by level. Reading the rows misses the cache, so the threads do that: each lists the unseen
+// neighbours of a chunk of the front, without repeats. One thread then drops the few vertices that several chunks have found.
 func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
 	n := arcs.Len()
-	order, size := memory.Raw[int32](on, n+1), 0
+	order := memory.Raw[int32](on, n+1)
+	size := 0
 	seen := make(Subset, n/64+1)
-	seen[n/64] = 1 << (n % 64)
+	seen[n/64] = 1 << (n % 64) // The ground is never visited.
 	var front []int32
 	var found [][]int32
 	var scratch parallel.Scratch[Subset]
@@ -29,9 +30,12 @@ func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
 			(*own)[v>>6] = 0
 		}
 	}
-	for root, head := int32(0), 0; size < n; root++ {
-		for size += seen.addNew(order[size:], []int32{root}); head < size; {
-			front, head = order[head:size], size
+	head := 0
+	for root := int32(0); size < n; root++ {
+		size += seen.addNew(order[size:], []int32{root})
+		for head < size {
+			front = order[head:size]
+			head = size
 			blocks := parallel.Blocks(len(front), frontChunk)
 			found = append(found, make([][]int32, max(0, blocks-len(found)))...)
 			parallel.ForUsing(on, &scratch, blocks, expand)
@@ -43,9 +47,8 @@ func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
 	return order[:n]
 }
 
-const frontChunk = 128
-
-// addNew adds vertices to s, and lists those that are new to it in added, which needs room for one more or can be vertices.
+// addNew adds vertices to s, lists in added those that were not members, and returns their count.
+// added may be vertices itself. Otherwise it needs room for one more than that count.
 func (s Subset) addNew(added, vertices []int32) (count int) {
 	for _, v := range vertices {
 		added[count] = v
@@ -55,10 +58,11 @@ func (s Subset) addNew(added, vertices []int32) (count int) {
 	return count
 }
 
-// unseenNeighbours lists those of a chunk, with repeats, in the space of next.
+// unseenNeighbours lists the neighbours of a chunk's vertices that are not in seen, with repeats. It reuses the memory of next.
 func unseenNeighbours[T Real](on *host.Host, next []int32, arcs *Rows[T], chunk []int32, seen Subset) []int32 {
 	var rows [frontChunk][]Arc[T]
-	total, size := 1, 0
+	total := 1
+	size := 0
 	for i, u := range chunk {
 		rows[i] = arcs.Row(int(u))
 		total += len(rows[i])

@@ -9,10 +9,9 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// FromEdges returns the graph on n vertices, the last a ground if so stated, with
-// the edges of all the lists. Loops and zero weights are
-// dropped, and parallel edges add up in the order given. Where a negative edge cancels
-// a plain one, a graph with a ground keeps the diagonal by joining both ends to it.
+// FromEdges returns the graph on n vertices with the edges of all the lists. If ground is set, the last vertex is the ground.
+// Loops and zero weights are dropped, and parallel edges add up in the order given. Where a negative edge cancels
+// a positive one, a graph with a ground keeps its diagonal by joining both ends to the ground.
 func FromEdges(on *host.Host, n int, ground bool, lists ...[]Edge) *Graph {
 	total := 0
 	for _, list := range lists {
@@ -20,9 +19,11 @@ func FromEdges(on *host.Host, n int, ground bool, lists ...[]Edge) *Graph {
 	}
 	var pieces [][]Edge
 	for _, list := range lists {
-		pieces = slices.AppendSeq(pieces, slices.Chunk(list, max(1<<14, total/1024)))
+		pieces = slices.AppendSeq(pieces, slices.Chunk(list, max(leastPiece, total/mostPieces)))
 	}
-	return Build(on, n, ground, total, len(pieces), func(edges []Edge, piece int) []Edge { return append(edges, pieces[piece]...) })
+	return Build(on, n, ground, total, len(pieces), func(edges []Edge, piece int) []Edge {
+		return append(edges, pieces[piece]...)
+	})
 }
 
 // Rewritten is FromEdges on the edges that emit appends for spans of g's vertices.
@@ -30,14 +31,16 @@ func FromEdges(on *host.Host, n int, ground bool, lists ...[]Edge) *Graph {
 func Rewritten(on *host.Host, g *Graph, n int, ground bool, emit func(edges []Edge, lo, hi int) []Edge) *Graph {
 	cuts := Balanced(g.Start)
 	return Build(on, n, ground, g.Edges()/2, len(cuts)-1, func(edges []Edge, i int) []Edge {
-		return emit(memory.Resize(on, edges, g.Start[cuts[i+1]]-g.Start[cuts[i]]+1)[:0], cuts[i], cuts[i+1])
+		lo, hi := cuts[i], cuts[i+1]
+		edges = memory.Resize(on, edges, g.Start[hi]-g.Start[lo]+1)
+		return emit(edges[:0], lo, hi)
 	})
 }
 
-// Build is FromEdges on the edges that emit appends for each piece, of which there are about expected in all.
+// Build is FromEdges on the edges that emit appends for each piece. expected is a guess at the number of edges in all.
+// An exchange takes each edge to the span of its lower end, and one thread then sorts and merges each span's edges.
 func Build(on *host.Host, n int, ground bool, expected, pieces int, emit func(edges []Edge, piece int) []Edge) *Graph {
-	const edgesPerSpan = 1 << 13
-	x := NewExchange[float64](on, NewSpans(n, expected, edgesPerSpan), pieces)
+	x := NewExchange[float64](on, NewSpans(n, expected, buildSpanEdges), pieces)
 	parallel.ForWith(on, pieces, func(box *Outbox[float64], piece int) {
 		box.Entries = emit(box.Entries, piece)
 		for k, e := range box.Entries {
@@ -45,13 +48,15 @@ func Build(on *host.Host, n int, ground bool, expected, pieces int, emit func(ed
 		}
 		x.Send(piece, box)
 	})
-	kept, cancelled := make([]int, x.Count()), make([][]Edge, x.Count())
+	kept := make([]int, x.Count())
+	cancelled := make([][]Edge, x.Count())
 	parallel.ForWith(on, len(kept), func(m *merger, span int) {
 		lo, hi := x.Bounds(span)
 		m.edges = x.Gather(m.edges, span)
 		kept[span], cancelled[span] = m.merge(on, m.edges, lo, hi)
 		// The merged edges wait in the exchange's space until the graph's size is known.
-		for piece, left := 0, m.edges[:kept[span]]; len(left) > 0; piece++ {
+		left := m.edges[:kept[span]]
+		for piece := 0; len(left) > 0; piece++ {
 			left = left[copy(x.received(piece, span), left):]
 		}
 	})
@@ -82,10 +87,12 @@ func (m *merger) merge(on *host.Host, edges []Edge, lo, hi int) (kept int, cance
 		for i := 0; i < len(row); {
 			e := row[i]
 			for i++; i < len(row) && row[i].V == e.V; i++ {
-				if w := row[i].W; (w < 0) != (e.W < 0) && e.U != e.V {
+				w := row[i].W
+				cancels := (w < 0) != (e.W < 0) && e.U != e.V
+				if cancels {
 					cancelled = append(cancelled, Edge{e.U, e.V, min(math.Abs(w), math.Abs(e.W))})
 				}
-				e.W += row[i].W
+				e.W += w
 			}
 			if e.W != 0 && e.U != e.V {
 				edges[kept] = e
@@ -96,9 +103,12 @@ func (m *merger) merge(on *host.Host, edges []Edge, lo, hi int) (kept int, cance
 	return kept, cancelled
 }
 
+// groupByRow is a counting sort by lower end. It leaves the edges in m.sorted, and the end of each row in m.end.
 func (m *merger) groupByRow(on *host.Host, edges []Edge, lo, hi int) {
-	m.end, m.sorted = memory.Resize(on, m.end, hi-lo), memory.Resize(on, m.sorted, len(edges))
-	at, sorted := m.end, m.sorted
+	m.end = memory.Resize(on, m.end, hi-lo)
+	m.sorted = memory.Resize(on, m.sorted, len(edges))
+	at := m.end
+	sorted := m.sorted
 	clear(at)
 	for _, e := range edges {
 		at[int(e.U)-lo]++
@@ -110,11 +120,10 @@ func (m *merger) groupByRow(on *host.Host, edges []Edge, lo, hi int) {
 	}
 }
 
-// sortRow sorts by V, stably, in spare space of the same length. Long rows are
-// often nearly in order, which merging exploits.
+// sortRow is a stable merge sort by V. spare is scratch space of at least the same length.
+// Long rows are often nearly in order, so it skips the merge of two halves that already are.
 func sortRow(row, spare []Edge) {
-	const short = 24
-	if len(row) <= short {
+	if len(row) <= mostInserted {
 		insertionSort(row)
 		return
 	}
@@ -127,16 +136,19 @@ func sortRow(row, spare []Edge) {
 	left, right := append(spare[:0], row[:half]...), row[half:]
 	for k := 0; len(left) > 0; k++ {
 		if len(right) > 0 && right[0].V < left[0].V {
-			row[k], right = right[0], right[1:]
+			row[k] = right[0]
+			right = right[1:]
 		} else {
-			row[k], left = left[0], left[1:]
+			row[k] = left[0]
+			left = left[1:]
 		}
 	}
 }
 
 func insertionSort(row []Edge) {
 	for i := 1; i < len(row); i++ {
-		e, j := row[i], i
+		e := row[i]
+		j := i
 		for ; j > 0 && row[j-1].V > e.V; j-- {
 			row[j] = row[j-1]
 		}
@@ -147,7 +159,8 @@ func insertionSort(row []Edge) {
 // fillRows writes the first count edges of a span, which are sorted, into g from edge at.
 func fillRows(g *Graph, x *Exchange[float64], span, at, count int) {
 	lo, hi := x.Bounds(span)
-	start, to, weight := g.Start[lo:hi], g.To[at:][:count], g.Weight[at:][:count]
+	start := g.Start[lo:hi]
+	to, weight := g.To[at:][:count], g.Weight[at:][:count]
 	clear(start)
 	for piece := 0; len(to) > 0; piece++ {
 		edges := x.received(piece, span)
@@ -159,11 +172,13 @@ func fillRows(g *Graph, x *Exchange[float64], span, at, count int) {
 		to, weight = to[len(edges):], weight[len(edges):]
 	}
 	for u, count := range start {
-		start[u], at = at, at+count
+		start[u] = at
+		at += count
 	}
 }
 
-// groundCancelled uses w(x-y)² + w(x+y)² = 2w·x² + 2w·y².
+// groundCancelled adds the edges to the ground that stand for the cancelled pairs of a positive and a negative edge.
+// Such a pair has the energy w(x-y)² + w(x+y)² = 2w·x² + 2w·y².
 func groundCancelled(on *host.Host, g *Graph, cancelled []Edge) *Graph {
 	if len(cancelled) == 0 {
 		return g

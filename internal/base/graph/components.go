@@ -17,8 +17,9 @@ func Components(on *host.Host, g *Graph) (component []int32, count int) {
 	return f.number(on)
 }
 
-// SignedComponents is Components, and tries to remove the negative edges by changing vertices' signs. frustrated marks the
-// components in which that fails. flipped marks the changes for the others, and is nil if they need none.
+// SignedComponents is like Components, and also tries to make every edge positive by changing the signs of vertices.
+// frustrated marks the components in which that is impossible. flipped marks the vertices to change in the others,
+// and is nil if there are none.
 func SignedComponents(on *host.Host, g *Graph) (component []int32, frustrated, flipped []bool) {
 	f, clashes := connect(on, g)
 	component, count := f.number(on)
@@ -29,7 +30,8 @@ func SignedComponents(on *host.Host, g *Graph) (component []int32, frustrated, f
 	flipped = memory.Raw[bool](on, g.N)
 	changes := parallel.Sum(on, g.N, func(lo, hi int) (changes int) {
 		for v := lo; v < hi; v++ {
-			if flipped[v] = f.find(uint32(v))&1 != 0 && !frustrated[component[v]]; flipped[v] {
+			flipped[v] = f.find(uint32(v))&1 != 0 && !frustrated[component[v]]
+			if flipped[v] {
 				changes++
 			}
 		}
@@ -41,8 +43,8 @@ func SignedComponents(on *host.Host, g *Graph) (component []int32, frustrated, f
 	return component, frustrated, flipped
 }
 
-// A forest is a union-find structure that threads share without locks. Each vertex has a link: twice its parent, plus one if
-// their signs are opposite. The root of a set is its least member, so the order of the joins leaves no trace in the result.
+// A forest is a union-find structure that threads share without locks. Each vertex has a link: twice its parent's number,
+// plus one if their signs are opposite. The root of a set is its least member, so the result does not depend on the order of the joins.
 type forest []uint32
 
 // connect joins the ends of every edge. It lists a vertex of each component in which an edge's sign clashed with the others'.
@@ -56,15 +58,16 @@ func connect(on *host.Host, g *Graph) (f forest, clashes [][]uint32) {
 	cuts := Balanced(g.Start)
 	clashes = make([][]uint32, len(cuts)-1)
 	parallel.For(on, len(clashes), func(span int) {
-		const rowsInCache = 256
 		var found []uint32
-		for lo := cuts[span]; lo < cuts[span+1]; lo += rowsInCache {
-			hi := min(cuts[span+1], lo+rowsInCache)
-			for _, v := range g.To[g.Start[lo]:g.Start[hi]] { // Without branches, the cache misses overlap.
+		for lo := cuts[span]; lo < cuts[span+1]; lo += prefetchedRows {
+			hi := min(cuts[span+1], lo+prefetchedRows)
+			// This loop only prefetches the links. It has no branches, so its cache misses overlap.
+			for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
 				atomic.LoadUint32(&f[v])
 			}
 			for u := lo; u < hi; u++ {
-				if root, clash := f.joinRow(g, u); clash && (found == nil || found[len(found)-1] != root) {
+				root, clash := f.joinRow(g, u)
+				if clash && (found == nil || found[len(found)-1] != root) {
 					found = append(found, root)
 				}
 			}
@@ -74,27 +77,32 @@ func connect(on *host.Host, g *Graph) (f forest, clashes [][]uint32) {
 	return f, clashes
 }
 
-// find returns v's link as if its parent were the root, and halves the path.
+// find returns the link that v would have if its parent were the root. It halves the path as it goes.
 func (f forest) find(v uint32) uint32 {
-	for sign := uint32(0); ; {
+	sign := uint32(0)
+	for {
 		link := atomic.LoadUint32(&f[v])
 		above := atomic.LoadUint32(&f[link>>1]) ^ link&1
 		if above == link {
 			return link ^ sign
 		}
 		atomic.StoreUint32(&f[v], above)
-		v, sign = above>>1, sign^above&1
+		v = above >> 1
+		sign ^= above & 1
 	}
 }
 
-// joinRow joins u to its neighbours above it, and returns a recent root of theirs.
+// joinRow joins u to its higher neighbours. It returns their root, which another thread may since have joined to a lower one,
+// and whether some edge's sign contradicted the signs that its ends already had.
 func (f forest) joinRow(g *Graph, u int) (root uint32, clash bool) {
 	to, weight := g.Row(u)
 	own := f.find(uint32(u))
 	for k, v := range to {
 		sign := uint32(math.Float64bits(weight[k]) >> 63)
+		// If another thread changes the higher root first, the swap fails and the loop tries again.
 		for other := atomic.LoadUint32(&f[v]) ^ sign; other != own; own = f.find(uint32(u)) {
-			if other = f.find(uint32(v)) ^ sign; other>>1 == own>>1 {
+			other = f.find(uint32(v)) ^ sign
+			if other>>1 == own>>1 {
 				clash = clash || other != own
 				break
 			}
@@ -108,12 +116,14 @@ func (f forest) joinRow(g *Graph, u int) (root uint32, clash bool) {
 	return own >> 1, clash
 }
 
+// number numbers the sets in the order of their roots.
 func (f forest) number(on *host.Host) (component []int32, count int) {
 	// before counts the roots below each vertex in its span.
 	before := memory.Raw[int32](on, len(f))
 	offsets := parallel.Map(on, len(f), func(lo, hi int) (roots int) {
 		for v := lo; v < hi; v++ {
-			if before[v] = int32(roots); f[v] == uint32(v)<<1 {
+			before[v] = int32(roots)
+			if f[v] == uint32(v)<<1 {
 				roots++
 			}
 		}

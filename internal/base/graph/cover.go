@@ -9,7 +9,9 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// DoubleCover returns the graph that follows g in a format.Cover with the given swaps.
+// DoubleCover returns Gremban's double cover of g, which is the next graph of a format.Cover. Free vertex v has the copies
+// v and v+g.Free(), which stand for x_v and -x_v, or the other way round if swapped[v]. A negative edge joins copies
+// of opposite sign, so every weight becomes positive.
 func DoubleCover(on *host.Host, g *Graph, swapped []bool) *Graph {
 	free := int32(g.Free())
 	copies := func(v int32) (plus, minus int32) {
@@ -37,7 +39,7 @@ func DoubleCover(on *host.Host, g *Graph, swapped []bool) *Graph {
 	})
 }
 
-// WovenCover is DoubleCover with the copies of v numbered 2v and 2v+1. Its rows then need no sorting.
+// WovenCover is the double cover with the copies interleaved: those of v are 2v and 2v+1. Its rows then need no sorting.
 func WovenCover(on *host.Host, g *Graph) *Graph {
 	free := g.Free()
 	h := allocate(on, g.N+free, g.Ground, 2*g.Edges())
@@ -48,8 +50,10 @@ func WovenCover(on *host.Host, g *Graph) *Graph {
 			first, second := 2*g.Start[u], 2*g.Start[u]+len(to)
 			h.Start[2*u], h.Start[2*u+1] = first, second
 			for k, v := range to {
-				v = 2*v + int32(math.Float64bits(weight[k])>>63)
-				h.To[first+k], h.To[second+k] = v, min(v^1, int32(2*free))
+				negative := int32(math.Float64bits(weight[k]) >> 63)
+				v = 2*v + negative
+				h.To[first+k] = v
+				h.To[second+k] = min(v^1, int32(2*free)) // The ground has only one copy.
 				h.Weight[first+k], h.Weight[second+k] = math.Abs(weight[k]), math.Abs(weight[k])
 			}
 		}
@@ -60,12 +64,14 @@ func WovenCover(on *host.Host, g *Graph) *Graph {
 // Unfold appends the double cover of c's last graph if that has negative edges,
 // so that the last graph is a plain Laplacian.
 func Unfold(on *host.Host, c *format.Chain) {
-	if g := c.Last().Graph; Survey(on, g).Signed {
+	g := c.Last().Graph
+	if Survey(on, g).Signed {
 		c.Append(&format.Cover{}, DoubleCover(on, g, nil))
 	}
 }
 
-// Flip changes the sign of each edge of g that has one marked end. flipped may be nil, and leaves out any ground.
+// Flip changes the sign of each edge of g that has exactly one flipped end. flipped may be nil.
+// It has no entry for the ground, whose edges stay as they are.
 func Flip(on *host.Host, g *Graph, flipped []bool) {
 	parallel.Range(on, len(flipped), func(lo, hi int) {
 		for u := lo; u < hi; u++ {
@@ -82,7 +88,8 @@ func Flip(on *host.Host, g *Graph, flipped []bool) {
 // Unflipped returns the first graph of c with the user's own signs.
 func Unflipped(on *host.Host, c *format.Chain) *Graph {
 	g := *c.Levels[0].Graph
-	if flipped := c.Problem.Flipped; flipped != nil {
+	flipped := c.Problem.Flipped
+	if flipped != nil {
 		g.Weight = slices.Clone(g.Weight)
 		Flip(on, &g, flipped)
 	}

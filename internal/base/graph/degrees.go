@@ -7,7 +7,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-// Counts holds a number for each vertex, which stops at MostCounted.
+// Counts holds a count for each vertex, which saturates at MostCounted.
 type Counts []uint8
 
 // MostCounted is the greatest count.
@@ -21,7 +21,7 @@ func Degrees(on *host.Host, g *Graph) Counts {
 		for _, v := range g.To[g.Start[lo]:g.Start[hi]] {
 			if v != ground {
 				n := int(c[int(v)-first]) + 1
-				c[int(v)-first] = uint8(n - n>>8)
+				c[int(v)-first] = uint8(n - n>>8) // This takes 256 back to 255, without a branch.
 			}
 		}
 		for u := lo; u < hi; u++ {
@@ -31,7 +31,7 @@ func Degrees(on *host.Host, g *Graph) Counts {
 	return memory.View[uint8](Tally{8, count, addCounts}.Over(on, g))[:ground]
 }
 
-// addCounts adds eight counts at a time, and fills any that overflows.
+// addCounts is a saturating addition of the eight counts in each word.
 func addCounts(into, from []uint64) {
 	const high = 0x8080808080808080
 	for i, b := range from {
@@ -56,7 +56,7 @@ func WholeDegrees(on *host.Host, g *Graph) []int32 {
 	}
 	add := func(into, from []uint64) {
 		for i, pair := range from {
-			into[i] += pair
+			into[i] += pair // A word has two counts, and the lower never carries into the upper.
 		}
 	}
 	return memory.View[int32](Tally{32, count, add}.Over(on, g))[:g.Free()]

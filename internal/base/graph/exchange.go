@@ -14,17 +14,17 @@ type Entry[T Real] struct {
 	W    T
 }
 
-// An Exchange carries entries from blocks of work to the spans of vertices that hold their U.
-// A span can then be worked on in cache and by one thread, whatever the numbering.
+// An Exchange is a parallel bucket sort. Each source, a block of work, sends entries to the spans of vertices that hold their U.
+// One thread can then work on a span within its cache, however the graph is numbered.
 type Exchange[T Real] struct {
 	on *host.Host
 	Spans
-	sent  []parcel[T]
+	sent  []message[T]
 	arena memory.Arena
 }
 
-// A parcel is one source's entries, sorted by span. Span i's are from start[i] to start[i+1].
-type parcel[T Real] struct {
+// A message is one source's entries, sorted by span. Span i's are from start[i] to start[i+1].
+type message[T Real] struct {
 	entries []Entry[T]
 	start   []int
 }
@@ -35,11 +35,10 @@ type Spans struct {
 	Shift uint
 }
 
-// NewSpans picks runs that have about perSpan of the given work each, and are few enough
-// that every pair of them can have a counter.
+// NewSpans cuts n vertices, which have the given work in all, into runs with about perSpan of it each.
 func NewSpans(n, work, perSpan int) Spans {
-	const most = 1 << 10
-	return Spans{n, uint(bits.Len(uint(n / max(1, min(most, work/parallel.Portion(work, perSpan))))))}
+	count := max(1, min(mostExchangeSpans, work/parallel.Portion(work, perSpan)))
+	return Spans{N: n, Shift: uint(bits.Len(uint(n / count)))}
 }
 
 // Count returns the number of spans.
@@ -50,7 +49,7 @@ func (s Spans) Bounds(span int) (lo, hi int) { return parallel.Span(s.N, 1<<s.Sh
 
 // NewExchange returns an exchange for the given number of sources.
 func NewExchange[T Real](on *host.Host, spans Spans, sources int) *Exchange[T] {
-	return &Exchange[T]{on: on, Spans: spans, sent: make([]parcel[T], sources)}
+	return &Exchange[T]{on: on, Spans: spans, sent: make([]message[T], sources)}
 }
 
 // An Outbox is where a thread collects entries.
@@ -59,9 +58,10 @@ type Outbox[T Real] struct {
 	sorted  []Entry[T]
 }
 
-// Send empties the box. Each source sends once.
+// Send sorts the box's entries by span, stores them in the exchange, and empties the box. Each source may send only once.
 func (x *Exchange[T]) Send(source int, box *Outbox[T]) {
-	p, shift := &x.sent[source], x.Shift&31
+	p := &x.sent[source]
+	shift := x.Shift & 31
 	p.start = make([]int, x.Count()+1)
 	at := p.start[1:]
 	for _, e := range box.Entries {
@@ -75,7 +75,8 @@ func (x *Exchange[T]) Send(source int, box *Outbox[T]) {
 		sorted[at[e.U>>shift]] = e
 		at[e.U>>shift]++
 	}
-	box.Entries, p.entries = box.Entries[:0], memory.Clone(x.on, &x.arena, sorted)
+	box.Entries = box.Entries[:0]
+	p.entries = memory.Clone(x.on, &x.arena, sorted)
 }
 
 // received returns what a source sent to a span, in the order in which it was collected.
@@ -87,7 +88,7 @@ func (x *Exchange[T]) received(source, span int) []Entry[T] {
 	return p.entries[p.start[span]:p.start[span+1]]
 }
 
-// Gather returns everything that a span received, in the order of the sources, in the space of entries.
+// Gather returns everything that a span received, in the order of the sources. It reuses the memory of entries.
 func (x *Exchange[T]) Gather(entries []Entry[T], span int) []Entry[T] {
 	entries = memory.Resize(x.on, entries, x.Size(span))[:0]
 	for source := range x.sent {

@@ -17,29 +17,34 @@ type Graph = format.Graph
 // An Edge joins U and V, in either order, with weight W.
 type Edge = Entry[float64]
 
-// allocate leaves the rows to be filled in.
+// allocate returns a graph of the given size, whose rows are yet to be filled in.
 func allocate(on *host.Host, n int, ground bool, edges int) *Graph {
-	g := &Graph{N: n, Ground: ground, Start: memory.Raw[int](on, n+1), To: memory.Raw[int32](on, edges), Weight: memory.Raw[float64](on, edges)}
+	g := &Graph{
+		N:      n,
+		Ground: ground,
+		Start:  memory.Raw[int](on, n+1),
+		To:     memory.Raw[int32](on, edges),
+		Weight: memory.Raw[float64](on, edges),
+	}
 	g.Start[n] = edges
 	return g
 }
 
 // Weights describes a graph's weights.
 type Weights struct {
-	// Least and Most are the extreme magnitudes; +Inf and 0 without edges.
+	// Least and Most are the extreme magnitudes. Without edges they are +Inf and 0.
 	Least, Most float64
 	// Signed says that some weight is negative.
 	Signed bool
-	// Short says that every weight has the few digits of a float32, as whole numbers do.
+	// Short says that no weight has more digits than a float32 holds, as is true of small whole numbers.
 	Short bool
 }
 
 // LowDigits are the bits of a float64 that a float32 has no room for.
 const LowDigits = 1<<29 - 1
 
-// FitSingle reports whether float32 can precondition the graph. Its rounding adds an energy of
-// about 1e-15 times the weights' range to each correction.
-func (w Weights) FitSingle() bool { return w.Most <= w.Least*1e13 }
+// FitSingle reports whether the weights' range is narrow enough for a preconditioner in float32.
+func (w Weights) FitSingle() bool { return w.Most <= w.Least*singleRange }
 
 // Unit returns a power of four in the middle of the weights' range, by which
 // they can be scaled without rounding.
@@ -47,22 +52,35 @@ func (w Weights) Unit() float64 {
 	if w.Most == 0 {
 		return 1
 	}
-	return math.Ldexp(1, max(-1000, min(1000, (math.Ilogb(w.Least)+math.Ilogb(w.Most))/4*2)))
+	exponent := (math.Ilogb(w.Least) + math.Ilogb(w.Most)) / 4 * 2
+	return math.Ldexp(1, max(-1000, min(1000, exponent)))
 }
 
 // Survey describes g's weights.
 func Survey(on *host.Host, g *Graph) Weights {
 	const sign = 1 << 63
-	all := Weights{Least: math.Inf(1), Short: true}
-	for _, part := range parallel.Map(on, g.Edges(), func(lo, hi int) Weights {
-		least, most, union := uint64(math.MaxInt64), uint64(0), uint64(0)
+	parts := parallel.Map(on, g.Edges(), func(lo, hi int) Weights {
+		// Magnitudes have the same order as their bits. union has every bit that some weight has.
+		least, most := uint64(math.MaxInt64), uint64(0)
+		union := uint64(0)
 		for _, w := range g.Weight[lo:hi] {
 			bits := math.Float64bits(w)
-			least, most, union = min(least, bits&^sign), max(most, bits&^sign), union|bits
+			least, most = min(least, bits&^sign), max(most, bits&^sign)
+			union |= bits
 		}
-		return Weights{math.Float64frombits(least), math.Float64frombits(most), union&sign != 0, union&LowDigits == 0}
-	}) {
-		all = Weights{min(all.Least, part.Least), max(all.Most, part.Most), all.Signed || part.Signed, all.Short && part.Short}
+		return Weights{
+			Least:  math.Float64frombits(least),
+			Most:   math.Float64frombits(most),
+			Signed: union&sign != 0,
+			Short:  union&LowDigits == 0,
+		}
+	})
+	all := Weights{Least: math.Inf(1), Short: true}
+	for _, part := range parts {
+		all.Least = min(all.Least, part.Least)
+		all.Most = max(all.Most, part.Most)
+		all.Signed = all.Signed || part.Signed
+		all.Short = all.Short && part.Short
 	}
 	return all
 }
@@ -85,7 +103,8 @@ func GroundWeight(on *host.Host, g *Graph) float64 {
 	ground := int32(g.Free())
 	return parallel.Sum(on, g.Free(), func(lo, hi int) (total float64) {
 		for u := lo; u < hi; u++ {
-			if last := g.Start[u+1] - 1; last >= g.Start[u] && g.To[last] == ground {
+			last := g.Start[u+1] - 1
+			if last >= g.Start[u] && g.To[last] == ground {
 				total += g.Weight[last]
 			}
 		}
@@ -159,10 +178,9 @@ func WithGround(on *host.Host, g *Graph, excess []float64) *Graph {
 // Balanced cuts rows, given by their offsets, into spans of about equal work.
 // Span i runs from cuts[i] to cuts[i+1].
 func Balanced(start []int) (cuts []int) {
-	const workPerSpan, mostSpans = 1 << 14, 256
 	rows := len(start) - 1
 	work := start[rows] + rows
-	spans := max(1, min(mostSpans, work/parallel.Portion(work, workPerSpan)))
+	spans := max(1, min(mostBalancedSpans, work/parallel.Portion(work, balancedWork)))
 	cuts = make([]int, spans+1)
 	for i := 1; i <= spans; i++ {
 		cuts[i] = sort.Search(rows, func(u int) bool { return start[u]+u >= work*i/spans })

@@ -78,7 +78,7 @@ func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
 
 func TestTransposedListsEachColumnInOrder(t *testing.T) {
 	checkTransposed(t, 30000)
-	checkTransposed(t, 200000) // Enough to go by mail.
+	checkTransposed(t, 200000) // Enough to go through an exchange.
 }
 
 func checkTransposed(t *testing.T, n int32) {

@@ -52,7 +52,7 @@ func IsRenumbered(on *host.Host, g, h *Graph, order []int32) bool {
 	return checksum(on, g, Inverse(on, order)) == checksum(on, h, nil)
 }
 
-// checksum adds up a hash of each edge, whose ends first go to their positions unless that is nil.
+// checksum adds up a hash of each edge. Unless position is nil, it first renumbers the edge's ends by that.
 func checksum(on *host.Host, g *Graph, position []int32) int {
 	return parallel.Sum(on, g.N, func(lo, hi int) (sum int) {
 		for u := lo; u < hi; u++ {
@@ -70,17 +70,19 @@ func checksum(on *host.Host, g *Graph, position []int32) int {
 }
 
 // IsScattered reports whether most neighbours are far apart in g's numbering.
-func IsScattered(g *Graph) bool { return FarShare(g) > 0.5 }
+func IsScattered(g *Graph) bool { return FarShare(g) > scatteredShare }
 
-// FarShare estimates the share of neighbours that are.
+// FarShare estimates the share of the edges between free vertices whose ends are far apart in g's numbering.
 func FarShare(g *Graph) float64 {
-	const samples = 251
-	far, inner := 0, 0
-	for i := 0; i < samples && g.Edges() > 0; i++ {
-		k := i * g.Edges() / samples
+	far := 0
+	inner := 0
+	for i := 0; i < sampledEdges && g.Edges() > 0; i++ {
+		k := i * g.Edges() / sampledEdges
 		u, _ := slices.BinarySearch(g.Start, k+1)
-		if v := int(g.To[k]); v < g.Free() {
-			if inner++; v-u > g.N/16 {
+		v := int(g.To[k])
+		if v < g.Free() {
+			inner++
+			if v-u > g.N/farParts {
 				far++
 			}
 		}

@@ -14,7 +14,7 @@ type Arc[T Real] struct {
 	W  T
 }
 
-// Rows lists arcs by the vertex that they leave.
+// Rows is adjacency lists in compressed sparse row (CSR) storage: it lists arcs by the vertex that they leave.
 type Rows[T Real] struct {
 	Start []int
 	Arcs  []Arc[T]
@@ -31,11 +31,12 @@ func (r *Rows[T]) Degree(u int) int { return r.Start[u+1] - r.Start[u] }
 
 // Weigh returns the sum and the greatest of the magnitudes of some arcs' weights.
 func Weigh[T Real](arcs []Arc[T]) (volume, heaviest T) {
-	// Magnitudes order as their bits do, and whole numbers compare without a branch.
+	// Magnitudes have the same order as their bits, and the maximum of whole numbers needs no branch.
 	var most uint64
 	for _, a := range arcs {
 		w, bits := Magnitude(a.W)
-		volume, most = volume+w, max(most, bits)
+		volume += w
+		most = max(most, bits)
 	}
 	if unsafe.Sizeof(volume) == 4 {
 		return volume, T(math.Float32frombits(uint32(most)))
@@ -43,11 +44,12 @@ func Weigh[T Real](arcs []Arc[T]) (volume, heaviest T) {
 	return volume, T(math.Float64frombits(most))
 }
 
-// WeighPlain returns the sum of some arcs' weights, and the greatest or zero.
+// WeighPlain returns the sum of some arcs' weights with their signs, and the greatest weight, or zero if none is positive.
 func WeighPlain[T Real](arcs []Arc[T]) (volume, heaviest T) {
 	var most int64
 	for _, a := range arcs {
-		if volume += a.W; unsafe.Sizeof(volume) == 4 {
+		volume += a.W
+		if unsafe.Sizeof(volume) == 4 {
 			most = max(most, int64(int32(math.Float32bits(float32(a.W)))))
 		} else {
 			most = max(most, int64(math.Float64bits(float64(a.W))))

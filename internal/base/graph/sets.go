@@ -2,7 +2,7 @@ package graph
 
 import "github.com/sddkit/sddkit/internal/base/host"
 
-// Sets is a partition of the numbers below its length. The least member stands for each set.
+// Sets is a union-find structure for one thread, on the numbers below its length. The least member stands for each set.
 type Sets []int32
 
 // NewSets returns n sets of one member each.
@@ -25,7 +25,7 @@ func (s Sets) Join(u, v int32) bool {
 	return u != v
 }
 
-// Number consumes s, and numbers its sets in the order of their least members.
+// Number numbers the sets in the order of their least members, and returns each member's number. It overwrites s.
 func (s Sets) Number() (set []int32, count int) {
 	for v, parent := range s {
 		if int(parent) == v {

@@ -9,7 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// A Subset is some of the vertices, at a bit each, so that looking one up seldom misses the cache.
+// A Subset is a bit set of vertices. It is small, so that looking one up seldom misses the cache.
 type Subset []uint64
 
 // NewSubset returns the vertices whose mark has the given value.
@@ -39,14 +39,16 @@ type Ranking struct {
 	// Size is the number of members.
 	Size    int
 	members Subset
-	before  []int32
+	// before counts the members below each word.
+	before []int32
 }
 
 // Ranked returns s's ranking.
 func (s Subset) Ranked(on *host.Host) *Ranking {
 	r := &Ranking{members: s, before: memory.Raw[int32](on, len(s))}
 	for i, word := range s {
-		r.before[i], r.Size = int32(r.Size), r.Size+bits.OnesCount64(word)
+		r.before[i] = int32(r.Size)
+		r.Size += bits.OnesCount64(word)
 	}
 	return r
 }
@@ -56,8 +58,9 @@ func (r *Ranking) Of(v int32) int32 {
 	return r.before[v>>6] + int32(bits.OnesCount64(r.members[v>>6]&(1<<(v&63)-1)))
 }
 
-// Induced returns the subgraph of g on some vertices, plus the edges of more, which has g's free vertices and ground.
-// The result has only the members of left, which must include all their ends. No two weights may differ in sign.
+// Induced returns the subgraph of g that some induces, plus the edges of more, which has the same free vertices and ground as g.
+// The result has only the members of left, numbered by their ranks, and they must include the ends of all those edges.
+// No two weights may differ in sign.
 //
 // Rows stay in order, so this is much quicker than Build where more has few edges.
 func Induced(on *host.Host, g *Graph, some Subset, more *Graph, left *Ranking) *Graph {
@@ -73,13 +76,18 @@ func Induced(on *host.Host, g *Graph, some Subset, more *Graph, left *Ranking) *
 			}
 			h.Start[left.Of(u)] = at
 			to, weight := g.Row(int(u))
-			to = to[:len(to)*some.Count(u)]
+			to = to[:len(to)*some.Count(u)] // A vertex outside some keeps none of g's edges.
+			// Merge the two sorted rows.
 			for k := more.Start[u]; k < more.Start[u+1]; k, at = k+1, at+1 {
-				v, w := more.To[k], more.Weight[k]
+				v := more.To[k]
+				w := more.Weight[k]
 				before, found := slices.BinarySearch(to, v)
 				at += copyInduced(h.To[at:], h.Weight[at:], to[:before], weight, some, left)
-				if to, weight = to[before:], weight[before:]; found && some.Count(v) == 1 {
-					to, weight, w = to[1:], weight[1:], w+weight[0]
+				to, weight = to[before:], weight[before:]
+				inBoth := found && some.Count(v) == 1
+				if inBoth {
+					w += weight[0]
+					to, weight = to[1:], weight[1:]
 				}
 				h.To[at], h.Weight[at] = left.Of(v), w
 			}
@@ -89,6 +97,7 @@ func Induced(on *host.Host, g *Graph, some Subset, more *Graph, left *Ranking) *
 	return h
 }
 
+// countInduced returns the number of edges that Induced makes of the rows lo to hi-1.
 func countInduced(g *Graph, some Subset, more *Graph, lo, hi int) (edges int) {
 	for u := lo; u < hi; u++ {
 		if some.Count(int32(u)) == 0 {
@@ -99,7 +108,8 @@ func countInduced(g *Graph, some Subset, more *Graph, lo, hi int) (edges int) {
 			edges += some.Count(v)
 		}
 		for _, v := range more.To[more.Start[u]:more.Start[u+1]] {
-			if _, found := slices.BinarySearch(to, v); found {
+			_, found := slices.BinarySearch(to, v)
+			if found {
 				edges -= some.Count(v)
 			}
 		}
@@ -107,14 +117,16 @@ func countInduced(g *Graph, some Subset, more *Graph, lo, hi int) (edges int) {
 	return edges + more.Start[hi] - more.Start[lo]
 }
 
-// copyInduced copies the arcs to members without a branch, so it must stop at the last: what follows is another thread's.
+// copyInduced copies the arcs to members of some, renumbered, and returns their count. To save a branch it writes every arc,
+// and advances only for a member. So it must stop at the last member, since the place after that may be another thread's.
 func copyInduced(newTo []int32, newWeight []float64, to []int32, weight []float64, some Subset, left *Ranking) (count int) {
 	for len(to) > 0 && some.Count(to[len(to)-1]) == 0 {
 		to = to[:len(to)-1]
 	}
 	weight = weight[:len(to)]
 	for k, v := range to {
-		newTo[count], newWeight[count] = left.Of(v), weight[k]
+		newTo[count] = left.Of(v)
+		newWeight[count] = weight[k]
 		count += some.Count(v)
 	}
 	return count

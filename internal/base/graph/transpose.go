@@ -10,9 +10,8 @@ import (
 
 // Transposed returns the first n columns of r, each in ascending order.
 func (r *Rows[T]) Transposed(on *host.Host, n int) *Rows[T] {
-	const cached, mostOverlap = 1 << 16, 16
 	cuts := Balanced(r.Start)
-	reaches := make([][2]int32, len(cuts)-1)
+	reaches := make([][2]int32, len(cuts)-1) // The least and the greatest column of each span of rows.
 	covered := parallel.Total(on, len(reaches), func(span int) int {
 		least, most := int32(math.MaxInt32), int32(-1)
 		for _, a := range r.Arcs[r.Start[cuts[span]]:r.Start[cuts[span+1]]] {
@@ -23,36 +22,37 @@ func (r *Rows[T]) Transposed(on *host.Host, n int) *Rows[T] {
 		reaches[span] = [2]int32{least, most}
 		return max(0, int(most)-int(least))
 	})
-	if n > cached && covered > mostOverlap*n {
-		return r.transposedByMail(on, n, cuts)
+	if n > cachedColumns && covered > mostOverlap*n {
+		return r.transposedByExchange(on, n, cuts)
 	}
 	return r.transposedByScans(on, n, cuts, reaches)
 }
 
-// transposedByMail suits spans of rows that reach far. Their entries go through an exchange.
-func (r *Rows[T]) transposedByMail(on *host.Host, n int, cuts []int) *Rows[T] {
-	const arcsPerSpan = 1 << 14
-	mail := NewExchange[T](on, NewSpans(n, len(r.Arcs), arcsPerSpan), len(cuts)-1)
+// transposedByExchange sends the entries through an exchange. It suits a matrix in which each span of rows reaches most columns.
+func (r *Rows[T]) transposedByExchange(on *host.Host, n int, cuts []int) *Rows[T] {
+	exchange := NewExchange[T](on, NewSpans(n, len(r.Arcs), transposeSpanArcs), len(cuts)-1)
 	parallel.ForWith(on, len(cuts)-1, func(box *Outbox[T], span int) {
-		box.Entries = r.flipped(on, box.Entries, n, cuts[span], cuts[span+1])
-		mail.Send(span, box)
+		box.Entries = r.reversed(on, box.Entries, n, cuts[span], cuts[span+1])
+		exchange.Send(span, box)
 	})
-	offsets := make([]int, mail.Count())
-	parallel.For(on, len(offsets), func(span int) { offsets[span] = mail.Size(span) })
+	offsets := make([]int, exchange.Count())
+	parallel.For(on, len(offsets), func(span int) { offsets[span] = exchange.Size(span) })
 	columns := &Rows[T]{Start: memory.Raw[int](on, n+1), Arcs: memory.Raw[Arc[T]](on, parallel.Offsets(offsets))}
 	columns.Start[n] = len(columns.Arcs)
 	parallel.ForWith(on, len(offsets), func(f *spanFiller[T], span int) {
-		lo, hi := mail.Bounds(span)
+		lo, hi := exchange.Bounds(span)
 		clear(columns.Start[lo:hi])
-		f.first, f.cursors, f.inbox = lo, memory.Resize(on, f.cursors, hi-lo), mail.Gather(f.inbox, span)
+		f.first = lo
+		f.cursors = memory.Resize(on, f.cursors, hi-lo)
+		f.inbox = exchange.Gather(f.inbox, span)
 		f.place(columns.Start[lo:hi], offsets[span])
 		f.receive(columns.Arcs)
 	})
 	return columns
 }
 
-// flipped lists the arcs of the rows lo to hi-1 that are in the first n columns, from their far ends, in the space of entries.
-func (r *Rows[T]) flipped(on *host.Host, entries []Entry[T], n, lo, hi int) []Entry[T] {
+// reversed lists the arcs of the rows lo to hi-1 that are in the first n columns, with the column as U. It reuses the memory of entries.
+func (r *Rows[T]) reversed(on *host.Host, entries []Entry[T], n, lo, hi int) []Entry[T] {
 	entries = memory.Resize(on, entries, r.Start[hi]-r.Start[lo])[:0]
 	for u := lo; u < hi; u++ {
 		for _, a := range r.Row(u) {
@@ -68,7 +68,8 @@ func (r *Rows[T]) flipped(on *host.Host, entries []Entry[T], n, lo, hi int) []En
 func (r *Rows[T]) transposedByScans(on *host.Host, n int, cuts []int, reaches [][2]int32) *Rows[T] {
 	parts := min(on.Threads(), 1+len(r.Arcs)/parallel.Grain)
 	// A column's count, and then its cursor, is kept where its end belongs.
-	columns, offsets := &Rows[T]{Start: memory.Raw[int](on, n+1)}, make([]int, parts)
+	columns := &Rows[T]{Start: memory.Raw[int](on, n+1)}
+	offsets := make([]int, parts)
 	columns.Start[0] = 0
 	partOf := func(part int) (first int, ends []int, spans [][2]int) {
 		first, last := n*part/parts, n*(part+1)/parts
@@ -100,19 +101,24 @@ func (r *Rows[T]) transposedByScans(on *host.Host, n int, cuts []int, reaches []
 	return columns
 }
 
+// countColumns counts the arcs in each of the columns from first on.
 func countColumns[T Real](counts []int, first int, arcs []Arc[T]) {
 	for _, a := range arcs {
-		if i := int(a.To) - first; uint(i) < uint(len(counts)) {
+		i := int(a.To) - first
+		if uint(i) < uint(len(counts)) {
 			counts[i]++
 		}
 	}
 }
 
+// fillColumns writes the arcs of the rows lo to hi-1 that are in the columns from first on, each at its column's cursor.
 func (r *Rows[T]) fillColumns(filled []Arc[T], cursors []int, first, lo, hi int) {
-	arcs, k := r.Arcs, r.Start[lo]
+	arcs := r.Arcs
+	k := r.Start[lo]
 	for u, end := range r.Start[lo+1 : hi+1] {
 		for ; k < end; k++ {
-			if i := int(arcs[k].To) - first; uint(i) < uint(len(cursors)) {
+			i := int(arcs[k].To) - first
+			if uint(i) < uint(len(cursors)) {
 				filled[cursors[i]] = Arc[T]{int32(lo + u), arcs[k].W}
 				cursors[i]++
 			}
