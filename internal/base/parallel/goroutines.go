@@ -22,34 +22,42 @@ func (g Goroutines) Run(blocks int, task Task) {
 		return
 	}
 	var next atomic.Int64
-	var fault fault
+	var panicked savedPanic
 	work := func(worker int) {
-		defer fault.keep()
-		for block := int(next.Add(1)) - 1; block < blocks; block = int(next.Add(1)) - 1 {
+		defer panicked.save()
+		for {
+			block := int(next.Add(1)) - 1
+			if block >= blocks {
+				return
+			}
 			task.Do(worker, block)
 		}
 	}
-	var helpers sync.WaitGroup
+	var workers sync.WaitGroup
 	for worker := 1; worker < min(int(g), blocks); worker++ {
-		helpers.Go(func() { work(worker) })
+		workers.Go(func() { work(worker) })
 	}
 	work(0)
-	helpers.Wait()
-	fault.raise()
+	workers.Wait()
+	panicked.raise()
 }
 
-// A fault hands a panic to a loop's caller, whose deferred clean-ups must run.
-type fault struct{ value atomic.Pointer[any] }
+// A savedPanic carries a panic from a worker to the loop's caller, whose deferred clean-ups must run.
+type savedPanic struct{ value atomic.Pointer[any] }
 
-func (f *fault) keep() {
-	if value := recover(); value != nil {
-		kept := value
-		f.value.Store(&kept)
+// save recovers from any panic, and keeps its value. It must be deferred.
+func (s *savedPanic) save() {
+	value := recover()
+	if value != nil {
+		kept := value // Only this copy escapes, so nothing is allocated without a panic.
+		s.value.Store(&kept)
 	}
 }
 
-func (f *fault) raise() {
-	if value := f.value.Swap(nil); value != nil {
+// raise panics again with the saved value, if there is one.
+func (s *savedPanic) raise() {
+	value := s.value.Swap(nil)
+	if value != nil {
 		panic(*value)
 	}
 }

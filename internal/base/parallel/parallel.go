@@ -11,10 +11,11 @@ type Runner interface {
 	Threads() int
 }
 
-// A Task is the body of a loop. No two of its blocks run at once with the same
-// worker, which is below Threads.
+// A Task is the body of a loop. Do is given the number of the worker that runs the block, which is below Threads.
+// No two blocks of a task run at once with the same worker.
 type Task interface{ Do(worker, block int) }
 
+// runAlone does all the blocks on the caller's thread.
 func runAlone(blocks int, task Task) {
 	for block := range blocks {
 		task.Do(0, block)
@@ -38,7 +39,7 @@ func ForWith[S any](on Runner, blocks int, body func(scratch *S, block int)) {
 // Scratch holds a value for each thread, from one loop to the next.
 type Scratch[S any] []*S
 
-// ForUsing is ForWith on scratch values that are kept.
+// ForUsing is like ForWith, but takes the scratch values from kept and leaves them there for the next loop.
 func ForUsing[S any](on Runner, kept *Scratch[S], blocks int, body func(scratch *S, block int)) {
 	*kept = append(*kept, make([]*S, max(0, on.Threads()-len(*kept)))...)
 	scratch := *kept
@@ -50,14 +51,10 @@ func ForUsing[S any](on Runner, kept *Scratch[S], blocks int, body func(scratch 
 	}))
 }
 
-// Grain is the length of the spans that Range and Map make.
-const Grain = 1 << 13
-
 // Portion returns how much of some work one block should have: the ideal amount, or less where
 // that would leave too few blocks to balance.
 func Portion(work, ideal int) int {
-	const enough, least = 16, 1 << 11
-	return min(ideal, max(least, work/enough))
+	return min(ideal, max(leastPortion, work/enoughBlocks))
 }
 
 // Blocks returns how many spans of the given size cover n items.
@@ -71,7 +68,7 @@ func Range(on Runner, n int, body func(lo, hi int)) {
 	For(on, Blocks(n, Grain), func(block int) { body(Span(n, Grain, block)) })
 }
 
-// Map is Range with each span's result, in order.
+// Map is like Range, and returns the spans' results in order.
 func Map[R any](on Runner, n int, body func(lo, hi int) R) []R {
 	results := make([]R, Blocks(n, Grain))
 	For(on, len(results), func(block int) { results[block] = body(Span(n, Grain, block)) })
@@ -83,7 +80,7 @@ func Sum[R int | float64](on Runner, n int, body func(lo, hi int) R) R {
 	return Total(on, Blocks(n, Grain), func(block int) R { return body(Span(n, Grain, block)) })
 }
 
-// Total is For, and adds up the blocks' results in order.
+// Total is like For, and adds up the blocks' results in order.
 func Total[R int | float64](on Runner, blocks int, body func(block int) R) (total R) {
 	parts := make([]R, blocks)
 	For(on, blocks, func(block int) { parts[block] = body(block) })

@@ -5,13 +5,6 @@ import (
 	"sync/atomic"
 )
 
-// A solve runs thousands of loops of some microseconds each, which is less than
-// it takes to wake a thread. So helpers poll this many times before they sleep.
-const (
-	pollsBeforeSleep = 1 << 21
-	pollsPerYield    = 1 << 16
-)
-
 // A share is the run of blocks that one worker starts on. Giving a worker the same
 // share in each loop keeps its data in that core's cache.
 type share struct {
@@ -20,20 +13,22 @@ type share struct {
 	_    [112]byte // One share to a pair of cache lines.
 }
 
-// A Pool is a Runner whose helpers stay ready between loops. It serves one computation: a loop
-// that starts during another one runs on its caller alone, until that one ends.
+// A Pool is a thread pool with work stealing, whose workers spin between loops. The caller of a loop is worker 0.
+// A pool serves one computation: a loop that starts during another one runs on its caller alone, until that one ends.
 type Pool struct {
-	owner  sync.Mutex
-	shares []share
-	task   Task
-	fault  fault
+	// owner is held by the caller whose loop has the workers.
+	owner    sync.Mutex
+	shares   []share
+	task     Task
+	panicked savedPanic
 
-	// Helpers start with the first loop that needs them.
+	// started counts the workers' goroutines, which start with the first loop that needs them.
 	started int
-	helpers sync.WaitGroup
+	workers sync.WaitGroup
 
-	// loop is odd while a loop is open; inside counts the helpers that have joined it.
-	loop   atomic.Int64
+	// loop goes up when a loop opens and again when it closes, so it is odd while one is open.
+	loop atomic.Int64
+	// inside counts the workers that have joined the loop, and asleep those that wait on wake.
 	inside atomic.Int32
 	asleep atomic.Int32
 	wake   chan struct{}
@@ -57,50 +52,52 @@ func (p *Pool) Run(blocks int, task Task) {
 		runAlone(blocks, task)
 		return
 	}
+	// While another loop has the workers, do the blocks here, one at a time.
 	first := 0
 	for ; !p.owner.TryLock(); first++ {
-		if task.Do(0, first); first == blocks-1 {
+		task.Do(0, first)
+		if first == blocks-1 {
 			return
 		}
 	}
 	defer p.owner.Unlock()
 	for ; p.started < len(p.shares)-1; p.started++ {
 		worker := p.started + 1
-		p.helpers.Go(func() { p.help(worker) })
+		p.workers.Go(func() { p.serve(worker) })
 	}
 	p.run(first, blocks, task)
 }
 
-// Close waits for the helpers to end. No loop may follow it.
+// Close waits for the workers to end. No loop may follow it.
 func (p *Pool) Close() {
 	p.closed.Store(true)
-	p.loop.Add(2)
+	p.loop.Add(2) // This ends the workers' polling without opening a loop.
 	close(p.wake)
-	p.helpers.Wait()
+	p.workers.Wait()
 }
 
-// run needs p.owner. It never waits for a helper that has not joined, so a busy
-// machine slows it no more than it must.
+// run shares out the blocks from first on, and returns when all are done. The caller must hold p.owner.
+// It never waits for a worker that has not joined the loop, so a busy machine slows it no more than it must.
 func (p *Pool) run(first, blocks int, task Task) {
 	p.task = task
 	for i := range p.shares {
 		p.shares[i].next.Store(int64(first + (blocks-first)*i/len(p.shares)))
 		p.shares[i].end = int64(first + (blocks-first)*(i+1)/len(p.shares))
 	}
-	p.loop.Add(1)
-	p.wakeHelpers()
+	p.loop.Add(1) // Open the loop.
+	p.wakeWorkers()
 	p.work(0)
-	p.loop.Add(1)
+	p.loop.Add(1) // Close it, and wait for the workers that are still inside.
 	for polls := 1; p.inside.Load() != 0; polls++ {
 		if polls%pollsPerYield == 0 {
 			yield()
 		}
 	}
 	p.task = nil
-	p.fault.raise()
+	p.panicked.raise()
 }
 
-func (p *Pool) wakeHelpers() {
+func (p *Pool) wakeWorkers() {
 	for range p.asleep.Load() {
 		select {
 		case p.wake <- struct{}{}:
@@ -109,35 +106,42 @@ func (p *Pool) wakeHelpers() {
 	}
 }
 
-// work does the worker's own share, then whatever is left of the others.
+// work does the worker's own share, and then steals whatever is left of the others.
 func (p *Pool) work(worker int) {
-	defer p.fault.keep()
+	defer p.panicked.save()
 	for i := range p.shares {
 		s := &p.shares[(worker+i)%len(p.shares)]
 		for s.next.Load() < s.end {
-			if block := s.next.Add(1) - 1; block < s.end {
+			block := s.next.Add(1) - 1
+			if block < s.end {
 				p.task.Do(worker, int(block))
 			}
 		}
 	}
 }
 
-func (p *Pool) help(worker int) {
-	for seen := int64(0); !p.closed.Load(); {
-		if seen = p.await(seen); seen%2 == 1 {
-			p.inside.Add(1)
-			if p.loop.Load() == seen {
-				p.work(worker)
-			}
-			p.inside.Add(-1)
+// serve is a worker's goroutine. It joins each loop that it finds open, until the pool is closed.
+func (p *Pool) serve(worker int) {
+	var seen int64
+	for !p.closed.Load() {
+		seen = p.await(seen)
+		isOpen := seen%2 == 1
+		if !isOpen {
+			continue
 		}
+		p.inside.Add(1)
+		if p.loop.Load() == seen { // The loop may have closed before this worker was counted.
+			p.work(worker)
+		}
+		p.inside.Add(-1)
 	}
 }
 
-// await returns p.loop once it may differ from seen.
+// await polls, and then sleeps, until p.loop differs from seen, and returns it. A stale wake-up may make it return early.
 func (p *Pool) await(seen int64) int64 {
 	for polls := 1; polls < pollsBeforeSleep; polls++ {
-		if loop := p.loop.Load(); loop != seen {
+		loop := p.loop.Load()
+		if loop != seen {
 			return loop
 		}
 		if polls%pollsPerYield == 0 {

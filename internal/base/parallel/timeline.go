@@ -23,9 +23,12 @@ var timeline = struct {
 	watch stopwatch
 	laps  []time.Duration
 	line  []byte
-}{file: os.NewFile(3, "timeline"), watch: stopwatch{last: time.Now().Add(-processorTime()), synced: time.Now().Add(-processorTime())}}
+}{
+	file:  os.NewFile(3, "timeline"),
+	watch: stopwatch{last: time.Now().Add(-processorTime()), synced: time.Now().Add(-processorTime())},
+}
 
-// recorded deals the blocks out to the workers as a Pool would, so that each makes its own scratch space.
+// recorded runs a loop on its caller and times each block. It numbers the workers as a Pool would, so that each makes its own scratch space.
 // A loop that starts during another one is part of that one's block.
 func recorded(threads, blocks int, task Task) bool {
 	t := &timeline
@@ -52,7 +55,7 @@ func recorded(threads, blocks int, task Task) bool {
 // A stopwatch leaves out the time during which other processes had the processor.
 type stopwatch struct {
 	last time.Time
-	// The process had used this much of the processor at that moment.
+	// At the moment synced, the process had used this much processor time.
 	synced time.Time
 	used   time.Duration
 }
@@ -63,15 +66,18 @@ func (w *stopwatch) restart() {
 	w.last = w.synced
 }
 
-// lap asks for the processor time, which takes a system call, only after a lap that is long enough to hide a wait.
+// lap returns the time since the last lap. Reading the processor time takes a system call,
+// so it does that only after a lap that is long enough to hide a wait.
 func (w *stopwatch) lap() time.Duration {
 	const suspect = 50 * time.Microsecond
 	now := time.Now()
 	lap := now.Sub(w.last)
-	if w.last = now; lap < suspect {
+	w.last = now
+	if lap < suspect {
 		return lap
 	}
-	elapsed, used := now.Sub(w.synced), w.used
+	elapsed := now.Sub(w.synced)
+	used := w.used
 	w.restart()
 	return max(0, lap-elapsed+w.used-used)
 }
@@ -88,13 +94,16 @@ var plainName = strings.NewReplacer("[...]", "", "(*", "", ")", "")
 func callSite() string {
 	var callers [24]uintptr
 	var names []string
-	frames, last := runtime.CallersFrames(callers[:runtime.Callers(2, callers[:])]), "parallel"
+	frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers[:])])
+	last := "parallel"
 	for more := true; more && len(names) < 2; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
 		name := path.Base(plainName.Replace(frame.Function))
-		if pkg, _, _ := strings.Cut(name, "."); pkg != last && pkg != "memory" {
-			names, last = append(names, name), pkg
+		pkg, _, _ := strings.Cut(name, ".")
+		if pkg != last && pkg != "memory" {
+			names = append(names, name)
+			last = pkg
 		}
 	}
 	return strings.Join(names, "<")

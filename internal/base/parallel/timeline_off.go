@@ -2,5 +2,5 @@
 
 package parallel
 
-// recorded runs a loop itself, and says so, only in a build with -tags timeline.
+// recorded reports whether it has run the loop itself, which it does only in a build with -tags timeline.
 func recorded(int, int, Task) bool { return false }
