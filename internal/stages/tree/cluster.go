@@ -11,15 +11,6 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-const (
-	// slack is how much longer than its shortest route the one may be by which a vertex joins a ball.
-	slack = 1.5
-	// A ball takes in further layers while it grows faster than a mesh of this dimension.
-	dimension = 3.5
-	// A hub has this many times the mean degree.
-	hubDegree = 4
-)
-
 // Cluster returns a spanning forest of low stretch. In the manner of Alon, Karp, Peleg and West,
 // each round covers the graph with small balls, keeps their shortest-path trees and contracts them.
 func Cluster(on *host.Host, g *graph.Graph) *format.Tree {
@@ -27,7 +18,8 @@ func Cluster(on *host.Host, g *graph.Graph) *format.Tree {
 	for q := newQuotient(on, g); q.routes > 0; {
 		c := newCovering(q, chosen)
 		c.cover()
-		q, chosen = q.contract(&c.grouping), c.chosen
+		q = q.contract(&c.grouping)
+		chosen = c.chosen
 	}
 	return fromEnds(on, g, chosen)
 }
@@ -38,17 +30,26 @@ type covering struct {
 	grouping
 	// limit is the longest route by which each vertex may join a ball.
 	limit []length
-	// members lists the growing ball by layers, and way is the route by which each vertex came.
+	// members lists the growing ball by layers.
 	members []int32
-	way     []ends
-	chosen  []ends
+	// way has the edge by which each vertex was reached.
+	way []ends
+	// chosen lists the forest's edges so far.
+	chosen []ends
 }
 
 func newCovering(q *quotient, chosen []ends) *covering {
 	n := len(q.rows)
-	return &covering{quotient: q, grouping: newGrouping(q.on, n), limit: q.shortestRoutes(slack), way: memory.Make[ends](q.on, n), chosen: chosen}
+	return &covering{
+		quotient: q,
+		grouping: newGrouping(q.on, n),
+		limit:    q.shortestRoutes(slack),
+		way:      memory.Make[ends](q.on, n),
+		chosen:   chosen,
+	}
 }
 
+// cover grows a ball around each vertex that is not next to one, and then attaches the vertices that are left.
 func (c *covering) cover() {
 	order := c.hubsFirst()
 	for _, v := range order {
@@ -63,8 +64,8 @@ func (c *covering) cover() {
 	}
 }
 
-// hubsFirst lists the vertices that have routes. But for the hubs it keeps their order, which
-// tiles a mesh more evenly than a random one.
+// hubsFirst lists the vertices that have routes, with the hubs first, roughly by falling degree.
+// The others keep their order, which tiles a mesh more evenly than a random order does.
 func (c *covering) hubsFirst() []int32 {
 	var classes [bits.UintSize][]int32
 	ordinary := hubDegree*c.routes/len(c.rows) + 1
@@ -77,13 +78,17 @@ func (c *covering) hubsFirst() []int32 {
 	return slices.Concat(classes[:]...)
 }
 
-// nearestBall returns the route that brings v nearest to a centre, or nil if it may take none.
+// nearestBall returns the route that brings v nearest to the centre of a ball, or nil if no route to a ball is within v's limit.
 func (c *covering) nearestBall(v int32) (best *route) {
-	least, row := math.Inf(1), c.rows[v]
+	least := math.Inf(1)
+	row := c.rows[v]
 	for i := range row {
-		if r := &row[i]; r.length <= c.limit[v] && c.group[r.to] != 0 {
-			if distance := c.depth[r.to] + r.length.value(); best == nil || distance < least {
-				best, least = r, distance
+		r := &row[i]
+		if r.length <= c.limit[v] && c.group[r.to] != 0 {
+			distance := c.depth[r.to] + r.length.value()
+			if best == nil || distance < least {
+				best = r
+				least = distance
 			}
 		}
 	}
@@ -97,28 +102,35 @@ func (c *covering) attach(v int32) {
 		shortest := slices.MinFunc(c.rows[v], func(a, b route) int { return int(a.length) - int(b.length) })
 		r = &shortest
 		c.groups++
-		c.group[r.to], c.depth[r.to] = c.groups, 0
+		c.group[r.to] = c.groups
+		c.depth[r.to] = 0
 	}
-	c.group[v], c.depth[v] = c.group[r.to], c.depth[r.to]+r.length.value()
+	c.group[v] = c.group[r.to]
+	c.depth[v] = c.depth[r.to] + r.length.value()
 	c.chosen = append(c.chosen, r.ends)
 }
 
 // grow makes a ball around centre, unless no vertex would join it.
 func (c *covering) grow(centre int32) {
 	ball := c.groups + 1
-	c.group[centre], c.depth[centre], c.members = ball, 0, append(c.members[:0], centre)
-	for radius, begin := 0, 0; begin < len(c.members); radius++ {
+	c.group[centre] = ball
+	c.depth[centre] = 0
+	c.members = append(c.members[:0], centre)
+	begin := 0
+	for radius := 0; begin < len(c.members); radius++ {
 		size := len(c.members)
 		c.explore(c.members[begin:])
 		layer := c.members[size:]
-		if radius > 0 && float64(len(layer)*radius) < dimension*float64(size) {
+		growsSlowly := radius > 0 && float64(len(layer)*radius) < dimension*float64(size)
+		if growsSlowly {
 			for _, v := range layer {
 				c.way[v] = ends{}
 			}
 			break
 		}
 		for _, v := range layer {
-			c.group[v], c.chosen = ball, append(c.chosen, c.way[v])
+			c.group[v] = ball
+			c.chosen = append(c.chosen, c.way[v])
 		}
 		begin = size
 	}
@@ -129,7 +141,7 @@ func (c *covering) grow(centre int32) {
 	}
 }
 
-// explore appends to c.members the vertices that may join the frontier, each by its best way.
+// explore appends to c.members the next layer: the vertices that may join the ball from the frontier. It records each one's best way in.
 func (c *covering) explore(frontier []int32) {
 	for _, u := range frontier {
 		for _, r := range c.rows[u] {
@@ -142,7 +154,8 @@ func (c *covering) explore(frontier []int32) {
 			} else if distance >= c.depth[r.to] {
 				continue
 			}
-			c.way[r.to], c.depth[r.to] = r.ends, distance
+			c.way[r.to] = r.ends
+			c.depth[r.to] = distance
 		}
 	}
 }

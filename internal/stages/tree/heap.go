@@ -23,14 +23,18 @@ func (h *visits) rise(i int, v visit) {
 	heap[i] = v
 }
 
+// pop removes the nearest visit. It moves the hole down to a leaf, and lets the last visit rise from there, which saves comparisons.
 func (h *visits) pop() visit {
-	heap, last := *h, len(*h)-1
-	nearest, hole := heap[0], 0
+	heap := *h
+	last := len(*h) - 1
+	nearest := heap[0]
+	hole := 0
 	for child := 1; child < last; child = 2*hole + 1 {
 		if heap[child+1].distance < heap[child].distance && child+1 < last {
 			child++
 		}
-		heap[hole], hole = heap[child], child
+		heap[hole] = heap[child]
+		hole = child
 	}
 	h.rise(hole, heap[last])
 	*h = heap[:last]

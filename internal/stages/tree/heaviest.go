@@ -26,7 +26,8 @@ func Heaviest(on *host.Host, g *graph.Graph) *format.Tree {
 	h.spans = slices.Collect(slices.Chunk(all, parallel.Grain))
 	for clusters := g.N; len(h.spans) > 0; h.round++ {
 		var number []int32
-		number, clusters = numberRoots(on, h.hook(h.choose(clusters)), -1)
+		best := h.choose(clusters)
+		number, clusters = numberRoots(on, h.hook(best), -1)
 		h.renumber(number)
 	}
 	return &format.Tree{Member: h.member}
@@ -38,6 +39,7 @@ type candidate struct {
 	edge int
 }
 
+// heaviest is the state of Heaviest. spans holds the remaining candidates, cut up for the threads.
 type heaviest struct {
 	on     *host.Host
 	weight []float64
@@ -48,20 +50,24 @@ type heaviest struct {
 
 // beats is the round's total order on edges.
 func (h *heaviest) beats(edge, other int) bool {
-	if a, b := math.Abs(h.weight[edge]), math.Abs(h.weight[other]); a != b {
+	a, b := math.Abs(h.weight[edge]), math.Abs(h.weight[other])
+	if a != b {
 		return a > b
 	}
 	salt := random.Mix(h.round)
 	return random.Mix(uint64(edge)+salt) > random.Mix(uint64(other)+salt)
 }
 
-// choose returns one more than each cluster's best edge, or 0 if it has none.
+// choose returns, for each cluster, one more than the index of its best edge, or 0 if it has none.
 func (h *heaviest) choose(clusters int) []int64 {
 	best := memory.Make[int64](h.on, clusters)
 	offer := func(best *int64, edge int) {
 		for {
 			old := atomic.LoadInt64(best)
-			if old != 0 && !h.beats(edge, int(old-1)) || atomic.CompareAndSwapInt64(best, old, int64(edge+1)) {
+			if old != 0 && !h.beats(edge, int(old-1)) {
+				return
+			}
+			if atomic.CompareAndSwapInt64(best, old, int64(edge+1)) {
 				return
 			}
 		}
@@ -82,9 +88,11 @@ func (h *heaviest) hook(best []int64) (next []int32) {
 		for _, c := range h.spans[span] {
 			switch int64(c.edge + 1) {
 			case best[c.a]:
-				next[c.a], h.member[c.edge] = c.b, true
+				next[c.a] = c.b
+				h.member[c.edge] = true
 			case best[c.b]:
-				next[c.b], h.member[c.edge] = c.a, true
+				next[c.b] = c.a
+				h.member[c.edge] = true
 			}
 		}
 	})
@@ -94,7 +102,8 @@ func (h *heaviest) hook(best []int64) (next []int32) {
 // renumber moves the candidates to the new clusters, and drops those inside one.
 func (h *heaviest) renumber(number []int32) {
 	parallel.For(h.on, len(h.spans), func(span int) {
-		candidates, kept := h.spans[span], 0
+		candidates := h.spans[span]
+		kept := 0
 		for _, c := range candidates {
 			c.a, c.b = number[c.a], number[c.b]
 			candidates[kept] = c

@@ -10,31 +10,35 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// A peeler lists a forest by taking off leaves, in stages. An edge is taken by the span of vertices that has
-// its parent, so a leaf whose parent is in another span goes there by mail, for the next stage.
+// A peeler orders a forest, children before parents, by removing leaves in stages: a parallel form of Kahn's topological sort.
+// Each thread has a span of the vertices, and removes the edges whose parents are there. A leaf whose parent
+// is in another span is sent to that span, which removes it in the next stage.
 type peeler struct {
 	on *host.Host
 	graph.Spans
-	// up has each vertex's packed arc, and waiting its number of children that are still on. A root waits for ever.
-	up      []uint64
+	// up has each vertex's packed arc to its parent, or 0 for a root.
+	up []uint64
+	// waiting counts each vertex's children that have not been removed. A root has one more, so it never becomes a leaf.
 	waiting []int32
 	spans   []peeledSpan
 }
 
 type peeledSpan struct {
-	// queue has the span's own vertices that have become leaves, and run the edges that it took in the last stage.
-	queue, run []int32
-	// mail has, for even and odd stages, the leaves that go to each span.
-	mail [2][][]leaf
+	// queue has the span's own vertices that have become leaves.
+	queue []int32
+	// run has the vertices whose edges the span removed in the last stage.
+	run []int32
+	// outbox has the leaves that go to each span. There are two, for even and odd stages, so that one is read while the other is written.
+	outbox [2][][]leaf
 }
 
 type leaf struct{ vertex, parent int32 }
 
-// peel takes a forest of packed arcs. waiting is room for a count at each vertex.
+// peel returns the forest whose packed arcs are in up. waiting is scratch space for a count at each vertex.
 func peel(on *host.Host, up []uint64, waiting []int32) *Rooted {
-	const leastShift, mostSpans, leastStage = 14, 32, 1 << 11
 	n := len(up)
-	p := &peeler{on: on, Spans: graph.Spans{N: n, Shift: uint(max(leastShift, bits.Len(uint(n/mostSpans))))}, up: up, waiting: waiting}
+	shift := max(leastPeelShift, bits.Len(uint(n/mostPeelSpans)))
+	p := &peeler{on: on, Spans: graph.Spans{N: n, Shift: uint(shift)}, up: up, waiting: waiting}
 	p.spans = make([]peeledSpan, p.Count())
 	parallel.For(on, len(p.spans), p.countChildren)
 	r := &Rooted{Order: memory.Raw[int32](on, n+1)[:0]}
@@ -45,23 +49,29 @@ func peel(on *host.Host, up []uint64, waiting []int32) *Rooted {
 	done := len(r.Order)
 	r.Order = p.finish(r.Order, len(r.Stages))
 	r.Stages = append(r.Stages, []int{done, len(r.Order)})
-	r.Parent, r.Weight = memory.Raw[int32](on, len(r.Order)), memory.Raw[float64](on, len(r.Order))
+	r.Parent = memory.Raw[int32](on, len(r.Order))
+	r.Weight = memory.Raw[float64](on, len(r.Order))
 	parallel.Range(on, len(r.Order), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
 			arc := up[r.Order[k]]
-			r.Parent[k], r.Weight[k] = headOf(arc), math.Float64frombits(uint64(weightOf(arc))<<32)
+			r.Parent[k] = headOf(arc)
+			r.Weight[k] = math.Float64frombits(uint64(weightOf(arc)) << 32)
 		}
 	})
 	return r
 }
 
-// countChildren counts within a span, and mails the other edges for the first stage to count.
+// countChildren counts the children whose parents are in their own span. It sends the others to their parents' spans,
+// where the first stage counts them.
 func (p *peeler) countChildren(span int) {
 	lo, hi := p.Bounds(span)
-	s, waiting, counts := &p.spans[span], p.waiting[lo:hi], make([]int, len(p.spans))
+	s := &p.spans[span]
+	waiting := p.waiting[lo:hi]
+	counts := make([]int, len(p.spans))
 	clear(waiting)
 	for i, arc := range p.up[lo:hi] {
-		if parent := int(headOf(arc)); arc == 0 {
+		parent := int(headOf(arc))
+		if arc == 0 {
 			waiting[i]++
 		} else if uint(parent-lo) < uint(len(waiting)) {
 			waiting[parent-lo]++
@@ -75,11 +85,14 @@ func (p *peeler) countChildren(span int) {
 	}
 	room := memory.Raw[leaf](p.on, 2*leaving)
 	for _, count := range counts {
-		s.mail[0], s.mail[1], room = append(s.mail[0], room[:0:count]), append(s.mail[1], room[count:count:2*count]), room[2*count:]
+		s.outbox[0] = append(s.outbox[0], room[:0:count])
+		s.outbox[1] = append(s.outbox[1], room[count:count:2*count])
+		room = room[2*count:]
 	}
 	for i := lo; i < hi && leaving > 0; i++ {
-		if parent := headOf(p.up[i]); p.up[i] != 0 && int(parent>>p.Shift) != span {
-			s.mail[0][parent>>p.Shift] = append(s.mail[0][parent>>p.Shift], leaf{int32(i), parent})
+		parent := headOf(p.up[i])
+		if p.up[i] != 0 && int(parent>>p.Shift) != span {
+			s.outbox[0][parent>>p.Shift] = append(s.outbox[0][parent>>p.Shift], leaf{int32(i), parent})
 		}
 	}
 }
@@ -87,38 +100,43 @@ func (p *peeler) countChildren(span int) {
 // advance is one span's part of a stage.
 func (p *peeler) advance(span, stage int) {
 	s := &p.spans[span]
-	out := s.mail[(stage+1)%2]
+	out := s.outbox[(stage+1)%2]
 	for i := range out {
 		out[i] = out[i][:0]
 	}
 	if stage == 0 {
-		p.takeFirst(span, out)
+		p.firstStage(span, out)
 		return
 	}
-	s.run, s.queue = s.run[:0], s.queue[:0]
+	s.run = s.run[:0]
+	s.queue = s.queue[:0]
 	for from := range p.spans {
-		for _, l := range p.spans[from].mail[stage%2][span] {
-			s.run, s.queue = append(s.run, l.vertex), p.release(s.queue, l.parent, math.MaxInt32)
+		for _, l := range p.spans[from].outbox[stage%2][span] {
+			s.run = append(s.run, l.vertex)
+			s.queue = p.release(s.queue, l.parent, math.MaxInt32)
 		}
 	}
 	p.drain(span, out, math.MaxInt32)
 }
 
-// takeFirst follows each window of leaves upwards before the next, so the order stays local.
-func (p *peeler) takeFirst(span int, out [][]leaf) {
-	const window = 1024
+// firstStage counts the children that other spans have sent, and then removes the span's own leaves.
+// It follows the leaves of one window of vertices upwards before it scans the next, so that the order stays local.
+func (p *peeler) firstStage(span int, out [][]leaf) {
 	lo, hi := p.Bounds(span)
-	s, arriving := &p.spans[span], 0
+	s := &p.spans[span]
+	arriving := 0
 	for from := range p.spans {
-		for _, l := range p.spans[from].mail[0][span] {
+		for _, l := range p.spans[from].outbox[0][span] {
 			p.waiting[l.parent]++
 			arriving++
 		}
 	}
-	s.queue, s.run = memory.Raw[int32](p.on, hi-lo+1), memory.Raw[int32](p.on, hi-lo+arriving)[:0]
+	s.queue = memory.Raw[int32](p.on, hi-lo+1)
+	s.run = memory.Raw[int32](p.on, hi-lo+arriving)[:0]
 	for scanned := int32(lo); int(scanned) < hi; {
-		queue, queued := s.queue[:cap(s.queue)], 0
-		for end := scanned + min(int32(hi)-scanned, window); scanned < end; scanned++ {
+		queue := s.queue[:cap(s.queue)]
+		queued := 0
+		for end := scanned + min(int32(hi)-scanned, peelWindow); scanned < end; scanned++ {
 			queue[queued] = scanned
 			queued += 1 - differ(p.waiting[scanned], 0)
 		}
@@ -127,21 +145,29 @@ func (p *peeler) takeFirst(span int, out [][]leaf) {
 	}
 }
 
-// release takes a child off a parent, and queues the parent if it is then a leaf and below end. queue has room for one more.
+// release counts one child of parent as removed, and queues parent if it is then a leaf and its number is below end.
+// It has no branch, and so needs room in queue for one more in any case.
 func (p *peeler) release(queue []int32, parent, end int32) []int32 {
 	p.waiting[parent]--
-	return append(queue, parent)[:len(queue)+(1-differ(p.waiting[parent], 0))&int(uint32(parent-end)>>31)]
+	isLeaf := 1 - differ(p.waiting[parent], 0)
+	isBelow := int(uint32(parent-end) >> 31)
+	return append(queue, parent)[:len(queue)+isLeaf&isBelow]
 }
 
-// drain takes off or mails a span's queued leaves, and those below end that they leave in turn.
+// drain removes a span's queued leaves, or sends them to their parents' spans. It does the same with each parent below end
+// that becomes a leaf.
 func (p *peeler) drain(span int, out [][]leaf, end int32) {
-	s, shift := &p.spans[span], p.Shift&31
-	queue, run := s.queue, s.run
+	s := &p.spans[span]
+	shift := p.Shift & 31
+	queue := s.queue
+	run := s.run
 	for done := 0; done < len(queue); done++ {
 		v := queue[done]
 		parent := headOf(p.up[v])
-		if to := int(parent >> shift); to == span {
-			run, queue = append(run, v), p.release(queue, parent, end)
+		to := int(parent >> shift)
+		if to == span {
+			run = append(run, v)
+			queue = p.release(queue, parent, end)
 		} else {
 			out[to] = append(out[to], leaf{v, parent})
 		}
@@ -155,16 +181,17 @@ func (p *peeler) collect(r *Rooted) int {
 	for i, s := range p.spans {
 		stage = append(stage, stage[i]+len(s.run))
 	}
-	r.Order, r.Stages = r.Order[:stage[len(p.spans)]], append(r.Stages, stage)
+	r.Order = r.Order[:stage[len(p.spans)]]
+	r.Stages = append(r.Stages, stage)
 	parallel.For(p.on, len(p.spans), func(i int) { copy(r.Order[stage[i]:], p.spans[i].run) })
 	return len(r.Order) - stage[0]
 }
 
-// finish appends, on one thread, the leaves that are in the mail for a stage and all that is above them.
+// finish removes the rest of the forest on one thread: the leaves that were sent for the given stage, and all that is above them.
 func (p *peeler) finish(order []int32, stage int) []int32 {
 	done := len(order)
 	for _, s := range p.spans {
-		for _, leaves := range s.mail[stage%2] {
+		for _, leaves := range s.outbox[stage%2] {
 			for _, l := range leaves {
 				order = append(order, l.vertex)
 			}

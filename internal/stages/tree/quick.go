@@ -12,21 +12,27 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// Quick returns a rooted spanning forest at the cost of a few passes over g. It is the heaviest
-// when only exponents are compared. Its weights are g's rounded towards zero to 21 bits, so it
+// Quick returns a rooted spanning forest at the cost of a few passes over g. It is a maximum spanning forest if weights
+// are compared by their exponents alone. Its weights are g's rounded towards zero to 21 bits, so it
 // stays below g as a quadratic form. The ground is a root, and negative edges keep their sign.
 //
-// This is Borůvka's algorithm. Ties go to clusters of high rank, which therefore grow fast:
-// even weights take few rounds and give shallow trees.
+// This is Borůvka's algorithm: in each round, every cluster hooks to another by its best edge. Ties go to the same few
+// clusters, which therefore grow fast. So even weights take few rounds and give shallow trees.
 func Quick(on *host.Host, g *graph.Graph) *Rooted {
 	f := &boruvka{on: on, g: g, cuts: graph.Balanced(g.Start), up: memory.Make[uint64](on, g.N)}
 	f.merge(f.hookVertices())
-	for f.bid(); slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 }); f.bid() {
+	for {
+		f.findBestLinks()
+		anyLeft := slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 })
+		if !anyLeft {
+			break
+		}
 		f.merge(f.hookClusters())
 	}
 	return peel(on, f.up, f.cluster)
 }
 
+// boruvka is the state of Quick.
 type boruvka struct {
 	on   *host.Host
 	g    *graph.Graph
@@ -37,7 +43,7 @@ type boruvka struct {
 	cluster []int32
 	// links holds, for each span of cuts, the edges that may still join two clusters.
 	links [][]link
-	// best is each cluster's highest bid.
+	// best has the key of each cluster's best link.
 	best []uint64
 }
 
@@ -47,8 +53,9 @@ type link struct {
 	weight uint32
 }
 
-// A packed arc is, from the top: its weight's class (the exponent), a flag for leading to a higher
-// vertex, its head, and the weight's sign and leading fineBits. The greatest is the best.
+// An arc is packed into 64 bits so that the greatest is the best, and an atomic maximum can choose it. From the top, it has:
+// its weight's class, which is the exponent; a flag for leading to a higher vertex; its head, the vertex that it leads to;
+// and the weight's sign and the leading fineBits of its mantissa.
 const (
 	fineBits   = 20
 	fineMask   = 1<<fineBits - 1
@@ -59,6 +66,7 @@ const (
 
 func upperHalf(w float64) uint32 { return uint32(math.Float64bits(w) >> 32) }
 
+// classOf returns a weight's exponent, in its place in a packed arc or a key.
 func classOf(weight uint32) uint64 { return uint64(weight>>fineBits) << classShift }
 
 func pack(head int32, weight uint32) uint64 {
@@ -71,28 +79,34 @@ func weightOf(arc uint64) uint32 {
 	return uint32(arc>>fineBits<<31) | uint32(arc>>classShift)<<fineBits | uint32(arc&fineMask)
 }
 
-// raise makes *best at least bid.
-func raise(best *uint64, bid uint64) {
-	for old := atomic.LoadUint64(best); bid > old && !atomic.CompareAndSwapUint64(best, old, bid); {
+// raise is an atomic maximum: it makes *best at least key.
+func raise(best *uint64, key uint64) {
+	old := atomic.LoadUint64(best)
+	for key > old && !atomic.CompareAndSwapUint64(best, old, key) {
 		old = atomic.LoadUint64(best)
 	}
 }
 
 // hookVertices is the first round, and returns the vertex that each one hooks to.
 func (f *boruvka) hookVertices() (next []int32) {
-	g, up, free := f.g, f.up, f.g.Free()
+	g := f.g
+	up := f.up
+	free := g.Free()
 	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.chooseWithin(f.cuts[span], f.cuts[span+1]) })
 	if g.Ground {
-		up[free] = math.MaxUint64
+		up[free] = math.MaxUint64 // No offer beats this, so the threads only read the ground's entry.
 	}
 	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.offerBeyond(f.cuts[span], f.cuts[span+1]) })
 	clear(up[free:])
 	next = memory.Make[int32](f.on, g.N)
 	parallel.Range(f.on, g.N, func(lo, hi int) {
 		for v := lo; v < hi; v++ {
-			head, own := headOf(up[v]), int32(v)
+			head := headOf(up[v])
+			own := int32(v)
+			// Of two vertices that chose each other, the higher becomes the root.
 			back := up[head]
-			if up[v] == 0 || back&upward != 0 && headOf(back) == own {
+			isRoot := up[v] == 0 || back&upward != 0 && headOf(back) == own
+			if isRoot {
 				head = own
 			}
 			next[v] = head
@@ -113,7 +127,8 @@ func (f *boruvka) hookVertices() (next []int32) {
 // chooseWithin gives each vertex of a span its best edge to a higher one, or from a lower one in the span. Breaking
 // ties by a hash of the head makes neighbouring paths on a mesh meet, where they would otherwise run side by side.
 func (f *boruvka) chooseWithin(lo, hi int) {
-	ground, up := int32(f.g.Free()), f.up[:hi]
+	ground := int32(f.g.Free())
+	up := f.up[:hi]
 	for u := lo; u < hi; u++ {
 		to, weight := f.g.Row(u)
 		if len(to) == 0 {
@@ -122,7 +137,8 @@ func (f *boruvka) chooseWithin(lo, hi int) {
 		best := uint64(0)
 		for k, v := range to {
 			w := upperHalf(weight[k])
-			if best = max(best, classOf(w)|rankOf(ground-v)<<32|uint64(k)); int(v) < len(up) {
+			best = max(best, classOf(w)|rankOf(ground-v)<<32|uint64(k))
+			if int(v) < len(up) {
 				up[v] = max(up[v], pack(int32(u), w))
 			}
 		}
@@ -138,9 +154,11 @@ func rankOf(x int32) uint64 {
 
 // offerBeyond offers a span's edges to their ends in later spans, which other threads may be doing too.
 func (f *boruvka) offerBeyond(lo, hi int) {
-	g, u := f.g, lo
+	g := f.g
+	u := lo
 	for k := g.Start[lo]; k < g.Start[hi]; k++ {
-		if v := g.To[k]; int(v) >= hi {
+		v := g.To[k]
+		if int(v) >= hi {
 			for g.Start[u+1] <= k {
 				u++
 			}
@@ -173,15 +191,16 @@ func (f *boruvka) merge(next []int32) {
 	clear(f.best)
 }
 
-// A bid is a link's class, then the complement of its rank, span and place in this many bits.
+// A link's key is its weight's class, and below that the complements of a rank that breaks ties, its span,
+// and its place in the span. So the greatest key is the best, and says where to find the link.
 const (
 	placeBits = 31
 	spanBits  = 10
 	rankBits  = classShift - placeBits - spanBits
 )
 
-// bid drops the links inside clusters, and offers the others to both their ends.
-func (f *boruvka) bid() {
+// findBestLinks drops the links inside clusters, and offers the others to the clusters at both their ends.
+func (f *boruvka) findBestLinks() {
 	first := f.links == nil
 	if first {
 		f.links = make([][]link, len(f.cuts)-1)
@@ -196,9 +215,12 @@ func (f *boruvka) bid() {
 	})
 }
 
+// crossing lists, in scratch, the edges of the rows lo to hi-1 that join two clusters.
 func (f *boruvka) crossing(scratch *[]link, lo, hi int) []link {
 	*scratch = memory.Resize(f.on, *scratch, f.g.Start[hi]-f.g.Start[lo])
-	links, cluster, kept := *scratch, f.cluster, 0
+	links := *scratch
+	cluster := f.cluster
+	kept := 0
 	for u := lo; u < hi; u++ {
 		to, weight := f.g.Row(u)
 		own := cluster[u]
@@ -210,8 +232,10 @@ func (f *boruvka) crossing(scratch *[]link, lo, hi int) []link {
 	return links[:kept]
 }
 
+// stillCrossing keeps the links that join two clusters.
 func (f *boruvka) stillCrossing(links []link) []link {
-	cluster, kept := f.cluster, 0
+	cluster := f.cluster
+	kept := 0
 	for _, l := range links {
 		links[kept] = l
 		kept += differ(cluster[l.u], cluster[l.v])
@@ -222,15 +246,17 @@ func (f *boruvka) stillCrossing(links []link) []link {
 // differ is 1 if a != b, and else 0, without a branch.
 func differ(a, b int32) int { return int(uint32(-(a ^ b)) >> 31) }
 
+// offer raises the best key of the clusters at both ends of each of a span's links. Ties go to the clusters of low numbers.
 func (f *boruvka) offer(span int) {
-	cluster, best := f.cluster, f.best
+	cluster := f.cluster
+	best := f.best
 	shift := max(0, bits.Len(uint(2*len(best)))-rankBits) & 31
 	for place, l := range f.links[span] {
 		a, b := cluster[l.u], cluster[l.v]
 		order := uint64(uint32(a+b)>>shift)<<(spanBits+placeBits) | uint64(span)<<placeBits | uint64(place)
-		bid := classOf(l.weight) | ^order&(1<<classShift-1)
-		raise(&best[a], bid)
-		raise(&best[b], bid)
+		key := classOf(l.weight) | ^order&(1<<classShift-1)
+		raise(&best[a], key)
+		raise(&best[b], key)
 	}
 }
 
@@ -250,38 +276,45 @@ func (f *boruvka) hookClusters() (next []int32) {
 	return next
 }
 
-const hookGrain = 256
-
-// choose looks up the best links of the clusters from first on, and directs them outwards. Of two
-// clusters that choose one link, the lower stays. The loops are apart so that cache misses overlap.
+// choose looks up the best links of the clusters from first on, and turns each so that u is inside its cluster.
+// If two clusters choose the same link, the lower stays a root. The three loops are separate so that their cache misses overlap.
 func (f *boruvka) choose(chosen []link, next []int32, first int32) {
-	bids, cluster := f.best[first:][:len(chosen)], f.cluster
-	for i, bid := range bids {
-		if bid != 0 {
-			chosen[i] = f.links[^bid>>placeBits&(1<<spanBits-1)][^bid&(1<<placeBits-1)]
+	keys := f.best[first:][:len(chosen)]
+	cluster := f.cluster
+	for i, key := range keys {
+		if key != 0 {
+			span := ^key >> placeBits & (1<<spanBits - 1)
+			place := ^key & (1<<placeBits - 1)
+			chosen[i] = f.links[span][place]
 		}
 	}
 	for i, l := range chosen {
 		c := first + int32(i)
-		swap := (l.u ^ l.v) & -int32(differ(cluster[l.u], c))
+		swap := (l.u ^ l.v) & -int32(differ(cluster[l.u], c)) // This exchanges the ends if u is outside, without a branch.
 		chosen[i].u, chosen[i].v = l.u^swap, l.v^swap
 		next[c] = cluster[l.v^swap]
 	}
-	for i, bid := range bids {
+	for i, key := range keys {
 		c := first + int32(i)
-		if other := next[c]; bid == 0 || c == 0 || f.best[other] == bid && c < other {
+		other := next[c]
+		staysRoot := key == 0 || c == 0 || f.best[other] == key && c < other
+		if staysRoot {
 			next[c] = c
 		}
 	}
 }
 
-// hang makes l.u the root of its cluster, and l.v its parent.
+// hang makes l.u the root of its cluster, by reversing the arcs on its path to the old root, and makes l.v its parent.
 func (f *boruvka) hang(l link) {
-	for v, arc := l.u, pack(l.v, l.weight)|upward; ; {
+	v := l.u
+	arc := pack(l.v, l.weight) | upward
+	for {
 		old := f.up[v]
-		if f.up[v] = arc; old == 0 {
+		f.up[v] = arc
+		if old == 0 {
 			return
 		}
-		v, arc = headOf(old), pack(v, weightOf(old))|upward
+		arc = pack(v, weightOf(old)) | upward
+		v = headOf(old)
 	}
 }

@@ -29,7 +29,7 @@ func fromEnds(on *host.Host, g *graph.Graph, edges []ends) *format.Tree {
 	return &format.Tree{Member: member}
 }
 
-// A length is the upper half of a float64: all of its range, and the same order.
+// A length is the upper half of a float64. It has the full range and the same order, in half the memory.
 type length uint32
 
 func lengthOf(x float64) length { return length(upperHalf(x)) }
@@ -50,15 +50,18 @@ type quotient struct {
 	routes int
 }
 
-// edgeLength is a resistance, kept within a range where sums of it or of its inverse stay finite.
+// edgeLength returns an edge's resistance, clamped to a range in which sums of resistances or of conductances stay finite.
 func edgeLength(unit, weight float64) float64 {
 	const longest = 0x1p990
 	return min(max(unit/weight, 1/longest), longest)
 }
 
+// newQuotient returns the quotient in which each vertex of g is a cluster of its own.
 func newQuotient(on *host.Host, g *graph.Graph) *quotient {
-	adjacency, unit := graph.Adjacency[float64](on, g, g.N, 1), middleWeight(on, g)
-	q, all := &quotient{on, make([][]route, g.N), len(adjacency.Arcs)}, memory.Make[route](on, len(adjacency.Arcs))
+	adjacency := graph.Adjacency[float64](on, g, g.N, 1)
+	unit := middleWeight(on, g)
+	q := &quotient{on, make([][]route, g.N), len(adjacency.Arcs)}
+	all := memory.Make[route](on, len(adjacency.Arcs))
 	parallel.Range(on, g.N, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
 			q.rows[u] = all[adjacency.Start[u]:adjacency.Start[u+1]]
@@ -99,30 +102,27 @@ func newGrouping(on *host.Host, n int) grouping {
 	return grouping{on: on, group: memory.Make[int32](on, n), depth: memory.Make[float64](on, n)}
 }
 
-// depthShare is how much of its ends' depths a route counts. Tree paths seldom go all the way
-// to a centre, and counting the whole depth gives higher stretch.
-const depthShare = 0.25
-
 // contract returns the quotient whose vertices are c's groups.
 func (q *quotient) contract(c *grouping) *quotient {
 	start, members := c.members()
 	next := &quotient{on: q.on, rows: make([][]route, c.groups)}
-	const grain = 1 << 10
-	sizes := make([]int, parallel.Blocks(len(next.rows), grain))
+	sizes := make([]int, parallel.Blocks(len(next.rows), contractGrain))
 	parallel.ForWith(q.on, len(sizes), func(m *routeMerger, block int) {
 		if m.place == nil {
 			m.place = memory.Make[int32](q.on, len(next.rows))
 		}
-		lo, hi := parallel.Span(len(next.rows), grain, block)
-		var rowEnd [grain]int
+		lo, hi := parallel.Span(len(next.rows), contractGrain, block)
+		var rowEnd [contractGrain]int
 		m.routes = m.routes[:0]
 		for group := lo; group < hi; group++ {
 			m.gather(q, c, members[start[group]:start[group+1]])
 			rowEnd[group-lo] = len(m.routes)
 		}
-		kept, begin := slices.Clone(m.routes), 0
+		kept := slices.Clone(m.routes)
+		begin := 0
 		for i, end := range rowEnd[:hi-lo] {
-			next.rows[lo+i], begin = kept[begin:end], end
+			next.rows[lo+i] = kept[begin:end]
+			begin = end
 		}
 		sizes[block] = len(kept)
 	})
@@ -130,7 +130,7 @@ func (q *quotient) contract(c *grouping) *quotient {
 	return next
 }
 
-// members lists the vertices by group.
+// members lists the vertices by group. Those of the group numbered i+1 are members[start[i]:start[i+1]].
 func (c *grouping) members() (start []int, members []int32) {
 	start = memory.Make[int](c.on, int(c.groups)+1)
 	for _, group := range c.group {
@@ -150,7 +150,7 @@ func (c *grouping) members() (start []int, members []int32) {
 // A routeMerger is one thread's scratch space for contracting.
 type routeMerger struct {
 	routes []route
-	// place is where in the row in hand the route to each group may be.
+	// place has the index of the route to each group in the row being built. It is never cleared, so an entry may be stale.
 	place []int32
 }
 
@@ -162,9 +162,12 @@ func (m *routeMerger) gather(q *quotient, c *grouping, members []int32) {
 			if c.group[r.to] == c.group[u] {
 				continue
 			}
-			r.to, r.length = c.group[r.to]-1, lengthOf(r.length.value()+depthShare*(c.depth[u]+c.depth[r.to]))
+			r.length = lengthOf(r.length.value() + depthShare*(c.depth[u]+c.depth[r.to]))
+			r.to = c.group[r.to] - 1
 			row := m.routes[begin:]
-			if i := int(m.place[r.to]); i >= len(row) || row[i].to != r.to {
+			i := int(m.place[r.to])
+			isNew := i >= len(row) || row[i].to != r.to
+			if isNew {
 				m.place[r.to] = int32(len(row))
 				m.routes = append(m.routes, r)
 			} else if r.length < row[i].length {

@@ -28,24 +28,31 @@ type Rooted struct {
 	// Parent and Weight describe the edge above each vertex, and are indexed like Order.
 	Parent []int32
 	Weight []float64
-	// Stages cover the edges in order. Within one, the edges from stage[i] up to stage[i+1] are a run, which shares no vertex with the others.
+	// Stages cut the edges into consecutive parts, each of which is cut into runs: the edges from stage[i] up to stage[i+1].
+	// The runs of one stage share no vertex, so threads can work on them at once.
 	Stages [][]int
 }
 
-// A stub is the exclusive or of a vertex's remaining tree edges, which at a leaf is its one edge.
+// A stub holds the number of a vertex's remaining tree edges, and the exclusive or of their far ends and of their weights' bits.
+// At a leaf, that is its one edge, so the tree needs no adjacency lists.
 type stub struct {
 	degree, neighbour int32
 	weight            uint64
 }
 
-// Root directs t towards the ground, and in other components towards a centre.
+// Root directs t towards the ground, and in other components towards a centre, by removing leaves one by one.
 // Negative edges keep their sign.
 func Root(on *host.Host, g *graph.Graph, t *format.Tree) *Rooted {
 	stubs := treeStubs(on, g, t)
-	order, parent, weight := memory.Make[int32](on, g.N+1), memory.Make[int32](on, g.N), memory.Make[float64](on, g.N)
-	free, queued, done := int32(g.Free()), 0, 0
+	order := memory.Make[int32](on, g.N+1)
+	parent := memory.Make[int32](on, g.N)
+	weight := memory.Make[float64](on, g.N)
+	free := int32(g.Free())
+	queued := 0
+	done := 0
 	for v := range free {
-		if order[queued] = v; stubs[v].degree == 1 {
+		order[queued] = v
+		if stubs[v].degree == 1 {
 			queued++
 		}
 	}
@@ -55,11 +62,14 @@ func Root(on *host.Host, g *graph.Graph, t *format.Tree) *Rooted {
 		if leaf.degree == 0 {
 			continue
 		}
-		order[done], parent[done], weight[done] = v, leaf.neighbour, math.Float64frombits(leaf.weight)
+		order[done] = v
+		parent[done] = leaf.neighbour
+		weight[done] = math.Float64frombits(leaf.weight)
 		done++
 		above := &stubs[leaf.neighbour]
 		*above = stub{above.degree - 1, above.neighbour ^ v, above.weight ^ leaf.weight}
-		if order[queued] = leaf.neighbour; above.degree == 1 && leaf.neighbour != free {
+		order[queued] = leaf.neighbour
+		if above.degree == 1 && leaf.neighbour != free {
 			queued++
 		}
 	}
@@ -71,7 +81,8 @@ func treeStubs(on *host.Host, g *graph.Graph, t *format.Tree) []stub {
 	for u := range g.N {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			if t.Member[k] {
-				v, w := g.To[k], math.Float64bits(g.Weight[k])
+				v := g.To[k]
+				w := math.Float64bits(g.Weight[k])
 				a, b := &stubs[u], &stubs[v]
 				*a = stub{a.degree + 1, a.neighbour ^ v, a.weight ^ w}
 				*b = stub{b.degree + 1, b.neighbour ^ int32(u), b.weight ^ w}

@@ -36,6 +36,7 @@ func seriesPaths(on *host.Host, g *graph.Graph, source *random.Source) (paths []
 	return paths
 }
 
+// A core is the 2-core of a graph: what is left once its dangling trees are removed.
 type core struct {
 	on *host.Host
 	*graph.Rows[float64]
@@ -45,6 +46,7 @@ type core struct {
 	source *random.Source
 }
 
+// prune removes the dangling trees, leaf by leaf.
 func (c *core) prune() {
 	c.degree = memory.Make[int32](c.on, c.Len())
 	for v := range c.degree {
@@ -68,24 +70,31 @@ func (c *core) onward(v, from int32) graph.Arc[float64] {
 	return row[0]
 }
 
+// pathsFrom appends the paths from a junction that have not been listed yet.
 func (c *core) pathsFrom(paths []seriesPath, junction int32) []seriesPath {
 	for _, arc := range c.Row(int(junction)) {
-		if degree := c.degree[arc.To]; degree == 2 || degree > 2 && junction < arc.To {
+		degree := c.degree[arc.To]
+		isNew := degree == 2 || degree > 2 && junction < arc.To
+		if isNew {
 			paths = append(paths, c.follow(junction, arc))
 		}
 	}
 	return paths
 }
 
+// follow walks from a junction along arc to the next junction. It draws the spare edge on the way, by reservoir sampling.
 func (c *core) follow(junction int32, arc graph.Arc[float64]) seriesPath {
-	p, resistance := seriesPath{u: junction}, 0.0
+	p := seriesPath{u: junction}
+	resistance := 0.0
 	for from := junction; ; from, arc = arc.To, c.onward(arc.To, from) {
 		own := edgeLength(c.unit, arc.W)
-		if resistance += own; c.source.Float64()*resistance <= own {
+		resistance += own
+		if c.source.Float64()*resistance <= own {
 			p.spare = endsOf(from, arc.To)
 		}
 		if c.degree[arc.To] > 2 {
-			p.v, p.weight = arc.To, 1/resistance
+			p.v = arc.To
+			p.weight = 1 / resistance
 			return p
 		}
 		c.degree[arc.To] = 0

@@ -15,10 +15,13 @@ import (
 // ever added, so each result is accurate while the weights span less than 600 decades.
 func Stretches(on *host.Host, g *graph.Graph, t *format.Tree) []float64 {
 	unit := middleWeight(on, g)
-	paths, stretches := newLadder(on, g.N, Root(on, g, t), unit), memory.Make[float64](on, g.Edges())
+	paths := newJumpTable(on, g.N, Root(on, g, t), unit)
+	stretches := memory.Make[float64](on, g.Edges())
 	forEachRow(on, g, func(u int32, lo, hi int) {
 		for k := lo; k < hi; k++ {
-			if stretches[k] = 1; !t.Member[k] {
+			if t.Member[k] {
+				stretches[k] = 1
+			} else {
 				stretches[k] = min(g.Weight[k]/unit*paths.resistance(u, g.To[k]), math.MaxFloat64)
 			}
 		}
@@ -56,48 +59,65 @@ func forEachRow(on *host.Host, g *graph.Graph, body func(u int32, lo, hi int)) {
 	})
 }
 
-// A ladder gives each vertex of a rooted forest two ways up: a step to its parent, and a leap
-// whose length depends only on its depth, as in a skew-binary number. Any path is then a
-// logarithmic number of moves.
-type ladder []rung
+// A jumpTable gives each vertex of a rooted forest two ways up: a step to its parent, and a jump to an ancestor
+// (Myers's skew-binary jump pointers). A jump's length depends only on the vertex's depth, and any path takes
+// a logarithmic number of moves.
+type jumpTable []ancestors
 
-type rung struct {
-	parent, leap           int32
-	depth, leapDepth       int32
-	toParent, toLeapTarget float64
+// ancestors has a vertex's parent and the target of its jump, with the depths and the resistances of the paths to them.
+type ancestors struct {
+	parent, jump     int32
+	depth, jumpDepth int32
+	toParent, toJump float64
 }
 
-func newLadder(on *host.Host, n int, r *Rooted, unit float64) ladder {
-	l := ladder(memory.Make[rung](on, n))
+func newJumpTable(on *host.Host, n int, r *Rooted, unit float64) jumpTable {
+	table := jumpTable(memory.Make[ancestors](on, n))
 	for i := len(r.Order) - 1; i >= 0; i-- {
-		parent, resistance := r.Parent[i], unit/r.Weight[i]
-		p := &l[parent]
-		own := rung{parent, parent, p.depth + 1, p.depth, resistance, resistance}
-		if q := &l[p.leap]; p.depth > 0 && p.depth-p.leapDepth == q.depth-q.leapDepth {
-			own.leap, own.leapDepth, own.toLeapTarget = q.leap, q.leapDepth, resistance+p.toLeapTarget+q.toLeapTarget
+		parent := r.Parent[i]
+		resistance := unit / r.Weight[i]
+		p := &table[parent]
+		own := ancestors{
+			parent: parent, jump: parent,
+			depth: p.depth + 1, jumpDepth: p.depth,
+			toParent: resistance, toJump: resistance,
 		}
-		l[r.Order[i]] = own
+		// If the parent's jump and the one after it are equally long, this vertex jumps over both.
+		q := &table[p.jump]
+		if p.depth > 0 && p.depth-p.jumpDepth == q.depth-q.jumpDepth {
+			own.jump = q.jump
+			own.jumpDepth = q.jumpDepth
+			own.toJump = resistance + p.toJump + q.toJump
+		}
+		table[r.Order[i]] = own
 	}
-	return l
+	return table
 }
 
-// resistance returns that of the path between u and v, which share a component.
-func (l ladder) resistance(u, v int32) (sum float64) {
-	if l[u].depth < l[v].depth {
+// resistance returns the resistance of the path between u and v, which must share a component.
+// It climbs from the deeper one to the other's depth, and then from both to their lowest common ancestor.
+func (table jumpTable) resistance(u, v int32) (sum float64) {
+	if table[u].depth < table[v].depth {
 		u, v = v, u
 	}
-	for depth := l[v].depth; l[u].depth > depth; {
-		if a := &l[u]; a.leapDepth >= depth {
-			u, sum = a.leap, sum+a.toLeapTarget
+	for depth := table[v].depth; table[u].depth > depth; {
+		a := &table[u]
+		if a.jumpDepth >= depth {
+			u = a.jump
+			sum += a.toJump
 		} else {
-			u, sum = a.parent, sum+a.toParent
+			u = a.parent
+			sum += a.toParent
 		}
 	}
 	for u != v {
-		if a, b := &l[u], &l[v]; a.leap != b.leap {
-			u, v, sum = a.leap, b.leap, sum+a.toLeapTarget+b.toLeapTarget
+		a, b := &table[u], &table[v]
+		if a.jump != b.jump {
+			u, v = a.jump, b.jump
+			sum = sum + a.toJump + b.toJump
 		} else {
-			u, v, sum = a.parent, b.parent, sum+a.toParent+b.toParent
+			u, v = a.parent, b.parent
+			sum = sum + a.toParent + b.toParent
 		}
 	}
 	return sum

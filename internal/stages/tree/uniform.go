@@ -16,10 +16,10 @@ import (
 // Wilson's loop-erased random walks. A walk is slow to leave a set of heavy edges that only
 // light ones surround; where that would take unreasonably long, Uniform fails.
 func Uniform(on *host.Host, g *graph.Graph, seed uint64) (*format.Tree, error) {
-	const leastSteps, stepsPerEdge = 1 << 28, 1 << 11
 	return uniform(on, g, seed, leastSteps+stepsPerEdge*g.Edges())
 }
 
+// uniform is Uniform with a given limit on the steps of the walks.
 func uniform(on *host.Host, g *graph.Graph, seed uint64, steps int) (*format.Tree, error) {
 	source := random.NewSource(seed)
 	paths := seriesPaths(on, g, &source)
@@ -48,12 +48,19 @@ type walker struct {
 	start      []int
 	exits      []int
 	cumulative []float64
-	inTree     []bool
-	taken      []bool
+	// inTree marks the vertices that the tree has reached, and taken the paths that it has in full.
+	inTree []bool
+	taken  []bool
 }
 
 func newWalker(on *host.Host, n int, paths []seriesPath) *walker {
-	w := &walker{on: on, paths: paths, start: memory.Make[int](on, n+2), inTree: memory.Make[bool](on, n), taken: memory.Make[bool](on, len(paths))}
+	w := &walker{
+		on:     on,
+		paths:  paths,
+		start:  memory.Make[int](on, n+2),
+		inTree: memory.Make[bool](on, n),
+		taken:  memory.Make[bool](on, len(paths)),
+	}
 	eachEnd := func(do func(v int32, path int)) {
 		for i, p := range paths {
 			if p.u != p.v {
@@ -65,19 +72,21 @@ func newWalker(on *host.Host, n int, paths []seriesPath) *walker {
 	next := w.start[1:]
 	eachEnd(func(v int32, _ int) { next[v]++ })
 	total := parallel.Offsets(next)
-	w.exits, w.cumulative = memory.Make[int](on, total), memory.Make[float64](on, total)
+	w.exits = memory.Make[int](on, total)
+	w.cumulative = memory.Make[float64](on, total)
 	degree := memory.Make[float64](on, n)
 	eachEnd(func(v int32, path int) {
 		degree[v] += paths[path].weight
-		w.exits[next[v]], w.cumulative[next[v]] = path, degree[v]
+		w.exits[next[v]] = path
+		w.cumulative[next[v]] = degree[v]
 		next[v]++
 	})
-	w.plantRoots(degree)
+	w.chooseRoots(degree)
 	return w
 }
 
-// plantRoots starts each component's tree at its vertex of highest degree, which walks find soonest.
-func (w *walker) plantRoots(degree []float64) {
+// chooseRoots starts each component's tree at its vertex of highest degree, which walks find soonest.
+func (w *walker) chooseRoots(degree []float64) {
 	sets := graph.NewSets(w.on, len(degree))
 	for _, p := range w.paths {
 		sets.Join(p.u, p.v)
@@ -100,7 +109,8 @@ func (w *walker) span(steps int, source *random.Source) bool {
 	lastExit := memory.Make[int](w.on, len(w.inTree))
 	for first := range int32(len(w.inTree)) {
 		for v := first; !w.inTree[v]; v = w.paths[lastExit[v]].otherEnd(v) {
-			if steps--; steps < 0 {
+			steps--
+			if steps < 0 {
 				return false
 			}
 			sums := w.cumulative[w.start[v]:w.start[v+1]]
@@ -108,7 +118,8 @@ func (w *walker) span(steps int, source *random.Source) bool {
 			lastExit[v] = w.exits[w.start[v]+i]
 		}
 		for v := first; !w.inTree[v]; v = w.paths[lastExit[v]].otherEnd(v) {
-			w.inTree[v], w.taken[lastExit[v]] = true, true
+			w.inTree[v] = true
+			w.taken[lastExit[v]] = true
 		}
 	}
 	return true
