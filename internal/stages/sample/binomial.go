@@ -7,10 +7,10 @@ import (
 
 // binomial returns how many of n trials succeed, each with chance p, in O(log log n) time.
 //
-// The trials are uniform numbers, which succeed below p. The i-th least of them has a beta
-// distribution, and drawing it near p settles all but about the square root of the mean.
+// Think of the trials as uniform numbers, which succeed if they are below p. The i-th least of them has a beta distribution.
+// Drawing that one, for i near the mean, decides all the trials on one side of it. What is left is a binomial
+// in which the rarer outcome has about the square root of the mean.
 func binomial(r *rand.Rand, n int64, p float64) int64 {
-	const smallMean = 24
 	switch {
 	case n == 0 || p <= 0:
 		return 0
@@ -31,7 +31,8 @@ func binomial(r *rand.Rand, n int64, p float64) int64 {
 // invertBinomial returns the count at which the distribution function passes u.
 func invertBinomial(u float64, n int64, p float64) (count int64) {
 	odds := p / (1 - p)
-	for mass := math.Exp(float64(n) * math.Log1p(-p)); u >= mass && mass > 0 && count < n; count++ {
+	mass := math.Exp(float64(n) * math.Log1p(-p)) // The probability of exactly count successes.
+	for ; u >= mass && mass > 0 && count < n; count++ {
 		u -= mass
 		mass *= odds * float64(n-count) / float64(count+1)
 	}
@@ -41,7 +42,8 @@ func invertBinomial(u float64, n int64, p float64) (count int64) {
 // gamma draws from the gamma distribution of a shape above 1, by Marsaglia and Tsang's rejection.
 func gamma(r *rand.Rand, shape float64) float64 {
 	d := shape - 1.0/3
-	for c := 1 / math.Sqrt(9*d); ; {
+	c := 1 / math.Sqrt(9*d)
+	for {
 		x := r.NormFloat64()
 		y := c * x
 		excess := y * (3 + y*(3+y))

@@ -22,7 +22,9 @@ func Incremental(on *host.Host, g *graph.Graph, t *format.Tree, stretches []floa
 	importance := memory.Make[float64](on, g.Edges())
 	parallel.Range(on, g.Edges(), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			if importance[k] = 1; !t.Member[k] {
+			if t.Member[k] {
+				importance[k] = 1
+			} else {
 				importance[k] = stretches[k] / kappa
 			}
 		}
@@ -39,8 +41,10 @@ func ScaleTree(on *host.Host, g *graph.Graph, t *format.Tree, onTree, offTree fl
 	scaled.Weight = memory.Make[float64](on, g.Edges())
 	parallel.Range(on, g.Edges(), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			if scaled.Weight[k] = offTree * g.Weight[k]; t.Member[k] {
+			if t.Member[k] {
 				scaled.Weight[k] = onTree * g.Weight[k]
+			} else {
+				scaled.Weight[k] = offTree * g.Weight[k]
 			}
 		}
 	})
@@ -50,8 +54,8 @@ func ScaleTree(on *host.Host, g *graph.Graph, t *format.Tree, onTree, offTree fl
 // IncrementalWithin is Incremental with a kappa just high enough to keep at most offTreeEdges
 // more edges than the tree has.
 func IncrementalWithin(on *host.Host, g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges int, o Options) (Sparsifier, error) {
-	const growth = 1.1
-	treeEdges, offTreeStretch := tree.Size(t), 0.0
+	treeEdges := tree.Size(t)
+	offTreeStretch := 0.0
 	for k, s := range stretches {
 		if !t.Member[k] {
 			offTreeStretch += s
@@ -61,9 +65,10 @@ func IncrementalWithin(on *host.Host, g *graph.Graph, t *format.Tree, stretches 
 	if g.Edges()-treeEdges > offTreeEdges {
 		kappa = max(1, o.drawsPerUnit(float64(treeEdges))*offTreeStretch/float64(offTreeEdges+1))
 	}
-	for ; ; kappa *= growth {
+	for ; ; kappa *= kappaGrowth {
 		o.Seed = random.Derive(o.Seed)
-		if h, err := Incremental(on, g, t, stretches, kappa, o); err != nil || h.Graph.Edges() <= treeEdges+offTreeEdges {
+		h, err := Incremental(on, g, t, stretches, kappa, o)
+		if err != nil || h.Graph.Edges() <= treeEdges+offTreeEdges {
 			return h, err
 		}
 	}

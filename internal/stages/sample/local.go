@@ -26,7 +26,8 @@ func Local(on *host.Host, g *graph.Graph, seed uint64) *graph.Graph {
 	})
 	inside := graph.Reweighted(on, g, weight)
 	t := tree.Cluster(on, inside)
-	thin := Subgraph(on, inside, t, tree.Stretches(on, inside, t), int(share*float64(inside.Edges()-tree.Size(t))), seed)
+	offTreeEdges := int(share * float64(inside.Edges()-tree.Size(t)))
+	thin := Subgraph(on, inside, t, tree.Stretches(on, inside, t), offTreeEdges, seed)
 	return graph.Rewritten(on, g, g.N, g.Ground, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		for u := lo; u < hi; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
@@ -42,8 +43,8 @@ func Local(on *host.Host, g *graph.Graph, seed uint64) *graph.Graph {
 	})
 }
 
-// growBalls numbers each vertex's ball from 1. A ball grows, among the vertices that have none,
-// until the edges that leave it are at most the given share of those inside.
+// growBalls is a low-diameter decomposition by ball growing. It returns each vertex's ball, numbered from 1. A ball takes in
+// layers of vertices that are in no ball yet, until the edges that leave it are at most the given share of those inside.
 func growBalls(on *host.Host, g *graph.Graph, share float64) (ball []int32) {
 	b := &ballGrower{Rows: graph.Adjacency[float32](on, g, g.N, 1), ball: memory.Make[int32](on, g.N)}
 	for centre := range int32(g.N) {
@@ -54,6 +55,7 @@ func growBalls(on *host.Host, g *graph.Graph, share float64) (ball []int32) {
 	return b.ball
 }
 
+// A ballGrower is the state of growBalls. members lists the growing ball by layers.
 type ballGrower struct {
 	*graph.Rows[float32]
 	ball    []int32
@@ -63,9 +65,12 @@ type ballGrower struct {
 }
 
 func (b *ballGrower) grow(centre int32, share float64) {
-	b.members, b.inside, b.leaving = b.members[:0], 0, 0
+	b.members = b.members[:0]
+	b.inside = 0
+	b.leaving = 0
 	b.add(centre, centre+1)
-	for begin := 0; float64(b.leaving) > share*float64(b.inside); {
+	begin := 0
+	for float64(b.leaving) > share*float64(b.inside) {
 		frontier := b.members[begin:]
 		begin = len(b.members)
 		for _, u := range frontier {
@@ -78,8 +83,10 @@ func (b *ballGrower) grow(centre int32, share float64) {
 	}
 }
 
+// add puts v in a ball, and updates the counts of edges.
 func (b *ballGrower) add(v, ball int32) {
-	b.ball[v], b.members = ball, append(b.members, v)
+	b.ball[v] = ball
+	b.members = append(b.members, v)
 	for _, arc := range b.Row(int(v)) {
 		switch b.ball[arc.To] {
 		case 0:

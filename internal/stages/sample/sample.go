@@ -16,7 +16,7 @@ import (
 // PaperOversample is the constant C in the paper's number of draws.
 const PaperOversample = 4
 
-// Options are the parameters that all sampling by the paper's scheme has.
+// Options are the parameters of sampling by the scheme of the paper.
 type Options struct {
 	// Oversample is the constant C in the number of draws.
 	Oversample float64
@@ -28,13 +28,13 @@ type Options struct {
 // PaperOptions returns the parameters with which BuildChain samples a graph of n vertices: it
 // spreads a chance of failure of one half over 2·ln n levels.
 func PaperOptions(n int, seed uint64) Options {
-	return Options{PaperOversample, 0.5 / (2 * logOf(float64(n))), seed}
+	return Options{Oversample: PaperOversample, Failure: 0.5 / (2 * logOf(float64(n))), Seed: seed}
 }
 
 // logOf is the natural logarithm, but at least 1, so that tiny graphs are sampled too.
 func logOf(x float64) float64 { return max(1, math.Log(x)) }
 
-// drawsPerUnit returns q/t for importances that add up to t.
+// drawsPerUnit returns the number of draws for each unit of importance, if the importances add up to t.
 func (o Options) drawsPerUnit(t float64) float64 {
 	return o.Oversample * logOf(t) * math.Log(1/o.Failure)
 }
@@ -61,7 +61,6 @@ var (
 //
 // A sample that cuts a component is drawn again. The time depends on the edges and not on q.
 func Sample(on *host.Host, g *graph.Graph, importance []float64, o Options) (Sparsifier, error) {
-	const mostDraws, attempts = 1 << 62, 32
 	totals := parallel.Map(on, g.Edges(), func(lo, hi int) float64 { return sum(importance[lo:hi]) })
 	t := sum(totals)
 	q := math.Ceil(t * o.drawsPerUnit(t))
@@ -70,13 +69,15 @@ func Sample(on *host.Host, g *graph.Graph, importance []float64, o Options) (Spa
 	}
 	_, components := graph.Components(on, g)
 	weight := memory.Make[float64](on, g.Edges())
-	for attempt := range attempts {
+	for attempt := range mostAttempts {
 		seed := random.Derive(o.Seed, attempt)
 		drawCounts(on, weight, importance, totals, int64(q), seed)
 		parallel.Range(on, len(weight), func(lo, hi int) {
 			for k := lo; k < hi; k++ {
-				if count := weight[k]; count != 0 {
-					weight[k] = g.Weight[k] * (count / (importance[k] / t * q))
+				count := weight[k]
+				if count != 0 {
+					expected := importance[k] / t * q
+					weight[k] = g.Weight[k] * (count / expected)
 				}
 			}
 		})
@@ -84,7 +85,8 @@ func Sample(on *host.Host, g *graph.Graph, importance []float64, o Options) (Spa
 		if err := checkFinite(on, h); err != nil {
 			return Sparsifier{}, err
 		}
-		if _, pieces := graph.Components(on, h); pieces == components {
+		_, pieces := graph.Components(on, h)
+		if pieces == components {
 			return Sparsifier{Graph: h, Draws: int64(q)}, nil
 		}
 	}
@@ -105,22 +107,23 @@ func sum(values []float64) (total float64) {
 	return total
 }
 
-// drawCounts sets how often each edge comes up in q draws. It deals the draws out to the spans
-// of parallel.Range, whose importances add up to totals, and then within each span.
+// drawCounts sets counts to how often each edge comes up in q draws. It first divides the draws among the spans
+// of parallel.Range, whose importances add up to totals, and then among the edges of each span.
 func drawCounts(on *host.Host, counts, importance, totals []float64, q int64, seed uint64) {
 	perSpan := make([]int64, len(totals))
-	deal(make([]float64, len(totals)), totals, q, random.Derive(seed), func(span int, count int64) { perSpan[span] = count })
+	scratch := make([]float64, len(totals))
+	multinomial(scratch, totals, q, random.Derive(seed), func(span int, count int64) { perSpan[span] = count })
 	parallel.Range(on, len(counts), func(lo, hi int) {
 		span := lo / parallel.Grain
-		deal(counts[lo:hi], importance[lo:hi], perSpan[span], random.Derive(seed, span), func(i int, count int64) {
+		multinomial(counts[lo:hi], importance[lo:hi], perSpan[span], random.Derive(seed, span), func(i int, count int64) {
 			counts[lo+i] = float64(count)
 		})
 	})
 }
 
-// deal draws from the multinomial distribution, as one binomial for each share in turn. It has no
-// more use for scratch[i] when it gives share i its count.
-func deal(scratch, shares []float64, draws int64, seed uint64, give func(i int, count int64)) {
+// multinomial divides some draws among the shares at random, by one binomial for each share in turn, and calls give with each count.
+// It has finished with scratch[i] by the time that it gives share i its count, so give may overwrite that.
+func multinomial(scratch, shares []float64, draws int64, seed uint64, give func(i int, count int64)) {
 	remaining := 0.0
 	for i := len(shares) - 1; i >= 0; i-- {
 		remaining += shares[i]

@@ -1,4 +1,5 @@
-// Package sample thins a graph by keeping its edges at random, the more important the likelier.
+// Package sample sparsifies a graph by keeping edges at random, each with a chance that grows with its importance.
+// "The paper" is Koutis, Miller and Peng's "Approaching optimality for solving SDD linear systems".
 // Graphs must have no negative edge.
 package sample
 
@@ -17,17 +18,20 @@ import (
 // Subgraph returns t and exactly offTreeEdges more of g's edges, or all if g has no more. Edges keep
 // their weights, so the result is below g. An edge's chance grows in proportion to its stretch.
 func Subgraph(on *host.Host, g *graph.Graph, t *format.Tree, stretches []float64, offTreeEdges int, seed uint64) *graph.Graph {
-	// This is order sampling: the edges of highest stretch/uniform are kept.
+	// This is priority sampling: an edge's priority is its stretch over a uniform random number, and the highest are kept.
 	priority := memory.Make[float64](on, g.Edges())
 	parallel.Range(on, g.Edges(), func(lo, hi int) {
 		source := random.NewSource(seed, lo)
 		for k := lo; k < hi; k++ {
-			if priority[k] = 0; !t.Member[k] {
+			if t.Member[k] {
+				priority[k] = 0
+			} else {
 				priority[k] = max(stretches[k]/(1-source.Float64()), math.SmallestNonzeroFloat64)
 			}
 		}
 	})
 	least, ties := cutOff(priority, offTreeEdges)
+	// Each priority is now replaced by the edge's weight, or by zero if the edge is dropped.
 	for k, p := range priority {
 		if p == least && ties > 0 && p > 0 {
 			ties--
@@ -40,13 +44,14 @@ func Subgraph(on *host.Host, g *graph.Graph, t *format.Tree, stretches []float64
 	return graph.Reweighted(on, g, priority)
 }
 
-// SubgraphClaim is what holds for any subgraph.
+// SubgraphClaim returns the bounds that hold for any subgraph: it is at most the graph.
 func SubgraphClaim() format.Sparsification { return format.Sparsification{Upper: 1} }
 
-// cutOff returns the least of the count greatest values, none of them negative, and how
-// many of those equal it.
+// cutOff returns the least of the count greatest values, and how many of those equal it. No value may be negative.
+// A histogram of the values' leading bits finds the bucket that has the answer, so only that bucket is sorted.
 func cutOff(values []float64, count int) (least float64, ties int) {
-	if count = min(count, len(values)); count <= 0 {
+	count = min(count, len(values))
+	if count <= 0 {
 		return math.Inf(1), 0
 	}
 	const shift = 48

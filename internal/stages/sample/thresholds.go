@@ -1,0 +1,16 @@
+package sample
+
+// The thresholds that steer this package.
+const (
+	// mostDraws is the most draws in a sample, which keeps their counts within int64.
+	mostDraws = 1 << 62
+	// mostAttempts is how often a sample that cuts a component is drawn. More would rescue more unlucky samples,
+	// and take longer to refuse parameters that cannot work.
+	mostAttempts = 32
+	// kappaGrowth is the factor by which kappa rises after a sample with too many edges.
+	// A higher one needs fewer samples, but overshoots more, which makes the sparsifier weaker.
+	kappaGrowth = 1.1
+	// smallMean is the mean below which a binomial is drawn by inversion. That takes time in proportion to the mean,
+	// whereas each step of the recursion takes two draws from the gamma distribution.
+	smallMean = 24
+)
