@@ -150,8 +150,7 @@ func laplacianGo[Signed, Wide flag, T Real](signs *signs[T]) func(code []int32, 
 	return func(code []int32, weight, x, y, own, b, scale []T, omega T) {
 		s := slice[T]{omega: omega, signs: signs}
 		for row, first := 0, 0; first < len(y); row, first = row+Lanes, first+Lanes*widthOf[Wide]() {
-			s.y = &y[first]
-			s.own = &own[first]
+			s.y, s.own = &y[first], &own[first]
 			if len(b) > 0 {
 				s.b = &b[first]
 			}
