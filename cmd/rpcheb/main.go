@@ -7,7 +7,9 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/internal/command/cli"
+	"github.com/sddkit/sddkit/internal/command/dialogue"
 	"github.com/sddkit/sddkit/internal/command/external"
+	"github.com/sddkit/sddkit/internal/command/job"
 	"github.com/sddkit/sddkit/internal/command/load"
 	"github.com/sddkit/sddkit/internal/command/stage"
 )
@@ -82,11 +84,10 @@ func run(c *cli.Context) error {
 	if err := checkFlags(c); err != nil {
 		return err
 	}
-	j := newJob(c)
 	if c.Bool("each") {
-		return j.answerEach()
+		return dialogue.Serve(c)
 	}
-	return j.solveFile()
+	return job.SolveFile(c)
 }
 
 func checkFlags(c *cli.Context) error {
