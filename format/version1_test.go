@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"os"
 	"slices"
 	"testing"
@@ -17,6 +18,17 @@ func storedFile(t *testing.T, name string) []byte {
 
 func TestVersion1KeepsItsFields(t *testing.T) {
 	mustRead(t, storedFile(t, "version1-fields.chain"), everyField())
+}
+
+func TestVersion1KeepsWhatRoundingDid(t *testing.T) {
+	c, err := Read(bytes.NewReader(storedFile(t, "version1-rounded.lap")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := c.Problem
+	if !slices.Equal(p.Skew, []float64{0, 0, 0, 0x1p-52, 0x1p-52}) || !p.Repaired || p.Reading.Laplacian != "yes" {
+		t.Errorf("skew is %v, repaired %t, and read.laplacian %q", p.Skew, p.Repaired, p.Reading.Laplacian)
+	}
 }
 
 // The end-to-end tests solve this chain.

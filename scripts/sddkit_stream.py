@@ -28,7 +28,7 @@ VERSION = 1
 BLOCK_VALUES = 16384
 END = "END."
 KNOWN = {"PROB", "SCAL", "BNDY", "grid", "GRPH", "TREE", "SPRS", "ELIM", "CTRN", "RNUM", "COVR", "PLAN", "prov", END}
-TEXT = {"read.from", "read.columns", "read.mirrors", "method", "command", "version"}
+TEXT = {"read.from", "read.columns", "read.mirrors", "read.laplacian", "method", "command", "version"}
 TYPECODES = {"b1": "B", "u1": "B", "i4": "i", "i8": "q", "u8": "Q", "f8": "d"}
 UNSIGNED = {1: "B", 4: "I", 8: "Q"}
 

@@ -104,6 +104,26 @@ class Solving(Case):
         self.assertLess(len(steps), 30)
         self.assertLess(np.linalg.norm(A @ x - b), 1e-4 * np.linalg.norm(b))
 
+    def test_bounds_say_whether_the_matrix_was_repaired(self):
+        weights = sp.triu(mesh(8), 1)
+        weights.data = np.exp(noise(weights.nnz))
+        weights = (weights + weights.T).toarray()
+        exact = np.diag(weights.sum(axis=1)) - weights
+        rounded = exact.astype(np.float32)
+        want = noise(64)
+        want -= want.mean()
+        b = exact @ want
+        with sddkit.Solver(exact) as solver:
+            assert_allclose(solver.solve(b), want, atol=1e-5)
+            self.assertIs(solver.bounds.repaired, False)
+            with self.assertWarnsRegex(sddkit.Notice, "Laplacian"):
+                solver.update(rounded)
+            assert_allclose(solver.solve(b), want, atol=1e-4)
+            self.assertIs(solver.bounds.repaired, True)
+            solver.update(exact)
+            solver.solve(b)
+            self.assertIs(solver.bounds.repaired, False)
+
     def test_threads_share_a_solver(self):
         A, B = mesh(30), noise(8, 900)
         with sddkit.Solver(A) as solver, ThreadPoolExecutor(4) as pool:
