@@ -18,7 +18,8 @@ const openMPI = "mpirun.openmpi"
 const localLauncher = `export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 export OMPI_MCA_plm=isolated OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
 export OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
-exec ` + openMPI + ` --quiet --oversubscribe --bind-to none "$@"`
+export OMPI_MCA_hwloc_base_binding_policy=none
+exec ` + openMPI + ` --quiet --oversubscribe "$@"`
 
 // newMPIShell has a system A.mtx with b.txt, and rpcheb's solution in want.txt.
 func newMPIShell(t *testing.T) *shell {
@@ -147,6 +148,7 @@ func TestMPIFitsItsLauncher(t *testing.T) {
 	s.run(`lapgen poisson3 30000 --rhs b.npy -o /dev/null; mpirun -n 2 rpcheb-mpi A.mtx -b b.npy -o x.npy
 		mpirun -n 2 rpcheb-mpi A.mtx -b b.npy | cmp - x.npy`)
 	s.fails("mpirun -n 2 rpcheb-mpi A.mtx -b b.txt -o A.mtx", 2, "would replace this input")
+	s.fails("sdd2lap A.mtx -o A.lap; mpirun -n 2 rpcheb-mpi A.lap -b b.txt --resistances", 2, "^rpcheb-mpi: A.lap: --resistances contradicts this stream[^\n]*\n$")
 	if runtime.GOOS != "linux" {
 		return
 	}
@@ -155,6 +157,11 @@ func TestMPIFitsItsLauncher(t *testing.T) {
 	const bound = `mpirun -n 2 taskset -c "$(taskset -cp $$ | grep -o '[0-9]*$')" rpcheb-mpi A.mtx -b b.txt -o x.txt`
 	s.fails(bound+" -j 2", 0, "^rpcheb-mpi: -j 2 has only 1 core[^\n]*--bind-to none[^\n]*\n$")
 	s.fails(bound, 0, "^$")
+	// A core may have several hardware threads, each of which counts.
+	const toCore = "mpirun -n 1 --bind-to core "
+	processors := int(numberIn(t, s.run(toCore+"env -u OMP_NUM_THREADS nproc")))
+	notice := fmt.Sprintf("^rpcheb-mpi: -j %d has only %d core[^\n]*\n$", processors+1, processors)
+	s.fails(fmt.Sprintf("%s rpcheb-mpi A.mtx -b b.txt -o x.txt -j %d", toCore, processors+1), 0, notice)
 
 	share := func(ranks int) (gigabytes float64) {
 		said := s.try(fmt.Sprintf("mpirun -n %d rpcheb-mpi A.mtx -b b.txt -v -o x.txt", ranks)).stderr

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/command/cli"
 	"github.com/sddkit/sddkit/internal/command/load"
 	"github.com/sddkit/sddkit/internal/files/vecio"
@@ -30,8 +31,8 @@ type job struct {
 	// The solutions replace b's columns. guesses is nil without --x0.
 	b       *rankio.Vectors
 	guesses [][]float64
-	// values has the fixed unknowns' for each column.
-	values [][]float64
+	// sides has b's columns on the system's graph.
+	sides  []*system.RightSide
 	solver *distributed.Solver
 
 	figures
@@ -39,6 +40,7 @@ type job struct {
 
 func newJob(c *cli.Context, team distributed.Team) *job {
 	reader := &rankio.Reader{Team: team, Open: c.Open, Options: *load.ReadingOptions(c), Log: c, Strict: c.Bool("strict")}
+	reader.CheckStream = func(was format.Reading, name string) error { return load.CheckStreamFlags(c, was, name) }
 	return &job{Context: c, team: team, reader: reader, figures: figures{history: []float64{}}}
 }
 
@@ -105,7 +107,7 @@ func (j *job) readLoads() (err error) {
 	}
 	p := j.problem.Chain.Problem
 	j.b.Columns = repeated(j.b.Columns, linsys.FixedColumns(p))
-	if j.values, err = linsys.FixedValues(p, len(j.b.Columns)); err != nil {
+	if err := j.reduceLoads(); err != nil {
 		return j.about("rhs", err)
 	}
 	if !j.IsSet("x0") {
@@ -117,6 +119,25 @@ func (j *job) readLoads() (err error) {
 	}
 	if j.guesses = repeated(guesses.Columns, len(j.b.Columns)); len(j.guesses) != len(j.b.Columns) {
 		return j.about("x0", fmt.Errorf("it has %d columns, and the right-hand side %d; give it as many, or one", len(j.guesses), len(j.b.Columns)))
+	}
+	return nil
+}
+
+// reduceLoads consumes b's columns, and refuses one that has no solution.
+func (j *job) reduceLoads() error {
+	values, err := linsys.FixedValues(j.problem.Chain.Problem, len(j.b.Columns))
+	if err != nil {
+		return err
+	}
+	j.sides = make([]*system.RightSide, len(j.b.Columns))
+	for k, b := range j.b.Columns {
+		j.sides[k], err = j.problem.RightSide(b, values[k], j.Bool("project"))
+		if err != nil && len(j.sides) > 1 {
+			return fmt.Errorf("column %d: %w", k+1, err)
+		} else if err != nil {
+			return err
+		}
+		j.b.Columns[k] = nil
 	}
 	return nil
 }
@@ -154,19 +175,18 @@ func (j *job) solve() error {
 		}
 		j.Progress("solving: iteration %d, residual %.1e", iteration, residual)
 	}
-	for k, b := range j.b.Columns {
+	for k, side := range j.sides {
+		j.sides[k] = nil
 		var guess []float64
 		if j.guesses != nil {
 			guess, j.guesses[k] = j.guesses[k], nil
 		}
-		x, report, err := j.problem.Solve(j.solver, b, guess, j.values[k], j.Bool("project"), goal)
+		x, report, err := j.problem.Solve(j.solver, side, guess, goal)
 		switch {
 		case errors.Is(err, refine.ErrIndefinite):
 			return fmt.Errorf("%s: %w; only a definite or a diagonally dominant matrix can be solved", cli.DisplayName(j.Operand()), err)
-		case err != nil && len(j.b.Columns) > 1:
-			return j.about("rhs", fmt.Errorf("column %d: %w", k+1, err))
 		case err != nil:
-			return j.about("rhs", err)
+			return err
 		}
 		j.b.Columns[k] = x
 		j.tally.Add(j.accuracy, report)

@@ -14,14 +14,16 @@ import (
 
 const description = `
 Solves Ax = b as rpcheb does, with the same proofs, on all the ranks that mpirun
-or srun starts. No rank holds the whole matrix or a whole vector. It loads the
-machine's own Open MPI or MPICH when it starts, or the library that the variable
-SDDKIT_MPI_LIBRARY names. Without a launcher it runs as one rank.
+or srun starts. It loads the machine's own Open MPI or MPICH when it starts, or
+the library that the variable SDDKIT_MPI_LIBRARY names. Without a launcher it
+runs as one rank.
 
-FILE is Matrix Market in coordinate form, an edge list whose labels are whole
-numbers of up to 64 bits, or a stream. The ranks divide a plain file among them,
-so every machine must see it under the same name. One rank reads a compressed
-file, a stream or a pipe. Several FILEs are shared out, and add up.
+The ranks share out the lines of Matrix Market in coordinate form, or of an edge
+list whose labels are whole numbers of up to 64 bits, so that none holds the whole
+matrix. Every machine must see a plain file under the same name; one rank passes
+on the lines of a compressed file or a pipe. A stream, or a file in any other
+format, is first read whole by one rank, and must fit in that rank's memory.
+Several FILEs are shared out, and add up. A rank takes up to 2^29 unknowns.
 
 b is text, Matrix Market or .npy. For an edge list, each line of text has a label
 and its values. Rank 0 writes x, and its exit status is the job's.
@@ -30,8 +32,21 @@ Each rank has one thread, unless -j gives it more. The same number of ranks give
 the same bytes, whatever -j. Any numbering of the vertices will do; --parts
 replaces the partitioning by one of your own.
 
-Labels of text, shorts, and rpcheb's --currents, --each, --apply, --precond,
---via, --outer, --method and --kappa are refused.`
+The exit status, the warnings and x are rpcheb's, but for three things. A stream's
+own tree and levels are not used. Entries far below the error bound are counted,
+where rpcheb would end with an exact factor. And these are not supported across
+ranks, and are refused:
+
+  - Labels of text: number the vertices, as lapcat --to mtx does.
+  - Shorts: merge their ends, or hold a grounded vertex at 0 with --fix.
+  - Streams of rasters: convert them with lapcat --to mtx.
+  - Streams of more than a graph: for shorts, fixed values, scaled rows or
+    a diagonal that is negative or falls short, give the original files.
+  - Sums of unlike files: a graph and a matrix, or rows from 0 and from 1.
+  - Indices from 0: in b, or in a matrix whose first lines have no 0.
+  - Vectors in symmetric storage: write them as general.
+  - Other flags of rpcheb: --currents, --each, --apply, --precond, --via,
+    --outer, --method and --kappa.`
 
 func flags() []ucli.Flag {
 	return []ucli.Flag{

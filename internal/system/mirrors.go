@@ -60,7 +60,7 @@ func (d *Draft) symmetrize(a *sparse.Matrix) error {
 	}
 	d.hold(a)
 	scaling := m.signs(known)
-	if scaling.agreement != toLastDigits && !d.Ranks.IsShared() {
+	if scaling.agreement != toLastDigits {
 		if spread := m.spread(scaling.factors); spread.agreement < scaling.agreement {
 			scaling = spread
 		}
@@ -173,9 +173,6 @@ func (m mirrors) compare(s rowScaling, digits digits, k, u, v int) agreement {
 
 func (m mirrors) errUnsymmetric(edge int) error {
 	remedy := "only symmetric systems can be solved, so check the file, or use a general solver"
-	if m.Ranks.IsShared() {
-		remedy = "check the file; to scale its rows is not supported across ranks"
-	}
 	sign := 1 - 2*oneIf(m.problem.Negated)
 	hasNegativeEntry := func(w float64) bool { return sign*w > 0 }
 	if !m.anywhere(slices.ContainsFunc(m.upper, hasNegativeEntry) || slices.ContainsFunc(m.lower, hasNegativeEntry)) {

@@ -28,8 +28,8 @@ func contradiction(name, flag, how string) error {
 	return cli.Usagef("%s: --%s contradicts this stream, which was made %s; give reading flags to the command that reads the original file", name, flag, how)
 }
 
-// checkStreamFlags refuses a flag with which a stream's text would have been read otherwise.
-func checkStreamFlags(c *cli.Context, was format.Reading, name string) error {
+// CheckStreamFlags refuses a flag with which a stream's text would have been read otherwise.
+func CheckStreamFlags(c *cli.Context, was format.Reading, name string) error {
 	switch asked := readingOptions(c); {
 	case asked.From != "" && matio.CanonicalFormat(asked.From) != was.From:
 		return contradiction(name, "from", "from another format")

@@ -80,7 +80,7 @@ func readOperand(c *cli.Context, path string, o *coo.Options, read StreamReader)
 	if chain.Problem.Repaired && c.Bool("strict") {
 		return nil, nil, fmt.Errorf("%s: %w", name, matio.ErrRepaired)
 	}
-	return chain, nil, checkStreamFlags(c, chain.Problem.Reading, name)
+	return chain, nil, CheckStreamFlags(c, chain.Problem.Reading, name)
 }
 
 // reduce applies --ground, --fix and --compensate.

@@ -7,7 +7,9 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/comm"
 	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/files/labels"
@@ -36,7 +38,12 @@ func Read(s *textio.Source, o *coo.Options) (*Listing, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := file{read}
+	return file{read}.listing(o)
+}
+
+// listing decides what the entries mean.
+func (c file) listing(o *coo.Options) (_ *Listing, err error) {
+	s := c.Source
 	reading := &c.Problem.Reading
 	if o.Columns != "" && reading.From != coo.FromEdges {
 		return nil, s.Errorf(0, "--columns is for edge lists, and this is in the format %s; drop the flag, or give --from edges", reading.From)
@@ -55,12 +62,11 @@ func Read(s *textio.Source, o *coo.Options) (*Listing, error) {
 	default:
 		err = c.asMatrix(l)
 	}
-	if err == nil && o.From == "" && l.looksLikeAffinity() {
-		const doubt = "with its diagonal of ones and no negative entry, this looks like an affinity; --graph reads it as a graph's weights, and --from %s as a system's matrix"
+	if err == nil && o.From == "" && LooksLikeAffinity(s.On, comm.Alone{}, &sparse.Matrix{Graph: l.graph, Diagonal: l.diagonal, Lower: l.lower}) {
 		if o.WantsGraph {
-			return nil, s.Errorf(0, doubt, reading.From)
+			return nil, s.Errorf(0, affinityDoubt, reading.From)
 		}
-		s.Warn(0, doubt+", which is the default", reading.From)
+		s.Warn(0, AffinityWarning, reading.From)
 	}
 	return l, err
 }
@@ -100,11 +106,19 @@ func pairName(p *format.Problem, u, v int32) string {
 	return "(" + names.Name(int(u)) + ", " + names.Name(int(v)) + ")"
 }
 
-// looksLikeAffinity reports whether l is a dominant matrix with ones on its diagonal, and positive entries beside it.
-func (l *Listing) looksLikeAffinity() bool {
+const affinityDoubt = "with its diagonal of ones and no negative entry, this looks like an affinity; --graph reads it as a graph's weights, and --from %s as a system's matrix"
+
+// AffinityWarning is for a matrix that LooksLikeAffinity. It takes the name of the file's format.
+const AffinityWarning = affinityDoubt + ", which is the default"
+
+// LooksLikeAffinity reports whether a matrix is dominant, with ones on its diagonal and positive entries beside it. m has one rank's rows.
+func LooksLikeAffinity(on *host.Host, ranks comm.Comm, m *sparse.Matrix) bool {
 	const printing = 1e-6
-	return l.diagonal != nil && l.lower == nil && !slices.ContainsFunc(l.diagonal, func(d float64) bool { return math.Abs(d-1) > printing }) &&
-		l.graph.Edges() > 0 && !slices.ContainsFunc(l.graph.Weight, positive) && slices.Max(coo.Degrees(l.env.On, l.graph)) <= 1+printing
+	isNotOne := func(d float64) bool { return math.Abs(d-1) > printing }
+	isAboveOne := func(degree float64) bool { return degree > 1+printing }
+	differs := m.Diagonal == nil || m.Lower != nil || slices.ContainsFunc(m.Diagonal, isNotOne) ||
+		slices.ContainsFunc(m.Graph.Weight, positive) || slices.ContainsFunc(coo.Degrees(on, m.Graph), isAboveOne)
+	return !comm.Any(ranks, differs) && comm.Any(ranks, m.Graph.Edges() > 0)
 }
 
 func (c file) asGraph(l *Listing, o *coo.Options) error {

@@ -1,6 +1,8 @@
 package distributed
 
 import (
+	"slices"
+
 	"github.com/sddkit/sddkit/internal/base/comm"
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/graph"
@@ -37,7 +39,7 @@ func (s *Share) Components(on *host.Host, g *graph.Graph) *system.Components {
 		found.Frustrated[component[c]] = roots[plus] == roots[plus^1]
 		found.Of[v] = component[c]
 	}
-	if s.Any(graph.Survey(on, g).Signed) {
+	if s.Any(slices.Contains(signs, true)) {
 		found.Flipped = signs
 	}
 	return found

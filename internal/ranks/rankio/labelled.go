@@ -120,6 +120,8 @@ func (r *Reader) Ground(path string, names *Names) ([]float64, error) {
 	return conductance, f.readLabelled(func(v, _ int, w float64) error {
 		if w < 0 {
 			return fmt.Errorf("the weight %g is negative, and one to the ground cannot be; correct it", w)
+		} else if r.Options.GroundResists() && w == 0 {
+			return fmt.Errorf("the resistance is 0, and %w", errShorts)
 		} else if r.Options.GroundResists() {
 			w = 1 / w
 		}

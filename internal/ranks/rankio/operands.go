@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/files/matio"
 	"github.com/sddkit/sddkit/internal/files/matio/coo"
 	"github.com/sddkit/sddkit/internal/files/textio"
@@ -31,18 +32,31 @@ type census struct {
 	// storages has a bit for each coo.Storage of text.
 	storages int
 	// graph says that some text can only be a graph, and matrix that some has entries which no adjacency has.
-	graph, matrix     bool
-	labelled, streams bool
+	graph, matrix bool
+	labelled      bool
+	// streams says that some operand is a graph whose mirrors are settled, as a stream's are. divided says that some is read line by line.
+	streams, divided  bool
 	fromZero, fromOne bool
 	// repaired says that some stream's matrix was.
-	repaired  bool
+	repaired bool
+	// precision is that of the operands that are read line by line, and rounding that of one that is read whole.
 	precision textio.Precision
+	rounding  sparse.Rounding
 }
 
 func (c *census) add(d census) {
+	c.rows = max(c.rows, d.rows)
+	c.storages |= d.storages
+	c.graph = c.graph || d.graph
+	c.matrix = c.matrix || d.matrix
+	c.labelled = c.labelled || d.labelled
+	c.streams = c.streams || d.streams
+	c.divided = c.divided || d.divided
+	c.fromZero = c.fromZero || d.fromZero
+	c.fromOne = c.fromOne || d.fromOne
+	c.repaired = c.repaired || d.repaired
 	c.precision.Add(d.precision)
-	*c = census{max(c.rows, d.rows), c.storages | d.storages, c.graph || d.graph, c.matrix || d.matrix, c.labelled || d.labelled, c.streams || d.streams,
-		c.fromZero || d.fromZero, c.fromOne || d.fromOne, c.repaired || d.repaired, c.precision}
+	c.rounding = cmp.Or(c.rounding, d.rounding)
 }
 
 // overall returns the census of all ranks.
@@ -59,32 +73,43 @@ type operand struct {
 	*share
 	options *coo.Options
 	census  *census
-	// layout is nil for a stream.
-	layout *coo.Layout
+	// checkStream is the Reader's.
+	checkStream func(was format.Reading, name string) error
+	// layout is set for text that is read line by line, and whole for any other file but a stream.
+	layout, whole *coo.Layout
 	// count is the number of entries that have been read, and most the highest label.
 	count int
 	most  int64
 }
 
 // newOperand reads the header.
-func newOperand(s *share, o *coo.Options, c *census) (p *operand, err error) {
-	p = &operand{share: s, options: o, census: c}
+func (t *task) newOperand(s *share) (*operand, error) {
+	p := &operand{share: s, options: &t.Options, census: &t.census, checkStream: t.CheckStream}
 	if s.Source == nil || s.IsStream() {
 		return p, nil
 	}
-	if p.layout, err = matio.ReadLayout(s.Source, o); err != nil {
+	l, err := matio.ReadLayout(s.Source, p.options)
+	if err != nil {
 		return p, err
 	}
-	l := p.layout
-	c.add(census{rows: l.Rows, storages: 1 << l.Storage, graph: l.Graph, labelled: l.Labelled, fromOne: !l.Labelled, precision: c.precision})
+	if l.ReadWhole != nil {
+		p.whole = l
+		s.leaveToFirst()
+		return p, nil
+	}
+	p.layout = l
+	p.census.add(census{rows: l.Rows, storages: 1 << l.Storage, graph: l.Graph, labelled: l.Labelled, divided: true, fromOne: !l.Labelled, precision: textio.NewPrecision()})
 	return p, s.divide()
 }
 
 // each yields the entries. Their ends are labels if the user's numbers are wanted, and otherwise rows from 0.
 func (p *operand) each(users bool, yield func(batch[distributed.Entry]) error) error {
-	if p.Source == nil {
+	switch {
+	case p.Source == nil:
 		return nil
-	} else if p.layout == nil {
+	case p.whole != nil:
+		return p.eachOfWhole(yield)
+	case p.layout == nil:
 		return p.eachOfStream(yield)
 	}
 	precision, err := p.layout.Each(p.Source, func(entries []coo.WideEntry, place textio.Place) error {
@@ -124,7 +149,7 @@ func (p *operand) weigh(entries []coo.WideEntry, place textio.Place) error {
 			return p.Errorf(place.LineOf(i), "an edge has the negative weight %g, and a graph's cannot be; correct it, or give a system with signs as a matrix with its diagonal, in Matrix Market", e.W)
 		case !p.options.Resistances:
 		case math.IsInf(1/e.W, 0):
-			return p.Errorf(place.LineOf(i), "the resistance %g is a short, and shorts are not supported across ranks; merge the edge's two ends", e.W)
+			return p.Errorf(place.LineOf(i), "the resistance is %g, and %w", e.W, errShorts)
 		default:
 			entries[i].W = 1 / e.W
 		}
@@ -140,69 +165,6 @@ func (p *operand) checkCount(count int, most int64) error {
 		return l.CheckCount(count, most)
 	case int64(count) != l.Entries:
 		return p.Errorf(0, "the file has %d entries, and its header declares %d; it is cut short, or the header is wrong", count, l.Entries)
-	}
-	return nil
-}
-
-// eachOfStream yields the edges of a stream's first graph, by the user's numbers.
-func (p *operand) eachOfStream(yield func(batch[distributed.Entry]) error) error {
-	chain, err := format.Reader{Allocator: p.On}.Read(p.Stream())
-	if err != nil {
-		return p.Errorf(0, "%w", err)
-	}
-	problem := chain.Problem
-	if len(problem.Labels) > 0 {
-		return p.Errorf(0, "labels of text are not supported across ranks; number the vertices, as lapcat --to mtx does")
-	}
-	labels := problem.Numbers
-	problem.Numbers = nil // A listing would spell them out.
-	listing, err := matio.ListingOf(p.Env, chain, 0, p.Name)
-	if err != nil {
-		return err
-	}
-	g, labelled := listing.System(p.options).Graph, len(labels) > 0
-	found := census{streams: true, repaired: problem.Repaired, labelled: labelled, precision: p.census.precision}
-	if !labelled {
-		found.rows, found.fromZero, found.fromOne = int64(g.Free()), problem.FromZero, !problem.FromZero
-	}
-	p.census.add(found)
-	label := func(v int) int64 {
-		switch {
-		case v == g.Free():
-			return groundLabel
-		case labelled:
-			return labels[v]
-		}
-		return int64(v + textio.OneIf(!problem.FromZero))
-	}
-	for entries := range distributed.Batched(func(visit func(distributed.Entry)) {
-		for u := range g.Free() {
-			to, weight := g.Row(u)
-			if len(to) == 0 && labelled {
-				visit(distributed.Entry{U: label(u), V: label(u)})
-			}
-			for k, v := range to {
-				visit(distributed.Entry{U: label(u), V: label(int(v)), W: weight[k]})
-			}
-		}
-	}) {
-		if err := yield(batch[distributed.Entry]{edgesOfStream, entries}); err != nil {
-			return err
-		}
-	}
-	return cmp.Or(yieldLoops(remainderOfStream, problem.Remainder, label, yield), yieldLoops(skewOfStream, problem.Skew, label, yield))
-}
-
-// yieldLoops yields a value for each vertex, as a loop.
-func yieldLoops(tag int64, values []float64, label func(v int) int64, yield func(batch[distributed.Entry]) error) error {
-	for entries := range distributed.Batched(func(visit func(distributed.Entry)) {
-		for v, value := range values {
-			visit(distributed.Entry{U: label(v), V: label(v), W: value})
-		}
-	}) {
-		if err := yield(batch[distributed.Entry]{tag, entries}); err != nil {
-			return err
-		}
 	}
 	return nil
 }
@@ -230,7 +192,7 @@ func (r *Reader) newTask(paths []string) (*task, error) {
 	if t.first = (&operand{share: s}); err != nil {
 		return t, err
 	}
-	t.first, err = newOperand(s, &r.Options, &t.census)
+	t.first, err = t.newOperand(s)
 	return t, r.agree(err)
 }
 
@@ -242,7 +204,7 @@ func (t *task) producer(users bool) producer[distributed.Entry] {
 		if err != nil {
 			return err
 		}
-		p, err := newOperand(s, &t.Options, &t.census)
+		p, err := t.newOperand(s)
 		if err != nil {
 			return err
 		}

@@ -88,22 +88,26 @@ func (p *Problem) Parts(parts []int32) []int32 {
 	return free
 }
 
-// Solve consumes the rank's own part of b and of any guess, and returns that of x. values are the fixed unknowns', or nil for zeros.
+// RightSide consumes the rank's own part of b. values are the fixed unknowns', or nil for zeros.
 // Unless project is set, it refuses a b for which a singular system has no solution.
-func (p *Problem) Solve(solver *distributed.Solver, b, guess, values []float64, project bool, goal refine.Goal) ([]float64, refine.Report, error) {
-	ghosts := make([]float64, p.unknowns.Ghosts())
-	side, err := p.mapping.RightSide(append(b, ghosts...), values, project)
-	if err != nil {
-		return nil, refine.Report{}, err
-	}
+func (p *Problem) RightSide(b, values []float64, project bool) (*system.RightSide, error) {
+	return p.mapping.RightSide(p.withGhosts(b), values, project)
+}
+
+func (p *Problem) withGhosts(x []float64) []float64 {
+	return append(x, make([]float64, p.unknowns.Ghosts())...)
+}
+
+// Solve consumes a right-hand side and the rank's own part of any guess, and returns that of x.
+func (p *Problem) Solve(solver *distributed.Solver, side *system.RightSide, guess []float64, goal refine.Goal) ([]float64, refine.Report, error) {
 	if guess != nil {
-		guess = p.mapping.Guess(append(guess, ghosts...))
+		guess = p.mapping.Guess(p.withGhosts(guess))
 	}
 	x, report, err := solver.Solve(side.B, guess, side.Origin, goal)
 	if err != nil {
 		return nil, report, err
 	}
-	return p.mapping.Solution(x, side)[:len(b)], report, nil
+	return p.mapping.Solution(x, side)[:p.unknowns.Len()], report, nil
 }
 
 // Edges returns the number in the first graph, on all ranks.

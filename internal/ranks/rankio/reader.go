@@ -1,4 +1,4 @@
-// Package rankio reads and writes a system and its vectors on all the ranks of a job, so that none holds the whole of either.
+// Package rankio reads and writes a system and its vectors on all the ranks of a job. They divide plain text among them; one rank reads any other file, and deals it out.
 // Every exported function is collective, and returns the same error on every rank.
 package rankio
 
@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/files/matio/coo"
 	"github.com/sddkit/sddkit/internal/files/textio"
 	"github.com/sddkit/sddkit/internal/ranks/distributed"
@@ -22,6 +23,8 @@ type Reader struct {
 	// Open opens a file, or standard input for "-".
 	Open    func(path string) (*os.File, error)
 	Options coo.Options
+	// CheckStream, if not nil, may refuse a stream for how its text was read.
+	CheckStream func(was format.Reading, name string) error
 	// Log hears on rank 0 of what any rank has to say. With Strict, a warning is an error instead.
 	Log    textio.Log
 	Strict bool

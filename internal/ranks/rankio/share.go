@@ -74,15 +74,21 @@ func (s *share) close() {
 
 func (s *share) isDivided() bool { return s.size > 0 }
 
+// leaveToFirst has the first of the ranks read the whole file.
+func (s *share) leaveToFirst() {
+	s.size = 0
+	if s.part > 0 {
+		s.Source = nil
+	}
+}
+
 // divide leaves the source this rank's lines, of those that follow a header.
 func (s *share) divide() error {
 	if !s.isDivided() {
 		return nil
 	}
 	if s.span = s.Span(); s.span == nil { // The header showed that the lines must be decoded in order.
-		if s.size = 0; s.part > 0 {
-			s.Source = nil
-		}
+		s.leaveToFirst()
 		return nil
 	}
 	err := s.span.ShareLines(s.part, s.parts)

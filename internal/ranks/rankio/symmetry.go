@@ -21,7 +21,7 @@ type halves struct {
 // settle consumes the entries of text, and gives the input their graph and, for a matrix, its diagonal.
 func (l *listing) settle(in *input) (err error) {
 	if l.graph && l.matrix {
-		return errors.New("a graph and a matrix do not add up across ranks; give --graph if all are graphs, or make streams of the matrices with sdd2lap")
+		return errors.New("these are a graph and a matrix, and sums of unlike files are not supported across ranks; give --graph if all are graphs, or make streams of the matrices with sdd2lap")
 	}
 	a, n, sign := l.entries, l.names.Len(), 1.0
 	var diagonal []float64

@@ -1,6 +1,7 @@
 package rankio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/bits"
@@ -36,7 +37,11 @@ func (r *Reader) input(paths []string, o system.Options) (*input, error) {
 	in := &input{Names: l.names, Name: l.name}
 	err := l.settle(in)
 	if err == nil {
-		in.Rounding = l.precision.Rounding()
+		in.Rounding = cmp.Or(l.precision.Rounding(), l.rounding)
+		// The reader of a whole file has given its own warning.
+		if l.divided && r.Options.From == "" && matio.LooksLikeAffinity(r.On, in.Share, in.Matrix) {
+			prefixed{r.log(), l.name + ": "}.Warn(matio.AffinityWarning, coo.FromMarket)
+		}
 	}
 	if err == nil && l.streams {
 		err = l.addStreams(in, o)
@@ -157,7 +162,7 @@ func (l *listing) readAndHold(t *task) error {
 	} else if err := t.checkRows(l.name, l.rows); err != nil {
 		return err
 	} else if l.fromZero && l.fromOne {
-		return errors.New("some operands number their rows from 0 and others from 1, which is not supported across ranks; convert them with lapcat --to mtx")
+		return errors.New("some operands number their rows from 0 and others from 1, and sums of unlike files are not supported across ranks; convert them with lapcat --to mtx")
 	}
 	l.number(held)
 	l.settled = map[int64]*distributed.Assembler{}

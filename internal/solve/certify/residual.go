@@ -142,8 +142,9 @@ func (c *Checker) spareVector() []float64 {
 	return c.spare
 }
 
+// exactSums is not nil, even on a rank without rows, since nil asks for plain sums.
 func (c *Checker) exactSums(n int) []dd.Sum {
-	if len(c.exact) < n {
+	if c.exact == nil || len(c.exact) < n {
 		c.exact = memory.Raw[dd.Sum](c.on, n)
 	}
 	return c.exact[:n]

@@ -10,6 +10,8 @@ type Layout struct {
 	// CheckCount, if not nil, is given an edge list's number of edges and its highest label.
 	CheckCount func(edges int, highest int64) error
 	Declared
+	// ReadWhole is nil unless the lines cannot be shared out. One reader then calls it, and nothing else is set.
+	ReadWhole func() (*Matrix, error)
 }
 
 // Declared is what a header promises. An edge list is Labelled, and promises no size.

@@ -90,6 +90,12 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 	if err != nil {
 		return nil, err
 	}
+	return r.readWhole(o)
+}
+
+// readWhole is Read, once the reader is open.
+func (r *reader) readWhole(o *coo.Options) (*coo.Matrix, error) {
+	s := r.source
 	arcs, err := r.read()
 	if err != nil {
 		return nil, err

@@ -14,7 +14,7 @@ func ReadLayout(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Layout, 
 	if err != nil {
 		return nil, err
 	} else if r.vertices > 0 {
-		return nil, s.Errorf(s.Line, "a line with the size of the graph is not supported across ranks; remove it")
+		return &coo.Layout{ReadWhole: func() (*coo.Matrix, error) { return r.readWhole(o) }}, nil
 	}
 	declared := coo.Declared{Labelled: true, Graph: true, Storage: r.storage}
 	return &coo.Layout{Syntax: r.syntax(math.MaxInt64), ParseLine: r.parseWide, CheckCount: r.checkCount, Declared: declared}, nil

@@ -7,17 +7,26 @@ import (
 	"github.com/sddkit/sddkit/internal/files/textio"
 )
 
-// TryBare reads Matrix Market without a banner: "n n m", then m entries that fit.
-func TryBare(s *textio.Source, rows [][][]byte, o *coo.Options) (*coo.Matrix, error) {
+// MayBeBare reports whether a file's first rows are "n n m", and then entries that fit.
+func MayBeBare(rows [][][]byte) bool {
 	size, ok := textio.WholeNumbers(rows[0])
 	if !ok || len(size) != 3 || size[0] != size[1] || len(rows)-1 > size[2] {
-		return nil, nil
+		return false
 	}
 	for _, fields := range rows[1:] {
 		if ends, ok := textio.WholeNumbers(fields[:min(2, len(fields))]); !ok || len(ends) < 2 || slices.Max(ends) > size[0] || len(fields) > 3 {
-			return nil, nil
+			return false
 		}
 	}
+	return true
+}
+
+// TryBare reads Matrix Market without a banner: "n n m", then m entries that fit.
+func TryBare(s *textio.Source, rows [][][]byte, o *coo.Options) (*coo.Matrix, error) {
+	if !MayBeBare(rows) {
+		return nil, nil
+	}
+	size, _ := textio.WholeNumbers(rows[0])
 	whole, h, err := s.Fork()
 	if err != nil || s.DataLines()-1 != size[2] {
 		return nil, err
