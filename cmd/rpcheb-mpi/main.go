@@ -32,10 +32,13 @@ Each rank has one thread, unless -j gives it more. The same number of ranks give
 the same bytes, whatever -j. Any numbering of the vertices will do; --parts
 replaces the partitioning by one of your own.
 
-The exit status, the warnings and x are rpcheb's, but for three things. A stream's
+The exit status, the warnings and x are rpcheb's, with these exceptions. A stream's
 own tree and levels are not used. Entries far below the error bound are counted,
-where rpcheb would end with an exact factor. And these are not supported across
-ranks, and are refused:
+where rpcheb would end with an exact factor. Where the weights span so many
+decades that rpcheb must correct x one scale at a time, the status may be 3. A
+singular matrix without a solution or a proof may fail with 1 or with 3.
+
+These are not supported across ranks, and are refused:
 
   - Labels of text: number the vertices, as lapcat --to mtx does.
   - Shorts: merge their ends, or hold a grounded vertex at 0 with --fix.
