@@ -9,7 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/stages/coarsen"
 )
 
-// aggregates chooses those of a rank's own vertices.
+// aggregates groups a rank's own vertices. No aggregate spans two ranks.
 func (b *builder[T]) aggregates(l *level[T], move policy.Move) (step *format.Contraction, count int) {
 	if b.system.Crossed && l.deficit != nil { // A crossed graph's deficit is too small to matter to the choice.
 		plain := *l.Graph
@@ -24,21 +24,26 @@ func (b *builder[T]) aggregates(l *level[T], move policy.Move) (step *format.Con
 	return coarsen.Group(l.On, l.wholeRows(), crossed)
 }
 
-// testVectors returns those of the rank's vertices, the ground and the ghosts.
+// testVectors returns smoothed random vectors for algebraic distances, on the rank's vertices, the ground and the ghosts.
+// The smoother works on the edges within the rank, and takes the currents of the cut edges as its right-hand side.
 func (l *level[T]) testVectors(crossed bool, seed uint64) coarsen.TestVectors[T] {
 	type values = [kernel.Width]T
-	a, halo, own := l.storedInterior(), newCarrier[values](l.halo), make([]values, l.Len())
+	a := l.storedInterior()
+	halo := newBuffered[values](l.halo)
+	own := make([]values, l.Len())
 	for _, e := range l.cut {
 		weight, _ := graph.Magnitude(T(e.W * l.scale))
 		addToDiagonal(&a.Inverse[a.Index(int(e.U))], weight)
 	}
 	vectors := policy.TestVectors(l.On, a, seed, func(b, x []values) {
 		for _, v := range l.halo.owned {
-			own[v], b[a.Index(int(v))] = x[a.Index(int(v))], values{}
+			own[v] = x[a.Index(int(v))]
+			b[a.Index(int(v))] = values{}
 		}
 		far := halo.receive(own)
 		for _, e := range l.cut {
-			there, here := T(e.W*l.scale), T(e.W*l.scale)
+			there := T(e.W * l.scale)
+			here := T(e.W * l.scale)
 			if crossed {
 				here, _ = graph.Magnitude(here)
 			}

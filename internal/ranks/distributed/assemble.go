@@ -34,8 +34,10 @@ func Batched(each func(visit func(Entry))) iter.Seq[[]Entry] {
 		var batch []Entry
 		wanted := true
 		each(func(e Entry) {
-			if batch = append(batch, e); len(batch) == BatchSize {
-				wanted, batch = wanted && yield(batch), batch[:0]
+			batch = append(batch, e)
+			if len(batch) == BatchSize {
+				wanted = wanted && yield(batch)
+				batch = batch[:0]
 			}
 		})
 		if wanted && len(batch) > 0 {
@@ -51,13 +53,14 @@ type Assembler struct {
 	Ranges Ranges
 	// Diagonal has the sums of the rank's loops, or is nil if there were none.
 	Diagonal []float64
-	// local has the entries within the rank, by its own numbers. cut has the others, with the rank's
-	// own number as U, and the far end's global one as V. U is complemented if it was given second.
+	// local has the entries within the rank, by its own numbers. In those of cut, U is the rank's own index, and V the
+	// global number of the far end. If the own end was given second, U is its bitwise complement.
 	local [][]graph.Edge
 	cut   [][]Entry
 	// lower and upper say that some entries have had U above V, and below.
 	lower, upper bool
 
+	// These buffers are reused from batch to batch.
 	in, out  [][]Entry
 	own      []graph.Edge
 	crossing []Entry
@@ -72,7 +75,8 @@ func NewAssembler(t Team, ranges Ranges) *Assembler {
 // Add takes a batch, which may be empty.
 func (a *Assembler) Add(batch []Entry) {
 	for rank, sent := range a.out {
-		if a.out[rank] = sent[:0]; cap(sent) > 4*len(sent) {
+		a.out[rank] = sent[:0]
+		if cap(sent) > 4*len(sent) {
 			a.out[rank] = nil
 		}
 	}
@@ -82,13 +86,22 @@ func (a *Assembler) Add(batch []Entry) {
 	}
 }
 
-// keep takes the entries that lie within the rank. It sends the others on their way, or if they have arrived takes them too.
+// keep stores the entries with both ends on this rank. Any other is queued for its owners if sending is set.
+// If not, it has come from that queue, and is stored as an edge to the ground or a cut edge.
 func (a *Assembler) keep(entries []Entry, sending bool) {
-	first, n := a.Ranges[a.Rank], uint64(a.Ranges.Len(a.Rank))
-	own, crossing, lower, upper := slices.Grow(a.own[:0], len(entries)), a.crossing[:0], int64(0), int64(0)
+	first := a.Ranges[a.Rank]
+	n := uint64(a.Ranges.Len(a.Rank))
+	own := slices.Grow(a.own[:0], len(entries))
+	crossing := a.crossing[:0]
+	// The sign bits of these record which triangles have entries.
+	var lower, upper int64
 	for _, e := range entries {
-		lower, upper = lower|(e.V-e.U), upper|(e.U-e.V)
-		switch u, v := uint64(e.U-first), uint64(e.V-first); {
+		lower |= e.V - e.U
+		upper |= e.U - e.V
+		// The index of an end on another rank wraps round to n or more.
+		u := uint64(e.U - first)
+		v := uint64(e.V - first)
+		switch {
 		case max(u, v) < n && u != v:
 			own = append(own, graph.Edge{U: int32(u), V: int32(v), W: e.W})
 		case max(u, v) < n:
@@ -106,7 +119,10 @@ func (a *Assembler) keep(entries []Entry, sending bool) {
 			crossing = append(crossing, Entry{U: ^int64(v), V: e.U, W: e.W})
 		}
 	}
-	a.own, a.crossing, a.lower, a.upper = own, crossing, a.lower || lower < 0, a.upper || upper < 0
+	a.own = own
+	a.crossing = crossing
+	a.lower = a.lower || lower < 0
+	a.upper = a.upper || upper < 0
 	if len(own) > 0 {
 		a.local = append(a.local, memory.Clone(a.On, &a.arena, own))
 	}
@@ -116,8 +132,10 @@ func (a *Assembler) keep(entries []Entry, sending bool) {
 }
 
 func (a *Assembler) send(e Entry) {
-	one, other := a.Ranges.Owner(e.U), a.Ranges.Owner(e.V)
-	if a.out[one] = append(a.out[one], e); e.V != Ground && other != one {
+	one := a.Ranges.Owner(e.U)
+	other := a.Ranges.Owner(e.V)
+	a.out[one] = append(a.out[one], e)
+	if e.V != Ground && other != one {
 		a.out[other] = append(a.out[other], e)
 	}
 }
@@ -138,9 +156,10 @@ func (a *Assembler) Lists() (local, cut [][]graph.Edge, ghosts []int64) {
 	})
 	n := int32(a.Ranges.Len(a.Rank))
 	for _, entries := range a.cut {
-		edges := memory.View[graph.Edge](entries)[:len(entries)] // Each takes less room than its entry.
+		edges := memory.View[graph.Edge](entries)[:len(entries)] // In place: an edge is smaller than an entry.
 		for k, e := range entries {
-			if ghost := n + set.index(e.V); e.U < 0 {
+			ghost := n + set.index(e.V)
+			if e.U < 0 {
 				edges[k] = graph.Edge{U: ghost, V: int32(^e.U), W: e.W}
 			} else {
 				edges[k] = graph.Edge{U: int32(e.U), V: ghost, W: e.W}
@@ -149,7 +168,13 @@ func (a *Assembler) Lists() (local, cut [][]graph.Edge, ghosts []int64) {
 		cut = append(cut, edges)
 	}
 	local = a.local
-	a.local, a.cut, a.in, a.out, a.own, a.crossing, a.arena = nil, nil, nil, nil, nil, nil, memory.Arena{}
+	a.local = nil
+	a.cut = nil
+	a.in = nil
+	a.out = nil
+	a.own = nil
+	a.crossing = nil
+	a.arena = memory.Arena{}
 	return local, cut, set.numbers
 }
 
@@ -172,8 +197,8 @@ func (a *Assembler) Triangle(sign float64) *Graph {
 	return a.Join(fromEdges(a.On, n, false, sign, local...), fromEdges(a.On, n+len(ghosts), false, sign, cut...), ghosts)
 }
 
-// image returns an assembler that has g's edges under new numbers, which may be on any rank.
-func (g *Graph) image(ranges Ranges, number []int64, change func(Entry) (Entry, bool)) *Assembler {
+// renumbered returns an assembler that has g's edges under new numbers, which may be on any rank.
+func (g *Graph) renumbered(ranges Ranges, number []int64, change func(Entry) (Entry, bool)) *Assembler {
 	a := NewAssembler(g.Team, ranges)
 	g.sendTo(a, number, change)
 	return a
@@ -202,35 +227,40 @@ func (g *Graph) sendTo(a *Assembler, number []int64, change func(Entry) (Entry, 
 	}), a.Add)
 }
 
-// below returns the graph that follows g when each rank has turned its own part into next. Vertex v has become
-// next's to[v], which may be the ground, and has changed sign if flipped says so.
-func (g *Graph) below(next *graph.Graph, to []int32, flipped []bool) *Graph {
+// coarser returns the next level's graph, given next, which each rank has made of its own part.
+// Vertex v has become next's to[v], which may be the ground, and has changed sign if flipped says so.
+func (g *Graph) coarser(next *graph.Graph, to []int32, flipped []bool) *Graph {
 	n := int32(next.Free())
 	ranges := Ranges(g.Offsets(int(n)))
-	// A border vertex tells twice its new number, plus one for a change of sign.
-	told := newCarrier[int64](g.halo)
+	// Each border vertex sends twice its new global number, plus one if it changed sign.
+	border := newBuffered[int64](g.halo)
 	for i, v := range g.halo.owned {
-		if told.atOwner[i] = 2 * Ground; to[v] < n {
-			told.atOwner[i] = 2 * (ranges[g.Rank] + int64(to[v]))
+		border.atOwner[i] = 2 * Ground
+		if to[v] < n {
+			border.atOwner[i] = 2 * (ranges[g.Rank] + int64(to[v]))
 		}
 		if flipped != nil && flipped[v] {
-			told.atOwner[i]++
+			border.atOwner[i]++
 		}
 	}
-	exchange(g.Comm, g.halo.readers, told.atOwner, g.halo.owners, told.atReader)()
+	startTransfer(g.Comm, g.halo.readers, border.atOwner, g.halo.owners, border.atReader)()
 	var far []int64
 	var cut, grounds []graph.Edge
 	for _, e := range g.cut {
-		other := told.atReader[e.V]
-		if (flipped != nil && flipped[e.U]) != (other&1 != 0) {
+		other := border.atReader[e.V]
+		isFlipped := flipped != nil && flipped[e.U]
+		isOtherFlipped := other&1 != 0
+		if isFlipped != isOtherFlipped {
 			e.W = -e.W
 		}
-		switch e.U = to[e.U]; {
+		e.U = to[e.U]
+		switch {
 		case e.U == n:
 		case other>>1 == Ground:
 			grounds = append(grounds, graph.Edge{U: e.U, W: max(e.W, -e.W)})
 		default:
-			cut, far = append(cut, e), append(far, other>>1)
+			cut = append(cut, e)
+			far = append(far, other>>1)
 		}
 	}
 	ghosts, index := Distinct(far)

@@ -14,17 +14,18 @@ import (
 type border struct {
 	*Graph
 	signed bool
-	far    carrier[float64]
+	far    bufferedExchange[float64]
 }
 
-// A placement takes the vectors of a rank's part of a problem to the vertices that the solver has given the rank.
+// A placement takes vectors from the distribution in which a problem was read to the solver's, and back.
 type placement struct {
 	share *Share
 	// moves take the problem's vertices to the solver's, in turn.
-	moves []*plan
+	moves []*exchange
 }
 
-// in returns a vector of the problem's, which may have values for the ghosts too, on the solver's vertices. It is nil if it is on all ranks.
+// in takes a vector of the problem's to the solver's distribution, and drops any values for ghosts.
+// A nil vector stands for zeros, and the result is nil only if every rank gave nil.
 func (p *placement) in(values []float64) []float64 {
 	if !p.share.Any(values != nil) {
 		return nil
@@ -35,6 +36,7 @@ func (p *placement) in(values []float64) []float64 {
 	return moved(p, values)
 }
 
+// moved is in, for a vector that every rank has.
 func moved[T any](p *placement, values []T) []T {
 	values = values[:p.share.Len()]
 	for _, move := range p.moves {
@@ -46,12 +48,12 @@ func moved[T any](p *placement, values []T) []T {
 // out undoes in, and gives the ghosts zeros.
 func (p *placement) out(values []float64) []float64 {
 	for _, move := range slices.Backward(p.moves) {
-		values = newCarrier[float64](move).restore(make([]float64, len(move.owned)), values)
+		values = newBuffered[float64](move).restore(make([]float64, len(move.owned)), values)
 	}
 	return append(values, make([]float64, p.share.Ghosts())...)
 }
 
-// checked returns the system that solutions are held to, given its graph on the solver's vertices.
+// checked returns the system against which solutions are checked. g is its graph in the solver's distribution.
 func (p *placement) checked(g *Graph, weights graph.Weights, r linsys.Reduced, prove bool) *certify.System {
 	problem := r.Chain.Problem
 	rows, _ := system.Factors(problem)
@@ -64,18 +66,20 @@ func (p *placement) checked(g *Graph, weights graph.Weights, r linsys.Reduced, p
 		Rows:      p.in(rows),
 		Columns:   p.in(system.SignedColumns(g.On, problem)),
 	}
-	b := &border{Graph: g, signed: weights.Signed, far: newCarrier[float64](g.halo)}
+	b := &border{Graph: g, signed: weights.Signed, far: newBuffered[float64](g.halo)}
 	return certify.NewSystem(g.On, g.local, matrix, certify.Options{Prove: prove, Border: b})
 }
 
-// nullSpace returns a problem's, on the solver's vertices.
+// nullSpace returns a problem's null space in the solver's distribution. A rank may now have
+// other singular components than before, so each vertex moves with its component's global name.
 func (p *placement) nullSpace(g *Graph, r linsys.Reduced) *null.Space {
 	const regular = -1
 	problem := r.Chain.Problem
 	if !g.Any(problem.Singular > 0) {
 		return null.New(g.On, null.Basis{}, g.Len())
 	}
-	given, singular := null.Basis{Count: problem.Singular, Component: problem.Component}, r.NullGroups.(*groups)
+	given := null.Basis{Count: problem.Singular, Component: problem.Component}
+	singular := r.NullGroups.(*groups)
 	names := make([]int64, p.share.Len())
 	for v := range names {
 		names[v] = regular
@@ -85,7 +89,9 @@ func (p *placement) nullSpace(g *Graph, r linsys.Reduced) *null.Space {
 	}
 	names, component := Distinct(append(moved(p, names), regular))
 	basis := null.Basis{Count: len(names) - 1}
-	if basis.Count > 1 || basis.Count == 1 && slices.Contains(component[:g.Len()], 0) {
+	// The name for regular vertices sorts first, and so has the index 0.
+	hasRegular := slices.Contains(component[:g.Len()], 0)
+	if basis.Count > 1 || basis.Count == 1 && hasRegular {
 		basis.Component = component[:g.Len()]
 		for v := range basis.Component {
 			basis.Component[v]--
@@ -103,5 +109,5 @@ func (b *border) Plant(unit float64) (certify.Forest, []float64) {
 		return newForest(b.Graph, unit)
 	}
 	f, resistances := newForest(b.cover(), unit)
-	return f, f.unweave(int32(b.Len()), resistances)
+	return f, f.deinterleave(int32(b.Len()), resistances)
 }

@@ -12,7 +12,7 @@ import (
 // unreached is the cell of a vertex that has none yet.
 const unreached = -1
 
-// cells cuts a graph into compact pieces, whichever ranks their vertices are on.
+// cells groups a graph's vertices into small compact pieces, which may span ranks.
 type cells[T graph.Real] struct {
 	*Graph
 	rows *graph.Rows[T]
@@ -29,11 +29,15 @@ func findCells[T graph.Real](g *Graph, rows *graph.Rows[T], size int, seed uint6
 	c := &cells[T]{g, rows, seed, slices.Repeat([]int64{unreached}, n+1+len(g.ghosts))}
 	c.label[n] = 0 // Nothing grows into the ground.
 	c.bundleIsolated(size)
-	// Components that have no centre get ever better chances of one.
+	// A component may draw no centre, so the vertices that are left draw again, with better odds.
 	for chance := 1 / float64(size); g.Any(slices.Contains(c.label[:n], unreached)); chance *= 4 {
 		c.grow(c.centres(chance))
 	}
-	for sweep := 0; sweep < mostSweeps && float64(g.Count(c.propagate())) > settled*float64(g.Ranges.Total()); sweep++ {
+	for range mostSweeps {
+		moved := g.Count(c.propagate())
+		if float64(moved) <= settled*float64(g.Ranges.Total()) {
+			break
+		}
 	}
 	return c.label[:n]
 }
@@ -53,10 +57,13 @@ func (c *cells[T]) bundleIsolated(size int) {
 	}
 }
 
+// centres makes each vertex that has no cell the centre of a new one, with the given chance.
 func (c *cells[T]) centres(chance float64) (front []int32) {
 	for v, label := range c.label[:c.Len()] {
-		if own := c.first() + int64(v); label == unreached && float64(random.Mix(c.seed+uint64(own))) <= chance*math.MaxUint64 {
-			c.label[v], front = own, append(front, int32(v))
+		own := c.first() + int64(v)
+		if label == unreached && float64(random.Mix(c.seed+uint64(own))) <= chance*math.MaxUint64 {
+			c.label[v] = own
+			front = append(front, int32(v))
 		}
 	}
 	return front
@@ -64,26 +71,32 @@ func (c *cells[T]) centres(chance float64) (front []int32) {
 
 // grow is a breadth-first search from all the centres at once.
 func (c *cells[T]) grow(front []int32) {
-	n, label := int32(c.Len()), c.label
+	n := int32(c.Len())
+	label := c.label
+	// A claim asks the owner of a vertex to put it in a cell.
+	type claim struct{ vertex, label int64 }
 	var next []int32
 	for c.Any(len(front) > 0) {
-		out := make([][][2]int64, c.Size)
+		out := make([][]claim, c.Size)
 		for _, u := range front {
 			for _, a := range c.rows.Row(int(u)) {
 				if label[a.To] != unreached {
 					continue
-				} else if label[a.To] = label[u]; a.To < n {
+				}
+				label[a.To] = label[u]
+				if a.To < n {
 					next = append(next, a.To)
 				} else {
 					ghost := c.ghosts[a.To-n-1]
 					owner := c.Ranges.Owner(ghost)
-					out[owner] = append(out[owner], [2]int64{ghost, label[u]})
+					out[owner] = append(out[owner], claim{ghost, label[u]})
 				}
 			}
 		}
-		for _, claim := range slices.Concat(mpi.Deliver(c.Comm, out)...) {
-			if v := claim[0] - c.first(); label[v] == unreached {
-				label[v], next = claim[1], append(next, int32(v))
+		for _, asked := range slices.Concat(mpi.Deliver(c.Comm, out)...) {
+			if v := asked.vertex - c.first(); label[v] == unreached {
+				label[v] = asked.label
+				next = append(next, int32(v))
 			}
 		}
 		front, next = next, front[:0]
@@ -93,7 +106,7 @@ func (c *cells[T]) grow(front []int32) {
 // propagate moves each vertex to the cell that has the most of its weight, and returns how many moved.
 func (c *cells[T]) propagate() (moved int) {
 	n := c.Len()
-	newCarrier[int64](c.halo).fetch(c.label[n+1:], c.label)
+	newBuffered[int64](c.halo).fetch(c.label[n+1:], c.label)
 	labels, cell := Distinct(c.label)
 	weight := make([]T, len(labels))
 	for u := range n {
@@ -105,7 +118,8 @@ func (c *cells[T]) propagate() (moved int) {
 			w, _ := graph.Magnitude(a.W)
 			weight[cell[a.To]] += w
 		}
-		best, most := cell[u], weight[cell[u]]
+		best := cell[u]
+		most := weight[cell[u]]
 		for _, a := range row {
 			other := cell[a.To]
 			if weight[other] > most {
@@ -114,7 +128,8 @@ func (c *cells[T]) propagate() (moved int) {
 			weight[other] = 0
 		}
 		if best != cell[u] {
-			cell[u], c.label[u] = best, labels[best]
+			cell[u] = best
+			c.label[u] = labels[best]
 			moved++
 		}
 	}

@@ -11,8 +11,9 @@ import (
 	"github.com/sddkit/sddkit/internal/system"
 )
 
-// Components implements system.Partition. Each rank finds the components of its own graph, the clusters, which a ghost
-// then joins to its owner's. Signs are settled in the clusters' double cover, where cluster c has the copies 2c and 2c+1.
+// Components implements system.Partition. Each rank finds the components of its own graph, called clusters.
+// A cluster that has a ghost is then joined to the cluster that has that vertex on its owner's rank.
+// Signs are settled in the clusters' double cover, where cluster c has the copies 2c and 2c+1.
 func (s *Share) Components(on *host.Host, g *graph.Graph) *system.Components {
 	cluster, frustrated, flipped := graph.SignedComponents(on, g)
 	copies := Ranges(s.Offsets(2 * len(frustrated)))
@@ -51,18 +52,21 @@ func (s *Share) coverOfClusters(copies Ranges, copyOf func(v int) int64, frustra
 	for _, v := range s.halo.owned {
 		own[v] = copyOf(int(v))
 	}
-	far, a := fetch(s.halo, own), NewAssembler(s.Team, copies)
+	far := fetch(s.halo, own)
+	a := NewAssembler(s.Team, copies)
 	InRounds(s.Comm, Batched(func(visit func(Entry)) {
 		var last Entry
 		for i, there := range far {
-			if e := (Entry{U: copyOf(s.Len() + i), V: there, W: 1}); e != last {
+			e := Entry{U: copyOf(s.Len() + i), V: there, W: 1}
+			if e != last {
 				visit(e)
 				visit(Entry{U: e.U ^ 1, V: e.V ^ 1, W: 1})
 				last = e
 			}
 		}
-		for c, is := range frustrated {
-			if plus := copies[s.Rank()] + 2*int64(c); is {
+		for c, isFrustrated := range frustrated {
+			if isFrustrated {
+				plus := copies[s.Rank()] + 2*int64(c)
 				visit(Entry{U: plus, V: plus + 1, W: 1})
 			}
 		}
@@ -70,7 +74,7 @@ func (s *Share) coverOfClusters(copies Ranges, copyOf func(v int) int64, frustra
 	return a.Graph()
 }
 
-// rootsOf names the component of each of g's vertices by a number in some ranges.
+// rootsOf returns a global number for the component of each of g's vertices, and how those numbers are distributed.
 func rootsOf(g *Graph) (roots []int64, _ Ranges) {
 	cluster, count := graph.Components(g.On, g.local)
 	b := joinClusters(g, cluster, count, nil)
@@ -82,34 +86,34 @@ func rootsOf(g *Graph) (roots []int64, _ Ranges) {
 
 // groups implements comm.Groups. Each has a name, which is a number in ranges.
 type groups struct {
-	pool
+	sparseReduction
 	ranges Ranges
 	names  []int64
 }
 
 func newGroups(c *mpi.Comm, ranges Ranges, names []int64) *groups {
-	return &groups{newPool(c, ranges, names), ranges, names}
+	return &groups{newSparseReduction(c, ranges, names), ranges, names}
 }
 
-func (g *groups) Totals(items []dd.Sum) { copy(items, combine(g.pool, items, dd.Sum.Add)) }
+func (g *groups) Totals(items []dd.Sum) { copy(items, combine(g.sparseReduction, items, dd.Sum.Add)) }
 
 func (g *groups) Maxima(items []float64) {
-	// The totals start as zero values, which are no items.
+	// A total starts as the zero value, which must not count as a 0.
 	type item struct {
 		value float64
-		is    bool
+		isSet bool
 	}
 	own := make([]item, len(items))
 	for i, value := range items {
 		own[i] = item{value, true}
 	}
 	greater := func(total, next item) item {
-		if total.is {
+		if total.isSet {
 			next.value = max(next.value, total.value)
 		}
 		return next
 	}
-	for i, most := range combine(g.pool, own, greater) {
+	for i, most := range combine(g.sparseReduction, own, greater) {
 		items[i] = most.value
 	}
 }

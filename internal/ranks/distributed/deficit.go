@@ -17,7 +17,7 @@ func (g *Graph) innerDeficit() []float64 {
 	return deficit
 }
 
-// differenceForm is policy.Level's, for the edges within the rank. The cut edges keep their weights.
+// differenceForm returns the edges within the rank in policy.Level's difference form. The cut edges keep their weights.
 func (g *Graph) differenceForm() *graph.Graph {
 	if g.deficit == nil {
 		return g.local
@@ -27,7 +27,5 @@ func (g *Graph) differenceForm() *graph.Graph {
 
 // describe is policy.Describe across ranks.
 func (g *Graph) describe() policy.System {
-	s := policy.System{Weights: g.survey(), Deficit: g.deficit}
-	s.Crossed = s.Weights.Signed && (g.deficit == nil || g.Sum(policy.Crossing(g.local, g.innerDeficit())) > 0)
-	return s
+	return policy.SystemOf(g.survey(), g.deficit, func() float64 { return g.Sum(policy.Crossing(g.local, g.innerDeficit())) })
 }

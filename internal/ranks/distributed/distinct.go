@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// A numberSet has some different numbers in ascending order, and finds their places.
+// A numberSet is a sorted set of numbers that can find each one's index: by a bitmap with running counts, or by binary search.
 type numberSet struct {
 	numbers []int64
 	// words is a bitmap from the least number on, or nil where they are too sparse for that.
@@ -19,15 +19,20 @@ type word struct {
 	before int32
 }
 
-// newNumberSet takes the numbers of some lists, which it reads twice. A list is valid until the next.
+// newNumberSet returns the union of some lists. It asks for each several times, and is done with one before it asks for the next.
 func newNumberSet(lists int, list func(i int) []int64) *numberSet {
-	least, most, count := int64(math.MaxInt64), int64(math.MinInt64), 0
+	least := int64(math.MaxInt64)
+	most := int64(math.MinInt64)
+	count := 0
 	for i := range lists {
 		for _, v := range list(i) {
-			least, most, count = min(least, v), max(most, v), count+1
+			least = min(least, v)
+			most = max(most, v)
+			count = count + 1
 		}
 	}
-	s, words := &numberSet{}, uint64(most-least)/64+1
+	s := &numberSet{}
+	words := uint64(most-least)/64 + 1
 	if words > uint64(count) {
 		for i := range lists {
 			s.numbers = append(s.numbers, list(i)...)
@@ -36,14 +41,16 @@ func newNumberSet(lists int, list func(i int) []int64) *numberSet {
 		s.numbers = slices.Clone(slices.Compact(s.numbers))
 		return s
 	}
-	s.words, count = make([]word, words), 0
+	s.words = make([]word, words)
+	count = 0
 	for i := range lists {
 		for _, v := range list(i) {
 			s.words[uint64(v-least)/64].bits |= 1 << (uint64(v-least) % 64)
 		}
 	}
 	for i, w := range s.words {
-		s.words[i].before, count = int32(count), count+bits.OnesCount64(w.bits)
+		s.words[i].before = int32(count)
+		count = count + bits.OnesCount64(w.bits)
 	}
 	s.numbers = make([]int64, 0, count)
 	for i, w := range s.words {
@@ -67,7 +74,8 @@ func (s *numberSet) index(v int64) int32 {
 
 // Distinct returns the different numbers in a list, in ascending order, and where each of the list is among them.
 func Distinct(list []int64) (numbers []int64, index []int32) {
-	s, index := newNumberSet(1, func(int) []int64 { return list }), make([]int32, len(list))
+	s := newNumberSet(1, func(int) []int64 { return list })
+	index = make([]int32, len(list))
 	for i, v := range list {
 		index[i] = s.index(v)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/sddkit/sddkit/internal/stages/elim"
 )
 
-// eliminated takes away all but the borders, with sampled cliques, and halves the ranks, as in nested
-// dissection. Where too much would be left for them, there is only the smoother of a, which may be nil.
+// eliminated eliminates each rank's interior vertices, with sampled cliques, and gathers the border vertices on half the ranks,
+// as nested dissection does. If those ranks could not hold them, it returns only a smoother. a is the level's matrix, or nil.
 func (b *builder[T]) eliminated(l *level[T], layout kernel.Layout, a *matrix[T]) precond.Part[T] {
 	ranks := (l.Size + 1) / 2
 	if left := l.Count(len(l.cut)); left > ranks*b.mostWork {
@@ -21,14 +21,14 @@ func (b *builder[T]) eliminated(l *level[T], layout kernel.Layout, a *matrix[T])
 		return a.part(precond.NewSmoother[T](a.space, a))
 	}
 	b.chooser.Descend(steps.Close, 0)
-	// The borders that are left are cut all round, so that only more elimination suits them.
+	// Every vertex that is left has a cut edge, which no aggregate can take, so the strongest levels go on by elimination.
 	b.chooser.MustSample = b.chooser.Effort == policy.Strongest
 	factor, next := eliminate(b.Parts, l.release(), l.scale, layout, elim.Options{MaxDegree: elim.AnyDegree, Sample: true, Seed: b.seed()})
 	b.announce(next, "by sampled elimination")
 	return factor(b.gathered(next, ranks))
 }
 
-// prune makes the policy's move of that name, in the precision of parts.
+// prune eliminates the vertices of degree 1 and 2 exactly, in the precision of parts.
 func prune[T, U kernel.Real](b *builder[T], parts precond.Parts[U], l *level[T]) (func(precond.Part[U]) precond.Part[U], *level[T]) {
 	before := l.Ranges.Total()
 	factor, next := eliminate(parts, l.release(), l.scale, kernel.Layout{}, elim.Options{MaxDegree: 2, Hasty: true, Seed: b.seed()})
@@ -36,9 +36,11 @@ func prune[T, U kernel.Real](b *builder[T], parts precond.Parts[U], l *level[T])
 	return factor, b.level(next, "by elimination")
 }
 
-// eliminate keeps the borders. It returns the remaining graph, and what puts the factor round its solver.
+// eliminate spares the vertices that have cut edges. It returns a function that wraps
+// the factor round a solver of the remaining graph, and that graph.
 func eliminate[T kernel.Real](parts precond.Parts[T], g *Graph, scale float64, layout kernel.Layout, o elim.Options) (func(precond.Part[T]) precond.Part[T], *Graph) {
-	o.Keep, o.Seed = make([]bool, g.Len()), random.Derive(o.Seed, g.Rank)
+	o.Keep = make([]bool, g.Len())
+	o.Seed = random.Derive(o.Seed, g.Rank)
 	for _, e := range g.cut {
 		o.Keep[e.U] = true
 	}
@@ -51,21 +53,21 @@ func eliminate[T kernel.Real](parts precond.Parts[T], g *Graph, scale float64, l
 	return func(next precond.Part[T]) precond.Part[T] {
 		part := factor(next)
 		if next.N == 0 {
-			part.Operator = &joining[T]{Operator: part.Operator, next: next.Operator, space: parts.Space(0)}
+			part.Operator = &idleFactor[T]{Operator: part.Operator, next: next.Operator, space: parts.Space(0)}
 		}
 		return part
-	}, g.below(next, to, nil)
+	}, g.coarser(next, to, nil)
 }
 
-// joining is a factor that leaves this rank nothing. The rank still has its part in the others' sums.
-type joining[T kernel.Real] struct {
+// An idleFactor is a factor that leaves this rank no vertices. It still calls the next level, whose collectives need every rank.
+type idleFactor[T kernel.Real] struct {
 	krylov.Operator[T]
 	next    krylov.Operator[T]
 	space   krylov.Local[T]
 	in, out kernel.Store[T]
 }
 
-func (j *joining[T]) Apply(z, r kernel.Vectors[T]) {
+func (j *idleFactor[T]) Apply(z, r kernel.Vectors[T]) {
 	j.Operator.Apply(z, r)
 	j.next.Apply(j.space.Fit(&j.out, 1), j.space.Fit(&j.in, 1))
 }

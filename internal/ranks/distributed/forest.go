@@ -14,8 +14,8 @@ import (
 	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
-// A forest spans a graph that has no negative edge, with heavy edges and no weight larger than the graph's.
-// It is rooted in waves: each takes in the vertices that are one more cut edge from their root.
+// A forest is a spanning forest of heavy edges, across all ranks, of a graph without negative weights.
+// Its vertices are ordered in waves: wave k has those whose path to their root has k cut edges.
 type forest struct {
 	// order lists the rank's vertices but for the roots, parents before children. parent and weight are indexed like it.
 	order, parent []int32
@@ -23,25 +23,27 @@ type forest struct {
 	waves         []wave
 }
 
-// A wave is the run of a forest's order from first to end. Its vertices before inner have their parents on
-// other ranks, to which the plan leads.
+// A wave is the part of a forest's order from first to end. The vertices before inner
+// have their parents on other ranks, and the exchange leads to those.
 type wave struct {
 	first, inner, end int
-	*plan
+	*exchange
 }
 
-// newForest filters the edges in stages. Only those of a rank's own heaviest forest, and the cut ones, can be needed.
-// It also returns the resistance from each vertex to its root, times unit.
+// newForest returns the forest, and the resistance from each vertex to its root, times unit. Only the cut edges and those of a rank's
+// own spanning forest can be needed. Each rank settles what it can of its own, and Borůvka's algorithm joins the resulting clusters.
 func newForest(g *Graph, unit float64) (*forest, []float64) {
 	edges, postponed, sets := settleEdges(g, tree.Quick(g.On, g.local))
 	cluster, count := sets.Number()
 	b := joinClusters(g, cluster, count, postponed)
-	r := newRooter(g, append(edges, mirrored(g, b.chosen)...), unit)
+	r := newForestSearch(g, append(edges, mirrored(g, b.chosen)...), unit)
 	r.descend(int32(g.Len()))
+	// Clusters are numbered in the order of their first vertices. That of a root cluster is a root of the forest.
 	next := int32(0)
 	for v, c := range cluster[:g.Len()] {
 		if c == next {
-			if next++; b.root[c] == b.ranges[g.Rank]+int64(c) {
+			next++
+			if b.root[c] == b.ranges[g.Rank]+int64(c) {
 				r.descend(int32(v))
 			}
 		}
@@ -53,36 +55,43 @@ func newForest(g *Graph, unit float64) (*forest, []float64) {
 // if the clusters at both its ends have much heavier ones that lead to other ranks.
 func settleEdges(g *Graph, own *tree.Rooted) (settled, postponed []graph.Edge, sets graph.Sets) {
 	const slack, classes = 2, 1<<11 + 2
+	// leaving has the weight class of the heaviest cut edge at each cluster.
 	leaving := make([]int16, g.local.N)
 	for _, e := range g.cut {
-		leaving[e.U] = max(leaving[e.U], int16(classOf(e.W)))
+		leaving[e.U] = max(leaving[e.U], int16(weightClass(e.W)))
 	}
 	leaving[g.Len()] = math.MaxInt16
-	at, edges := make([]int, classes), memory.Raw[graph.Edge](g.On, len(own.Order))
+	// A counting sort puts the heaviest edges first.
+	at := make([]int, classes)
+	edges := memory.Raw[graph.Edge](g.On, len(own.Order))
 	for _, w := range own.Weight {
-		at[classes-1-classOf(w)]++
+		at[classes-1-weightClass(w)]++
 	}
 	parallel.Offsets(at)
 	for k, w := range own.Weight {
-		edges[at[classes-1-classOf(w)]] = graph.Edge{U: own.Order[k], V: own.Parent[k], W: w}
-		at[classes-1-classOf(w)]++
+		edges[at[classes-1-weightClass(w)]] = graph.Edge{U: own.Order[k], V: own.Parent[k], W: w}
+		at[classes-1-weightClass(w)]++
 	}
-	sets, settled = graph.NewSets(g.On, g.local.N), edges[:0]
+	sets = graph.NewSets(g.On, g.local.N)
+	settled = edges[:0]
 	for _, e := range edges {
-		u, v := sets.Find(e.U), sets.Find(e.V)
-		if int64(min(leaving[u], leaving[v])) > classOf(e.W)+slack {
+		u := sets.Find(e.U)
+		v := sets.Find(e.V)
+		if int64(min(leaving[u], leaving[v])) > weightClass(e.W)+slack {
 			postponed = append(postponed, e)
 			continue
 		}
 		sets.Join(u, v)
-		leaving[min(u, v)], settled = max(leaving[u], leaving[v]), append(settled, e)
+		leaving[min(u, v)] = max(leaving[u], leaving[v])
+		settled = append(settled, e)
 	}
 	return settled, postponed, sets
 }
 
 // mirrored adds to the chosen links those cut edges that the rank at their other end chose.
 func mirrored(g *Graph, chosen []graph.Edge) []graph.Edge {
-	out, n := make([][]Entry, g.Size), int32(g.Len())
+	out := make([][]Entry, g.Size)
+	n := int32(g.Len())
 	for _, e := range chosen {
 		if e.V > n {
 			ghost := g.ghosts[e.V-n-1]
@@ -102,8 +111,8 @@ func (g *Graph) toGhost(e Entry) graph.Edge {
 	return graph.Edge{U: int32(e.U - g.first()), V: int32(g.Len() + 1 + ghost), W: e.W}
 }
 
-// A rooter searches a forest from its roots.
-type rooter struct {
+// A forestSearch is a breadth-first search of a forest from its roots, one wave at a time.
+type forestSearch struct {
 	*Graph
 	forest
 	edges []graph.Edge
@@ -112,23 +121,26 @@ type rooter struct {
 	// depth is the resistance from each vertex to its root, times unit.
 	depth []float64
 	unit  float64
-	// out has the cut edges that this wave has come to, with their far ends first.
+	// out has, for each rank, the cut edges to it that this wave has reached.
 	out [][]crossing
 }
 
-// A crossing is an edge from a child to its parent, which is at the given depth.
+// A crossing is a cut edge from a child U to its parent V, which is at the given depth.
 type crossing struct {
 	Entry
 	depth float64
 }
 
-func newRooter(g *Graph, edges []graph.Edge, unit float64) *rooter {
+func newForestSearch(g *Graph, edges []graph.Edge, unit float64) *forestSearch {
 	n := int32(g.Len())
-	r := &rooter{Graph: g, edges: edges, unit: unit, start: make([]int32, n+3), depth: make([]float64, n+1), out: make([][]crossing, g.Size)}
-	r.order, r.parent, r.weight = make([]int32, 0, n), make([]int32, 0, n), make([]float64, 0, n)
+	r := &forestSearch{Graph: g, edges: edges, unit: unit, start: make([]int32, n+3), depth: make([]float64, n+1), out: make([][]crossing, g.Size)}
+	r.order = make([]int32, 0, n)
+	r.parent = make([]int32, 0, n)
+	r.weight = make([]float64, 0, n)
 	eachEnd := func(visit func(v, edge int32)) {
 		for k, e := range edges {
-			if visit(e.U, int32(k)); e.V <= n {
+			visit(e.U, int32(k))
+			if e.V <= n {
 				visit(e.V, int32(k))
 			}
 		}
@@ -146,7 +158,7 @@ func newRooter(g *Graph, edges []graph.Edge, unit float64) *rooter {
 }
 
 // descend lists what lies below the root v within the rank.
-func (r *rooter) descend(v int32) {
+func (r *forestSearch) descend(v int32) {
 	head := len(r.order)
 	for r.expand(v, v); head < len(r.order); head++ {
 		r.expand(r.order[head], r.parent[head])
@@ -154,30 +166,37 @@ func (r *rooter) descend(v int32) {
 }
 
 // expand lists the children of v.
-func (r *rooter) expand(v, parent int32) {
+func (r *forestSearch) expand(v, parent int32) {
 	n := int32(r.Len())
 	for _, k := range r.incident[r.start[v]:r.start[v+1]] {
-		switch e := r.edges[k]; {
-		case e.U^e.V^v == parent:
+		e := r.edges[k]
+		other := e.U ^ e.V ^ v
+		switch {
+		case other == parent:
 		case e.V > n:
 			ghost := r.ghosts[e.V-n-1]
 			owner := r.Ranges.Owner(ghost)
 			r.out[owner] = append(r.out[owner], crossing{Entry{U: ghost, V: r.first() + int64(v), W: e.W}, r.depth[v]})
 		default:
-			r.list(e.U^e.V^v, v, e.W, r.depth[v])
+			r.list(other, v, e.W, r.depth[v])
 		}
 	}
 }
 
-func (r *rooter) list(v, parent int32, weight, parentDepth float64) {
-	r.order, r.parent, r.weight, r.depth[v] = append(r.order, v), append(r.parent, parent), append(r.weight, weight), parentDepth+r.unit/weight
+// list appends a vertex to the forest's order.
+func (r *forestSearch) list(v, parent int32, weight, parentDepth float64) {
+	r.order = append(r.order, v)
+	r.parent = append(r.parent, parent)
+	r.weight = append(r.weight, weight)
+	r.depth[v] = parentDepth + r.unit/weight
 }
 
 // finish runs the waves after the first.
-func (r *rooter) finish() *forest {
-	r.waves = []wave{{end: len(r.order), plan: &plan{comm: r.Comm}}}
+func (r *forestSearch) finish() *forest {
+	r.waves = []wave{{end: len(r.order), exchange: &exchange{comm: r.Comm}}}
 	for r.Any(slices.ContainsFunc(r.out, func(out []crossing) bool { return len(out) > 0 })) {
-		w, arrived := wave{first: len(r.order)}, slices.Concat(mpi.Deliver(r.Comm, r.out)...)
+		w := wave{first: len(r.order)}
+		arrived := slices.Concat(mpi.Deliver(r.Comm, r.out)...)
 		r.out = make([][]crossing, r.Size)
 		parents := make([]int64, len(arrived))
 		for i, c := range arrived {
@@ -185,11 +204,13 @@ func (r *rooter) finish() *forest {
 			r.list(e.U, e.V, e.W, c.depth)
 			parents[i] = c.V
 		}
-		w.inner, w.plan = len(r.order), newPlan(r.Comm, r.Ranges, parents)
+		w.inner = len(r.order)
+		w.exchange = newExchange(r.Comm, r.Ranges, parents)
 		for head := w.first; head < len(r.order); head++ {
 			r.expand(r.order[head], r.parent[head])
 		}
-		if w.end = len(r.order); w.end > w.first || len(w.owned) > 0 {
+		w.end = len(r.order)
+		if w.end > w.first || len(w.owned) > 0 {
 			r.waves = append(r.waves, w)
 		}
 	}
@@ -218,14 +239,14 @@ func (f *forest) Fold(sums []dd.Sum, passes func(below dd.Sum, weight float64) d
 				sums[f.parent[k]] = sums[f.parent[k]].Add(passed)
 			}
 		}
-		for i, arrived := range newCarrier[dd.Sum](w.plan).collect(leaving) {
+		for i, arrived := range newBuffered[dd.Sum](w.exchange).collect(leaving) {
 			sums[w.owned[i]] = sums[w.owned[i]].Add(arrived)
 		}
 	}
 }
 
-// unweave renumbers the forest of a cover of n vertices, and its resistances, so that the second copies follow the first.
-func (f *forest) unweave(n int32, resistances []float64) []float64 {
+// deinterleave renumbers the forest of a double cover, and its resistances. The copies 2v and 2v+1 become v and n+v.
+func (f *forest) deinterleave(n int32, resistances []float64) []float64 {
 	lists := [][]int32{f.order, f.parent}
 	for _, w := range f.waves {
 		lists = append(lists, w.owned)
@@ -237,9 +258,9 @@ func (f *forest) unweave(n int32, resistances []float64) []float64 {
 			}
 		}
 	}
-	unwoven := make([]float64, len(resistances))
+	separated := make([]float64, len(resistances))
 	for v := range 2 * n {
-		unwoven[v/2+v%2*n] = resistances[v]
+		separated[v/2+v%2*n] = resistances[v]
 	}
-	return unwoven
+	return separated
 }

@@ -19,7 +19,7 @@ import (
 // Ground is the global number of the ground.
 const Ground = -1
 
-// A Team is one rank's means: the other ranks, and its own threads.
+// A Team is what one rank computes with: its communicator, and its own threads.
 type Team struct {
 	*mpi.Comm
 	On *host.Host
@@ -36,16 +36,15 @@ type Graph struct {
 	cut []graph.Edge
 	// ghosts are the far ends' global numbers, in ascending order, and halo fetches their values.
 	ghosts []int64
-	halo   *plan
+	halo   *exchange
 	// deficit, if not nil, is taken off the diagonal. It is nil on all ranks or on none.
 	deficit []float64
 }
 
-// newGraph takes the edges to other ranks as a graph on the rank's own vertices, then the ghosts,
-// and then any ground.
+// newGraph joins a rank's inner edges to its cut edges. The vertices of cut are the rank's own, then the ghosts, then any ground.
 func newGraph(t Team, ranges Ranges, local, cut *graph.Graph, ghosts []int64) *Graph {
 	n := ranges.Len(t.Rank)
-	g := &Graph{Team: t, Ranges: ranges, local: local, ghosts: ghosts, halo: newPlan(t.Comm, ranges, ghosts)}
+	g := &Graph{Team: t, Ranges: ranges, local: local, ghosts: ghosts, halo: newExchange(t.Comm, ranges, ghosts)}
 	if !local.Ground {
 		g.local = &graph.Graph{N: n + 1, Ground: true, Start: append(local.Start, local.Edges()), To: local.To, Weight: local.Weight}
 	}
@@ -54,7 +53,8 @@ func newGraph(t Team, ranges Ranges, local, cut *graph.Graph, ghosts []int64) *G
 	for u := range n {
 		to, weight := cut.Row(u)
 		for k, v := range to {
-			if e := (graph.Edge{U: int32(u), V: v - int32(n), W: weight[k]}); int(e.V) < len(ghosts) {
+			e := graph.Edge{U: int32(u), V: v - int32(n), W: weight[k]}
+			if int(e.V) < len(ghosts) {
 				edges = append(edges, e)
 			} else {
 				grounds = append(grounds, e)
@@ -89,8 +89,8 @@ func (g *Graph) cutOf(u int32) []graph.Edge {
 	return g.cut[from(u):from(u+1)]
 }
 
-// eachEdge visits the rank's edges with their ends' global numbers, but not those whose far end is on an earlier rank.
-// number renames the rank's own vertices and then the ground, and far the ghosts.
+// eachEdge visits the rank's edges. Of the two ranks that have a cut edge, only the lower visits it.
+// number gives global numbers to the rank's own vertices and then the ground, and far to the ghosts.
 func (g *Graph) eachEdge(number, far []int64, visit func(Entry)) {
 	for u := range g.Len() {
 		to, weight := g.local.Row(u)
@@ -108,19 +108,26 @@ func (g *Graph) eachEdge(number, far []int64, visit func(Entry)) {
 // survey describes the weights on all ranks.
 func (g *Graph) survey() graph.Weights {
 	w := graph.Survey(g.On, g.local)
-	least, most, union := math.Float64bits(w.Least), math.Float64bits(w.Most), uint64(0)
+	// Magnitudes are ordered as their bits are.
+	least := math.Float64bits(w.Least)
+	most := math.Float64bits(w.Most)
+	union := uint64(0)
 	for _, e := range g.cut {
 		bits := math.Float64bits(e.W)
-		least, most, union = min(least, bits&math.MaxInt64), max(most, bits&math.MaxInt64), union|bits
+		least = min(least, bits&math.MaxInt64)
+		most = max(most, bits&math.MaxInt64)
+		union = union | bits
 	}
 	return graph.Weights{
-		Least: -g.Max(-math.Float64frombits(least)), Most: g.Max(math.Float64frombits(most)),
-		Signed: g.Any(w.Signed || union>>63 != 0), Short: !g.Any(!w.Short || union&graph.LowDigits != 0),
+		Least:  -g.Max(-math.Float64frombits(least)),
+		Most:   g.Max(math.Float64frombits(most)),
+		Signed: g.Any(w.Signed || union>>63 != 0),
+		Short:  !g.Any(!w.Short || union&graph.LowDigits != 0),
 	}
 }
 
-// withCut adds the edges to other ranks to the adjacency of g's own vertices. They come before
-// the ground's, and ghost i is numbered i after the ground.
+// withCut adds the cut edges to the adjacency of g's own vertices. In each row they come just before
+// any edge to the ground. With n own vertices, the ground is n, and ghost i is n+1+i.
 func withCut[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64) *graph.Rows[T] {
 	if len(g.cut) == 0 {
 		return interior
@@ -137,7 +144,8 @@ func withCut[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64) *gr
 		if end > interior.Start[u] && int(interior.Arcs[end-1].To) == n {
 			end--
 		}
-		rows.Arcs, copied = append(rows.Arcs, interior.Arcs[copied:end]...), end
+		rows.Arcs = append(rows.Arcs, interior.Arcs[copied:end]...)
+		copied = end
 		for ; len(cut) > 0 && int(cut[0].U) == u; cut = cut[1:] {
 			rows.Arcs = append(rows.Arcs, graph.Arc[T]{To: int32(n+1) + cut[0].V, W: T(cut[0].W * scale)})
 		}
@@ -156,7 +164,8 @@ func (g *Graph) cover() *Graph {
 	for _, v := range g.ghosts {
 		h.ghosts = append(h.ghosts, 2*v, 2*v+1)
 	}
-	h.halo, h.cut = newPlan(g.Comm, h.Ranges, h.ghosts), memory.Raw[graph.Edge](g.On, 2*len(g.cut))[:0]
+	h.halo = newExchange(g.Comm, h.Ranges, h.ghosts)
+	h.cut = memory.Raw[graph.Edge](g.On, 2*len(g.cut))[:0]
 	for rest := g.cut; len(rest) > 0; {
 		row := 1
 		for row < len(rest) && rest[row].U == rest[0].U {

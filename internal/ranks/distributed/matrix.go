@@ -8,8 +8,8 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/precond"
 )
 
-// A space is the krylov.Space of single vectors that are spread over ranks. It embeds
-// nothing, so that no sum can be left to one rank by oversight.
+// A space is the krylov.Space of single vectors that are spread over ranks. It does not embed the
+// local one, so that a new method with a sum cannot be inherited without its all-reduce.
 type space[T kernel.Real] struct {
 	local krylov.Local[T]
 	comm  *mpi.Comm
@@ -45,54 +45,55 @@ type matrix[T kernel.Real] struct {
 	stored *kernel.Laplacian[T]
 }
 
-// newMatrix stores a level. Where most rows need the halo, there is no interior worth computing while it travels.
+// newMatrix stores a level. If the cut is small, products overlap the halo exchange with the interior's arithmetic.
 func newMatrix[T kernel.Real](parts precond.Parts[T], l *level[T]) *matrix[T] {
 	m := &matrix[T]{space: space[T]{parts.Space(l.Len()), l.Comm}}
 	if 2*len(l.cut) > l.Len() {
-		m.stored, m.Relaxer = newWhole(parts, m.space, l.Graph, l.wholeRows())
+		m.stored, m.Relaxer = newMergedRows(parts, m.space, l.Graph, l.wholeRows())
 	} else {
 		m.stored = l.storedInterior()
-		m.Relaxer = newSplit(parts, m.space, l.Graph, m.stored, l.scale)
+		m.Relaxer = newSplitRows(parts, m.space, l.Graph, m.stored, l.scale)
 	}
 	return m
 }
 
-// A halo sends a vector's border, and receives the ghosts' values.
-type halo[T kernel.Real] struct {
+// A vectorHalo is the halo exchange of vectors in a kernel's layout.
+type vectorHalo[T kernel.Real] struct {
 	space[T]
-	*plan
+	*exchange
 	// sent has the indices of the values that other ranks want.
 	sent []int32
 	out  kernel.Vectors[T]
 }
 
-func newHalo[T kernel.Real](s space[T], g *Graph, layout kernel.Layout) halo[T] {
+func newVectorHalo[T kernel.Real](s space[T], g *Graph, layout kernel.Layout) vectorHalo[T] {
 	sent := kernel.Indices(g.On, len(g.halo.owned), func(i int) int { return layout.Index(int(g.halo.owned[i])) })
-	return halo[T]{s, g.halo, sent, kernel.Single(kernel.NewVector[T](g.On, len(sent)))}
+	return vectorHalo[T]{s, g.halo, sent, kernel.Single(kernel.NewVector[T](g.On, len(sent)))}
 }
 
-func (h *halo[T]) start(ghosts []T, x kernel.Vectors[T]) (wait func()) {
+func (h *vectorHalo[T]) start(ghosts []T, x kernel.Vectors[T]) (wait func()) {
 	h.local.Gather(h.out, 0, x, h.sent)
-	return exchange(h.space.comm, h.readers, h.out.Values, h.owners, ghosts)
+	return startTransfer(h.space.comm, h.readers, h.out.Values, h.owners, ghosts)
 }
 
 // totals adds up a product's two inner products over the ranks.
-func (h *halo[T]) totals(xy, xb float64) (kernel.PerVector, kernel.PerVector) {
+func (h *vectorHalo[T]) totals(xy, xb float64) (kernel.PerVector, kernel.PerVector) {
 	sums := []float64{xy, xb}
 	h.space.comm.Reduce(mpi.Sum, sums)
 	return kernel.PerVector{sums[0]}, kernel.PerVector{sums[1]}
 }
 
-// A whole has each row in one piece, and multiplies a copy of x that goes on with the ghosts' values.
-type whole[T kernel.Real] struct {
-	halo[T]
+// mergedRows keeps each row's inner and cut entries together. It waits for the halo, and multiplies x extended by the ghosts' values.
+type mergedRows[T kernel.Real] struct {
+	vectorHalo[T]
 	precond.Relaxer[T]
 	extended kernel.Vectors[T]
 }
 
-// newWhole takes rows that are numbered as withCut's are.
-func newWhole[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, rows *graph.Rows[T]) (*kernel.Laplacian[T], *whole[T]) {
-	n, order := g.Len(), kernel.SliceOrder(g.On, rows.Start)
+// newMergedRows takes rows that are numbered as withCut's are.
+func newMergedRows[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, rows *graph.Rows[T]) (*kernel.Laplacian[T], *mergedRows[T]) {
+	n := g.Len()
+	order := kernel.SliceOrder(g.On, rows.Start)
 	a := &kernel.Laplacian[T]{Layout: kernel.NewLayout(g.On, order), N: n, Inverse: kernel.NewVector[T](g.On, n)}
 	columns := kernel.Length(n) + len(g.ghosts)
 	position := kernel.Indices(g.On, n+1+len(g.ghosts), func(v int) int {
@@ -101,12 +102,13 @@ func newWhole[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, rows 
 		}
 		return kernel.Length(n) + v - n - 1
 	})
-	position[n], order = int32(columns), kernel.Indices(g.On, n, a.Vertex)
+	position[n] = int32(columns)
+	order = kernel.Indices(g.On, n, a.Vertex)
 	a.Matrix = kernel.NewMatrix(g.On, kernel.Source[T]{Rows: rows, Columns: columns, Order: order, Position: position, Inverse: a.Inverse, Plain: g.deficit != nil})
-	return a, &whole[T]{newHalo(s, g, a.Layout), parts.Matrix(a), kernel.Single(kernel.NewVector[T](g.On, columns))}
+	return a, &mergedRows[T]{newVectorHalo(s, g, a.Layout), parts.Matrix(a), kernel.Single(kernel.NewVector[T](g.On, columns))}
 }
 
-func (m *whole[T]) extend(x kernel.Vectors[T]) kernel.Vectors[T] {
+func (m *mergedRows[T]) extend(x kernel.Vectors[T]) kernel.Vectors[T] {
 	own := kernel.Length(m.local.N)
 	wait := m.start(m.extended.Values[own:], x)
 	copy(m.extended.Values[:own], x.Values)
@@ -114,33 +116,33 @@ func (m *whole[T]) extend(x kernel.Vectors[T]) kernel.Vectors[T] {
 	return m.extended
 }
 
-func (m *whole[T]) Product(y, x, b kernel.Vectors[T]) (xy, xb kernel.PerVector) {
+func (m *mergedRows[T]) Product(y, x, b kernel.Vectors[T]) (xy, xb kernel.PerVector) {
 	xy, xb = m.Relaxer.Product(y, m.extend(x), b)
 	return m.totals(xy[0], xb[0])
 }
 
-func (m *whole[T]) Residual(y, x, b kernel.Vectors[T]) { m.Relaxer.Residual(y, m.extend(x), b) }
+func (m *mergedRows[T]) Residual(y, x, b kernel.Vectors[T]) { m.Relaxer.Residual(y, m.extend(x), b) }
 
-func (m *whole[T]) Relax(y, x, b kernel.Vectors[T], omega T) {
+func (m *mergedRows[T]) Relax(y, x, b kernel.Vectors[T], omega T) {
 	m.Relaxer.Relax(y, m.extend(x), b, omega)
 }
 
-// A split sends its border's values, takes the edges within the rank while those travel,
-// and then adds the cut edges. Both parts are sums of differences.
-type split[T kernel.Real] struct {
-	halo[T]
+// splitRows keeps the inner and the cut entries apart. It multiplies the inner ones while the halo travels,
+// and then adds the currents of the cut edges.
+type splitRows[T kernel.Real] struct {
+	vectorHalo[T]
 	interior precond.Relaxer[T]
 	inverse  []T
 	// border has the indices of cut's rows in a vector.
 	border []int32
-	// cut multiplies near, which has the border's values and then the ghosts', into currents.
+	// cut has a row for each border vertex. It multiplies near, which has the border's values and then the ghosts', into currents.
 	cut            *kernel.Matrix[T]
 	near, currents kernel.Vectors[T]
 }
 
-// newSplit adds g's cut edges, times scale, to the stored edges within the rank.
-func newSplit[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, a *kernel.Laplacian[T], scale float64) *split[T] {
-	m := &split[T]{halo: newHalo(s, g, a.Layout), interior: parts.Matrix(a), inverse: a.Inverse}
+// newSplitRows adds g's cut edges, times scale, to the stored edges within the rank.
+func newSplitRows[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, a *kernel.Laplacian[T], scale float64) *splitRows[T] {
+	m := &splitRows[T]{vectorHalo: newVectorHalo(s, g, a.Layout), interior: parts.Matrix(a), inverse: a.Inverse}
 	vertices, rows := borderRows[T](g, scale)
 	columns := len(vertices) + len(g.ghosts)
 	m.cut = kernel.NewMatrix(g.On, kernel.Source[T]{Rows: rows, Columns: columns, Plain: g.deficit != nil})
@@ -149,11 +151,12 @@ func newSplit[T kernel.Real](parts precond.Parts[T], s space[T], g *Graph, a *ke
 		volume, _ := graph.Weigh(rows.Row(i))
 		addToDiagonal(&a.Inverse[at], volume)
 	}
-	m.near, m.currents = kernel.Single(kernel.NewVector[T](g.On, columns)), kernel.Single(kernel.NewVector[T](g.On, len(vertices)))
+	m.near = kernel.Single(kernel.NewVector[T](g.On, columns))
+	m.currents = kernel.Single(kernel.NewVector[T](g.On, len(vertices)))
 	return m
 }
 
-// addToDiagonal takes a diagonal entry by its inverse, which is zero for zero.
+// addToDiagonal adds a weight to a diagonal entry that is stored as its inverse. An inverse of zero stands for zero.
 func addToDiagonal[T kernel.Real](inverse *T, weight T) {
 	if *inverse != 0 {
 		weight += 1 / *inverse
@@ -168,7 +171,8 @@ func borderRows[T kernel.Real](g *Graph, scale float64) (vertices []int32, rows 
 	rows = &graph.Rows[T]{Arcs: make([]graph.Arc[T], len(g.cut))}
 	for k, e := range g.cut {
 		if k == 0 || e.U != g.cut[k-1].U {
-			vertices, rows.Start = append(vertices, e.U), append(rows.Start, k)
+			vertices = append(vertices, e.U)
+			rows.Start = append(rows.Start, k)
 		}
 	}
 	rows.Start = append(rows.Start, len(g.cut))
@@ -178,9 +182,10 @@ func borderRows[T kernel.Real](g *Graph, scale float64) (vertices []int32, rows 
 	return vertices, rows
 }
 
-// apply calls interior while the halo of x travels, and returns what the cut edges carry away from each of the border.
-func (m *split[T]) apply(x kernel.Vectors[T], interior func()) []T {
-	backend, wait := m.local.Backend, m.start(m.near.Values[len(m.border):], x)
+// apply calls interior while the halo of x travels, and returns the current that leaves each border vertex by its cut edges.
+func (m *splitRows[T]) apply(x kernel.Vectors[T], interior func()) []T {
+	backend := m.local.Backend
+	wait := m.start(m.near.Values[len(m.border):], x)
 	interior()
 	backend.Gather(m.near, 0, x, m.border)
 	wait()
@@ -188,7 +193,7 @@ func (m *split[T]) apply(x kernel.Vectors[T], interior func()) []T {
 	return m.currents.Values[:len(m.border)]
 }
 
-func (m *split[T]) Product(y, x, b kernel.Vectors[T]) (xy, xb kernel.PerVector) {
+func (m *splitRows[T]) Product(y, x, b kernel.Vectors[T]) (xy, xb kernel.PerVector) {
 	across := 0.0
 	for i, current := range m.apply(x, func() { xy, xb = m.interior.Product(y, x, b) }) {
 		y.Values[m.border[i]] += current
@@ -197,7 +202,7 @@ func (m *split[T]) Product(y, x, b kernel.Vectors[T]) (xy, xb kernel.PerVector) 
 	return m.totals(xy[0]+across, xb[0])
 }
 
-func (m *split[T]) Residual(y, x, b kernel.Vectors[T]) {
+func (m *splitRows[T]) Residual(y, x, b kernel.Vectors[T]) {
 	sign := T(-1)
 	if b.Values == nil {
 		sign = 1
@@ -207,16 +212,16 @@ func (m *split[T]) Residual(y, x, b kernel.Vectors[T]) {
 	}
 }
 
-func (m *split[T]) Scale(y, b kernel.Vectors[T], omega T) { m.interior.Scale(y, b, omega) }
+func (m *splitRows[T]) Scale(y, b kernel.Vectors[T], omega T) { m.interior.Scale(y, b, omega) }
 
-func (m *split[T]) Relax(y, x, b kernel.Vectors[T], omega T) {
+func (m *splitRows[T]) Relax(y, x, b kernel.Vectors[T], omega T) {
 	for i, current := range m.apply(x, func() { m.interior.Relax(y, x, b, omega) }) {
 		v := m.border[i]
 		y.Values[v] -= omega * m.inverse[v] * current
 	}
 }
 
-// part returns an operator on the matrix's vectors.
+// part labels an operator with the layout of the matrix's vectors.
 func (m *matrix[T]) part(operator krylov.Operator[T]) precond.Part[T] {
 	return precond.Part[T]{Layout: m.stored.Layout, N: m.stored.N, Operator: operator}
 }

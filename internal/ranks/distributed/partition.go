@@ -9,62 +9,76 @@ import (
 )
 
 // partition moves g's vertices so that few edges are cut, and neighbours are close within each rank.
-// It lines them up, and gives each rank an equal stretch of the line.
-func partition[T graph.Real](g *Graph, rows *graph.Rows[T], seed uint64) (*Graph, *plan) {
-	position := lineUp(g, rows, slices.Repeat([]int64{1}, g.Len()), seed)
+// It puts them in a linear order, and gives each rank an equal stretch of that.
+func partition[T graph.Real](g *Graph, rows *graph.Rows[T], seed uint64) (*Graph, *exchange) {
+	position := linearOrder(g, rows, slices.Repeat([]int64{1}, g.Len()), seed)
 	stretches := EvenRanges(g.Ranges.Total(), g.Size)
-	return g.move(g.Size, func(v int) place { return place{stretches.Owner(position[v]), position[v]} })
+	return g.move(g.Size, func(v int) destination { return destination{stretches.Owner(position[v]), position[v]} })
 }
 
-// lineUp returns positions on a line, where each vertex takes up its size. It finds cells, lines up the
-// graph of those, and puts each vertex where its cell is.
-func lineUp[T graph.Real](g *Graph, rows *graph.Rows[T], sizes []int64, seed uint64) []int64 {
+// linearOrder returns each vertex's position in an order that keeps neighbours close. A vertex takes up as many places as its size.
+// It is multilevel: it groups the vertices into cells, orders the graph of the cells, and puts each vertex where its cell is.
+func linearOrder[T graph.Real](g *Graph, rows *graph.Rows[T], sizes []int64, seed uint64) []int64 {
 	const cellsPerRank, leastCell, largestCell = 256, 4, 256
-	labels, cell := Distinct(findCells(g, rows, int(max(leastCell, min(largestCell, g.Ranges.Total()/int64(cellsPerRank*g.Size)))), seed))
-	cells := newPool(g.Comm, g.Ranges, labels)
-	held, cellSizes := make([]int64, len(labels)), make([]int64, cells.size)
+	cellSize := max(leastCell, min(largestCell, g.Ranges.Total()/int64(cellsPerRank*g.Size)))
+	labels, cell := Distinct(findCells(g, rows, int(cellSize), seed))
+	cells := newSparseReduction(g.Comm, g.Ranges, labels)
+
+	// A cell may span ranks. Its owner adds up the sizes of their pieces, and places those one after another.
+	pieceSizes := make([]int64, len(labels))
 	for v, size := range sizes {
-		held[cell[v]] += size
+		pieceSizes[cell[v]] += size
 	}
-	// The ranks that share a cell follow each other within it.
-	c := newCarrier[int64](cells.plan)
-	within := make([]int64, len(cells.owned))
-	for i, size := range c.collect(held) {
-		within[i] = cellSizes[cells.owned[i]]
+	cellSizes := make([]int64, cells.size)
+	pieceStarts := make([]int64, len(cells.owned))
+	for i, size := range newBuffered[int64](cells.exchange).collect(pieceSizes) {
+		pieceStarts[i] = cellSizes[cells.owned[i]]
 		cellSizes[cells.owned[i]] += size
 	}
-	starts := lineUpCells(quotient(g, cells, cell), cellSizes, g.Ranges.Total(), seed)
+	cellStarts := orderCells(quotient(g, cells, cell), cellSizes, g.Ranges.Total(), seed)
 	for i, own := range cells.owned {
-		within[i] += starts[own]
+		pieceStarts[i] += cellStarts[own]
 	}
-	exchange(g.Comm, cells.readers, within, cells.owners, held)() // The labels ascend, so they need no slots.
+
+	// The labels ascend, so the pieces' starts arrive in their order.
+	next := make([]int64, len(labels))
+	startTransfer(g.Comm, cells.readers, pieceStarts, cells.owners, next)()
 	position := make([]int64, len(sizes))
 	for v, size := range sizes {
-		position[v] = held[cell[v]]
-		held[cell[v]] += size
+		position[v] = next[cell[v]]
+		next[cell[v]] += size
 	}
 	return position
 }
 
 // quotient returns the graph of the cells, whose weights count edges.
-func quotient(g *Graph, cells pool, cell []int32) *Graph {
+func quotient(g *Graph, cells sparseReduction, cell []int32) *Graph {
 	ranges := Ranges(g.Offsets(cells.size))
 	own := make([]int64, cells.size)
 	for i := range own {
 		own[i] = ranges[g.Rank] + int64(i)
 	}
-	numbers, number := fetch(cells.plan, own), make([]int64, len(cell))
+	numbers := fetch(cells.exchange, own)
+	number := make([]int64, len(cell))
 	for v, i := range cell {
 		number[v] = numbers[i]
 	}
-	return g.image(ranges, number, func(e Entry) (Entry, bool) { return Entry{U: e.U, V: e.V, W: 1}, e.U != e.V && e.V != Ground }).Graph()
+	countOnce := func(e Entry) (_ Entry, kept bool) {
+		e.W = 1
+		return e, e.U != e.V && e.V != Ground
+	}
+	return g.renumbered(ranges, number, countOnce).Graph()
 }
 
-// lineUpCells is lineUp for a graph that was made of one with so many vertices. Rank 0 takes it once it is small.
-func lineUpCells(g *Graph, sizes []int64, before int64, seed uint64) []int64 {
+// orderCells is linearOrder for the graph of the cells, which stand for a graph with before vertices.
+// Once the graph is small, or has stopped shrinking, rank 0 orders it alone.
+func orderCells(g *Graph, sizes []int64, before int64, seed uint64) []int64 {
 	const small, smallPerRank = 1 << 14, 1 << 9
-	if total := g.Ranges.Total(); total > int64(small+smallPerRank*g.Size) && 10*total < 9*before {
-		return lineUp(g, withCut(g, graph.Adjacency[float32](g.On, g.local, g.Len(), 1), 1), sizes, random.Derive(seed, 1))
+	total := g.Ranges.Total()
+	isLarge := total > int64(small+smallPerRank*g.Size)
+	hasShrunk := 10*total < 9*before
+	if isLarge && hasShrunk {
+		return linearOrder(g, withCut(g, graph.Adjacency[float32](g.On, g.local, g.Len(), 1), 1), sizes, random.Derive(seed, 1))
 	}
 	whole, p := g.gather(1)
 	sizes = slices.Concat(mpi.Gather(g.Comm, sizes)...)
@@ -72,5 +86,5 @@ func lineUpCells(g *Graph, sizes []int64, before int64, seed uint64) []int64 {
 	if whole != nil {
 		positions = dissect(graph.Adjacency[float32](g.On, whole.local, whole.Len(), 1), sizes, g.Size)
 	}
-	return newCarrier[int64](p).restore(make([]int64, g.Len()), positions)
+	return newBuffered[int64](p).restore(make([]int64, g.Len()), positions)
 }

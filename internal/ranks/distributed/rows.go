@@ -12,8 +12,9 @@ import (
 // fromEdges is graph.FromEdges with the weights times sign, for lists without loops. It is a counting sort straight
 // into the graph, which on a rank's one thread takes a third of the time, unless there are parallel edges to add up.
 func fromEdges(on *host.Host, n int, ground bool, sign float64, lists ...[]graph.Edge) *graph.Graph {
-	// Row u's count starts two places up, so that the offsets end in their own.
-	start, zeros := memory.Make[int](on, n+2), false
+	// Row u is counted at start[u+2] and filled through start[u+1], which leaves start[u] at the row's beginning.
+	start := memory.Make[int](on, n+2)
+	zeros := false
 	for _, list := range lists {
 		for _, e := range list {
 			start[min(e.U, e.V)+2]++
@@ -27,7 +28,8 @@ func fromEdges(on *host.Host, n int, ground bool, sign float64, lists ...[]graph
 	for _, list := range lists {
 		for _, e := range list {
 			at := &start[min(e.U, e.V)+1]
-			g.To[*at], g.Weight[*at] = max(e.U, e.V), sign*e.W
+			g.To[*at] = max(e.U, e.V)
+			g.Weight[*at] = sign * e.W
 			*at++
 		}
 	}
@@ -37,7 +39,7 @@ func fromEdges(on *host.Host, n int, ground bool, sign float64, lists ...[]graph
 	return g
 }
 
-// sortRows is stable, and reports false as soon as it finds parallel edges.
+// sortRows sorts each row stably, by insertion unless it is long. It reports false as soon as it finds parallel edges.
 func sortRows(g *graph.Graph) bool {
 	const short = 32
 	var long []graph.Arc[float64]
@@ -57,11 +59,15 @@ func sortRows(g *graph.Graph) bool {
 			if to[i-1] < to[i] {
 				continue
 			}
-			v, w, k := to[i], weight[i], i
+			v := to[i]
+			w := weight[i]
+			k := i
 			for ; k > 0 && to[k-1] > v; k-- {
-				to[k], weight[k] = to[k-1], weight[k-1]
+				to[k] = to[k-1]
+				weight[k] = weight[k-1]
 			}
-			if to[k], weight[k] = v, w; k > 0 && to[k-1] == v {
+			to[k], weight[k] = v, w
+			if k > 0 && to[k-1] == v {
 				return false
 			}
 		}

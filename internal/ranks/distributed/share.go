@@ -14,12 +14,12 @@ type Share struct {
 	Ranges Ranges
 	// ghosts has their global numbers, in ascending order, and halo fetches their values.
 	ghosts []int64
-	halo   *plan
+	halo   *exchange
 }
 
 // NewShare returns the share of the rank's own rows and the given ghosts.
 func NewShare(t Team, ranges Ranges, ghosts []int64) *Share {
-	return &Share{Team: t, Ranges: ranges, ghosts: ghosts, halo: newPlan(t.Comm, ranges, ghosts)}
+	return &Share{Team: t, Ranges: ranges, ghosts: ghosts, halo: newExchange(t.Comm, ranges, ghosts)}
 }
 
 // Len returns the number of the rank's own rows.
@@ -56,7 +56,8 @@ func (s *Share) Without(number []int32) system.Partition {
 	for _, v := range number[:s.Len()] {
 		left = max(left, int(v)+1)
 	}
-	ranges, global := Ranges(s.Offsets(left)), make([]int64, s.Len())
+	ranges := Ranges(s.Offsets(left))
+	global := make([]int64, s.Len())
 	for u, v := range number[:s.Len()] {
 		global[u] = ranges[s.Rank()] + int64(v)
 	}
@@ -69,18 +70,25 @@ func (s *Share) Without(number []int32) system.Partition {
 	return NewShare(s.Team, ranges, ghosts)
 }
 
-// Flatten returns g as a rule sees it: a graph on the rank's own vertices, then the ghosts, and then any ground.
+// Flatten returns g in the form that system.Partition describes: one graph on the rank's own vertices, then the ghosts, then any ground.
 func (g *Graph) Flatten() (*graph.Graph, *Share) {
-	n, ghosts, edges := g.Len(), len(g.ghosts), g.local.Edges()+len(g.cut)
+	n := g.Len()
+	ghosts := len(g.ghosts)
+	edges := g.local.Edges() + len(g.cut)
 	flat := &graph.Graph{N: n + ghosts, Start: memory.Raw[int](g.On, n+ghosts+2)[:1]}
 	flat.Start[0] = 0
-	flat.To, flat.Weight = memory.Raw[int32](g.On, edges)[:0], memory.Raw[float64](g.On, edges)[:0]
-	add := func(v int32, w float64) { flat.To, flat.Weight = append(flat.To, v), append(flat.Weight, w) }
+	flat.To = memory.Raw[int32](g.On, edges)[:0]
+	flat.Weight = memory.Raw[float64](g.On, edges)[:0]
+	add := func(v int32, w float64) {
+		flat.To = append(flat.To, v)
+		flat.Weight = append(flat.Weight, w)
+	}
 	cut := g.cut
 	for u := range n {
 		to, weight := g.local.Row(u)
 		inner := len(graph.FreeRow(g.local, u))
-		flat.To, flat.Weight = append(flat.To, to[:inner]...), append(flat.Weight, weight[:inner]...)
+		flat.To = append(flat.To, to[:inner]...)
+		flat.Weight = append(flat.Weight, weight[:inner]...)
 		for ; len(cut) > 0 && int(cut[0].U) == u; cut = cut[1:] {
 			add(int32(n)+cut[0].V, cut[0].W)
 		}
@@ -103,7 +111,8 @@ func (g *Graph) Flatten() (*graph.Graph, *Share) {
 func (s *Share) Split(flat *graph.Graph) *Graph {
 	n := s.Len()
 	local := &graph.Graph{N: n + 1, Ground: true, Start: memory.Raw[int](s.On, n+2)}
-	local.To, local.Weight = memory.Raw[int32](s.On, flat.Edges())[:0], memory.Raw[float64](s.On, flat.Edges())[:0]
+	local.To = memory.Raw[int32](s.On, flat.Edges())[:0]
+	local.Weight = memory.Raw[float64](s.On, flat.Edges())[:0]
 	g := &Graph{Team: s.Team, Ranges: s.Ranges, local: local, ghosts: s.ghosts, halo: s.halo}
 	for u := range n {
 		local.Start[u] = len(local.To)
@@ -112,13 +121,16 @@ func (s *Share) Split(flat *graph.Graph) *Graph {
 			if int(v) >= n && int(v) < flat.Free() {
 				g.cut = append(g.cut, graph.Edge{U: int32(u), V: v - int32(n), W: weight[k]})
 			} else {
-				local.To, local.Weight = append(local.To, min(v, int32(n))), append(local.Weight, weight[k])
+				local.To = append(local.To, min(v, int32(n)))
+				local.Weight = append(local.Weight, weight[k])
 			}
 		}
 	}
-	local.Start[n], local.Start[n+1] = len(local.To), len(local.To)
+	local.Start[n] = len(local.To)
+	local.Start[n+1] = len(local.To)
 	if len(g.cut) > len(local.To)/4 { // Let go of the room that the cut edges left.
-		local.To, local.Weight = slices.Clone(local.To), slices.Clone(local.Weight)
+		local.To = slices.Clone(local.To)
+		local.Weight = slices.Clone(local.Weight)
 	}
 	return g
 }

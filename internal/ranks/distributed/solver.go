@@ -41,11 +41,12 @@ type setup struct {
 	rebuilds bool
 	// mostWork is the most that gathering may leave to one rank.
 	mostWork int
-	// These count the matrix entries that are used.
-	workspaces  []*precond.Workspace
-	lastSolvers []*refine.Workspace
+	// Work adds up the matrix entries that these have used.
+	workspaces      []*precond.Workspace
+	coarsestSolvers []*refine.Workspace
 }
 
+// announce counts a new level, and tells OnLevel of it.
 func (s *setup) announce(g *Graph, how string) { s.show(g.Ranges.Total(), g.Edges(), g.Size, how) }
 
 func (s *setup) show(vertices int64, edges, ranks int, how string) {
@@ -73,8 +74,9 @@ func New(r linsys.Reduced, o Options) *Solver {
 	r.Chain = &format.Chain{Problem: r.Chain.Problem}
 	s.announce(g, "the system")
 	if o.Parts != nil {
-		moved, p := g.move(g.Size, func(v int) place { return place{rank: int(o.Parts[v])} })
-		g, s.moves = moved, []*plan{p}
+		moved, p := g.move(g.Size, func(v int) destination { return destination{rank: int(o.Parts[v])} })
+		g = moved
+		s.moves = []*exchange{p}
 		s.announce(g, "by the given parts")
 	}
 	if s.system.FitsSingle() {
@@ -85,7 +87,7 @@ func New(r linsys.Reduced, o Options) *Solver {
 	return s
 }
 
-// graphOf returns a system's graph, with its vertices where they are.
+// graphOf returns a system's graph, in the distribution in which it was read.
 func graphOf(r linsys.Reduced) (*Graph, placement) {
 	where := placement{share: r.Ranks.(*Share)}
 	g := where.share.Split(r.Chain.Levels[0].Graph)
@@ -93,11 +95,11 @@ func graphOf(r linsys.Reduced) (*Graph, placement) {
 	return g, where
 }
 
-// start puts the system's vertices in their places, and makes its checks and its first preconditioner.
+// start rebalances the system, and makes its checks and its first preconditioner.
 func start[T kernel.Real](s *Solver, g *Graph, r linsys.Reduced) {
 	b := newBuilder[T](s.setup, g.On, policy.Quick)
 	l := &level[T]{Graph: g, scale: 1 / s.system.Weights.Unit()}
-	if moved, p := b.arrange(l, s.Parts == nil); moved != nil {
+	if moved, p := b.rebalance(l, s.Parts == nil); moved != nil {
 		l = b.level(moved, "by partitioning")
 		s.moves = append(s.moves, p)
 	}
@@ -115,11 +117,14 @@ func start[T kernel.Real](s *Solver, g *Graph, r linsys.Reduced) {
 
 // Solve consumes b and any guess, and returns x with least norm.
 func (s *Solver) Solve(b, guess []float64, origin system.Origin, goal refine.Goal) ([]float64, refine.Report, error) {
-	origin.Low, origin.Slack = s.in(origin.Low), s.in(origin.Slack)
-	goal.Origins, goal.RowWeights = []system.Origin{origin}, s.in(goal.RowWeights)
+	origin.Low = s.in(origin.Low)
+	origin.Slack = s.in(origin.Slack)
+	goal.Origins = []system.Origin{origin}
+	goal.RowWeights = s.in(goal.RowWeights)
 	b = moved(&s.placement, b)
 	x := b
-	if guess = s.in(guess); guess != nil {
+	guess = s.in(guess)
+	if guess != nil {
 		x, goal.Warm = guess, true
 	}
 	reports, err := s.workspace.Solve(context.Background(), [][]float64{x}, [][]float64{b}, goal)
@@ -152,10 +157,10 @@ func (Ranks) Solve(r linsys.Reduced, columns [][]float64, goal refine.Goal) (err
 // Levels returns the number of graphs that have been made. It is right on rank 0, and is not collective.
 func (s *Solver) Levels() int { return s.levels }
 
-// FellBack is a refine.Workspace's, and is not collective.
+// FellBack reports whether any solve has left the first levels. It is not collective.
 func (s *Solver) FellBack() bool { return s.workspace.FellBack() }
 
-// Condition is a refine.Workspace's, and is not collective.
+// Condition estimates the condition number under those levels, or is NaN. It is not collective.
 func (s *Solver) Condition() float64 { return s.workspace.Condition() }
 
 // Work returns the number of matrix entries that all ranks have used so far.
@@ -164,7 +169,7 @@ func (s *Solver) Work() int64 {
 	for _, w := range s.workspaces {
 		entries += w.Work()
 	}
-	for _, w := range s.lastSolvers {
+	for _, w := range s.coarsestSolvers {
 		entries += w.Work()
 	}
 	return int64(s.Sum(float64(entries)))

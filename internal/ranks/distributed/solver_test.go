@@ -193,7 +193,7 @@ func TestALoadOutsideTheRangeNamesItsComponent(t *testing.T) {
 	}
 }
 
-// Three ranks own 2^31 - 2 vertices each, of which they use a few.
+// The ranges are as long as a rank's own numbers allow, and only a few of their vertices are used.
 func TestNumbersPassThirtyTwoBits(t *testing.T) {
 	const each = math.MaxInt32 - 1
 	ranges := EvenRanges(3*each, 3)
@@ -205,7 +205,7 @@ func TestNumbersPassThirtyTwoBits(t *testing.T) {
 		if len(slices.Concat(cut...)) != 2 || !slices.Equal(ghosts, want) {
 			t.Errorf("rank %d has the ghosts %v, want %v", c.Rank, ghosts, want)
 		}
-		if owned := slices.Sorted(slices.Values(newPlan(c, ranges, ghosts).owned)); !slices.Equal(owned, []int32{each - 2, each - 1}) {
+		if owned := slices.Sorted(slices.Values(newExchange(c, ranges, ghosts).owned)); !slices.Equal(owned, []int32{each - 2, each - 1}) {
 			t.Errorf("rank %d is asked for %v", c.Rank, owned)
 		}
 	})

@@ -6,6 +6,6 @@ const (
 	leastWork = 1 << 14
 	// mostCut is the share of the weight between ranks that is accepted without partitioning, which costs about as much as a solve.
 	mostCut = 0.15
-	// lastIterations is the number of the one-machine solver's on a level that lies on one rank. It is the K-cycle's.
-	lastIterations = 2
+	// coarsestIterations is how many iterations the one-machine solver takes on a level that lies on one rank. The K-cycle takes as many.
+	coarsestIterations = 2
 )

@@ -24,8 +24,12 @@ type System struct {
 
 // Describe returns the system of a graph, less a deficit that may be nil.
 func Describe(on *host.Host, g *graph.Graph, deficit []float64) System {
-	weights := graph.Survey(on, g)
-	return System{Weights: weights, Deficit: deficit, Crossed: weights.Signed && (deficit == nil || Crossing(g, deficit) > 0)}
+	return SystemOf(graph.Survey(on, g), deficit, func() float64 { return Crossing(g, deficit) })
+}
+
+// SystemOf is Describe for a graph that may lie on several ranks. crossing returns the sum of their Crossing.
+func SystemOf(weights graph.Weights, deficit []float64, crossing func() float64) System {
+	return System{Weights: weights, Deficit: deficit, Crossed: weights.Signed && (deficit == nil || crossing() > 0)}
 }
 
 // FitsSingle reports whether float32 can precondition the system. The terms of a crossed graph's difference form cancel.

@@ -6,11 +6,15 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/precond"
 )
 
-// arrange finds out whether a level is badly placed: much of it is cut, or its numbering is scattered. If it is, and is no expander,
-// which no placement helps, it returns the level's graph with its vertices in better places, and the plan that takes vectors there.
-func (b *builder[T]) arrange(l *level[T], mayPartition bool) (*Graph, *plan) {
+// rebalance partitions a level if much of its weight is cut, or renumbers each rank's vertices if their numbering is scattered.
+// It returns the new graph and the exchange that takes vectors to it. Both are nil if the level stays as it is, as an expander does.
+func (b *builder[T]) rebalance(l *level[T], mayPartition bool) (*Graph, *exchange) {
 	total := int(l.Ranges.Total())
-	isScattered := 2*l.Count(l.Len()*oneIf(graph.IsScattered(l.local))) > total
+	scattered := 0
+	if graph.IsScattered(l.local) {
+		scattered = l.Len()
+	}
+	isScattered := 2*l.Count(scattered) > total
 	cut := 0.0
 	if float64(l.Count(len(l.cut))) > mostCut*float64(total) {
 		cut = cutShare(l.Graph, l.rows(), l.scale)
@@ -18,8 +22,9 @@ func (b *builder[T]) arrange(l *level[T], mayPartition bool) (*Graph, *plan) {
 	if cut <= mostCut && !isScattered {
 		return nil, nil
 	}
-	// A smoother has failed on a first level that is built with more effort, so its balls have misled.
-	if ballsMislead := b.chooser.Effort == policy.Measured && !b.aggregated; !ballsMislead {
+	// A first level is built again only if it converged poorly, so the test for an expander is not trusted twice.
+	isSecondTry := b.chooser.Effort == policy.Measured && !b.aggregated
+	if !isSecondTry {
 		l.expanding = isExpanding(l.Graph, l.rows(), l.scale, b.seed())
 	}
 	switch {
@@ -34,33 +39,27 @@ func (b *builder[T]) arrange(l *level[T], mayPartition bool) (*Graph, *plan) {
 		position := graph.Inverse(l.On, graph.BreadthFirst(l.On, l.rows()))
 		g := l.release()
 		b.chooser.Renumbered = true
-		return g.move(g.Size, func(v int) place { return place{g.Rank, int64(position[v])} })
+		return g.move(g.Size, func(v int) destination { return destination{g.Rank, int64(position[v])} })
 	}
 	return nil, nil
 }
 
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
-// solver returns what solves a level for the one above, after moving it to fewer ranks or to better places.
+// solver returns the solver of a coarse level. It first gathers a small level on fewer ranks, or rebalances a large one.
 func (b *builder[T]) solver(l *level[T]) precond.Part[T] {
 	if l.Size == 1 {
-		return b.last(l.release())
+		return b.coarsest(l.release())
 	}
 	if ranks := max(1, l.work()/b.leastWork); 2*ranks <= l.Size {
 		return b.gathered(l.release(), ranks)
 	}
 	n := l.Len()
-	if g, p := b.arrange(l, true); g != nil {
+	if g, p := b.rebalance(l, true); g != nil {
 		return movedPart(b.Parts, n, p, b.iterated(b.level(g, "by partitioning")))
 	}
 	return b.iterated(l)
 }
 
+// gathered returns the solver of g on its first so many ranks.
 func (b *builder[T]) gathered(g *Graph, ranks int) precond.Part[T] {
 	n := g.Len()
 	var next precond.Part[T]

@@ -15,14 +15,14 @@ import (
 )
 
 // A builder makes the levels that a policy.Chooser asks for, from the first down, across ranks.
-// All the signs are sums over the ranks, so they all choose alike.
+// What the chooser looks at is summed over the ranks, so they all choose alike.
 type builder[T kernel.Real] struct {
 	precond.Parts[T]
 	*setup
 	chooser policy.Chooser
 	// partitioned is the share of the edges that the last partition left in the cut.
 	partitioned float64
-	// aggregated says that a level above has been.
+	// aggregated says that some finer level has been aggregated.
 	aggregated bool
 	// isSmoother says that the preconditioner is a smoother alone.
 	isSmoother bool
@@ -35,6 +35,7 @@ func newBuilder[T kernel.Real](s *setup, on *host.Host, effort policy.Effort) *b
 	return b
 }
 
+// level reports a new graph, and wraps it as a level.
 func (b *builder[T]) level(g *Graph, how string) *level[T] {
 	b.announce(g, how)
 	return &level[T]{Graph: g, scale: 1 / b.system.Weights.Unit()}
@@ -42,7 +43,7 @@ func (b *builder[T]) level(g *Graph, how string) *level[T] {
 
 func (b *builder[T]) seed() uint64 { return random.Derive(b.Seed, b.levels) }
 
-// size returns a level's for the K-cycle's plan, in which a visit costs as much as the least work that is worth a rank.
+// size returns the cost of a level for the K-cycle's plan. That is its work, rescaled if a test has replaced leastWork.
 func (b *builder[T]) size(l *level[T]) int { return l.work() * leastWork / b.leastWork }
 
 // preconditioner consumes a first level.
@@ -50,7 +51,7 @@ func (b *builder[T]) preconditioner(l *level[T]) *precond.Preconditioner {
 	return precond.Whole[T](b.outer(l))
 }
 
-// outer returns any exact steps, in float64, round the outer iteration.
+// outer returns the outer iteration, wrapped in any exact eliminations that come before it. Those are in float64.
 func (b *builder[T]) outer(l *level[T]) (precond.Part[float64], krylov.Outer) {
 	exact := precond.Parts[float64]{Workspace: b.Workspace}
 	move := b.chooser.Choose(levelSigns[T]{l})
@@ -65,12 +66,13 @@ func (b *builder[T]) outer(l *level[T]) (precond.Part[float64], krylov.Outer) {
 	return precond.Part[float64]{Layout: a.stored.Layout, N: a.stored.N, Operator: outer}, outer
 }
 
-// first returns the outer iteration's matrix and preconditioner. The vectors stay where they are
-// through all the fallbacks, so one that finds its level badly placed moves them in each application.
+// first returns the outer iteration's matrix and preconditioner. The iteration's vectors keep their distribution
+// through all the fallbacks. So a fallback that repartitions the level moves them there and back in each application.
 func (b *builder[T]) first(l *level[T], move policy.Move) (*matrix[T], krylov.Operator[T]) {
-	a, n := newMatrix(b.Parts, l), l.Len()
+	a := newMatrix(b.Parts, l)
+	n := l.Len()
 	if b.isRebuilding() {
-		if g, p := b.arrange(l, true); g != nil {
+		if g, p := b.rebalance(l, true); g != nil {
 			l = b.level(g, "by partitioning")
 			placed := newMatrix(b.Parts, l)
 			m, _ := b.cycle(l, placed, move)
@@ -81,6 +83,7 @@ func (b *builder[T]) first(l *level[T], move policy.Move) (*matrix[T], krylov.Op
 	return a, m
 }
 
+// isRebuilding reports whether this is the first fallback.
 func (b *builder[T]) isRebuilding() bool { return b.rebuilds && b.chooser.Effort == policy.Measured }
 
 // iterated returns the solver of a level below the first, inside any inner iterations that the K-cycle gives it.
@@ -129,7 +132,7 @@ func (b *builder[T]) cycle(l *level[T], a *matrix[T], move policy.Move) (_ krylo
 }
 
 func contract(g *Graph, step *format.Contraction, aggregates int) *Graph {
-	h := g.below(coarsen.Contract(g.On, g.local, step, aggregates), step.Group, step.Flipped)
+	h := g.coarser(coarsen.Contract(g.On, g.local, step, aggregates), step.Group, step.Flipped)
 	if g.deficit != nil {
 		h.deficit = append([]float64{}, policy.DeficitBelow(g.On, g.deficit, step, aggregates)...)
 	}

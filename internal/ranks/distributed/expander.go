@@ -12,21 +12,23 @@ import (
 // cutShare estimates the share of a vertex's weight that goes to other ranks, on average.
 func cutShare[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64) float64 {
 	const samples = 1009
-	shares, step := 0.0, 1+g.Len()/samples
+	shares := 0.0
+	step := 1 + g.Len()/samples
 	for v := 0; v < g.Len(); v += step {
 		leaving := 0.0
 		for _, e := range g.cutOf(int32(v)) {
 			leaving += math.Abs(e.W * scale)
 		}
-		if staying, _ := graph.Weigh(interior.Row(v)); leaving > 0 {
+		if leaving > 0 {
+			staying, _ := graph.Weigh(interior.Row(v))
 			shares += leaving / (leaving + float64(staying))
 		}
 	}
 	return g.Sum(shares*float64(step)) / float64(max(1, g.Ranges.Total()))
 }
 
-// isExpanding reports whether a smoother alone will do for g. Rank 0 grows the one-machine policy's
-// balls, and the others send it the rows that it asks for.
+// isExpanding reports whether g is an expander, for which a smoother alone will do.
+// Rank 0 runs the policy's test, which grows balls round random vertices, and the others send it the rows that it asks for.
 func isExpanding[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64, seed uint64) bool {
 	edges := g.Edges()
 	if g.Rank > 0 {
@@ -34,11 +36,13 @@ func isExpanding[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64,
 		}
 		return g.Any(false)
 	}
+	// The policy numbers vertices in 32 bits, so they are numbered as they are met.
 	var global []int64
 	known := map[int64]int32{Ground: policy.Ground}
 	number := func(v int64) int32 {
 		if _, met := known[v]; !met {
-			known[v], global = int32(len(global)), append(global, v)
+			known[v] = int32(len(global))
+			global = append(global, v)
 		}
 		return known[v]
 	}
@@ -64,7 +68,8 @@ func isExpanding[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64,
 
 // serveRows gives rank 0 the rows that it asks for. It returns nil if there are none.
 func serveRows[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64, asked []int64) [][]Entry {
-	if asked = mpi.Broadcast(g.Comm, 0, asked); len(asked) == 0 {
+	asked = mpi.Broadcast(g.Comm, 0, asked)
+	if len(asked) == 0 {
 		return nil
 	}
 	var arcs []Entry
@@ -74,9 +79,11 @@ func serveRows[T graph.Real](g *Graph, interior *graph.Rows[T], scale float64, a
 			continue
 		}
 		for _, a := range interior.Row(int(u)) {
-			if arcs = append(arcs, Entry{U: v, V: g.first() + int64(a.To), W: float64(a.W)}); int(a.To) == g.Len() {
-				arcs[len(arcs)-1].V = Ground
+			far := g.first() + int64(a.To)
+			if int(a.To) == g.Len() {
+				far = Ground
 			}
+			arcs = append(arcs, Entry{U: v, V: far, W: float64(a.W)})
 		}
 		for _, e := range g.cutOf(int32(u)) {
 			arcs = append(arcs, Entry{U: v, V: g.ghosts[e.V], W: e.W * scale})

@@ -11,17 +11,17 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
-// A lastLevel is a few iterations of the one-machine solver.
-type lastLevel[T kernel.Real] struct {
+// A coarsestLevel solves a level that lies on one rank, by a few iterations of the one-machine solver.
+type coarsestLevel[T kernel.Real] struct {
 	solver *refine.Workspace
 	goal   refine.Goal
 	unit   float64
 	values []float64
 }
 
-// last returns the solver of a graph that lies on one rank.
-func (b *builder[T]) last(g *Graph) precond.Part[T] {
-	l := &lastLevel[T]{goal: refine.Goal{MaxIter: lastIterations}, unit: b.system.Weights.Unit(), values: make([]float64, g.Len())}
+// coarsest returns the solver of a graph that lies on one rank.
+func (b *builder[T]) coarsest(g *Graph) precond.Part[T] {
+	l := &coarsestLevel[T]{goal: refine.Goal{MaxIter: coarsestIterations}, unit: b.system.Weights.Unit(), values: make([]float64, g.Len())}
 	if b.chooser.Effort == policy.Strongest {
 		l.goal = refine.Goal{Eps: 0.1, MaxIter: 200}
 	}
@@ -33,11 +33,11 @@ func (b *builder[T]) last(g *Graph) precond.Part[T] {
 	solver, err := refine.New(context.Background(), g.On, chain, refine.Options{Policy: asked})
 	mustSucceed(err)
 	l.solver = solver.NewWorkspace(g.On)
-	b.lastSolvers = append(b.lastSolvers, l.solver)
+	b.coarsestSolvers = append(b.coarsestSolvers, l.solver)
 	return precond.Part[T]{N: g.Len(), Operator: l}
 }
 
-func (l *lastLevel[T]) Apply(z, r kernel.Vectors[T]) {
+func (l *coarsestLevel[T]) Apply(z, r kernel.Vectors[T]) {
 	for v := range l.values {
 		l.values[v] = float64(r.Values[v])
 	}
@@ -51,7 +51,7 @@ func (l *lastLevel[T]) Apply(z, r kernel.Vectors[T]) {
 	}
 }
 
-// mustSucceed is for the one-machine solver, which has no other cause to fail without a deadline.
+// mustSucceed panics on an error of the one-machine solver, which fails only on an indefinite matrix or at a deadline.
 func mustSucceed(err error) {
 	if err != nil {
 		panic(err)

@@ -12,10 +12,11 @@ type level[T kernel.Real] struct {
 	// scale multiplies the weights in the adjacencies. interior has the edges within the rank, and whole has the cut ones too.
 	scale           float64
 	interior, whole *graph.Rows[T]
-	// expanding says that the level has been found to be, when its placement was in doubt.
+	// expanding says that rebalance has found the level to be an expander.
 	expanding bool
 }
 
+// rows returns the adjacency within the rank.
 func (l *level[T]) rows() *graph.Rows[T] {
 	if l.interior == nil {
 		l.interior = graph.Adjacency[T](l.On, l.differenceForm(), l.Len(), l.scale)
@@ -31,10 +32,12 @@ func (l *level[T]) wholeRows() *graph.Rows[T] {
 	return l.whole
 }
 
-// release returns the level's graph, and lets go of all that the level holds.
+// release returns the level's graph, and frees its adjacencies.
 func (l *level[T]) release() *Graph {
 	g := l.Graph
-	l.Graph, l.interior, l.whole = nil, nil, nil
+	l.Graph = nil
+	l.interior = nil
+	l.whole = nil
 	return g
 }
 
@@ -61,19 +64,20 @@ func (s levelSigns[T]) LowDegreeShare() float64 {
 	return l.Sum(float64(policy.CountLowDegrees(degrees[:l.Len()]))) / float64(l.Ranges.Total())
 }
 
-// IsScattered is false, since a level is placed before it is looked at.
+// IsScattered is false, since rebalance has already renumbered any level that was.
 func (levelSigns[T]) IsScattered() bool { return false }
 
 // FarShare counts an edge between ranks twice, since no aggregate can take it.
 func (s levelSigns[T]) FarShare() float64 {
-	l, far := s.l, float64(len(s.l.cut))
+	l := s.l
+	far := float64(len(l.cut))
 	if l.Len() > policy.CachedSize {
 		far += graph.FarShare(l.local) * float64(l.local.Edges())
 	}
 	return l.Sum(far) / float64(l.Edges())
 }
 
-// IsExpanding gives what placing the level found. A graph that ranks share with little cut has bottlenecks.
+// IsExpanding gives what rebalance found. That tests no level with a small cut, which is itself a bottleneck.
 func (s levelSigns[T]) IsExpanding(policy.Expansion) bool { return s.l.expanding }
 
 func (s levelSigns[T]) IsGroundedBy(share float64) bool {
