@@ -165,6 +165,10 @@ func (l *listing) readAndHold(t *task) error {
 		return errors.New("some operands number their rows from 0 and others from 1, and sums of unlike files are not supported across ranks; convert them with lapcat --to mtx")
 	}
 	l.number(held)
+	// Labels can only be counted now.
+	if err := t.checkRows(l.name, l.names.Ranges.Total()); err != nil {
+		return err
+	}
 	l.settled = map[int64]*distributed.Assembler{}
 	for _, tag := range []int64{edgesOfStream, remainderOfStream, skewOfStream} {
 		var own []batch[distributed.Entry]
