@@ -77,8 +77,9 @@ func (s *spreading) reach(u int32) {
 
 // search empties the queue, and reaches all the rank's own rows that need no faint arc.
 func (s *spreading) search() {
-	for next := 0; next < len(s.queue); next++ {
-		u := s.queue[next]
+	for len(s.queue) > 0 {
+		u := s.queue[0]
+		s.queue = s.queue[1:]
 		for _, arc := range s.arcs.Row(int(u)) {
 			switch e := (graph.Edge{U: u, V: arc.To, W: arc.W}); {
 			case s.reached[e.V] || int(e.V) >= s.rows():
@@ -89,7 +90,6 @@ func (s *spreading) search() {
 			}
 		}
 	}
-	s.queue = s.queue[:0]
 }
 
 func (s *spreading) followFaint() {

@@ -238,5 +238,5 @@ func (t *task) checkRows(name string, rows int64) error {
 	if each := rows / int64(t.Size); each > mostPerRank || each*coo.BytesPerVertex > int64(textio.NewEnv(t.On, nil).Memory) {
 		err = fmt.Errorf("%s: %d rows are more than %d ranks of these machines can hold; check the header, or start more ranks on more machines", name, rows, t.Size)
 	}
-	return t.Comm.Agree(err)
+	return t.Agree(err)
 }

@@ -72,7 +72,7 @@ func (r *Reader) agree(err error) error {
 		}
 		seen[gist] = true
 	}
-	return r.Comm.Agree(err)
+	return r.Agree(err)
 }
 
 // log returns the log for what all ranks find together.
