@@ -19,7 +19,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/linsys"
-	"github.com/sddkit/sddkit/internal/solve/policy"
+	hierarchy "github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/solve/refine"
 	"github.com/sddkit/sddkit/internal/system"
 )
@@ -28,7 +28,7 @@ var (
 	// ErrInaccurate says that the accuracy was not reached. It comes with the best solution, and its report.
 	ErrInaccurate = errors.New("accuracy not reached")
 	// ErrFill says that the factor of the method "direct" would not fit the memory.
-	ErrFill = policy.ErrFill
+	ErrFill = hierarchy.ErrFill
 )
 
 // Options says how to solve. The zero value, or nil, suits most systems.
@@ -141,7 +141,7 @@ func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.No
 		next.system, err = s.system.Update(ctx, on, chain)
 	} else {
 		next.system, err = linsys.New(ctx, on, chain, linsys.Options{
-			Options:  refine.Options{Policy: policy.Options{Method: o.Method, Seed: o.Seed}},
+			Options:  refine.Options{Policy: hierarchy.Options{Method: o.Method, Seed: o.Seed}},
 			Goal:     s.goal(),
 			Reusable: true,
 		})
