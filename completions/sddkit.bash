@@ -137,7 +137,7 @@ _sddkit() {
 	'lapinfo -j' | 'lapinfo --threads') words='' ;;
 	'lapinfo '*)
 		[[ $word == -* ]] || return 0
-		words='--json --check --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='--json --check --logdet --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'lapplot --column') words='' ;;
 	'lapplot --level') words='' ;;

@@ -206,6 +206,7 @@ complete -c lapgen -l version -d 'print the version'
 complete -c lapinfo -e
 complete -c lapinfo -l json -d 'print one JSON object, in which null stands for what does not apply'
 complete -c lapinfo -l check -d 'verify the checksums, the invariants and each exact step\'s arithmetic'
+complete -c lapinfo -l logdet -d 'print only the logarithm of the product of the eigenvalues that are not zero'
 complete -c lapinfo -l from -x -a 'mtx edges csv tsv metis dimacs gr npy npz' -d 'read the input as FORMAT, whatever its content suggests'
 complete -c lapinfo -l columns -x -a '' -d 'take an edge list\'s source, target and any weight from the columns in LIST, by name or by number from 1, as in 1,2,5'
 complete -c lapinfo -l mirrors -x -a 'once sum' -d 'count an edge that is listed in both directions as HOW says'

@@ -27,7 +27,7 @@ import (
 var (
 	// ErrInaccurate says that the accuracy was not reached. It comes with the best solution, and its report.
 	ErrInaccurate = errors.New("accuracy not reached")
-	// ErrFill says that the factor of the method "direct" would not fit the memory.
+	// ErrFill says that an exact factor would not fit the memory.
 	ErrFill = hierarchy.ErrFill
 )
 

@@ -11,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/internal/command/external"
 	"github.com/sddkit/sddkit/internal/command/load"
 	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/solve/linsys"
 	"github.com/sddkit/sddkit/internal/solve/policy"
 )
 
@@ -21,11 +22,13 @@ not depend on the right-hand side or the accuracy, so a stored one serves any
 number of solves.
 
 The policy auto picks for each level whichever of contraction, elimination and
-renumbering suits it, and stops at a graph that smoothing alone solves.
+renumbering suits it, and stops at a graph that smoothing alone solves. For a matrix
+that is far from dominant it may make an exact factor instead.
 
-The policy direct makes one exact Cholesky factor, in an approximate minimum
-degree order. It repays its set-up over many solves on a flat mesh or a circuit.
-A factor that would not fit the memory is refused before any arithmetic.
+The policy direct makes one exact Cholesky factor, in an order from minimum degree
+or nested dissection. It repays its set-up over many solves on a flat mesh or a
+circuit. A factor that would not fit the memory is refused before any arithmetic,
+and an indefinite matrix with the row where its factor fails.
 
 The policy kmp uses only the paper's kinds of level, a tree, a sample and an
 elimination, with tuned constants. The policy paper follows the paper to the
@@ -75,7 +78,7 @@ func run(c *cli.Context) error {
 		}
 		stage.WarnOfUnusedTree(c, levels, asked)
 		asked.Seed, asked.OnLevel = c.Seed(), func(int, *format.Graph, format.Step) { showLevels() }
-		return policy.Finish(c.Host, levels, asked)
+		return linsys.Finish(c.Host, levels, asked)
 	})
 }
 

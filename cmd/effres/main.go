@@ -29,7 +29,7 @@ func main() {
 			`the voltage that drives a unit current from one to the other. It is inf across components. ` +
 			`A matrix's excess, --ground and --fix all lead to the ground, which is a vertex like any other, named (ground) or by the next number.
 
-Where elimination makes little fill, as in roads, grids of moderate size and near-trees, every value is exact but for rounding. ` +
+Where elimination makes little fill, as in roads, flat meshes and near-trees, every value is exact but for rounding. ` +
 			`Elsewhere k vertices or k pairs cost at most k solves, as a block, and a few more only where wild weights make their superposition lose too many digits. ` +
 			`--all-edges and --vertices then find the local part of each value exactly, and the rest from solves of random currents: as many as put every value within eps for 99 seeds in 100. ` +
 			`A notice then says that the values are estimates, and how good.
@@ -46,7 +46,7 @@ On a grid from grid2lap, --among takes a raster of ids above 0, or lines "id x y
 			`As in Circuitscape, a point's cells are shorted only for that point's own pairs, each of which then costs a solve. ` +
 			`To short them throughout, and keep to k solves, give the raster to grid2lap --shorts too.
 
-For a cotangent or normalized Laplacian A, which is no network of resistors, the value is bᵀA⁺b, with b = 1 at u and −1 at v. It comes from solves alone. ` +
+For a cotangent or normalized Laplacian A, which is no network of resistors, the value is bᵀA⁺b, with b = 1 at u and −1 at v. It comes from solves, or for --all-edges and --vertices from the inverse's entries where a factor is cheap. ` +
 			`Each component on which A is not singular is joined to the ground, even if no row is dominant.
 
 With a chain from buildchain, the value of one of --pairs never depends on the other pairs, so the list can be cut into pieces.

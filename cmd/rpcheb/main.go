@@ -42,7 +42,9 @@ levels are built.
 --each also speaks in .npy records, if its input starts with one, and then needs
 no FILE. A request is an array of one number, and the arrays for that number: 1,
 solve for b; 2, solve for b from a guess; 3, apply the preconditioner to a vector;
-4, take a matrix as CSR offsets, indices and values; 5, take new values for it.
+4, take a matrix as CSR offsets, indices and values; 5, take new values for it;
+6, give the log-determinant; 7, give the inverse's diagonal; 8, turn standard
+normal numbers into draws whose covariance is the inverse.
 Each reply is four arrays: a status and the seconds taken; a message in UTF-8; a
 row for each column of b, with its iterations, residual, error bound, entry bound,
 entry estimate, and 1 if the matrix was repaired; and x. The status is 0, or 1 for a refusal, which changes nothing, or 3 if

@@ -22,8 +22,8 @@ func Vertex(p *format.Problem, unknown int32) int32 {
 	return p.Boundary.Vertex[unknown]
 }
 
-// firstUnknown returns the unknown after which a free vertex is named.
-func firstUnknown(p *format.Problem, vertex int) int {
+// FirstUnknown returns the unknown after which a free vertex is named.
+func FirstUnknown(p *format.Problem, vertex int) int {
 	if p.Boundary == nil {
 		return vertex
 	}

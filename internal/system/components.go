@@ -128,7 +128,7 @@ type text string
 func (t text) Error() string { return string(t) }
 
 // rowName names a row by its unknown, or by the first of its shorted ones.
-func (d *Draft) rowName(row int) string { return d.Names.Name(firstUnknown(d.problem, row)) }
+func (d *Draft) rowName(row int) string { return d.Names.Name(FirstUnknown(d.problem, row)) }
 
 func (d *Draft) warnOfFloating(singular []bool) {
 	if !d.anywhere(d.problem.Singular > 0) {

@@ -1,6 +1,7 @@
 package system
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
@@ -85,4 +86,18 @@ func flip(on *host.Host, x []float64, flipped []bool) {
 			}
 		}
 	})
+}
+
+// DirichletRows yields each unknown whose row had nothing but its diagonal entry, with that entry. Any negation of the whole matrix is left out.
+func DirichletRows(p *format.Problem) iter.Seq2[int32, float64] {
+	return func(yield func(int32, float64) bool) {
+		if p.Scaling == nil {
+			return
+		}
+		for _, u := range p.Scaling.Known {
+			if !yield(u, p.Scaling.Rows[u]) {
+				return
+			}
+		}
+	}
 }

@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 from ._errors import Error, InputError
 
 USAGE_ERROR = 2
+SLAB_BYTES = 1 << 19
+LEAST_SLAB_COLUMNS = 8
 
 
 class Request(enum.IntEnum):
@@ -26,6 +28,9 @@ class Request(enum.IntEnum):
     APPLY = 3
     MATRIX = 4
     VALUES = 5
+    LOGDET = 6
+    INVERSE_DIAGONAL = 7
+    DRAW = 8
 
 
 class Status(enum.IntEnum):
@@ -58,6 +63,16 @@ def _parse_header(sized_text: bytes) -> Any:
 
 def _bytes_of(array: NDArray[Any]) -> memoryview:
     return array.reshape(-1, order="F").view(np.uint8).data
+
+
+def _slabs(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    """Cuts a matrix that is stored by rows into runs of columns, so that each is transposed within the cache."""
+    if array.ndim != 2 or array.flags.f_contiguous:
+        yield array
+        return
+    width = max(LEAST_SLAB_COLUMNS, SLAB_BYTES // (array.shape[0] * array.itemsize))
+    for first in range(0, array.shape[1], width):
+        yield np.ascontiguousarray(array[:, first:first + width])
 
 
 def _end(process: "subprocess.Popen[bytes]", files: Sequence[IO[bytes]]) -> None:
@@ -95,7 +110,8 @@ class Dialogue:
             try:
                 for array in (np.array([request], np.int32), *arrays):
                     self._write(memoryview(_header(array.dtype.str, array.shape)))
-                    self._write(_bytes_of(np.asfortranarray(array)))
+                    for slab in _slabs(array):
+                        self._write(_bytes_of(np.asfortranarray(slab)))
             except BrokenPipeError:
                 raise self._obituary() from None
             meanwhile()

@@ -133,6 +133,22 @@ class Solver:
         _pass_on(reply)
         return reply.x
 
+    def logdet(self) -> float:
+        """Returns the logarithm of the product of A's eigenvalues, without the zeros and without their signs.
+
+        This, inverse_diagonal and sample take an exact factor, which is made once.
+        """
+        return float(self._ask(Request.LOGDET).x[0])
+
+    def inverse_diagonal(self) -> NDArray[np.float64]:
+        """Returns the diagonal of A's inverse, or of its pseudoinverse."""
+        return self._ask(Request.INVERSE_DIAGONAL).x
+
+    def sample(self, count: int | None = None, rng: "int | np.random.Generator | None" = None) -> NDArray[np.float64]:
+        """Returns a draw from the normal distribution with the precision A and the mean 0, or so many as columns."""
+        shape = self.shape[:1] if count is None else (count, self.shape[0])
+        return self._ask(Request.DRAW, np.random.default_rng(rng).standard_normal(shape).T).x
+
     def update(self, A: Matrix) -> None:
         """Changes the matrix, which is cheap if its pattern is the same. One that is refused changes nothing."""
         new = _csr(A)

@@ -104,6 +104,23 @@ class Solving(Case):
         self.assertLess(len(steps), 30)
         self.assertLess(np.linalg.norm(A @ x - b), 1e-4 * np.linalg.norm(b))
 
+    def test_what_a_factor_gives(self):
+        A = mesh(6, shift=0.1)
+        inverse = np.linalg.inv(A.toarray())
+        with sddkit.Solver(A) as solver:
+            assert_allclose(solver.logdet(), np.linalg.slogdet(A.toarray())[1], rtol=1e-13)
+            assert_allclose(solver.inverse_diagonal(), inverse.diagonal(), rtol=1e-13)
+            assert_allclose(np.cov(solver.sample(20000, rng=1)), inverse, atol=0.03)
+            assert_array_equal(solver.sample(rng=2), solver.sample(9, rng=2)[:, 0])
+
+    def test_many_columns_in_either_order(self):
+        A, b = mesh(70), noise(4900, 45)
+        with sddkit.Solver(A) as solver:
+            x = solver.solve(b)
+            self.assertEqual(solver.bounds.iterations, 1)
+            assert_allclose(A @ x, b, atol=1e-10)
+            assert_array_equal(x, solver.solve(np.asfortranarray(b)))
+
     def test_bounds_say_whether_the_matrix_was_repaired(self):
         weights = sp.triu(mesh(8), 1)
         weights.data = np.exp(noise(weights.nnz))

@@ -23,8 +23,7 @@ type faintRows struct {
 	vertices []int32
 	// ties are the edges from a faint vertex, by its index in vertices, to one that is not.
 	ties []graph.Edge
-	// order is that of the factor, by index in vertices.
-	order  []int32
+	// factor has the vertices by their indices in the list.
 	factor *cholesky.Workspace
 }
 
@@ -56,17 +55,15 @@ func (op *operator) faintVertices(pairs []Pair) (vertices []int32) {
 func (f *faintRows) factorize() bool {
 	on := f.op.on
 	g := f.groundOthers()
-	order, err := cholesky.Order(context.Background(), on, g, min(analysis.LargestFactor, cholesky.MostEntries()))
+	plan, err := planLightFirst(on, g, gather(f.op.root, f.vertices), analysis.LargestFactor)
 	if err != nil {
 		return false
 	}
-	putLightFirst(order, gather(f.op.root, f.vertices))
-	e, _, err := cholesky.Factor(context.Background(), on, g, order, cholesky.MostEntries())
+	factor, err := plan.Factor(context.Background(), on, cholesky.Matrix{Graph: g})
 	if err != nil {
 		return false
 	}
-	f.order = order
-	f.factor = cholesky.NewSolver(on, e, 1).NewWorkspace(on)
+	f.factor = factor.NewWorkspace(on, 1)
 	return true
 }
 
@@ -119,15 +116,16 @@ func (f *faintRows) potentials(pair *Pair) []float64 {
 	}
 	potential := memory.Make[float64](op.on, len(f.vertices))
 	before := memory.Make[float64](op.on, len(f.vertices))
+	x := f.factor.Vectors(1)
 	for range mostMendingSteps {
-		for k, i := range f.order {
+		for k, i := range f.factor.Order {
 			root := op.root[f.vertices[i]]
-			f.factor.X[k] = inflow[i] + (pair.Value*root)*(root*potential[i])
+			x[k] = inflow[i] + (pair.Value*root)*(root*potential[i])
 		}
 		f.factor.Solve()
 		potential, before = before, potential
-		for k, i := range f.order {
-			potential[i] = f.factor.X[k]
+		for k, i := range f.factor.Order {
+			potential[i] = x[k]
 		}
 		if floats.Equal(potential, before) {
 			break

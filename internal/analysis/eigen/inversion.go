@@ -1,7 +1,6 @@
 package eigen
 
 import (
-	"context"
 	"errors"
 	"math"
 
@@ -17,8 +16,8 @@ import (
 // A tight cluster far from zero, as a wheel has, needs a pole just below it instead (Grimes, Lewis and Simon).
 // That factor is indefinite and may be unstable, so the definite one checks each pair that it gives.
 type shiftInverse struct {
-	op    *operator
-	order []int32
+	op   *operator
+	plan *cholesky.Plan
 	// definite has a positive shift. current is the one in use, which is that or has its pole below a cluster.
 	definite, current *shiftedFactor
 }
@@ -30,7 +29,7 @@ func inversionWithin(entries int) method {
 		if entries <= s.triedEntries {
 			return nil, nil
 		}
-		order, err := cholesky.Order(context.Background(), op.on, op.graph(), min(entries, cholesky.MostEntries()))
+		plan, err := planLightFirst(op.on, op.graph(), op.root, entries)
 		if errors.Is(err, cholesky.ErrFill) {
 			s.triedEntries = entries
 			return nil, nil
@@ -39,8 +38,7 @@ func inversionWithin(entries int) method {
 			return nil, err
 		}
 		s.triedEntries = math.MaxInt
-		putLightFirst(order, op.root)
-		return byLanczos(s, ByInversion, &shiftInverse{op: op, order: order}, inversionWidth), nil
+		return byLanczos(s, ByInversion, &shiftInverse{op: op, plan: plan}, inversionWidth), nil
 	}
 }
 
@@ -85,7 +83,7 @@ func (s *shiftInverse) setShift(shift float64) bool {
 	}
 	// The old factor's memory can go first.
 	s.definite, s.current = nil, nil
-	s.definite = s.op.factorShifted(s.order, shift)
+	s.definite = s.op.factorShifted(s.plan, shift)
 	s.current = s.definite
 	return s.definite != nil && (s.definite.negatives == 0 || s.op.isGraph())
 }
@@ -164,7 +162,7 @@ func (s *shiftInverse) movePole(l *lanczos, estimate, distance float64) bool {
 				known++
 			}
 		}
-		f := s.op.factorShifted(s.order, -pole)
+		f := s.op.factorShifted(s.plan, -pole)
 		if f != nil && f.negatives == known {
 			s.current = f
 			return true

@@ -11,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/stages/cholesky"
+	"github.com/sddkit/sddkit/internal/stages/ordering"
 )
 
 // A shiftedFactor applies |shift|·(Op + shift)⁻¹, by an exact factor.
@@ -24,13 +25,14 @@ type shiftedFactor struct {
 	root []float64
 	// negatives counts the negative pivots, and so the eigenvalues below −shift, null ones included.
 	negatives int
-	solver    *cholesky.Solver
+	factor    *cholesky.Factor
 	// workspaces has one for each thread.
 	workspaces parallel.Scratch[*cholesky.Workspace]
 }
 
-// factorShifted returns nil if the factor does not fit, or breaks down.
-func (op *operator) factorShifted(order []int32, shift float64) *shiftedFactor {
+// factorShifted returns nil if the factor breaks down.
+func (op *operator) factorShifted(plan *cholesky.Plan, shift float64) *shiftedFactor {
+	order := plan.Order
 	fraction, shiftPower := math.Frexp(shift)
 	rootPower := largestRootPower - math.Ilogb(slices.Max(op.root))
 	weightPower := 2*rootPower - shiftPower
@@ -45,11 +47,11 @@ func (op *operator) factorShifted(order []int32, shift float64) *shiftedFactor {
 		}
 	}
 	shifted := graph.WithGround(op.on, op.cappedGraph(weightPower), excess)
-	e, err := cholesky.FactorIndefinite(context.Background(), op.on, shifted, order, cholesky.MostEntries())
+	factor, err := plan.Factor(context.Background(), op.on, cholesky.Matrix{Graph: shifted, Indefinite: true})
 	if err != nil {
 		return nil
 	}
-	for _, pivot := range e.Pivot {
+	for _, pivot := range factor.Pivots {
 		if math.IsNaN(pivot) || math.IsInf(pivot, 0) {
 			return nil
 		}
@@ -57,10 +59,7 @@ func (op *operator) factorShifted(order []int32, shift float64) *shiftedFactor {
 			f.negatives++
 		}
 	}
-	f.solver = cholesky.NewSolver(op.on, e, 1)
-	if f.solver == nil {
-		return nil
-	}
+	f.factor = factor
 	return f
 }
 
@@ -78,13 +77,20 @@ func (op *operator) cappedGraph(power int) *graph.Graph {
 	return &g
 }
 
-// putLightFirst moves the very light vertices to the front of an elimination order, the lightest first.
+// planLightFirst plans a factor of at most so many entries, whose very light vertices go first, from the lightest up.
 // Each is then eliminated before its heavier neighbours, and needs no share of theirs.
-func putLightFirst(order []int32, root []float64) {
+func planLightFirst(on *host.Host, g *graph.Graph, root []float64, entries int) (*cholesky.Plan, error) {
+	ctx := context.Background()
+	plan, err := cholesky.Analyse(ctx, on, ordering.PatternOf(on, g), cholesky.Limit{Entries: entries})
 	light := math.Ldexp(slices.Max(root), lightRootPower-largestRootPower)
+	if err != nil || slices.Min(root) >= light {
+		return plan, err
+	}
+	order := slices.Clone(plan.Order)
 	slices.SortStableFunc(order, func(u, v int32) int {
 		return cmp.Compare(min(root[u], light), min(root[v], light))
 	})
+	return cholesky.AnalyseInOrder(ctx, on, g, order, cholesky.Limit{})
 }
 
 // apply gives each thread whole columns. y may be x.
@@ -92,15 +98,16 @@ func (f *shiftedFactor) apply(y, x [][]float64) {
 	parallel.ForUsing(f.op.on, &f.workspaces, len(x), func(own **cholesky.Workspace, j int) {
 		if *own == nil {
 			oneThread := &host.Host{Runner: parallel.Goroutines(1), Allocator: f.op.on.Allocator}
-			*own = f.solver.NewWorkspace(oneThread)
+			*own = f.factor.NewWorkspace(oneThread, 1)
 		}
 		w := *own
+		values := w.Vectors(1)
 		for k, v := range f.order {
-			w.X[k] = x[j][v] * f.root[k]
+			values[k] = x[j][v] * f.root[k]
 		}
 		w.Solve()
 		for k, v := range f.order {
-			y[j][v] = w.X[k] * f.root[k] * f.gain
+			y[j][v] = values[k] * f.root[k] * f.gain
 		}
 	})
 }

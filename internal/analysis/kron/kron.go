@@ -6,7 +6,6 @@ import (
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/analysis/complete"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/stages/elim"
@@ -41,13 +40,13 @@ func fillsIn(on *host.Host, g *graph.Graph, keep []bool) bool {
 	budget := tolerableUpdates + updatesPerEntry*float64(kept)*float64(g.N+g.Edges())
 	rest := g
 	for degree := firstDegree; rest.Free() > kept; degree *= 2 {
-		workForAll := complete.ListWork(rest, complete.IsFilling(rest, g))
+		workForAll := updatesToEliminate(rest, g)
 		if workForAll*float64(rest.Free()-kept)/float64(rest.N) > budget {
 			return true
 		}
 		var stage *format.Elimination
 		stage, rest = elim.Eliminate(on, rest, elim.Options{MaxDegree: degree, Keep: keep})
-		budget -= complete.UpdatesOf(stage)
+		budget -= updatesOf(stage)
 		keepInRest := make([]bool, rest.Free())
 		for i, v := range stage.Order[len(stage.Pivot):] {
 			keepInRest[i] = keep[v]
@@ -55,6 +54,27 @@ func fillsIn(on *host.Host, g *graph.Graph, keep []bool) bool {
 		keep = keepInRest
 	}
 	return false
+}
+
+// updatesToEliminate guesses how many updates of fill edges it takes to eliminate what is left of g.
+// Each vertex goes at the mean degree or more, and at far more if the edges have been growing in number.
+func updatesToEliminate(rest, g *graph.Graph) float64 {
+	growth := 3.0
+	if isFilling := rest.Edges() > g.Edges()+g.Edges()/10; isFilling {
+		growth = 30
+	}
+	n := float64(rest.N)
+	degree := 2 * float64(rest.Edges()) / n
+	return min(n*n*n/6, growth*n*degree*degree/2)
+}
+
+// updatesOf counts those that a stage took.
+func updatesOf(stage *format.Elimination) (updates float64) {
+	for k := range stage.Pivot {
+		neighbours := float64(stage.Start[k+1] - stage.Start[k])
+		updates += neighbours * neighbours / 2
+	}
+	return updates
 }
 
 // schurBySolves finds the Schur complement from a solve for each kept vertex. It returns nil

@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/analysis/complete"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/parallel"
@@ -33,7 +32,7 @@ type forwardSolver struct {
 }
 
 // appendColumn appends vertex v's column. A unit current starts at v, and each vertex in turn passes what it holds to its later neighbours.
-func (s *forwardSolver) appendColumn(column inverseColumn, f *complete.Factor, v int32) inverseColumn {
+func (s *forwardSolver) appendColumn(column inverseColumn, f *factor, v int32) inverseColumn {
 	if s.current == nil {
 		s.current = make([]float64, len(f.Pivot))
 		s.reach = make([]uint64, len(f.Pivot)/64+1)
@@ -85,7 +84,7 @@ func columnDistance(a, b inverseColumn, rounding float64) (distance, bound float
 }
 
 // pairsByColumns sets the pairs' resistances, and returns their relative errors.
-func pairsByColumns(on *host.Host, f *complete.Factor, pairs []*graph.Edge, ends *ends) (bounds []float64) {
+func pairsByColumns(on *host.Host, f *factor, pairs []*graph.Edge, ends *ends) (bounds []float64) {
 	bounds = make([]float64, len(pairs))
 	cached := leadingColumns(on, f, ends.vertices)
 	parallel.ForWith(on, parallel.Blocks(len(pairs), pairsPerBlock), func(s *forwardSolver, block int) {
@@ -106,7 +105,7 @@ func pairsByColumns(on *host.Host, f *complete.Factor, pairs []*graph.Edge, ends
 }
 
 // leadingColumns returns the columns of as many of the first vertices as fit in a modest amount of memory.
-func leadingColumns(on *host.Host, f *complete.Factor, vertices []int32) (columns []inverseColumn) {
+func leadingColumns(on *host.Host, f *factor, vertices []int32) (columns []inverseColumn) {
 	entries := 0
 	for batch := range slices.Chunk(vertices, columnsPerBatch) {
 		if entries >= mostCachedEntries {

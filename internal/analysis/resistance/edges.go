@@ -12,6 +12,9 @@ func (net *Network) Edges() (edges []graph.Edge, err error) {
 	all := net.settleTrivial(edges)
 	if net.isResistive() {
 		err = net.withSplit(func(s *split) error { return s.edges(all) })
+	} else if z := net.cheapInverse(net.graph.N); z != nil {
+		net.Method = ByElimination
+		err = net.settlePairs(net.doubtful(all, z.edges(all)))
 	} else {
 		net.Method = BySolves
 		err = net.settlePairs(all)

@@ -14,7 +14,9 @@ import (
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/solve/refine"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 	"github.com/sddkit/sddkit/internal/system"
 )
 
@@ -137,10 +139,15 @@ func singularComponent(p *format.Problem, v int) int32 {
 	return p.Component[v]
 }
 
-// budgetFor returns the cost of so many solves, in updates of a fill edge.
-func (net *Network) budgetFor(solves int) float64 {
-	return negligibleUpdates + updatesPerEntry*float64(min(solves, mostSolvesSaved))*float64(net.graph.N+net.graph.Edges())
+// budgetFor returns the limit on a factor that saves so many solves.
+func (net *Network) budgetFor(solves int) cholesky.Limit {
+	size := net.graph.N + net.graph.Edges()
+	solveTime := iterationsPerSolve * policy.IterationTime(size, net.Chain.Problem.Shortfall != nil)
+	return cholesky.Limit{Entries: mostFill*size + analysis.LargestFactor, Time: negligibleTime + float64(solves)*solveTime}
 }
+
+// lastResort is the limit on a factor where solves fall short.
+var lastResort = cholesky.Limit{Entries: analysis.LargestFactor}
 
 // accept counts a value's relative error in ErrorBound.
 func (net *Network) accept(bound float64) { net.ErrorBound = max(net.ErrorBound, bound) }

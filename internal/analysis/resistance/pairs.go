@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/analysis/complete"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
@@ -33,7 +31,7 @@ func (net *Network) Separately(pairs []graph.Edge) error {
 		return err
 	}
 	for k, bound := range bounds {
-		if bound <= net.Eps || !net.eliminateFor(doubtful[k:k+1], analysis.LargestFactor) {
+		if bound <= net.Eps || !net.eliminateFor(doubtful[k:k+1], lastResort) {
 			net.accept(bound)
 		}
 	}
@@ -59,15 +57,15 @@ func (net *Network) settleTrivial(pairs []graph.Edge) (open []*graph.Edge) {
 }
 
 // factorWithin returns the graph's exact factor if that costs less than so many solves, or else nil.
-func (net *Network) factorWithin(solves int) *complete.Factor {
+func (net *Network) factorWithin(solves int) *factor {
 	if !net.isResistive() {
 		return nil
 	}
-	return complete.Factorize(net.On, net.graph, net.budgetFor(solves))
+	return completeFactor(net.On, net.graph, net.budgetFor(solves))
 }
 
 // tryFactor finds the pairs from f, unless that is nil, and sets Method. It returns the pairs that are still in doubt.
-func (net *Network) tryFactor(pairs []*graph.Edge, f *complete.Factor) []*graph.Edge {
+func (net *Network) tryFactor(pairs []*graph.Edge, f *factor) []*graph.Edge {
 	if f == nil {
 		net.Method = BySolves
 		return pairs
@@ -94,7 +92,7 @@ func (net *Network) settlePairs(pairs []*graph.Edge) (err error) {
 		return err
 	}
 	doubtful := net.doubtful(pairs, bounds)
-	if len(doubtful) > 0 && !net.eliminateFor(doubtful, analysis.LargestFactor) {
+	if len(doubtful) > 0 && !net.eliminateFor(doubtful, lastResort) {
 		net.accept(slices.Max(bounds))
 	}
 	return nil

@@ -7,12 +7,14 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sddkit/sddkit/internal/analysis/complete"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/random"
 	"github.com/sddkit/sddkit/internal/command/gen"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 var on = host.New(2)
@@ -68,7 +70,7 @@ func TestEveryMethodKeepsItsDigitsUnderWildWeights(t *testing.T) {
 	for seed := range uint64(24) {
 		g := gen.Chimera(on, 20+int(seed), gen.Options{Seed: seed, Decades: float64(seed % 4 * 8), Grounded: float64(seed%3) / 10})
 		want := exactResistances(g)
-		for _, f := range []*complete.Factor{complete.Factorize(on, g, math.Inf(1)), nil} {
+		for _, f := range []*factor{completeFactor(on, g, cholesky.Limit{}), nil} {
 			net, pairs := networkOf(g, 1e-9), fixtures.AllPairs(g.N)
 			open := net.settleTrivial(pairs)
 			if err := net.settlePairs(net.tryFactor(open, f)); err != nil || net.ErrorBound > net.Eps {
@@ -93,8 +95,8 @@ func TestPairsInAndAcrossComponents(t *testing.T) {
 
 func TestSolvesAgreeWithEliminationAndAreFew(t *testing.T) {
 	const vertices = 12
-	g := gen.New(on, "expander", 2500, gen.Options{Seed: 1, Decades: 1})
-	f, net, pairs := complete.Factorize(on, g, math.Inf(1)), networkOf(g, 1e-9), fixtures.AllPairs(vertices)
+	g := gen.New(on, "expander", 5000, gen.Options{Seed: 1, Decades: 1})
+	f, net, pairs := completeFactor(on, g, cholesky.Limit{}), networkOf(g, 1e-9), fixtures.AllPairs(vertices)
 	if err := net.Pairs(pairs); err != nil || net.Method != BySolves || net.Solves != vertices-1 {
 		t.Fatalf("%d solves by %s, error %v", net.Solves, net.Method, err)
 	}
@@ -107,8 +109,8 @@ func TestSolvesAgreeWithEliminationAndAreFew(t *testing.T) {
 func TestWideFactorsKeepFostersTheorem(t *testing.T) {
 	for _, name := range []string{"road", "rough2", "star"} {
 		g := gen.New(on, name, 6000, gen.Options{Seed: 1})
-		f, sum := complete.Factorize(on, g, math.Inf(1)), 0.0
-		for k, value := range invert(on, f, 0, nil).acrossEdges(g) {
+		f, sum := completeFactor(on, g, cholesky.Limit{}), 0.0
+		for k, value := range invert(on, f, nil).acrossEdges(g) {
 			sum += g.Weight[k] * value
 		}
 		if _, components := graph.Components(on, g); math.Abs(sum-float64(g.N-components)) > 1e-8 {
@@ -126,7 +128,7 @@ func TestFillThatUnderflows(t *testing.T) {
 
 func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
 	for name, method := range map[string]string{"expander": BySolves, "road": ByElimination} {
-		g := gen.New(on, name, 3000, gen.Options{Seed: 1})
+		g := gen.New(on, name, 6000, gen.Options{Seed: 1})
 		whole, pieces, net := fixtures.AllPairs(7), fixtures.AllPairs(7), networkOf(g, 1e-9)
 		for _, err := range []error{net.Separately(whole), networkOf(g, 1e-9).Separately(pieces[:5]), networkOf(g, 1e-9).Separately(pieces[5:])} {
 			if err != nil || net.Method != method {
@@ -139,7 +141,6 @@ func TestSeparatePairsDoNotDependOnEachOther(t *testing.T) {
 	}
 }
 
-// A deficit rules out elimination and projection.
 func TestEdgesOfAMatrixThatIsNotDominant(t *testing.T) {
 	g := gen.New(on, "grid2", 49, gen.Options{Grounded: 1})
 	net, r := &Network{On: on, Chain: fixtures.ChainOf(g), Eps: 1e-8, Seed: 1}, random.New(1)
@@ -168,5 +169,22 @@ func BenchmarkAmong(b *testing.B) {
 		if err := networkOf(g, 1e-9).Pairs(pairs); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+func TestAMatrixThatIsNotDominantNeedsNoSolvesWhereItsFactorIsCheap(t *testing.T) {
+	g := gen.New(on, "grid2", 400, gen.Options{Grounded: 1})
+	net := &Network{On: on, Chain: fixtures.ChainOf(g), Eps: 1e-9, Seed: 1}
+	weight := slices.Clone(g.Weight)
+	net.Chain.Problem.Shortfall = make([]float64, g.Free())
+	for v := range g.Free() {
+		net.Chain.Problem.Shortfall[v] = float64(v%3) / 4
+		weight[g.Start[v+1]-1] -= net.Chain.Problem.Shortfall[v]
+	}
+	same := graph.Reweighted(on, g, weight)
+	fixtures.CheckPairs(t, fixtures.Must(net.Edges()), fixtures.DenseResistances(same), 1e-10)
+	got, want := fixtures.Must(net.Vertices()), fixtures.Must(networkOf(same, 1e-9).Vertices())
+	if net.Solves > 0 || !floats.EqualApprox(got.Diagonal, want.Diagonal, 1e-10) || !floats.EqualApprox(got.Closeness, want.Closeness, 1e-10) {
+		t.Errorf("%d solves, and the first diagonal entry is %g, not %g", net.Solves, got.Diagonal[0], want.Diagonal[0])
 	}
 }

@@ -32,7 +32,9 @@ func (net *Network) solveAll(count int, eps float64, fill func(k int, b []float6
 			clear(b[g.Free():])
 		}
 		free := analysis.WithoutGround(x, g)
-		reports, err := net.solver.Solve(context.Background(), free, free, analysis.GoalFor(p, eps))
+		goal := analysis.GoalFor(p, eps)
+		goal.Columns = count
+		reports, err := net.solver.Solve(context.Background(), free, free, goal)
 		if err != nil {
 			return err
 		}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/analysis/complete"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
@@ -21,7 +20,7 @@ import (
 //
 // If elimination leaves no core, the local part is the whole, and is exact.
 type split struct {
-	*complete.Factor
+	*factor
 	net *Network
 	// degree and step are the diagonals of L and S.
 	degree, step []float64
@@ -31,7 +30,11 @@ type split struct {
 
 // cheapestSplit eliminates every vertex if that costs less than projection would, and otherwise those of low degree.
 func (net *Network) cheapestSplit() *split {
-	return net.newSplit(complete.FactorizeToCore(net.On, net.graph, net.budgetFor(net.plainProjections())))
+	f := completeFactor(net.On, net.graph, net.budgetFor(net.plainProjections()))
+	if f == nil {
+		f = partialFactor(net.On, net.graph)
+	}
+	return net.newSplit(f)
 }
 
 // plainProjections returns about how many solves would find whole resistances by projection, or else by one for each vertex.
@@ -42,10 +45,10 @@ func (net *Network) plainProjections() int {
 }
 
 // newSplit finds the local part, and starts the network's Method and ErrorBound afresh.
-func (net *Network) newSplit(f *complete.Factor) *split {
+func (net *Network) newSplit(f *factor) *split {
 	net.Method = ByElimination
 	net.ErrorBound = f.Rounding()
-	s := &split{Factor: f, net: net}
+	s := &split{factor: f, net: net}
 	var acrossCore []float64
 	if f.Core != nil {
 		s.degree = analysis.Degrees(net.On, f.Core)
@@ -55,7 +58,7 @@ func (net *Network) newSplit(f *complete.Factor) *split {
 			acrossCore[k] = s.localAt(u) + s.localAt(v) - 2*(w*s.step[u])*s.step[v]
 		})
 	}
-	s.local = invert(net.On, f, 0, acrossCore)
+	s.local = invert(net.On, f, acrossCore)
 	return s
 }
 

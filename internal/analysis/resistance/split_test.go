@@ -5,11 +5,11 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/analysis/complete"
 	"github.com/sddkit/sddkit/internal/analysis/fixtures"
 	"github.com/sddkit/sddkit/internal/base/dense"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/command/gen"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 	"github.com/sddkit/sddkit/internal/stages/elim"
 )
 
@@ -20,10 +20,10 @@ func splitOf(g *graph.Graph, eps float64, degree int) *split {
 	if degree > 0 {
 		stages = make([]*format.Elimination, 1)
 		if stages[0], core = elim.Eliminate(on, core, elim.Options{MaxDegree: degree}); core.N == 0 {
-			core = nil
+			return net.newSplit(completeFactor(on, g, cholesky.Limit{}))
 		}
 	}
-	return net.newSplit(complete.JoinWithCore(on, stages, core, g.N))
+	return net.newSplit(joinStages(on, stages, core, g.N))
 }
 
 func splitCases(visit func(seed uint64, g *graph.Graph, eps float64, degree int)) {

@@ -1,9 +1,9 @@
 package resistance
 
 import (
+	"context"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/analysis/complete"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
@@ -18,24 +18,27 @@ import (
 // Those neighbours were joined to each other, so the factor has a place for every R needed. The rule holds
 // for any quadratic form in place of the core's pseudoinverse, and for u any mixture of the core's vertices.
 type selectedInverse struct {
-	*complete.Factor
+	*factor
 	on         *host.Host
 	resistance []float64
 	// own is the part of each eliminated vertex's resistances that does not depend on u.
 	own []float64
 }
 
-// invert finds the resistances of f's columns from first on. It starts from those across the core's edges, if there is a core.
-func invert(on *host.Host, f *complete.Factor, first int32, core []float64) *selectedInverse {
-	s := &selectedInverse{
-		Factor:     f,
-		on:         on,
-		resistance: memory.Make[float64](on, len(f.To)),
-		own:        memory.Make[float64](on, len(f.Pivot)),
+// invert finds the resistances of a factor. A partial one has short columns, which it takes one by one. It starts from those across the core's edges.
+func invert(on *host.Host, f *factor, core []float64) *selectedInverse {
+	s := &selectedInverse{factor: f, on: on}
+	if f.complete != nil {
+		found, _ := f.complete.Resistances(context.Background(), on) // Only the context could end it.
+		s.resistance = found.Values
+		s.own = found.Common
+		return s
 	}
+	s.resistance = memory.Make[float64](on, len(f.To))
+	s.own = memory.Make[float64](on, len(f.Pivot))
 	copy(s.resistance[f.Start[f.Eliminated()]:], core)
 	slot := memory.Make[int32](on, len(f.Pivot))
-	for k := f.Eliminated() - 1; k >= first; k-- {
+	for k := f.Eliminated() - 1; k >= 0; k-- {
 		s.invertColumn(k, slot)
 	}
 	return s
@@ -103,8 +106,7 @@ func (s *selectedInverse) addBySearch(mean []float64, to []int32, share []float6
 // find returns the entry that joins two positions, the lower first, if there is one.
 func (s *selectedInverse) find(a, b int32) (entry int, found bool) {
 	to, _ := s.Column(a)
-	if a >= s.Eliminated() {
-		// Only the core's columns are sorted.
+	if isSorted := a >= s.Eliminated() || s.complete != nil; isSorted {
 		entry, found = slices.BinarySearch(to, b)
 		return s.Start[a] + entry, found
 	}

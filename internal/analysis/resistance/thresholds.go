@@ -4,12 +4,17 @@ import "github.com/sddkit/sddkit/internal/analysis"
 
 // Elimination or solves.
 const (
-	// A factor may take negligibleUpdates of its fill edges, and updatesPerEntry for each vertex and edge of
-	// each solve that it saves. More would give exact values on more graphs, and take longer.
-	negligibleUpdates = 1e6
-	updatesPerEntry   = 1.5
-	// mostSolvesSaved caps that budget, and so the factor's memory.
-	mostSolvesSaved = 2000
+	// A factor may take negligibleTime nanoseconds, and as long as iterationsPerSolve for each
+	// solve that it saves. More would give exact values on more graphs, and take longer.
+	negligibleTime     = 3e7
+	iterationsPerSolve = 15
+	// mostFill, for each vertex and edge, caps the entries of a large factor, and so its memory.
+	mostFill = 50
+	// Before a projection, vertices are eliminated up to a degree that doubles from firstLeanDegree to mostLeanDegree,
+	// while the edges grow by no more than leanGrowth. More would shrink the projection's noise, and slow its solves.
+	firstLeanDegree = 4
+	mostLeanDegree  = 16
+	leanGrowth      = 1.1
 	// typicalPairs stands for the number of pairs where the method may not depend on it.
 	typicalPairs = 32
 	// wildWeights is the ratio of weights above which solves may fall short, so that they are tried on a few pairs first.

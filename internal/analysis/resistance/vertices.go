@@ -27,6 +27,10 @@ func (net *Network) Vertices() (found *Centralities, err error) {
 		return nil, errNoResistors
 	}
 	if !net.isResistive() {
+		if z := net.cheapInverse(net.graph.N); z != nil {
+			net.Method = ByElimination
+			return net.centralities(z.distancesTo)
+		}
 		net.Method = BySolves
 		return net.centralities(net.distancesBySolves)
 	}

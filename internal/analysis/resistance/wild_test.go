@@ -27,7 +27,7 @@ func TestPairsInFarClouds(t *testing.T) {
 
 // Two expanders with a faint link are too costly to eliminate at first sight, and too wild for solves.
 func TestResistancesWhereSolvesFallShort(t *testing.T) {
-	const n, faint = 1500, 1e-60
+	const n, faint = 4000, 1e-60
 	half := gen.New(on, "expander", n, gen.Options{Seed: 1})
 	edges := []graph.Edge{{U: 0, V: n, W: faint}}
 	for _, e := range graph.EdgesOf(on, half) {

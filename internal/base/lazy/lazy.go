@@ -40,3 +40,6 @@ func (v *Value[T]) Peek() (value T, ok bool) {
 	}
 	return value, false
 }
+
+// Set gives the value, so that it need not be made.
+func (v *Value[T]) Set(value T) { v.made.Store(&value) }

@@ -21,6 +21,8 @@ type verb struct {
 	answer func(*recordDialogue) (*reply, error)
 }
 
+var errNoMatrix = errors.New("there is no matrix yet; send one with request 4, or name a FILE")
+
 // mostArrays is the most that any verb takes.
 const mostArrays = 3
 
@@ -31,6 +33,9 @@ var verbs = map[float64]verb{
 	3: {[]string{"the vector"}, (*recordDialogue).applyPreconditioner},
 	4: {[]string{"the offsets", "the indices", "the values"}, (*recordDialogue).newMatrix},
 	5: {[]string{"the values"}, (*recordDialogue).newValues},
+	6: {nil, (*recordDialogue).logDet},
+	7: {nil, (*recordDialogue).inverseDiagonal},
+	8: {[]string{"the noise"}, (*recordDialogue).draw},
 }
 
 func (d *recordDialogue) solveFromZero() (*reply, error) { return d.solveFrom(nil) }
@@ -91,7 +96,7 @@ func (d *recordDialogue) applyPreconditioner() (*reply, error) {
 // columns returns the vectors that the request has for the solver, which are its first array.
 func (d *recordDialogue) columns() ([][]float64, error) {
 	if d.Solver == nil {
-		return nil, errors.New("there is no matrix yet; send one with request 4, or name a FILE")
+		return nil, errNoMatrix
 	}
 	return array(d, 0, (*npy.Record).Columns)
 }

@@ -47,7 +47,7 @@ func (j *Job) Prepare() error {
 		return cli.Usagef("%v", err)
 	}
 	if err != nil {
-		return err
+		return j.explain(err)
 	}
 	if solver.Accuracy.Notice != "" {
 		j.Notice("%s", solver.Accuracy.Notice)

@@ -83,3 +83,9 @@ func (s levelSigns[T]) IsExpanding(policy.Expansion) bool { return s.l.expanding
 func (s levelSigns[T]) IsGroundedBy(share float64) bool {
 	return !s.l.Any(!policy.IsGroundedBy(s.l.On, s.l.wholeRows(), share))
 }
+
+// IsMostlyEasy is never so, since that move serves a complete factor, which needs the whole graph on one machine.
+func (s levelSigns[T]) IsMostlyEasy() bool { return false }
+
+// HasCheapFactor is never so either.
+func (s levelSigns[T]) HasCheapFactor(bool) bool { return false }

@@ -91,8 +91,23 @@ func (s *solved) candidates(seed uint64) map[string][]float64 {
 // checkBounds fails if a bound on any candidate is false, or is missing.
 func (s *solved) checkBounds(t *testing.T, seed uint64) {
 	t.Helper()
+	s.checkProof(t, seed, s.prove)
+	if s.checker.CanProveQuickly(s.rhs) {
+		s.checkProof(t, seed, s.proveQuickly)
+	}
+}
+
+func (s *solved) proveQuickly(x []float64) certify.Bounds {
+	r := kernel.NewVector[float64](on, len(x))
+	size := s.checker.Size(s.rhs, r, &certify.Method{})
+	_, bounds, _ := s.checker.ProveQuickly(s.rhs, size.Left, x, r, &certify.Method{})
+	return bounds
+}
+
+func (s *solved) checkProof(t *testing.T, seed uint64, prove func([]float64) certify.Bounds) {
+	t.Helper()
 	for name, x := range s.candidates(seed) {
-		bounds := s.prove(x)
+		bounds := prove(x)
 		energy, entry := s.errors(x)
 		if !(energy <= bounds.Energy.Error && bounds.Energy.Error < math.MaxFloat64) {
 			t.Errorf("seed %d, %s: the error in energy is %g, and its bound %g", seed, name, energy, bounds.Energy.Error)

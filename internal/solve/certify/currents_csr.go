@@ -31,7 +31,7 @@ func (a *spanAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Ene
 	energies := make([]Energy, len(a.spans))
 	parallel.For(a.on, len(a.spans), func(i int) {
 		if exact == nil {
-			a.spans[i].add(a.on, sums, a.g, x)
+			energies[i] = a.spans[i].add(a.on, sums, a.g, x)
 			return
 		}
 		energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x)
@@ -72,7 +72,10 @@ type span struct {
 
 // cutSpans makes many spans where edges are short, and a few where each must keep sums for most vertices.
 func cutSpans(on *host.Host, g *graph.Graph) []span {
-	const fewest = 4
+	fewest := fewestSpans
+	if g.Edges() < sharedEdges {
+		fewest = 1
+	}
 	free, cuts := g.Free(), graph.Balanced(g.Start[:g.Free()+1])
 	spans := make([]span, len(cuts)-1)
 	parallel.For(on, len(spans), func(i int) {
@@ -118,8 +121,8 @@ func roundingOfCurrent(w, xu, xv float64) (out, in float64) {
 	return out, sign * out
 }
 
-// add gives sums, and the span's own, the currents that x drives into each vertex.
-func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
+// add gives sums, and the span's own, the currents that x drives into each vertex. It returns the edges' energy.
+func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) (energy Energy) {
 	s.beyond = memory.Resize(on, s.beyond, s.reach-s.hi)
 	clear(s.beyond)
 	to, beyond, k := g.To, s.beyond, g.Start[s.lo]
@@ -129,11 +132,14 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
 		for ; k < end; k++ {
 			v := int(to[k])
 			if v >= len(x) {
-				own -= float64(weight[k] * xu)
+				out := float64(weight[k] * xu)
+				own -= out
+				energy.Grounded += out * xu
 				continue
 			}
-			out, in, _ := current(weight[k], xu, x[v])
+			out, in, drop := current(weight[k], xu, x[v])
 			own -= out
+			energy.Inner += out * drop
 			if v < len(sums) {
 				sums[v] += in
 			} else {
@@ -142,9 +148,10 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) {
 		}
 		sums[s.lo+i] = own
 	}
+	return energy
 }
 
-// addExactly is add in double-double, and returns the edges' energy.
+// addExactly is add in double-double.
 func (s *span) addExactly(on *host.Host, sums []dd.Sum, g *graph.Graph, x []float64) (energy Energy) {
 	s.beyondExactly = memory.Resize(on, s.beyondExactly, s.reach-s.hi)
 	clear(s.beyondExactly)

@@ -46,6 +46,7 @@ type Method struct {
 func (c *Checker) Residual(b *RHS, x, r []float64, how *Method) Norms {
 	var exact []dd.Sum
 	switch {
+	case x == nil && !c.Null.IsAny() && b.Low == nil && how.Matrix == nil: // Nothing is added up.
 	case how.Exact || c.Deficit != nil:
 		exact = c.exactSums(c.N)
 	case how.Matrix != nil && c.Remainder == nil:
@@ -71,7 +72,7 @@ func (c *Checker) Restrict(b *RHS, x, r []float64, how *Method, step *format.Con
 	}
 }
 
-// residual also leaves r in exact, unless that is nil. Only then does it find x's energy.
+// residual also leaves r in exact, unless that is nil.
 func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact []dd.Sum) (_ Norms, energy Energy) {
 	spare := r
 	if !layout.IsOwn() {

@@ -43,9 +43,10 @@ type System struct {
 	grounds []ground
 
 	// The forest is chosen when a proof first needs it, and the degrees are added up when they are first needed.
-	planted, weighed sync.Once
-	forest           *forest
-	degrees          degrees
+	planted, measured, weighed sync.Once
+	forest                     *forest
+	extent                     extent
+	degrees                    degrees
 }
 
 // A Border joins one rank's rows to those of the others.
@@ -68,7 +69,7 @@ type storage interface {
 
 // An adder adds up the currents that x drives into each vertex. It belongs to one checker.
 type adder interface {
-	// add adds most of them to exact and returns x's energy, or if exact is nil adds them to sums.
+	// add adds most of them to exact, or if that is nil to sums. It returns x's energy, which CSB finds only with exact.
 	add(x []float64, exact []dd.Sum, sums []float64) Energy
 	// complete and completeExactly add the rest, to the sums of the vertices from first on.
 	complete(sums []float64, first int)

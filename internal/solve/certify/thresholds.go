@@ -22,6 +22,11 @@ const (
 	// is taken for zero, and the bounds allow for that.
 	lastDigit = 16 * dd.Roundoff
 
+	// From sharedEdges on, threads add up the currents in at least fewestSpans runs of rows, even if each
+	// must keep sums for most vertices. More would use more threads, and cost each a pass over the vertices.
+	sharedEdges = 1 << 15
+	fewestSpans = 4
+
 	// mostDrift is the spread of the ratios of new weights to old up to which a forest is kept.
 	// Any spanning forest gives a true bound, and a kept one's is looser by at most the square root of this.
 	mostDrift = 256

@@ -30,6 +30,8 @@ type Run struct {
 	MaxIterations              int
 	// Budget is the number of iterations still to go, at the measured rate, above which the run is Slow.
 	Budget float64
+	// Persists, if not nil, is first told how many iterations those are. It may raise the budget, and have the run go on.
+	Persists func(toGo float64) bool
 	// Singular says that the operator has a null space.
 	Singular bool
 	// OnIteration hears of each iteration, and ends the call by returning false.
@@ -80,7 +82,15 @@ func (r *Run) isSlow(removed, missing float64) bool {
 	}
 	// rate is the logarithm of the factor by which an iteration shrinks the error.
 	rate := math.Log(earlier/later) / float64(2*third)
-	if rate*r.Budget > math.Log(min(missing, mostMissing)) {
+	toGain := math.Log(min(missing, mostMissing))
+	if rate*r.Budget > toGain {
+		return false
+	}
+	toGo := math.Inf(1)
+	if rate > 0 {
+		toGo = toGain / rate
+	}
+	if r.Persists != nil && r.Persists(toGo) {
 		return false
 	}
 	r.removed, r.look = nil, 0

@@ -420,8 +420,6 @@ func (s *printed) excuse(t *testing.T, said *Notices, outcome, message string) s
 		t.Errorf("%v: a rounded Laplacian %s: %s", s.traits, outcome, message)
 	case !(least > 0):
 		return outcome + ", not definite"
-	case s.compensate && s.n > policy.DirectSize && outcome == "fell short":
-		return outcome + ", for want of a preconditioner"
 	case s.condition() > 1e11, s.condition() > 1e9 && slices.Contains(s.traits, "last bits"):
 		return outcome + ", all but singular"
 	case s.condition()*s.rounding(1) > 0.01 && strings.Contains(fmt.Sprint(*said), "rounding"):

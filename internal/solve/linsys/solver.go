@@ -70,10 +70,8 @@ func (s *Solver) Update(ctx context.Context, on *host.Host, c *format.Chain) (*S
 	var earlier refine.Structure
 	var hasOldAggregates bool
 	if keep && isAlike(s.chain, c) {
-		asked := s.options.Policy
-		asked.Context = ctx
 		earlier = old.Structure
-		c, hasOldAggregates = earlier.Outline.Apply(on, c, asked)
+		c, hasOldAggregates = earlier.Outline.Apply(on, c)
 	}
 	if err := next.start(ctx, on, c, earlier); err != nil {
 		return nil, err
@@ -104,7 +102,7 @@ func (s *Solver) setUp(ctx context.Context, on *host.Host, c *format.Chain, oute
 	o.Keeps = s.options.Reusable && o.Precond == nil
 	o.Prove = outer != "none" && (MayProve(goal) || o.Keeps && goal.Prove)
 	solver, err := refine.New(ctx, on, c, o)
-	return &setup{Solver: solver}, err
+	return &setup{Solver: solver}, withRow(s.Problem, err)
 }
 
 func (s *Solver) current() *setup {

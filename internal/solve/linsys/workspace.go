@@ -59,7 +59,7 @@ func (w *Workspace) Answer(ctx context.Context, r *Request) (x [][]float64, repo
 		x, reports, err = w.solveGraph(ctx, r.b, r.guess, r.origins())
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, withRow(w.Problem, err)
 	}
 	return r.solutions(x), reports, nil
 }

@@ -95,7 +95,7 @@ func (p *autoPolicy[T]) stepFrom(l *Level) (format.Step, *graph.Graph) {
 	if p.Closed {
 		return nil, nil
 	}
-	signs := &signs[T]{on: p.on, Level: l, unit: p.Weights.Unit(), seed: p.seed()}
+	signs := &signs[T]{on: p.on, Level: l, unit: p.Weights.Unit(), seed: p.seed(), system: &p.System, options: &p.Options}
 	switch move := p.chooser.Choose(signs); move {
 	case Prune:
 		return p.prune(l, signs.degrees)
@@ -105,6 +105,10 @@ func (p *autoPolicy[T]) stepFrom(l *Level) (format.Step, *graph.Graph) {
 		return p.aggregate(l, move)
 	case Sample:
 		return p.sample(l)
+	case Restrict:
+		return p.restrict(l, signs)
+	case Factor:
+		return l.setFactor(p.on, signs.factor)
 	case End:
 	}
 	return nil, nil

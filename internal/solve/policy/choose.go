@@ -23,6 +23,10 @@ const (
 	AggregateByDistance
 	// Sample eliminates vertices, and replaces the cliques that they leave by random trees. It is dear, and suits any graph.
 	Sample
+	// Restrict keeps only the hard rows. The others are so dominant that a smoother solves them.
+	Restrict
+	// Factor eliminates every vertex, exactly, and with any deficit.
+	Factor
 )
 
 // Signs are what the rule can ask of a level. Some are dear, so it asks only when it has to. Across ranks, all are collective.
@@ -40,6 +44,11 @@ type Signs interface {
 	IsExpanding(want Expansion) bool
 	// IsGroundedBy reports whether every vertex has at least a share of its weight in an edge to the ground.
 	IsGroundedBy(share float64) bool
+	// IsMostlyEasy reports whether the matrix is far from dominant, and yet most of its rows are strongly dominant.
+	IsMostlyEasy() bool
+	// HasCheapFactor reports whether it is far from dominant, or is the hard rows of such a matrix,
+	// and its complete factor costs less than the iterations that are to be expected.
+	HasCheapFactor(isRestricted bool) bool
 }
 
 // An Effort says how much the auto policy spends on a chain. A solve that converges too slowly goes on to the next.
@@ -64,7 +73,9 @@ type Chooser struct {
 	// MustSample says that nothing else is left for the level in hand.
 	MustSample bool
 
-	cycle kCycle
+	// restricted says that the level in hand has the hard rows of the one above.
+	restricted bool
+	cycle      kCycle
 }
 
 // Choose returns a level's move.
@@ -73,14 +84,21 @@ func (c *Chooser) Choose(l Signs) Move {
 	isSmall := vertices <= DirectSize || edges == 0
 	maySmooth := c.Effort == Quick && !c.Iterating
 	mayRenumber := !c.Iterating && !c.Renumbered
+	isRestricted := c.restricted
+	c.restricted = false
 	switch {
 	case c.MustSample:
 		c.MustSample = false
 		return Sample
 	case isSmall && (!c.Iterating || edges <= directEdges):
 		return End
-	case isSmall:
+	case isSmall && !isRestricted:
 		return c.aggregation(l, isSmall)
+	case maySmooth && l.IsMostlyEasy():
+		c.restricted = true
+		return Restrict
+	case (maySmooth || isRestricted) && l.HasCheapFactor(isRestricted):
+		return Factor
 	case c.mayEliminate(l) && l.LowDegreeShare() > lowDegreeShare:
 		return Prune
 	case maySmooth && !c.Renumbered && suitsSmoother(l):

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sddkit/sddkit/format"
@@ -9,6 +10,8 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/base/steps"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
+	"github.com/sddkit/sddkit/internal/system/null"
 )
 
 // A System describes the matrix that a chain's first graph stands for.
@@ -18,18 +21,37 @@ type System struct {
 	Deficit []float64
 	// Crossed says that the vectors of low energy change sign across the negative edges.
 	Crossed bool
+	// Remainder and Null are as in a format.Problem. Only a complete factor of the first graph needs them.
+	Remainder []float64
+	Null      null.Basis
+	// deficitShare is the total deficit over the total weight. It is zero across ranks, which have no complete factor.
+	deficitShare float64
 	// lent is the deficit of the second level, if that and those below it are another system's.
 	lent []float64
 }
 
-// Describe returns the system of a graph, less a deficit that may be nil.
-func Describe(on *host.Host, g *graph.Graph, deficit []float64) System {
-	return SystemOf(graph.Survey(on, g), deficit, func() float64 { return Crossing(g, deficit) })
+// Describe returns the system of a problem's first graph. Without a problem, it is that of the graph alone.
+func Describe(on *host.Host, g *graph.Graph, p *format.Problem) System {
+	p = cmp.Or(p, new(format.Problem))
+	s := SystemOf(graph.Survey(on, g), p.Shortfall, func() float64 { return Crossing(g, p.Shortfall) })
+	s.deficitShare = deficitShare(on, g, p.Shortfall)
+	s.Remainder = p.Remainder
+	s.Null = null.Basis{Count: p.Singular, Component: p.Component}
+	return s
 }
 
 // SystemOf is Describe for a graph that may lie on several ranks. crossing returns the sum of their Crossing.
 func SystemOf(weights graph.Weights, deficit []float64, crossing func() float64) System {
 	return System{Weights: weights, Deficit: deficit, Crossed: weights.Signed && (deficit == nil || crossing() > 0)}
+}
+
+// IsFarFromDominant reports whether the deficit is more than a blemish on a network. Levels
+// that are chosen with more effort, but by the weights alone, then do no better than the first.
+func (s *System) IsFarFromDominant() bool { return s.deficitShare > slightShare }
+
+// Matrix returns what a complete factor needs of the system, given its graph.
+func (s *System) Matrix(g *graph.Graph) cholesky.Matrix {
+	return cholesky.Matrix{Graph: g, Deficit: s.Deficit, Remainder: s.Remainder, Singular: s.Null.Count, Component: s.Null.Component}
 }
 
 // FitsSingle reports whether float32 can precondition the system. The terms of a crossed graph's difference form cancel.
@@ -47,6 +69,8 @@ func (s *System) advance(on *host.Host, l *Level, next *graph.Graph) {
 		l.Deficit = s.Deficit
 		l.forget()
 	}
+	s.Remainder = nil
+	s.Null = null.Basis{}
 	switch {
 	case s.lent != nil:
 		s.Deficit, s.lent = s.lent, nil
@@ -83,10 +107,7 @@ func (l *Level) DifferenceForm(on *host.Host) *graph.Graph {
 	sums, shift := signedDegrees(on, g), memory.Raw[float64](on, g.Free())
 	parallel.Range(on, g.Free(), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
-			ground := 0.0
-			if to, weight := g.Row(v); len(to) > 0 && int(to[len(to)-1]) == g.Free() {
-				ground = weight[len(to)-1]
-			}
+			ground := groundWeight(g, v)
 			// A row sum of zero must stay one, or a singular matrix would turn indefinite.
 			shift[v] = sums[v].magnitude - sums[v].signed - l.Deficit[v]
 			if math.Abs(ground+shift[v]) <= rounding*sums[v].magnitude {

@@ -6,6 +6,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/steps"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 // A Level is a graph, the step from it to the next, and how it is solved for the level above.
@@ -16,6 +17,8 @@ type Level struct {
 	// Step is nil on the last level.
 	Step      format.Step
 	Iteration format.Iteration
+	// Factor, if not nil, is the complete factor of the level's matrix, deficit and all. Step is then an elimination without its columns.
+	Factor *cholesky.Factor
 	// Order is set on a first level whose next graph is known to be its own, in that order.
 	Order []int32
 
@@ -84,4 +87,12 @@ func take(on *host.Host, given []format.Level, i int) *Level {
 	}
 	given[i] = format.Level{}
 	return level
+}
+
+// storedStep returns the level's step as a chain holds it.
+func (l *Level) storedStep(on *host.Host) format.Step {
+	if l.Factor != nil {
+		return l.Factor.Elimination(on)
+	}
+	return l.Step
 }

@@ -1,8 +1,6 @@
 package policy
 
 import (
-	"cmp"
-	"context"
 	"slices"
 
 	"github.com/sddkit/sddkit/format"
@@ -19,14 +17,25 @@ import (
 type Outline struct {
 	steps []outlined
 	ended bool
+	// Factor is the structure of the complete factor that follows the steps, or nil.
+	Factor *cholesky.Structure
 }
 
 // An outlined step leaves so many free vertices.
 type outlined struct {
-	free int
-	// redo returns nil if the graph is too unlike the one that the step was chosen for.
-	redo       func(on *host.Host, g *graph.Graph, o Options) (format.Step, *graph.Graph)
+	free       int
+	redo       func(on *host.Host, g *graph.Graph) (format.Step, *graph.Graph)
 	aggregates bool
+}
+
+// AddFactor ends the outline with a complete factor. A contraction just above it is a
+// restriction to the hard rows, which new weights must choose afresh.
+func (o *Outline) AddFactor(s *cholesky.Structure) {
+	if last := len(o.steps) - 1; last >= 0 && o.steps[last].aggregates {
+		o.steps = o.steps[:last]
+	}
+	o.Factor = s
+	o.ended = true
 }
 
 // Add appends a step, which leaves so many free vertices.
@@ -38,16 +47,14 @@ func (o *Outline) Add(step format.Step, free int) {
 	case o.ended:
 	case isContraction:
 		s.aggregates = true
-		s.redo = func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
+		s.redo = func(on *host.Host, g *graph.Graph) (format.Step, *graph.Graph) {
 			return step, coarsen.Contract(on, g, contraction, free)
 		}
 	case kind.Order != nil:
-		s.redo = func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
+		s.redo = func(on *host.Host, g *graph.Graph) (format.Step, *graph.Graph) {
 			return step, graph.Renumbered(on, g, kind.Order)
 		}
-	case isExactFactor && free == 0:
-		s.redo = refactor(kind.Factor)
-	case isExactFactor:
+	case isExactFactor && free > 0:
 		s.redo = eliminateAgain(kind.Factor)
 	}
 	if s.redo == nil {
@@ -57,35 +64,23 @@ func (o *Outline) Add(step format.Step, free int) {
 	}
 }
 
-// refactor allows for entries that were zero, and so no edges, when the order was chosen.
-func refactor(old *format.Elimination) func(*host.Host, *graph.Graph, Options) (format.Step, *graph.Graph) {
-	return func(on *host.Host, g *graph.Graph, o Options) (format.Step, *graph.Graph) {
-		most := min(len(old.To)+len(old.To)/4, cmp.Or(o.MaxFill, cholesky.MostEntries()))
-		factor, ground, err := cholesky.Refactor(cmp.Or(o.Context, context.Background()), on, g, old, most)
-		if err != nil {
-			return nil, nil // The policy starts afresh, and reports any error that remains.
-		}
-		return factor, ground
-	}
-}
-
-func eliminateAgain(e *format.Elimination) func(*host.Host, *graph.Graph, Options) (format.Step, *graph.Graph) {
+func eliminateAgain(e *format.Elimination) func(*host.Host, *graph.Graph) (format.Step, *graph.Graph) {
 	how := elim.Options{Order: e.Order[:len(e.Pivot)]}
 	for k := range e.Pivot {
 		how.MaxDegree = max(how.MaxDegree, e.Start[k+1]-e.Start[k])
 	}
-	return func(on *host.Host, g *graph.Graph, _ Options) (format.Step, *graph.Graph) {
+	return func(on *host.Host, g *graph.Graph) (format.Step, *graph.Graph) {
 		return elim.Eliminate(on, g, how)
 	}
 }
 
 // Apply returns the unfinished chain that has c's first graph and as many of the outline's steps as suit it. That graph has
 // the free vertices of the outline's own. stale says that some steps are aggregates, which were chosen for other weights.
-func (o *Outline) Apply(on *host.Host, c *format.Chain, policy Options) (_ *format.Chain, stale bool) {
+func (o *Outline) Apply(on *host.Host, c *format.Chain) (_ *format.Chain, stale bool) {
 	c = &format.Chain{Problem: c.Problem, Levels: slices.Clone(c.Levels[:1])}
 	for _, s := range o.steps {
-		step, next := s.redo(on, c.Last().Graph, policy)
-		if next == nil || next.Free() != s.free {
+		step, next := s.redo(on, c.Last().Graph)
+		if next.Free() != s.free {
 			break
 		}
 		c.Append(step, next)

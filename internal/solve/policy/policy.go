@@ -11,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 // IsDirect reports whether g, as a last graph, is solved by elimination.
@@ -23,9 +24,9 @@ type Options struct {
 	// Kappa, if not zero, fixes the paper's κ.
 	Kappa float64
 	Seed  uint64
-	// MaxFill, if not zero, is the most entries in the direct policy's factor. Otherwise memory sets the limit.
-	MaxFill int
-	// Context, if not nil, can cancel that factor, the one level that may take minutes.
+	// Earlier, if not nil, is that of a complete factor for other weights. It is kept if it suits.
+	Earlier *cholesky.Structure
+	// Context, if not nil, can cancel a complete factor, the one level that may take minutes.
 	Context context.Context
 	// Closed adds no levels, since something else solves the last graph.
 	Closed bool
@@ -65,6 +66,10 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 	if c.Plan == nil && o.isAuto() {
 		return auto(on, c.Levels, s, Quick, o), nil
 	}
+	if c.Plan == nil && o.Method == "direct" {
+		levels, err := direct(on, c.Levels, s, o)
+		return Hierarchy{Method: o.Method, Levels: slices.Values(levels)}, err
+	}
 	own := &format.Chain{Levels: slices.Clone(c.Levels), Plan: c.Plan}
 	if own.Plan == nil {
 		if err := Finish(on, own, o); err != nil {
@@ -90,11 +95,8 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 // Finish appends levels to c until the last graph needs none, and sets its plan.
 func Finish(on *host.Host, c *format.Chain, o Options) error {
 	switch {
-	case o.isAuto():
-		finishAuto(on, c, o)
-		return nil
-	case o.Method == "direct":
-		return finishDirect(on, c, o)
+	case o.isAuto(), o.Method == "direct":
+		return finishByLevels(on, c, o)
 	case o.Method == "kmp":
 		return finishKMP(on, c, o)
 	case o.Method == "paper":
@@ -103,20 +105,25 @@ func Finish(on *host.Host, c *format.Chain, o Options) error {
 	return fmt.Errorf("there is no method %q: use auto, direct, kmp or paper", o.Method)
 }
 
-// finishAuto appends each graph when the policy hands out its level. The step that led to it came with the level before.
-func finishAuto(on *host.Host, c *format.Chain, o Options) {
+// finishByLevels appends each graph when the policy hands out its level. The step that led to it came with the level before.
+func finishByLevels(on *host.Host, c *format.Chain, o Options) error {
 	silent := o
 	silent.OnLevel = nil
-	plan := &format.Plan{Method: "auto"}
+	made, err := Of(on, &format.Chain{Levels: c.Levels}, Describe(on, c.Levels[0].Graph, c.Problem), silent)
+	if err != nil {
+		return err
+	}
+	plan := &format.Plan{Method: made.Method}
 	var from format.Step
-	for level := range auto(on, c.Levels, Describe(on, c.Levels[0].Graph, deficitOf(c)), Quick, silent).Levels {
+	for level := range made.Levels {
 		if isNew := len(plan.Levels) == len(c.Levels); isNew {
 			o.extend(c, from, level.Graph)
 		}
 		plan.Levels = append(plan.Levels, level.Iteration)
-		from = level.Step
+		from = level.storedStep(on)
 	}
 	c.Plan = plan
+	return nil
 }
 
 func deficitOf(c *format.Chain) []float64 {

@@ -4,9 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
 // signs implements Signs for a level on one machine.
@@ -17,6 +19,13 @@ type signs[T graph.Real] struct {
 	seed uint64
 	// degrees is set once LowDegreeShare has counted them.
 	degrees graph.Counts
+	// system has the level's deficit, whether or not the level has been given it.
+	system  *System
+	options *Options
+	// restriction and hardRows are set by IsMostlyEasy, and factor by HasCheapFactor.
+	restriction *format.Contraction
+	hardRows    int
+	factor      *cholesky.Factor
 }
 
 func (s *signs[T]) Size() (vertices, edges int) { return s.Graph.N, s.Graph.Edges() }

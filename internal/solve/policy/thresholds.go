@@ -41,6 +41,29 @@ const (
 	mostSmoothing = 4
 )
 
+// The thresholds for matrices that are not dominant, and for what a complete factor is worth.
+const (
+	// slightShare is the deficit, as a share of the weight, up to which a matrix counts as a network with blemishes.
+	slightShare = 0.01
+	// stiffShare is that from which aggregation is likely to fail. Elasticity and splines have over 0.4, and quadratic triangles 0.15.
+	stiffShare = 0.25
+	// smallEdges is the size up to which an order takes too little time to be worth a guess at its outcome.
+	smallEdges = 100_000
+	// expectedIterations is what such a matrix is taken to need. Those of 100,000 unknowns take 150 to 1,000.
+	expectedIterations = 300
+
+	// A row is easy if its weight to the ground is at least easyGround times that to the other rows.
+	// A sweep of Jacobi's iteration then halves its error.
+	easyGround = 1
+	// easyShare is the share of easy rows from which the hard ones repay a level of their own.
+	easyShare = 0.5
+
+	// These are models, in nanoseconds of one thread, and only their ratios to package cholesky's matter. An iteration takes
+	// iterationTime for each vertex and edge, or stiffIterationTime with a deficit.
+	iterationTime      = 3
+	stiffIterationTime = 6
+)
+
 // What is asked of a graph's sampled balls before it counts as an expander.
 var (
 	// firm is more than a mesh in three dimensions has.

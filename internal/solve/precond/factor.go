@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
 	"github.com/sddkit/sddkit/internal/solve/krylov"
+	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
@@ -24,13 +25,11 @@ type factor[T kernel.Real] struct {
 
 // elimination is the link of a factor whose weights are multiplied by scale, for vectors in the given layout.
 func elimination[T kernel.Real](on *host.Host, e *format.Elimination, scale float64, layout kernel.Layout) link[T] {
-	return eliminationBy[T](on, supernodalSolverOf(on, e, scale), e, scale, layout)
-}
-
-// eliminationBy is elimination with the factor's supernodal solver, which is nil if it has none.
-func eliminationBy[T kernel.Real](on *host.Host, solver *cholesky.Solver, e *format.Elimination, scale float64, layout kernel.Layout) link[T] {
-	if solver != nil {
-		return supernodal[T](on, solver, e, layout)
+	// A large complete factor's level sets would be too narrow for SELL.
+	if len(e.Order) > policy.DirectSize {
+		if complete := cholesky.FromElimination(on, e); complete != nil {
+			return supernodal[T](on, complete, scale, layout)
+		}
 	}
 	f := newFactor[T](on, e, scale, layout)
 	return func(next node[T]) node[T] {

@@ -4,15 +4,13 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
-	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
-// A Structure is the parts of a preconditioner that do not depend on the weights. Another with the same aggregates, or the same
-// pattern in its complete factor, can share them. The zero value has none.
+// A Structure is the parts of a preconditioner that do not depend on the weights. Another with the same aggregates
+// can share them. The zero value has none.
 type Structure struct {
-	single   keptTransfers[float32]
-	double   keptTransfers[float64]
-	schedule cholesky.Schedule
+	single keptTransfers[float32]
+	double keptTransfers[float64]
 }
 
 // keptTransfers has those of each aggregation, in one precision.
@@ -40,16 +38,4 @@ func transferOf[T kernel.Real](b *build, a *kernel.Laplacian[T], c *format.Contr
 		transfersOf[T](&b.made.Structure)[c] = keptTransfer[T]{a.Layout, next.Layout, t.restriction, t.prolongation}
 	}
 	return t
-}
-
-// factorOf is elimination, with the schedule that b's earlier structure has for e's pattern, if any.
-func factorOf[T kernel.Real](b *build, e *format.Elimination, scale float64, layout kernel.Layout) link[T] {
-	solver := b.Earlier.schedule.Solver(b.on, e, scale)
-	if solver == nil {
-		solver = supernodalSolverOf(b.on, e, scale)
-	}
-	if solver != nil && b.Keeps {
-		b.made.Structure.schedule = solver.Schedule
-	}
-	return eliminationBy[T](b.on, solver, e, scale, layout)
 }

@@ -63,9 +63,13 @@ func (s *stack[T]) addStep(l *policy.Level, a *kernel.Laplacian[T]) {
 	case *format.Sparsification:
 		made = func(next node[T]) node[T] { return next }
 	case *format.Elimination:
-		made = factorOf[T](s.build, step, scale, wanted)
+		if l.Factor != nil {
+			made = supernodal[T](on, l.Factor, scale, wanted)
+		} else {
+			made = elimination[T](on, step, scale, wanted)
+		}
 	case *format.Contraction:
-		made = aggregation(s.build, stored(), step, Sweeps(!s.aggregated, l.Deficit != nil))
+		made = aggregation(s.build, stored(), step, Sweeps(!s.aggregated && merges(step), l.Deficit != nil))
 		s.aggregated = true
 	case *format.Renumbering:
 		made = func(next node[T]) node[T] { return node[T]{next.Before(on, step.Order), next.n, next.bind} }
@@ -85,4 +89,21 @@ func (s *stack[T]) last(l *policy.Level, wanted kernel.Layout, stored func() *ke
 		return elimination[T](s.on, wholeFactor(s.on, l), 1/s.Weights.Unit(), wanted)
 	}
 	return smoothing(stored())
+}
+
+// merges reports whether a step does more than keep some vertices, in their order, and hold the others at zero.
+func merges(c *format.Contraction) bool {
+	var held, kept int32
+	for _, group := range c.Group {
+		held = max(held, group)
+	}
+	for _, group := range c.Group {
+		if group != kept && group != held {
+			return true
+		}
+		if group != held {
+			kept++
+		}
+	}
+	return false
 }

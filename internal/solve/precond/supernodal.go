@@ -1,34 +1,25 @@
 package precond
 
 import (
-	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
 	"github.com/sddkit/sddkit/internal/solve/krylov"
-	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
-// supernodalSolverOf returns the solver of a large, complete and exact factor, whose level sets would be too narrow
-// for SELL. It returns nil for any other.
-func supernodalSolverOf(on *host.Host, e *format.Elimination, scale float64) *cholesky.Solver {
-	if len(e.Order) <= policy.DirectSize {
-		return nil
-	}
-	return cholesky.NewSolver(on, e, scale)
-}
-
-func supernodal[T kernel.Real](on *host.Host, solver *cholesky.Solver, e *format.Elimination, layout kernel.Layout) link[T] {
-	index := kernel.Indices(on, len(e.Order), func(k int) int { return layout.Index(int(e.Order[k])) })
+// supernodal is the link of a complete factor whose weights are multiplied by scale, for vectors in the given layout.
+func supernodal[T kernel.Real](on *host.Host, factor *cholesky.Factor, scale float64, layout kernel.Layout) link[T] {
+	index := kernel.Indices(on, len(factor.Order), func(k int) int { return layout.Index(int(factor.Order[k])) })
 	return func(node[T]) node[T] {
 		return node[T]{layout, len(index), func(w *Workspace) krylov.Operator[T] {
-			return &supernodalSolver[T]{solver.NewWorkspace(w.Double.On), backendOf[T](w), index}
+			return &supernodalSolver[T]{factor.NewWorkspace(w.Double.On, scale), backendOf[T](w), index}
 		}}
 	}
 }
 
-// A supernodalSolver takes a block's vectors in turn. It can work in place.
+// A supernodalSolver works in float64, whatever the vectors are in. It can work in place.
 type supernodalSolver[T kernel.Real] struct {
 	*cholesky.Workspace
 	backend *kernel.Backend[T]
@@ -37,20 +28,27 @@ type supernodalSolver[T kernel.Real] struct {
 }
 
 func (s *supernodalSolver[T]) Apply(z, r kernel.Vectors[T]) {
-	for j := range r.Width {
-		parallel.Range(s.backend.On, len(s.index), func(lo, hi int) {
-			x, values := s.X[lo:hi], r.Values[j:]
-			for k, i := range s.index[lo:hi] {
-				x[k] = float64(values[int(i)*r.Width])
-			}
-		})
-		s.Solve()
-		parallel.Range(s.backend.On, len(s.index), func(lo, hi int) {
-			x, values := s.X[lo:hi], z.Values[j:]
-			for k, i := range s.index[lo:hi] {
-				values[int(i)*r.Width] = T(x[k])
-			}
-		})
-		s.backend.Work += 2 * int64(s.Entries())
+	width := r.Width
+	x := s.Vectors(width)
+	parallel.Range(s.backend.On, len(s.index), func(lo, hi int) { copyRows(x, r.Values, s.index, lo, hi, width, false) })
+	s.Solve()
+	parallel.Range(s.backend.On, len(s.index), func(lo, hi int) { copyRows(z.Values, x, s.index, lo, hi, width, true) })
+	s.backend.Work += 2 * int64(s.Entries*width)
+}
+
+// copyRows sets to's row k to from's row index[k], for k from lo to hi-1. With back, it sets to's row index[k] to from's row k.
+func copyRows[To, From kernel.Real](to []To, from []From, index []int32, lo, hi, width int, back bool) {
+	toBlock, fromBlock := memory.View[[kernel.Width]To](to), memory.View[[kernel.Width]From](from)
+	for k := lo; k < hi; k++ {
+		i, j := k, int(index[k])
+		if back {
+			i, j = j, i
+		}
+		if width == 1 {
+			to[i] = To(from[j])
+			continue
+		}
+		v := &fromBlock[j]
+		toBlock[i] = [kernel.Width]To{To(v[0]), To(v[1]), To(v[2]), To(v[3]), To(v[4]), To(v[5]), To(v[6]), To(v[7])}
 	}
 }

@@ -21,10 +21,14 @@ type column struct {
 	*slot
 	rhs *certify.RHS
 
-	stop   stop.Criterion
-	next   stop.Action
+	stop stop.Criterion
+	next stop.Action
+	// tier is the one that the column is on, or is to go on with. engine is that of the last that it has begun.
+	tier   *tier
 	engine *engine
-	run    krylov.Run
+	// toGo is the number of iterations that were still needed when the run last turned out to be slow.
+	toGo float64
+	run  krylov.Run
 
 	estimate   float64
 	unresolved int
@@ -42,9 +46,10 @@ func (w *Workspace) newColumn(ctx context.Context, index int, slot *slot, rhs *c
 	if slot.residual == nil {
 		slot.x, slot.residual = memory.Raw[float64](w.on, n), kernel.NewVector[float64](w.on, n)
 	}
-	c := &column{w: w, goal: goal, slot: slot, rhs: rhs, stop: stop.New(goal.limits()), estimate: math.Inf(1)}
+	c := &column{w: w, tier: w.first, goal: goal, slot: slot, rhs: rhs, stop: stop.New(goal.limits()), estimate: math.Inf(1)}
 	c.run.MaxIterations = cmp.Or(goal.MaxIter, math.MaxInt)
 	c.run.Singular = w.system.Null.IsAny()
+	c.run.Persists = func(toGo float64) bool { return c.persists(ctx, toGo) }
 	c.run.OnIteration = func(iteration int, residual float64) bool {
 		if goal.OnIteration != nil {
 			goal.OnIteration(index, iteration, residual/c.stop.Size.Left)
@@ -89,6 +94,7 @@ func (c *column) settle(x []float64) {
 func (c *column) begin(e *engine) {
 	c.engine = e
 	c.run.Restart()
+	c.run.Outcome = krylov.Reached // An exact factor has no iteration to set it.
 	c.run.Depth, c.run.Budget = e.made.Resolution, e.budget
 	c.stop.Size = c.w.checker.Size(c.rhs, c.residual, &e.check)
 	if c.stop.HasX {
@@ -117,9 +123,29 @@ func (c *column) check(x []float64, prove bool) stop.Quality {
 	} else {
 		norms = c.w.checker.Residual(c.rhs, x, c.residual, &c.engine.check)
 	}
-	size := c.stop.Size
-	q.Residual = certify.Norms{Given: norms.Given / size.Given, Left: norms.Left / size.Left, Tamed: norms.Tamed / size.Tamed}
+	q.Residual = c.relative(norms)
 	return q
+}
+
+// relative divides a residual's norms by b's.
+func (c *column) relative(norms certify.Norms) certify.Norms {
+	size := c.stop.Size
+	return certify.Norms{Given: norms.Given / size.Given, Left: norms.Left / size.Left, Tamed: norms.Tamed / size.Tamed}
+}
+
+// checkQuickly tries the quick proof on an exact factor's first solution. It reports whether that reaches the goal.
+func (c *column) checkQuickly() (q stop.Quality, isEnough bool) {
+	w := c.w
+	isFirstExactStep := c.engine.isDirect() && !c.engine.tier.Polishes && c.run.Iterations == 1
+	wantsProof := c.goal.NeedsProof() || c.goal.Prove
+	if !isFirstExactStep || !wantsProof || c.rhs.Rows != nil || w.IsWide() || !w.Provable(w.on) || !w.checker.CanProveQuickly(c.rhs) {
+		return q, false
+	}
+	norms, bounds, doubt := w.checker.ProveQuickly(c.rhs, c.stop.Size.Left, w.trial, c.residual, &c.engine.check)
+	q = stop.Quality{Residual: c.relative(norms), Bounds: bounds, Proved: true}
+	worst := q
+	worst.Residual = c.relative(certify.Norms{Given: norms.Given + doubt, Left: norms.Left + doubt, Tamed: norms.Tamed + doubt})
+	return q, c.stop.IsReached(worst) && q.WorstEnergy() <= max(c.goal.Eps, quickEnergy)
 }
 
 // judge checks a step's correction, keeps it if it helps, and finds out what comes next.
@@ -136,6 +162,7 @@ func (c *column) judge(correction []float64) {
 		return
 	}
 	step := stop.Step{Quality: c.checkTrial(), Outcome: c.run.Outcome, Iterations: c.run.Iterations, Spent: c.isSpent(), IsAtFloor: c.isAtFloor}
+	step.LowersEnergy = c.w.system.Deficit != nil && c.run.Outcome == krylov.Slow
 	var keep bool
 	keep, c.next = c.stop.Judge(step)
 	if keep {
@@ -168,6 +195,10 @@ func (c *column) keepTrial() { c.x, c.w.trial = c.w.trial, c.x }
 
 // checkTrial returns the trial solution's quality. Where a proof can wait, it guesses what one would give.
 func (c *column) checkTrial() stop.Quality {
+	if q, isEnough := c.checkQuickly(); isEnough {
+		c.run.OnIteration(c.run.Iterations, q.Residual.Left*c.stop.Size.Left)
+		return q
+	}
 	skipsProof := !c.engine.isDirect() && c.stop.CanSkipProof(c.run.Outcome, c.run.Reduced)
 	q := c.check(c.w.trial, c.goal.NeedsProof() && !skipsProof)
 	if !q.Proved && c.goal.Eps > 0 && q.Residual.Left < math.MaxFloat64 {

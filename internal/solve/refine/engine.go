@@ -25,19 +25,19 @@ type engine struct {
 	correction kernel.Store[float64]
 }
 
-// engine returns that of a tier, or nil if the tier has no preconditioner.
+// engine returns that of a tier.
 func (w *Workspace) engine(ctx context.Context, t *tier) (*engine, error) {
 	if e := w.engines[t]; e != nil {
 		return e, nil
 	}
 	made, err := t.made.Get(ctx, func() (*precond.Preconditioner, error) { return t.build(ctx, w.on) })
-	if err != nil || made == nil {
-		return nil, err
+	if err != nil {
+		return nil, w.order.inCallers(err)
 	}
 	e := &engine{Workspace: made.NewWorkspace(w.on), made: made, budget: t.budget}
 	e.check = certify.Method{Layout: made.Layout, Exact: w.IsWide() || made.Core < 0, Matrix: made.Exact}
 	e.tier = stop.Tier{
-		Last:     t == w.tiers[len(w.tiers)-1] || t == w.exact,
+		Last:     t.next == nil,
 		Fragile:  made.Storage() == precond.CSB,
 		Polishes: e.isDirect() && w.system.Vertices <= policy.DirectSize,
 	}

@@ -29,6 +29,10 @@ func (c *column) finishByEstimate(ctx context.Context) error {
 	if err != nil || math.IsInf(amplification, 1) {
 		return err
 	}
+	if c.w.removeExactNullVectors(c.x) {
+		c.stop.Best = c.check(c.x, false)
+		found = c.inspect(c.x)
+	}
 	c.estimate = c.estimateFor(amplification, found.Norm, found.Noise)
 	for round := 0; round < estimateRounds && c.estimate > c.goal.Estimate && !c.isSpent(); round++ {
 		left, err := c.correctBy(ctx, found.Residual, min(0.1, max(1e-10, c.goal.Estimate/c.estimate/2)))
@@ -65,6 +69,7 @@ func (c *column) correctBy(ctx context.Context, residual []float64, tolerance fl
 		for v, change := range correction {
 			c.x[v] += change
 		}
+		c.w.removeExactNullVectors(c.x)
 		c.settle(c.x)
 	}
 	return report.Residual, err
@@ -77,11 +82,31 @@ func (w *Workspace) probe(ctx context.Context, maxIterations int) (float64, erro
 	for v := range b {
 		b[v] *= source.NormFloat64()
 	}
-	y, report, err := w.solveAside(ctx, b, Goal{Tol: probeLeft / math.Sqrt(w.system.Size()), MaxIter: maxIterations})
+	goal := Goal{Tol: probeLeft / math.Sqrt(w.system.Size()), MaxIter: maxIterations}
+	wasInRange := w.removeExactNullVectors(b)
+	y, report, err := w.solveAside(ctx, b, goal)
+	// That solve may have been the one to make the factor.
+	if err == nil && !report.Met && !wasInRange && w.removeExactNullVectors(b) {
+		y, report, err = w.solveAside(ctx, b, goal)
+	}
 	if err != nil || !report.Met {
 		return math.Inf(1), err
 	}
 	return w.system.Largest(w.on, w.system.InUnknowns(y)), nil
+}
+
+// removeExactNullVectors gives x least norm if the complete factor has shown the matrix to be singular, in exact
+// arithmetic and beyond its constants. It reports whether that is so. Errors then count only in the matrix's range.
+func (w *Workspace) removeExactNullVectors(x []float64) bool {
+	if w.factoring == nil || w.system.Columns != nil {
+		return false
+	}
+	factor, isMade := w.factoring.complete.Peek()
+	if !isMade || !factor.HasExactNullVectors() {
+		return false
+	}
+	factor.RemoveNullVectors(x)
+	return true
 }
 
 // solveAside solves for a b in the system's order while other columns wait. The residual counts as with a unit diagonal.

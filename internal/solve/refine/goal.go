@@ -21,6 +21,8 @@ type Goal struct {
 	Tails bool
 	// MaxIter, if not zero, limits the iterations for each column.
 	MaxIter int
+	// Columns, if not zero, is how many the caller will solve for in all its calls, which may repay a complete factor.
+	Columns int
 	// Warm says that x holds a first guess.
 	Warm bool
 	// Prove asks for an error bound even without an Eps.

@@ -1,10 +1,13 @@
 package refine
 
 import (
+	"errors"
+
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 	"github.com/sddkit/sddkit/internal/system/null"
 )
 
@@ -51,4 +54,12 @@ func (o order) nullBasis(p *format.Problem) null.Basis {
 		}
 	}
 	return basis
+}
+
+// inCallers gives an error that names one of the solver's vertices the caller's number for it.
+func (o order) inCallers(err error) error {
+	if failed, is := errors.AsType[*cholesky.IndefiniteError](err); is && o != nil {
+		return &cholesky.IndefiniteError{Vertex: o[failed.Vertex]}
+	}
+	return err
 }

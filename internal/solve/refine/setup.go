@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/csb"
 	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/solve/precond"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 	"github.com/sddkit/sddkit/internal/system"
 	"github.com/sddkit/sddkit/internal/system/null"
 )
@@ -19,6 +20,7 @@ type lastSolver = func(on *host.Host, x, b []float64) error
 // hierarchyOf returns the levels that the options ask for, and any outside solver of the last.
 func hierarchyOf(on *host.Host, c *format.Chain, s policy.System, o Options) (levels policy.Hierarchy, last lastSolver, err error) {
 	asked := o.Policy
+	asked.Earlier = o.Earlier.Outline.Factor
 	asked.Closed = o.Last != nil
 	if o.Precond != nil {
 		if c, err = policy.Borrow(on, c.Levels[0].Graph, &s, o.Precond, asked); err != nil {
@@ -72,6 +74,8 @@ type compiled struct {
 	graph   *graph.Graph
 	deficit []float64
 	order   order
+	// factor is nil unless the preconditioner is graph's complete factor.
+	factor *cholesky.Factor
 	// outline is empty unless the structure is kept.
 	outline policy.Outline
 }
@@ -90,13 +94,18 @@ func compile(ctx context.Context, on *host.Host, levels policy.Hierarchy, how pr
 				c.outline.Add(from, level.Graph.Free())
 			}
 			from = level.Step
+			if level.Factor != nil {
+				c.outline.AddFactor(level.Factor.Structure)
+			}
 		}
 		if reorder && level.Order != nil {
 			c.order = level.Order
 			continue
 		}
 		if c.graph == nil {
-			c.graph, c.deficit = level.Graph, level.Deficit
+			c.graph = level.Graph
+			c.deficit = level.Deficit
+			c.factor = level.Factor
 		}
 		compiler.Add(level)
 	}

@@ -54,13 +54,17 @@ type Solver struct {
 	system *certify.System
 	// order takes the caller's vertices to the system's.
 	order order
-	// own is the preconditioner of the chain's own levels, and the first of the tiers, which each column tries in turn.
+	// own is the preconditioner of the chain's own levels. first is its tier, which leads to the stronger ones.
 	own   *precond.Preconditioner
-	tiers []*tier
-	// exact is the tier for the tails, or nil.
-	exact *tier
+	first *tier
+	// factoring is the tier of the complete factor, and is nil across ranks. exact is the
+	// same if a solve may turn to it, which takes fallbacks, and levels that are not exact already.
+	factoring, exact *factorTier
+	// adapts says that the levels are the solver's own choice, so that it may choose the factor instead for many columns.
+	adapts bool
 
-	scales lazy.Value[[]scale]
+	gaussian lazy.Value[Gaussian]
+	scales   lazy.Value[[]scale]
 	// amplification is the largest entry of the solution for a random probe.
 	amplification lazy.Value[float64]
 }
@@ -70,7 +74,9 @@ type Solver struct {
 func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solver, error) {
 	problem := c.Problem
 	wasStaged := c.Plan == nil && len(c.Levels) > 1
-	matrix := policy.Describe(on, c.Levels[0].Graph, problem.Shortfall)
+	matrix := policy.Describe(on, c.Levels[0].Graph, problem)
+	size := c.Levels[0].Graph.N + c.Levels[0].Graph.Edges()
+	isOwnChoice := c.Plan == nil && !wasStaged && o.Precond == nil
 
 	// The policy hands out the levels one by one, and each is compiled as it comes.
 	levels, last, err := hierarchyOf(on, c, matrix, o)
@@ -87,16 +93,24 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	checks := checksFor(on, own, matrix.Weights, o)
 	system := certify.NewSystem(on, own.graph, own.matrixOf(on, problem, matrix.Weights), checks)
 
-	// Stronger levels, and an exact factor for the tails, are built only if a solve needs them.
+	// Stronger levels, and the complete factor, are built only if a solve needs them.
 	matrix.Deficit = own.deficit
+	matrix.Remainder = system.Remainder
+	matrix.Null = system.Null.Basis
 	builder := rebuilder{system, matrix, precond.Options{Weights: how.Weights, Single: how.Single, Outer: how.Outer, Seed: how.Seed}}
+	isExact := own.Core < 0
 	s := Assemble(system, own.Preconditioner, builder, Fallbacks{
 		Budget:   budgetOf(own.Preconditioner, levels.Method, how, wasStaged),
-		Disabled: o.NoFallback,
+		Disabled: o.NoFallback || isExact && own.deficit != nil,
 		OnStart:  o.OnFallback,
 	})
-	if !o.NoFallback {
-		s.exact = &tier{budget: policy.StrongestBudget, build: builder.exactFactor}
+	s.factoring = newFactorTier(builder, size, s.first.next, o.OnFallback)
+	if own.factor != nil {
+		s.factoring.complete.Set(own.factor)
+	}
+	if !o.NoFallback && !isExact {
+		s.exact = s.factoring
+		s.adapts = isOwnChoice && isUsual(levels, last) && o.Outer == ""
 	}
 	s.order = own.order
 	s.ProbeSeed = o.Policy.Seed

@@ -2,13 +2,8 @@ package refine
 
 import (
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/base/host"
-	"github.com/sddkit/sddkit/internal/solve/policy"
-	"github.com/sddkit/sddkit/internal/solve/precond"
 	"github.com/sddkit/sddkit/internal/solve/stop"
 )
 
@@ -29,8 +24,12 @@ func (c *column) finishTails(ctx context.Context) error {
 	if c.w.exact == nil || c.w.system.Deficit != nil || c.isSpent() {
 		return nil
 	}
-	e, err := c.w.engine(ctx, c.w.exact)
-	if err != nil || e == nil {
+	plan, err := c.w.exact.planWithin(ctx, c.w.on, max(tailTime, tailIterations*c.w.exact.iterationTime()))
+	if plan == nil {
+		return err
+	}
+	e, err := c.w.engine(ctx, &c.w.exact.tier)
+	if err != nil {
 		return err
 	}
 	iterated, criterion := slices.Clone(c.x), c.stop
@@ -46,18 +45,4 @@ func (c *column) finishTails(ctx context.Context) error {
 		c.stop = criterion
 	}
 	return nil
-}
-
-// exactFactor returns the system's complete factor, or nil if that is not cheap.
-func (r rebuilder) exactFactor(ctx context.Context, on *host.Host) (*precond.Preconditioner, error) {
-	g := r.system.Graph(on)
-	direct := policy.Options{Method: "direct", MaxFill: max(tailEntries, tailFill*g.Edges()), Context: ctx}
-	levels, err := policy.Of(on, &format.Chain{Levels: []format.Level{{Graph: g}}}, r.matrix, direct)
-	if errors.Is(err, policy.ErrFill) {
-		return nil, nil //nolint:nilnil // To have no factor is an answer that is kept.
-	} else if err != nil {
-		return nil, err
-	}
-	c, err := compile(ctx, on, levels, precond.Options{Weights: r.matrix.Weights}, false)
-	return c.Preconditioner, err
 }

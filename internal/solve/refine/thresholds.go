@@ -4,12 +4,28 @@ package refine
 const (
 	// leastBlock is the number of columns from which a block is quicker than one at a time.
 	leastBlock = 6
+	// sideBySideSize is the most vertices for which each thread takes whole blocks. That
+	// saves the threads' meetings, and costs each some hundred bytes for every vertex.
+	sideBySideSize = 1 << 17
+	// quickEnergy is the worst bound on the error that a quick proof may report, where the goal sets none.
+	quickEnergy = 1e-8
 	// wildGuess is the relative residual beyond which a first guess would take more steps than it saves.
 	wildGuess = 1e4
 	// lastDigits is the change in x, relative to its largest entry, that is no more than rounding.
 	lastDigits = 1e-14
 	// tiledSize is the number of vertices from which a check's scattered sums miss the cache, so that CSB pays.
 	tiledSize = 1 << 17
+
+	// usualIterations is what a column is expected to take on the auto policy's levels.
+	usualIterations = 20
+	// smootherShare is the time of an iteration with a smoother alone, beside one with levels.
+	smootherShare = 0.35
+	// From manyColumns on, a factor is considered if the graph looks thin, and from veryManyColumns on in any case.
+	// An order that is sought in vain costs as much as about ten columns.
+	manyColumns     = 16
+	veryManyColumns = 128
+	// mostIterationsToGo is the number beyond which an iteration counts as gaining nothing.
+	mostIterationsToGo = 100_000
 
 	// scaleRatio is that of the lightest edge of a scale to its heaviest: half of float64's digits.
 	scaleRatio = 1e-8
@@ -34,7 +50,7 @@ const (
 	// tailShare is the share of the entries without a digit from which a solution has tails. With
 	// less, the corners of any point source's solution would cost a factor, at several times the solve.
 	tailShare = 0.01
-	// A factor is cheap if it has at most tailFill entries for each edge, as that of a flat mesh does, or tailEntries in all.
-	tailFill    = 32
-	tailEntries = 1 << 23
+	// A factor is cheap if it takes no longer than tailIterations, as that of a flat mesh does, or than tailTime nanoseconds.
+	tailIterations = 400
+	tailTime       = 5e8
 )

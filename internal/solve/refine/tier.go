@@ -16,8 +16,10 @@ import (
 type tier struct {
 	// budget is the number of iterations still to go at which the next tier is quicker.
 	budget float64
-	build  func(context.Context, *host.Host) (*precond.Preconditioner, error)
-	made   lazy.Value[*precond.Preconditioner]
+	// next is the one to try if this fails. It may be nil.
+	next  *tier
+	build func(context.Context, *host.Host) (*precond.Preconditioner, error)
+	made  lazy.Value[*precond.Preconditioner]
 }
 
 // A Rebuilder makes a system's preconditioner anew, with more effort.
@@ -39,7 +41,7 @@ type Fallbacks struct {
 // The tiers after that are aggregation by algebraic distance, and then sampled elimination.
 func Assemble(system *certify.System, own *precond.Preconditioner, stronger Rebuilder, f Fallbacks) *Solver {
 	first := &tier{budget: f.Budget, build: func(context.Context, *host.Host) (*precond.Preconditioner, error) { return own, nil }}
-	s := &Solver{system: system, own: own, tiers: []*tier{first}}
+	s := &Solver{system: system, own: own, first: first}
 	if f.Disabled {
 		first.budget = max(f.Budget, policy.StrongestBudget)
 		return s
@@ -57,7 +59,8 @@ func Assemble(system *certify.System, own *precond.Preconditioner, stronger Rebu
 			return stronger.Rebuild(ctx, on, effort)
 		}}
 	}
-	s.tiers = append(s.tiers, fallback(policy.Measured, policy.MeasuredBudget), fallback(policy.Strongest, policy.StrongestBudget))
+	first.next = fallback(policy.Measured, policy.MeasuredBudget)
+	first.next.next = fallback(policy.Strongest, policy.StrongestBudget)
 	return s
 }
 

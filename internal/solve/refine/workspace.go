@@ -3,20 +3,21 @@ package refine
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/certify"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
 	"github.com/sddkit/sddkit/internal/solve/krylov"
+	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/solve/stop"
 	"github.com/sddkit/sddkit/internal/system"
 )
 
 // ErrIndefinite says that a matrix, which is not diagonally dominant, has a negative eigenvalue.
-var ErrIndefinite = errors.New("the matrix is not positive definite")
+var ErrIndefinite = policy.ErrIndefinite
 
 // A Workspace holds all that a solve writes, and keeps it for the next. It is for one goroutine at a time.
 type Workspace struct {
@@ -37,6 +38,8 @@ type Workspace struct {
 	trial []float64
 	// scalesWork is the work of the scales' own workspaces, which are not kept.
 	scalesWork int64
+	// others has one for each thread that has taken whole blocks.
+	others parallel.Scratch[Workspace]
 }
 
 // NewWorkspace returns a workspace whose solves run on the given host.
@@ -45,45 +48,21 @@ func (s *Solver) NewWorkspace(on *host.Host) *Workspace {
 }
 
 // Solve solves for each column of b, projected on the range, and gives each x least norm.
-// No column's result depends on the others. x may be b. After an error, x is unspecified.
+// No column's result depends on the others, but the auto policy may choose the complete factor for their number. x may be b. After an error, x is unspecified.
 func (w *Workspace) Solve(ctx context.Context, x, b [][]float64, goal Goal) ([]Report, error) {
 	if err := w.checkLengths(x, b); err != nil {
 		return nil, err
 	}
-	rowWeights := w.order.in(w.on, goal.RowWeights, new([]float64))
-	reports := make([]Report, 0, len(b))
-	for first := 0; first < len(b); first = len(reports) {
-		columns := make([]*column, w.widthFor(len(b)-first))
-		for j := range columns {
-			rhs := w.rightSide(&w.slots[j], b[first+j], goal.originOf(first+j))
-			if rowWeights != nil {
-				rhs.Rows = rowWeights
-			}
-			columns[j] = w.newColumn(ctx, first+j, &w.slots[j], rhs, &goal)
-			if goal.Warm {
-				columns[j].startFrom(x[first+j])
-			}
-		}
-		if err := w.refine(ctx, columns); err != nil {
-			return nil, err
-		}
-		for j, c := range columns {
-			if err := c.finish(ctx); err != nil {
-				return nil, err
-			}
-			reports = append(reports, c.report())
-			w.order.out(w.on, x[first+j], c.x, 1/c.rhs.Scale)
-		}
+	tier, err := w.firstTier(ctx, max(len(b), goal.Columns))
+	if err != nil {
+		return nil, err
 	}
-	return reports, nil
-}
-
-// widthFor returns how many of some columns go through the chain together.
-func (w *Workspace) widthFor(columns int) int {
-	if columns < leastBlock || !w.own.Blocks {
-		return 1
+	all := &batch{x: x, b: b, goal: goal, tier: tier, reports: make([]Report, len(b))}
+	all.rowWeights = w.order.in(w.on, goal.RowWeights, new([]float64))
+	if err := w.solveBatch(ctx, all); err != nil {
+		return nil, err
 	}
-	return min(columns, kernel.Width)
+	return all.reports, nil
 }
 
 // rightSide puts the caller's b in the system's order.
@@ -123,25 +102,32 @@ func (w *Workspace) checkLengths(x, b [][]float64) error {
 
 // refine takes the columns through the tiers, until each has finished.
 func (w *Workspace) refine(ctx context.Context, columns []*column) error {
-	for i, tier := range w.tiers {
-		if !slices.ContainsFunc(columns, (*column).isUnfinished) {
-			break
+	for {
+		first := slices.IndexFunc(columns, (*column).isUnfinished)
+		if first < 0 {
+			return nil
 		}
+		tier := columns[first].tier
 		e, err := w.engine(ctx, tier)
 		if err != nil {
 			return err
 		}
-		w.fellBack = w.fellBack || i > 0
+		isOnTier := func(c *column) bool { return c.isUnfinished() && c.tier == tier }
 		for _, c := range columns {
-			if c.isUnfinished() {
+			if isOnTier(c) {
 				c.begin(e)
 			}
 		}
 		if err := w.run(ctx, e, columns); err != nil {
 			return err
 		}
+		for _, c := range columns {
+			if isOnTier(c) {
+				c.escalate(ctx)
+				w.fellBack = true
+			}
+		}
 	}
-	return nil
 }
 
 // run takes steps on one tier for as long as any column wants them.
@@ -187,7 +173,7 @@ func (w *Workspace) step(ctx context.Context, e *engine, columns []*column) erro
 
 // Apply sets z to the preconditioner of r: a fixed, linear and symmetric operator. The solver's Outer must be "none".
 func (w *Workspace) Apply(ctx context.Context, z, r []float64) error {
-	e, err := w.engine(ctx, w.tiers[0])
+	e, err := w.engine(ctx, w.first)
 	if err = cmp.Or(err, ctx.Err(), w.checkLengths([][]float64{z}, [][]float64{r})); err != nil {
 		return err
 	}
@@ -206,6 +192,11 @@ func (w *Workspace) Apply(ctx context.Context, z, r []float64) error {
 func (w *Workspace) Work() (entries int64) {
 	for _, e := range w.engines {
 		entries += e.made.Work + e.Work()
+	}
+	for _, other := range w.others {
+		if other != nil {
+			entries += other.Work()
+		}
 	}
 	return entries + w.scalesWork
 }

@@ -49,6 +49,8 @@ type Step struct {
 	// Iterations counts those of all the steps so far, and Spent says that no more are allowed.
 	Iterations int
 	Spent      bool
+	// LowersEnergy says that the step is known to have brought x nearer in the energy norm, even if its residual has grown.
+	LowersEnergy bool
 	// IsAtFloor reports whether float64 can do no better. It is dear, and is asked only of a stall.
 	IsAtFloor func() bool
 }
@@ -89,8 +91,8 @@ func (c *Criterion) Judge(s Step) (keep bool, next Action) {
 		c.stalls++
 		c.atFloor = s.Outcome != krylov.Slow && s.IsAtFloor()
 	}
-	isOnlyAnswer := s.Spent && !c.HasX && s.Residual.Left < math.MaxFloat64
-	keep = reached || gain > 1 || isOnlyAnswer
+	isOnlyAnswer := s.Spent && !c.HasX
+	keep = reached || gain > 1 || (isOnlyAnswer || s.LowersEnergy) && s.Residual.Left < math.MaxFloat64
 	if keep {
 		c.Best, c.HasX = s.Quality, true
 	}

@@ -1,249 +1,185 @@
 package cholesky
 
 import (
+	"math"
 	"slices"
-	"weak"
 
-	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/stages/cholesky/tile"
 )
 
-// A Solver substitutes through a complete factor by supernodes, whose shares it reads in place. It never changes.
-type Solver struct {
-	Schedule
-	shares, inverse []float64
+// A schedule lets threads substitute through their parts at once. Each part has copies of the trunk's rows that it meets.
+// The parts depend on the pattern alone, so the copies add up in the same way at any thread count.
+type schedule struct {
+	members [][]int32
+	// indices has the structure's rows as indices of a work vector, which holds the positions and then the copies.
+	indices []int32
+	// originals has the position that each copy stands for.
+	originals []int32
 }
 
-// A Schedule is all of a solver that depends only on the factor's pattern.
-type Schedule struct {
-	// pattern identifies that pattern, and does not keep it from the collector.
-	pattern weak.Pointer[int]
-	parts   []part
-	// length is that of a work vector: the columns, and then each part's copies.
-	length int
-}
+// solveTime models the nanoseconds that one substitution takes in a supernode.
+func solveTime(s *supernode) float64 { return float64(s.entries()+2*s.size()+16) / 2 }
 
-// A part is some supernodes that one thread takes. It has copies of the trunk's rows that it meets.
-type part struct {
-	panels []panel
-	// rows has each panel's in turn, as indices of the work vector.
-	rows []int32
-	// copied lists the rows whose copies start at the index copies.
-	copied []int32
-	copies int
-	// largest is the greatest size of a panel.
-	largest int
-}
-
-// A panel is a supernode whose shares begin at start.
-type panel struct {
-	start           int
-	lo, width, rows int32
-}
-
-// NewSolver returns the solver of a factor whose weights are multiplied by scale. It
-// returns nil unless the factor is complete and exact, and its columns' rows ascend, as Factor's do.
-func NewSolver(on *host.Host, e *format.Elimination, scale float64) *Solver {
-	if e.Sampled || len(e.Pivot) < len(e.Order) {
-		return nil
+func newSchedule(on *host.Host, s *Structure, parts partition) schedule {
+	made := schedule{members: parts.members, indices: s.rows}
+	if parts.parts() <= 1 {
+		return made
 	}
-	t := supernodesOf(on, e, false)
-	if t == nil {
-		return nil
+	n := int32(len(s.Order))
+	// copyOf is zero outside the trunk. In it, it is the index of the latest copy, or 1 before the first.
+	copyOf := memory.Make[int32](on, int(n))
+	for _, i := range parts.members[trunk] {
+		node := &s.nodes[i]
+		for _, row := range s.rowsOf(node)[:node.width] {
+			copyOf[row] = 1
+		}
 	}
-	s := Schedule{pattern: identify(e), length: len(e.Pivot)}
-	owner, members := t.partition(func(s *supernode) int { return s.entries() + 4*s.size() + 16 })
-	copyOf := memory.Make[int32](on, len(e.Pivot))
-	for i, supernodes := range members {
-		p := part{copies: s.length, panels: make([]panel, 0, len(supernodes))}
-		for _, index := range supernodes {
-			node := &t.nodes[index]
-			p.panels, p.largest = append(p.panels, panel{e.Start[node.lo], node.lo, node.hi - node.lo, int32(len(node.rows))}), max(p.largest, node.size())
-			for _, row := range node.rows {
-				if other := owner[t.of[row]]; other == trunk && i != trunk {
-					row = p.copyOf(row, copyOf)
-				} else if int(other) != i {
-					return nil
+	made.indices = memory.Raw[int32](on, len(s.rows))
+	copy(made.indices, s.rows)
+	for _, members := range parts.members[1:] {
+		firstCopy := n + int32(len(made.originals))
+		for _, i := range members {
+			node := &s.nodes[i]
+			indices := made.indices[node.rowStart:][:node.size()]
+			for k := len(indices) - 1; copyOf[indices[k]] != 0; k-- {
+				row := indices[k]
+				if copyOf[row] < firstCopy {
+					copyOf[row] = n + int32(len(made.originals))
+					made.originals = append(made.originals, row)
 				}
-				p.rows = append(p.rows, row)
+				indices[k] = copyOf[row]
 			}
 		}
-		s.parts, s.length = append(s.parts, p), s.length+len(p.copied)
 	}
-	return s.Solver(on, e, scale)
+	return made
 }
 
-// Solver is NewSolver for a factor that shares its pattern with the schedule's. It returns nil for any other.
-func (s Schedule) Solver(on *host.Host, e *format.Elimination, scale float64) *Solver {
-	if s.pattern != identify(e) {
-		return nil
-	}
-	inverse := memory.Make[float64](on, len(e.Pivot))
-	for k, pivot := range e.Pivot {
-		if pivot != 0 {
-			inverse[k] = 1 / (pivot * scale)
-		}
-	}
-	return &Solver{s, e.Share, inverse}
-}
-
-func identify(e *format.Elimination) weak.Pointer[int] { return weak.Make(&e.Start[0]) }
-
-// copyOf returns the index of the part's copy of a row. known has the latest copy that any part has made.
-func (p *part) copyOf(row int32, known []int32) int32 {
-	if int(known[row]) < p.copies {
-		known[row], p.copied = int32(p.copies+len(p.copied)), append(p.copied, row)
-	}
-	return known[row]
-}
-
-// supernodesOf returns nil unless each column's rows ascend. If the factor is this package's own, their counts tell the rest.
-func supernodesOf(on *host.Host, e *format.Elimination, own bool) *tree {
-	t := &tree{nodes: make([]supernode, 0, len(e.Pivot)), of: memory.Raw[int32](on, len(e.Pivot))}
-	var before []int32
-	for k := range int32(len(e.Pivot)) {
-		rows := e.To[e.Start[k]:e.Start[k+1]]
-		switch {
-		case len(before) == len(rows)+1 && before[0] == k && (own || slices.Equal(before[1:], rows)):
-			node := &t.nodes[len(t.nodes)-1]
-			node.hi, node.rows = k+1, rows
-		case own || slices.IsSorted(rows):
-			t.nodes = append(t.nodes, supernode{k, k + 1, rows})
-		default:
-			return nil
-		}
-		t.of[k], before = int32(len(t.nodes)-1), rows
-	}
-	return t
-}
-
-// Entries returns the number of shares.
-func (s *Solver) Entries() int { return len(s.shares) }
-
-// A Workspace is a solver with the vectors of one solve at a time.
+// A Workspace is a factor with the vectors of one solve at a time.
 type Workspace struct {
-	*Solver
+	*Factor
 	on *host.Host
-	// X holds, by position in the factor, the right-hand side before Solve and the solution after it.
-	X     []float64
+	// inverse is the diagonal of D⁺.
+	inverse []float64
+	// work has width values for each position and each copy.
 	work  []float64
-	dense [][]float64
+	width int
 }
 
-// NewWorkspace returns a workspace that runs on the given host.
-func (s *Solver) NewWorkspace(on *host.Host) *Workspace {
-	w := &Workspace{Solver: s, on: on, work: memory.Raw[float64](on, s.length)}
-	w.X = w.work[:len(s.inverse)]
-	for _, p := range s.parts {
-		w.dense = append(w.dense, make([]float64, p.largest))
-	}
+// NewWorkspace returns a workspace that runs on the given host, for the matrix times scale.
+func (f *Factor) NewWorkspace(on *host.Host, scale float64) *Workspace {
+	w := &Workspace{Factor: f, on: on, inverse: memory.Raw[float64](on, len(f.Pivots))}
+	parallel.Range(on, len(f.Pivots), func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			w.inverse[k] = reciprocal(f.Pivots[k] * scale)
+		}
+	})
 	return w
 }
 
-// Solve solves for X in place. The last vertex of each singular component gets zero.
+// Vectors returns the memory that the other methods work on: for each position, a value of each
+// of so many vectors. That is 1 or tile.Size, and no vector's result depends on which.
+func (w *Workspace) Vectors(width int) []float64 {
+	w.width = width
+	w.work = memory.Resize(w.on, w.work, (len(w.Order)+len(w.schedule.originals))*width)
+	return w.work[:len(w.Order)*width]
+}
+
+// Solve solves in place. The last vertex of a component that was known to be singular gets
+// zero. The null vectors that the factor found itself have no part in the solution.
 func (w *Workspace) Solve() {
-	x, subtrees := w.work, w.parts[1:]
-	clear(x[len(w.X):])
-	parallel.For(w.on, len(subtrees), func(i int) { w.forward(i + 1) })
-	for _, p := range subtrees {
-		for i, row := range p.copied {
-			x[row] += x[p.copies+i]
-		}
-	}
-	w.forward(trunk)
-	w.backward(trunk)
-	for _, p := range subtrees {
-		for i, row := range p.copied {
-			x[p.copies+i] = x[row]
-		}
-	}
-	parallel.For(w.on, len(subtrees), func(i int) { w.backward(i + 1) })
+	w.removeNullVectors()
+	w.substitute()
+	w.removeNullVectors()
 }
 
-// forward passes each column's value on to its rows.
-func (w *Workspace) forward(part int) {
-	x, left := w.work, w.parts[part].rows
-	for _, p := range w.parts[part].panels {
-		rows, shares := left[:p.rows], w.shares[p.start:]
-		left = left[p.rows:]
-		if p.width == 1 {
-			value := x[p.lo]
-			for i, share := range shares[:len(rows)] {
-				x[rows[i]] += share * value
-			}
-			continue
-		}
-		dense, own := w.dense[part][:p.width+p.rows], x[p.lo:][:p.width]
-		below := dense[copy(dense, own):][:len(rows)]
-		clear(below)
-		forwardDense(dense, shares, len(own))
-		copy(own, dense)
-		for i, row := range rows {
-			x[row] += below[i]
-		}
+// substitute multiplies by L⁻ᵀ·D⁺·L⁻¹.
+func (w *Workspace) substitute() {
+	w.forward()
+	w.multiplyBy(w.inverse)
+	w.backward()
+}
+
+// Colour multiplies by L⁻ᵀ·D^-½, which turns white noise into a draw whose covariance is what Solve multiplies by.
+func (w *Workspace) Colour() {
+	roots := make([]float64, len(w.inverse))
+	for k, inverse := range w.inverse {
+		roots[k] = math.Sqrt(inverse)
+	}
+	w.multiplyBy(roots)
+	w.backward()
+	w.removeNullVectors()
+}
+
+func (w *Workspace) removeNullVectors() {
+	for j := range w.width {
+		removeAlong(w.null.found, w.work, j, w.width)
 	}
 }
 
-// forwardDense substitutes through the first columns of a packed triangle.
-func forwardDense(x, a []float64, columns int) {
-	for ; columns >= 4; columns -= 4 {
-		n := len(x) - 1
-		x[1] += a[0] * x[0]
-		x[2] += a[1]*x[0] + a[n]*x[1]
-		x[3] += a[2]*x[0] + a[n+1]*x[1] + a[2*n-1]*x[2]
-		axpy4(x[4:], a[3:], n-1, (*[4]float64)(x))
-		x, a = x[4:], a[4*n-6:]
+// forward multiplies by L⁻¹.
+func (w *Workspace) forward() {
+	copies := w.work[len(w.Order)*w.width:]
+	clear(copies)
+	parallel.For(w.on, len(w.schedule.members)-1, func(i int) { w.forwardPart(i + 1) })
+	for i, position := range w.schedule.originals {
+		for j := range w.width {
+			w.work[int(position)*w.width+j] += copies[i*w.width+j]
+		}
 	}
-	for ; columns > 0; columns-- {
-		axpy(x[1:], a, x[0])
-		x, a = x[1:], a[len(x)-1:]
+	w.forwardPart(trunk)
+}
+
+// backward multiplies by L⁻ᵀ.
+func (w *Workspace) backward() {
+	w.backwardPart(trunk)
+	copies := w.work[len(w.Order)*w.width:]
+	for i, position := range w.schedule.originals {
+		for j := range w.width {
+			copies[i*w.width+j] = w.work[int(position)*w.width+j]
+		}
+	}
+	parallel.For(w.on, len(w.schedule.members)-1, func(i int) { w.backwardPart(i + 1) })
+}
+
+func (w *Workspace) multiplyBy(diagonal []float64) {
+	parallel.Range(w.on, len(diagonal), func(lo, hi int) {
+		if w.width > 1 {
+			block := memory.View[tile.Vector](w.work)[lo:hi]
+			tile.Scale(block, block, diagonal[lo:])
+			return
+		}
+		for k := lo; k < hi; k++ {
+			w.work[k] *= diagonal[k]
+		}
+	})
+}
+
+func (w *Workspace) panel(s int32) tile.Panel {
+	node := &w.nodes[s]
+	return tile.Panel{Rows: w.schedule.indices[node.rowStart:][:node.size()], Width: int(node.width), Shares: w.shares[node.shareStart:]}
+}
+
+func (w *Workspace) forwardPart(part int) {
+	block := memory.View[tile.Vector](w.work)
+	for _, s := range w.schedule.members[part] {
+		if panel := w.panel(s); w.width == 1 {
+			panel.ForwardOne(w.work)
+		} else {
+			panel.Forward(block)
+		}
 	}
 }
 
-// backward divides each column's value by its pivot, and adds its shares of its rows' solution.
-func (w *Workspace) backward(part int) {
-	x, left := w.work, w.parts[part].rows
-	for _, p := range slices.Backward(w.parts[part].panels) {
-		rows, shares := left[len(left)-int(p.rows):], w.shares[p.start:]
-		left = left[:len(left)-len(rows)]
-		if p.width == 1 {
-			sum := x[p.lo] * w.inverse[p.lo]
-			for i, share := range shares[:len(rows)] {
-				sum += share * x[rows[i]]
-			}
-			x[p.lo] = sum
-			continue
+func (w *Workspace) backwardPart(part int) {
+	block := memory.View[tile.Vector](w.work)
+	for _, s := range slices.Backward(w.schedule.members[part]) {
+		if panel := w.panel(s); w.width == 1 {
+			panel.BackwardOne(w.work)
+		} else {
+			panel.Backward(block)
 		}
-		dense, own := w.dense[part][:p.width+p.rows], x[p.lo:][:p.width]
-		for j, inverse := range w.inverse[p.lo:][:len(own)] {
-			dense[j] = own[j] * inverse
-		}
-		below := dense[len(own):][:len(rows)]
-		for i, row := range rows {
-			below[i] = x[row]
-		}
-		backwardDense(dense, shares, len(own))
-		copy(own, dense)
-	}
-}
-
-// backwardDense is the transpose of forwardDense.
-func backwardDense(x, a []float64, columns int) {
-	from := func(j int) ([]float64, []float64) { return x[j:], a[triangle(len(x)-1)-triangle(len(x)-1-j):] }
-	for ; columns%4 != 0; columns-- {
-		x, a := from(columns - 1)
-		x[0] += dot(x[1:], a)
-	}
-	var sums [4]float64
-	for ; columns > 0; columns -= 4 {
-		x, a := from(columns - 4)
-		n := len(x) - 1
-		dot4(x[4:], a[3:], n-1, &sums)
-		x[3] += sums[3]
-		x[2] += sums[2] + a[2*n-1]*x[3]
-		x[1] += sums[1] + a[n+1]*x[3] + a[n]*x[2]
-		x[0] += sums[0] + a[2]*x[3] + a[1]*x[2] + a[0]*x[1]
 	}
 }
