@@ -35,6 +35,9 @@ func (c *Checker) NewRHS(b []float64, origin system.Origin) *RHS {
 	return rhs
 }
 
+// Values returns b as it was given. It is not to be changed.
+func (b *RHS) Values() []float64 { return b.b }
+
 // Size returns the norms of b, which are what its residuals are relative to, and leaves b in r as Residual does.
 func (c *Checker) Size(b *RHS, r []float64, how *Method) Norms {
 	norms := c.Residual(b, nil, r, how)

@@ -459,6 +459,8 @@ func (s *printed) check(t *testing.T, on *host.Host, c *format.Chain, x bigVecto
 		t.Fatalf("%v: its ground is dropped", s.traits)
 	case p.Singular > 0 && s.held:
 		return "exactly singular beside its held rows"
+	case s.hasOtherNullVectors(p, report):
+		exact, outcome = s.regularized(p), "semidefinite"
 	case p.Singular > 0:
 		exact, outcome = s.leastNorm(described, p), "a Laplacian"
 	case p.Repaired:
@@ -511,4 +513,32 @@ func TestTheMatrixInTheFileIsTheMatrix(t *testing.T) {
 			t.Errorf("too few are %s", outcome)
 		}
 	}
+}
+
+// hasOtherNullVectors reports whether a stiffness matrix is exactly singular, even with the first row of a known null vector grounded.
+func (s *printed) hasOtherNullVectors(p *format.Problem, report refine.Report) bool {
+	if !slices.Contains(s.traits, "stiffness") || !math.IsInf(report.EntryBound, 1) {
+		return false
+	}
+	a := s.exactMatrix()
+	if p.Singular > 0 {
+		a[0][0].Add(a[0][0], a[0][0])
+	}
+	_, least := a.solve(bigVectorOf(s.b))
+	return math.Abs(least) < 1e-90
+}
+
+// regularized is the solution of least norm, by a shift far below float64's digits. It is huge if b, less any known mean, is outside the range.
+func (s *printed) regularized(p *format.Problem) bigVector {
+	a, b, mean := s.exactMatrix(), bigVectorOf(s.b), bigOf(0)
+	for u := range a {
+		a[u][u].Add(a[u][u], bigOf(1e-50))
+		mean.Add(mean, b[u])
+	}
+	mean.Quo(mean, bigOf(float64(s.n)))
+	for u := 0; u < s.n && p.Singular > 0; u++ {
+		b[u].Sub(b[u], mean)
+	}
+	x, _ := a.solve(b)
+	return x
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/random"
+	"github.com/sddkit/sddkit/internal/stages/cholesky"
 	"github.com/sddkit/sddkit/internal/system"
 )
 
@@ -29,7 +30,11 @@ func (c *column) finishByEstimate(ctx context.Context) error {
 	if err != nil || math.IsInf(amplification, 1) {
 		return err
 	}
-	if c.w.removeExactNullVectors(c.x) {
+	if factor := c.w.singularFactor(); factor != nil {
+		if !factor.IsInRange(c.rhs.Values()) {
+			return nil
+		}
+		factor.RemoveNullVectors(c.x)
 		c.stop.Best = c.check(c.x, false)
 		found = c.inspect(c.x)
 	}
@@ -95,18 +100,26 @@ func (w *Workspace) probe(ctx context.Context, maxIterations int) (float64, erro
 	return w.system.Largest(w.on, w.system.InUnknowns(y)), nil
 }
 
-// removeExactNullVectors gives x least norm if the complete factor has shown the matrix to be singular, in exact
-// arithmetic and beyond its constants. It reports whether that is so. Errors then count only in the matrix's range.
-func (w *Workspace) removeExactNullVectors(x []float64) bool {
+// singularFactor returns the complete factor if that has been made, and has shown the matrix to be singular, in exact
+// arithmetic and beyond its constants. Errors then count only in the matrix's range. Otherwise it returns nil.
+func (w *Workspace) singularFactor() *cholesky.Factor {
 	if w.factoring == nil || w.system.Columns != nil {
-		return false
+		return nil
 	}
 	factor, isMade := w.factoring.complete.Peek()
 	if !isMade || !factor.HasExactNullVectors() {
-		return false
+		return nil
 	}
-	factor.RemoveNullVectors(x)
-	return true
+	return factor
+}
+
+// removeExactNullVectors takes those of a singularFactor out of x, and reports whether there is one.
+func (w *Workspace) removeExactNullVectors(x []float64) bool {
+	factor := w.singularFactor()
+	if factor != nil {
+		factor.RemoveNullVectors(x)
+	}
+	return factor != nil
 }
 
 // solveAside solves for a b in the system's order while other columns wait. The residual counts as with a unit diagonal.

@@ -117,6 +117,22 @@ func (f *Factor) RemoveNullVectors(x []float64) {
 	copy(x, f.byVertex(ordered))
 }
 
+// IsInRange reports whether b, which goes by vertex, is orthogonal to the null vectors that the factor has found.
+// Each product is held against its own terms, so that a penalty's huge entries cannot hide it.
+func (f *Factor) IsInRange(b []float64) bool {
+	for _, z := range f.null.found {
+		var product, magnitudes float64
+		for k, v := range f.Order {
+			product += z[k] * b[v]
+			magnitudes += math.Abs(z[k] * b[v])
+		}
+		if !(math.Abs(product) <= outsideRange*magnitudes) {
+			return false
+		}
+	}
+	return true
+}
+
 // byPosition puts values in the factor's order. Nil stands for ones.
 func (f *Factor) byPosition(values []float64) []float64 {
 	ordered := slices.Repeat([]float64{1}, len(f.Order))

@@ -71,6 +71,8 @@ const (
 	// what the vector's own rounding leaves, and what one last digit of a matrix with 1e9 rows does.
 	nullRefinements = 3
 	exactNull       = 1e-27
+	// outsideRange is the share of b that may lie along a null vector. More would pass systems that have no solution.
+	outsideRange = 1e-10
 	// mostRounding is the estimated error beyond which a Gaussian is refused.
 	mostRounding = 1e-3
 )
