@@ -517,7 +517,7 @@ func TestTheMatrixInTheFileIsTheMatrix(t *testing.T) {
 
 // hasOtherNullVectors reports whether a stiffness matrix is exactly singular, even with the first row of a known null vector grounded.
 func (s *printed) hasOtherNullVectors(p *format.Problem, report refine.Report) bool {
-	if !slices.Contains(s.traits, "stiffness") || !math.IsInf(report.EntryBound, 1) {
+	if !slices.Contains(s.traits, "stiffness") || p.Repaired || !math.IsInf(report.EntryBound, 1) {
 		return false
 	}
 	a := s.exactMatrix()
