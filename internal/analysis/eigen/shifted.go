@@ -97,8 +97,7 @@ func planLightFirst(on *host.Host, g *graph.Graph, root []float64, entries int) 
 func (f *shiftedFactor) apply(y, x [][]float64) {
 	parallel.ForUsing(f.op.on, &f.workspaces, len(x), func(own **cholesky.Workspace, j int) {
 		if *own == nil {
-			oneThread := &host.Host{Runner: parallel.Goroutines(1), Allocator: f.op.on.Allocator}
-			*own = f.factor.NewWorkspace(oneThread, 1)
+			*own = f.factor.NewWorkspace(f.op.on.Alone(), 1)
 		}
 		w := *own
 		values := w.Vectors(1)

@@ -33,14 +33,9 @@ func (f *factor) Eliminated() int32 {
 	return int32(len(f.Pivot) - f.Core.N)
 }
 
-// withPlainGround returns g with its ground, if it has one, as a vertex like any other.
-func withPlainGround(g *graph.Graph) *graph.Graph {
-	return &graph.Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
-}
-
 // completeFactor eliminates every vertex, or returns nil if that would pass a limit.
 func completeFactor(on *host.Host, g *graph.Graph, limit cholesky.Limit) *factor {
-	f := factorMatrix(on, cholesky.Matrix{Graph: withPlainGround(g)}, limit)
+	f := factorMatrix(on, cholesky.Matrix{Graph: graph.WithPlainGround(g)}, limit)
 	if f == nil {
 		return nil
 	}
@@ -60,7 +55,7 @@ func factorMatrix(on *host.Host, m cholesky.Matrix, limit cholesky.Limit) *chole
 // partialFactor eliminates in stages of rising degree, for as long as that makes no fill to speak of.
 func partialFactor(on *host.Host, g *graph.Graph) *factor {
 	var stages []*format.Elimination
-	core := withPlainGround(g)
+	core := graph.WithPlainGround(g)
 	for degree := firstLeanDegree; degree <= mostLeanDegree; degree *= 2 {
 		stage, rest := elim.Eliminate(on, core, elim.Options{MaxDegree: degree})
 		if rest.N == 0 || float64(rest.Edges()) > leanGrowth*float64(g.Edges()) {

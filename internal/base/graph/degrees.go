@@ -70,3 +70,16 @@ func FreeRow(g *Graph, u int) []int32 {
 	}
 	return to
 }
+
+// ToGround returns the weight of u's edge to the ground, or zero.
+func ToGround(g *Graph, u int) float64 {
+	if last := g.Start[u+1] - 1; last >= g.Start[u] && int(g.To[last]) == g.Free() {
+		return g.Weight[last]
+	}
+	return 0
+}
+
+// WithPlainGround returns g with its ground, if it has one, as a vertex like any other. It shares g's arrays.
+func WithPlainGround(g *Graph) *Graph {
+	return &Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
+}

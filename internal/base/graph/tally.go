@@ -70,7 +70,7 @@ func Reach(g *Graph, lo, hi int) int {
 // ByHigherEnd divides the vertices among the threads. For each thread's range, lo to hi-1, it visits in order the runs of edges
 // whose higher ends may lie there. So a sum at each vertex has the same rounding as one thread would give it.
 func ByHigherEnd(on *host.Host, g *Graph, visit func(lo, hi int, to []int32, weight []float64)) {
-	g = &Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight} // The ground is a vertex like any other.
+	g = WithPlainGround(g)
 	cuts := Balanced(g.Start)
 	reaches := make([]int, len(cuts)-1)
 	parallel.For(on, len(reaches), func(span int) { reaches[span] = Reach(g, cuts[span], cuts[span+1]) })

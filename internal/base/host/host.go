@@ -15,3 +15,6 @@ type Host struct {
 
 // New returns a host with Go's own heap, which starts so many goroutines for each loop.
 func New(threads int) *Host { return &Host{parallel.Goroutines(threads), memory.Plain{}} }
+
+// Alone returns a host with the same allocator and one thread, for work that one of h's threads does by itself.
+func (h *Host) Alone() *Host { return &Host{Runner: parallel.Goroutines(1), Allocator: h.Allocator} }

@@ -49,7 +49,7 @@ func (s *System) groundsIfHeld(on *host.Host, g *graph.Graph) []ground {
 	}
 	grounds := slices.Concat(parallel.Map(on, g.Free(), func(lo, hi int) (grounds []ground) {
 		for u := lo; u < hi; u++ {
-			if weight := groundWeight(g, u); weight != 0 {
+			if weight := graph.ToGround(g, u); weight != 0 {
 				grounds = append(grounds, ground{u, weight, tamingOf(weight, typical)})
 			}
 		}

@@ -27,17 +27,7 @@ func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	for v, doubt := range c.skewDoubts(x) {
 		sums[v].Slack += doubt / dd.Roundoff
 	}
-	e := evidence{
-		stiffness: f.stiffness,
-		flows:     c.route(f, sums),
-		energy:    energy,
-		largest:   max(c.Largest(c.on, x), b.Fixed*b.Scale),
-		mean:      c.largestMean(x),
-		vertices:  float64(f.copies) * c.allVertices,
-		edges:     float64(f.copies) * c.allEdges,
-		singular:  c.Null.IsAny(),
-		rounding:  c.roundingOnReturn(b, x),
-	}
+	e := c.evidenceOf(b, x, c.Largest(c.on, x), c.route(f, sums), energy)
 	if c.hasLeftovers(sums[:f.copies*c.N]) {
 		return norms, NoBounds()
 	}
@@ -46,6 +36,22 @@ func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	}
 	tamed := tamedEnergy(energy.Inner, c.tamedGrounded(x, energy), b.Fixed > 0)
 	return norms, Bounds{e.inEnergy(), c.inUsersEntries(e, f, b, x), e.against(tamed)}
+}
+
+// evidenceOf takes max|x|, and the flows and the energy that a proof has found.
+func (c *Checker) evidenceOf(b *RHS, x []float64, largest float64, flows Flows, energy Energy) evidence {
+	f := c.theForest(c.on)
+	return evidence{
+		stiffness: f.stiffness,
+		flows:     flows,
+		energy:    energy,
+		largest:   max(largest, b.Fixed*b.Scale),
+		mean:      c.largestMean(x),
+		vertices:  float64(f.copies) * c.allVertices,
+		edges:     float64(f.copies) * c.allEdges,
+		singular:  c.Null.IsAny(),
+		rounding:  c.roundingOnReturn(b, x),
+	}
 }
 
 // route consumes the residual, and sends it to the roots.

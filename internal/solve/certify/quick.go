@@ -69,16 +69,8 @@ func (c *Checker) ProveQuickly(b *RHS, size float64, x, r []float64, how *Method
 	largest := c.Largest(c.on, x)
 	doubt = c.roundingOfResidual(b, size, energy, extent.longest, extent.remainder*largest)
 	residual := (norms.Left + doubt) * margin
-	e := evidence{
-		stiffness: c.theForest(c.on).stiffness,
-		flows:     Flows{Energy: residual * residual * extent.total, Drops: residual * extent.norm / c.root},
-		energy:    energy,
-		largest:   max(largest, b.Fixed*b.Scale),
-		mean:      c.largestMean(x),
-		vertices:  c.allVertices,
-		edges:     c.allEdges,
-		singular:  c.Null.IsAny(),
-	}
+	flows := Flows{Energy: residual * residual * extent.total, Drops: residual * extent.norm / c.root}
+	e := c.evidenceOf(b, x, largest, flows, energy)
 	return norms, Bounds{e.inEnergy(), e.inEntries(), e.against(tamedEnergy(energy.Inner, energy.Grounded, b.Fixed > 0))}, doubt
 }
 

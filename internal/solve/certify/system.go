@@ -199,18 +199,10 @@ func (s *System) theDegrees(on *host.Host) degrees {
 	return s.degrees
 }
 
-// groundWeight returns that of u's edge to the ground, or zero.
-func groundWeight(g *graph.Graph, u int) float64 {
-	if last := g.Start[u+1] - 1; last >= g.Start[u] && int(g.To[last]) == g.Free() {
-		return g.Weight[last]
-	}
-	return 0
-}
-
 func groundWeights(g *graph.Graph) []float64 {
 	weights := make([]float64, g.Free())
 	for u := range weights {
-		weights[u] = groundWeight(g, u)
+		weights[u] = graph.ToGround(g, u)
 	}
 	return weights
 }

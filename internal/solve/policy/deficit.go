@@ -107,7 +107,7 @@ func (l *Level) DifferenceForm(on *host.Host) *graph.Graph {
 	sums, shift := signedDegrees(on, g), memory.Raw[float64](on, g.Free())
 	parallel.Range(on, g.Free(), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
-			ground := groundWeight(g, v)
+			ground := graph.ToGround(g, v)
 			// A row sum of zero must stay one, or a singular matrix would turn indefinite.
 			shift[v] = sums[v].magnitude - sums[v].signed - l.Deficit[v]
 			if math.Abs(ground+shift[v]) <= rounding*sums[v].magnitude {

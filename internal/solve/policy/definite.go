@@ -29,26 +29,24 @@ func deficitShare(on *host.Host, g *graph.Graph, deficit []float64) float64 {
 	})
 	weight := parallel.Sum(on, g.Free(), func(lo, hi int) (sum float64) {
 		for u := lo; u < hi; u++ {
-			inner, _ := rowWeights(g, u)
-			sum += inner
+			sum += ownRowWeight(g, u)
 		}
 		return sum
 	})
 	return lacking / (2 * weight)
 }
 
-// rowWeights returns the magnitudes of u's edges to higher free vertices in all, and its weight to the ground.
-func rowWeights(g *graph.Graph, u int) (inner, ground float64) {
+// ownRowWeight returns the magnitudes of u's edges to higher free vertices, in all.
+func ownRowWeight(g *graph.Graph, u int) (inner float64) {
 	_, weights := g.Row(u)
-	free := len(graph.FreeRow(g, u))
-	for _, w := range weights[:free] {
+	for _, w := range weights[:len(graph.FreeRow(g, u))] {
 		inner += math.Abs(w)
 	}
-	if free < len(weights) {
-		ground = weights[free]
-	}
-	return inner, ground
+	return inner
 }
+
+// isHard takes a row's weights to the other rows and to the ground.
+func isHard(inner, ground float64) bool { return ground < easyGround*inner || ground == 0 }
 
 // IsMostlyEasy also keeps the step that would leave the hard rows.
 func (s *signs[T]) IsMostlyEasy() bool {
@@ -60,7 +58,7 @@ func (s *signs[T]) IsMostlyEasy() bool {
 	// The edges in a vertex's own row are only some of its edges, but they rule most graphs out.
 	surelyHard := parallel.Sum(s.on, g.Free(), func(lo, hi int) (count int) {
 		for u := lo; u < hi; u++ {
-			if inner, ground := rowWeights(g, u); ground < easyGround*inner || ground == 0 {
+			if isHard(ownRowWeight(g, u), graph.ToGround(g, u)) {
 				count++
 			}
 		}
@@ -80,7 +78,7 @@ func restrictionToHardRows(on *host.Host, g *graph.Graph) (*format.Contraction, 
 	hard := 0
 	for u, degree := range signedDegrees(on, g)[:g.Free()] {
 		step.Group[u] = easy
-		if ground := groundWeight(g, u); ground < easyGround*(degree.magnitude-ground) || ground == 0 {
+		if ground := graph.ToGround(g, u); isHard(degree.magnitude-ground, ground) {
 			step.Group[u] = int32(hard)
 			hard++
 		}
@@ -91,13 +89,6 @@ func restrictionToHardRows(on *host.Host, g *graph.Graph) (*format.Contraction, 
 		}
 	}
 	return step, hard
-}
-
-func groundWeight(g *graph.Graph, u int) float64 {
-	if _, weights := g.Row(u); len(graph.FreeRow(g, u)) < len(weights) {
-		return weights[len(weights)-1]
-	}
-	return 0
 }
 
 // HasCheapFactor also keeps the factor. An order takes as long as a whole solve of an easy system,

@@ -5,7 +5,6 @@ import (
 	"context"
 	"sync"
 
-	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
 )
@@ -65,7 +64,7 @@ func (w *Workspace) solveSideBySide(ctx context.Context, all *batch, first, bloc
 	errs := make([]error, blocks)
 	parallel.ForUsing(w.on, &w.others, blocks, func(other *Workspace, block int) {
 		if other.Solver == nil {
-			*other = *w.NewWorkspace(&host.Host{Runner: parallel.Goroutines(1), Allocator: w.on.Allocator})
+			*other = *w.NewWorkspace(w.on.Alone())
 		}
 		errs[block] = other.solveBlock(ctx, &shared, first+block*kernel.Width, kernel.Width)
 	})
