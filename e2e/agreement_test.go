@@ -54,7 +54,6 @@ func TestMPIAgreesWithRpchebOnEveryCaseAndCorpusFile(t *testing.T) {
 const (
 	sameSolution = "solved alike"
 	sameFailure  = "refused by both"
-	otherFailure = "failed otherwise, as documented"
 	noSystem     = "no system to solve"
 )
 
@@ -87,10 +86,6 @@ func compareSolvers(s *shell, in input, refusals []string) (outcome string) {
 	s.t.Logf("rpcheb %s exits %d: %s", arguments, want.status, want.stderr)
 	for _, launcher := range []string{withoutLauncher, "mpirun -n 3"} {
 		got := s.answer(launcher+" rpcheb-mpi", arguments)
-		if status, listed := otherFailures[in.name]; listed && got.status == status {
-			outcome = otherFailure
-			continue
-		}
 		var err error
 		outcome, err = compareAnswers(got, want, refusals)
 		if err != nil {
@@ -102,12 +97,6 @@ func compareSolvers(s *shell, in input, refusals []string) (outcome string) {
 
 // withoutLauncher runs one rank, which needs neither a daemon nor a network, and so starts sooner.
 const withoutLauncher = "env OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_plm=isolated OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_pml=ob1 OMPI_MCA_btl=self"
-
-// otherFailures has the cases of the manual's two exceptions for the exit status, and the status that each may have.
-var otherFailures = map[string]int{
-	"cases/given/far-blobs-clusters":       3, // The weights span 300 decades.
-	"cases/given/no-solution-residual-met": 1, // The matrix is singular, and has no proof.
-}
 
 func (s *shell) answer(solver, arguments string) answer {
 	// unproved is the accuracy that is asked of an x with neither a bound nor an estimate.
@@ -160,8 +149,8 @@ var (
 	inexactFigure = regexp.MustCompile(`\d+(\.\d+(e[-+]\d+)?|e[-+]\d+)`)
 	// Which of the bounds a failed solve did reach depends on the levels too.
 	shortcoming = regexp.MustCompile(`(accuracy not reached).*`)
-	// These two notices follow from differences that the manual states.
-	documentedNotice = regexp.MustCompile(`(?m)^rpcheb: (\d+ of the entries are too small beside the largest|the stream's tree is not used).*\n`)
+	// This notice follows from a difference that the manual states.
+	documentedNotice = regexp.MustCompile(`(?m)^rpcheb: the stream's tree is not used.*\n`)
 )
 
 // messages returns the lines of a solver's standard error, without what may differ.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -172,5 +173,50 @@ func TestMPIFitsItsLauncher(t *testing.T) {
 	}
 	if one, three := share(1), share(3); math.Abs(one/three-3) > 0.05 {
 		t.Errorf("one rank may take %g GB, and each of three %g", one, three)
+	}
+}
+
+// On a path with a leak at every vertex, x falls by a constant factor at each step from the source.
+func TestMPIFindsTheTailsOnOneRank(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs(openMPI)
+	s.run(`awk 'BEGIN { n = 200; print "%%MatrixMarket matrix coordinate real symmetric"; print 5*n, 5*n, 5*n + 5*(n-1) + 4*n
+		for (i = 0; i < 5*n; i++) {
+			print i+1, i+1, 1 + (i >= 5) + (i < 5*n-5) + (i%5 > 0) + (i%5 < 4)
+			if (i >= 5) print i+1, i-4, -1
+			if (i%5) print i+1, i, -1
+			print (i < 5) > "b.txt"
+		} }' > A.mtx`)
+	x := strings.Fields(s.run("mpirun -n 3 rpcheb-mpi A.mtx -b b.txt --strict"))
+	decay := (3 - math.Sqrt(5)) / 2
+	want := math.Pow(decay, 150) / (2 - decay)
+	if got, _ := strconv.ParseFloat(x[5*150], 64); !(math.Abs(got/want-1) < 1e-9) {
+		t.Errorf("150 steps from the source, x is %g, not %g", got, want)
+	}
+}
+
+// Rounding leaves every pair of mirrors the same way apart, so that it adds up round the ring.
+func TestRoundingRoundALongCycleOfScaledRowsIsNoAsymmetry(t *testing.T) {
+	t.Parallel()
+	s := newShell(t)
+	s.needs(openMPI)
+	const ring = `awk -v left=%s 'BEGIN { n = 3000; print "%%%%MatrixMarket matrix coordinate real general"; print n, n, 3*n
+		for (i = 0; i < n; i++) {
+			scale = 10^(i%%3)
+			printf "%%d %%d %%.6e\n", i+1, i+1, 3.100001*scale
+			printf "%%d %%d %%.6e\n", i+1, (i+1)%%n+1, -1.234567*scale
+			printf "%%d %%d %%.6e\n", i+1, (i+n-1)%%n+1, -left*scale
+			printf "%%.17g\n", (3.100001-1.234567-left)*scale > "b.txt"
+		} }' > A.mtx`
+	for _, solver := range []string{"rpcheb", "mpirun -n 3 rpcheb-mpi"} {
+		s.run(fmt.Sprintf(ring, "1.234568"))
+		if err := near(1e-6, s.run(solver+" A.mtx -b b.txt"), strings.Repeat("1\n", 3000)); err != nil {
+			t.Errorf("%s: %v", solver, err)
+		}
+		s.run(fmt.Sprintf(ring, "1.234571"))
+		if got := s.try(solver + " A.mtx -b b.txt"); got.status != 1 || !strings.Contains(got.stderr, "not symmetric") {
+			t.Errorf("%s takes a drift for rounding: %s", solver, got.stderr)
+		}
 	}
 }

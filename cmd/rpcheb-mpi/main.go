@@ -32,11 +32,11 @@ Each rank has one thread, unless -j gives it more. The same number of ranks give
 the same bytes, whatever -j. Any numbering of the vertices will do; --parts
 replaces the partitioning by one of your own.
 
-The exit status, the warnings and x are rpcheb's, with these exceptions. A stream's
-own tree and levels are not used. Entries far below the error bound are counted,
-where rpcheb would end with an exact factor. Where the weights span so many
-decades that rpcheb must correct x one scale at a time, the status may be 3. A
-singular matrix without a solution or a proof may fail with 1 or with 3.
+The exit status, the warnings and x are rpcheb's. A stream's own tree and levels
+are not used. Where rpcheb would turn to an exact factor, or correct x one scale
+of the weights at a time, rank 0 gathers the system and does the same. It takes on
+at most four million vertices and edges beyond its share; a larger system is left
+with what the ranks have reached, and with rpcheb's status and warning for that.
 
 These are not supported across ranks, and are refused:
 

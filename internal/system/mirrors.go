@@ -22,6 +22,8 @@ const (
 	toRowsDigits
 	// toRounding is within some coarser rounding. To average such mirrors is a repair.
 	toRounding
+	// toCyclesRounding is within what such rounding can add up to round a cycle. Better factors may yet bring it down.
+	toCyclesRounding
 	unequal
 )
 
@@ -61,7 +63,7 @@ func (d *Draft) symmetrize(a *sparse.Matrix) error {
 	d.hold(a)
 	scaling := m.signs(known)
 	if scaling.agreement != toLastDigits {
-		if spread := m.spread(scaling.factors); spread.agreement < scaling.agreement {
+		if spread := m.spread(scaling.factors); spread.agreement < min(scaling.agreement, toCyclesRounding) {
 			scaling = spread
 		}
 	}
@@ -139,36 +141,60 @@ func (m mirrors) rate(s rowScaling) rowScaling {
 
 // compare returns the agreement of edge k, from u to v.
 func (m mirrors) compare(s rowScaling, digits digits, k, u, v int) agreement {
-	upper, lower := m.upper[k]/s.factors[u], m.lower[k]/s.factors[v]
-	diagonal := min(m.diagonal[u]/s.factors[u], m.diagonal[v]/s.factors[v])
-	difference, size := math.Abs(upper-lower), max(math.Abs(upper), math.Abs(lower))
+	e := m.scaled(s.factors, k, u, v)
+	difference, ratios := math.Abs(e.upper-e.lower), 0.0
 	if s.depth != nil {
-		if !(diagonal > 0x1p-1000) || notFinite(size) {
+		if !(e.diagonal > 0x1p-1000) || notFinite(e.size) {
 			return unequal
 		}
-		// The errors of the ratios between the two factors add up as a random walk.
-		size *= 1 + 2*math.Sqrt(float64(s.depth[u]+s.depth[v]))
+		ratios = float64(s.depth[u] + s.depth[v])
 	}
+	// The arithmetic's errors in the ratios between the two factors add up as a random walk.
+	walked := e.size * (1 + 2*math.Sqrt(ratios))
 	switch {
-	case difference <= mirrorArithmetic*size:
+	case difference <= mirrorArithmetic*walked:
 		return toLastDigits
-	case difference <= mirrorArithmetic*(size+diagonal):
+	case difference <= mirrorArithmetic*(walked+e.diagonal):
 		return toRowsDigits
 	}
-	rounding := 0.0
-	if !isWhole(m.upper[k]) || !isWhole(m.lower[k]) {
-		rounding += mirrorCancellation * diagonal
-	}
-	if digits.Single && !digits.shortSingles {
-		rounding += 0x1p-21 * (size + diagonal)
-	}
-	if digits.Digits >= mirrorDigits {
-		rounding += math.Pow10(1-digits.Digits)*size + digits.Place/min(math.Abs(s.factors[u]), math.Abs(s.factors[v]))
-	}
-	if difference <= min(rounding, mostMismatch*diagonal) {
+	switch rounding := e.rounding(digits); {
+	case difference <= rounding:
 		return toRounding
+	case difference <= rounding*(1+ratios):
+		return toCyclesRounding
 	}
 	return unequal
+}
+
+// scaledMirrors are an edge's two entries, each divided by its row's factor.
+type scaledMirrors struct {
+	upper, lower float64
+	// size is the larger of their magnitudes. diagonal and factor are the smaller of their rows'.
+	size, diagonal, factor float64
+	areWhole               bool
+}
+
+func (m mirrors) scaled(factors []float64, k, u, v int) scaledMirrors {
+	e := scaledMirrors{upper: m.upper[k] / factors[u], lower: m.lower[k] / factors[v]}
+	e.size = max(math.Abs(e.upper), math.Abs(e.lower))
+	e.diagonal = min(m.diagonal[u]/factors[u], m.diagonal[v]/factors[v])
+	e.factor = min(math.Abs(factors[u]), math.Abs(factors[v]))
+	e.areWhole = isWhole(m.upper[k]) && isWhole(m.lower[k])
+	return e
+}
+
+// rounding returns the most by which rounding to the given digits can have parted the mirrors.
+func (e scaledMirrors) rounding(digits digits) (most float64) {
+	if !e.areWhole {
+		most += mirrorCancellation * e.diagonal
+	}
+	if digits.Single && !digits.shortSingles {
+		most += 0x1p-21 * (e.size + e.diagonal)
+	}
+	if digits.Digits >= mirrorDigits {
+		most += math.Pow10(1-digits.Digits)*e.size + digits.Place/e.factor
+	}
+	return min(most, mostMismatch*e.diagonal)
 }
 
 func (m mirrors) errUnsymmetric(edge int) error {

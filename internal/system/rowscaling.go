@@ -49,7 +49,11 @@ func (m mirrors) spread(roots []float64) rowScaling {
 		}
 		s.reachGhosts()
 	}
-	return m.rate(s.rowScaling)
+	rated := m.rate(s.rowScaling)
+	if rated.agreement == toCyclesRounding && s.relax() {
+		return m.rate(s.rowScaling)
+	}
+	return rated
 }
 
 // startFromFirstRows queues the first row of each component, on the first rank that has one.

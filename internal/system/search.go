@@ -380,7 +380,8 @@ func (s *Search) pin() {
 			excess[row] = 1
 			continue
 		case q.mayBeSingular:
-			excess[row] += oneIf(s.isPin[row])
+			// Rounding may have left the lowest eigenvalue below zero. A shift to the quotient then keeps the iteration quick.
+			excess[row] += oneIf(s.isPin[row]) - min(q.lowest, 0)*diagonal
 			first[row], second[row] = sum-q.lowest*diagonal, diagonal
 		default:
 			first[row] = -diagonal * (2*lacks(row) + allLack[c]/rows[c] + s.double[row])
@@ -395,7 +396,7 @@ func (s *Search) pin() {
 }
 
 // Took takes the outcome of a solve, and multiplies the factors by t = 1 - h + μy, for the solutions h and y.
-// If μ is h/y at the pin, then St is a multiple of S's diagonal, which is a step of inverse iteration. Without a pin, μ is zero.
+// If μ is h/y at the pin, then St is a multiple of S's diagonal, but for the shift, which is a step of inverse iteration. Without a pin, μ is zero.
 func (s *Search) Took(solved bool) {
 	const leastChange = 1e-3 // A rough solve may overshoot zero.
 	h, y := s.Columns[0], s.Columns[1]

@@ -19,8 +19,11 @@ const (
 	// mirrorDigits is the fewest printed digits whose rounding can excuse unequal mirrors. With fewer, a stencil
 	// that was typed exactly, such as -1.0001 beside -1, would be averaged.
 	mirrorDigits = 6
-	// mostMismatch is the most by which mirrors may differ, as a share of the diagonal, however many roundings lie between them.
+	// mostMismatch is the most by which mirrors may differ, as a share of the diagonal, however few digits they have.
 	mostMismatch = 1e-4
+	// relaxationPasses is how often the search for better factors may visit each row. Fewer would refuse rounded
+	// matrices on large meshes, and more would delay the refusal of one that is not quite symmetric.
+	relaxationPasses = 64
 
 	// fewestDigits is the shortest mantissa that may have been rounded. Shorter numbers were typed.
 	fewestDigits = 3

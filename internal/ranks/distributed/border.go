@@ -70,34 +70,37 @@ func (p *placement) checked(g *Graph, weights graph.Weights, r linsys.Reduced, p
 	return certify.NewSystem(g.On, g.local, matrix, certify.Options{Prove: prove, Border: b})
 }
 
-// nullSpace returns a problem's null space in the solver's distribution. A rank may now have
-// other singular components than before, so each vertex moves with its component's global name.
+// nullSpace returns a problem's null space in the solver's distribution.
 func (p *placement) nullSpace(g *Graph, r linsys.Reduced) *null.Space {
-	const regular = -1
-	problem := r.Chain.Problem
-	if !g.Any(problem.Singular > 0) {
+	if !g.Any(r.Chain.Problem.Singular > 0) {
 		return null.New(g.On, null.Basis{}, g.Len())
 	}
-	given := null.Basis{Count: problem.Singular, Component: problem.Component}
-	singular := r.NullGroups.(*groups)
-	names := make([]int64, p.share.Len())
+	basis, names := p.nullBasis(r)
+	return null.Shared(g.On, basis, g.Len(), g.Comm, newGroups(g.Comm, r.NullGroups.(*groups).ranges, names))
+}
+
+// nullBasis returns the singular components that a rank has in the solver's distribution, and their global names.
+// They may be others than it had before, so each vertex moves with its component's name.
+func (p *placement) nullBasis(r linsys.Reduced) (null.Basis, []int64) {
+	const regular = -1
+	given := null.Basis{Count: r.Chain.Problem.Singular, Component: r.Chain.Problem.Component}
+	names := slices.Repeat([]int64{regular}, p.share.Len())
 	for v := range names {
-		names[v] = regular
 		if c := given.Of(v); c >= 0 {
-			names[v] = singular.names[c]
+			names[v] = r.NullGroups.(*groups).names[c]
 		}
 	}
-	names, component := Distinct(append(moved(p, names), regular))
-	basis := null.Basis{Count: len(names) - 1}
 	// The name for regular vertices sorts first, and so has the index 0.
-	hasRegular := slices.Contains(component[:g.Len()], 0)
-	if basis.Count > 1 || basis.Count == 1 && hasRegular {
-		basis.Component = component[:g.Len()]
+	names, component := Distinct(append(moved(p, names), regular))
+	component = component[:len(component)-1]
+	basis := null.Basis{Count: len(names) - 1}
+	if basis.Count > 1 || basis.Count == 1 && slices.Contains(component, 0) {
+		basis.Component = component
 		for v := range basis.Component {
 			basis.Component[v]--
 		}
 	}
-	return null.Shared(g.On, basis, g.Len(), g.Comm, newGroups(g.Comm, singular.ranges, names[1:]))
+	return basis, names[1:]
 }
 
 func (b *border) Cut() []graph.Edge { return b.cut }

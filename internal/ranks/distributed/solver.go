@@ -3,6 +3,7 @@ package distributed
 import (
 	"cmp"
 	"context"
+	"sync"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/random"
@@ -63,6 +64,8 @@ type Solver struct {
 	*refine.Solver
 	placement
 	workspace *refine.Workspace
+	// whole gathers the system on rank 0, when it is first called. It is nil if no solve may turn to that.
+	whole func() *wholeSystem
 }
 
 // New returns the solver of a system that was reduced on a Share. It keeps nothing of the graph.
@@ -113,25 +116,51 @@ func start[T kernel.Real](s *Solver, g *Graph, r linsys.Reduced) {
 	s.Solver = refine.Assemble(system, own, stronger, fallbacks)
 	s.ProbeSeed = random.Derive(s.Seed, s.Rank)
 	s.workspace = s.NewWorkspace(s.On)
+	if work := stronger.graph.work(); !s.NoFallback && work <= work/s.Size+mostGathered*s.leastWork {
+		s.whole = sync.OnceValue(func() *wholeSystem { return s.gatherWhole(stronger.graph, r) })
+	}
 }
 
-// Solve consumes b and any guess, and returns x with least norm.
+// Solve consumes any guess, and returns x with least norm.
 func (s *Solver) Solve(b, guess []float64, origin system.Origin, goal refine.Goal) ([]float64, refine.Report, error) {
-	origin.Low = s.in(origin.Low)
-	origin.Slack = s.in(origin.Slack)
+	c := s.column(b, guess, origin, goal)
+	report, err := c.solve(s.workspace)
+	if s.whole == nil || !goal.WantsWholeGraph(report, err) {
+		return s.out(c.x), report, err
+	}
+	if goal.MaxIter > 0 {
+		goal.MaxIter -= report.Iterations
+	}
+	x, finished, err := s.whole().solve(b, origin, goal)
+	finished.Iterations += report.Iterations
+	return x, finished, err
+}
+
+// A column is one right-hand side, with its goal and the room for its solution, in some distribution.
+type column struct {
+	x, b []float64
+	goal refine.Goal
+}
+
+func (p *placement) column(b, guess []float64, origin system.Origin, goal refine.Goal) column {
+	origin.Low = p.in(origin.Low)
+	origin.Slack = p.in(origin.Slack)
 	goal.Origins = []system.Origin{origin}
-	goal.RowWeights = s.in(goal.RowWeights)
-	b = moved(&s.placement, b)
-	x := b
-	guess = s.in(guess)
-	if guess != nil {
-		x, goal.Warm = guess, true
+	goal.RowWeights = p.in(goal.RowWeights)
+	c := column{b: moved(p, b), x: p.in(guess), goal: goal}
+	c.goal.Warm = c.x != nil
+	if !c.goal.Warm {
+		c.x = make([]float64, len(c.b))
 	}
-	reports, err := s.workspace.Solve(context.Background(), [][]float64{x}, [][]float64{b}, goal)
+	return c
+}
+
+func (c column) solve(w *refine.Workspace) (refine.Report, error) {
+	reports, err := w.Solve(context.Background(), [][]float64{c.x}, [][]float64{c.b}, c.goal)
 	if err != nil {
-		return nil, refine.Report{}, err
+		return refine.Report{}, err
 	}
-	return s.out(x), reports[0], nil
+	return reports[0], nil
 }
 
 // Ranks implements linsys.Machines, for systems that were reduced on a Share.

@@ -178,7 +178,7 @@ func (t *Tally) Notice() string {
 		parts = append(parts, fmt.Sprintf("each entry is proved only to within %.2g of the largest", RoundUp(t.settledEntry)))
 	}
 	if t.Worst.Unresolved > 0 {
-		parts = append(parts, fmt.Sprintf("%d of the entries are too small beside the largest to have any digit that is known; --method direct gives each its own precision, down to 1e-300", t.Worst.Unresolved))
+		parts = append(parts, fmt.Sprintf("%d of the entries are too small beside the largest to have any digit that is known; rpcheb --method direct gives each its own precision, down to 1e-300", t.Worst.Unresolved))
 	}
 	return strings.Join(parts, "; ")
 }

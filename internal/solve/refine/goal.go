@@ -1,6 +1,8 @@
 package refine
 
 import (
+	"errors"
+
 	"github.com/sddkit/sddkit/internal/solve/stop"
 	"github.com/sddkit/sddkit/internal/system"
 )
@@ -48,6 +50,16 @@ func (g *Goal) originOf(column int) system.Origin {
 
 // NeedsProof reports whether every solve ends with one.
 func (g *Goal) NeedsProof() bool { return g.limits().NeedsProof() }
+
+// WantsWholeGraph reports whether a solve across ranks has ended where one machine would go on: to the complete factor, or scale by scale.
+func (g *Goal) WantsWholeGraph(r Report, err error) bool {
+	if err != nil {
+		return errors.Is(err, ErrIndefinite)
+	}
+	isSpent := g.MaxIter > 0 && r.Iterations >= g.MaxIter
+	missesAim := g.EntryAim > 0 && r.EntryBound > g.EntryAim
+	return !isSpent && (!r.Met || missesAim || r.Unresolved > 0)
+}
 
 // A Report describes one column's solution.
 type Report struct {
