@@ -3,12 +3,13 @@
 import enum
 import functools
 import io
+import mmap
 import os
 import shutil
 import subprocess
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
@@ -18,8 +19,6 @@ from numpy.typing import NDArray
 from ._errors import Error, InputError
 
 USAGE_ERROR = 2
-SLAB_BYTES = 1 << 19
-LEAST_SLAB_COLUMNS = 8
 
 
 class Request(enum.IntEnum):
@@ -31,6 +30,10 @@ class Request(enum.IntEnum):
     LOGDET = 6
     INVERSE_DIAGONAL = 7
     DRAW = 8
+
+
+# These requests are answered with an array like their first.
+LIKE_FOR_LIKE = (Request.SOLVE, Request.SOLVE_FROM, Request.APPLY, Request.DRAW)
 
 
 class Status(enum.IntEnum):
@@ -49,9 +52,9 @@ class Reply(NamedTuple):
 
 # NumPy takes longer over a header than the pipe does over a small vector, so both directions are cached.
 @functools.lru_cache
-def _header(dtype: str, shape: tuple[int, ...]) -> bytes:
+def _header(dtype: str, shape: tuple[int, ...], by_columns: bool) -> bytes:
     text = io.BytesIO()
-    fields = {"descr": dtype, "fortran_order": True, "shape": shape}
+    fields = {"descr": dtype, "fortran_order": by_columns, "shape": shape}
     npy.write_array_header_1_0(text, fields)  # type: ignore[no-untyped-call]
     return text.getvalue()
 
@@ -62,17 +65,14 @@ def _parse_header(sized_text: bytes) -> Any:
 
 
 def _bytes_of(array: NDArray[Any]) -> memoryview:
-    return array.reshape(-1, order="F").view(np.uint8).data
+    return array.reshape(-1, order="A").view(np.uint8).data
 
 
-def _slabs(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
-    """Cuts a matrix that is stored by rows into runs of columns, so that each is transposed within the cache."""
-    if array.ndim != 2 or array.flags.f_contiguous:
-        yield array
-        return
-    width = max(LEAST_SLAB_COLUMNS, SLAB_BYTES // (array.shape[0] * array.itemsize))
-    for first in range(0, array.shape[1], width):
-        yield np.ascontiguousarray(array[:, first:first + width])
+def _touched(shape: tuple[int, ...]) -> NDArray[np.float64]:
+    """Returns an array whose pages are in place. That takes longer than to fill it, and can be done while rpcheb works."""
+    array = np.empty(shape, order="F")
+    _bytes_of(array)[::mmap.PAGESIZE] = bytes(-(-array.nbytes // mmap.PAGESIZE))
+    return array
 
 
 def _end(process: "subprocess.Popen[bytes]", files: Sequence[IO[bytes]]) -> None:
@@ -109,18 +109,21 @@ class Dialogue:
         try:
             try:
                 for array in (np.array([request], np.int32), *arrays):
-                    self._write(memoryview(_header(array.dtype.str, array.shape)))
-                    for slab in _slabs(array):
-                        self._write(_bytes_of(np.asfortranarray(slab)))
+                    self._send(array if array.flags.forc else np.ascontiguousarray(array))
             except BrokenPipeError:
                 raise self._obituary() from None
             meanwhile()
-            (status, seconds), message, bounds, x = self._record(), self._record(), self._record(), self._record()
+            room = _touched(arrays[0].shape) if request in LIKE_FOR_LIKE else None
+            (status, seconds), message, bounds, x = self._record(), self._record(), self._record(), self._record(room)
             return Reply(int(status), float(seconds), message.tobytes().decode(errors="replace"), bounds, x)
         except BaseException:
             self._process.kill()
             self.close()
             raise
+
+    def _send(self, array: NDArray[Any]) -> None:
+        self._write(memoryview(_header(array.dtype.str, array.shape, array.flags.f_contiguous)))
+        self._write(_bytes_of(array))
 
     def _write(self, data: memoryview) -> None:
         while data:
@@ -138,11 +141,12 @@ class Dialogue:
         self._fill(memoryview(data))
         return bytes(data)
 
-    def _record(self) -> NDArray[Any]:
+    def _record(self, room: NDArray[np.float64] | None = None) -> NDArray[Any]:
+        """Reads an array, into the given one if that has its shape."""
         size = self._read(npy.MAGIC_LEN + 2)[npy.MAGIC_LEN:]
         shape, by_columns, dtype = _parse_header(size + self._read(int.from_bytes(size, "little")))
-        array = np.empty(shape, dtype, order="F" if by_columns else "C")
-        self._fill(_bytes_of(array if by_columns else array.T))
+        array = room if room is not None and room.shape == shape else np.empty(shape, dtype, order="F" if by_columns else "C")
+        self._fill(_bytes_of(array))
         return array
 
     def _obituary(self) -> Error:

@@ -46,7 +46,7 @@ type Method struct {
 func (c *Checker) Residual(b *RHS, x, r []float64, how *Method) Norms {
 	var exact []dd.Sum
 	switch {
-	case x == nil && !c.Null.IsAny() && b.Low == nil && how.Matrix == nil: // Nothing is added up.
+	case x == nil && b.Low == nil && how.Matrix == nil && (!c.Null.IsAny() || c.Weights.FitSingle()): // No currents are added up.
 	case how.Exact || c.Deficit != nil:
 		exact = c.exactSums(c.N)
 	case how.Matrix != nil && c.Remainder == nil:

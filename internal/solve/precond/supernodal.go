@@ -48,7 +48,9 @@ func copyRows[To, From kernel.Real](to []To, from []From, index []int32, lo, hi,
 			to[i] = To(from[j])
 			continue
 		}
-		v := &fromBlock[j]
-		toBlock[i] = [kernel.Width]To{To(v[0]), To(v[1]), To(v[2]), To(v[3]), To(v[4]), To(v[5]), To(v[6]), To(v[7])}
+		// A composite literal would go through the stack, and make each miss of the cache wait for the last.
+		t, f := &toBlock[i], &fromBlock[j]
+		t[0], t[1], t[2], t[3] = To(f[0]), To(f[1]), To(f[2]), To(f[3])
+		t[4], t[5], t[6], t[7] = To(f[4]), To(f[5]), To(f[6]), To(f[7])
 	}
 }

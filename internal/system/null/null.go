@@ -4,6 +4,8 @@ package null
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sddkit/sddkit/internal/base/comm"
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/graph"
@@ -151,7 +153,7 @@ type Imbalance struct {
 // Imbalance finds this rank's first component on which b's product with the null vector is
 // more than a share of the magnitudes of its terms.
 func (s *Space) Imbalance(on *host.Host, b []float64, share float64) (_ Imbalance, found bool) {
-	products := values(s.products(on, b, 1))
+	products := values(s.totals(on, func(row int) float64 { return b[row] }, func(lo, hi int) dd.Sum { return dd.Sum{Hi: floats.Sum(b[lo:hi])} }))
 	norms := values(s.magnitudes(on, b))
 	rows := values(s.totals(on, func(row int) float64 { return 1 / s.entry(row) }, nil))
 	for c, product := range products {

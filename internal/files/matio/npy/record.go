@@ -38,7 +38,28 @@ func (r *Record) Read(pipe *textio.Source, from io.Reader, part string) error {
 	}
 	words := memory.Resize(s.On, memory.View[uint64](r.raw[:cap(r.raw)]), (r.count*r.size+7)/8)
 	r.on, r.raw = s.On, memory.View[byte](words[:cap(words)])[:r.count*r.size]
+	if len(r.shape) == 2 && !r.fortran && r.count > 0 && r.isNative('f', 8) {
+		return r.takeByRows(s)
+	}
 	return takeAll(s, r.raw)
+}
+
+// takeByRows turns a matrix into Fortran order as it arrives, a few rows at a time, which takes no second copy of it.
+func (r *Record) takeByRows(s *textio.Source) error {
+	const cachedValues, leastRows = 1 << 15, 32
+	rows, width := r.shape[0], r.shape[1]
+	columns := slices.Collect(slices.Chunk(memory.View[float64](r.raw), rows))
+	run := min(rows, max(leastRows, cachedValues/width))
+	buffer := memory.Raw[float64](r.on, run*width)
+	for first := 0; first < rows; first += run {
+		values := buffer[:min(run, rows-first)*width]
+		if err := takeAll(s, memory.View[byte](values)); err != nil {
+			return err
+		}
+		textio.ScatterRows(columns, first, values)
+	}
+	r.fortran = true
+	return nil
 }
 
 func (r *Record) isNative(kind byte, size uintptr) bool {
