@@ -16,12 +16,16 @@
 #define BAND(r) VMOVUPS (r*WIDTH)(DX)(CX*SIZE), V1
 #define NEARINDEX(lane) MOVWLZX (2*(lane))(SI)(R14*2), CX
 #define FARINDEX(lane) MOVL (4*(lane))(SI)(R14*4), CX
-#define NEAR(r) FETCH(NEARINDEX, r)
-#define FAR(r) FORESEE(r); FETCH(FARINDEX, r)
+#define NEAR(r) FETCH(NEARINDEX, NEARINDICES, r)
+#define FAR(r) FORESEE(r); FETCH(FARINDEX, FARINDICES, r)
 #define GROUND(r) VXORPS X1, X1, X1
 #define UNIFORM(r) BROADCAST (DI), V2
 #define VARYING(r) PERROW(r, DI, R14, V2)
 #define NOTHING
+
+// The number of loads limits the speed of an indexed column. These read the indices of two lanes with one, into CX and R11.
+#define NEARINDICES(lane) MOVL (2*(lane))(SI)(R14*2), R11; MOVWLZX R11, CX; SHRL $16, R11
+#define FARINDICES(lane) MOVQ (4*(lane))(SI)(R14*4), R11; MOVL R11, CX; SHRQ $32, R11
 
 // The cache misses of a far slice keep the processor from reading ahead in the slice's code, so STARTFAR prefetches that.
 #define STARTFAR PREFETCHNTA 2048(SI)
@@ -75,7 +79,6 @@ grounded: \
 
 // ENTER and ADVANCE surround the loop over rows.
 #define ENTER \
-	MASKS; \
 	MOVQ code_base+0(FP), R12; \
 	MOVQ weight_base+24(FP), R13; \
 	MOVQ x_base+48(FP), DX; \
@@ -118,7 +121,6 @@ check: \
 	BROADCAST omega+168(FP), V6; \
 	MOVQ own_base+96(FP), R9; \
 	MOVQ b_base+120(FP), R10; \
-	MOVQ scale_base+144(FP), R11; \
 	ENTER; \
 rows: \
 	EACH(LOADOWN); \
@@ -130,6 +132,7 @@ rows: \
 	EACH(SUBTRACT); \
 	CMPQ scale_len+152(FP), $0; \
 	JEQ store; \
+	MOVQ scale_base+144(FP), R11; \
 	EACH(RELAX); \
 store: \
 	ADVANCE

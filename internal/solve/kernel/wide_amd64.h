@@ -8,7 +8,7 @@
 #define REGISTERS(step, a, b, c) step(0, Y0, Y4, a, b, c); step(1, Y8, Y11, a, b, c); step(2, Y9, Y12, a, b, c); step(3, Y10, Y13, a, b, c)
 #define TOVALUES(rows) SHLQ $3, rows
 #define PERROW(r, numbers, row, v) BROADCAST (ROWOF(r)*SIZE)(numbers)(row*SIZE), v
-#define FETCH(at, r) at(ROWOF(r)); TOVALUES(CX); VMOVUPS (r*WIDTH%ROWBYTES)(R15)(CX*SIZE), V1
+#define FETCH(index, indices, r) index(ROWOF(r)); TOVALUES(CX); VMOVUPS (r*WIDTH%ROWBYTES)(R15)(CX*SIZE), V1
 
 // FORESEE prefetches the row of a later column, because each row misses the cache and the processor looks too few rows ahead.
 // It takes the word codeMargin further on in the code for an index. If that is none, the prefetch is only wasted.

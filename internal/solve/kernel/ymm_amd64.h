@@ -6,5 +6,3 @@
 #define V3 Y3
 #define V6 Y6
 #define V7 Y7
-
-#define MASKS

@@ -23,6 +23,8 @@ type member[T graph.Real] struct {
 	volume T
 	// limit is the worst quality that the group accepts in a pairing.
 	limit T
+	// heaviest is the vertex's own heaviest edge.
+	heaviest T
 	// expanding marks a diffuse vertex whose neighbours have few edges among them.
 	expanding bool
 	// merged is the last pass in which the group grew.
@@ -115,7 +117,7 @@ func (b *block[T]) startSome(list []int32, lo, hi int) []int32 {
 			ground = row[len(row)-1].W
 		}
 		b.leader[i] = i
-		b.members[i] = member[T]{next: none, last: i, volume: volume, limit: qualityLimit}
+		b.members[i] = member[T]{next: none, last: i, volume: volume, limit: qualityLimit, heaviest: heaviest}
 		if ground >= groundShare*volume {
 			b.leader[i] = int32(len(b.leader))
 		} else if volume > diffuseRatio*heaviest {

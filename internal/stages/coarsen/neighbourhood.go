@@ -55,14 +55,7 @@ func sign[T graph.Real](w T) T {
 func (b *block[T]) takeCohesive(root int32) {
 	lead := patience
 	for _, i := range b.linked {
-		var within T
-		for _, a := range b.arcs.Row(b.lo + int(i)) {
-			j := int(a.To) - b.lo
-			if uint(j) < uint(len(b.leader)) {
-				within += a.W * b.link[j]
-			}
-		}
-		if within*b.link[i] >= cohesion*b.members[i].volume {
+		if b.isCohesive(i) {
 			b.merge(root, i, b.link[i] < 0, passes)
 			lead++
 			continue
@@ -73,6 +66,23 @@ func (b *block[T]) takeCohesive(root int32) {
 			return
 		}
 	}
+}
+
+// isCohesive tests one candidate. A hub is a candidate of most of its neighbours, so it
+// is ruled out without a look at its row if it has too many edges for so few candidates.
+func (b *block[T]) isCohesive(i int32) bool {
+	needed := cohesion * b.members[i].volume
+	if T(len(b.linked))*b.members[i].heaviest < needed {
+		return false
+	}
+	var within T
+	for _, a := range b.arcs.Row(b.lo + int(i)) {
+		j := int(a.To) - b.lo
+		if uint(j) < uint(len(b.leader)) {
+			within += a.W * b.link[j]
+		}
+	}
+	return within*b.link[i] >= needed
 }
 
 // takeBall grows a group from root, breadth first through expanding vertices, for as long as much
