@@ -84,7 +84,7 @@ type cursor struct{ at, end, lane, stride uint32 }
 // newCursor returns a cursor for the tile at the positions lo to hi-1, in a block row of so many rows.
 func newCursor(lo, hi, rows int) cursor {
 	c := cursor{at: uint32(lo), end: uint32(hi), lane: uint32(lo), stride: 1}
-	if hi-lo > denseTile*rows {
+	if denseTile*(hi-lo) > rows {
 		c.stride = interleaveStride
 	}
 	return c

@@ -21,9 +21,9 @@ const (
 	sampledEdges = 1 << 14
 )
 
-// In a tile with over denseTile edges for each row, the edges of a row are stored interleaveStride apart.
+// In a tile with over one edge for every denseTile rows, the edges of a row are stored interleaveStride apart.
 // Their additions to one sum then need not wait for each other, but the lower ends are no longer read in one pass.
 const (
-	denseTile        = 2
+	denseTile        = 3
 	interleaveStride = 8
 )

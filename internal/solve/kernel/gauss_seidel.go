@@ -12,8 +12,9 @@ import (
 
 // A GaussSeidel is a graph in CSB storage, prepared for multicolour symmetric Gauss-Seidel sweeps in float32.
 //
-// Block row i has the colour i%colours, so a thread keeps much the same vertices in every step. The colours split the
-// matrix as D - L - U - W: the diagonal, the edges to earlier colours, those to later ones, and those within a colour.
+// Block row i has the colour i%colours, so a thread keeps much the same vertices in every step. The matrix splits as
+// D - L - U - W: the diagonal, the edges to earlier vertices, those to later ones, and those between block rows of one colour.
+// Vertices are in the order of their colours, and within a block row in their own, since that is where a cluster's edges are.
 // A sweep has a step for each colour. Once a colour's values are final, every block row that is still to come adds
 // the terms of its edges with that colour, and the block rows can do so on any threads.
 type GaussSeidel struct {
@@ -21,6 +22,8 @@ type GaussSeidel struct {
 	// diagonal is 1 for an isolated vertex. Dividing by it, unlike multiplying by a rounded
 	// inverse, has no bias that would swamp a faint ground.
 	diagonal []float32
+	// lower and upper have each block row's own part of L and of U.
+	lower, upper []substitution
 }
 
 // A Sweeper is one solve's workspace for a GaussSeidel.
@@ -55,10 +58,19 @@ type sweepOperands struct {
 	p, q, r, t              Vectors[float32]
 }
 
-// NewGaussSeidel prepares a matrix for sweeps, by adding up its diagonal.
+// NewGaussSeidel prepares a matrix for sweeps.
 func NewGaussSeidel(on *host.Host, tiles *csb.Matrix) *GaussSeidel {
 	s := &GaussSeidel{tiles: tiles, diagonal: NewVector[float32](on, tiles.N)}
 	parallel.ForWith(on, tiles.BlockRows(), s.sumDiagonal)
+	s.lower = make([]substitution, tiles.BlockRows())
+	s.upper = make([]substitution, tiles.BlockRows())
+	var arena memory.Arena
+	parallel.ForWith(on, tiles.BlockRows(), func(m *substitutionMaker, blockRow int) {
+		lo, hi := tiles.Rows(blockRow)
+		own := tiles.Tile(blockRow, blockRow)
+		s.lower[blockRow] = m.newSubstitution(on, &arena, own, csb.Lower, s.diagonal[lo:hi])
+		s.upper[blockRow] = m.newSubstitution(on, &arena, own, csb.Higher, s.diagonal[lo:hi])
+	})
 	return s
 }
 
@@ -176,7 +188,7 @@ func (s *Sweeper) routines() *tileRoutines {
 	return s.wide
 }
 
-// addColour adds to a block row's sums the terms of its edges with a colour, from that colour's values in x.
+// addColour adds to a block row's sums the terms of its edges with the other block rows of a colour, from that colour's values in x.
 func (s *Sweeper) addColour(blockRow, colour int, x Vectors[float32]) {
 	spread := s.routines().spread
 	sums := s.sums.rows(s.rows(blockRow))
@@ -184,39 +196,49 @@ func (s *Sweeper) addColour(blockRow, colour int, x Vectors[float32]) {
 	for other := colour; other < s.tiles.BlockRows(); other += colours {
 		tile := s.tiles.Tile(min(blockRow, other), max(blockRow, other))
 		values := x.rows(s.rows(other))
-		if len(tile.Ends) == 0 {
-			continue
-		}
-		if other <= blockRow {
+		switch {
+		case len(tile.Ends) == 0:
+		case other < blockRow:
 			spread(sums, values, tile.Ends, tile.Weight, csb.Higher)
-		}
-		if other >= blockRow {
+		case other > blockRow:
 			spread(sums, values, tile.Ends, tile.Weight, csb.Lower)
 		}
 	}
 }
 
-// stepBack is one block row's part of a step of the backward sweep, which leaves Ut in the sums.
+// stepBack is one block row's part of a step of the backward sweep.
 func (s *Sweeper) stepBack(blockRow int) {
 	lo, hi := s.rows(blockRow)
+	sums, t := s.sums.rows(lo, hi), s.t.rows(lo, hi)
 	if s.colour == colours-1 {
-		clear(s.sums.rows(lo, hi))
+		clear(sums)
 	} else {
 		s.addColour(blockRow, s.colour+1, s.t)
 	}
-	if blockRow%colours == s.colour {
-		s.routines().divide(s.t.rows(lo, hi), s.p.rows(lo, hi), s.sums.rows(lo, hi), s.diagonal[lo:hi])
+	if blockRow%colours != s.colour {
+		return
 	}
+	s.routines().divide(t, s.p.rows(lo, hi), sums, s.diagonal[lo:hi])
+	s.upper[blockRow].solve(s.routines(), t)
+	// The forward sweep starts from Ut, which is D(t - p).
+	s.scaledDifference(sums, t, s.p.rows(lo, hi), s.diagonal[lo:hi])
+}
+
+// scaledDifference sets y = diagonal·(u - v).
+func (s *Sweeper) scaledDifference(y, u, v, diagonal []float32) {
+	s.backend.axpby(y, u, v, factors(s.r, Same(1), 1), factors(s.r, Same(1), -1))
+	s.backend.shape(s.r.Width).multiply(y, y, diagonal, 1)
 }
 
 // stepForward is one block row's part of a step of a forward sweep.
 // That leaves (D-L)⁻¹r in the sums for Transform, and (D-L)⁻¹(U+W)t for Product.
 func (s *Sweeper) stepForward(blockRow int) {
 	lo, hi := s.rows(blockRow)
+	sums := s.sums.rows(lo, hi)
 	if s.colour > 0 {
 		s.addColour(blockRow, s.colour-1, s.sums.Vectors)
 	} else if s.sweep == transforming {
-		copy(s.sums.rows(lo, hi), s.r.rows(lo, hi))
+		copy(sums, s.r.rows(lo, hi))
 	}
 	if blockRow%colours != s.colour {
 		return
@@ -224,6 +246,8 @@ func (s *Sweeper) stepForward(blockRow int) {
 	if s.sweep == forward {
 		s.addColour(blockRow, s.colour, s.t)
 	}
+	s.routines().divide(sums, nil, sums, s.diagonal[lo:hi])
+	s.lower[blockRow].solve(s.routines(), sums)
 	s.dots[blockRow] = [2]PerVector{}
 	for ; lo < hi; lo += vectorBlock {
 		for k, dot := range s.finishRows(lo, min(hi, lo+vectorBlock)) {
@@ -235,20 +259,15 @@ func (s *Sweeper) stepForward(blockRow int) {
 }
 
 // finishRows ends a forward sweep on the rows lo to hi-1, and returns their part of its inner products.
-func (s *Sweeper) finishRows(lo, hi int) (dots [2][Width]float32) {
+func (s *Sweeper) finishRows(lo, hi int) [2][Width]float32 {
 	dense := s.backend.shape(s.r.Width)
-	sums := s.sums.rows(lo, hi)
-	r := s.r.rows(lo, hi)
-	diagonal := s.diagonal[lo:hi]
+	sums, r := s.sums.rows(lo, hi), s.r.rows(lo, hi)
 	if s.sweep == transforming {
-		dots = [2][Width]float32{dense.dot(r, r), dense.dot(sums, sums)}
-		copy(r, sums)
-	} else {
-		p, q := s.p.rows(lo, hi), s.q.rows(lo, hi)
-		dense.multiply(q, s.t.rows(lo, hi), diagonal, 1)
-		s.backend.axpby(q, q, sums, factors(s.r, Same(1), 1), factors(s.r, Same(1), -1))
-		dots = [2][Width]float32{dense.dot(p, q), dense.dot(p, r)}
+		before := dense.dot(r, r)
+		dense.multiply(r, sums, s.diagonal[lo:hi], 1)
+		return [2][Width]float32{before, dense.dot(r, r)}
 	}
-	s.routines().divide(sums, nil, sums, diagonal)
-	return dots
+	p, q := s.p.rows(lo, hi), s.q.rows(lo, hi)
+	s.scaledDifference(q, s.t.rows(lo, hi), sums, s.diagonal[lo:hi])
+	return [2][Width]float32{dense.dot(p, q), dense.dot(p, r)}
 }

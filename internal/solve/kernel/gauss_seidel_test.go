@@ -31,10 +31,10 @@ func eachTiling(t *testing.T, test func(t *testing.T, set *instructionSet, g *gr
 func splitProducts(g *graph.Graph, tiles *csb.Matrix, x []float32) (lower, upper, within, diagonal []float64) {
 	n := g.Free()
 	lower, upper, within, diagonal = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	var colour []int
+	var blockOf []int
 	for blockRow := range tiles.BlockRows() {
 		lo, hi := tiles.Rows(blockRow)
-		colour = append(colour, slices.Repeat([]int{blockRow % colours}, hi-lo)...)
+		blockOf = append(blockOf, slices.Repeat([]int{blockRow}, hi-lo)...)
 	}
 	rows := graph.Adjacency[float64](on, g, n, 1)
 	for u := range n {
@@ -44,9 +44,9 @@ func splitProducts(g *graph.Graph, tiles *csb.Matrix, x []float32) (lower, upper
 		for _, a := range rows.Row(u) {
 			switch term := a.W * float64(x[a.To]) / diagonal[u]; {
 			case int(a.To) == n:
-			case colour[a.To] < colour[u]:
+			case blockOf[a.To]%colours < blockOf[u]%colours, blockOf[a.To] == blockOf[u] && int(a.To) < u:
 				lower[u] += term
-			case colour[a.To] > colour[u]:
+			case blockOf[a.To]%colours > blockOf[u]%colours, blockOf[a.To] == blockOf[u]:
 				upper[u] += term
 			default:
 				within[u] += term

@@ -43,6 +43,7 @@ type rowRoutines[T Real] struct {
 // tileRoutines are the inner loops of a Sweeper, for one vector or for a block. A tile must not be empty.
 type tileRoutines struct {
 	// spread adds each edge's weight, times x at its other end, to y at the end on the given side.
+	// It takes the edges strictly in turn, so y may be x.
 	spread func(y, x []float32, ends [][2]uint16, weight []float32, side int)
 	// divide sets y = b + u/divisor, with one divisor for each row. An empty b is zero.
 	divide func(y, b, u, divisor []float32)

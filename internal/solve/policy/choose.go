@@ -99,7 +99,7 @@ func (c *Chooser) Choose(l Signs) Move {
 		return Restrict
 	case (maySmooth || isRestricted) && l.HasCheapFactor(isRestricted):
 		return Factor
-	case c.mayEliminate(l) && l.LowDegreeShare() > lowDegreeShare:
+	case c.mayEliminate(l) && repaysPruning(l):
 		return Prune
 	case maySmooth && !c.Renumbered && suitsSmoother(l):
 		return End
@@ -114,9 +114,16 @@ func (c *Chooser) Choose(l Signs) Move {
 // mayEliminate rules out a stiffness matrix, whose deficit elimination would lose.
 func (c *Chooser) mayEliminate(l Signs) bool { return !c.Signed || !l.HasDeficit() }
 
+// repaysPruning reports whether the vertices of low degree are many, beside the others and beside the edges, all of which it must copy.
+func repaysPruning(l Signs) bool {
+	vertices, edges := l.Size()
+	share := l.LowDegreeShare()
+	return share > lowDegreeShare && prunedEdges*share*float64(vertices) > float64(edges)
+}
+
 // suitsSmoother reports whether a smoother alone is worth a try. It is cheapest where neighbours are scattered, and levels dearest.
 func suitsSmoother(l Signs) bool {
-	if l.IsScattered() && !l.HasDeficit() {
+	if l.FarShare() > FarShare && !l.HasDeficit() {
 		return l.IsExpanding(likely)
 	}
 	return l.IsExpanding(firm)
@@ -135,7 +142,7 @@ func (c *Chooser) aggregation(l Signs, isSmall bool) Move {
 func (c *Chooser) lacksGeometry(l Signs) bool {
 	vertices, _ := l.Size()
 	isInBestOrder := c.Renumbered || c.Iterating
-	if isInBestOrder && vertices > CachedSize && l.FarShare() > farShare {
+	if isInBestOrder && vertices > CachedSize && l.FarShare() > FarShare {
 		return true
 	}
 	return c.Iterating && l.IsExpanding(firm)

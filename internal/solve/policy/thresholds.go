@@ -10,7 +10,9 @@ const (
 	CachedSize = 1 << 15
 
 	// lowDegreeShare is the share of the vertices with at most two neighbours from which their elimination repays its passes.
-	lowDegreeShare = 0.2
+	// There must also be one of them for every prunedEdges edges.
+	lowDegreeShare = 0.25
+	prunedEdges    = 40
 	// prunedShare is the most of the vertices that such an elimination may leave. Beyond it, the policy turns to sampling.
 	prunedShare = 0.95
 	// aggregatedShare is the most aggregates for each vertex. With more, the levels would shrink too slowly for a K-cycle.
@@ -18,8 +20,8 @@ const (
 	// groundedShare is the part of its weight that every vertex must have in an edge to the ground for a smoother
 	// to suffice. It then converges in less time than coarser levels take to build.
 	groundedShare = 0.02
-	// farShare is the share of far neighbours, in the best order found, from which a graph has no geometry.
-	farShare = 0.25
+	// FarShare is the share of far neighbours from which a numbering shows no geometry. If it is the best order found, the graph has none.
+	FarShare = 0.25
 
 	// A ball takes up to ballSize vertices, which is enough for a mesh in three dimensions to show its surface.
 	// Its arcs are limited too, to a sixteenth of the edges within these bounds, so that hubs do not make it dear.
