@@ -13,14 +13,28 @@ import (
 // Each span of vertices is filled by one thread. g lists an edge only under its lower end, so the edges from earlier spans
 // arrive through an exchange.
 func Adjacency[T Real](on *host.Host, g *Graph, n int, scale float64) *Rows[T] {
+	return adjacency[T](on, g, n, nil, scale)
+}
+
+// AdjacencyWithGround is the Adjacency of the free vertices of WithGround(g, excess), without that copy of g.
+func AdjacencyWithGround[T Real](on *host.Host, g *Graph, excess []float64, scale float64) *Rows[T] {
+	return adjacency[T](on, g, g.Free(), excess, scale)
+}
+
+func adjacency[T Real](on *host.Host, g *Graph, n int, excess []float64, scale float64) *Rows[T] {
 	spans := NewSpans(n, g.Edges(), adjacencySpanEdges)
-	rows := &Rows[T]{Arcs: memory.Raw[Arc[T]](on, 2*g.Edges()), Start: memory.Raw[int](on, n+1)}
+	rows := &Rows[T]{Arcs: memory.Raw[Arc[T]](on, 2*g.Edges()+len(excess)), Start: memory.Raw[int](on, n+1)}
 	exchange := NewExchange[T](on, spans, spans.Count())
 	offsets := make([]int, spans.Count())
 	parallel.ForWith(on, len(offsets), func(box *Outbox[T], span int) {
 		lo, hi := spans.Bounds(span)
 		degrees := rows.Start[lo:hi]
 		box.Entries = countAndCollect(on, g, lo, degrees, int32(n), scale, box.Entries)
+		for u := lo; excess != nil && u < hi; u++ {
+			if excess[u] != 0 && ToGround(g, u) == 0 {
+				rows.Start[u]++
+			}
+		}
 		for _, degree := range degrees {
 			offsets[span] += degree
 		}
@@ -37,6 +51,9 @@ func Adjacency[T Real](on *host.Host, g *Graph, n int, scale float64) *Rows[T] {
 		f.place(rows.Start[lo:hi], offsets[span])
 		f.receive(rows.Arcs)
 		f.fill(rows.Arcs, g, scale)
+		if excess != nil {
+			f.addExcess(rows.Arcs, g, excess[lo:hi], scale)
+		}
 	})
 	return rows
 }
@@ -124,6 +141,15 @@ func (f *spanFiller[T]) fill(arcs []Arc[T], g *Graph, scale float64) {
 				arcs[cursors[j]] = Arc[T]{int32(first + i), w}
 				cursors[j]++
 			}
+		}
+	}
+}
+
+// addExcess follows fill, which leaves each cursor at the edges of the vertex's own row. It sets the arc to the ground that ends those.
+func (f *spanFiller[T]) addExcess(arcs []Arc[T], g *Graph, excess []float64, scale float64) {
+	for i, more := range excess {
+		if u := f.first + i; more != 0 {
+			arcs[f.cursors[i]+len(FreeRow(g, u))] = Arc[T]{int32(g.Free()), T((ToGround(g, u) + more) * scale)}
 		}
 	}
 }

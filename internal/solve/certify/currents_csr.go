@@ -32,11 +32,8 @@ func (a *spanAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Ene
 	parallel.For(a.on, len(a.spans), func(i int) {
 		if exact == nil {
 			energies[i] = a.spans[i].add(a.on, sums, a.g, x)
-			return
-		}
-		energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x)
-		if a.unrounded {
-			a.spans[i].addRoundings(exact, a.g, x)
+		} else {
+			energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x, a.unrounded)
 		}
 	})
 	for _, part := range energies {
@@ -112,13 +109,17 @@ func current(w, xu, xv float64) (out, in, drop float64) {
 	return out, out, xu - xv
 }
 
-// roundingOfCurrent returns what current has lost of out and of in.
-func roundingOfCurrent(w, xu, xv float64) (out, in float64) {
-	sign := math.Copysign(1, w)
-	drop := dd.Sum{Hi: xu}.Plus(-sign * xv)
-	size := math.Abs(w)
-	out = math.FMA(size, drop.Hi, -float64(size*drop.Hi)) + size*drop.Lo
-	return out, sign * out
+// signedCurrent is current without a branch, for where the signs cannot be predicted. sign is that of w, and times out gives in.
+func signedCurrent(w, xu, xv float64) (out, drop, sign float64) {
+	sign = math.Copysign(1, w)
+	drop = xu - sign*xv
+	return float64(sign * w * drop), drop, sign
+}
+
+// roundingOfCurrent returns what out has lost, given the weight's magnitude, and the far end's value times its sign.
+func roundingOfCurrent(size, xu, xv, out, drop float64) float64 {
+	taken := drop - xu // This is Knuth's two-sum.
+	return math.FMA(size, drop, -out) + size*((xu-(drop-taken))-(xv+taken))
 }
 
 // add gives sums, and the span's own, the currents that x drives into each vertex. It returns the edges' energy.
@@ -151,8 +152,8 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) (
 	return energy
 }
 
-// addExactly is add in double-double.
-func (s *span) addExactly(on *host.Host, sums []dd.Sum, g *graph.Graph, x []float64) (energy Energy) {
+// addExactly is add in double-double. If unrounded, it also adds what rounding takes from each current.
+func (s *span) addExactly(on *host.Host, sums []dd.Sum, g *graph.Graph, x []float64, unrounded bool) (energy Energy) {
 	s.beyondExactly = memory.Resize(on, s.beyondExactly, s.reach-s.hi)
 	clear(s.beyondExactly)
 	to, beyond, k := g.To, s.beyondExactly, g.Start[s.lo]
@@ -160,46 +161,33 @@ func (s *span) addExactly(on *host.Host, sums []dd.Sum, g *graph.Graph, x []floa
 	for i, end := range g.Start[s.lo+1 : s.hi+1] {
 		own, xu := sums[s.lo+i], x[s.lo+i]
 		for ; k < end; k++ {
-			v := int(to[k])
+			v, w := int(to[k]), weight[k]
 			if v >= len(x) {
-				out := float64(weight[k] * xu)
+				out := float64(w * xu)
 				own = own.Plus(-out)
+				if unrounded {
+					own = own.PlusSmall(math.FMA(-w, xu, out))
+				}
 				energy.Grounded += out * xu
 				continue
 			}
-			out, in, drop := current(weight[k], xu, x[v])
-			own = own.Plus(-out)
-			energy.Inner += out * drop
+			var far *dd.Sum
 			if v < len(sums) {
-				sums[v] = sums[v].Plus(in)
+				far = &sums[v]
 			} else {
-				beyond[v-len(sums)] = beyond[v-len(sums)].Plus(in)
+				far = &beyond[v-len(sums)]
 			}
+			out, drop, sign := signedCurrent(w, xu, x[v])
+			energy.Inner += out * drop
+			own = own.Plus(-out)
+			sum := far.Plus(sign * out)
+			if unrounded {
+				lost := roundingOfCurrent(sign*w, xu, sign*x[v], out, drop)
+				own, sum = own.PlusSmall(-lost), sum.PlusSmall(sign*lost)
+			}
+			*far = sum
 		}
 		sums[s.lo+i] = own
 	}
 	return energy
-}
-
-// addRoundings follows addExactly, and adds what that lost by rounding the currents.
-func (s *span) addRoundings(sums []dd.Sum, g *graph.Graph, x []float64) {
-	for u := s.lo; u < s.hi; u++ {
-		to, weight := g.Row(u)
-		own := sums[u]
-		for k, v := range to {
-			if int(v) == len(x) {
-				out, _ := roundingOfCurrent(weight[k], x[u], 0)
-				own = own.PlusSmall(-out)
-				continue
-			}
-			out, in := roundingOfCurrent(weight[k], x[u], x[v])
-			own = own.PlusSmall(-out)
-			if int(v) < s.hi {
-				sums[v] = sums[v].PlusSmall(in)
-			} else {
-				s.beyondExactly[int(v)-s.hi] = s.beyondExactly[int(v)-s.hi].PlusSmall(in)
-			}
-		}
-		sums[u] = own
-	}
 }

@@ -118,7 +118,7 @@ func (c *Checker) addCurrents(x []float64, exact []dd.Sum, sums []float64) Energ
 	}
 	ghosts := c.border.Ghosts(x)
 	for _, e := range c.border.Cut() {
-		out, _, drop := current(e.W, x[e.U], ghosts[e.V])
+		out, drop, sign := signedCurrent(e.W, x[e.U], ghosts[e.V])
 		if exact == nil {
 			sums[e.U] -= out
 			continue
@@ -126,7 +126,7 @@ func (c *Checker) addCurrents(x []float64, exact []dd.Sum, sums []float64) Energ
 		exact[e.U] = exact[e.U].Plus(-out)
 		energy.Inner += out * drop / 2
 		if c.Deficit != nil {
-			lost, _ := roundingOfCurrent(e.W, x[e.U], ghosts[e.V])
+			lost := roundingOfCurrent(sign*e.W, x[e.U], sign*ghosts[e.V], out, drop)
 			exact[e.U] = exact[e.U].PlusSmall(-lost)
 		}
 	}

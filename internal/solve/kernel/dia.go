@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
@@ -44,9 +43,15 @@ func (w *sliceWriter[T]) findDiagonals() bool {
 	if w.fillBand(most) {
 		return true
 	}
-	for lane := range Lanes {
-		row := w.row(lane)
-		if len(row) > most || !w.addDiagonals(row, int32(lane), most) {
+	// The first and the last row usually have all the diagonals between them.
+	if !w.addDiagonals(0, most) || !w.addDiagonals(Lanes-1, most) {
+		return false
+	}
+	if len(w.diagonals)*Lanes >= w.entries && w.fillDiagonals() {
+		return true
+	}
+	for lane := int32(1); lane < Lanes-1; lane++ {
+		if !w.addDiagonals(lane, most) {
 			return false
 		}
 	}
@@ -86,7 +91,11 @@ func (w *sliceWriter[T]) fillBand(most int) bool {
 
 // addDiagonals merges the diagonals of one row into w.diagonals, which is sorted. It reports false
 // if there would be more than most, if one would start before the vector does, or if the row is not in order.
-func (w *sliceWriter[T]) addDiagonals(row []graph.Arc[T], lane int32, most int) bool {
+func (w *sliceWriter[T]) addDiagonals(lane int32, most int) bool {
+	row := w.row(int(lane))
+	if len(row) > most {
+		return false
+	}
 	k := 0
 	for _, a := range row {
 		diagonal := a.To - lane

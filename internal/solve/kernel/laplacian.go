@@ -3,7 +3,6 @@ package kernel
 import (
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
-	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // A Laplacian is a graph in SELL storage.
@@ -24,20 +23,7 @@ func NewLaplacian[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
 // NewDifferenceForm lays out the matrix whose energy is Σ w(x_u - x_v)², for weights of either sign. Its Inverse
 // is that of the positive weights' diagonal D, for which A ⪯ 2D still holds.
 func NewDifferenceForm[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
-	a := newLaplacian(on, arcs, true)
-	parallel.Range(on, a.N, func(lo, hi int) {
-		for v := lo; v < hi; v++ {
-			var twice T // Twice the sum of the positive weights.
-			for _, arc := range arcs.Row(v) {
-				magnitude, _ := graph.Magnitude(arc.W)
-				twice += magnitude + arc.W
-			}
-			if twice > 0 {
-				a.Inverse[a.Index(v)] = 2 / twice
-			}
-		}
-	})
-	return a
+	return newLaplacian(on, arcs, true)
 }
 
 func newLaplacian[T Real](on *host.Host, arcs *graph.Rows[T], plain bool) *Laplacian[T] {

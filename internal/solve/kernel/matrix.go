@@ -74,6 +74,7 @@ type Source[T Real] struct {
 	// Inverse, if not nil, receives the reciprocal of the sum of each row's magnitudes, or zero where that sum is zero.
 	Inverse []T
 	// Plain says that a negative weight w adds w(x_u - x_v)² as any other does, and marks no crossed edge.
+	// Inverse then counts only the positive weights.
 	Plain bool
 }
 

@@ -129,7 +129,7 @@ func (w *sliceWriter[T]) write(style style) {
 		if w.grounded {
 			w.weights = append(w.weights, w.ground)
 		}
-		w.summer.invert(w.source.Inverse, w.first, w.weights, w.overflow[overflow:], w.arcs[arcs:])
+		w.summer.invert(w.source.Inverse, w.first, w.weights, w.overflow[overflow:], w.arcs[arcs:], w.source.Plain)
 	}
 }
 

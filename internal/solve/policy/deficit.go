@@ -99,11 +99,16 @@ func DeficitBelow(on *host.Host, deficit []float64, step format.Step, free int) 
 // DifferenceForm writes a level's matrix A as Σ w(x_u - x_v)², with w = -A_uv between free vertices and A's row sums
 // to the ground. Unless the level is dominant, the result is no graph of a chain: a negative weight is just that.
 func (l *Level) DifferenceForm(on *host.Host) *graph.Graph {
-	const rounding = 1e-13
-	g := l.Graph
 	if l.Deficit == nil {
 		return l.Graph
 	}
+	return graph.WithGround(on, l.Graph, l.groundShift(on))
+}
+
+// groundShift returns what the difference form adds to each vertex's weight to the ground.
+func (l *Level) groundShift(on *host.Host) []float64 {
+	const rounding = 1e-13
+	g := l.Graph
 	sums, shift := signedDegrees(on, g), memory.Raw[float64](on, g.Free())
 	parallel.Range(on, g.Free(), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
@@ -115,24 +120,35 @@ func (l *Level) DifferenceForm(on *host.Host) *graph.Graph {
 			}
 		}
 	})
-	return graph.WithGround(on, g, shift)
+	return shift
 }
 
 // A signedDegree has the sums of a vertex's weights, with and without their signs.
 type signedDegree struct{ signed, magnitude float64 }
 
+func (d signedDegree) plus(w float64) signedDegree {
+	return signedDegree{d.signed + w, d.magnitude + math.Abs(w)}
+}
+
 func signedDegrees(on *host.Host, g *graph.Graph) []signedDegree {
 	sums := memory.Make[signedDegree](on, g.N)
-	for u := range g.Free() {
-		own := sums[u]
-		to, weight := g.Row(u)
+	graph.ByHigherEnd(on, g, func(lo, hi int, to []int32, weight []float64) {
+		own := sums[lo:hi]
 		for k, v := range to {
-			w, other := weight[k], &sums[v]
-			own = signedDegree{own.signed + w, own.magnitude + math.Abs(w)}
-			*other = signedDegree{other.signed + w, other.magnitude + math.Abs(w)}
+			if i := int(v) - lo; uint(i) < uint(len(own)) {
+				own[i] = own[i].plus(weight[k])
+			}
 		}
-		sums[u] = own
-	}
+	})
+	parallel.Range(on, g.Free(), func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			sum := sums[u]
+			for _, w := range g.Weight[g.Start[u]:g.Start[u+1]] {
+				sum = sum.plus(w)
+			}
+			sums[u] = sum
+		}
+	})
 	return sums
 }
 

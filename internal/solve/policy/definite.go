@@ -102,12 +102,12 @@ func (s *signs[T]) HasCheapFactor(isRestricted bool) bool {
 	if s.factor, _ = o.refactor(s.on, matrix); s.factor != nil {
 		return true
 	}
-	pattern := ordering.PatternOf(s.on, g)
-	if !isRestricted && g.Edges() > smallEdges && !ordering.LooksThin(pattern) {
+	if !isRestricted && g.Edges() > smallEdges && !ordering.LooksThin(keepAdjacency[T](s.on, s.Level, s.unit)) {
 		return false
 	}
+	s.forget() // The factor needs the room.
 	budget := expectedIterations * IterationTime(g.N+g.Edges(), true)
-	plan, err := cholesky.Analyse(o.context(), s.on, pattern, cholesky.Limit{Time: budget})
+	plan, err := cholesky.Analyse(o.context(), s.on, ordering.PatternOf(s.on, g), cholesky.Limit{Time: budget})
 	if err != nil {
 		return false
 	}

@@ -51,7 +51,10 @@ func adjacency[T graph.Real](on *host.Host, l *Level, unit float64) *graph.Rows[
 	if rows := formsOf[T](l, unit).adjacency; rows != nil {
 		return rows
 	}
-	return graph.Adjacency[T](on, l.DifferenceForm(on), l.Graph.Free(), 1/unit)
+	if l.Deficit != nil {
+		return graph.AdjacencyWithGround[T](on, l.Graph, l.groundShift(on), 1/unit)
+	}
+	return graph.Adjacency[T](on, l.Graph, l.Graph.Free(), 1/unit)
 }
 
 // Stored returns a level's matrix in SELL, with the weights over unit.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/lazy"
 	"github.com/sddkit/sddkit/internal/solve/krylov"
@@ -108,7 +109,9 @@ func (w *Workspace) firstTier(ctx context.Context, columns int) (*tier, error) {
 		return w.first, nil
 	}
 	if columns < veryManyColumns {
-		isThin, err := f.thin.Get(ctx, func() (bool, error) { return ordering.LooksThin(ordering.PatternOf(w.on, f.system.Graph(w.on))), nil })
+		isThin, err := f.thin.Get(ctx, func() (bool, error) {
+			return ordering.LooksThin(graph.Adjacency[float32](w.on, f.system.Graph(w.on), f.system.N, 1)), nil
+		})
 		if !isThin {
 			return w.first, err
 		}

@@ -117,14 +117,18 @@ func (b *block[T]) startSome(list []int32, lo, hi int) []int32 {
 			ground = row[len(row)-1].W
 		}
 		b.leader[i] = i
-		b.members[i] = member[T]{next: none, last: i, volume: volume, limit: qualityLimit, heaviest: heaviest}
+		m := &b.members[i] // A composite literal would go through the stack, at twice the cost.
+		m.next, m.last = none, i
+		m.volume, m.heaviest = volume, heaviest
+		m.limit = qualityLimit
+		m.expanding, m.merged = false, 0
 		if ground >= groundShare*volume {
 			b.leader[i] = int32(len(b.leader))
 		} else if volume > diffuseRatio*heaviest {
 			list = append(list, i)
-			b.members[i].limit = worstQuality
+			m.limit = worstQuality
 		} else if qualitySlack*volume > qualityLimit*heaviest {
-			b.members[i].limit = min(worstQuality, qualitySlack*volume/heaviest)
+			m.limit = min(worstQuality, qualitySlack*volume/heaviest)
 		}
 	}
 	return list

@@ -95,7 +95,8 @@ func TestSeparatorsSeparateAndAreNoLargerThanAMeshsSide(t *testing.T) {
 
 func TestFlatMeshesLookThin(t *testing.T) {
 	for kind, want := range map[string]bool{"grid2": true, "road": true, "poisson3": false, "expander": false} {
-		if got := LooksThin(PatternOf(on, gen.New(on, kind, 100000, gen.Options{Seed: 1}))); got != want {
+		g := gen.New(on, kind, 100000, gen.Options{Seed: 1})
+		if got := LooksThin(graph.Adjacency[float32](on, g, g.Free(), 1)); got != want {
 			t.Errorf("%s: %v", kind, got)
 		}
 	}

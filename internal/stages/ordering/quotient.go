@@ -94,7 +94,7 @@ func (q *quotient) reset(p *Pattern, halo int) (hubs []int32) {
 	for degree := range q.byDegree {
 		q.byDegree[degree] = none
 	}
-	hubDegree := p.hubDegree()
+	hubDegree := hubDegree(p.Len(), len(p.To))
 	for v := range int32(n) {
 		q.weight[v] = p.Weight[v]
 		if p.degree(v) > hubDegree {

@@ -3,20 +3,23 @@ package ordering
 import (
 	"math"
 
+	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/random"
 )
 
-// LooksThin guesses, from a few samples, whether a pattern has a factor with little fill. It does if most vertices
+// LooksThin guesses, from a few samples, whether a graph has a factor with little fill. It does if most vertices
 // have few neighbours besides hubs, as in a tree, or if balls grow no faster than in a plane.
-func LooksThin(p *Pattern) bool {
-	hubDegree := p.hubDegree()
+func LooksThin[T graph.Real](arcs *graph.Rows[T]) bool {
+	hubDegree := hubDegree(arcs.Len(), len(arcs.Arcs))
+	// The ground counts as a hub.
+	isHub := func(v int32) bool { return int(v) == arcs.Len() || arcs.Degree(int(v)) > hubDegree }
 	source := random.NewSource(0)
-	sample := func() int32 { return int32(source.Uint64() % uint64(p.Len())) }
+	sample := func() int32 { return int32(source.Uint64() % uint64(arcs.Len())) }
 	leaves := 0
 	for range leafSamples {
 		neighbours := 0
-		for _, u := range p.Row(sample()) {
-			if p.degree(u) <= hubDegree {
+		for _, a := range arcs.Row(int(sample())) {
+			if !isHub(a.To) {
 				neighbours++
 			}
 		}
@@ -29,19 +32,19 @@ func LooksThin(p *Pattern) bool {
 	}
 	dimensions := 0.0
 	for range ballSamples {
-		dimensions += p.dimensionAround(sample(), hubDegree)
+		dimensions += dimensionAround(arcs, sample(), isHub)
 	}
 	return dimensions <= thinDimension*ballSamples
 }
 
 // hubDegree is the most neighbours that a vertex can have and not be a hub.
-func (p *Pattern) hubDegree() int {
-	meanDegree := 1 + len(p.To)/max(1, p.Len())
-	return max(hubFactor*meanDegree, int(math.Sqrt(float64(p.Len()))))
+func hubDegree(vertices, arcs int) int {
+	meanDegree := 1 + arcs/max(1, vertices)
+	return max(hubFactor*meanDegree, int(math.Sqrt(float64(vertices))))
 }
 
 // dimensionAround grows a ball, without hubs, and returns the power of its radius by which it grew in the outer half.
-func (p *Pattern) dimensionAround(centre int32, hubDegree int) float64 {
+func dimensionAround[T graph.Real](arcs *graph.Rows[T], centre int32, isHub func(int32) bool) float64 {
 	isInside := map[int32]bool{centre: true}
 	ball := []int32{centre}
 	var sizes []int
@@ -53,10 +56,10 @@ func (p *Pattern) dimensionAround(centre int32, hubDegree int) float64 {
 			return math.Log(float64(sizes[outer])/float64(sizes[inner])) / math.Log((float64(outer)+0.5)/(float64(inner)+0.5))
 		}
 		for end := len(ball); passed < end; passed++ {
-			for _, u := range p.Row(ball[passed]) {
-				if !isInside[u] && p.degree(u) <= hubDegree {
-					isInside[u] = true
-					ball = append(ball, u)
+			for _, a := range arcs.Row(int(ball[passed])) {
+				if !isInside[a.To] && !isHub(a.To) {
+					isInside[a.To] = true
+					ball = append(ball, a.To)
 				}
 			}
 		}
