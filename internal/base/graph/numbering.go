@@ -82,7 +82,7 @@ func FarShare(g *Graph) float64 {
 		v := int(g.To[k])
 		if v < g.Free() {
 			inner++
-			if v-u > g.N/farParts {
+			if v-u > g.N/farParts || g.Start[v]-g.Start[u] > g.Edges()/farParts {
 				far++
 			}
 		}

@@ -42,7 +42,7 @@ const (
 	// singleRange is the widest ratio of weights for a preconditioner in float32, which is quicker than float64.
 	// Its rounding adds an energy of about 1e-15 times that ratio to each correction.
 	singleRange = 1e13
-	// Two neighbours are far apart if their numbers differ by over one part in farParts of the graph's size.
+	// Two neighbours are far apart if over one part in farParts of the graph's vertices lie between them, or of its edges, which crowd round hubs.
 	farParts = 16
 	// scatteredShare is the share of far neighbours above which a numbering counts as scattered.
 	// A lower share sends more graphs to the methods for those, such as renumbering, which have a cost of their own.

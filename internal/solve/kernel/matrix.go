@@ -136,21 +136,15 @@ func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) s
 	m.columns = Length(s.Columns)
 	m.Entries = len(s.Arcs)
 	var arena memory.Arena
-	parallel.ForWith(on, len(m.blocks), func(w *sliceWriter[T], i int) {
-		b := &m.blocks[i]
-		style := styleOf(i)
-		w.reset(on, s, len(s.Arcs)/len(m.blocks))
-		for first := b.lo; first < b.hi; first += Lanes {
-			w.read(first)
-			w.write(style)
+	// A thread takes consecutive blocks. Stored end to end, they are one stream for the processor's prefetcher.
+	run := max(1, min(storedRun, len(m.blocks)/leastRuns))
+	parallel.ForWith(on, parallel.Blocks(len(m.blocks), run), func(w *sliceWriter[T], i int) {
+		first, end := parallel.Span(len(m.blocks), run, i)
+		w.reset(on, s, run*len(s.Arcs)/len(m.blocks))
+		for k := first; k < end; k++ {
+			w.writeBlock(&m.blocks[k], styleOf(k))
 		}
-		w.code = append(w.code, make([]int32, codeMargin)...)
-		b.code = memory.Clone(on, &arena, w.code)[:len(w.code)-codeMargin]
-		b.weight = memory.Clone(on, &arena, w.weight)
-		b.overflow = memory.Clone(on, &arena, w.overflow)
-		b.arcs = memory.Clone(on, &arena, w.arcs)
-		isNegative := func(a graph.Arc[T]) bool { return a.W < 0 }
-		b.signed = !s.Plain && (anyNegative(w.weight) || slices.ContainsFunc(w.arcs, isNegative))
+		w.store(m.blocks[first:end], &arena)
 	})
 }
 

@@ -16,16 +16,19 @@
 #define BAND(r) VMOVUPS (r*WIDTH)(DX)(CX*SIZE), V1
 #define NEARINDEX(lane) MOVWLZX (2*(lane))(SI)(R14*2), CX
 #define FARINDEX(lane) MOVL (4*(lane))(SI)(R14*4), CX
-#define NEAR(r) FETCH(NEARINDEX, NEARINDICES, r)
+#define NEAR(r) AHEAD(r, 1536, SI); FETCH(NEARINDEX, NEARINDICES, r)
 #define FAR(r) FORESEE(r); FETCH(FARINDEX, FARINDICES, r)
 #define GROUND(r) VXORPS X1, X1, X1
 #define UNIFORM(r) BROADCAST (DI), V2
-#define VARYING(r) PERROW(r, DI, R14, V2)
+#define VARYING(r) AHEAD(r, 3072, DI); PERROW(r, DI, R14, V2)
 #define NOTHING
 
 // The number of loads limits the speed of an indexed column. These read the indices of two lanes with one, into CX and R11.
 #define NEARINDICES(lane) MOVL (2*(lane))(SI)(R14*2), R11; MOVWLZX R11, CX; SHRL $16, R11
 #define FARINDICES(lane) MOVQ (4*(lane))(SI)(R14*4), R11; MOVL R11, CX; SHRQ $32, R11
+
+// A column takes so many instructions that the processor sees few loads of the weights and the code ahead. AHEAD prefetches them.
+#define AHEAD(r, bytes, stream) PREFETCHT0 (bytes+r*WIDTH)(stream)
 
 // The cache misses of a far slice keep the processor from reading ahead in the slice's code, so STARTFAR prefetches that.
 #define STARTFAR PREFETCHNTA 2048(SI)

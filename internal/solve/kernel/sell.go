@@ -12,7 +12,7 @@ import (
 // mostColumns is the most columns that a slice's header can count, less one for the ground's column.
 const mostColumns = math.MaxUint16 - 1
 
-// A sliceWriter appends slices to a block.
+// A sliceWriter appends slices to a run of blocks.
 type sliceWriter[T Real] struct {
 	on *host.Host
 	block[T]
@@ -40,7 +40,7 @@ type sliceWriter[T Real] struct {
 	summer rowSummer[T]
 }
 
-// reset starts a block with about so many entries.
+// reset starts a run of blocks with about so many entries.
 func (w *sliceWriter[T]) reset(on *host.Host, s Source[T], entries int) {
 	w.on = on
 	w.block = block[T]{
@@ -50,10 +50,37 @@ func (w *sliceWriter[T]) reset(on *host.Host, s Source[T], entries int) {
 		arcs:     w.arcs[:0],
 	}
 	w.source = s
+}
+
+// writeBlock appends a block's slices. Until store is called, only the lengths of the block's arrays are of use.
+func (w *sliceWriter[T]) writeBlock(b *block[T], style style) {
 	w.diagonals = w.diagonals[:0]
 	w.pause = 0
 	w.failures = 0
 	w.far = false
+	before := w.block
+	for first := b.lo; first < b.hi; first += Lanes {
+		w.read(first)
+		w.write(style)
+	}
+	b.code, b.weight = w.code[len(before.code):], w.weight[len(before.weight):]
+	b.overflow, b.arcs = w.overflow[len(before.overflow):], w.arcs[len(before.arcs):]
+	isNegative := func(a graph.Arc[T]) bool { return a.W < 0 }
+	b.signed = !w.source.Plain && (anyNegative(b.weight) || slices.ContainsFunc(b.arcs, isNegative))
+}
+
+// store gives the blocks of the run their own copies of what has been written.
+func (w *sliceWriter[T]) store(blocks []block[T], arena *memory.Arena) {
+	w.code = append(w.code, make([]int32, codeMargin)...)
+	code, weight := memory.Clone(w.on, arena, w.code), memory.Clone(w.on, arena, w.weight)
+	overflow, arcs := memory.Clone(w.on, arena, w.overflow), memory.Clone(w.on, arena, w.arcs)
+	for i := range blocks {
+		b := &blocks[i]
+		b.code, code = code[:len(b.code)], code[len(b.code):]
+		b.weight, weight = weight[:len(b.weight)], weight[len(b.weight):]
+		b.overflow, overflow = overflow[:len(b.overflow)], overflow[len(b.overflow):]
+		b.arcs, arcs = arcs[:len(b.arcs)], arcs[len(b.arcs):]
+	}
 }
 
 func (w *sliceWriter[T]) row(lane int) []graph.Arc[T] { return w.from[w.runs[lane].lo:w.runs[lane].hi] }

@@ -35,7 +35,7 @@ type Signs interface {
 	Size() (vertices, edges int)
 	// HasDeficit reports whether the level's diagonal falls short of its graph's.
 	HasDeficit() bool
-	// LowDegreeShare is that of the vertices with at most two neighbours. It may be zero for one that is far below a fifth.
+	// LowDegreeShare is that of the vertices with at most two neighbours. It may be zero for one that is far below a quarter.
 	LowDegreeShare() float64
 	// IsScattered reports whether most neighbours are far apart in the numbering, and FarShare estimates how many are.
 	IsScattered() bool
@@ -123,7 +123,7 @@ func repaysPruning(l Signs) bool {
 
 // suitsSmoother reports whether a smoother alone is worth a try. It is cheapest where neighbours are scattered, and levels dearest.
 func suitsSmoother(l Signs) bool {
-	if l.FarShare() > FarShare && !l.HasDeficit() {
+	if l.IsScattered() && !l.HasDeficit() {
 		return l.IsExpanding(likely)
 	}
 	return l.IsExpanding(firm)
@@ -142,7 +142,7 @@ func (c *Chooser) aggregation(l Signs, isSmall bool) Move {
 func (c *Chooser) lacksGeometry(l Signs) bool {
 	vertices, _ := l.Size()
 	isInBestOrder := c.Renumbered || c.Iterating
-	if isInBestOrder && vertices > CachedSize && l.FarShare() > FarShare {
+	if isInBestOrder && vertices > CachedSize && l.FarShare() > farShare {
 		return true
 	}
 	return c.Iterating && l.IsExpanding(firm)

@@ -20,8 +20,8 @@ const (
 	// groundedShare is the part of its weight that every vertex must have in an edge to the ground for a smoother
 	// to suffice. It then converges in less time than coarser levels take to build.
 	groundedShare = 0.02
-	// FarShare is the share of far neighbours from which a numbering shows no geometry. If it is the best order found, the graph has none.
-	FarShare = 0.25
+	// farShare is the share of far neighbours, in the best order found, from which a graph has no geometry.
+	farShare = 0.25
 
 	// A ball takes up to ballSize vertices, which is enough for a mesh in three dimensions to show its surface.
 	// Its arcs are limited too, to a sixteenth of the edges within these bounds, so that hubs do not make it dear.

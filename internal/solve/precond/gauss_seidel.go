@@ -8,14 +8,13 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/csb"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
 	"github.com/sddkit/sddkit/internal/solve/krylov"
-	"github.com/sddkit/sddkit/internal/solve/policy"
 )
 
 // suitsGaussSeidel reports whether a graph that needs only a smoother should be swept on CSB. Where neighbours
 // are near, SELL is quicker. And a faint ground needs its products, which are sums of differences.
 func suitsGaussSeidel(on *host.Host, g *graph.Graph) bool {
 	const samples = 251
-	if scattered := graph.FarShare(g) > policy.FarShare; !scattered || !g.Ground {
+	if scattered := graph.IsScattered(g); !scattered || !g.Ground {
 		return scattered
 	}
 	volume := 0.0
