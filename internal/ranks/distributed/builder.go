@@ -128,7 +128,7 @@ func (b *builder[T]) cycle(l *level[T], a *matrix[T], move policy.Move) (_ krylo
 		next := b.level(contract(l.release(), step, aggregates), "by contraction")
 		coarse = b.Correction(a.stored, step, b.solver(next))
 	}
-	return precond.NewCycle[T](a.space, a, sweeps, coarse), iterations
+	return precond.NewCycle[T](a.space, a, sweeps, coarse, nil), iterations
 }
 
 func contract(g *Graph, step *format.Contraction, aggregates int) *Graph {

@@ -13,11 +13,12 @@ type Backend[T Real] struct {
 	// Work counts the matrix entries that have been used.
 	Work int64
 
-	operands[T]
-	// shaped points to the routines for the operands' width: one vector, or a block of them.
-	shaped *rowRoutines[T]
-	// partial holds each block's part of an operation's sums.
+	// current is the operation in progress. It is kept here because a closure would be allocated.
+	current operation[T]
+	// partial has room for its sums.
 	partial [][2][Width]T
+	// wavefront, if not nil, collects the operations, to run them later.
+	wavefront *Wavefront[T]
 	// stores lists the vectors that Fit has allocated, for Scrub.
 	stores []*Store[T]
 }
@@ -36,8 +37,8 @@ const (
 	advance
 )
 
-// operands describes the operation in progress. It is kept in the Backend because a closure would be allocated.
-type operands[T Real] struct {
+// An operation is one pass over some vectors, in blocks of rows.
+type operation[T Real] struct {
 	op         op
 	offset     int
 	blocks     []block[T]
@@ -48,6 +49,13 @@ type operands[T Real] struct {
 	omega      T
 	a, c       [Width]T
 	step       PerVector
+
+	// Backend.run sets the rest.
+	*routines[T]
+	// shaped points to the routines for the operands' width: one vector, or a block of them.
+	shaped *rowRoutines[T]
+	// partial holds each block's part of the operation's sums.
+	partial [][2][Width]T
 }
 
 // NewBackend returns a backend with this processor's fastest routines.
@@ -56,18 +64,18 @@ func NewBackend[T Real](on *host.Host) *Backend[T] {
 }
 
 // Do implements parallel.Task.
-func (be *Backend[T]) Do(_, block int) {
-	switch be.op {
+func (o *operation[T]) Do(_, block int) {
+	switch o.op {
 	case product:
-		be.productBlock(block)
+		o.productBlock(block)
 	case laplacian:
-		be.laplacianBlock(block)
+		o.laplacianBlock(block)
 	case spmv:
-		be.spmvBlock(block)
+		o.spmvBlock(block)
 	case gather:
-		be.gatherBlock(block)
+		o.gatherBlock(block)
 	case dot, axpby, multiply, advance:
-		be.denseBlock(block)
+		o.denseBlock(block)
 	}
 }
 
@@ -79,23 +87,27 @@ func (be *Backend[T]) shape(width int) *rowRoutines[T] {
 	return &be.wide
 }
 
-// run does the operation in be.operands, in the given number of blocks.
+// run does the current operation, in the given number of blocks.
 func (be *Backend[T]) run(blocks int) {
-	be.shaped = be.shape(be.y.Width)
+	o := &be.current
 	be.partial = memory.Resize(be.On, be.partial, blocks)
-	if blocks*be.y.Width >= leastParallel {
-		be.On.Run(blocks, be)
-		return
-	}
-	for block := range blocks {
-		be.Do(0, block)
+	o.routines, o.shaped, o.partial = be.routines, be.shape(o.y.Width), be.partial
+	switch {
+	case be.wavefront != nil:
+		be.wavefront.operations = append(be.wavefront.operations, *o)
+	case blocks*o.y.Width >= leastParallel:
+		be.On.Run(blocks, o)
+	default:
+		for block := range blocks {
+			o.Do(0, block)
+		}
 	}
 }
 
 // sum adds up, in order, the blocks' parts of the last operation's first or second sum.
 func (be *Backend[T]) sum(k int) (sum PerVector) {
 	for block := range be.partial {
-		for j, part := range be.partial[block][k][:be.y.Width] {
+		for j, part := range be.partial[block][k][:be.current.y.Width] {
 			sum[j] += float64(part)
 		}
 	}

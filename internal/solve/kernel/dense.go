@@ -6,20 +6,20 @@ import (
 )
 
 // denseRows returns the number of rows that a dense operation covers.
-func (be *Backend[T]) denseRows() int { return len(be.y.Values)/be.y.Width - Lanes }
+func (o *operation[T]) denseRows() int { return len(o.y.Values)/o.y.Width - Lanes }
 
-func (be *Backend[T]) runDense() { be.run(parallel.Blocks(be.denseRows(), vectorBlock)) }
+func (be *Backend[T]) runDense() { be.run(parallel.Blocks(be.current.denseRows(), vectorBlock)) }
 
 // Dot returns the inner product of each vector of u with the same vector of v.
 func (be *Backend[T]) Dot(u, v Vectors[T]) PerVector {
-	be.operands = operands[T]{op: dot, y: u, x: v}
+	be.current = operation[T]{op: dot, y: u, x: v}
 	be.runDense()
 	return be.sum(0)
 }
 
 // Axpby sets y = a·u + c·v. A term whose factor is zero is left out, even if its vector holds NaN. y may be u or v.
 func (be *Backend[T]) Axpby(y Vectors[T], a PerVector, u Vectors[T], c PerVector, v Vectors[T]) {
-	be.operands = operands[T]{op: axpby, y: y, x: u, b: v, a: factors(y, a, 1), c: factors(y, c, 1)}
+	be.current = operation[T]{op: axpby, y: y, x: u, b: v, a: factors(y, a, 1), c: factors(y, c, 1)}
 	be.runDense()
 }
 
@@ -33,13 +33,13 @@ func factors[T Real](v Vectors[T], numbers PerVector, sign T) (all [Width]T) {
 
 // Scale sets y = omega·scale·x. y may be x.
 func (be *Backend[T]) Scale(y, x Vectors[T], scale []T, omega T) {
-	be.operands = operands[T]{op: multiply, y: y, x: x, scale: scale, omega: omega}
+	be.current = operation[T]{op: multiply, y: y, x: x, scale: scale, omega: omega}
 	be.runDense()
 }
 
 // Advance sets x += a·p and r -= c·q, with factors as in Axpby, and returns r's squared norms.
 func (be *Backend[T]) Advance(x Vectors[float64], a PerVector, p, r Vectors[T], c PerVector, q Vectors[T]) PerVector {
-	be.operands = operands[T]{
+	be.current = operation[T]{
 		op: advance, total: x, y: r, x: p, q: q,
 		step: r.Repeated(a), a: factors(r, Same(1), 1), c: factors(r, c, -1),
 	}
@@ -48,36 +48,36 @@ func (be *Backend[T]) Advance(x Vectors[float64], a PerVector, p, r Vectors[T], 
 }
 
 // denseBlock does block i of an operation on vectors alone.
-func (be *Backend[T]) denseBlock(i int) {
-	lo, hi := parallel.Span(be.denseRows(), vectorBlock, i)
-	y, x := be.y.rows(lo, hi), be.x.rows(lo, hi)
-	switch be.op {
+func (o *operation[T]) denseBlock(i int) {
+	lo, hi := parallel.Span(o.denseRows(), vectorBlock, i)
+	y, x := o.y.rows(lo, hi), o.x.rows(lo, hi)
+	switch o.op {
 	case dot:
-		be.partial[i][0] = be.shaped.dot(y, x)
+		o.partial[i][0] = o.shaped.dot(y, x)
 	case axpby:
-		be.axpby(y, x, be.b.rows(lo, hi), be.a, be.c)
+		o.axpby(y, x, o.b.rows(lo, hi), o.a, o.c)
 	case multiply:
-		be.shaped.multiply(y, x, be.scale[lo:hi], be.omega)
+		o.shaped.multiply(y, x, o.scale[lo:hi], o.omega)
 	default: // advance
-		be.accumulate(be.total.rows(lo, hi), x, be.step)
-		be.axpby(y, y, be.q.rows(lo, hi), be.a, be.c)
-		be.partial[i][0] = be.shaped.dot(y, y)
+		o.accumulate(o.total.rows(lo, hi), x, o.step)
+		o.axpby(y, y, o.q.rows(lo, hi), o.a, o.c)
+		o.partial[i][0] = o.shaped.dot(y, y)
 	}
 }
 
 // Gather sets row offset+i of y to row index[i] of x.
 func (be *Backend[T]) Gather(y Vectors[T], offset int, x Vectors[T], index []int32) {
-	be.operands = operands[T]{op: gather, y: y, x: x, index: index, offset: offset}
+	be.current = operation[T]{op: gather, y: y, x: x, index: index, offset: offset}
 	be.run(parallel.Blocks(len(index), vectorBlock))
 }
 
-func (be *Backend[T]) gatherBlock(i int) {
-	lo, hi := parallel.Span(len(be.index), vectorBlock, i)
-	y := be.y.rows(be.offset+lo, be.offset+hi)
-	if be.y.Width == 1 {
-		gatherRows(y, be.x.Values, be.index[lo:hi])
+func (o *operation[T]) gatherBlock(i int) {
+	lo, hi := parallel.Span(len(o.index), vectorBlock, i)
+	y := o.y.rows(o.offset+lo, o.offset+hi)
+	if o.y.Width == 1 {
+		gatherRows(y, o.x.Values, o.index[lo:hi])
 	} else {
-		gatherRows(memory.View[[Width]T](y), memory.View[[Width]T](be.x.Values), be.index[lo:hi])
+		gatherRows(memory.View[[Width]T](y), memory.View[[Width]T](o.x.Values), o.index[lo:hi])
 	}
 }
 

@@ -59,6 +59,8 @@ type block[T Real] struct {
 	arcs     []graph.Arc[T]
 	// signed says that some edge is crossed.
 	signed bool
+	// band is the furthest that the first or the last index of a row is from the start of its slice.
+	band int
 }
 
 // An overflowRow says that the next count of its block's arcs belong to the given row.
@@ -110,7 +112,7 @@ func Widened[T Real](on *host.Host, m *Matrix[T]) *Matrix[float64] {
 		for k, a := range b.arcs {
 			arcs[k] = graph.Arc[float64]{To: a.To, W: float64(a.W)}
 		}
-		wide.blocks[i] = block[float64]{b.lo, b.hi, b.code, weight, b.overflow, arcs, b.signed}
+		wide.blocks[i] = block[float64]{b.lo, b.hi, b.code, weight, b.overflow, arcs, b.signed, b.band}
 	})
 	return wide
 }

@@ -58,6 +58,7 @@ func (w *sliceWriter[T]) writeBlock(b *block[T], style style) {
 	w.pause = 0
 	w.failures = 0
 	w.far = false
+	w.band = 0
 	before := w.block
 	for first := b.lo; first < b.hi; first += Lanes {
 		w.read(first)
@@ -65,6 +66,7 @@ func (w *sliceWriter[T]) writeBlock(b *block[T], style style) {
 	}
 	b.code, b.weight = w.code[len(before.code):], w.weight[len(before.weight):]
 	b.overflow, b.arcs = w.overflow[len(before.overflow):], w.arcs[len(before.arcs):]
+	b.band = w.band
 	isNegative := func(a graph.Arc[T]) bool { return a.W < 0 }
 	b.signed = !w.source.Plain && (anyNegative(b.weight) || slices.ContainsFunc(b.arcs, isNegative))
 }
@@ -105,14 +107,20 @@ func (w *sliceWriter[T]) read(first int) {
 	w.grounded = false
 	from := w.from
 	ground := int32(s.Columns)
+	least, most := int32(first), int32(first)
 	for lane, run := range runs {
 		if run.hi > run.lo && from[run.hi-1].To == ground {
-			runs[lane].hi = run.hi - 1
-			w.ground[lane] = from[run.hi-1].W
+			run.hi--
+			runs[lane].hi = run.hi
+			w.ground[lane] = from[run.hi].W
 			w.grounded = true
 			w.entries--
 		}
+		if run.hi > run.lo {
+			least, most = min(least, from[run.lo].To), max(most, from[run.hi-1].To)
+		}
 	}
+	w.band = max(w.band, first-int(least), int(most)-first)
 }
 
 // renumber returns copies of the given rows with their new indices, and sets their runs.

@@ -11,6 +11,10 @@ const (
 	leastRuns = 16
 	// leastParallel is the number of blocks, of one vector, below which one thread is quicker.
 	leastParallel = 4
+	// Passes over a matrix of leastFused entries or more are fused, in up to chunksPerThread chunks for each thread.
+	// A smaller matrix stays in the cache anyway. More chunks balance better, and leave more wedges.
+	leastFused      = 1 << 20
+	chunksPerThread = 4
 	// colours is the number of colours of a Gauss-Seidel sweep. More leave fewer edges within a colour, but the threads meet more often.
 	colours = 16
 )

@@ -22,8 +22,10 @@ type Relaxer[T kernel.Real] interface {
 
 // A Correction is P·Z·Pᵀ, for a prolongation P and a solver Z of the coarse graph.
 type Correction[T kernel.Real] interface {
-	// Add sets z to base plus the correction for the residual r. base may be absent, or z.
-	Add(z, base, r kernel.Vectors[T])
+	// Solve finds Z·Pᵀr, for a residual r.
+	Solve(r kernel.Vectors[T])
+	// Add sets z to base plus P times that. base may be absent, or z.
+	Add(z, base kernel.Vectors[T])
 }
 
 // A smoother takes Jacobi steps, whose lengths are the reciprocal roots of a Chebyshev polynomial.
@@ -71,6 +73,8 @@ func (s *smoother[T]) Apply(z, r kernel.Vectors[T]) { s.start(s.space.Fit(&s.spa
 type cycle[T kernel.Real] struct {
 	smoother[T]
 	coarse Correction[T]
+	// fused may be nil.
+	fused *kernel.Wavefront[T]
 }
 
 // Sweeps returns the number for an aggregated level. The first is visited once, and a second sweep there saves visits
@@ -85,19 +89,30 @@ func Sweeps(first, deficit bool) int {
 	return firstSweeps
 }
 
-// NewCycle returns a cycle with some sweeps on either side. coarse is nil if the coarse graph is empty.
-func NewCycle[T kernel.Real](space krylov.Space[T], a Relaxer[T], sweeps int, coarse Correction[T]) krylov.Operator[T] {
-	return &cycle[T]{newSmoother(space, a, sweeps, min(0.5, 2/float64(sweeps*sweeps))), coarse}
+// NewCycle returns a cycle with some sweeps on either side. coarse is nil if the coarse graph is empty, and fused may be nil too.
+func NewCycle[T kernel.Real](space krylov.Space[T], a Relaxer[T], sweeps int, coarse Correction[T], fused *kernel.Wavefront[T]) krylov.Operator[T] {
+	return &cycle[T]{newSmoother(space, a, sweeps, min(0.5, 2/float64(sweeps*sweeps))), coarse, fused}
 }
 
 func (c *cycle[T]) Apply(z, r kernel.Vectors[T]) {
 	// There is an odd number of swaps in all, so the last sweep writes to z.
+	c.fused.Begin()
 	x, y := c.start(c.space.Fit(&c.spare, r.Width), z, r)
 	if c.coarse != nil {
 		c.a.Residual(y, x, r)
-		c.coarse.Add(x, x, y)
+	}
+	c.fused.End()
+
+	if c.coarse != nil {
+		c.coarse.Solve(y)
+	}
+
+	c.fused.Begin()
+	if c.coarse != nil {
+		c.coarse.Add(x, x)
 	}
 	c.sweep(x, y, r, c.omegas)
+	c.fused.End()
 }
 
 // smoothing is the link of a last level that has only a smoother.
@@ -116,7 +131,7 @@ func aggregation[T kernel.Real](b *build, a *kernel.Laplacian[T], c *format.Cont
 			if next.n > 0 {
 				coarse = t.bind(w)
 			}
-			return NewCycle(spaceOf[T](w, a.N), matrixOf(w, a), sweeps, coarse)
+			return NewCycle(spaceOf[T](w, a.N), matrixOf(w, a), sweeps, coarse, backendOf[T](w).NewWavefront(a, sweeps+1))
 		}}
 	}
 }

@@ -45,14 +45,21 @@ type correction[T kernel.Real] struct {
 	coarse *callee[T]
 }
 
-func (c correction[T]) Add(z, base, r kernel.Vectors[T]) {
+func (c correction[T]) Solve(r kernel.Vectors[T]) {
 	in, out := c.coarse.vectors(r.Width)
 	c.coarse.space.SpMV(in, c.restriction, r, kernel.Vectors[T]{})
 	c.coarse.Apply(out, in)
+}
+
+func (c correction[T]) Add(z, base kernel.Vectors[T]) {
+	_, out := c.coarse.vectors(z.Width)
 	c.coarse.space.SpMV(z, c.prolongation, out, base)
 }
 
-func (c correction[T]) Apply(z, r kernel.Vectors[T]) { c.Add(z, kernel.Vectors[T]{}, r) }
+func (c correction[T]) Apply(z, r kernel.Vectors[T]) {
+	c.Solve(r)
+	c.Add(z, kernel.Vectors[T]{})
+}
 
 // cover is the link that solves the double cover for (r, -r), and halves the difference.
 func cover[T kernel.Real](on *host.Host, c *format.Cover, layout kernel.Layout) link[T] {
