@@ -1,6 +1,8 @@
 package system
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"math"
 	"slices"
 
@@ -9,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // A Search looks for positive factors z that make Z·A·Z diagonally dominant, for Z = diag(z). The rows of that
@@ -84,6 +87,17 @@ func (d *Draft) NewSearch() *Search {
 	}
 	d.findSingularCandidates(quests)
 	return d.newSearch(quests)
+}
+
+// FallsFarShort reports whether the rows of a chain's first graph fall short of dominance by more than a little, even on average.
+// It takes far less time than Nearly does to refuse them.
+func FallsFarShort(on *host.Host, c *format.Chain, ranks Partition) bool {
+	magnitudes := func(x []float64) float64 {
+		return ranks.Sum(parallel.Sum(on, len(x), func(lo, hi int) float64 { return floats.Norm(x[lo:hi], 1) }))
+	}
+	g, shortfall := c.Levels[0].Graph, c.Problem.Shortfall
+	own := shortfall[:min(len(shortfall), g.Free()-ranks.Ghosts())]
+	return magnitudes(own) > mostShortfall*2*magnitudes(g.Weight)
 }
 
 // Nearly returns the search that makes a chain's first graph dominant, if it falls short only by a little, or else nil.

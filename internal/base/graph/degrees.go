@@ -5,6 +5,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // Counts holds a count for each vertex, which saturates at MostCounted.
@@ -82,4 +83,34 @@ func ToGround(g *Graph, u int) float64 {
 // WithPlainGround returns g with its ground, if it has one, as a vertex like any other. It shares g's arrays.
 func WithPlainGround(g *Graph) *Graph {
 	return &Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
+}
+
+// A SignedDegree has the sums of some weights, with and without their signs.
+type SignedDegree struct{ Signed, Magnitude float64 }
+
+func (d SignedDegree) plus(w float64) SignedDegree {
+	return SignedDegree{d.Signed + w, d.Magnitude + math.Abs(w)}
+}
+
+// InnerDegrees adds up each free vertex's weights to the others.
+func InnerDegrees(on *host.Host, g *Graph) []SignedDegree {
+	sums := memory.Make[SignedDegree](on, g.Free())
+	ByHigherEnd(on, g, func(lo, hi int, to []int32, weight []float64) {
+		own := sums[min(lo, len(sums)):min(hi, len(sums))]
+		for k, v := range to {
+			if i := int(v) - lo; uint(i) < uint(len(own)) {
+				own[i] = own[i].plus(weight[k])
+			}
+		}
+	})
+	parallel.Range(on, len(sums), func(lo, hi int) {
+		for u := lo; u < hi; u++ {
+			sum := sums[u]
+			for _, w := range g.Weight[g.Start[u]:][:len(FreeRow(g, u))] {
+				sum = sum.plus(w)
+			}
+			sums[u] = sum
+		}
+	})
+	return sums
 }

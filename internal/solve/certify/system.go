@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/csb"
 	"github.com/sddkit/sddkit/internal/system/null"
@@ -193,8 +194,14 @@ type degrees struct{ inner, ground []float64 }
 
 func (s *System) theDegrees(on *host.Host) degrees {
 	s.weighed.Do(func() {
-		s.degrees = degrees{inner: make([]float64, s.N), ground: groundWeights(s.Graph(on))}
-		s.eachArc(on, s.degrees.ground, func(v int, weight, _ float64) { s.degrees.inner[v] += math.Abs(weight) })
+		g := s.Graph(on)
+		s.degrees = degrees{inner: memory.Raw[float64](on, s.N), ground: groundWeights(g)}
+		for v, degree := range graph.InnerDegrees(on, g) {
+			s.degrees.inner[v] = degree.Magnitude
+		}
+		for _, e := range s.cut() {
+			s.degrees.inner[e.U] += math.Abs(e.W)
+		}
 	})
 	return s.degrees
 }

@@ -56,7 +56,7 @@ func ForProofs(on *host.Host, c *format.Chain, log system.Log) (*format.Chain, e
 
 // ForProofsOn is ForProofs for any machines.
 func ForProofsOn(machines Machines, on *host.Host, r Reduced, names system.Namer, log system.Log) (Reduced, error) {
-	if !comm.Any(r.Ranks, r.Chain.Problem.Shortfall != nil) || machines.Provable(r) {
+	if !comm.Any(r.Ranks, r.Chain.Problem.Shortfall != nil) || system.FallsFarShort(on, r.Chain, r.Ranks) || machines.Provable(r) {
 		return r, nil
 	}
 	search := system.Nearly(on, r.Chain, system.Options{Ranks: r.Ranks, Names: names, Log: log})

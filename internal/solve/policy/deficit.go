@@ -109,47 +109,18 @@ func (l *Level) DifferenceForm(on *host.Host) *graph.Graph {
 func (l *Level) groundShift(on *host.Host) []float64 {
 	const rounding = 1e-13
 	g := l.Graph
-	sums, shift := signedDegrees(on, g), memory.Raw[float64](on, g.Free())
+	sums, shift := graph.InnerDegrees(on, g), memory.Raw[float64](on, g.Free())
 	parallel.Range(on, g.Free(), func(lo, hi int) {
 		for v := lo; v < hi; v++ {
 			ground := graph.ToGround(g, v)
 			// A row sum of zero must stay one, or a singular matrix would turn indefinite.
-			shift[v] = sums[v].magnitude - sums[v].signed - l.Deficit[v]
-			if math.Abs(ground+shift[v]) <= rounding*sums[v].magnitude {
+			shift[v] = sums[v].Magnitude - sums[v].Signed - l.Deficit[v]
+			if math.Abs(ground+shift[v]) <= rounding*(sums[v].Magnitude+ground) {
 				shift[v] = -ground
 			}
 		}
 	})
 	return shift
-}
-
-// A signedDegree has the sums of a vertex's weights, with and without their signs.
-type signedDegree struct{ signed, magnitude float64 }
-
-func (d signedDegree) plus(w float64) signedDegree {
-	return signedDegree{d.signed + w, d.magnitude + math.Abs(w)}
-}
-
-func signedDegrees(on *host.Host, g *graph.Graph) []signedDegree {
-	sums := memory.Make[signedDegree](on, g.N)
-	graph.ByHigherEnd(on, g, func(lo, hi int, to []int32, weight []float64) {
-		own := sums[lo:hi]
-		for k, v := range to {
-			if i := int(v) - lo; uint(i) < uint(len(own)) {
-				own[i] = own[i].plus(weight[k])
-			}
-		}
-	})
-	parallel.Range(on, g.Free(), func(lo, hi int) {
-		for u := lo; u < hi; u++ {
-			sum := sums[u]
-			for _, w := range g.Weight[g.Start[u]:g.Start[u+1]] {
-				sum = sum.plus(w)
-			}
-			sums[u] = sum
-		}
-	})
-	return sums
 }
 
 // Crossing is above zero if the vectors of low energy change sign across a graph's negative edges, as they do if it is

@@ -76,9 +76,9 @@ func restrictionToHardRows(on *host.Host, g *graph.Graph) (*format.Contraction, 
 	const easy = -1
 	step := &format.Contraction{Group: memory.Raw[int32](on, g.Free())}
 	hard := 0
-	for u, degree := range signedDegrees(on, g)[:g.Free()] {
+	for u, degree := range graph.InnerDegrees(on, g) {
 		step.Group[u] = easy
-		if ground := graph.ToGround(g, u); isHard(degree.magnitude-ground, ground) {
+		if isHard(degree.Magnitude, graph.ToGround(g, u)) {
 			step.Group[u] = int32(hard)
 			hard++
 		}

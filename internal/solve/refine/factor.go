@@ -77,6 +77,14 @@ func (f *factorTier) isQuicker(ctx context.Context, on *host.Host, columns int, 
 	return plan != nil && plan.Time+float64(columns)*plan.SolveTime() < time, err
 }
 
+// looksThin reports whether the graph seems to have a factor with little fill. An order is then quickly found.
+func (f *factorTier) looksThin(ctx context.Context, on *host.Host) bool {
+	isThin, _ := f.thin.Get(ctx, func() (bool, error) {
+		return ordering.LooksThin(graph.Adjacency[float32](on, f.system.Graph(on), f.system.N, 1)), nil
+	})
+	return isThin
+}
+
 func (f *factorTier) iterationTime() float64 {
 	return policy.IterationTime(f.size, f.matrix.Deficit != nil)
 }
@@ -108,13 +116,8 @@ func (w *Workspace) firstTier(ctx context.Context, columns int) (*tier, error) {
 	if !w.adapts || f == nil || columns < manyColumns {
 		return w.first, nil
 	}
-	if columns < veryManyColumns {
-		isThin, err := f.thin.Get(ctx, func() (bool, error) {
-			return ordering.LooksThin(graph.Adjacency[float32](w.on, f.system.Graph(w.on), f.system.N, 1)), nil
-		})
-		if !isThin {
-			return w.first, err
-		}
+	if columns < veryManyColumns && !f.looksThin(ctx, w.on) {
+		return w.first, ctx.Err()
 	}
 	isQuicker, err := f.isQuicker(ctx, w.on, columns, float64(columns)*usualIterations*f.iterationTime())
 	if !isQuicker {
@@ -130,8 +133,12 @@ func (c *column) prefersFactor(ctx context.Context, iterations float64) bool {
 	if f == nil || c.w.system.Deficit == nil {
 		return false
 	}
+	time := min(iterations, mostIterationsToGo) * c.iterationTime()
+	if time < vainOrderTime*float64(f.size) && !f.looksThin(ctx, c.w.on) {
+		return false
+	}
 	// An error here is the context's, which ends the solve at its next step.
-	isQuicker, _ := f.isQuicker(ctx, c.w.on, 1, min(iterations, mostIterationsToGo)*c.iterationTime())
+	isQuicker, _ := f.isQuicker(ctx, c.w.on, 1, time)
 	return isQuicker
 }
 
