@@ -11,6 +11,11 @@ import (
 // The search goes level by level. Reading the rows misses the cache, so the threads do that: each lists the unseen
 // neighbours of a chunk of the front, without repeats. One thread then drops the few vertices that several chunks have found.
 func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
+	return BreadthFirstWithin(on, arcs, arcs.Len())
+}
+
+// BreadthFirstWithin is BreadthFirst, but returns nil as soon as a level has more than widest vertices.
+func BreadthFirstWithin[T Real](on *host.Host, arcs *Rows[T], widest int) []int32 {
 	n := arcs.Len()
 	order := memory.Raw[int32](on, n+1)
 	size := 0
@@ -36,6 +41,9 @@ func BreadthFirst[T Real](on *host.Host, arcs *Rows[T]) []int32 {
 		for head < size {
 			front = order[head:size]
 			head = size
+			if len(front) > widest {
+ return nil
+ }
 			blocks := parallel.Blocks(len(front), frontChunk)
 			found = append(found, make([][]int32, max(0, blocks-len(found)))...)
 			parallel.ForUsing(on, &scratch, blocks, expand)

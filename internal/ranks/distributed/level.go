@@ -84,6 +84,9 @@ func (s levelSigns[T]) IsGroundedBy(share float64) bool {
 	return !s.l.Any(!policy.IsGroundedBy(s.l.On, s.l.wholeRows(), share))
 }
 
+// HasBetterOrder is never so, since the builder has renumbered and partitioned the level as far as that pays.
+func (s levelSigns[T]) HasBetterOrder() bool { return false }
+
 // IsMostlyEasy is never so, since that move serves a complete factor, which needs the whole graph on one machine.
 func (s levelSigns[T]) IsMostlyEasy() bool { return false }
 

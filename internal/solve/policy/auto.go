@@ -100,7 +100,7 @@ func (p *autoPolicy[T]) stepFrom(l *Level) (format.Step, *graph.Graph) {
 	case Prune:
 		return p.prune(l, signs.degrees)
 	case Renumber:
-		return p.renumber(l)
+		return p.renumber(l, signs.order)
 	case AggregateByWeight, AggregateByDistance:
 		return p.aggregate(l, move)
 	case Sample:
@@ -116,8 +116,7 @@ func (p *autoPolicy[T]) stepFrom(l *Level) (format.Step, *graph.Graph) {
 
 func (p *autoPolicy[T]) seed() uint64 { return random.Derive(p.Seed, p.depth+1) }
 
-func (p *autoPolicy[T]) renumber(l *Level) (format.Step, *graph.Graph) {
-	order := graph.BreadthFirst(p.on, keepAdjacency[T](p.on, l, p.Weights.Unit()))
+func (p *autoPolicy[T]) renumber(l *Level, order []int32) (format.Step, *graph.Graph) {
 	l.forget()
 	if p.depth == 0 {
 		l.Order = order

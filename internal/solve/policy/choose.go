@@ -40,6 +40,8 @@ type Signs interface {
 	// IsScattered reports whether most neighbours are far apart in the numbering, and FarShare estimates how many are.
 	IsScattered() bool
 	FarShare() float64
+	// HasBetterOrder reports whether a breadth-first order would bring them near.
+	HasBetterOrder() bool
 	// IsExpanding reports whether sampled balls are as well connected to the rest as is wanted.
 	IsExpanding(want Expansion) bool
 	// IsGroundedBy reports whether every vertex has at least a share of its weight in an edge to the ground.
@@ -68,7 +70,7 @@ type Chooser struct {
 	Effort Effort
 	// Signed says that the system has negative edges.
 	Signed bool
-	// Iterating says that an inexact step lies above the level in hand, and Renumbered that a renumbering does.
+	// Iterating says that an inexact step lies above the level in hand, and Renumbered that no better order is to be had.
 	Iterating, Renumbered bool
 	// MustSample says that nothing else is left for the level in hand.
 	MustSample bool
@@ -104,8 +106,12 @@ func (c *Chooser) Choose(l Signs) Move {
 	case maySmooth && !c.Renumbered && suitsSmoother(l):
 		return End
 	case mayRenumber && vertices > CachedSize && l.IsScattered():
-		return Renumber
-	case maySmooth && l.IsGroundedBy(groundedShare):
+		if l.HasBetterOrder() {
+			return Renumber
+		}
+		c.Renumbered = true
+	}
+	if maySmooth && l.IsGroundedBy(groundedShare) {
 		return End
 	}
 	return c.aggregation(l, isSmall)

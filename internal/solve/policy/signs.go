@@ -19,6 +19,8 @@ type signs[T graph.Real] struct {
 	seed uint64
 	// degrees is set once LowDegreeShare has counted them.
 	degrees graph.Counts
+	// order is set by HasBetterOrder.
+	order []int32
 	// system has the level's deficit, whether or not the level has been given it.
 	system  *System
 	options *Options
@@ -35,6 +37,11 @@ func (s *signs[T]) HasDeficit() bool { return s.Deficit != nil }
 func (s *signs[T]) IsScattered() bool { return graph.IsScattered(s.Graph) }
 
 func (s *signs[T]) FarShare() float64 { return graph.FarShare(s.Graph) }
+
+func (s *signs[T]) HasBetterOrder() bool {
+	s.order = graph.BreadthFirstWithin(s.on, keepAdjacency[T](s.on, s.Level, s.unit), int(widestFront*float64(s.Graph.N)))
+	return s.order != nil
+}
 
 func (s *signs[T]) LowDegreeShare() float64 {
 	if !mayHaveLowDegrees(s.Graph) {

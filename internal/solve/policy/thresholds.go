@@ -22,6 +22,8 @@ const (
 	groundedShare = 0.02
 	// farShare is the share of far neighbours, in the best order found, from which a graph has no geometry.
 	farShare = 0.25
+	// widestFront is the share of the vertices that one level of a breadth-first search may hold. With more, neighbours stay far apart in its order.
+	widestFront = 0.25
 
 	// A ball takes up to ballSize vertices, which is enough for a mesh in three dimensions to show its surface.
 	// Its arcs are limited too, to a sixteenth of the edges within these bounds, so that hubs do not make it dear.

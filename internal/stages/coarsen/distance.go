@@ -56,19 +56,62 @@ func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVec
 	}
 	cuts := graph.Balanced(arcs.Start)
 	parallel.For(on, len(cuts)-1, func(i int) {
-		for v := cuts[i]; v < cuts[i+1]; v++ {
-			s.start(v, arcs.Row(v), x, crossed)
+		for lo := cuts[i]; lo < cuts[i+1]; lo += warmedRows {
+			hi := min(cuts[i+1], lo+warmedRows)
+			x.warm(arcs.Arcs[arcs.Start[lo]:arcs.Start[hi]])
+			for v := lo; v < hi; v++ {
+				s.start(v, arcs.Row(v), x, crossed)
+			}
 		}
 	})
 	for round := range candidates {
-		for v := range s.nearest {
-			near := s.nearest[v][round]
-			if near.weight > 0 && s.parent[near.link>>1] != noLink {
-				s.merge(s.find(uint32(v)<<1), s.find(near.link), near.weight)
-			}
+		for lo := 0; lo < n; lo += warmedRows {
+			s.mergeSome(lo, min(n, lo+warmedRows), round)
 		}
 	}
 	return s.number(on, crossed)
+}
+
+// warm stands in for a prefetch, which Go lacks. It reads the rows at the arcs' ends in a loop with no branch, so that
+// their misses of the cache overlap. Its result only keeps the reads from being optimised away.
+//
+//go:noinline
+func (x TestVectors[T]) warm(arcs []graph.Arc[T]) (sum T) {
+	for _, a := range arcs {
+		sum += x[a.To][0]
+	}
+	return sum
+}
+
+// mergeSome merges the clusters of the vertices lo to hi-1 with those of their candidates in a round.
+func (s *clustering[T]) mergeSome(lo, hi, round int) {
+	s.warm(lo, hi, round)
+	for v := lo; v < hi; v++ {
+		near := s.nearest[v][round]
+		if near.weight > 0 && s.parent[near.link>>1] != noLink {
+			s.merge(s.find(uint32(v)<<1), s.find(near.link), near.weight)
+		}
+	}
+}
+
+// warm is the same for what mergeSome is likely to read: the first steps towards the roots, and the clusters there.
+//
+//go:noinline
+func (s *clustering[T]) warm(lo, hi, round int) (sum T) {
+	var room [2 * warmedRows]uint32
+	vertices, last := room[:2*(hi-lo)], uint32(len(s.parent)-1)
+	for v := lo; v < hi; v++ {
+		vertices[2*(v-lo)], vertices[2*(v-lo)+1] = uint32(v), s.nearest[v][round].link>>1
+	}
+	for range 2 {
+		for i, v := range vertices {
+			vertices[i] = min(last, s.parent[v]>>1)
+		}
+	}
+	for _, v := range vertices {
+		sum += s.clusters[v].mean[0] + s.clusters[v].heaviest
+	}
+	return sum
 }
 
 // distance returns the squared distance between a and sign·b.

@@ -45,6 +45,8 @@ const (
 	// faintest is how many times lighter than a cluster's heaviest edge the one that attaches it may be. It is low because
 	// eight test vectors now and then agree by chance, and one merge across a faint edge spoils a level.
 	faintest = 3
+	// What warmedRows rows will need is read ahead. More overlap more misses, until they no longer fit the first cache.
+	warmedRows = 64
 )
 
 // The thresholds for sharing the work among threads. More blocks balance better, but their boundaries spoil more aggregates.

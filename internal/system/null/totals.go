@@ -50,28 +50,32 @@ func (s *Space) totals(on *host.Host, value func(row int) float64, total func(lo
 	return totals
 }
 
-// partials keeps one total for the component in the middle of the span, which is
-// likely the largest, and one for each run of any other.
-func (s *Space) partials(value func(row int) float64, lo, hi int) (parts []partial) {
+// partials keeps one total for the component in the middle of the span, which is likely the largest.
+// It finds the others' in a small table, and starts a new one where another component has taken the slot.
+func (s *Space) partials(value func(row int) float64, lo, hi int) []partial {
+	const slots = 512
+	var recent [slots]int32
 	middle := partial{component: s.Of((lo + hi) / 2)}
+	parts := []partial{middle}
 	for row := lo; row < hi; row++ {
 		c := s.Of(row)
 		if c < 0 {
 			continue
 		}
 		term := float64(value(row) * s.entry(row))
-		last := len(parts) - 1
-		switch {
-		case c == middle.component:
+		switch slot := &recent[uint(c)%slots]; c {
+		case middle.component:
 			middle.sum = middle.sum.Plus(term)
-		case last >= 0 && parts[last].component == c:
-			parts[last].sum = parts[last].sum.Plus(term)
+		case parts[*slot].component:
+			parts[*slot].sum = parts[*slot].sum.Plus(term)
 		default:
+			*slot = int32(len(parts))
 			parts = append(parts, partial{c, dd.Sum{Hi: term}})
 		}
 	}
-	if middle.component >= 0 {
-		parts = append(parts, middle)
+	if middle.component < 0 {
+		return parts[1:]
 	}
+	parts[0] = middle
 	return parts
 }
