@@ -92,20 +92,31 @@ func dropLoops(edges []graph.Edge, ground int32) []graph.Edge {
 }
 
 // combine adds up most parallel edges of like sign, which is cheaper than leaving them all to be sorted.
-// It looks for each edge's pair of ends in a small hash table of recent edges, without a branch.
+// A small hash table holds the recent edges. Each edge either adds to the one in its slot, or takes the slot and leaves
+// that one in its own place in the list. So no address depends on a comparison, and no edge waits for the one before.
 func combine(edges []graph.Edge) []graph.Edge {
-	var recent [1 << slotBits]int32
-	size := int32(0)
-	for _, e := range edges {
+	var recent [1 << slotBits]graph.Edge
+	for k, e := range edges {
 		slot := &recent[(uint32(e.U)*0x9e3779b1+uint32(e.V)*0x85ebca6b)>>(32-slotBits)]
-		edges[size] = graph.Edge{U: -1} // The next free place has no weight, and matches no edge.
-		old := edges[*slot]
-		signsDiffer := uint32((math.Float64bits(old.W) ^ math.Float64bits(e.W)) >> 63)
+		old := *slot
+		oldBits := math.Float64bits(old.W)
+		signsDiffer := uint32((oldBits ^ math.Float64bits(e.W)) >> 63)
 		endsDiffer := uint32((old.U ^ e.U) | (old.V ^ e.V))
-		isNew := int32(-uint64(endsDiffer|signsDiffer) >> 63)
-		*slot += (size - *slot) & -isNew // A new edge takes the next free place.
-		edges[*slot] = graph.Edge{U: e.U, V: e.V, W: edges[*slot].W + e.W}
-		size += isNew
+		isNew := uint64(-int64(endsDiffer|signsDiffer) >> 63) // This is all ones or zero.
+		*slot = graph.Edge{U: e.U, V: e.V, W: e.W + math.Float64frombits(oldBits&^isNew)}
+		edges[k] = graph.Edge{U: old.U, V: old.V & int32(isNew), W: old.W}
+	}
+	// An edge that was added to, like an empty slot, is left with a V of zero.
+	size := 0
+	for _, e := range edges {
+		edges[size] = e
+		size += int(uint32(-e.V) >> 31)
+	}
+	for _, e := range &recent {
+		if e.V > 0 {
+			edges[size] = e
+			size++
+		}
 	}
 	return edges[:size]
 }

@@ -75,5 +75,5 @@ const (
 	mostChunkSize  = 256
 
 	// slotBits gives the size of the table in which parallel edges meet. A larger one finds more of them, but crowds the cache.
-	slotBits = 11
+	slotBits = 10
 )
