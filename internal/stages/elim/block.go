@@ -108,9 +108,12 @@ func (b *block) listed(v int32) (int, bool) {
 	return i, uint(i) < uint(len(b.frozen)) && !b.frozen[i]
 }
 
-func (b *block) isGone(v int32) bool {
-	i := int(v) - b.lo
-	return uint(i) < uint(len(b.gone)) && b.gone[i]
+// countLeft returns 0 for a vertex that this block has eliminated, and 1 for any other.
+func (b *block) countLeft(v int32) int {
+	if i := int(v) - b.lo; uint(i) < uint(len(b.gone)) {
+		return 1 - int(memory.View[uint8](b.gone)[i]) // A branch on that could not be predicted.
+	}
+	return 1
 }
 
 func (b *block) list(i int) []arc {
@@ -186,9 +189,7 @@ func (b *block) dropGone(i int) []arc {
 	size := 0
 	for _, a := range list {
 		list[size] = a
-		if !b.isGone(a.To) {
-			size++
-		}
+		size += b.countLeft(a.To)
 	}
 	b.nodes[i].size = int32(size)
 	return list[:size]

@@ -85,7 +85,8 @@ func (p *phase) freeze(c conflicts) {
 		clear(p.gone[lo:hi])
 		for v := lo; v < hi; v++ {
 			inConflict := c != nil && (c.has(v, outranked) || c.has(v, nextToLast) && int(p.degrees[v]) > p.limit)
-			p.frozen[v] = p.kept(v) || inConflict
+			isUnlikely := p.Hasty && int(p.degrees[v]) > hastyRatio*p.MaxDegree
+			p.frozen[v] = p.kept(v) || inConflict || isUnlikely
 		}
 	})
 	p.frozenSet = graph.NewSubset(p.on, p.frozen, true)

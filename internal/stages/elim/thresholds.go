@@ -8,12 +8,15 @@ const (
 	// Smaller blocks balance better and fit the cache, but more vertices are frozen at their boundaries.
 	enoughBlocks = 32
 	leastShift   = 12
-	mostShift    = 15
+	mostShift    = 14
 	// Blocks eliminate up to a degree of 2 plus degreeHeadroom times the edges for each vertex.
 	// More saves phases, but takes vertices of high degree before frozen ones of low degree, which adds fill.
 	degreeHeadroom = 3
 	// Once a phase removes less than one vertex in slowPhase, one thread does the rest. Each further phase would rebuild the graph for little.
 	slowPhase = 200
+	// A hasty phase freezes the vertices with over hastyRatio times the degree that it eliminates. Few of them would
+	// come down to that, and their edges then need no lists. A lower ratio leaves more of the trees that hang from a graph.
+	hastyRatio = 6
 	// The next graph is merged into the old rows if the blocks return less than one edge in fewEdges. Otherwise sorting all edges is quicker.
 	fewEdges = 4
 )
