@@ -4,7 +4,7 @@
 # make man       regenerate the pages of section 1 and the completions
 # make lint      run the linters, and check that those files are not stale
 # make cover     measure statement coverage, the binaries' included
-# make bench     race rpcheb beside hypre and a plain CG, with the flags of bench/race in RACE
+# make bench     race rpcheb beside hypre and a plain CG, on the matrices that RACE names, or on generated ones
 # make dist      write a tarball for each of PLATFORMS, and a .deb for Linux, to dist/
 
 GO ?= go

@@ -120,6 +120,7 @@ class Solving(Case):
             self.assertEqual(solver.bounds.iterations, 1)
             assert_allclose(A @ x, b, atol=1e-10)
             assert_array_equal(x, solver.solve(np.asfortranarray(b)))
+            assert_array_equal(x, solver.solve(np.repeat(b, 2, axis=1)[:, ::2]))
 
     def test_bounds_say_whether_the_matrix_was_repaired(self):
         weights = sp.triu(mesh(8), 1)

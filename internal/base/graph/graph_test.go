@@ -76,6 +76,37 @@ func TestAdjacencyListsEachEdgeFromBothEnds(t *testing.T) {
 	}
 }
 
+func TestAdjacencyWithGroundIsThatOfTheGroundedGraph(t *testing.T) {
+	const n = 30000
+	for _, ground := range []bool{false, true} {
+		g := graph.FromEdges(on, n, ground, randomEdges(n, 5*n))
+		excess := make([]float64, g.Free())
+		for u := range excess {
+			excess[u] = float64(u%3 - 1)
+		}
+		got, want := graph.AdjacencyWithGround[float64](on, g, excess, 2), graph.Adjacency[float64](on, graph.WithGround(on, g, excess), g.Free(), 2)
+		if !slices.Equal(got.Start, want.Start) || !slices.Equal(got.Arcs, want.Arcs) {
+			t.Errorf("with a ground: %t: the rows differ", ground)
+		}
+	}
+}
+
+func TestInnerDegreesLeaveTheGroundOut(t *testing.T) {
+	g := graph.FromEdges(on, 4, true, []graph.Edge{{U: 0, V: 1, W: 1}, {U: 1, V: 2, W: -2}, {U: 0, V: 2, W: 4}, {U: 1, V: 3, W: 8}})
+	want := []graph.SignedDegree{{Signed: 5, Magnitude: 5}, {Signed: -1, Magnitude: 3}, {Signed: 2, Magnitude: 6}}
+	if got := graph.InnerDegrees(on, g); !slices.Equal(got, want) {
+		t.Errorf("they are %v", got)
+	}
+}
+
+func TestBreadthFirstGivesUpAtAWideFront(t *testing.T) {
+	star := graph.FromEdges(on, 4, false, []graph.Edge{{U: 0, V: 1, W: 1}, {U: 0, V: 2, W: 1}, {U: 0, V: 3, W: 1}})
+	arcs := graph.Adjacency[float32](on, star, 4, 1)
+	if graph.BreadthFirstWithin(on, arcs, 2) != nil || len(graph.BreadthFirstWithin(on, arcs, 3)) != 4 {
+		t.Error("a star with three leaves has a front of three")
+	}
+}
+
 func TestTransposedListsEachColumnInOrder(t *testing.T) {
 	checkTransposed(t, 30000)
 	checkTransposed(t, 200000) // Enough to go through an exchange.

@@ -96,8 +96,9 @@ func NewCycle[T kernel.Real](space krylov.Space[T], a Relaxer[T], sweeps int, co
 
 func (c *cycle[T]) Apply(z, r kernel.Vectors[T]) {
 	// There is an odd number of swaps in all, so the last sweep writes to z.
+	spare := c.space.Fit(&c.spare, r.Width)
 	c.fused.Begin()
-	x, y := c.start(c.space.Fit(&c.spare, r.Width), z, r)
+	x, y := c.start(spare, z, r)
 	if c.coarse != nil {
 		c.a.Residual(y, x, r)
 	}
