@@ -78,6 +78,8 @@ type Source[T Real] struct {
 	// Plain says that a negative weight w adds w(x_u - x_v)² as any other does, and marks no crossed edge.
 	// Inverse then counts only the positive weights.
 	Plain bool
+	// OneEach says that every row has one entry, as an aggregation's prolongation has. It rules out Order and Inverse.
+	OneEach bool
 }
 
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be DIA.
@@ -87,7 +89,11 @@ func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	for lo := 0; lo < s.Len(); lo += size {
 		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, s.Len()))})
 	}
-	m.layOut(on, s, func(int) style { return anySlices })
+	every := anySlices
+	if s.OneEach {
+ every = oneEntryRows
+ }
+	m.layOut(on, s, func(int) style { return every })
 	return m
 }
 
@@ -130,6 +136,8 @@ const (
 	anySlices style = iota
 	indexedSlices
 	overflowOnly
+	// oneEntryRows is indexedSlices for a Source that says so.
+	oneEntryRows
 )
 
 // layOut fills m's blocks, whose ranges of rows are already set.

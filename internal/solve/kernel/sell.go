@@ -61,6 +61,9 @@ func (w *sliceWriter[T]) writeBlock(b *block[T], style style) {
 	w.band = 0
 	before := w.block
 	for first := b.lo; first < b.hi; first += Lanes {
+		if style == oneEntryRows && first+Lanes <= w.source.Len() && w.writeOneColumn(first) {
+			continue
+		}
 		w.read(first)
 		w.write(style)
 	}
@@ -236,6 +239,31 @@ func fillColumns[T Real, Index int32 | uint16](w *sliceWriter[T], indices [][Lan
 		}
 	}
 	return offsets
+}
+
+// writeOneColumn is read and write for a near slice whose rows have one entry each, none of them the ground's.
+// It takes a third of their time, and reports false for any other slice.
+func (w *sliceWriter[T]) writeOneColumn(first int) bool {
+	arcs := (*[Lanes]graph.Arc[T])(w.source.Arcs[first:])
+	base := max(0, arcs[0].To-math.MaxInt16)
+	w.indices = memory.Resize(w.on, w.indices, Lanes/2)
+	w.weights = memory.Resize(w.on, w.weights, 1)
+	indices, weights := (*[Lanes]uint16)(memory.View[uint16](w.indices)), &w.weights[0]
+	var offsets, most int32
+	for lane, a := range arcs {
+		indices[lane], weights[lane] = uint16(a.To-base), a.W
+		offsets |= a.To - base
+		most = max(most, a.To)
+	}
+	if offsets>>16 != 0 || int(most) == w.source.Columns {
+		return false
+	}
+	w.uniform, w.grounded = 0, false
+	if isUniform(weights) {
+		w.uniform = 1
+	}
+	w.writeColumns(nearSlice, base, w.indices)
+	return true
 }
 
 // writeColumns appends the slice's weights, header and indices to the block.

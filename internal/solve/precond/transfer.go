@@ -32,7 +32,7 @@ func newTransfer[T kernel.Real](on *host.Host, rows, each int, next node[T], fil
 	})
 	return &transfer[T]{
 		restriction:  kernel.NewMatrix(on, kernel.Source[T]{Rows: p.Transposed(on, next.n), Columns: rows}),
-		prolongation: kernel.NewMatrix(on, kernel.Source[T]{Rows: p, Columns: next.n}),
+		prolongation: kernel.NewMatrix(on, kernel.Source[T]{Rows: p, Columns: next.n, OneEach: each == 1}),
 		next:         next,
 	}
 }

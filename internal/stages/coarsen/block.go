@@ -27,6 +27,8 @@ type member[T graph.Real] struct {
 	heaviest T
 	// expanding marks a diffuse vertex whose neighbours have few edges among them.
 	expanding bool
+	// onBoundary marks a vertex with a neighbour in another block.
+	onBoundary bool
 	// merged is the last pass in which the group grew.
 	merged int32
 }
@@ -115,6 +117,7 @@ func (b *block[T]) startSome(list []int32, lo, hi int) []int32 {
 		volume, heaviest := b.weigh(row)
 		if len(row) > 0 && int(row[len(row)-1].To) == b.arcs.Len() {
 			ground = row[len(row)-1].W
+			row = row[:len(row)-1]
 		}
 		b.leader[i] = i
 		m := &b.members[i] // A composite literal would go through the stack, at twice the cost.
@@ -122,6 +125,7 @@ func (b *block[T]) startSome(list []int32, lo, hi int) []int32 {
 		m.volume, m.heaviest = volume, heaviest
 		m.limit = qualityLimit
 		m.expanding, m.merged = false, 0
+		m.onBoundary = len(row) > 0 && (int(row[0].To) < b.lo || int(row[len(row)-1].To) >= b.lo+len(b.leader))
 		if ground >= groundShare*volume {
 			b.leader[i] = int32(len(b.leader))
 		} else if volume > diffuseRatio*heaviest {

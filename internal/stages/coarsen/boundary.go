@@ -17,26 +17,32 @@ type boundaryEdge struct {
 // meets the limit on quality. The boundary has often cut such a group off from its best neighbour, and
 // left alone it would stay cut off on the levels below.
 func (b *block[T]) boundaryEdges() (list []boundaryEdge) {
-	for i := range int32(len(b.members)) {
-		if b.leader[i] != i || b.members[i].merged >= passes {
+	for i, leader := range b.leader {
+		if !b.members[i].onBoundary || int(leader) == len(b.members) || b.members[leader].merged >= passes {
 			continue
 		}
-		best := boundaryEdge{u: none}
-		toBeat := b.members[i].volume / qualityLimit
-		for j := i; j != none; j = b.members[j].next {
-			for _, a := range b.arcs.Row(b.lo + int(j)) {
-				inOtherBlock := uint(int(a.To)-b.lo) >= uint(len(b.members)) && int(a.To) < b.arcs.Len()
-				if inOtherBlock && abs(a.W) > toBeat && b.attracts(a.W) {
-					best = boundaryEdge{int32(b.lo) + j, a.To, a.W < 0}
-					toBeat = abs(a.W)
-				}
-			}
-		}
-		if best.u != none {
+		if best := b.heaviestLeaving(leader); best.u != none {
 			list = append(list, best)
 		}
+		b.members[leader].merged = passes // The group has had its turn.
 	}
 	return list
+}
+
+// heaviestLeaving returns a group's edge for that list. Its u is none if there is no such edge.
+func (b *block[T]) heaviestLeaving(group int32) boundaryEdge {
+	best := boundaryEdge{u: none}
+	toBeat := b.members[group].volume / qualityLimit
+	for j := group; j != none; j = b.members[j].next {
+		for _, a := range b.arcs.Row(b.lo + int(j)) {
+			inOtherBlock := uint(int(a.To)-b.lo) >= uint(len(b.members)) && int(a.To) < b.arcs.Len()
+			if inOtherBlock && abs(a.W) > toBeat && b.attracts(a.W) {
+				best = boundaryEdge{int32(b.lo) + j, a.To, a.W < 0}
+				toBeat = abs(a.W)
+			}
+		}
+	}
+	return best
 }
 
 // mergeAcrossBlocks merges groups along boundary edges, and returns how many groups are left.
