@@ -69,7 +69,7 @@ def _bytes_of(array: NDArray[Any]) -> memoryview:
 
 
 def _touched(shape: tuple[int, ...]) -> NDArray[np.float64]:
-    """Returns an array whose pages are in place. That takes longer than to fill it, and can be done while rpcheb works."""
+    """Returns an array whose pages are in place. That is slow, so it is done while rpcheb works."""
     array = np.empty(shape, order="F")
     _bytes_of(array)[::mmap.PAGESIZE] = bytes(-(-array.nbytes // mmap.PAGESIZE))
     return array
@@ -145,9 +145,10 @@ class Dialogue:
         """Reads an array, into the given one if that has its shape."""
         size = self._read(npy.MAGIC_LEN + 2)[npy.MAGIC_LEN:]
         shape, by_columns, dtype = _parse_header(size + self._read(int.from_bytes(size, "little")))
-        array = room if room is not None and room.shape == shape else np.empty(shape, dtype, order="F" if by_columns else "C")
-        self._fill(_bytes_of(array))
-        return array
+        if room is None or room.shape != shape:
+            room = np.empty(shape, dtype, order="F" if by_columns else "C")
+        self._fill(_bytes_of(room))
+        return room
 
     def _obituary(self) -> Error:
         status = self._process.wait()

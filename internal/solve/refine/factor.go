@@ -33,7 +33,7 @@ type factorTier struct {
 	plan     *cholesky.Plan
 	// refused is the largest limit on time under which an order has been sought in vain.
 	refused float64
-	thin    lazy.Value[bool]
+	shape   lazy.Value[ordering.Shape]
 	// complete is the factor itself.
 	complete lazy.Value[*cholesky.Factor]
 }
@@ -77,12 +77,12 @@ func (f *factorTier) isQuicker(ctx context.Context, on *host.Host, columns int, 
 	return plan != nil && plan.Time+float64(columns)*plan.SolveTime() < time, err
 }
 
-// looksThin reports whether the graph seems to have a factor with little fill. An order is then quickly found.
-func (f *factorTier) looksThin(ctx context.Context, on *host.Host) bool {
-	isThin, _ := f.thin.Get(ctx, func() (bool, error) {
-		return ordering.LooksThin(graph.Adjacency[float32](on, f.system.Graph(on), f.system.N, 1)), nil
+// theShape returns that of the system's graph, which says how soon an order is found or given up.
+func (f *factorTier) theShape(ctx context.Context, on *host.Host) ordering.Shape {
+	shape, _ := f.shape.Get(ctx, func() (ordering.Shape, error) {
+		return ordering.ShapeOf(graph.Adjacency[float32](on, f.system.Graph(on), f.system.N, 1)), nil
 	})
-	return isThin
+	return shape
 }
 
 func (f *factorTier) iterationTime() float64 {
@@ -116,7 +116,7 @@ func (w *Workspace) firstTier(ctx context.Context, columns int) (*tier, error) {
 	if !w.adapts || f == nil || columns < manyColumns {
 		return w.first, nil
 	}
-	if columns < veryManyColumns && !f.looksThin(ctx, w.on) {
+	if columns < veryManyColumns && f.theShape(ctx, w.on) != ordering.Thin {
 		return w.first, ctx.Err()
 	}
 	isQuicker, err := f.isQuicker(ctx, w.on, columns, float64(columns)*usualIterations*f.iterationTime())
@@ -134,7 +134,7 @@ func (c *column) prefersFactor(ctx context.Context, iterations float64) bool {
 		return false
 	}
 	time := min(iterations, mostIterationsToGo) * c.iterationTime()
-	if time < vainOrderTime*float64(f.size) && !f.looksThin(ctx, c.w.on) {
+	if time < vainOrderTime*float64(f.size) && f.theShape(ctx, c.w.on) == ordering.Expanding {
 		return false
 	}
 	// An error here is the context's, which ends the solve at its next step.

@@ -24,8 +24,8 @@ const (
 	// An order that is sought in vain costs as much as about ten columns.
 	manyColumns     = 16
 	veryManyColumns = 128
-	// vainOrderTime is the nanoseconds, for each vertex and edge, that the search for an order may take before it gives up on a
-	// graph that does not look thin. With less than that still to go, a column goes on as it is.
+	// vainOrderTime is the nanoseconds, for each vertex and edge, that the search for an order may take before it gives up on
+	// an expander. With less than that still to go, a column goes on as it is.
 	vainOrderTime = 1000
 	// mostIterationsToGo is the number beyond which an iteration counts as gaining nothing.
 	mostIterationsToGo = 100_000

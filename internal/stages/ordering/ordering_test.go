@@ -93,10 +93,10 @@ func TestSeparatorsSeparateAndAreNoLargerThanAMeshsSide(t *testing.T) {
 	}
 }
 
-func TestFlatMeshesLookThin(t *testing.T) {
-	for kind, want := range map[string]bool{"grid2": true, "road": true, "poisson3": false, "expander": false} {
+func TestShapesFollowTheGrowthOfBalls(t *testing.T) {
+	for kind, want := range map[string]Shape{"grid2": Thin, "road": Thin, "poisson3": Solid, "expander": Expanding} {
 		g := gen.New(on, kind, 100000, gen.Options{Seed: 1})
-		if got := LooksThin(graph.Adjacency[float32](on, g, g.Free(), 1)); got != want {
+		if got := ShapeOf(graph.Adjacency[float32](on, g, g.Free(), 1)); got != want {
 			t.Errorf("%s: %v", kind, got)
 		}
 	}

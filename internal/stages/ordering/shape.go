@@ -7,9 +7,21 @@ import (
 	"github.com/sddkit/sddkit/internal/base/random"
 )
 
-// LooksThin guesses, from a few samples, whether a graph has a factor with little fill. It does if most vertices
-// have few neighbours besides hubs, as in a tree, or if balls grow no faster than in a plane.
-func LooksThin[T graph.Real](arcs *graph.Rows[T]) bool {
+// A Shape is what a graph's factor is likely to be.
+type Shape int
+
+// The shapes.
+const (
+	// Thin graphs have little fill. Most of their vertices have few neighbours besides hubs, as in a tree, or balls grow no faster than in a plane.
+	Thin Shape = iota
+	// Solid graphs grow as space does.
+	Solid
+	// Expanding graphs grow faster, and their factors are nearly dense.
+	Expanding
+)
+
+// ShapeOf guesses a graph's, from a few samples.
+func ShapeOf[T graph.Real](arcs *graph.Rows[T]) Shape {
 	hubDegree := hubDegree(arcs.Len(), len(arcs.Arcs))
 	// The ground counts as a hub.
 	isHub := func(v int32) bool { return int(v) == arcs.Len() || arcs.Degree(int(v)) > hubDegree }
@@ -28,13 +40,19 @@ func LooksThin[T graph.Real](arcs *graph.Rows[T]) bool {
 		}
 	}
 	if 2*leaves > leafSamples {
-		return true
+		return Thin
 	}
 	dimensions := 0.0
 	for range ballSamples {
 		dimensions += dimensionAround(arcs, sample(), isHub)
 	}
-	return dimensions <= thinDimension*ballSamples
+	switch dimension := dimensions / ballSamples; {
+	case dimension <= thinDimension:
+		return Thin
+	case dimension <= solidDimension:
+		return Solid
+	}
+	return Expanding
 }
 
 // hubDegree is the most neighbours that a vertex can have and not be a hub.

@@ -52,7 +52,7 @@ const (
 	hopelessCost      = 1.5
 )
 
-// The thresholds of LooksThin.
+// The thresholds of ShapeOf.
 const (
 	// leafSamples vertices show whether most have few neighbours.
 	leafSamples = 64
@@ -61,4 +61,6 @@ const (
 	ballSize    = 1000
 	// thinDimension lies between what flat meshes and solid ones show at that size.
 	thinDimension = 2.35
+	// solidDimension lies between what those and expanders show.
+	solidDimension = 4
 )
