@@ -134,7 +134,8 @@ func (c *column) prefersFactor(ctx context.Context, iterations float64) bool {
 		return false
 	}
 	time := min(iterations, mostIterationsToGo) * c.iterationTime()
-	if time < vainOrderTime*float64(f.size) && f.theShape(ctx, c.w.on) == ordering.Expanding {
+	expandersTime := min(cholesky.DenseTime(f.system.N/expanderCore), vainOrderTime*float64(f.size))
+	if time < expandersTime && f.theShape(ctx, c.w.on) == ordering.Expanding {
 		return false
 	}
 	// An error here is the context's, which ends the solve at its next step.

@@ -24,8 +24,9 @@ const (
 	// An order that is sought in vain costs as much as about ten columns.
 	manyColumns     = 16
 	veryManyColumns = 128
-	// vainOrderTime is the nanoseconds, for each vertex and edge, that the search for an order may take before it gives up on
-	// an expander. With less than that still to go, a column goes on as it is.
+	// An expander's factor has a dense core of at least one vertex in expanderCore. No order is sought while less time is to go
+	// than that would take, or than vainOrderTime nanoseconds for each vertex and edge, which the search may take to give up.
+	expanderCore  = 8
 	vainOrderTime = 1000
 	// mostIterationsToGo is the number beyond which an iteration counts as gaining nothing.
 	mostIterationsToGo = 100_000

@@ -45,6 +45,9 @@ func (c cost) isPassed(entries, products float64) bool {
 	return cost{entries, entryTime*entries + productTime*products}.exceeds(c)
 }
 
+// DenseTime returns a plan's Time for a dense matrix with so many rows.
+func DenseTime(rows int) float64 { return productTime * math.Pow(float64(rows), 3) / 6 }
+
 func (p *Plan) cost() cost { return cost{float64(p.Entries), p.Time} }
 
 // Fits reports whether Analyse would return the plan under a limit.
