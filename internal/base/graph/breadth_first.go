@@ -42,8 +42,8 @@ func BreadthFirstWithin[T Real](on *host.Host, arcs *Rows[T], widest int) []int3
 			front = order[head:size]
 			head = size
 			if len(front) > widest {
- return nil
- }
+				return nil
+			}
 			blocks := parallel.Blocks(len(front), frontChunk)
 			found = append(found, make([][]int32, max(0, blocks-len(found)))...)
 			parallel.ForUsing(on, &scratch, blocks, expand)

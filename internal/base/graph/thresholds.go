@@ -10,7 +10,7 @@ const (
 	mostExchangeSpans = 1 << 10
 	// These are the entries that a span aims at in Build, in Adjacency and in Transposed.
 	buildSpanEdges     = 1 << 13
-	adjacencySpanEdges = 1 << 17
+	adjacencySpanEdges = 1 << 16
 	transposeSpanArcs  = 1 << 14
 	// FromEdges cuts its lists into about mostPieces pieces, of at least leastPiece edges each.
 	mostPieces = 1024

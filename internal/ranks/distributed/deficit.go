@@ -27,5 +27,5 @@ func (g *Graph) differenceForm() *graph.Graph {
 
 // describe is policy.Describe across ranks.
 func (g *Graph) describe() policy.System {
-	return policy.SystemOf(g.survey(), g.deficit, func() float64 { return g.Sum(policy.Crossing(g.local, g.innerDeficit())) })
+	return policy.SystemOf(g.survey(), g.deficit, func() float64 { return g.Sum(policy.Crossing(g.On, g.local, g.innerDeficit())) })
 }

@@ -91,8 +91,8 @@ func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	}
 	every := anySlices
 	if s.OneEach {
- every = oneEntryRows
- }
+		every = oneEntryRows
+	}
 	m.layOut(on, s, func(int) style { return every })
 	return m
 }

@@ -33,7 +33,7 @@ type System struct {
 // Describe returns the system of a problem's first graph. Without a problem, it is that of the graph alone.
 func Describe(on *host.Host, g *graph.Graph, p *format.Problem) System {
 	p = cmp.Or(p, new(format.Problem))
-	s := SystemOf(graph.Survey(on, g), p.Shortfall, func() float64 { return Crossing(g, p.Shortfall) })
+	s := SystemOf(graph.Survey(on, g), p.Shortfall, func() float64 { return Crossing(on, g, p.Shortfall) })
 	s.deficitShare = deficitShare(on, g, p.Shortfall)
 	s.Remainder = p.Remainder
 	s.Null = null.Basis{Count: p.Singular, Component: p.Component}
@@ -125,14 +125,24 @@ func (l *Level) groundShift(on *host.Host) []float64 {
 
 // Crossing is above zero if the vectors of low energy change sign across a graph's negative edges, as they do if it is
 // dominant. In a stiffness matrix they do not: there the deficit takes back all that those edges add to a constant's energy.
-func Crossing(g *graph.Graph, deficit []float64) (balance float64) {
-	for _, w := range g.Weight {
-		balance += math.Abs(w) - w
-	}
-	for _, d := range deficit {
-		balance -= d
-	}
-	return balance
+// Such vectors vanish on the rows that are strongly dominant, so those have no say.
+func Crossing(on *host.Host, g *graph.Graph, deficit []float64) float64 {
+	return parallel.Sum(on, g.Free(), func(lo, hi int) (balance float64) {
+		for u := lo; u < hi; u++ {
+			// A vertex's own row has about half of its edges.
+			if !isHard(2*ownRowWeight(g, u), graph.ToGround(g, u)) {
+				continue
+			}
+			_, weights := g.Row(u)
+			for _, w := range weights {
+				balance += math.Abs(w) - w
+			}
+		}
+		for _, d := range deficit[min(lo, len(deficit)):min(hi, len(deficit))] {
+			balance -= d
+		}
+		return balance
+	})
 }
 
 // attractive returns the M-matrix that has a difference form's positive weights alone.
