@@ -7,7 +7,7 @@ const (
 	// blockEntries is the number of entries that a block of a matrix aims at.
 	blockEntries = 1 << 14
 	// Runs of up to storedRun blocks are stored end to end, where that leaves leastRuns of them for the threads to lay out.
-	storedRun = 8
+	storedRun = 4
 	leastRuns = 16
 	// leastParallel is the number of blocks, of one vector, below which one thread is quicker.
 	leastParallel = 4
