@@ -162,6 +162,8 @@ func (m mirrors) compare(s rowScaling, digits digits, k, u, v int) agreement {
 		return toRounding
 	case difference <= rounding*(1+ratios):
 		return toCyclesRounding
+	case digits.Place > 0 && difference <= rounding+mostMismatch*ratios*e.size: // In fixed point, other entries may have far fewer digits.
+		return toCyclesRounding
 	}
 	return unequal
 }
