@@ -3,6 +3,12 @@ package system
 import (
 	"fmt"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // shortfallShare returns the share of its diagonal by which a row falls short of dominance, or zero.
@@ -82,4 +88,15 @@ func (d *Draft) checkEnergy(singular []bool) error {
 	row, _ := d.firstRow(func(row int) bool { return indefinite[d.parts.Of[row]] && d.excess[row] < 0 })
 	return fmt.Errorf("the matrix is indefinite: in the component of row %s the diagonal falls short by more than it exceeds, "+
 		"and by more than rounding explains; check the diagonal, or if a Laplacian is meant, give --laplacian yes", row)
+}
+
+// FallsFarShort reports whether the rows of a chain's first graph fall short of dominance by more than a little, even on average.
+// It takes far less time than Nearly does to refuse them.
+func FallsFarShort(on *host.Host, c *format.Chain, ranks Partition) bool {
+	magnitudes := func(x []float64) float64 {
+		return ranks.Sum(parallel.Sum(on, len(x), func(lo, hi int) float64 { return floats.Norm(x[lo:hi], 1) }))
+	}
+	g, shortfall := c.Levels[0].Graph, c.Problem.Shortfall
+	own := shortfall[:min(len(shortfall), g.Free()-ranks.Ghosts())]
+	return magnitudes(own) > mostShortfall*2*magnitudes(g.Weight)
 }

@@ -1,8 +1,6 @@
 package system
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"math"
 	"slices"
 
@@ -11,7 +9,6 @@ import (
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
-	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // A Search looks for positive factors z that make Z·A·Z diagonally dominant, for Z = diag(z). The rows of that
@@ -46,35 +43,6 @@ type Search struct {
 	isForProofs bool
 }
 
-// A quest is the search in one component.
-type quest struct {
-	state questState
-	// signed says that entries keep their signs, as for a scaled cotangent Laplacian. Otherwise all count as negative.
-	signed bool
-	// wantsDominant and mayBeSingular say which outcomes are of use.
-	wantsDominant, mayBeSingular bool
-	// Rounding explains a lowest eigenvalue, relative to the diagonal, from -mostNoise up to noise. A positive one
-	// has another explanation, so it is held to what rounding is likely to leave, and a negative one to what it can.
-	noise, mostNoise float64
-	// lowest is the last round's Rayleigh quotient, on the same scale.
-	lowest float64
-	// rounds counts the solves, and solved says that the factors have not been reviewed since the last.
-	rounds int
-	solved bool
-}
-
-type questState int
-
-const (
-	// unscaled components stay as they are.
-	unscaled questState = iota
-	searching
-	foundDominant
-	foundSingular
-	// foundRounded is singular within a coarser rounding than float64's.
-	foundRounded
-)
-
 // NewSearch returns the search for the components that fall far short, or may be singular.
 func (d *Draft) NewSearch() *Search {
 	if !d.FallsShort() {
@@ -87,17 +55,6 @@ func (d *Draft) NewSearch() *Search {
 	}
 	d.findSingularCandidates(quests)
 	return d.newSearch(quests)
-}
-
-// FallsFarShort reports whether the rows of a chain's first graph fall short of dominance by more than a little, even on average.
-// It takes far less time than Nearly does to refuse them.
-func FallsFarShort(on *host.Host, c *format.Chain, ranks Partition) bool {
-	magnitudes := func(x []float64) float64 {
-		return ranks.Sum(parallel.Sum(on, len(x), func(lo, hi int) float64 { return floats.Norm(x[lo:hi], 1) }))
-	}
-	g, shortfall := c.Levels[0].Graph, c.Problem.Shortfall
-	own := shortfall[:min(len(shortfall), g.Free()-ranks.Ghosts())]
-	return magnitudes(own) > mostShortfall*2*magnitudes(g.Weight)
 }
 
 // Nearly returns the search that makes a chain's first graph dominant, if it falls short only by a little, or else nil.
@@ -272,17 +229,6 @@ func (s *Search) sumRows() {
 
 func (s *Search) scaledDiagonal(row int) float64 { return s.z[row] * s.diagonal[row] * s.z[row] }
 
-// findings describe one component's scaled matrix.
-type findings struct {
-	// lowest is the Rayleigh quotient of the constant vector, relative to the diagonal. The lowest eigenvalue is at most that.
-	lowest float64
-	// least is the smallest factor.
-	least float64
-	// short says that some row falls short, uneven that the rows' sums are not all the same share of
-	// their diagonals, and beyondDouble that some sum is more than float64's rounding.
-	short, uneven, beyondDouble bool
-}
-
 func (s *Search) examine() []findings {
 	lowest := s.totalOver(func(row int) float64 { return s.sums[row] })
 	for c, trace := range s.totalOver(s.scaledDiagonal) {
@@ -329,46 +275,6 @@ func (s *Search) review() bool {
 	return true
 }
 
-// reviewAsSingular reports whether the component has turned out to be definite, and its quest must start afresh.
-func (q *quest) reviewAsSingular(found findings) (afresh bool) {
-	withinNoise := -q.mostNoise <= found.lowest && found.lowest <= q.noise
-	// The quotient falls fast if the matrix is singular, since the iteration's shift is then an eigenvalue.
-	stagnates := q.solved && !(found.lowest < q.lowest/10)
-	exhausted := q.rounds >= searchRounds
-	q.lowest, q.solved = found.lowest, false
-	switch {
-	case withinNoise && !found.uneven && found.beyondDouble:
-		q.state = foundRounded
-	case withinNoise && !found.uneven:
-		q.state = foundSingular
-	case found.lowest < -q.mostNoise, exhausted && found.lowest <= 0:
-		q.state = unscaled
-	case withinNoise && !exhausted:
-	case !found.short && !q.signed && found.least >= leastFactor:
-		q.state = stateIf(q.wantsDominant, foundDominant)
-	case !found.short || stagnates || exhausted:
-		*q = quest{state: stateIf(q.wantsDominant, searching), wantsDominant: q.wantsDominant}
-		return true
-	}
-	return false
-}
-
-func (q *quest) reviewAsDefinite(found findings) {
-	switch {
-	case !found.short && found.lowest > 0:
-		q.state = foundDominant
-	case q.rounds >= searchRounds, found.lowest <= 0:
-		q.state = unscaled
-	}
-}
-
-func stateIf(condition bool, state questState) questState {
-	if condition {
-		return state
-	}
-	return unscaled
-}
-
 // pin makes the next system. That is the scaled matrix S, with the pins' diagonal entries doubled where a component may be
 // singular. Its right-hand sides are then S's row sums, less the share of the diagonal that they have on average, and that
 // diagonal. Elsewhere the first is what the rows lack, and some to spare, negated.
@@ -410,7 +316,7 @@ func (s *Search) pin() {
 }
 
 // Took takes the outcome of a solve, and multiplies the factors by t = 1 - h + μy, for the solutions h and y.
-// If μ is h/y at the pin, then St is a multiple of S's diagonal, but for the shift, which is a step of inverse iteration. Without a pin, μ is zero.
+// If μ is h/y at the pin, then the shifted S takes t to a multiple of its diagonal: a step of inverse iteration. Without a pin, μ is zero.
 func (s *Search) Took(solved bool) {
 	const leastChange = 1e-3 // A rough solve may overshoot zero.
 	h, y := s.Columns[0], s.Columns[1]

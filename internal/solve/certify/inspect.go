@@ -31,8 +31,7 @@ func (c *Checker) Inspect(b *RHS, x, r []float64, how *Method) Inspection {
 	roots, doubts := c.RootDiagonal(c.on), c.skewDoubts(x)
 	largest := max(c.Largest(c.on, x), b.Fixed*b.Scale)
 	found := Inspection{Residual: memory.Raw[float64](c.on, c.N)}
-	var all inspectionSums
-	for _, part := range parallel.Map(c.on, c.N, func(lo, hi int) (s inspectionSums) {
+	parts := parallel.Map(c.on, c.N, func(lo, hi int) (s inspectionSums) {
 		for v := lo; v < hi; v++ {
 			residual, diagonal := exact[v].Value(), roots[v]*roots[v]
 			found.Residual[v] = residual
@@ -46,7 +45,9 @@ func (c *Checker) Inspect(b *RHS, x, r []float64, how *Method) Inspection {
 			s.backward = max(s.backward, math.Abs(residual)/(diagonal*largest+math.Abs(b.b[v]*b.Scale)))
 		}
 		return s
-	}) {
+	})
+	var all inspectionSums
+	for _, part := range parts {
 		all.add(part)
 	}
 	found.Norm = math.Sqrt(c.Ranks.Sum(all.squares))

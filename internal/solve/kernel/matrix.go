@@ -89,11 +89,7 @@ func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	for lo := 0; lo < s.Len(); lo += size {
 		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, s.Len()))})
 	}
-	every := anySlices
-	if s.OneEach {
-		every = oneEntryRows
-	}
-	m.layOut(on, s, func(int) style { return every })
+	m.layOut(on, s, func(int) style { return anySlices })
 	return m
 }
 
@@ -136,8 +132,6 @@ const (
 	anySlices style = iota
 	indexedSlices
 	overflowOnly
-	// oneEntryRows is indexedSlices for a Source that says so.
-	oneEntryRows
 )
 
 // layOut fills m's blocks, whose ranges of rows are already set.

@@ -61,7 +61,7 @@ func (w *sliceWriter[T]) writeBlock(b *block[T], style style) {
 	w.band = 0
 	before := w.block
 	for first := b.lo; first < b.hi; first += Lanes {
-		if style == oneEntryRows && first+Lanes <= w.source.Len() && w.writeOneColumn(first) {
+		if w.source.OneEach && first+Lanes <= w.source.Len() && w.writeOneColumn(first) {
 			continue
 		}
 		w.read(first)
