@@ -4,8 +4,6 @@ package null
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sddkit/sddkit/internal/base/comm"
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/graph"
@@ -45,8 +43,8 @@ type Space struct {
 	groups comm.Groups
 	// anywhere says that some rank has a component.
 	anywhere bool
-	// squares has each null vector's squared norm.
-	squares []float64
+	// sizes has each component's number of rows, and squares its null vector's squared norm.
+	sizes, squares []float64
 }
 
 // New returns the space of a matrix with so many rows, all on this machine.
@@ -57,7 +55,16 @@ func New(on *host.Host, basis Basis, rows int) *Space {
 // Shared is New for one rank's rows. groups are the basis's components.
 func Shared(on *host.Host, basis Basis, rows int, ranks comm.Comm, groups comm.Groups) *Space {
 	s := &Space{Basis: basis, rows: rows, groups: groups, anywhere: comm.Any(ranks, basis.Count > 0)}
-	s.squares = values(s.totals(on, s.entry, nil))
+	s.sizes = s.count(on)
+	s.squares = s.sizes
+	if comm.Any(ranks, basis.Entries != nil) {
+		s.squares = values(s.totals(on, func(lo, hi int) (sum dd.Sum) {
+			for row := lo; row < hi; row++ {
+				sum = sum.Plus(float64(s.entry(row) * s.entry(row)))
+			}
+			return sum
+		}))
+	}
 	return s
 }
 
@@ -107,7 +114,7 @@ func (s *Space) Subtract(x []float64, first int, coefficients []dd.Sum) {
 	if s.Count == 0 {
 		return
 	}
-	if s.isConstant() {
+	if s.Component == nil && s.Entries == nil {
 		mean := coefficients[0].Value()
 		for i := range x {
 			x[i] -= mean
@@ -124,7 +131,7 @@ func (s *Space) Subtract(x []float64, first int, coefficients []dd.Sum) {
 // ProjectExactly is Project on sums, which start as x. Where the null vectors' entries have been rounded, the slacks allow for that.
 func (s *Space) ProjectExactly(on *host.Host, sums []dd.Sum, x []float64) {
 	const roundings = 4
-	coefficients, magnitudes := s.Coefficients(on, x, 1), values(s.magnitudes(on, x))
+	coefficients, magnitudes := s.Coefficients(on, x, 1), s.magnitudes(on, x)
 	for row := range x {
 		if c := s.Of(row); c >= 0 {
 			entry := s.entry(row)
@@ -153,29 +160,14 @@ type Imbalance struct {
 // Imbalance finds this rank's first component on which b's product with the null vector is
 // more than a share of the magnitudes of its terms.
 func (s *Space) Imbalance(on *host.Host, b []float64, share float64) (_ Imbalance, found bool) {
-	products := values(s.totals(on, func(row int) float64 { return b[row] }, func(lo, hi int) dd.Sum { return dd.Sum{Hi: floats.Sum(b[lo:hi])} }))
-	norms := values(s.magnitudes(on, b))
-	rows := values(s.totals(on, func(row int) float64 { return 1 / s.entry(row) }, nil))
+	products := values(s.products(on, b, 1))
+	norms := s.magnitudes(on, b)
 	for c, product := range products {
 		if math.Abs(product) > share*norms[c] {
-			return Imbalance{c, int(math.Round(rows[c])), product}, true
+			return Imbalance{c, int(s.sizes[c]), product}, true
 		}
 	}
 	return Imbalance{}, false
-}
-
-// magnitudes adds up those of the terms in x's product with each null vector.
-func (s *Space) magnitudes(on *host.Host, x []float64) []dd.Sum {
-	return s.totals(on,
-		func(row int) float64 { return math.Copysign(x[row], s.entry(row)) },
-		func(lo, hi int) dd.Sum { return dd.Sum{Hi: oneNorm(x[lo:hi])} })
-}
-
-func oneNorm(x []float64) (norm float64) {
-	for _, value := range x {
-		norm += math.Abs(value)
-	}
-	return norm
 }
 
 func values(sums []dd.Sum) []float64 {

@@ -1,22 +1,55 @@
 package null
 
 import (
+	"math"
+
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// isConstant reports whether the one null vector is all ones, as a connected Laplacian's is.
-func (b *Basis) isConstant() bool { return b.Count == 1 && b.Component == nil && b.Entries == nil }
+// runEnd returns the first row after lo that is in another component, or else hi.
+func (b *Basis) runEnd(lo, hi int) int {
+	if b.Component == nil {
+		return hi
+	}
+	for i, c := range b.Component[lo:hi] {
+		if c != b.Component[lo] {
+			return lo + i
+		}
+	}
+	return hi
+}
 
 // products returns the inner product of scale·x with each null vector.
 func (s *Space) products(on *host.Host, x []float64, scale float64) []dd.Sum {
-	return s.totals(on, func(row int) float64 { return x[row] * scale }, func(lo, hi int) (sum dd.Sum) {
-		for _, value := range x[lo:hi] {
-			sum = sum.Plus(float64(value * scale))
+	return s.totals(on, func(lo, hi int) (sum dd.Sum) {
+		if s.Entries == nil {
+			for _, value := range x[lo:hi] {
+				sum = sum.Plus(float64(value * scale))
+			}
+			return sum
+		}
+		for row := lo; row < hi; row++ {
+			sum = sum.Plus(float64(x[row] * scale * s.Entries[row]))
 		}
 		return sum
 	})
+}
+
+// magnitudes adds up those of the terms in x's product with each null vector.
+func (s *Space) magnitudes(on *host.Host, x []float64) []float64 {
+	return values(s.totals(on, func(lo, hi int) (sum dd.Sum) {
+		for i, value := range x[lo:hi] {
+			sum.Hi += math.Abs(value * s.entry(lo+i))
+		}
+		return sum
+	}))
+}
+
+// count returns each component's number of rows.
+func (s *Space) count(on *host.Host) []float64 {
+	return values(s.totals(on, func(lo, hi int) dd.Sum { return dd.Sum{Hi: float64(hi - lo)} }))
 }
 
 // A partial is the total of one component in one span of rows.
@@ -25,23 +58,13 @@ type partial struct {
 	sum       dd.Sum
 }
 
-// totals returns the inner product of each null vector with the vector that value gives. If the basis is
-// constant, that is a plain sum, which total finds for a span of rows in less time. A nil total counts the rows.
-func (s *Space) totals(on *host.Host, value func(row int) float64, total func(lo, hi int) dd.Sum) []dd.Sum {
+// totals adds up, for each component, what total gives for the runs of its consecutive rows.
+func (s *Space) totals(on *host.Host, total func(lo, hi int) dd.Sum) []dd.Sum {
 	if !s.anywhere {
 		return nil
 	}
-	spans := parallel.Map(on, s.rows, func(lo, hi int) []partial {
-		switch {
-		case !s.isConstant():
-			return s.partials(value, lo, hi)
-		case total == nil:
-			return []partial{{sum: dd.Sum{Hi: float64(hi - lo)}}}
-		}
-		return []partial{{sum: total(lo, hi)}}
-	})
 	totals := make([]dd.Sum, s.Count)
-	for _, parts := range spans {
+	for _, parts := range parallel.Map(on, s.rows, func(lo, hi int) []partial { return s.partials(total, lo, hi) }) {
 		for _, part := range parts {
 			totals[part.component] = totals[part.component].Add(part.sum)
 		}
@@ -50,32 +73,22 @@ func (s *Space) totals(on *host.Host, value func(row int) float64, total func(lo
 	return totals
 }
 
-// partials keeps one total for the component in the middle of the span, which is likely the largest.
-// It finds the others' in a small table, and starts a new one where another component has taken the slot.
-func (s *Space) partials(value func(row int) float64, lo, hi int) []partial {
+// partials finds each run's component in a small table, and starts a new total where another component has taken the slot.
+func (s *Space) partials(total func(lo, hi int) dd.Sum, lo, hi int) (parts []partial) {
 	const slots = 512
 	var recent [slots]int32
-	middle := partial{component: s.Of((lo + hi) / 2)}
-	parts := []partial{middle}
-	for row := lo; row < hi; row++ {
-		c := s.Of(row)
+	for end := lo; lo < hi; lo = end {
+		end = s.runEnd(lo, hi)
+		c := s.Of(lo)
 		if c < 0 {
 			continue
 		}
-		term := float64(value(row) * s.entry(row))
-		switch slot := &recent[uint(c)%slots]; c {
-		case middle.component:
-			middle.sum = middle.sum.Plus(term)
-		case parts[*slot].component:
-			parts[*slot].sum = parts[*slot].sum.Plus(term)
-		default:
+		if slot := &recent[uint(c)%slots]; len(parts) > 0 && parts[*slot].component == c {
+			parts[*slot].sum = parts[*slot].sum.Add(total(lo, end))
+		} else {
 			*slot = int32(len(parts))
-			parts = append(parts, partial{c, dd.Sum{Hi: term}})
+			parts = append(parts, partial{c, total(lo, end)})
 		}
 	}
-	if middle.component < 0 {
-		return parts[1:]
-	}
-	parts[0] = middle
 	return parts
 }
