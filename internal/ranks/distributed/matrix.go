@@ -228,8 +228,6 @@ func (m *matrix[T]) part(operator krylov.Operator[T]) precond.Part[T] {
 
 // storedInterior puts the edges within the rank in SELL.
 func (l *level[T]) storedInterior() *kernel.Laplacian[T] {
-	if l.deficit != nil {
-		return kernel.NewDifferenceForm(l.On, l.rows())
-	}
-	return kernel.NewLaplacian(l.On, l.rows())
+	layout := kernel.NewLayout(l.On, kernel.SliceOrder(l.On, l.rows().Start))
+	return kernel.NewLaplacianIn(l.On, l.rows(), layout, l.deficit != nil)
 }

@@ -153,3 +153,13 @@ func (w *sliceWriter[T]) sortDiagonals() []int32 {
 	w.uniform = front
 	return diagonals
 }
+
+// SliceCost models the time of a product with one slice, in indexed entries, given the diagonal that each of its entries is on. It sorts those.
+func SliceCost(diagonals []int32) float64 {
+	entries := float64(len(diagonals))
+	if len(diagonals) > wideBand*Lanes {
+		return entries + sliceCost
+	}
+	slices.Sort(diagonals)
+	return min(entries, diagonalCost*Lanes*float64(len(slices.Compact(diagonals)))) + sliceCost
+}

@@ -17,18 +17,14 @@ type Laplacian[T Real] struct {
 
 // NewLaplacian stores the Laplacian of a graph, given the adjacency of its free vertices. A negative edge is crossed.
 func NewLaplacian[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
-	return newLaplacian(on, arcs, false)
+	return NewLaplacianIn(on, arcs, NewLayout(on, SliceOrder(on, arcs.Start)), false)
 }
 
-// NewDifferenceForm lays out the matrix whose energy is Σ w(x_u - x_v)², for weights of either sign. Its Inverse
-// is that of the positive weights' diagonal D, for which A ⪯ 2D still holds.
-func NewDifferenceForm[T Real](on *host.Host, arcs *graph.Rows[T]) *Laplacian[T] {
-	return newLaplacian(on, arcs, true)
-}
-
-func newLaplacian[T Real](on *host.Host, arcs *graph.Rows[T], plain bool) *Laplacian[T] {
+// NewLaplacianIn is NewLaplacian in a given layout. If plain is set, the matrix is the difference form, whose energy is Σ w(x_u - x_v)²
+// for weights of either sign. Its Inverse is then that of the positive weights' diagonal D, for which A ⪯ 2D still holds.
+func NewLaplacianIn[T Real](on *host.Host, arcs *graph.Rows[T], layout Layout, plain bool) *Laplacian[T] {
 	n := arcs.Len()
-	a := &Laplacian[T]{Layout: NewLayout(on, SliceOrder(on, arcs.Start)), N: n, Inverse: NewVector[T](on, n)}
+	a := &Laplacian[T]{Layout: layout, N: n, Inverse: NewVector[T](on, n)}
 	source := Source[T]{Rows: arcs, Columns: n, Order: a.order, Position: a.position, Inverse: a.Inverse, Plain: plain}
 	a.Matrix = NewMatrix(on, source)
 	return a

@@ -1,48 +1,55 @@
 package kernel
 
 import (
+	"slices"
+
+	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
-	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // SliceOrder returns an order of the rows in which those of a slice have similar lengths, or nil if their own
-// order needs little padding. It is the sorting of SELL-C-σ: a counting sort by falling length, within windows of σ rows.
-func SliceOrder(on *host.Host, start []int) []int32 {
-	n := len(start) - 1
+// order needs little padding. It is the sorting of SELL-C-σ: by falling length, within windows of σ rows.
+// It takes the rows' offsets in each matrix that will have this order, and sorts by the first before the others.
+func SliceOrder(on *host.Host, starts ...[]int) []int32 {
+	n := len(starts[0]) - 1
 	wasteful := make([]bool, parallel.Blocks(n, sortWindow))
-	count := parallel.Sum(on, n, func(lo, hi int) (count int) {
-		for ; lo < hi; lo += sortWindow {
-			wasteful[lo/sortWindow] = isWasteful(start[lo : min(hi, lo+sortWindow)+1])
-			if wasteful[lo/sortWindow] {
-				count++
-			}
+	count := parallel.Total(on, len(wasteful), func(i int) int {
+		lo, hi := parallel.Span(n, sortWindow, i)
+		wasteful[i] = slices.ContainsFunc(starts, func(start []int) bool { return isWasteful(start[lo : hi+1]) })
+		if wasteful[i] {
+			return 1
 		}
-		return count
+		return 0
 	})
 	if count*fewWindows <= len(wasteful) {
 		return nil
 	}
-	order := memory.Raw[int32](on, n)
+	order := graph.Identity(on, n)
 	parallel.For(on, len(wasteful), func(i int) {
 		lo, hi := parallel.Span(n, sortWindow, i)
-		key := func(v int) int {
-			if !wasteful[i] {
-				return 0
-			}
-			return longestSorted - min(longestSorted, start[v+1]-start[v])
-		}
-		var at [longestSorted + 1]int
-		for v := lo; v < hi; v++ {
-			at[key(v)]++
-		}
-		parallel.Offsets(at[:])
-		for v := lo; v < hi; v++ {
-			order[lo+at[key(v)]] = int32(v)
-			at[key(v)]++
+		for k := len(starts) - 1; k >= 0 && wasteful[i]; k-- {
+			sortByLength(order[lo:hi], starts[k])
 		}
 	})
 	return order
+}
+
+// sortByLength is a stable counting sort of a window's rows, with the longest first.
+func sortByLength(rows []int32, start []int) {
+	var unsorted [sortWindow]int32
+	var keys [sortWindow]uint8
+	var at [longestSorted + 1]int
+	for i, v := range rows {
+		unsorted[i] = v
+		keys[i] = uint8(longestSorted - min(longestSorted, start[v+1]-start[v]))
+		at[keys[i]]++
+	}
+	parallel.Offsets(at[:])
+	for i, key := range keys[:len(rows)] {
+		rows[at[key]] = unsorted[i]
+		at[key]++
+	}
 }
 
 // isWasteful reports whether the rows with the given offsets would need too much padding in their own order.

@@ -39,6 +39,9 @@ const (
 	// of an indexed column, so it pays even when it is a third empty.
 	diagonalCells   = 3
 	diagonalEntries = 2
+	// These are a model, in indexed entries: a cell of a diagonal costs diagonalCost, and a slice's vectors cost sliceCost.
+	diagonalCost = 0.5
+	sliceCost    = Lanes
 	// wideBand is the number of diagonals from which a slice is tried as a full band, and not with the last slice's diagonals.
 	wideBand = 2 * Lanes
 	// After freeFailures slices in a row without diagonals, each further failure lengthens the pause in the search by pauseSlices.

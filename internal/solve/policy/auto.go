@@ -145,11 +145,11 @@ func (p *autoPolicy[T]) aggregate(l *Level, move Move) (format.Step, *graph.Grap
 	if p.depth > 0 && l.Deficit == nil { // An outside stage may have given any level negative edges.
 		crossed = graph.Survey(p.on, g).Signed
 	}
-	rows := keepAdjacency[T](p.on, l, unit)
+	rows := strongOf[T](p.on, l, unit)
 	var step *format.Contraction
 	var aggregates int
 	if move == AggregateByDistance {
-		vectors := TestVectors(p.on, keepStored[T](p.on, l, unit), p.seed(), nil)
+		vectors := TestVectors(p.on, Filtered[T](p.on, l, unit), p.seed(), nil)
 		step, aggregates = coarsen.GroupByDistance(p.on, rows, vectors, crossed)
 	} else {
 		step, aggregates = coarsen.Group(p.on, rows, crossed)
@@ -158,6 +158,7 @@ func (p *autoPolicy[T]) aggregate(l *Level, move Move) (format.Step, *graph.Grap
 	case move:
 		return step, coarsen.Contract(p.on, g, step, aggregates)
 	case Sample:
+		l.forget() // Its layout was chosen for aggregation.
 		return p.sample(l)
 	default:
 		return p.aggregate(l, instead)

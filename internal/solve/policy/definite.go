@@ -102,7 +102,7 @@ func (s *signs[T]) HasCheapFactor(isRestricted bool) bool {
 	if s.factor, _ = o.refactor(s.on, matrix); s.factor != nil {
 		return true
 	}
-	if !isRestricted && g.Edges() > smallEdges && ordering.ShapeOf(keepAdjacency[T](s.on, s.Level, s.unit)) != ordering.Thin {
+	if !isRestricted && g.Edges() > smallEdges && ordering.ShapeOf(adjacencyOf[T](s.on, s.Level, s.unit)) != ordering.Thin {
 		return false
 	}
 	s.forget() // The factor needs the room.

@@ -39,7 +39,7 @@ func (s *signs[T]) IsScattered() bool { return graph.IsScattered(s.Graph) }
 func (s *signs[T]) FarShare() float64 { return graph.FarShare(s.Graph) }
 
 func (s *signs[T]) HasBetterOrder() bool {
-	s.order = graph.BreadthFirstWithin(s.on, keepAdjacency[T](s.on, s.Level, s.unit), int(widestFront*float64(s.Graph.N)))
+	s.order = graph.BreadthFirstWithin(s.on, adjacencyOf[T](s.on, s.Level, s.unit), int(widestFront*float64(s.Graph.N)))
 	return s.order != nil
 }
 
@@ -86,7 +86,7 @@ func CountLowDegrees(degrees graph.Counts) (count int) {
 }
 
 func (s *signs[T]) IsGroundedBy(share float64) bool {
-	return IsGroundedBy(s.on, keepAdjacency[T](s.on, s.Level, s.unit), share)
+	return IsGroundedBy(s.on, adjacencyOf[T](s.on, s.Level, s.unit), share)
 }
 
 // IsGroundedBy is the sign of that name for an adjacency, whose rows end with any edge to the ground.
@@ -117,7 +117,7 @@ func (s *signs[T]) IsExpanding(want Expansion) bool {
 		parallel.For(s.on, len(balls), func(i int) { balls[i].growBy(rows) })
 	}
 	if isOpen(balls) {
-		arcs := keepAdjacency[T](s.on, s.Level, s.unit)
+		arcs := adjacencyOf[T](s.on, s.Level, s.unit)
 		grow := func(i int) { balls[i].grow(math.MaxInt, func(v int32) []graph.Arc[T] { return arcs.Row(int(v)) }) }
 		grow(0) // One ball is enough to rule a mesh out.
 		if !balls[0].bottleneck {

@@ -25,6 +25,12 @@ const (
 	// widestFront is the share of the vertices that one level of a breadth-first search may hold. With more, neighbours stay far apart in its order.
 	widestFront = 0.25
 
+	// An edge is faint below faintShare of the mean weight at both its ends. A higher share leaves smoothers less to do, and takes more iterations.
+	faintShare = 0.1
+	// A level of leastFiltered arcs or more is filtered if a pass then costs less than filteredCost of what it did. That repays a second matrix.
+	leastFiltered = 1 << 14
+	filteredCost  = 0.6
+
 	// A ball takes up to ballSize vertices, which is enough for a mesh in three dimensions to show its surface.
 	// Its arcs are limited too, to a sixteenth of the edges within these bounds, so that hubs do not make it dear.
 	ballSize      = 256

@@ -19,7 +19,11 @@ type stack[T kernel.Real] struct {
 
 // store puts a level's graph in SELL.
 func (s *stack[T]) store(l *policy.Level) *kernel.Laplacian[T] {
-	a := policy.Stored[T](s.on, l, s.Weights.Unit())
+	return s.recorded(policy.Stored[T](s.on, l, s.Weights.Unit()))
+}
+
+// recorded notes that the level in hand is stored as a.
+func (s *stack[T]) recorded(a *kernel.Laplacian[T]) *kernel.Laplacian[T] {
 	s.record().Storage, s.record().Layout = SELL, a.Layout
 	return a
 }
@@ -52,12 +56,6 @@ func (s *stack[T]) addStep(l *policy.Level, a *kernel.Laplacian[T]) {
 	if a != nil {
 		wanted = a.Layout
 	}
-	stored := func() *kernel.Laplacian[T] {
-		if a != nil {
-			return a
-		}
-		return s.store(l)
-	}
 	var made link[T]
 	switch step := l.Step.(type) {
 	case *format.Sparsification:
@@ -69,26 +67,28 @@ func (s *stack[T]) addStep(l *policy.Level, a *kernel.Laplacian[T]) {
 			made = elimination[T](on, step, scale, wanted)
 		}
 	case *format.Contraction:
-		made = aggregation(s.build, stored(), step, Sweeps(!s.aggregated && merges(step), l.Deficit != nil))
+		made = aggregation(s.build, s.recorded(policy.Filtered[T](on, l, s.Weights.Unit())), step, Sweeps(!s.aggregated && merges(step), l.Deficit != nil))
 		s.aggregated = true
 	case *format.Renumbering:
 		made = func(next node[T]) node[T] { return node[T]{next.Before(on, step.Order), next.n, next.bind} }
 	case *format.Cover:
 		made = cover[T](on, step, wanted)
 	case nil:
-		made = s.last(l, wanted, stored)
+		made = s.last(l, wanted, a)
 	}
 	s.links = append(s.links, made)
 }
 
-func (s *stack[T]) last(l *policy.Level, wanted kernel.Layout, stored func() *kernel.Laplacian[T]) link[T] {
+func (s *stack[T]) last(l *policy.Level, wanted kernel.Layout, a *kernel.Laplacian[T]) link[T] {
 	switch {
 	case s.Last != nil:
 		return outside[T](s.Last, l.Graph.Free(), s.Weights.Unit())
 	case s.isDirect(l):
 		return elimination[T](s.on, wholeFactor(s.on, l), 1/s.Weights.Unit(), wanted)
+	case a == nil:
+		a = s.store(l)
 	}
-	return smoothing(stored())
+	return smoothing(a)
 }
 
 // merges reports whether a step does more than keep some vertices, in their order, and hold the others at zero.
