@@ -61,7 +61,7 @@ func Build(on *host.Host, n int, ground bool, expected, pieces int, emit func(ed
 		}
 	})
 	offsets := slices.Clone(kept)
-	g := allocate(on, n, ground, parallel.Offsets(offsets))
+	g := Allocate(on, n, ground, parallel.Offsets(offsets))
 	parallel.For(on, len(kept), func(span int) { fillRows(g, x, span, offsets[span], kept[span]) })
 	if ground {
 		return groundCancelled(on, g, slices.Concat(cancelled...))

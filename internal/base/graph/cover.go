@@ -42,7 +42,7 @@ func DoubleCover(on *host.Host, g *Graph, swapped []bool) *Graph {
 // WovenCover is the double cover with the copies interleaved: those of v are 2v and 2v+1. Its rows then need no sorting.
 func WovenCover(on *host.Host, g *Graph) *Graph {
 	free := g.Free()
-	h := allocate(on, g.N+free, g.Ground, 2*g.Edges())
+	h := Allocate(on, g.N+free, g.Ground, 2*g.Edges())
 	h.Start[2*free] = h.Edges()
 	parallel.Range(on, free, func(lo, hi int) {
 		for u := lo; u < hi; u++ {

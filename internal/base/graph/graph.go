@@ -17,8 +17,8 @@ type Graph = format.Graph
 // An Edge joins U and V, in either order, with weight W.
 type Edge = Entry[float64]
 
-// allocate returns a graph of the given size, whose rows are yet to be filled in.
-func allocate(on *host.Host, n int, ground bool, edges int) *Graph {
+// Allocate returns a graph of the given size, whose rows are yet to be filled in.
+func Allocate(on *host.Host, n int, ground bool, edges int) *Graph {
 	g := &Graph{
 		N:      n,
 		Ground: ground,
@@ -122,7 +122,7 @@ func Reweighted(on *host.Host, g *Graph, weight []float64) *Graph {
 		}
 		return kept
 	})
-	h := allocate(on, g.N, g.Ground, parallel.Offsets(offsets))
+	h := Allocate(on, g.N, g.Ground, parallel.Offsets(offsets))
 	parallel.Range(on, g.N, func(lo, hi int) {
 		at := offsets[lo/parallel.Grain]
 		for u := lo; u < hi; u++ {
@@ -154,7 +154,7 @@ func WithGround(on *host.Host, g *Graph, excess []float64) *Graph {
 		}
 		return edges
 	})
-	h := allocate(on, free+1, true, parallel.Offsets(offsets))
+	h := Allocate(on, free+1, true, parallel.Offsets(offsets))
 	h.Start[free] = h.Edges()
 	parallel.Range(on, free, func(lo, hi int) {
 		at := offsets[lo/parallel.Grain]

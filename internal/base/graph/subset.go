@@ -67,7 +67,7 @@ func Induced(on *host.Host, g *Graph, some Subset, more *Graph, left *Ranking) *
 	cuts := Balanced(g.Start)
 	offsets := make([]int, len(cuts)-1)
 	parallel.For(on, len(offsets), func(span int) { offsets[span] = countInduced(g, some, more, cuts[span], cuts[span+1]) })
-	h := allocate(on, left.Size, g.Ground, parallel.Offsets(offsets))
+	h := Allocate(on, left.Size, g.Ground, parallel.Offsets(offsets))
 	parallel.For(on, len(offsets), func(span int) {
 		at := offsets[span]
 		for u := int32(cuts[span]); u < int32(cuts[span+1]); u++ {

@@ -90,6 +90,17 @@ func newCursor(lo, hi, rows int) cursor {
 	return c
 }
 
+// take returns the next position.
+func (c *cursor) take() uint32 {
+	at := c.at
+	c.at += c.stride
+	if c.at >= c.end {
+		c.lane++
+		c.at = c.lane
+	}
+	return at
+}
+
 // scatter writes each edge's ends to its position. Like sortWeights and sortRests it clears its output first,
 // which brings that into the cache sooner than the scattered writes would.
 func (f *sorter) scatter(ends [][2]uint16) {
@@ -99,15 +110,10 @@ func (f *sorter) scatter(ends [][2]uint16) {
 	cursors := f.cursors
 	row := uint16(0)
 	for k, place := range places {
-		c := &cursors[place>>16]
+		at := cursors[place>>16].take()
 		row = max(row, rows[k])
-		ends[c.at] = [2]uint16{row, uint16(place)}
-		places[k] = c.at
-		c.at += c.stride
-		if c.at >= c.end {
-			c.lane++
-			c.at = c.lane
-		}
+		ends[at] = [2]uint16{row, uint16(place)}
+		places[k] = at
 	}
 }
 

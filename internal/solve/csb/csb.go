@@ -4,9 +4,6 @@ package csb
 
 import (
 	"math"
-
-	"github.com/sddkit/sddkit/internal/base/graph"
-	"github.com/sddkit/sddkit/internal/base/host"
 )
 
 // A Matrix cuts a graph's vertices into ranges, the block rows, and holds each edge once, in the tile of the two that it joins.
@@ -84,23 +81,4 @@ func (t *Matrix) Around(blockRow int, visit func(tile Tile, side, other int)) {
 	for other := blockRow; other < t.BlockRows(); other++ {
 		visit(t.Tile(blockRow, other), Lower, other)
 	}
-}
-
-// Graph returns the graph that was stored. The weights are exact if they were within float32's range, as for Exact.
-func (t *Matrix) Graph(on *host.Host, ground bool) *graph.Graph {
-	n := t.N
-	if ground {
-		n++
-	}
-	return graph.Build(on, n, ground, t.Edges(), t.BlockRows(), func(edges []graph.Edge, blockRow int) []graph.Edge {
-		for other := blockRow; other <= t.BlockRows(); other++ {
-			tile := t.Tile(blockRow, other)
-			lower, higher := int32(t.cuts[blockRow]), int32(t.cuts[other])
-			for k, ends := range tile.Ends {
-				u, v := lower+int32(ends[Lower]), higher+int32(ends[Higher])
-				edges = append(edges, graph.Edge{U: u, V: v, W: tile.Exact(k) * t.Unit})
-			}
-		}
-		return edges
-	})
 }

@@ -30,9 +30,9 @@ type progress struct {
 	*Run
 	// scale brings the residual to a norm near 1, in the middle of T's range.
 	scale float64
-	// largest and least are among the residuals.
-	largest, least float64
-	steps          int
+	// first, largest and least are among the residuals.
+	first, largest, least float64
+	steps                 int
 	// Each step removes some of the error's energy: total in all, and most at once.
 	total, most float64
 }
@@ -52,7 +52,7 @@ func (c *OuterCG[T]) Apply(x, b kernel.Vectors[float64]) {
 		if norm > 0 {
 			scales[j] = math.Ldexp(1, -math.Ilogb(norm))
 			c.moving[j] = 1
-			c.progress[j] = progress{Run: run, scale: scales[j], largest: norm, least: norm}
+			c.progress[j] = progress{Run: run, scale: scales[j], first: norm, largest: norm, least: norm}
 		}
 	}
 	c.space.Narrow(r, scales, b, x)
@@ -113,7 +113,8 @@ func (p *progress) record(residual, removed float64) bool {
 		return true
 	}
 	missing := max(residual/p.Residual, p.Reduced/p.Reduction)
-	if p.isSlow(removed/p.scale/p.scale, missing) {
+	hasGained := p.steps < p.Iterations || trialGain*p.least < p.first
+	if p.isSlow(removed/p.scale/p.scale, missing, hasGained) {
 		p.Outcome = Slow
 	}
 	return p.Outcome == Slow

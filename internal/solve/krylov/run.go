@@ -32,6 +32,8 @@ type Run struct {
 	Budget float64
 	// Persists, if not nil, is first told how many iterations those are. It may raise the budget, and have the run go on.
 	Persists func(toGo float64) bool
+	// IsTrial says that the preconditioner is a cheap first try. Unless it soon gains some digits, its rate is judged sooner.
+	IsTrial bool
 	// Singular says that the operator has a null space.
 	Singular bool
 	// OnIteration hears of each iteration, and ends the call by returning false.
@@ -66,11 +68,16 @@ func (r *Run) Restart() {
 }
 
 // isSlow takes the energy that an iteration removed, and the factor by which the error has yet to shrink.
+// hasGained says that the residual has fallen by trialGain.
 // It compares the last two thirds of the run, and so passes over the quick start that any smoother has.
-func (r *Run) isSlow(removed, missing float64) bool {
+func (r *Run) isSlow(removed, missing float64, hasGained bool) bool {
 	r.removed = append(r.removed, removed)
 	count := len(r.removed)
-	if foresight*float64(count) < r.Budget || count < r.look {
+	horizon := foresight * float64(count)
+	if r.IsTrial && !hasGained {
+		horizon = trialForesight * float64(count)
+	}
+	if horizon < r.Budget || count < r.look {
 		return false
 	}
 	r.look = count + 1 + count/64

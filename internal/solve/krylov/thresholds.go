@@ -10,6 +10,9 @@ const (
 	// foresight is how many times what it has had a run may be expected to need still. A plateau may be one small eigenvalue's,
 	// so a run is never slow before it has taken this share of its budget.
 	foresight = 5
+	// One small eigenvalue holds little of a residual. So a trial that has not shrunk that by trialGain has many, and gets trialForesight.
+	trialForesight = 10
+	trialGain      = 100
 	// mostMissing caps the factor that a run still has to gain, since a goal near rounding would make every run slow.
 	mostMissing = 1e8
 

@@ -10,6 +10,7 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/certify"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
 	"github.com/sddkit/sddkit/internal/solve/krylov"
+	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/solve/stop"
 )
 
@@ -96,6 +97,7 @@ func (c *column) begin(e *engine) {
 	c.run.Restart()
 	c.run.Outcome = krylov.Reached // An exact factor has no iteration to set it.
 	c.run.Depth, c.run.Budget = e.made.Resolution, e.budget
+	c.run.IsTrial = e.budget == policy.SmootherBudget && c.w.system.Deficit == nil
 	c.stop.Size = c.w.checker.Size(c.rhs, c.residual, &e.check)
 	if c.stop.HasX {
 		c.stop.Best = c.check(c.x, c.goal.NeedsProof())

@@ -2,6 +2,7 @@ package coarsen
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
@@ -38,8 +39,8 @@ type clustering[T graph.Real] struct {
 	clusters []cluster[T]
 }
 
-// noLink is the parent of a vertex that is held at zero.
-const noLink = math.MaxUint32
+// held returns the link of the vertices that are held at zero. It leads to a root that is no cluster.
+func (s *clustering[T]) held() uint32 { return uint32(len(s.clusters)) << 1 }
 
 // GroupByDistance is like Group, but aggregates by algebraic distance (Ron, Safro and Brandt; Livne and Brandt's LAMG):
 // two vertices are near if the test vectors have nearly the same values at both.
@@ -50,10 +51,11 @@ const noLink = math.MaxUint32
 func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVectors[T], crossed bool) (c *format.Contraction, groups int) {
 	n := arcs.Len()
 	s := &clustering[T]{
-		parent:   memory.Raw[uint32](on, n),
+		parent:   memory.Raw[uint32](on, n+1),
 		nearest:  memory.Raw[[candidates]candidate[T]](on, n),
 		clusters: memory.Raw[cluster[T]](on, n),
 	}
+	s.parent[n] = s.held()
 	cuts := graph.Balanced(arcs.Start)
 	parallel.For(on, len(cuts)-1, func(i int) {
 		for lo := cuts[i]; lo < cuts[i+1]; lo += warmedRows {
@@ -65,9 +67,7 @@ func GroupByDistance[T graph.Real](on *host.Host, arcs *graph.Rows[T], x TestVec
 		}
 	})
 	for round := range candidates {
-		for lo := 0; lo < n; lo += warmedRows {
-			s.mergeSome(lo, min(n, lo+warmedRows), round)
-		}
+		s.mergeAll(on, round)
 	}
 	return s.number(on, crossed)
 }
@@ -83,35 +83,76 @@ func (x TestVectors[T]) warm(arcs []graph.Arc[T]) (sum T) {
 	return sum
 }
 
-// mergeSome merges the clusters of the vertices lo to hi-1 with those of their candidates in a round.
-func (s *clustering[T]) mergeSome(lo, hi, round int) {
-	s.warm(lo, hi, round)
-	for v := lo; v < hi; v++ {
-		near := s.nearest[v][round]
-		if near.weight > 0 && s.parent[near.link>>1] != noLink {
-			s.merge(s.find(uint32(v)<<1), s.find(near.link), near.weight)
+// A proposal is an edge between two clusters, given by links to vertices in them.
+type proposal[T graph.Real] struct {
+	own, other uint32
+	weight     T
+}
+
+// mergeAll merges each vertex's cluster with that of its candidate in a round. The threads find
+// the roots for a batch of vertices, and rule most merges out. One thread then tries the others in order.
+func (s *clustering[T]) mergeAll(on *host.Host, round int) {
+	n := len(s.clusters)
+	chunkSize := min(mostChunkSize, parallel.Blocks(n, batchesPerPass*chunksPerBatch))
+	proposals := make([][]proposal[T], chunksPerBatch)
+	for first := 0; first < n; first += chunksPerBatch * chunkSize {
+		parallel.For(on, chunksPerBatch, func(chunk int) {
+			lo, hi := parallel.Span(n-first, chunkSize, chunk)
+			proposals[chunk] = s.propose(proposals[chunk][:0], first+lo, first+hi, round)
+		})
+		for _, some := range proposals {
+			s.warm(some)
+			for _, p := range some {
+				s.merge(s.find(p.own), s.find(p.other), p.weight)
+			}
 		}
 	}
 }
 
-// warm is the same for what mergeSome is likely to read: the first steps towards the roots, and the clusters there.
-//
-//go:noinline
-func (s *clustering[T]) warm(lo, hi, round int) (sum T) {
-	var room [2 * warmedRows]uint32
-	vertices, last := room[:2*(hi-lo)], uint32(len(s.parent)-1)
+// propose appends the merges of the vertices lo to hi-1 that the clusters as they stand would allow. It changes none of those.
+func (s *clustering[T]) propose(proposals []proposal[T], lo, hi, round int) []proposal[T] {
 	for v := lo; v < hi; v++ {
-		vertices[2*(v-lo)], vertices[2*(v-lo)+1] = uint32(v), s.nearest[v][round].link>>1
-	}
-	for range 2 {
-		for i, v := range vertices {
-			vertices[i] = min(last, s.parent[v]>>1)
+		if near := s.nearest[v][round]; near.weight > 0 {
+			proposals = append(proposals, proposal[T]{uint32(v) << 1, near.link, near.weight})
 		}
 	}
-	for _, v := range vertices {
-		sum += s.clusters[v].mean[0] + s.clusters[v].heaviest
+	// The first steps towards the roots are a loop with no branch, so that their misses of the cache overlap.
+	for range 2 {
+		for i, p := range proposals {
+			proposals[i].own, proposals[i].other = s.above(p.own), s.above(p.other)
+		}
+	}
+	kept := proposals[:0]
+	for _, p := range proposals {
+		p.own, p.other = s.root(p.own), s.root(p.other)
+		if p.own>>1 != p.other>>1 && int(p.other>>1) < len(s.clusters) {
+			kept = append(kept, p)
+		}
+	}
+	s.warm(kept)
+	return slices.DeleteFunc(kept, func(p proposal[T]) bool { return !s.mayMerge(p.own, p.other, p.weight) })
+}
+
+// warm reads ahead the clusters that some proposals name.
+//
+//go:noinline
+func (s *clustering[T]) warm(proposals []proposal[T]) (sum T) {
+	for _, p := range proposals {
+		a, b := &s.clusters[p.own>>1], &s.clusters[p.other>>1]
+		sum += a.mean[0] + a.heaviest + b.mean[0] + b.heaviest + T(s.parent[p.other>>1])
 	}
 	return sum
+}
+
+// above returns the link to a vertex's parent, with the changes of sign combined.
+func (s *clustering[T]) above(link uint32) uint32 { return s.parent[link>>1] ^ link&1 }
+
+// root is find without a change to the paths.
+func (s *clustering[T]) root(link uint32) uint32 {
+	for up := s.above(link); up != link; up = s.above(link) {
+		link = up
+	}
+	return link
 }
 
 // distance returns the squared distance between a and sign·b.
@@ -144,12 +185,12 @@ func (s *clustering[T]) start(v int, row []graph.Arc[T], x TestVectors[T], cross
 		d := distance(&own.mean, &x[a.To], sign)
 		own.volume += a.W
 		own.energy += a.W * d / 2
-		if int(a.To) == len(s.parent) {
+		if int(a.To) == len(s.clusters) {
 			ground = a.W
 			continue
 		}
 		k := candidates - 1
-		isCandidate := d < distances[k] && int(a.To) < len(s.parent) && faintest*a.W > own.heaviest
+		isCandidate := d < distances[k] && int(a.To) < len(s.clusters) && faintest*a.W > own.heaviest
 		if isCandidate { // Insert it in order of distance.
 			for ; k > 0 && d < distances[k-1]; k-- {
 				nearest[k] = nearest[k-1]
@@ -164,7 +205,7 @@ func (s *clustering[T]) start(v int, row []graph.Arc[T], x TestVectors[T], cross
 	s.nearest[v] = nearest
 	s.clusters[v] = own
 	if ground >= groundShare*own.volume {
-		s.parent[v] = noLink
+		s.parent[v] = s.held()
 		s.nearest[v] = [candidates]candidate[T]{}
 	}
 }
@@ -179,10 +220,21 @@ func (s *clustering[T]) find(link uint32) uint32 {
 	return link
 }
 
-// merge joins two clusters, given by the links to their roots, across an edge of the given weight.
-// It does nothing if the edge is too faint, or the test vectors differ too much between them.
+// mayMerge takes the links to the roots of two clusters, and the weight of an edge between them.
+// It reports false if the edge is too faint, or the test vectors differ too much between them.
+func (s *clustering[T]) mayMerge(heavy, light uint32, weight T) bool {
+	a, b := &s.clusters[heavy>>1], &s.clusters[light>>1]
+	if a.volume < b.volume {
+		a, b = b, a
+	}
+	sign := 1 - 2*T((heavy^light)&1)
+	addedVariance := a.volume * (b.volume / (a.volume + b.volume)) * distance(&a.mean, &b.mean, sign)
+	return faintest*weight >= min(a.heaviest, b.heaviest) && addedVariance <= mostVariance*b.energy // NaN fails too.
+}
+
+// merge joins two such clusters, if they are two and may be merged.
 func (s *clustering[T]) merge(heavy, light uint32, weight T) {
-	if heavy>>1 == light>>1 {
+	if heavy>>1 == light>>1 || !s.mayMerge(heavy, light, weight) {
 		return
 	}
 	a, b := &s.clusters[heavy>>1], &s.clusters[light>>1]
@@ -193,13 +245,6 @@ func (s *clustering[T]) merge(heavy, light uint32, weight T) {
 	flip := (heavy ^ light) & 1
 	sign := 1 - 2*T(flip)
 	share := b.volume / (a.volume + b.volume)
-	if faintest*weight < min(a.heaviest, b.heaviest) {
-		return
-	}
-	addedVariance := a.volume * share * distance(&a.mean, &b.mean, sign)
-	if !(addedVariance <= mostVariance*b.energy) { // NaN fails too.
-		return
-	}
 	for j := range a.mean {
 		a.mean[j] += share * (sign*b.mean[j] - a.mean[j])
 	}
@@ -209,25 +254,24 @@ func (s *clustering[T]) merge(heavy, light uint32, weight T) {
 	s.parent[light>>1] = heavy&^1 | flip
 }
 
-// number gives the clusters consecutive numbers, in the order of their roots.
+// number gives the clusters consecutive numbers, in the order of their roots. The root of those held at zero is the last.
 func (s *clustering[T]) number(on *host.Host, crossed bool) (c *format.Contraction, groups int) {
-	c = newContraction(on, len(s.parent), crossed)
-	for v, link := range s.parent {
-		if link == uint32(v)<<1 {
-			c.Group[v] = int32(groups)
-			groups++
+	isRoot := memory.Raw[bool](on, len(s.parent))
+	parallel.Range(on, len(isRoot), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			isRoot[v] = s.parent[v] == uint32(v)<<1
 		}
-	}
-	for v, link := range s.parent {
-		if link == noLink {
-			c.Group[v] = int32(groups)
-			continue
+	})
+	roots := graph.NewSubset(on, isRoot, true).Ranked(on)
+	c = newContraction(on, len(s.clusters), crossed)
+	parallel.Range(on, len(c.Group), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			root := s.root(uint32(v) << 1)
+			c.Group[v] = roots.Of(int32(root >> 1))
+			if crossed {
+				c.Flipped[v] = root&1 != 0
+			}
 		}
-		root := s.find(link)
-		c.Group[v] = c.Group[root>>1]
-		if crossed {
-			c.Flipped[v] = root&1 != 0
-		}
-	}
-	return c, groups
+	})
+	return c, roots.Size - 1
 }
