@@ -101,7 +101,7 @@ func (b *builder[T]) iterated(l *level[T]) precond.Part[T] {
 	if iterations == 1 {
 		return a.part(m)
 	}
-	return a.part(krylov.NewConjugate[T](a.space, krylov.System[T]{A: a, M: m}, iterations))
+	return a.part(precond.NewInner[T](a.space, krylov.System[T]{A: a, M: m}, iterations))
 }
 
 // cycle returns the preconditioner of a level whose matrix is a, and its number of inner iterations.

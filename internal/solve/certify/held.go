@@ -8,6 +8,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
 )
@@ -119,19 +120,25 @@ func (c *Checker) measure(norm float64, b *RHS, x, r []float64, layout *kernel.L
 		return norms
 	}
 	// The rest is summed without the grounded rows, since a difference would cancel.
-	left, tamed := make([]float64, len(c.grounds)), make([]float64, len(c.grounds))
-	for i, g := range c.grounds {
-		at := layout.Index(g.vertex)
-		if x == nil || !c.forgive(g, x[g.vertex], r[at], exact) {
-			left[i], tamed[i] = r[at], r[at]*g.taming
+	c.left, c.tamed = memory.Resize(c.on, c.left, len(c.grounds)), memory.Resize(c.on, c.tamed, len(c.grounds))
+	parallel.Range(c.on, len(c.grounds), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			g := c.grounds[i]
+			at := layout.Index(g.vertex)
+			if x != nil && c.forgive(g, x[g.vertex], r[at], exact) {
+				r[at] = 0
+			}
+			c.left[i], c.tamed[i] = r[at], r[at]*g.taming
+			r[at] = 0
 		}
-		r[at] = 0
-	}
+	})
 	rest := c.norm(r[:c.N])
-	for i, g := range c.grounds {
-		r[layout.Index(g.vertex)] = left[i]
-	}
-	norms.Left, norms.Tamed = math.Hypot(rest, c.norm(left)), math.Hypot(rest, c.norm(tamed))
+	parallel.Range(c.on, len(c.grounds), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			r[layout.Index(c.grounds[i].vertex)] = c.left[i]
+		}
+	})
+	norms.Left, norms.Tamed = math.Hypot(rest, c.norm(c.left)), math.Hypot(rest, c.norm(c.tamed))
 	return norms
 }
 

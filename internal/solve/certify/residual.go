@@ -26,6 +26,8 @@ type Checker struct {
 	exact     []dd.Sum
 	backend   *kernel.Backend[float64]
 	projected parallel.Scratch[[parallel.Grain]float64]
+	// left and tamed have the residuals of the grounded rows, if any is held.
+	left, tamed []float64
 }
 
 // NewChecker returns a checker that runs on the given host.

@@ -59,7 +59,6 @@ type conjugate[T kernel.Real] struct {
 }
 
 // NewConjugate returns the operator that takes some steps of conjugate gradients. It is not linear.
-// Two of them on each coarse level of a multigrid cycle make Notay and Vassilevski's K-cycle.
 func NewConjugate[T kernel.Real](space Space[T], form Form[T], steps int) Operator[T] {
 	return &conjugate[T]{search: search[T]{Form: form, space: space}, steps: steps}
 }

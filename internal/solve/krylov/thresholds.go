@@ -16,6 +16,11 @@ const (
 	// mostMissing caps the factor that a run still has to gain, since a goal near rounding would make every run slow.
 	mostMissing = 1e8
 
+	// secondStep is the length of a K-cycle's second step. The best is from 1.3 to 2.3, and below 2 no error grows.
+	// It is at most secondToFirst times the first, which is short if the spectrum reaches beyond 1.
+	secondStep    = 1.8
+	secondToFirst = 1.5
+
 	// chebyshevBudgets is how many budgets Chebyshev's iteration gets. It learns its interval as it goes, so it has no rate to judge by.
 	chebyshevBudgets = 10
 	// chebyshevLag is the factor by which its energy may lag behind what the interval promises, which ignores the preconditioner's norm.

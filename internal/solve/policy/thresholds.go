@@ -44,7 +44,7 @@ const (
 
 	// workShrink is the factor by which the work of all the visits to a level must fall below that of the level above.
 	// More buys fewer outer iterations at a higher price for each. The optimum is flat.
-	workShrink = 0.72
+	workShrink = 0.85
 	// visitCost is what a visit to a level costs however small it is, in edges of a large one.
 	visitCost = 1 << 14
 	// mostSmoothing is the most inner iterations on a last level that has only a smoother.

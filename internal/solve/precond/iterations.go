@@ -46,12 +46,20 @@ func (s system[T]) bind(w *Workspace) (krylov.Space[T], krylov.System[T]) {
 	return spaceOf[T](w, s.a.N), krylov.System[T]{A: matrixOf(w, s.a), M: s.m.bind(w)}
 }
 
+// NewInner returns so many steps of conjugate gradients on a level. Two of them round a cycle make a K-cycle.
+func NewInner[T kernel.Real](space krylov.Space[T], s krylov.System[T], count int) krylov.Operator[T] {
+	if _, isCycle := s.M.(*cycle[T]); isCycle && count == 2 {
+		return krylov.NewKCycle(space, s)
+	}
+	return krylov.NewConjugate(space, s, count)
+}
+
 func innerCG[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], count int) link[T] {
 	return func(next node[T]) node[T] {
 		s := newSystem(on, a, next)
 		return node[T]{a.Layout, a.N, func(w *Workspace) krylov.Operator[T] {
 			space, form := s.bind(w)
-			return krylov.NewConjugate(space, form, count)
+			return NewInner(space, form, count)
 		}}
 	}
 }
