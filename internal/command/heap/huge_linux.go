@@ -1,6 +1,8 @@
 package heap
 
 import (
+	"slices"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -19,11 +21,13 @@ type pages struct {
 	huge, small cost
 	// tried says that an array of firstAdvised bytes has been seen.
 	tried atomic.Bool
+	// touched has the address of each huge page's worth of memory that has been touched.
+	touched sync.Map
 }
 
 const (
-	// smallHandicap stands for the misses that small pages will cause in the cache of addresses.
-	smallHandicap = 2000 * time.Microsecond
+	// smallHandicap stands for the misses that small pages will cause in the cache of addresses, and the time to free them.
+	smallHandicap = 700 * time.Microsecond
 	// A touch that is quicker than this found its pages in place.
 	leastFault = 40 * time.Microsecond
 	// A program with no array of firstAdvised bytes would not fill a huge page.
@@ -58,28 +62,31 @@ func (p *pages) touch(b []byte) {
 	p.tried.Store(true)
 	start := uintptr(unsafe.Pointer(&b[0]))
 	lo, hi := start&^(hugePage-1), (start+uintptr(len(b))+hugePage-1)&^(hugePage-1)
-	touched := make([]bool, (hi-lo)/hugePage)
-	for left := len(touched); left > 0; {
+	var fresh []uintptr
+	for page := lo; page < hi; page += hugePage {
+		if _, isOld := p.touched.LoadOrStore(page, nil); !isOld {
+			fresh = append(fresh, page)
+		}
+	}
+	for len(fresh) > 0 {
 		huge := p.hugePay()
 		if huge {
 			advise(lo, (hi+heapStep-1)&^(heapStep-1), syscall.MADV_HUGEPAGE)
 		} else {
 			advise(lo, hi, syscall.MADV_NOHUGEPAGE)
 		}
-		left = parallel.Total(p.threads, len(touched), func(page int) int {
-			first := lo + uintptr(page)*hugePage
-			switch {
-			case touched[page]:
-			case huge != p.hugePay():
-				return 1
+		parallel.For(p.threads, len(fresh), func(i int) {
+			switch page := fresh[i]; {
+			case huge != p.hugePay(): // The page waits for the other advice.
+				return
 			case huge:
-				p.huge.measure(func() { b[max(first, start)-start] = 0 })
+				p.huge.measure(func() { b[max(page, start)-start] = 0 })
 			default:
-				p.small.measure(func() { advise(first, first+hugePage, populateWrite) })
+				p.small.measure(func() { advise(page, page+hugePage, populateWrite) })
 			}
-			touched[page] = true
-			return 0
+			fresh[i] = 0
 		})
+		fresh = slices.DeleteFunc(fresh, func(page uintptr) bool { return page == 0 })
 	}
 }
 

@@ -25,16 +25,20 @@ func (b *Basis) runEnd(lo, hi int) int {
 func (s *Space) products(on *host.Host, x []float64, scale float64) []dd.Sum {
 	return s.totals(on, func(lo, hi int) (sum dd.Sum) {
 		if s.Entries == nil {
-			for _, value := range x[lo:hi] {
-				sum = sum.Plus(float64(value * scale))
-			}
-			return sum
+			return scaledSum(x[lo:hi], scale)
 		}
 		for row := lo; row < hi; row++ {
 			sum = sum.Plus(float64(x[row] * scale * s.Entries[row]))
 		}
 		return sum
 	})
+}
+
+func scaledSum(x []float64, scale float64) (sum dd.Sum) {
+	for _, value := range x {
+		sum = sum.Plus(float64(value * scale))
+	}
+	return sum
 }
 
 // magnitudes adds up those of the terms in x's product with each null vector.
