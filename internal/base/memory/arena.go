@@ -25,9 +25,9 @@ func Clone[T any](from Allocator, a *Arena, s []T) []T {
 	return clone
 }
 
-// take grows by doubling up to a few huge pages, so a small arena stays small.
+// take grows by steps of up to a megabyte, so little is ever left unused.
 func (a *Arena) take(from Allocator, words int) []uint64 {
-	const mostWords = 1 << 19
+	const mostWords = 1 << 17
 	a.lock.Lock()
 	defer a.lock.Unlock()
 	if len(a.free) < words {

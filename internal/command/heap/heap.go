@@ -66,7 +66,7 @@ func (a *Allocator) Allocate(size int, zeroed bool) []byte {
 // By itself the collector would wait until the heap had doubled.
 func (a *Allocator) collectBefore(size int) {
 	// A first collection costs as much as the pages of a small heap.
-	const worthCollecting, leastReusing, smallHeap = 12 << 20, 1 << 20, 40 << 20
+	const worthCollecting, leastReusing, smallHeap = 12 << 20, 256 << 10, 40 << 20
 	a.counting.Lock()
 	defer a.counting.Unlock()
 	if size >= leastReusing && a.uncollected >= worthCollecting && a.live+a.uncollected+size > max(smallHeap, a.peak-a.peak/8) {
