@@ -115,3 +115,34 @@ func TestClosedPoolLeavesNoGoroutine(t *testing.T) {
 		}
 	}
 }
+
+func TestPipelineTakesTurnsInOrderAndSurvivesAPanic(t *testing.T) {
+	pool := NewPool(4)
+	defer pool.Close()
+	for _, failing := range []int{-1, 40} {
+		var pipeline Pipeline
+		var order []int
+		func() {
+			defer func() {
+				if panicked := recover() != nil; panicked != (failing >= 0) {
+					t.Errorf("with turn %d failing, a panic reached the caller: %v", failing, panicked)
+				}
+			}()
+			For(pool, 100, func(int) {
+				turn := pipeline.Take()
+				defer pipeline.Abandon(turn)
+				pipeline.Await(turn - 1)
+				if turn == failing {
+					panic("a failure")
+				}
+				if failing < 0 {
+					order = append(order, turn)
+				}
+				pipeline.Publish(turn)
+			})
+		}()
+		if failing < 0 && (len(order) != 100 || !slices.IsSorted(order)) {
+			t.Errorf("the turns came in the order %v", order)
+		}
+	}
+}

@@ -10,13 +10,12 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/csb"
 )
 
-// A GaussSeidel is a graph in CSB storage, prepared for multicolour symmetric Gauss-Seidel sweeps in float32.
+// A GaussSeidel is a graph in CSB storage, prepared for symmetric Gauss-Seidel sweeps in float32.
 //
-// Block row i has the colour i%colours, so a thread keeps much the same vertices in every step. The matrix splits as
-// D - L - U - W: the diagonal, the edges to earlier vertices, those to later ones, and those between block rows of one colour.
-// Vertices are in the order of their colours, and within a block row in their own, since that is where a cluster's edges are.
-// A sweep has a step for each colour. Once a colour's values are final, every block row that is still to come adds
-// the terms of its edges with that colour, and the block rows can do so on any threads.
+// The matrix splits as D - L - U: the diagonal, the edges to earlier vertices, and those to later ones. A sweep takes the block rows
+// in turn. Each adds up the terms of its tiles with those before it, and then solves with its own. The threads work as a pipeline,
+// since a block row needs the one just before it only for its last tile. Colouring would leave out the edges within a colour, and
+// even one edge in thirty costs a quarter more iterations.
 type GaussSeidel struct {
 	tiles *csb.Matrix
 	// diagonal is 1 for an isolated vertex. Dividing by it, unlike multiplying by a rounded
@@ -33,6 +32,7 @@ type Sweeper struct {
 
 	sweepOperands
 	narrow, wide *tileRoutines
+	pipeline     parallel.Pipeline
 	// sums gathers each vertex's terms during a sweep.
 	sums Store[float32]
 	// dots holds each block row's part of two inner products.
@@ -49,13 +49,10 @@ const (
 	transforming              // Transform
 )
 
-// sweepOperands describes the step in progress.
+// sweepOperands describes the sweep in progress.
 type sweepOperands struct {
-	sweep  sweep
-	colour int
-	// The step is for the block rows of these colours.
-	firstColour, lastColour int
-	p, q, r, t              Vectors[float32]
+	sweep      sweep
+	p, q, r, t Vectors[float32]
 }
 
 // NewGaussSeidel prepares a matrix for sweeps.
@@ -117,7 +114,7 @@ func (s *GaussSeidel) rows(blockRow int) (lo, hi int) {
 // Divide sets z = D⁻¹r.
 func (s *Sweeper) Divide(z, r Vectors[float32]) {
 	s.sweepOperands = sweepOperands{sweep: scaling, t: z, r: r}
-	s.step(0, 0, colours-1)
+	s.run()
 }
 
 // Transform replaces r by D(D-L)⁻¹r, and returns its squared norms before and after.
@@ -134,18 +131,14 @@ func (s *Sweeper) Product(q, t, p, r Vectors[float32]) (pq, pr PerVector) {
 	s.sweepOperands = sweepOperands{sweep: backward, p: p, q: q, r: r, t: t}
 	s.backend.Work += int64(2 * s.tiles.Edges() * r.Width)
 	s.backend.Fit(&s.sums, s.tiles.N, r.Width)
-	for colour := colours - 1; colour >= 0; colour-- {
-		s.step(colour, 0, colour)
-	}
+	s.run()
 	s.sweep = forward
 	return s.sweepForward()
 }
 
-// sweepForward runs the steps of a forward sweep, and returns its two inner products.
+// sweepForward runs a forward sweep, and returns its two inner products.
 func (s *Sweeper) sweepForward() (first, second PerVector) {
-	for colour := range colours {
-		s.step(colour, colour, colours-1)
-	}
+	s.run()
 	for _, dots := range s.dots {
 		for j := range s.r.Width {
 			first[j] += dots[0][j]
@@ -155,29 +148,24 @@ func (s *Sweeper) sweepForward() (first, second PerVector) {
 	return first, second
 }
 
-// step makes the values of one colour final, and updates the sums of the colours from first to last.
-func (s *Sweeper) step(colour, first, last int) {
-	s.colour = colour
-	s.firstColour, s.lastColour = first, last
-	s.backend.On.Run(parallel.Blocks(s.tiles.BlockRows(), colours)*(last-first+1), s)
+func (s *Sweeper) run() {
+	s.pipeline.Reset()
+	s.backend.On.Run(s.tiles.BlockRows(), s)
 }
 
-// Do implements parallel.Task. The colour's own block rows have the most to do, so they come before their neighbours.
+// Do implements parallel.Task.
 func (s *Sweeper) Do(_, block int) {
-	count := s.lastColour - s.firstColour + 1
-	blockRow := block/count*colours + s.firstColour + block%count
-	if s.sweep == backward {
-		blockRow = block/count*colours + s.lastColour - block%count
-	}
-	switch {
-	case blockRow >= s.tiles.BlockRows(): // The last run of colours may be incomplete.
-	case s.sweep == scaling:
-		lo, hi := s.rows(blockRow)
+	if s.sweep == scaling {
+		lo, hi := s.rows(block)
 		s.routines().divide(s.t.rows(lo, hi), nil, s.r.rows(lo, hi), s.diagonal[lo:hi])
-	case s.sweep == backward:
-		s.stepBack(blockRow)
-	default:
-		s.stepForward(blockRow)
+		return
+	}
+	turn := s.pipeline.Take()
+	defer s.pipeline.Abandon(turn)
+	if s.sweep == backward {
+		s.stepBack(turn)
+	} else {
+		s.stepForward(turn)
 	}
 }
 
@@ -188,38 +176,24 @@ func (s *Sweeper) routines() *tileRoutines {
 	return s.wide
 }
 
-// addColour adds to a block row's sums the terms of its edges with the other block rows of a colour, from that colour's values in x.
-func (s *Sweeper) addColour(blockRow, colour int, x Vectors[float32]) {
-	spread := s.routines().spread
-	sums := s.sums.rows(s.rows(blockRow))
-	warm(memory.View[byte](sums), 2*s.tiles.Edges()/(colours*s.tiles.BlockRows()))
-	for other := colour; other < s.tiles.BlockRows(); other += colours {
-		tile := s.tiles.Tile(min(blockRow, other), max(blockRow, other))
-		values := x.rows(s.rows(other))
-		switch {
-		case len(tile.Ends) == 0:
-		case other < blockRow:
-			spread(sums, values, tile.Ends, tile.Weight, csb.Higher)
-		case other > blockRow:
-			spread(sums, values, tile.Ends, tile.Weight, csb.Lower)
-		}
-	}
-}
-
-// stepBack is one block row's part of a step of the backward sweep.
-func (s *Sweeper) stepBack(blockRow int) {
+// stepBack does a block row of the backward sweep, counting from the last.
+func (s *Sweeper) stepBack(turn int) {
+	last := s.tiles.BlockRows() - 1
+	blockRow := last - turn
 	lo, hi := s.rows(blockRow)
 	sums, t := s.sums.rows(lo, hi), s.t.rows(lo, hi)
-	if s.colour == colours-1 {
-		clear(sums)
-	} else {
-		s.addColour(blockRow, s.colour+1, s.t)
-	}
-	if blockRow%colours != s.colour {
-		return
+	clear(sums)
+	for before := range turn {
+		s.pipeline.Await(before)
+		if tile := s.tiles.Tile(blockRow, last-before); len(tile.Ends) > 0 {
+			values := s.t.rows(s.rows(last - before))
+			warm(memory.View[byte](values), len(tile.Ends))
+			s.routines().spread(sums, values, tile.Ends, tile.Weight, csb.Lower)
+		}
 	}
 	s.routines().divide(t, s.p.rows(lo, hi), sums, s.diagonal[lo:hi])
 	s.upper[blockRow].solve(s.routines(), t)
+	s.pipeline.Publish(turn)
 	// The forward sweep starts from Ut, which is D(t - p).
 	s.scaledDifference(sums, t, s.p.rows(lo, hi), s.diagonal[lo:hi])
 }
@@ -230,24 +204,24 @@ func (s *Sweeper) scaledDifference(y, u, v, diagonal []float32) {
 	s.backend.shape(s.r.Width).multiply(y, y, diagonal, 1)
 }
 
-// stepForward is one block row's part of a step of a forward sweep.
-// That leaves (D-L)⁻¹r in the sums for Transform, and (D-L)⁻¹(U+W)t for Product.
+// stepForward does a block row of a forward sweep. That leaves (D-L)⁻¹r in the sums for Transform, and (D-L)⁻¹Ut for Product.
 func (s *Sweeper) stepForward(blockRow int) {
 	lo, hi := s.rows(blockRow)
 	sums := s.sums.rows(lo, hi)
-	if s.colour > 0 {
-		s.addColour(blockRow, s.colour-1, s.sums.Vectors)
-	} else if s.sweep == transforming {
+	if s.sweep == transforming {
 		copy(sums, s.r.rows(lo, hi))
+	} else {
+		warm(memory.View[byte](sums), s.tiles.Edges()/s.tiles.BlockRows())
 	}
-	if blockRow%colours != s.colour {
-		return
-	}
-	if s.sweep == forward {
-		s.addColour(blockRow, s.colour, s.t)
+	for before := range blockRow {
+		s.pipeline.Await(before)
+		if tile := s.tiles.Tile(before, blockRow); len(tile.Ends) > 0 {
+			s.routines().spread(sums, s.sums.rows(s.rows(before)), tile.Ends, tile.Weight, csb.Higher)
+		}
 	}
 	s.routines().divide(sums, nil, sums, s.diagonal[lo:hi])
 	s.lower[blockRow].solve(s.routines(), sums)
+	s.pipeline.Publish(blockRow)
 	s.dots[blockRow] = [2]PerVector{}
 	for ; lo < hi; lo += vectorBlock {
 		for k, dot := range s.finishRows(lo, min(hi, lo+vectorBlock)) {

@@ -27,15 +27,10 @@ func eachTiling(t *testing.T, test func(t *testing.T, set *instructionSet, g *gr
 	}
 }
 
-// splitProducts returns D⁻¹Lx, D⁻¹Ux and D⁻¹Wx, and D, edge by edge.
-func splitProducts(g *graph.Graph, tiles *csb.Matrix, x []float32) (lower, upper, within, diagonal []float64) {
+// splitProducts returns D⁻¹Lx and D⁻¹Ux, and D, edge by edge.
+func splitProducts(g *graph.Graph, x []float32) (lower, upper, diagonal []float64) {
 	n := g.Free()
-	lower, upper, within, diagonal = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	var blockOf []int
-	for blockRow := range tiles.BlockRows() {
-		lo, hi := tiles.Rows(blockRow)
-		blockOf = append(blockOf, slices.Repeat([]int{blockRow}, hi-lo)...)
-	}
+	lower, upper, diagonal = make([]float64, n), make([]float64, n), make([]float64, n)
 	rows := graph.Adjacency[float64](on, g, n, 1)
 	for u := range n {
 		if diagonal[u], _ = graph.Weigh(rows.Row(u)); diagonal[u] == 0 {
@@ -43,17 +38,14 @@ func splitProducts(g *graph.Graph, tiles *csb.Matrix, x []float32) (lower, upper
 		}
 		for _, a := range rows.Row(u) {
 			switch term := a.W * float64(x[a.To]) / diagonal[u]; {
-			case int(a.To) == n:
-			case blockOf[a.To]%colours < blockOf[u]%colours, blockOf[a.To] == blockOf[u] && int(a.To) < u:
+			case int(a.To) < u:
 				lower[u] += term
-			case blockOf[a.To]%colours > blockOf[u]%colours, blockOf[a.To] == blockOf[u]:
+			case int(a.To) < n:
 				upper[u] += term
-			default:
-				within[u] += term
 			}
 		}
 	}
-	return lower, upper, within, diagonal
+	return lower, upper, diagonal
 }
 
 func TestSweepsSolveTheirTriangles(t *testing.T) {
@@ -62,18 +54,18 @@ func TestSweepsSolveTheirTriangles(t *testing.T) {
 		vector := func(seed uint64) Vectors[float32] { return guarded[float32](t, n, 1, seed) }
 		p, q, r, move, z := vector(1), vector(2), vector(3), vector(4), vector(5)
 		pq, pr := s.Product(q, move, p, r)
-		lower, upper, within, diagonal := splitProducts(g, s.tiles, move.Values)
+		lower, upper, diagonal := splitProducts(g, move.Values)
 		expect(t, "backward sweep", move.Values[:n], func(i int) float64 { return float64(p.Values[i]) + upper[i] })
 
 		s.Divide(z, q)
 		expect(t, "division", z.Values[:n], func(i int) float64 { return float64(q.Values[i]) / diagonal[i] })
-		earlier, _, _, _ := splitProducts(g, s.tiles, z.Values)
-		expect(t, "forward sweep", z.Values[:n], func(i int) float64 { return float64(move.Values[i]) - lower[i] - upper[i] - within[i] + earlier[i] })
+		earlier, _, _ := splitProducts(g, z.Values)
+		expect(t, "forward sweep", z.Values[:n], func(i int) float64 { return float64(move.Values[i]) - lower[i] - upper[i] + earlier[i] })
 
 		sums, given := []float64{s.backend.Dot(p, q)[0], s.backend.Dot(p, r)[0], s.backend.Dot(r, r)[0]}, slices.Clone(r.Values)
 		before, after := s.Transform(r)
 		s.Divide(z, r)
-		earlier, _, _, _ = splitProducts(g, s.tiles, z.Values)
+		earlier, _, _ = splitProducts(g, z.Values)
 		expect(t, "transform", z.Values[:n], func(i int) float64 { return float64(given[i])/diagonal[i] + earlier[i] })
 		sums = append(sums, s.backend.Dot(r, r)[0])
 		expect(t, "inner products", []float32{float32(pq[0]), float32(pr[0]), float32(before[0]), float32(after[0])}, func(i int) float64 { return sums[i] })

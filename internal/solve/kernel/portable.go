@@ -4,7 +4,6 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/solve/csb"
 )
 
@@ -155,9 +154,6 @@ func warm(bytes []byte, reads int) (union byte) {
 }
 
 func spreadNarrowGo(y, x []float32, ends [][2]uint16, weight []float32, side int) {
-	// The lower ends are in order, so only the vector at the higher ends has scattered reads.
-	scattered := [...][]float32{csb.Lower: x, csb.Higher: y}[side]
-	warm(memory.View[byte](scattered), len(ends))
 	done := len(ends) &^ 3
 	if done > 0 && side == csb.Higher {
 		spreadFours[yes](&y[0], &x[0], ends[:done], weight)

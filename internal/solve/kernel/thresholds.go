@@ -15,8 +15,6 @@ const (
 	// A smaller matrix stays in the cache anyway. More chunks balance better, and leave more wedges.
 	leastFused      = 1 << 20
 	chunksPerThread = 4
-	// colours is the number of colours of a Gauss-Seidel sweep. More leave fewer edges within a colour, but the threads meet more often.
-	colours = 16
 )
 
 // The thresholds for the storage of a matrix.
