@@ -21,6 +21,8 @@ type pages struct {
 	huge, small cost
 	// tried says that an array of firstAdvised bytes has been seen.
 	tried atomic.Bool
+	// smallTouches counts the huge pages' worth that have been taken as small ones.
+	smallTouches atomic.Int64
 	// touched has the address of each huge page's worth of memory that has been touched.
 	touched sync.Map
 }
@@ -32,6 +34,8 @@ const (
 	leastFault = 40 * time.Microsecond
 	// A program with no array of firstAdvised bytes would not fill a huge page.
 	firstAdvised = hugePage / 4
+	// Huge pages are first tried again after firstRetry of them have been taken as small ones.
+	firstRetry = 64
 	// The runtime maps the heap in steps of this size. Small objects fill what an array leaves of one.
 	heapStep = 4 << 20
 	// populateWrite is MADV_POPULATE_WRITE. Linux before 5.14 refuses it, and faults the pages in later.
@@ -45,7 +49,7 @@ func (c *cost) measure(touch func()) {
 	began := time.Now()
 	touch()
 	if took := time.Since(began); took > leastFault {
-		c.nanoseconds.Add((int64(took) - c.nanoseconds.Load()) / 4)
+		c.nanoseconds.Add((int64(took) - c.nanoseconds.Load()) / 2)
 	}
 }
 
@@ -82,11 +86,19 @@ func (p *pages) touch(b []byte) {
 			case huge:
 				p.huge.measure(func() { b[max(page, start)-start] = 0 })
 			default:
-				p.small.measure(func() { advise(page, page+hugePage, populateWrite) })
+				p.touchSmall(page)
 			}
 			fresh[i] = 0
 		})
 		fresh = slices.DeleteFunc(fresh, func(page uintptr) bool { return page == 0 })
+	}
+}
+
+// touchSmall also forgets what huge pages cost each time that the small ones have doubled, since one slow page may be chance.
+func (p *pages) touchSmall(page uintptr) {
+	p.small.measure(func() { advise(page, page+hugePage, populateWrite) })
+	if count := p.smallTouches.Add(1); count >= firstRetry && count&(count-1) == 0 {
+		p.huge.nanoseconds.Store(0)
 	}
 }
 
