@@ -32,13 +32,18 @@ func SomeRows[T Real](on *host.Host, g *Graph, vertices []int32, scale float64) 
 		}
 	}
 	for u, row := range rows {
-		to, weight := g.Row(int(u))
-		for k, v := range to {
-			row = append(row, Arc[T]{v, T(weight[k] * scale)})
-		}
-		rows[u] = row
+		rows[u] = appendOwnRow(row, g, u, scale)
 	}
 	return rows
+}
+
+// appendOwnRow appends the arcs to u's higher neighbours.
+func appendOwnRow[T Real](row []Arc[T], g *Graph, u int32, scale float64) []Arc[T] {
+	to, weight := g.Row(int(u))
+	for k, v := range to {
+		row = append(row, Arc[T]{v, T(weight[k] * scale)})
+	}
+	return row
 }
 
 // A sieve is a filter that quickly rules out most vertices that are not in a set. It is indexed by a vertex's low 16 bits,

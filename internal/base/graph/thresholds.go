@@ -31,6 +31,9 @@ const (
 	// times on average. An exchange copies every entry, whereas scans read a span once for each thread whose columns it reaches.
 	cachedColumns = 1 << 16
 	mostOverlap   = 16
+	// A stencil has at most mostDistances, and its diagonals at most stencilCells cells for each edge. Emptier ones take longer than an adjacency.
+	mostDistances = 32
+	stencilCells  = 2.5
 	// Reach looks at reachChunk edges at a time. It stops, and so saves time at some cost in memory,
 	// once all but one in nearlyAll of the later vertices are within the range.
 	reachChunk = 1 << 10

@@ -341,8 +341,8 @@ func benchmarkKernels(b *testing.B, width int) {
 	run("advance", 32*values, func(m *Backend[float32]) { m.Advance(total, small, x, y, small, r) })
 	for _, shape := range []string{"banded", "near", "far"} {
 		source, stored := sourceOf(randomRows[float32](shape, n, false)), 0
-		for k, arc := range source.Arcs {
-			source.Arcs[k].W = max(arc.W, -arc.W)
+		for k, arc := range source.Rows.Arcs {
+			source.Rows.Arcs[k].W = max(arc.W, -arc.W)
 		}
 		a := NewMatrix(on, source)
 		for _, block := range a.blocks {

@@ -68,7 +68,9 @@ type overflowRow struct{ row, count int32 }
 
 // A Source describes a matrix to lay out.
 type Source[T Real] struct {
-	*graph.Rows[T]
+	// It has either Rows or Diagonals, which rule out Order.
+	Rows      *graph.Rows[T]
+	Diagonals *graph.Diagonals[T]
 	// Columns is also the index of the ground, whose entry must come last in its row.
 	Columns int
 	// Order, if not nil, lists the rows in the order wanted, and Position then replaces each index.
@@ -82,12 +84,21 @@ type Source[T Real] struct {
 	OneEach bool
 }
 
+// size returns the numbers of rows and of entries.
+func (s *Source[T]) size() (rows, entries int) {
+	if s.Diagonals != nil {
+		return s.Diagonals.N, s.Diagonals.Arcs
+	}
+	return s.Rows.Len(), len(s.Rows.Arcs)
+}
+
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be DIA.
 func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	m := &Matrix[T]{}
 	size := rowsPerBlock(s)
-	for lo := 0; lo < s.Len(); lo += size {
-		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, s.Len()))})
+	rows, _ := s.size()
+	for lo := 0; lo < rows; lo += size {
+		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, rows))})
 	}
 	m.layOut(on, s, func(int) style { return anySlices })
 	return m
@@ -121,8 +132,9 @@ func Widened[T Real](on *host.Host, m *Matrix[T]) *Matrix[float64] {
 
 // rowsPerBlock returns how many rows make a thread's unit of work. It is a multiple of Lanes.
 func rowsPerBlock[T Real](s Source[T]) int {
-	entriesPerBlock := parallel.Portion(len(s.Arcs), blockEntries)
-	return padded(max(1, min(vectorBlock, entriesPerBlock*s.Len()/(len(s.Arcs)+1))))
+	rows, entries := s.size()
+	entriesPerBlock := parallel.Portion(entries, blockEntries)
+	return padded(max(1, min(vectorBlock, entriesPerBlock*rows/(entries+1))))
 }
 
 // A style says which kinds of storage a block may use.
@@ -136,15 +148,16 @@ const (
 
 // layOut fills m's blocks, whose ranges of rows are already set.
 func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) style) {
-	m.rows = padded(s.Len())
+	rows, entries := s.size()
+	m.rows = padded(rows)
 	m.columns = Length(s.Columns)
-	m.Entries = len(s.Arcs)
+	m.Entries = entries
 	var arena memory.Arena
 	// A thread takes consecutive blocks. Stored end to end, they are one stream for the processor's prefetcher.
 	run := max(1, min(storedRun, len(m.blocks)/leastRuns))
 	parallel.ForWith(on, parallel.Blocks(len(m.blocks), run), func(w *sliceWriter[T], i int) {
 		first, end := parallel.Span(len(m.blocks), run, i)
-		w.reset(on, s, run*len(s.Arcs)/len(m.blocks))
+		w.reset(on, s, run*entries/len(m.blocks))
 		for k := first; k < end; k++ {
 			w.writeBlock(&m.blocks[k], styleOf(k))
 		}

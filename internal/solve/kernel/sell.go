@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
@@ -61,11 +62,14 @@ func (w *sliceWriter[T]) writeBlock(b *block[T], style style) {
 	w.band = 0
 	before := w.block
 	for first := b.lo; first < b.hi; first += Lanes {
-		if w.source.OneEach && first+Lanes <= w.source.Len() && w.writeOneColumn(first) {
-			continue
+		switch {
+		case w.source.Diagonals != nil:
+			w.writeStencil(first)
+		case w.source.OneEach && first+Lanes <= w.source.Rows.Len() && w.writeOneColumn(first):
+		default:
+			w.read(first)
+			w.write(style)
 		}
-		w.read(first)
-		w.write(style)
 	}
 	b.code, b.weight = w.code[len(before.code):], w.weight[len(before.weight):]
 	b.overflow, b.arcs = w.overflow[len(before.overflow):], w.arcs[len(before.arcs):]
@@ -93,13 +97,13 @@ func (w *sliceWriter[T]) row(lane int) []graph.Arc[T] { return w.from[w.runs[lan
 // read finds the rows of the slice that starts at row first, and sets their entries for the ground aside.
 func (w *sliceWriter[T]) read(first int) {
 	s := &w.source
-	runs := w.runs[:min(Lanes, s.Len()-first)]
+	runs := w.runs[:min(Lanes, s.Rows.Len()-first)]
 	clear(w.runs[len(runs):])
 	if s.Order != nil {
 		w.from = w.renumber(s.Order[first:][:len(runs)])
 	} else {
-		w.from = s.Arcs
-		start := s.Start[first:][:len(runs)+1]
+		w.from = s.Rows.Arcs
+		start := s.Rows.Start[first:][:len(runs)+1]
 		for lane := range runs {
 			runs[lane].lo, runs[lane].hi = start[lane], start[lane+1]
 		}
@@ -128,8 +132,8 @@ func (w *sliceWriter[T]) read(first int) {
 
 // renumber returns copies of the given rows with their new indices, and sets their runs.
 func (w *sliceWriter[T]) renumber(rows []int32) []graph.Arc[T] {
-	start := w.source.Start
-	arcs := w.source.Arcs
+	start := w.source.Rows.Start
+	arcs := w.source.Rows.Arcs
 	position := w.source.Position
 	size := 0
 	for lane, v := range rows {
@@ -163,6 +167,11 @@ func (w *sliceWriter[T]) write(style style) {
 			w.writeOverflow(width)
 		}
 	}
+	w.invertRows(overflow, arcs)
+}
+
+// invertRows fills in any Inverse for the slice that has just been written, whose overflow starts at the given row and arc.
+func (w *sliceWriter[T]) invertRows(overflow, arcs int) {
 	if w.source.Inverse != nil {
 		if w.grounded {
 			w.weights = append(w.weights, w.ground)
@@ -244,7 +253,7 @@ func fillColumns[T Real, Index int32 | uint16](w *sliceWriter[T], indices [][Lan
 // writeOneColumn is read and write for a near slice whose rows have one entry each, none of them the ground's.
 // It takes a third of their time, and reports false for any other slice.
 func (w *sliceWriter[T]) writeOneColumn(first int) bool {
-	arcs := (*[Lanes]graph.Arc[T])(w.source.Arcs[first:])
+	arcs := (*[Lanes]graph.Arc[T])(w.source.Rows.Arcs[first:])
 	base := max(0, arcs[0].To-math.MaxInt16)
 	w.indices = memory.Resize(w.on, w.indices, Lanes/2)
 	w.weights = memory.Resize(w.on, w.weights, 1)
@@ -282,9 +291,9 @@ func (w *sliceWriter[T]) writeColumns(kind int, base int32, indices []int32) {
 	w.code = append(w.code, indices...)
 }
 
-// isUniform reports whether all the weights are equal, by comparing the column with itself moved on by one.
+// isUniform reports whether all the weights have the same bits, by comparing the column with itself moved on by one.
 func isUniform[T Real](w *[Lanes]T) bool {
-	return w[0] == w[Lanes-1] && *(*[Lanes - 1]T)(w[1:]) == *(*[Lanes - 1]T)(w[:])
+	return w[0] == w[Lanes-1] && bytes.Equal(memory.View[byte](w[1:]), memory.View[byte](w[:Lanes-1]))
 }
 
 // writeOverflow appends to the overflow what each row has beyond its first width entries.

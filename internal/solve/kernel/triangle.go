@@ -41,7 +41,7 @@ func NewTriangle[T Real](on *host.Host, s Source[T], stages []int, upper bool) *
 		}
 		levelSets = append(levelSets, set)
 	}
-	addSerial(padded(s.Len()))
+	addSerial(padded(s.Rows.Len()))
 	if upper {
 		slices.Reverse(levelSets)
 	}

@@ -67,9 +67,22 @@ func layoutOf[T graph.Real](on *host.Host, l *Level, unit float64) kernel.Layout
 	return *f.layout
 }
 
-// Stored returns a level's matrix in SELL, with the weights over unit.
+// stencil returns the one that a level's matrix seems to have, or nil.
+func (l *Level) stencil() graph.Stencil {
+	if l.Deficit != nil {
+		return nil
+	}
+	return graph.SampleStencil(l.Graph)
+}
+
+// Stored returns a level's matrix in SELL, with the weights over unit. A last level that has a stencil needs no adjacency for that.
 func Stored[T graph.Real](on *host.Host, l *Level, unit float64) *kernel.Laplacian[T] {
 	f := formsOf[T](l, unit)
+	if f.stored == nil && l.Step == nil && f.strong == nil {
+		if stencil := l.stencil(); stencil != nil {
+			f.stored = kernel.NewStencilLaplacian[T](on, l.Graph, stencil, 1/unit)
+		}
+	}
 	if f.stored == nil {
 		f.stored = kernel.NewLaplacianIn(on, adjacencyOf[T](on, l, unit), layoutOf[T](on, l, unit), l.Deficit != nil)
 	}
