@@ -8,8 +8,12 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// Floor returns a share of the mean magnitude of a row's weights.
-func Floor[T Real](row []Arc[T], share T) T {
+// Floor returns a share of the mean magnitude of u's weights to the other free vertices.
+func (r *Rows[T]) Floor(u int, share T) T {
+	row := r.Row(u)
+	if len(row) > 0 && int(row[len(row)-1].To) == r.Len() {
+		row = row[:len(row)-1]
+	}
 	volume, _ := Weigh(row)
 	return share * volume / T(max(1, len(row)))
 }
@@ -20,7 +24,7 @@ func (r *Rows[T]) Floors(on *host.Host, share T) []T {
 	floors[r.Len()] = 0
 	parallel.Range(on, r.Len(), func(lo, hi int) {
 		for u := lo; u < hi; u++ {
-			floors[u] = Floor(r.Row(u), share)
+			floors[u] = r.Floor(u, share)
 		}
 	})
 	return floors

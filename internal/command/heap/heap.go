@@ -69,7 +69,10 @@ func (a *Allocator) collectBefore(size int) {
 	const worthCollecting, leastReusing, smallHeap = 12 << 20, 256 << 10, 40 << 20
 	a.counting.Lock()
 	defer a.counting.Unlock()
-	if size >= leastReusing && a.uncollected >= worthCollecting && a.live+a.uncollected+size > max(smallHeap, a.peak-a.peak/8) {
+	// A large array is worth a collection after less, since it has more to gain.
+	isWorthIt := size >= leastReusing && a.uncollected+min(size, 2*a.uncollected) >= worthCollecting
+	needsNewPages := a.live+a.uncollected+size > max(smallHeap, a.peak-a.peak/8)
+	if isWorthIt && needsNewPages {
 		runtime.GC()
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)

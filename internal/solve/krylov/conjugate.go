@@ -30,13 +30,18 @@ func (s *search[T]) step(p, q, r kernel.Vectors[T], moving kernel.PerVector) (mo
 	}
 	move, s.pq, s.pr = s.Product(q, p, r, z)
 	for j := range r.Width {
-		s.alpha[j] = s.pr[j] / s.pq[j]
-		overflows := math.IsInf(float64(T(s.alpha[j])), 0)
-		if moving[j] == 0 || !(s.pq[j] > 0) || overflows {
-			s.alpha[j] = 0
-		}
+		s.alpha[j] = moving[j] * stepLength[T](s.pq[j], s.pr[j])
 	}
 	return move
+}
+
+// stepLength returns the best one along p, given its products with Ap and with the residual. It is zero if p is of no use.
+func stepLength[T kernel.Real](pq, pr float64) float64 {
+	alpha := pr / pq
+	if isFinite := math.Abs(float64(T(alpha))) <= math.MaxFloat64; !(pq > 0) || !isFinite {
+		return 0
+	}
+	return alpha
 }
 
 func (s *search[T]) orthogonalize(p, q, z kernel.Vectors[T], moving kernel.PerVector) {

@@ -7,29 +7,33 @@ import "github.com/sddkit/sddkit/internal/solve/kernel"
 // that length hardly varies, and a guess takes as few outer iterations. So the product is left out.
 
 type kCycle[T kernel.Real] struct {
-	search[T]
+	System[T]
+	space   Space[T]
 	p, q, r kernel.Store[T]
 }
 
 // NewKCycle returns the operator that takes those two steps, for a system whose preconditioner is a multigrid cycle. It is not linear.
 func NewKCycle[T kernel.Real](space Space[T], system System[T]) Operator[T] {
-	return &kCycle[T]{search: search[T]{Form: system, space: space}}
+	return &kCycle[T]{System: system, space: space}
 }
 
 func (c *kCycle[T]) Apply(x, b kernel.Vectors[T]) {
 	space := c.space
 	p, q, r := space.Fit(&c.p, b.Width), space.Fit(&c.q, b.Width), space.Fit(&c.r, b.Width)
-	c.pq = zeros
-	c.step(p, q, b, ones)
-	space.Axpby(r, ones, b, negated(c.alpha), q)
-	c.Precondition(x, r)
-
-	// The second direction is x less its share of the first.
+	c.M.Apply(p, b)
+	pq, pb := c.A.Product(q, p, b)
 	var first, second kernel.PerVector
+	for j := range b.Width {
+		first[j] = stepLength[T](pq[j], pb[j])
+	}
+	space.Axpby(r, ones, b, negated(first), q)
+	c.M.Apply(x, r)
+
+	// The second direction is x less its share of p.
 	for j, xq := range space.Dot(x, q) {
-		if c.alpha[j] > 0 {
-			second[j] = min(secondStep, secondToFirst*c.alpha[j])
-			first[j] = c.alpha[j] - second[j]*xq/c.pq[j]
+		if first[j] > 0 {
+			second[j] = min(secondStep, secondToFirst*first[j])
+			first[j] -= second[j] * xq / pq[j]
 		}
 	}
 	space.Axpby(x, first, p, second, x)

@@ -9,7 +9,7 @@ func TestARunThatStallsIsSlowHoweverLongItHasGone(t *testing.T) {
 	for _, good := range []int{100, 5000, 50000} {
 		run, stalled := &Run{Budget: float64(good)}, 0
 		for k := 0; stalled == 0 && k < 4*good; k++ {
-			if run.isSlow(math.Exp(-100*float64(min(k, good))/float64(good)), 1e4) {
+			if run.isSlow(math.Exp(-100*float64(min(k, good))/float64(good)), 1e4, true) {
 				stalled = k
 			}
 		}
@@ -29,6 +29,21 @@ func TestACallEndsWhenItsResidualTurnsUpNearItsDepth(t *testing.T) {
 			if got, want := p.record(residual, residual*residual), c.ends && k == len(c.residuals)-1; got != want {
 				t.Errorf("%v: the call ends at step %d: %t", c.residuals, k, got)
 			}
+		}
+	}
+}
+
+func TestOnlyATrialThatHasGainedNothingIsGivenUpEarly(t *testing.T) {
+	for _, c := range []struct {
+		isTrial, hasGained bool
+		slowAt             int
+	}{{true, false, 12}, {true, true, 24}, {false, false, 24}} {
+		run, count := &Run{Budget: 120, IsTrial: c.isTrial}, 1
+		for count < 100 && !run.isSlow(1, 1e4, c.hasGained) {
+			count++
+		}
+		if count != c.slowAt {
+			t.Errorf("%+v: a run that stands still is found slow at iteration %d", c, count)
 		}
 	}
 }

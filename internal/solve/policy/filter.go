@@ -33,7 +33,7 @@ func repaysFiltering[T graph.Real](rows *graph.Rows[T], floors []T) bool {
 		all, kept = all[:0], kept[:0]
 		first := (2*sample + 1) * rows.Len() / (2 * count)
 		for u := first; u < min(first+kernel.Lanes, rows.Len()); u++ {
-			floor := graph.Floor(rows.Row(u), T(faintShare))
+			floor := rows.Floor(u, T(faintShare))
 			for _, a := range rows.Row(u) {
 				if int(a.To) == rows.Len() {
 					break

@@ -60,6 +60,7 @@ var roughChains = []recipe{
 	{name: "crossed multigrid", kind: "poisson3", size: 3000, options: crossed},
 	{name: "multigrid below elimination", kind: "road", size: 6000, options: singular},
 	{name: "a K-cycle", kind: "grid2", size: 20000, options: singular},
+	{name: "filtered", kind: "expander", size: 4000, options: gen.Options{Grounded: 0.02, Decades: 9}, stages: []stage{aggregate}},
 	{name: "a smoother", kind: "grid2", size: 900, options: grounded, policy: closed},
 	{name: "sampled elimination", kind: "grid2", size: 900, options: grounded, stages: []stage{sample}},
 	{name: "kmp", kind: "poisson3", size: 8000, options: grounded, policy: kmp},
