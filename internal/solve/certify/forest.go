@@ -175,13 +175,28 @@ func (f rooted) Route(on *host.Host, sums []dd.Sum) (all Flows) {
 // routeAlong is Route on the edges lo to hi-1.
 func (f rooted) routeAlong(sums []dd.Sum, lo, hi int) (flows Flows) {
 	parent, weight := f.Parent[lo:hi], f.Weight[lo:hi]
-	for k, v := range f.Order[lo:hi] {
+	order := f.Order[lo:hi]
+	for k, v := range order {
+		if k%warmedEdges == 0 {
+			warm(sums, order[k:min(len(order), k+warmedEdges)], parent[k:])
+		}
 		below := sums[v]
 		sums[parent[k]] = sums[parent[k]].Add(below)
 		sums[v] = dd.Sum{}
 		flows = flows.Carrying(below, weight[k])
 	}
 	return flows
+}
+
+// warm stands in for a prefetch, which Go lacks. It reads the sums at some edges' ends in a loop with little else in it,
+// so that their misses of the cache overlap. Its result only keeps the reads from being optimised away.
+//
+//go:noinline
+func warm(sums []dd.Sum, children, parents []int32) (union uint64) {
+	for k, v := range children {
+		union |= math.Float64bits(sums[v].Hi) | math.Float64bits(sums[v].Slack) | math.Float64bits(sums[parents[k]].Lo)
+	}
+	return union
 }
 
 func (f rooted) Fold(sums []dd.Sum, passes func(below dd.Sum, weight float64) dd.Sum) {

@@ -27,6 +27,9 @@ const (
 	sharedEdges = 1 << 15
 	fewestSpans = 4
 
+	// Routing reads warmedEdges edges ahead. More overlap more misses of the cache, until they no longer fit the first.
+	warmedEdges = 128
+
 	// mostDrift is the spread of the ratios of new weights to old up to which a forest is kept.
 	// Any spanning forest gives a true bound, and a kept one's is looser by at most the square root of this.
 	mostDrift = 256
