@@ -116,33 +116,42 @@ func TestClosedPoolLeavesNoGoroutine(t *testing.T) {
 	}
 }
 
-func TestPipelineTakesTurnsInOrderAndSurvivesAPanic(t *testing.T) {
+type turnFunc func(turn int)
+
+func (f turnFunc) Turn(turn int) { f(turn) }
+
+func TestPipelineTakesEveryTurnInOrder(t *testing.T) {
 	pool := NewPool(4)
 	defer pool.Close()
-	for _, failing := range []int{-1, 40} {
-		var pipeline Pipeline
+	var pipeline Pipeline
+	for _, pause := range []time.Duration{0, 4 * leastPatience} {
 		var order []int
-		func() {
-			defer func() {
-				if panicked := recover() != nil; panicked != (failing >= 0) {
-					t.Errorf("with turn %d failing, a panic reached the caller: %v", failing, panicked)
-				}
-			}()
-			For(pool, 100, func(int) {
-				turn := pipeline.Take()
-				defer pipeline.Abandon(turn)
-				pipeline.Await(turn - 1)
-				if turn == failing {
-					panic("a failure")
-				}
-				if failing < 0 {
-					order = append(order, turn)
-				}
-				pipeline.Publish(turn)
-			})
-		}()
-		if failing < 0 && (len(order) != 100 || !slices.IsSorted(order)) {
-			t.Errorf("the turns came in the order %v", order)
+		pipeline.Run(pool, 100, 0, turnFunc(func(turn int) {
+			pipeline.Await(turn - 1)
+			if turn == 40 {
+				time.Sleep(pause)
+			}
+			order = append(order, turn)
+			pipeline.Publish(turn)
+		}))
+		if len(order) != 100 || !slices.IsSorted(order) {
+			t.Errorf("after a pause of %v, the turns came in the order %v", pause, order)
 		}
 	}
+}
+
+func TestAPanicInAPipelineLeavesNoThreadWaiting(t *testing.T) {
+	defer func() {
+		if recover() != "a failure" {
+			t.Error("the panic did not reach the caller")
+		}
+	}()
+	var pipeline Pipeline
+	pipeline.Run(Goroutines(4), 100, time.Second, turnFunc(func(turn int) {
+		pipeline.Await(turn - 1)
+		if turn == 40 {
+			panic("a failure")
+		}
+		pipeline.Publish(turn)
+	}))
 }

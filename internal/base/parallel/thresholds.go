@@ -1,5 +1,7 @@
 package parallel
 
+import "time"
+
 // Grain is the length of the spans that Range and Map make. Shorter spans balance better, and each costs something to hand out.
 // Sums are taken span by span, so a change to it changes their rounding.
 const Grain = 1 << 13
@@ -18,3 +20,7 @@ const (
 	// pollsPerYield is how often it polls before it offers its processor to others. Fewer are fairer, and notice a loop later.
 	pollsPerYield = 1 << 16
 )
+
+// leastPatience is how long a pipeline waits for a turn, beyond the turn's own time, before it takes a thread to have lost its processor.
+// It is shorter than a scheduler's slice.
+const leastPatience = 500 * time.Microsecond

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"time"
 
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
@@ -43,8 +44,7 @@ type Sweeper struct {
 type sweep int
 
 const (
-	scaling      sweep = iota // Divide
-	backward                  // The first half of Product.
+	backward     sweep = iota // The first half of Product.
 	forward                   // The second half of Product.
 	transforming              // Transform
 )
@@ -113,8 +113,8 @@ func (s *GaussSeidel) rows(blockRow int) (lo, hi int) {
 
 // Divide sets z = D⁻¹r.
 func (s *Sweeper) Divide(z, r Vectors[float32]) {
-	s.sweepOperands = sweepOperands{sweep: scaling, t: z, r: r}
-	s.run()
+	s.sweepOperands = sweepOperands{t: z, r: r}
+	s.backend.On.Run(s.tiles.BlockRows(), s)
 }
 
 // Transform replaces r by D(D-L)⁻¹r, and returns its squared norms before and after.
@@ -148,25 +148,26 @@ func (s *Sweeper) sweepForward() (first, second PerVector) {
 	return first, second
 }
 
+// run does the sweep in hand.
 func (s *Sweeper) run() {
-	s.pipeline.Reset()
-	s.backend.On.Run(s.tiles.BlockRows(), s)
+	blockRows := s.tiles.BlockRows()
+	work := (2*s.tiles.Edges() + s.tiles.N) * s.r.Width / blockRows
+	s.pipeline.Run(s.backend.On, blockRows, time.Duration(work)*sweptEntryTime, s)
 }
 
-// Do implements parallel.Task.
-func (s *Sweeper) Do(_, block int) {
-	if s.sweep == scaling {
-		lo, hi := s.rows(block)
-		s.routines().divide(s.t.rows(lo, hi), nil, s.r.rows(lo, hi), s.diagonal[lo:hi])
-		return
-	}
-	turn := s.pipeline.Take()
-	defer s.pipeline.Abandon(turn)
+// Turn implements parallel.Turns.
+func (s *Sweeper) Turn(turn int) {
 	if s.sweep == backward {
 		s.stepBack(turn)
 	} else {
 		s.stepForward(turn)
 	}
+}
+
+// Do implements parallel.Task, for Divide.
+func (s *Sweeper) Do(_, blockRow int) {
+	lo, hi := s.rows(blockRow)
+	s.routines().divide(s.t.rows(lo, hi), nil, s.r.rows(lo, hi), s.diagonal[lo:hi])
 }
 
 func (s *Sweeper) routines() *tileRoutines {

@@ -1,5 +1,7 @@
 package kernel
 
+import "time"
+
 // The thresholds for sharing work among threads. Smaller blocks balance better, and each costs something to hand out.
 const (
 	// vectorBlock is the number of rows in a block of a vector. A few such blocks fit the first cache together.
@@ -15,6 +17,8 @@ const (
 	// A smaller matrix stays in the cache anyway. More chunks balance better, and leave more wedges.
 	leastFused      = 1 << 20
 	chunksPerThread = 4
+	// sweptEntryTime is a generous model of what a Gauss-Seidel sweep takes for each entry. It only says when a wait has been too long.
+	sweptEntryTime = 2 * time.Nanosecond
 )
 
 // The thresholds for the storage of a matrix.

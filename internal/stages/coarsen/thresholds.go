@@ -37,7 +37,7 @@ const (
 
 // The thresholds of aggregation by algebraic distance.
 const (
-	// candidates is the number of its nearest neighbours that each vertex tries to join. Each costs a pass on one thread, and allows more merges.
+	// candidates is the number of its nearest neighbours that each vertex tries to join. Each costs a pass, and allows more merges.
 	candidates = 3
 	// mostVariance is the variance that a merge may add, over the energy on its lighter side.
 	// More makes larger aggregates, which approximate the test vectors less well.

@@ -81,7 +81,8 @@ func (s *Space) totals(on *host.Host, total func(lo, hi int) dd.Sum) []dd.Sum {
 func (s *Space) partials(total func(lo, hi int) dd.Sum, lo, hi int) (parts []partial) {
 	const slots = 512
 	var recent [slots]int32
-	for end := lo; lo < hi; lo = end {
+	var end int
+	for ; lo < hi; lo = end {
 		end = s.runEnd(lo, hi)
 		c := s.Of(lo)
 		if c < 0 {
