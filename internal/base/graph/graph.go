@@ -2,6 +2,7 @@
 package graph
 
 import (
+	"bytes"
 	"math"
 	"sort"
 
@@ -63,7 +64,7 @@ func Survey(on *host.Host, g *Graph) Weights {
 		// Magnitudes have the same order as their bits. union has every bit that some weight has.
 		least, most := uint64(math.MaxInt64), uint64(0)
 		union := uint64(0)
-		for _, w := range g.Weight[lo:hi] {
+		for _, w := range withoutRepeat(g.Weight[lo:hi]) {
 			bits := math.Float64bits(w)
 			least, most = min(least, bits&^sign), max(most, bits&^sign)
 			union |= bits
@@ -83,6 +84,14 @@ func Survey(on *host.Host, g *Graph) Weights {
 		all.Short = all.Short && part.Short
 	}
 	return all
+}
+
+// withoutRepeat returns the first of some weights if all are equal, as an unweighted graph's are, and otherwise all of them.
+func withoutRepeat(weights []float64) []float64 {
+	if bytes.Equal(memory.View[byte](weights[1:]), memory.View[byte](weights[:len(weights)-1])) {
+		return weights[:1]
+	}
+	return weights
 }
 
 // EdgesOf lists g's edges in order.

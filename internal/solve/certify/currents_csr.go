@@ -76,11 +76,7 @@ func cutSpans(on *host.Host, g *graph.Graph) []span {
 	free, cuts := g.Free(), graph.Balanced(g.Start[:g.Free()+1])
 	spans := make([]span, len(cuts)-1)
 	parallel.For(on, len(spans), func(i int) {
-		last := int32(0)
-		for _, v := range g.To[g.Start[cuts[i]]:g.Start[cuts[i+1]]] {
-			last = max(last, v&((v-int32(free))>>31)) // The ground counts as 0.
-		}
-		spans[i] = span{lo: cuts[i], hi: cuts[i+1], reach: max(cuts[i+1], min(free, int(last)+1))}
+		spans[i] = span{lo: cuts[i], hi: cuts[i+1], reach: reachOf(g, cuts[i], cuts[i+1])}
 	})
 	for count := len(spans); ; count = max(fewest, count/2) {
 		merged, beyond := make([]span, count), 0
@@ -96,6 +92,19 @@ func cutSpans(on *host.Host, g *graph.Graph) []span {
 			return merged
 		}
 	}
+}
+
+// reachOf returns the end of the free vertices that the rows lo to hi-1 touch. Rows ascend, so only the last two of each can matter.
+func reachOf(g *graph.Graph, lo, hi int) int {
+	first, free, last := g.Start[lo], int32(g.Free()), int32(0)
+	if first == g.Start[hi] {
+		return hi
+	}
+	for _, end := range g.Start[lo+1 : hi+1] {
+		u, v := g.To[max(first, end-2)], g.To[max(first, end-1)]
+		last = max(last, u&((u-free)>>31), v&((v-free)>>31)) // The ground counts as 0.
+	}
+	return max(hi, int(last)+1)
 }
 
 // current returns what an edge of weight w carries away from its end at xu and into its end at xv,

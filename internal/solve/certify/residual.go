@@ -41,7 +41,8 @@ type Method struct {
 	// Exact adds up in double-double, where one word would lose the currents of faint edges.
 	Exact bool
 	// Matrix, if not nil, is the system in that layout, whose product is quicker than a plain check.
-	Matrix *kernel.Matrix[float64]
+	// Each x must then be the start of a vector from kernel.NewVector.
+	Matrix kernel.Widenable
 }
 
 // Residual sets r to the residual of x over Root. A nil x is zero.
@@ -185,18 +186,24 @@ func (c *Checker) completeExactly(sums []dd.Sum, first int, x []float64) {
 }
 
 func (c *Checker) residualBySpMV(b *RHS, x, r []float64, how *Method) float64 {
-	spare := c.spareVector()
 	parallel.ForUsing(c.on, &c.projected, parallel.Blocks(c.N, parallel.Grain), func(part *[parallel.Grain]float64, span int) {
 		lo, hi := parallel.Span(c.N, parallel.Grain, span)
 		c.project(part[:hi-lo], b, lo)
 		how.Layout.Scatter(r, lo, part[:hi-lo], 1/c.root)
-		if x != nil {
-			how.Layout.Scatter(spare, lo, x[lo:hi], c.root)
-		}
 	})
 	residual := kernel.Single(r)
 	if x != nil {
-		c.backend.Residual(residual, how.Matrix, kernel.Single(spare), residual)
+		how.Matrix.WideResidual(c.backend, c.root, residual, kernel.Single(c.inLayout(x, &how.Layout)), residual)
 	}
 	return math.Sqrt(c.backend.Dot(residual, residual)[0])
+}
+
+// inLayout returns x as a vector for a product.
+func (c *Checker) inLayout(x []float64, layout *kernel.Layout) []float64 {
+	if layout.IsOwn() {
+		return x[:kernel.Length(c.N)]
+	}
+	spare := c.spareVector()
+	parallel.Range(c.on, c.N, func(lo, hi int) { layout.Scatter(spare, lo, x[lo:hi], 1) })
+	return spare
 }

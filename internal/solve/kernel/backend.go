@@ -3,6 +3,7 @@ package kernel
 import (
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
 // A Backend runs vector and matrix operations on all threads, one operation at a time and without allocating.
@@ -21,6 +22,8 @@ type Backend[T Real] struct {
 	wavefront *Wavefront[T]
 	// stores lists the vectors that Fit has allocated, for Scrub.
 	stores []*Store[T]
+	// widened has each thread's block for WideResidual.
+	widened parallel.Scratch[[1]block[T]]
 }
 
 // An op is a kind of operation.

@@ -104,32 +104,6 @@ func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
 	return m
 }
 
-// Widened returns m in float64, on the same indices. It returns nil unless that takes little
-// memory, as it does when most columns are uniform.
-func Widened[T Real](on *host.Host, m *Matrix[T]) *Matrix[float64] {
-	stored := 0
-	for _, b := range m.blocks {
-		stored += len(b.weight) + len(b.arcs)
-	}
-	if leastSharing*stored > m.Entries {
-		return nil
-	}
-	wide := &Matrix[float64]{make([]block[float64], len(m.blocks)), m.rows, m.columns, m.Entries}
-	parallel.For(on, len(m.blocks), func(i int) {
-		b := m.blocks[i]
-		weight := make([]float64, len(b.weight))
-		arcs := make([]graph.Arc[float64], len(b.arcs))
-		for k, w := range b.weight {
-			weight[k] = float64(w)
-		}
-		for k, a := range b.arcs {
-			arcs[k] = graph.Arc[float64]{To: a.To, W: float64(a.W)}
-		}
-		wide.blocks[i] = block[float64]{b.lo, b.hi, b.code, weight, b.overflow, arcs, b.signed, b.band}
-	})
-	return wide
-}
-
 // rowsPerBlock returns how many rows make a thread's unit of work. It is a multiple of Lanes.
 func rowsPerBlock[T Real](s Source[T]) int {
 	rows, entries := s.size()

@@ -50,7 +50,4 @@ const (
 	// Longer pauses save time on a graph that is no mesh, and miss more slices of one that partly is.
 	freeFailures = 2
 	pauseSlices  = 4
-
-	// A matrix is copied to float64 only if it stores at most one weight for every leastSharing entries, so that the copy is small.
-	leastSharing = 4
 )

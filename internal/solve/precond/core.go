@@ -15,7 +15,7 @@ func (c *compiler[T]) addCore(l *policy.Level) {
 	bounds := c.inner.bounds(l.Iteration, manySteps)
 	c.made.Core = c.depth()
 	if hasEveryDigit := c.made.Core == 0 && c.Weights.Short && dominant; hasEveryDigit {
-		c.made.Exact = kernel.Widened(on, a.Matrix)
+		c.made.Exact = a.Matrix
 	}
 	c.outer = func(inner node[T]) node[float64] {
 		s := newSystem(on, a, inner)

@@ -26,7 +26,7 @@ type Preconditioner struct {
 	Blocks bool
 	// Tiles is the graph itself if that is stored in CSB, and Exact if it is in SELL with every digit. A check can share them.
 	Tiles *csb.Matrix
-	Exact *kernel.Matrix[float64]
+	Exact kernel.Widenable
 	// Work counts the matrix entries that were used to measure spectra.
 	Work int64
 	// Structure is empty unless the options asked to keep it.

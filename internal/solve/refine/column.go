@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/certify"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
@@ -42,10 +41,11 @@ type slot struct{ x, residual, b, low, slack []float64 }
 func (w *Workspace) newColumn(ctx context.Context, index int, slot *slot, rhs *certify.RHS, goal *Goal) *column {
 	n := w.system.N
 	if w.trial == nil {
-		w.trial = memory.Raw[float64](w.on, n)
+		w.trial = kernel.NewVector[float64](w.on, n)[:n]
 	}
 	if slot.residual == nil {
-		slot.x, slot.residual = memory.Raw[float64](w.on, n), kernel.NewVector[float64](w.on, n)
+		slot.x = kernel.NewVector[float64](w.on, n)[:n]
+		slot.residual = kernel.NewVector[float64](w.on, n)
 	}
 	c := &column{w: w, tier: w.first, goal: goal, slot: slot, rhs: rhs, stop: stop.New(goal.limits()), estimate: math.Inf(1)}
 	c.run.MaxIterations = cmp.Or(goal.MaxIter, math.MaxInt)
