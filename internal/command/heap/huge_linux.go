@@ -34,8 +34,8 @@ const (
 	leastFault = 40 * time.Microsecond
 	// A program with no array of firstAdvised bytes would not fill a huge page.
 	firstAdvised = hugePage / 4
-	// Huge pages are first tried again after firstRetry of them have been taken as small ones.
-	firstRetry = 64
+	// Huge pages are first tried again after firstRetry of them have been taken as small ones. A slow one takes as long as twenty of those.
+	firstRetry = 128
 	// The runtime maps the heap in steps of this size. Small objects fill what an array leaves of one.
 	heapStep = 4 << 20
 	// populateWrite is MADV_POPULATE_WRITE. Linux before 5.14 refuses it, and faults the pages in later.
