@@ -6,6 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/record"
 )
 
 // The kinds of value, as NumPy letters them.
@@ -17,10 +18,9 @@ const (
 )
 
 const (
-	blockValues = 1 << 14 // In each block of a column but the last.
-	nameSize    = 14
-	entrySize   = nameSize + 2 + 8
-	maxCount    = 1 << 48
+	nameSize  = 14
+	entrySize = nameSize + 2 + 8
+	maxCount  = 1 << 48
 )
 
 // Columns are copied to and from memory as they are, which takes a 64-bit,
@@ -34,11 +34,11 @@ type entry struct {
 	width, count int
 }
 
-func (e entry) blocks() int { return (e.count + blockValues - 1) / blockValues }
+func (e entry) blocks() int { return (e.count + record.BlockValues - 1) / record.BlockValues }
 
 // block returns the part of the column's bytes that a block holds.
 func (e entry) block(data []byte, block int) []byte {
-	size := blockValues * e.width
+	size := record.BlockValues * e.width
 	return data[block*size : min(len(data), (block+1)*size)]
 }
 
@@ -65,6 +65,8 @@ type column struct {
 	entry
 	// data is the variable's memory, for the writer.
 	data []byte
+	// fetch takes its place for a spooled column. It returns a block, in the given memory if that has room.
+	fetch func(block int, into []byte) []byte
 	// resize gives the variable count values, and returns their memory for the reader.
 	resize func(from Allocator, count int) []byte
 }
@@ -89,7 +91,7 @@ func entryOf[T value](name string, count int) entry {
 
 // list is the column of a slice.
 func list[T value](name string, values *[]T) column {
-	return column{entryOf[T](name, len(*values)), memory.View[byte](*values), func(from Allocator, count int) []byte {
+	return column{entry: entryOf[T](name, len(*values)), data: memory.View[byte](*values), resize: func(from Allocator, count int) []byte {
 		*values = memory.Raw[T](from, count)
 		return memory.View[byte](*values)
 	}}
@@ -98,9 +100,20 @@ func list[T value](name string, values *[]T) column {
 // single is the column of one value, and is empty if that is zero.
 func single[T value](name string, v *T) column {
 	data := memory.View[byte](unsafe.Slice(v, 1))
-	c := column{entryOf[T](name, 1), data, func(Allocator, int) []byte { return data }}
+	c := column{entry: entryOf[T](name, 1), data: data, resize: func(Allocator, int) []byte { return data }}
 	if *v == *new(T) {
 		c.count = 0
 	}
 	return c
+}
+
+func areBools(values []byte) bool {
+	var used uint64
+	for ; len(values) >= 8; values = values[8:] {
+		used |= little.Uint64(values)
+	}
+	for _, v := range values {
+		used |= uint64(v)
+	}
+	return used&^0x0101010101010101 == 0
 }

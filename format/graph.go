@@ -1,5 +1,7 @@
 package format
 
+import "github.com/sddkit/sddkit/internal/base/spool"
+
 // MaxVertices is the most vertices that a graph may have.
 const MaxVertices = 1<<31 - 2
 
@@ -17,10 +19,17 @@ type Graph struct {
 	Start  []int
 	To     []int32
 	Weight []float64
+	// Spool is nil but in the toolkit's own commands, where it takes the place of To and Weight in a graph that is too large for the memory.
+	Spool *spool.Edges
 }
 
 // Edges returns the number of edges.
-func (g *Graph) Edges() int { return len(g.To) }
+func (g *Graph) Edges() int {
+	if g.Spool != nil {
+		return g.Spool.To.Len
+	}
+	return len(g.To)
+}
 
 // Free returns the number of vertices other than the ground.
 func (g *Graph) Free() int {

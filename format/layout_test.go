@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/sddkit/sddkit/internal/base/record"
 )
 
 // A piece is a record without its size and checksum.
@@ -18,9 +20,9 @@ type piece struct {
 
 // piecesOf takes a layout apart, and ignores its checksums.
 func piecesOf(layout []byte) (pieces []piece) {
-	for rest := layout[min(len(layout), signatureSize):]; len(rest) >= headSize; {
-		end := min(len(rest), headSize+int(little.Uint32(rest[4:])))
-		pieces, rest = append(pieces, piece{string(rest[:4]), rest[headSize:end]}), rest[end:]
+	for rest := layout[min(len(layout), signatureSize):]; len(rest) >= record.HeadSize; {
+		end := min(len(rest), record.HeadSize+int(little.Uint32(rest[4:])))
+		pieces, rest = append(pieces, piece{string(rest[:4]), rest[record.HeadSize:end]}), rest[end:]
 	}
 	return pieces
 }
@@ -29,9 +31,9 @@ func piecesOf(layout []byte) (pieces []piece) {
 func assemble(pieces []piece) []byte {
 	layout := appendSignature(nil)[len(signatureFrame):]
 	for i, p := range pieces {
-		r := record{ordinal: uint64(i)}
-		r.seal(p.tag, p.body)
-		layout = append(append(layout, r.appendPrelude(nil)[headOffset:][:headSize]...), p.body...)
+		r := record.Record{Ordinal: uint64(i)}
+		r.Seal(p.tag, p.body)
+		layout = append(append(layout, r.AppendPrelude(nil)[record.HeadOffset:][:record.HeadSize]...), p.body...)
 	}
 	return layout
 }
@@ -70,7 +72,7 @@ func TestUnknownSectionsArePassedOnIfTheyAllowIt(t *testing.T) {
 
 func TestUnknownColumnsAreSkipped(t *testing.T) {
 	c, err := Read(asPipe(beforeEnd(t,
-		header(tagTree, entry{"depth", kindSigned, 2, 1}, entryOf[bool]("member", 1)), piece{tagFlat, []byte{9, 9}}, piece{tagFlat, []byte{1}})))
+		header(tagTree, entry{"depth", kindSigned, 2, 1}, entryOf[bool]("member", 1)), piece{record.TagFlat, []byte{9, 9}}, piece{record.TagFlat, []byte{1}})))
 	if err != nil || !reflect.DeepEqual(c.Last().Tree, &Tree{Member: []bool{true}}) {
 		t.Errorf("got %v, %v", c, err)
 	}
@@ -79,10 +81,10 @@ func TestUnknownColumnsAreSkipped(t *testing.T) {
 func TestMalformedLayoutsAreRefused(t *testing.T) {
 	whole, tree := assemble(pathPieces(t)), header(tagTree, entryOf[bool]("member", 1))
 	member := func(tag string, body ...byte) []byte { return beforeEnd(t, tree, piece{tag, body}) }
-	one := piece{tagFlat, little.AppendUint64(nil, 1)}
+	one := piece{record.TagFlat, little.AppendUint64(nil, 1)}
 	for complaint, layouts := range map[string][][]byte{
 		"does not start as a stream": {[]byte("%%MatrixMarket matrix coordinate real symmetric\n")},
-		"zstd":                       {[]byte(zstdMagic + "\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff")},
+		"zstd":                       {[]byte(record.ZstdMagic + "\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff")},
 		"format version 2":           {slices.Concat([]byte(magic+"\x02\x00\x00\x00"), whole[signatureSize:])},
 		`unknown type "NEXT"`:        {beforeEnd(t, header("NEXT"))},
 		"more after its end mark":    {slices.Concat(whole, whole)},
@@ -103,8 +105,8 @@ func TestMalformedLayoutsAreRefused(t *testing.T) {
 			beforeEnd(t, header(tagProvenance, entryOf[byte]("flags", 8)), one),
 		},
 		"no block of the column": {
-			member(tagFlat, 2), member(tagFlat, 1, 1), member("????", 1, 0), member(tagXor), member(tagXor, 1, 1, 0),
-			member(tagDifference, 1, 1, 1, 0), member(tagTable, 1, 0, 1, 1, 0, 1), member(tagTable, 9, 0, 1),
+			member(record.TagFlat, 2), member(record.TagFlat, 1, 1), member("????", 1, 0), member(record.TagXor), member(record.TagXor, 1, 1, 0),
+			member(record.TagDifference, 1, 1, 1, 0), member(record.TagTable, 1, 0, 1, 1, 0, 1), member(record.TagTable, 9, 0, 1),
 		},
 	} {
 		for i, layout := range layouts {
@@ -119,11 +121,11 @@ func TestMalformedLayoutsAreRefused(t *testing.T) {
 }
 
 func TestLostAndSwappedRecordsAreNoticed(t *testing.T) {
-	layout := layoutOf(t, bytesOf(t, chainOf(graphOf(2*blockValues-1, false)), Stored))
-	const constantBlock = headSize + 9
-	at := len(layout) - headSize - 2*constantBlock
+	layout := layoutOf(t, bytesOf(t, chainOf(graphOf(2*record.BlockValues-1, false)), Stored))
+	const constantBlock = record.HeadSize + 9
+	at := len(layout) - record.HeadSize - 2*constantBlock
 	a, b, end := layout[at:][:constantBlock], layout[at+constantBlock:][:constantBlock], layout[at+2*constantBlock:]
-	mustRead(t, slices.Concat(layout[:at], a, b, end), chainOf(graphOf(2*blockValues-1, false)))
+	mustRead(t, slices.Concat(layout[:at], a, b, end), chainOf(graphOf(2*record.BlockValues-1, false)))
 	for _, changed := range [][]byte{slices.Concat(layout[:at], b, a, end), slices.Concat(layout[:at], a, end)} {
 		if _, err := Read(asPipe(changed)); !errors.Is(err, ErrCorrupt) {
 			t.Errorf("got %v", err)
@@ -134,7 +136,7 @@ func TestLostAndSwappedRecordsAreNoticed(t *testing.T) {
 func TestAPromiseAloneAllocatesNothing(t *testing.T) {
 	pieces := []piece{header(tagProblem), header(tagGraph, entryOf[int]("start", 1<<26))}
 	for range 100 {
-		pieces = append(pieces, piece{tagXor, make([]byte, 9)})
+		pieces = append(pieces, piece{record.TagXor, make([]byte, 9)})
 	}
 	for name, read := range readers {
 		var before, after runtime.MemStats
@@ -152,7 +154,7 @@ func TestAPromiseAloneAllocatesNothing(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	for _, stream := range append(smallStreams(f), bytesOf(f, everyField(), Compressed)) {
 		f.Add(stream)
-		if bytes.HasPrefix(stream, []byte(zstdMagic)) {
+		if bytes.HasPrefix(stream, []byte(record.ZstdMagic)) {
 			f.Add(layoutOf(f, stream))
 		}
 	}

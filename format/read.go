@@ -7,6 +7,8 @@ import (
 
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
+	"github.com/sddkit/sddkit/internal/base/record"
+	"github.com/sddkit/sddkit/internal/base/spool"
 )
 
 // Read reads and validates a whole stream, up to the end of r. It is fastest where r
@@ -23,6 +25,8 @@ type Allocator interface {
 type Reader struct {
 	// Allocator is Go's own heap if nil.
 	Allocator Allocator
+	// Room is nil but in the toolkit's own commands, where it says which graphs are spooled.
+	Room *spool.Room
 }
 
 // Read is the package's [Read].
@@ -32,7 +36,20 @@ func (r Reader) start(keep Keep) *reader {
 	if r.Allocator == nil {
 		r.Allocator = memory.Plain{}
 	}
-	return &reader{keep: keep, allocator: r.Allocator}
+	if r.Room == nil && keep == KeepLast {
+		return &reader{keep: keep, allocator: r.Allocator, room: passingRoom(), needsLast: true}
+	}
+	return &reader{keep: keep, allocator: r.Allocator, room: r.Room}
+}
+
+// passingRoom lets a stage pass on graphs that would fill half of the memory.
+func passingRoom() *spool.Room {
+	const perEdge = 2 * (4 + 8)
+	return &spool.Room{Budget: memory.Total(), PerEdge: perEdge, Refusal: errTooLarge()}
+}
+
+func errTooLarge() error {
+	return fmt.Errorf("%w: it needs more than this machine's %d MiB of memory", ErrUnsupported, memory.Total()>>20)
 }
 
 // A reader builds a chain from the sections of a stream, checking each as it comes.
@@ -40,10 +57,15 @@ type reader struct {
 	source
 	keep      Keep
 	allocator Allocator
+	room      *spool.Room
+	// needsLast says that the caller must have the last graph in memory.
+	needsLast bool
+	// crossed says that the spooled graph in hand has a crossed edge.
+	crossed bool
 	// The section in hand.
 	tag     string
 	entries []entry
-	// allocated counts the bytes of all columns so far.
+	// allocated counts the bytes of the columns that are held.
 	allocated int
 
 	chain   Chain
@@ -69,6 +91,9 @@ func (r *reader) readChain(from io.Reader) (*Chain, error) {
 	} else if len(rest) > 0 {
 		return nil, fmt.Errorf("%w: there is more after its end mark; to add graphs up, give them all to lapcat", ErrCorrupt)
 	}
+	if r.needsLast && r.chain.Last().Graph.Spool != nil {
+		return nil, errTooLarge()
+	}
 	chain := r.chain // A pointer into r would keep its buffers, and its last graph, from the collector.
 	return &chain, nil
 }
@@ -78,25 +103,23 @@ func (r *reader) readHeader() error {
 	if err != nil {
 		return err
 	}
-	entries, ok := parseEntries(body.data)
+	entries, ok := parseEntries(body.Data)
 	if !ok {
-		return corruptf("record %d is no header of a section", body.ordinal)
+		return corruptf("record %d is no header of a section", body.Ordinal)
 	}
-	r.tag, r.entries = body.tag, entries
+	r.tag, r.entries = body.Tag, entries
 	return nil
 }
 
 // nextBody returns a record whose data is its verified body.
-func (r *reader) nextBody() (record, error) {
+func (r *reader) nextBody() (record.Record, error) {
 	defer r.release()
 	next, err := r.next()
 	if err != nil {
 		return next, err
 	}
-	d := decoders.Get().(*decoder)
-	defer decoders.Put(d)
-	next.data, err = d.load(&r.source, &next, make([]byte, next.size))
-	return next, err
+	next.Data, err = next.Body(r.holder())
+	return next, faultOf(&next, "", err)
 }
 
 // addSection reads the section in hand into the chain, if it may come at this point.
@@ -120,8 +143,7 @@ func (r *reader) addSection() error {
 	case r.tag == tagGraph && c.Problem != nil && !settled:
 		return r.addGraph()
 	case step != nil && settled:
-		r.step = step
-		return r.readSection(step.section())
+		return r.addStep(step)
 	case settled && slices.Contains([]string{tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
 		return r.addToLevel()
 	case step != nil || slices.Contains([]string{tagProblem, tagScaling, tagBoundary, tagGrid, tagGraph, tagTree, tagPlan, tagProvenance, tagEnd}, r.tag):
@@ -130,6 +152,20 @@ func (r *reader) addSection() error {
 		return r.readSection(newSection(r.tag))
 	}
 	return needsLaterRelease("it has a section of the unknown type %q", r.tag)
+}
+
+// addStep lets go of the graph before a step, if it may, so that the next one has its memory.
+func (r *reader) addStep(step Step) error {
+	r.step = step
+	r.checker.leave(step)
+	if last := r.chain.Last(); r.keep == KeepLast {
+		if edges := last.Graph.Spool; edges != nil {
+			edges.Close()
+		}
+		r.allocated -= 4*len(last.Graph.To) + 8*len(last.Graph.Weight)
+		last.Graph, last.Tree = &Graph{N: last.Graph.N, Ground: last.Graph.Ground}, nil
+	}
+	return r.readSection(step.section())
 }
 
 func (r *reader) addGraph() error {
@@ -144,20 +180,12 @@ func (r *reader) addGraph() error {
 	if err := r.checker.next(r.step, g); err != nil {
 		return asCorrupt(err)
 	}
-	c.Append(r.step, g)
-	r.step = nil
-	if r.keep == KeepLast {
-		c.Levels[len(c.Levels)-2].lighten()
-	}
-	return nil
-}
-
-// lighten drops what only a solver needs.
-func (l *Level) lighten() {
-	l.Graph, l.Tree = &Graph{N: l.Graph.N, Ground: l.Graph.Ground}, nil
-	if e, ok := l.Step.(*Elimination); ok {
+	if e, ok := r.step.(*Elimination); ok && r.keep == KeepLast {
 		e.Start, e.To, e.Share = nil, nil, nil
 	}
+	c.Append(r.step, g)
+	r.step = nil
+	return nil
 }
 
 // addToLevel reads a section that may follow any graph.
@@ -201,6 +229,8 @@ func (r *reader) readSection(s *section) error {
 			err = r.skipColumn(e)
 		case seen[i] || e.kind != s.columns[i].kind || e.width != s.columns[i].width:
 			err = corruptf("the column %q of a %s section is repeated or of the wrong type", e.name, s.tag)
+		case r.spools(s.graph, e):
+			seen[i], err = true, r.spoolColumn(s.graph, e)
 		default:
 			seen[i], err = true, r.readColumn(e, s.columns[i].resize)
 		}
@@ -212,6 +242,9 @@ func (r *reader) readSection(s *section) error {
 		if !fits() {
 			return corruptf("the columns of a %s section do not fit together", s.tag)
 		}
+	}
+	if s.graph != nil {
+		return r.loadIfCrossed(s.graph)
 	}
 	return nil
 }
@@ -232,7 +265,7 @@ const batchBlocks = 32
 // of them has come through a pipe.
 func (r *reader) readColumn(e entry, resize func(from Allocator, count int) []byte) error {
 	if r.allocated += e.count * e.width; r.allocated > memory.Total() {
-		return fmt.Errorf("%w: it needs more than this machine's %d MiB of memory", ErrUnsupported, memory.Total()>>20)
+		return errTooLarge()
 	}
 	batch := e.blocks()
 	if r.file == nil {
@@ -249,21 +282,22 @@ func (r *reader) readColumn(e entry, resize func(from Allocator, count int) []by
 				return corruptf("the column %q has more than one value", e.name)
 			}
 		}
-		errs := make([]error, len(blocks))
-		parallel.For(processors(), len(blocks), func(i int) {
-			d := decoders.Get().(*decoder)
-			defer decoders.Put(d)
-			errs[i] = d.decode(&r.source, &blocks[i], e, e.block(data, first+i))
-		})
-		r.release()
-		if err := firstError(errs...); err != nil {
+		if err := r.decodeAll(blocks, e, data[first*record.BlockValues*e.width:]); err != nil {
 			return err
 		}
+		r.release()
 	}
 	return nil
 }
 
-func (r *reader) nextRecords(count int) (records []record, err error) {
+// decodeAll fills data, from its start, with some consecutive blocks of a column.
+func (r *reader) decodeAll(blocks []record.Record, e entry, data []byte) error {
+	errs := make([]error, len(blocks))
+	parallel.For(processors(), len(blocks), func(i int) { errs[i] = r.decode(&blocks[i], e, e.block(data, i)) })
+	return firstError(errs...)
+}
+
+func (r *reader) nextRecords(count int) (records []record.Record, err error) {
 	for range count {
 		next, err := r.next()
 		if err != nil {

@@ -27,6 +27,8 @@ func mayPassOn(tag string) bool { return 'a' <= tag[0] && tag[0] <= 'z' }
 type section struct {
 	tag     string
 	columns []column
+	// graph, if not nil, is the one whose columns are among them.
+	graph *Graph
 	// afterRead moves columns into the fields that have another shape, and reports
 	// whether they fit.
 	afterRead []func() bool
@@ -102,6 +104,7 @@ func boundarySection(b *Boundary) *section {
 		list("fixed", &b.Fixed),
 		list("values", &values),
 	)...)
+	s.graph = b.Edges
 	s.afterRead = append(s.afterRead, func() bool {
 		if len(b.Fixed) == 0 {
 			return len(values) == 0
@@ -113,13 +116,13 @@ func boundarySection(b *Boundary) *section {
 }
 
 func graphSection(g *Graph) *section {
-	return newSection(tagGraph,
-		single("vertices", &g.N),
-		single("ground", &g.Ground),
-		list("start", &g.Start),
-		list("to", &g.To),
-		list("weight", &g.Weight),
-	)
+	to, weight := list("to", &g.To), list("weight", &g.Weight)
+	if edges := g.Spool; edges != nil {
+		to, weight = spooledColumn("to", edges.Room, &edges.To), spooledColumn("weight", edges.Room, &edges.Weight)
+	}
+	s := newSection(tagGraph, single("vertices", &g.N), single("ground", &g.Ground), list("start", &g.Start), to, weight)
+	s.graph = g
+	return s
 }
 
 func treeSection(t *Tree) *section { return newSection(tagTree, list("member", &t.Member)) }

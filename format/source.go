@@ -10,6 +10,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/sddkit/sddkit/internal/base/pipe"
+	"github.com/sddkit/sddkit/internal/base/record"
 )
 
 // A source cuts a stream into records.
@@ -25,7 +26,7 @@ type source struct {
 	rooms [][]byte
 	inUse int
 	// passOn, if set, is given every record but the end mark.
-	passOn func(*record) error
+	passOn func(*record.Record) error
 }
 
 // open reads the signature.
@@ -38,7 +39,7 @@ func (s *source) open(r io.Reader) error {
 		s.pipe = bufio.NewReader(r)
 	}
 	head, err := s.peek(SniffLen)
-	if bytes.HasPrefix(head, []byte(zstdMagic)) && !startsLike(head, signatureFrame+magic) {
+	if bytes.HasPrefix(head, []byte(record.ZstdMagic)) && !startsLike(head, signatureFrame+magic) {
 		s.decompress()
 		head, err = s.peek(SniffLen)
 	}
@@ -151,28 +152,28 @@ func orTruncated(err error) error {
 }
 
 // next returns a record whose data is all there, and is valid until release.
-func (s *source) next() (record, error) {
-	r := record{ordinal: s.records}
+func (s *source) next() (record.Record, error) {
+	r := record.Record{Ordinal: s.records}
 	s.records++
-	prelude, parse := make([]byte, preludeSize), r.parsePrelude
+	prelude, parse := make([]byte, record.PreludeSize), r.ParsePrelude
 	if s.bare {
-		prelude, parse = prelude[:headSize], r.parseHead
+		prelude, parse = prelude[:record.HeadSize], r.ParseHead
 	}
 	if err := s.read(prelude); err != nil {
 		return r, err
 	}
 	if !parse(prelude) {
-		return r, corruptf("the head of record %d is damaged", r.ordinal)
+		return r, corruptf("the head of record %d is damaged", r.Ordinal)
 	}
 	if s.file != nil {
-		r.offset = s.position()
-		if end, _ := s.file.Seek(int64(r.stored+r.packed), io.SeekCurrent); end > s.file.Size() {
+		r.Offset = s.position()
+		if end, _ := s.file.Seek(int64(r.Stored+r.Packed), io.SeekCurrent); end > s.file.Size() {
 			return r, ErrTruncated
 		}
 		return r, nil
 	}
-	r.data = s.room(r.stored + r.packed)
-	if err := s.read(r.data); err != nil || s.passOn == nil || r.tag == tagEnd {
+	r.Data = s.room(r.Stored + r.Packed)
+	if err := s.read(r.Data); err != nil || s.passOn == nil || r.Tag == tagEnd {
 		return r, err
 	}
 	return r, s.passOn(&r)
@@ -185,21 +186,37 @@ func (s *source) room(size int) []byte {
 	room := &s.rooms[s.inUse]
 	s.inUse++
 	if cap(*room) < size {
-		*room = make([]byte, max(size, min(2*size, maxBody)))
+		*room = make([]byte, max(size, min(2*size, record.MaxBody)))
 	}
 	return (*room)[:size]
 }
 
 func (s *source) release() { s.inUse = 0 }
 
-// fetch fills dst from r's data, starting at an offset. It may run on any thread.
-func (s *source) fetch(dst []byte, r *record, offset int) error {
-	if s.file == nil || len(dst) == 0 {
-		copy(dst, r.data[min(offset, len(r.data)):])
+// holder returns what has the data of the records, or nil if they have it themselves.
+func (s *source) holder() io.ReaderAt {
+	if s.file == nil {
 		return nil
 	}
-	if n, err := s.file.ReadAt(dst, r.offset+int64(offset)); n < len(dst) {
-		return orTruncated(err)
+	return s.file
+}
+
+// faultOf explains why a record could not be read, if it could not.
+func faultOf(r *record.Record, column string, err error) error {
+	switch {
+	case errors.Is(err, record.ErrChecksum):
+		return corruptf("record %d fails its checksum", r.Ordinal)
+	case errors.Is(err, record.ErrCoding):
+		return corruptf("record %d is no block of the column %q", r.Ordinal, column)
 	}
-	return nil
+	return orTruncated(err)
+}
+
+// decode fills values from a block of a column. It may run on any thread.
+func (s *source) decode(r *record.Record, e entry, values []byte) error {
+	err := r.Decode(s.holder(), e.width, values)
+	if err == nil && e.kind == kindBool && !areBools(values) {
+		err = record.ErrCoding
+	}
+	return faultOf(r, e.name, err)
 }

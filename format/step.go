@@ -10,7 +10,7 @@ package format
 //sumtype:decl
 type Step interface {
 	section() *section
-	check(g, next *Graph) error
+	check(g, next shape) error
 }
 
 // A Sparsification says that the next graph H has the vertices, the ground and

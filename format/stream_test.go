@@ -17,6 +17,8 @@ import (
 	"testing/iotest"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/sddkit/sddkit/internal/base/record"
 )
 
 func sampleChains() map[string]*Chain {
@@ -24,7 +26,7 @@ func sampleChains() map[string]*Chain {
 		"every field":  everyField(),
 		"no unknowns":  chainOf(graphOf(0, false)),
 		"only ground":  chainOf(graphOf(1, true)),
-		"no edges":     chainOf(graphOf(3*blockValues, false)),
+		"no edges":     chainOf(graphOf(3*record.BlockValues, false)),
 		"grid":         gridChain(150),
 		"many batches": randomChain(300_000, 3, weightKinds["few"]),
 	}
@@ -87,7 +89,7 @@ func TestRoundTrip(t *testing.T) {
 
 func TestColumnsAroundTheSizeOfABlock(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
-	for n := blockValues - 4; n <= blockValues+1; n++ {
+	for n := record.BlockValues - 4; n <= record.BlockValues+1; n++ {
 		c := chainOf(graphOf(n, false))
 		for range n {
 			c.Problem.Shortfall = append(c.Problem.Shortfall, random.ExpFloat64())
@@ -181,7 +183,7 @@ func TestRelayPassesBytesOnUntouched(t *testing.T) {
 		var out bytes.Buffer
 		w := NewWriter(&out, Compressed+Stored-how)
 		c, err := w.Relay(asPipe(in), KeepLast)
-		if err != nil || !bytes.Equal(out.Bytes(), in[:len(in)-preludeSize]) {
+		if err != nil || !bytes.Equal(out.Bytes(), in[:len(in)-record.PreludeSize]) {
 			t.Fatalf("%s: all but the end mark should be passed on: %v", packing, err)
 		}
 		if c.Levels[0].Graph.To != nil || c.Levels[0].Graph.N != 6 || !reflect.DeepEqual(c.Last(), head.Last()) {

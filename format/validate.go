@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Validate checks what the types of this package promise: every length, index and
@@ -19,6 +20,7 @@ func (c *Chain) Validate() error {
 		if i == 0 {
 			err = k.first(c.Problem, level.Graph)
 		} else {
+			k.leave(c.Levels[i-1].Step)
 			err = k.next(c.Levels[i-1].Step, level.Graph)
 		}
 		if err == nil && level.Tree != nil {
@@ -40,7 +42,18 @@ type checker struct {
 	level   int
 	graph   *Graph
 	crossed bool
+	// Once a step leaves that graph, only its shape is kept, and its components if the step needs them.
+	left  shape
+	parts partition
 }
+
+// A shape is a graph's size.
+type shape struct {
+	N, Free, Edges int
+	Ground         bool
+}
+
+func shapeOf(g *Graph) shape { return shape{g.N, g.Free(), g.Edges(), g.Ground} }
 
 func (k *checker) place(part string, err error) error {
 	if err != nil {
@@ -59,7 +72,15 @@ func (k *checker) first(p *Problem, g *Graph) error {
 	if err := k.enter(g); err != nil {
 		return err
 	}
-	return k.place("problem", p.check(g, k.crossed))
+	return k.place("problem", p.check(connections(g), k.crossed))
+}
+
+func (k *checker) leave(step Step) {
+	k.left, k.parts = shapeOf(k.graph), nil
+	if _, sparsifies := step.(*Sparsification); sparsifies {
+		k.parts, _ = partitionBy(connections(k.graph), nil)
+	}
+	k.graph = nil
 }
 
 func (k *checker) next(step Step, next *Graph) error {
@@ -74,7 +95,11 @@ func (k *checker) next(step Step, next *Graph) error {
 	if _, covers := step.(*Cover); covers && k.crossed {
 		return k.place("graph", errors.New("a cover has a crossed edge"))
 	}
-	return before.place("step", step.check(before.graph, next))
+	if err := step.check(before.left, shapeOf(next)); err != nil || before.parts == nil {
+		return before.place("step", err)
+	}
+	parts, _ := partitionBy(connections(next), nil)
+	return before.place("step", require(slices.Equal(parts, before.parts), "a sparsifier has other components than its graph"))
 }
 
 func (k *checker) tree(t *Tree) error {

@@ -8,28 +8,39 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
+var (
+	errRowSizes = errors.New("its rows do not divide its edges")
+	errRowOrder = errors.New("a row's neighbours are out of range or out of order")
+)
+
 func checkGraph(g *Graph) (crossed bool, err error) {
 	switch {
 	case g == nil:
 		return false, errors.New("it is missing")
 	case g.N < 0 || g.N > MaxVertices || g.Free() < 0:
 		return false, errors.New("its number of vertices is out of range")
-	case len(g.Start) != g.N+1 || len(g.Weight) != len(g.To) || !areOffsets(g.Start, len(g.To)):
-		return false, errors.New("its rows do not divide its edges")
+	case len(g.Start) != g.N+1 || len(g.Weight) != len(g.To) || !areOffsets(g.Start, g.Edges()):
+		return false, errRowSizes
+	case g.Spool != nil:
+		return false, checkSpooled(g)
 	case !everySpan(g.N, g.rowsAscend):
-		return false, errors.New("a row's neighbours are out of range or out of order")
+		return false, errRowOrder
 	}
 	var found findings
 	for _, part := range parallel.Map(processors(), g.Edges(), func(lo, hi int) findings { return scanWeights(g.Weight[lo:hi]) }) {
 		found |= part
 	}
-	if found&(zeroWeight|nonFiniteWeight) != 0 {
-		return false, errors.New("a weight is zero or not finite")
+	if err := found.fault(); err != nil {
+		return false, err
 	}
 	if crossed = found&negativeWeight != 0; crossed && g.Ground && !everySpan(g.Edges(), g.groundIsUncrossed) {
 		return false, errors.New("an edge to the ground is crossed")
 	}
 	return crossed, nil
+}
+
+func (found findings) fault() error {
+	return require(found&(zeroWeight|nonFiniteWeight) == 0, "a weight is zero or not finite")
 }
 
 // everySpan reports whether ok holds on spans that cover 0 to n-1.
@@ -82,6 +93,9 @@ func (t *Tree) check(g *Graph) error {
 	if len(t.Member) != g.Edges() {
 		return errors.New("it is for a graph with another number of edges")
 	}
+	if g.Spool != nil { // Nothing uses the tree of such a graph.
+		return nil
+	}
 	forest, acyclic := partitionBy(g, t.Member)
 	return firstError(require(acyclic, "it has a cycle"), require(forest.encloses(g), "it does not span its graph"))
 }
@@ -91,10 +105,7 @@ type partition []int32
 
 // partitionBy returns the components of g's chosen edges, or of all if chosen is nil.
 func partitionBy(g *Graph, chosen []bool) (p partition, acyclic bool) {
-	p, acyclic = make(partition, g.N), true
-	for v := range p {
-		p[v] = int32(v)
-	}
+	p, acyclic = newPartition(g.N), true
 	for u := range g.N {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			if chosen == nil || chosen[k] {
@@ -103,10 +114,23 @@ func partitionBy(g *Graph, chosen []bool) (p partition, acyclic bool) {
 			}
 		}
 	}
+	return p.flattened(), acyclic
+}
+
+func newPartition(n int) partition {
+	p := make(partition, n)
+	for v := range p {
+		p[v] = int32(v)
+	}
+	return p
+}
+
+// flattened ends the joining of parts, during which each vertex has only some lower one of its part.
+func (p partition) flattened() partition {
 	for v := range p {
 		p[v] = p[p[v]]
 	}
-	return p, acyclic
+	return p
 }
 
 func (p partition) root(v int32) int32 {

@@ -2,26 +2,20 @@ package format
 
 import (
 	"errors"
-	"slices"
 	"sync/atomic"
 )
 
-func (s *Sparsification) check(g, next *Graph) error {
+func (s *Sparsification) check(g, next shape) error {
 	if next.N != g.N || next.Ground != g.Ground {
 		return errors.New("a sparsifier has other vertices than its graph")
 	}
-	ours, _ := partitionBy(g, nil)
-	theirs, _ := partitionBy(next, nil)
-	return firstError(
-		require(slices.Equal(ours, theirs), "a sparsifier has other components than its graph"),
-		require(areBounds(s.Lower, s.Upper) && isMagnitude(s.Kappa), "a sparsifier's bounds are out of range"),
-	)
+	return require(areBounds(s.Lower, s.Upper) && isMagnitude(s.Kappa), "a sparsifier's bounds are out of range")
 }
 
-func (e *Elimination) check(g, next *Graph) error {
-	free, eliminated := g.Free(), len(e.Pivot)
+func (e *Elimination) check(g, next shape) error {
+	free, eliminated := g.Free, len(e.Pivot)
 	switch {
-	case next.Free() != free-eliminated || g.Ground && !next.Ground:
+	case next.Free != free-eliminated || g.Ground && !next.Ground:
 		return errors.New("an elimination does not leave the next graph's vertices")
 	case len(e.Start) != eliminated+1 || len(e.Share) != len(e.To) || !areOffsets(e.Start, len(e.To)):
 		return errors.New("an elimination's rows do not divide its entries")
@@ -43,24 +37,24 @@ func (e *Elimination) looksAhead(lo, hi int) bool {
 	return signs >= 0
 }
 
-func (c *Contraction) check(g, next *Graph) error {
+func (c *Contraction) check(g, next shape) error {
 	return firstError(
-		require(len(c.Group) == g.Free() && isNilOr(c.Flipped, g.Free()), "a contraction is for another number of vertices"),
-		require(next.Free() <= g.Free() && areIndices(c.Group, next.Free()+1), "a contraction's groups are not the next graph's vertices"),
+		require(len(c.Group) == g.Free && isNilOr(c.Flipped, g.Free), "a contraction is for another number of vertices"),
+		require(next.Free <= g.Free && areIndices(c.Group, next.Free+1), "a contraction's groups are not the next graph's vertices"),
 	)
 }
 
-func (r *Renumbering) check(g, next *Graph) error {
+func (r *Renumbering) check(g, next shape) error {
 	return firstError(
-		require(next.N == g.N && next.Ground == g.Ground && next.Edges() == g.Edges(), "a renumbering changes the graph's size"),
-		require(isPermutation(r.Order, g.Free()), "a renumbering is no permutation"),
+		require(next.N == g.N && next.Ground == g.Ground && next.Edges == g.Edges, "a renumbering changes the graph's size"),
+		require(isPermutation(r.Order, g.Free), "a renumbering is no permutation"),
 	)
 }
 
-func (c *Cover) check(g, next *Graph) error {
+func (c *Cover) check(g, next shape) error {
 	return firstError(
-		require(next.Free() == 2*g.Free() && next.Ground == g.Ground && next.Edges() == 2*g.Edges(), "a cover is not twice its graph's size"),
-		require(isNilOr(c.Swapped, g.Free()), "a cover's swaps are for another number of vertices"),
+		require(next.Free == 2*g.Free && next.Ground == g.Ground && next.Edges == 2*g.Edges, "a cover is not twice its graph's size"),
+		require(isNilOr(c.Swapped, g.Free), "a cover's swaps are for another number of vertices"),
 	)
 }
 

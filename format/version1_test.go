@@ -5,6 +5,8 @@ import (
 	"os"
 	"slices"
 	"testing"
+
+	"github.com/sddkit/sddkit/internal/base/record"
 )
 
 func storedFile(t *testing.T, name string) []byte {
@@ -36,7 +38,7 @@ func TestVersion1ChainHasEverySectionAndCoding(t *testing.T) {
 	pieces := piecesOf(layoutOf(t, storedFile(t, "version1.chain")))
 	for _, tag := range []string{
 		tagProblem, tagBoundary, tagGraph, tagTree, tagSparsification, tagElimination, tagContraction, tagRenumbering,
-		tagCover, tagPlan, tagProvenance, tagEnd, tagFlat, tagXor, tagDifference, tagTable,
+		tagCover, tagPlan, tagProvenance, tagEnd, record.TagFlat, record.TagXor, record.TagDifference, record.TagTable,
 	} {
 		if !slices.ContainsFunc(pieces, func(p piece) bool { return p.tag == tag }) {
 			t.Errorf("it has no %s", tag)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/base/pipe"
+	"github.com/sddkit/sddkit/internal/base/record"
 )
 
 // A Packing says how a stream is written. Either way it is valid zstd.
@@ -26,7 +27,8 @@ const (
 	// KeepAll keeps the whole chain.
 	KeepAll Keep = iota
 	// KeepLast keeps the last level, and of the others only what names its vertices.
-	// They lose their trees, and the Start, To, Weight and Share of graphs and eliminations.
+	// They lose their trees, and the Start, To, Weight and Share of graphs and eliminations,
+	// so their graphs may be larger than the memory.
 	KeepLast
 )
 
@@ -45,7 +47,8 @@ type Writer struct {
 	how     Packing
 	err     error
 	records uint64
-	rooms   [batchBlocks][]byte
+	// Each block of a batch has room for its record, and for its values if those are spooled.
+	rooms, fetched [batchBlocks][]byte
 
 	// What has been written.
 	levels, history int
@@ -73,7 +76,7 @@ func (r Reader) Relay(w *Writer, from io.Reader, keep Keep) (*Chain, error) {
 		return nil, errors.New("format: Relay on a stream that has begun")
 	}
 	relay := r.start(keep)
-	relay.passOn = func(next *record) error {
+	relay.passOn = func(next *record.Record) error {
 		w.writeRecord(next)
 		return w.err
 	}
@@ -151,8 +154,8 @@ func (w *Writer) writeSection(s *section) {
 			entries = c.appendTo(entries)
 		}
 	}
-	header := record{ordinal: w.records}
-	header.seal(s.tag, entries)
+	header := record.Record{Ordinal: w.records}
+	header.Seal(s.tag, entries)
 	w.writeRecord(&header)
 	for _, c := range s.columns {
 		for first := 0; first < c.blocks() && w.err == nil; first += batchBlocks {
@@ -162,21 +165,25 @@ func (w *Writer) writeSection(s *section) {
 }
 
 func (w *Writer) writeBlocks(c column, first, count int) {
-	blocks := make([]record, count)
+	blocks := make([]record.Record, count)
+	coding := record.Column{Width: c.width, Count: c.count, IsFloat: c.kind == kindFloat, IsFlat: w.how == Stored}
 	parallel.For(processors(), count, func(i int) {
-		e := encoders.Get().(*encoder)
-		defer encoders.Put(e)
-		blocks[i].ordinal = w.records + uint64(i)
-		e.encode(&blocks[i], &w.rooms[i], c.entry, c.block(c.data, first+i), w.how)
+		blocks[i].Ordinal = w.records + uint64(i)
+		if c.fetch == nil {
+			blocks[i].Encode(&w.rooms[i], coding, c.block(c.data, first+i))
+			return
+		}
+		w.fetched[i] = c.fetch(first+i, w.fetched[i][:0])
+		blocks[i].Encode(&w.rooms[i], coding, w.fetched[i])
 	})
 	for i := range blocks {
 		w.writeRecord(&blocks[i])
 	}
 }
 
-func (w *Writer) writeRecord(r *record) {
-	w.write(r.appendPrelude(w.out.AvailableBuffer()))
-	w.write(r.data)
+func (w *Writer) writeRecord(r *record.Record) {
+	w.write(r.AppendPrelude(w.out.AvailableBuffer()))
+	w.write(r.Data)
 	w.records++
 }
 

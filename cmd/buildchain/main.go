@@ -66,7 +66,11 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return stage.RunChain(c, func(levels *format.Chain, showLevels func()) error {
+	room := load.Spooling(c, load.ForSolving)
+	if c.IsSet("level") {
+		room = load.Whole(c, "--level")
+	}
+	return stage.RunChain(c, room, func(levels *format.Chain, showLevels func()) error {
 		stage.WarnIfFinished(c, levels)
 		if c.IsSet("level") {
 			if err := runRounds(c, levels, showLevels); err != nil {

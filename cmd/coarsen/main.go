@@ -43,7 +43,7 @@ func main() {
 }
 
 func run(c *cli.Context) error {
-	return stage.Run(c, func(chain *format.Chain) error {
+	return stage.Run(c, load.Whole(c, c.Name()), func(chain *format.Chain) error {
 		if !external.Swapped(c) {
 			chain.Append(coarsen.Coarsen(c.Host, chain.Last().Graph))
 			return nil

@@ -65,7 +65,7 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return stage.Run(c, func(chain *format.Chain) (err error) {
+	return stage.Run(c, load.Whole(c, c.Name()), func(chain *format.Chain) (err error) {
 		options := elim.Options{MaxDegree: degree, Sample: c.Bool("sample"), Seed: random.Derive(c.Seed(), len(chain.Levels))}
 		if external.Swapped(c) {
 			if options.Order, err = external.Order(c, chain); err != nil {

@@ -113,6 +113,10 @@ func run(c *cli.Context) error {
 
 // loadLevel returns a chain that ends with the wanted graph. With alone, a chosen level comes without those above it.
 func loadLevel(c *cli.Context, alone bool) (chain *format.Chain, err error) {
+	room := load.Spooling(c, load.ForCopying)
+	if c.Bool("stretch") {
+		room = load.Whole(c, "--stretch")
+	}
 	level, picked := c.Int("level"), false
 	pick := func(chain *format.Chain) (int, error) {
 		picked = true
@@ -122,12 +126,12 @@ func loadLevel(c *cli.Context, alone bool) (chain *format.Chain, err error) {
 		return level, load.CheckLevel(chain, level)
 	}
 	if c.NArg() > 1 || alone && level > 0 {
-		if chain, err = load.Sum(c, c.Operands(), pick); err == nil && level > 0 && !picked {
+		if chain, err = load.Sum(c, c.Operands(), room, pick); err == nil && level > 0 && !picked {
 			err = fmt.Errorf("there is no level %d: only a stream has levels above 0", level)
 		}
 		return chain, err
 	}
-	if chain, err = load.Chain(c, c.Operand()); err != nil || !c.IsSet("level") {
+	if chain, err = load.Chain(c, c.Operand(), room); err != nil || !c.IsSet("level") {
 		return chain, err
 	}
 	if _, err := pick(chain); err != nil {

@@ -66,7 +66,11 @@ func main() {
 }
 
 func run(c *cli.Context) error {
-	chain, err := load.Chain(c, c.Operand())
+	room := load.Spooling(c, load.ForCopying)
+	if c.Bool("logdet") {
+		room = load.Whole(c, "--logdet")
+	}
+	chain, err := load.Chain(c, c.Operand(), room)
 	if err != nil {
 		return err
 	}

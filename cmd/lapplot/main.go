@@ -112,7 +112,7 @@ func chooseFigure(c *cli.Context) (*plot.Figure, error) {
 	if c.Bool("history") {
 		return historyFigure(c)
 	}
-	chain, err := load.Chain(c, c.Operand())
+	chain, err := load.Chain(c, c.Operand(), load.Whole(c, c.Name()))
 	if err != nil {
 		return nil, err
 	} else if c.Bool("chain") {

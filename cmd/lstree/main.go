@@ -67,7 +67,7 @@ func run(c *cli.Context) error {
 	if err := c.Exclusive("method", "via", "use"); err != nil {
 		return err
 	}
-	return stage.Run(c, func(chain *format.Chain) error {
+	return stage.Run(c, load.Whole(c, c.Name()), func(chain *format.Chain) error {
 		graph.Unfold(c.Host, chain)
 		t, err := choose(c, chain)
 		if err != nil {

@@ -50,7 +50,11 @@ func main() {
 }
 
 func run(c *cli.Context) error {
-	return stage.Run(c, func(chain *format.Chain) error {
+	room := load.Spooling(c, load.ForCopying)
+	if c.Bool("cover") {
+		room = load.Whole(c, "--cover")
+	}
+	return stage.Run(c, room, func(chain *format.Chain) error {
 		c.Stat("n", chain.Problem.Unknowns)
 		c.Stat("singular_components", chain.Problem.Singular)
 		if steps.Of(chain.Levels[0].Step).Doubles || !c.Bool("cover") {

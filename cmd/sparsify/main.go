@@ -17,6 +17,7 @@ import (
 	"github.com/sddkit/sddkit/internal/command/external"
 	"github.com/sddkit/sddkit/internal/command/load"
 	"github.com/sddkit/sddkit/internal/command/stage"
+	"github.com/sddkit/sddkit/internal/files/matio"
 	"github.com/sddkit/sddkit/internal/stages/sample"
 	"github.com/sddkit/sddkit/internal/stages/tree"
 )
@@ -82,7 +83,13 @@ func run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	return stage.Run(c, func(chain *format.Chain) error {
+	room, stream := roomFor(c)
+	return stage.Run(c, room, func(chain *format.Chain) error {
+		if stream != nil && stream.Edges > 0 { // What has been read is the sparsifier.
+			c.Stat("edges_in", stream.Edges)
+			reportUnmeasured(c)
+			return nil
+		}
 		graph.Unfold(c.Host, chain)
 		g, seed := chain.Last().Graph, random.Derive(c.Seed(), len(chain.Levels))
 		h, err := sparsify(c, chain, budget, seed)
@@ -98,6 +105,21 @@ func run(c *cli.Context) error {
 		}
 		return nil
 	})
+}
+
+// roomFor also returns the sampler of a graph that is too large, if the flags let that be sparsified as it is read.
+func roomFor(c *cli.Context) (*load.Room, *sparsifiers.Stream) {
+	if !c.IsSet("spectral") {
+		return load.Whole(c, "sparsify without --spectral"), nil
+	}
+	room := load.Spooling(c, load.ForSolving)
+	if stage.Form(c, stage.StreamForm) == stage.StreamForm || c.String("mirrors") == matio.MirrorsOnce {
+		return room, nil
+	}
+	stream := sparsifiers.NewStream(c.Host, room.Room, c.Float64("spectral"), c.Float64("oversample"), random.Derive(c.Seed(), 1))
+	stream.OnStart = func() { room.Tell("sparsified as it is read") }
+	room.Sampler = stream
+	return room, stream
 }
 
 func sparsify(c *cli.Context, chain *format.Chain, budget edgeBudget, seed uint64) (sample.Sparsifier, error) {
@@ -142,7 +164,18 @@ func withRemedy(c *cli.Context, err error) error {
 	return err
 }
 
+// reportUnmeasured is reportStats for a graph that is not in memory. Its edges are kept one by one, and not drawn.
+func reportUnmeasured(c *cli.Context) {
+	c.Stat("draws", 0)
+	c.Stat("lambda_min", math.NaN())
+	c.Stat("lambda_max", math.NaN())
+}
+
 func reportStats(c *cli.Context, g *graph.Graph, h sample.Sparsifier, seed uint64) error {
+	if g.Spool != nil {
+		reportUnmeasured(c)
+		return nil
+	}
 	c.Stat("draws", h.Draws)
 	if h.Claim.Kappa != 0 {
 		c.Stat("kappa", h.Claim.Kappa)

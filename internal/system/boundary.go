@@ -92,7 +92,7 @@ func (d *Draft) markAnchored(m *sparse.Matrix) {
 	for u := range d.anchored {
 		d.anchored[u] = d.isHeld(u) || at(m.Ground, u) != 0
 	}
-	eachEdge(d.graph, func(_, u, v int) {
+	graph.EachEdge(d.on, d.graph, func(u, v int, _ float64) {
 		if d.isHeld(u) || d.isHeld(v) {
 			d.anchored[u], d.anchored[v] = true, true
 		}
@@ -137,29 +137,24 @@ func (d *Draft) applyBoundary() error {
 
 // boundaryEdges returns the edges that the shorts and fixed values take from the graph, and those to the ground.
 func (d *Draft) boundaryEdges() *graph.Graph {
-	g, marked := d.graph, Bordering(d.boundary)
-	weight, toGround := zeros(d.on, g.Edges()), zeros(d.on, g.N)
-	eachEdge(g, func(k, u, v int) {
-		if marked[u] || marked[v] {
-			weight[k] = g.Weight[k]
-		}
-	})
+	marked, toGround := Bordering(d.boundary), zeros(d.on, d.graph.N)
 	for u, e := range d.own(d.excess) {
 		toGround[u] = max(e, 0)
 	}
-	return graph.WithGround(d.on, graph.Reweighted(d.on, g, weight), toGround)
+	bordering := graph.Subgraph(d.on, d.graph, func(u, v int32, _ float64) bool { return marked[u] || marked[v] })
+	return graph.WithGround(d.on, bordering, toGround)
 }
 
 // groundCouplings adds each edge to a held unknown to the excess of its other end.
 func (d *Draft) groundCouplings(b *format.Boundary) {
 	g := b.Edges
-	eachEdge(g, func(k, u, v int) {
+	graph.EachEdge(d.on, g, func(u, v int, w float64) {
 		switch {
 		case v == g.Free():
 		case b.Vertex[v] == Held:
-			d.addToExcess(u, math.Abs(g.Weight[k]))
+			d.addToExcess(u, math.Abs(w))
 		case b.Vertex[u] == Held:
-			d.addToExcess(v, math.Abs(g.Weight[k]))
+			d.addToExcess(v, math.Abs(w))
 		}
 	})
 }
@@ -167,21 +162,15 @@ func (d *Draft) groundCouplings(b *format.Boundary) {
 // merged returns g on so many free vertices, without the edges of held unknowns. It has a ground for the
 // negative edges whose ends a short joins, since |w|(x + x)² is the energy of an edge of 4|w| to the ground.
 func merged(on *host.Host, g *graph.Graph, vertex []int32, free int) *graph.Graph {
-	return graph.Rewritten(on, g, free+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
-		for u := lo; u < hi; u++ {
-			to, weight := g.Row(u)
-			for k, v := range to {
-				e := graph.Edge{U: vertex[u], V: vertex[v], W: weight[k]}
-				if e.U == Held || e.V == Held {
-					continue
-				}
-				if e.U == e.V && e.W < 0 {
-					e.V, e.W = int32(free), -4*e.W
-				}
-				edges = append(edges, e)
-			}
+	return graph.MapEdges(on, g, free+1, true, func(e graph.Edge) graph.Edge {
+		e.U, e.V = vertex[e.U], vertex[e.V]
+		switch {
+		case e.U == Held || e.V == Held:
+			e.W = 0
+		case e.U == e.V && e.W < 0:
+			e.V, e.W = int32(free), -4*e.W
 		}
-		return edges
+		return e
 	})
 }
 

@@ -26,20 +26,24 @@ type digits struct {
 
 // surveyOnce puts off a survey of m's numbers, which most matrices never need.
 func (d *Draft) surveyOnce(m *sparse.Matrix) func() digits {
-	weights, lower, diagonal := m.Graph.Weight, m.Lower, m.Diagonal
+	g, lower, diagonal := new(*m.Graph), m.Lower, m.Diagonal
 	rounding := m.Rounding
-	return sync.OnceValue(func() digits {
-		repeats := chanceOfRepeat(weights)
-		if lower != nil {
-			weights = slices.Concat(weights, lower)
-		}
-		return d.survey(weights, diagonal, rounding, repeats)
-	})
+	return sync.OnceValue(func() digits { return d.survey(g, lower, diagonal, rounding) })
 }
 
-func (d *Draft) survey(weights, diagonal []float64, r sparse.Rounding, repeats float64) digits {
-	every := func(values []float64, holds func(float64) bool) bool {
-		return !d.anywhere(slices.ContainsFunc(values, func(a float64) bool { return !holds(a) }))
+func (d *Draft) survey(g *graph.Graph, lower, diagonal []float64, r sparse.Rounding) digits {
+	fails := func(values []float64, holds func(float64) bool) bool {
+		return slices.ContainsFunc(values, func(a float64) bool { return !holds(a) })
+	}
+	everyDiagonal := func(holds func(float64) bool) bool { return !d.anywhere(fails(diagonal, holds)) }
+	everyWeight := func(holds func(float64) bool) bool {
+		hasFailed := fails(lower, holds)
+		for b := range graph.Bands(d.on, g) {
+			if hasFailed = hasFailed || fails(b.Weight, holds); hasFailed {
+				break
+			}
+		}
+		return !d.anywhere(hasFailed)
 	}
 	largest := 0.0
 	for _, a := range diagonal {
@@ -49,22 +53,22 @@ func (d *Draft) survey(weights, diagonal []float64, r sparse.Rounding, repeats f
 	addsUpExactly := func(mantissaBits int) bool {
 		const spareBits = 4 // Without some, a few rounded weights would pass by chance.
 		_, exponent := math.Frexp(largest)
-		return every(weights, func(w float64) bool { return isWhole(math.Ldexp(w, mantissaBits-spareBits-exponent)) })
+		return everyWeight(func(w float64) bool { return isWhole(math.Ldexp(w, mantissaBits-spareBits-exponent)) })
 	}
-	found := digits{exactSums: addsUpExactly(53), repeats: d.Ranks.Max(repeats)}
+	found := digits{exactSums: addsUpExactly(53), repeats: d.Ranks.Max(chanceOfRepeat(g))}
 
 	// Numbers that are too large for their format to reach the units are whole by rounding.
 	isTens := func(a float64) bool { return isWhole(a / 10) }
-	showsUnits := r.LastPlace(largest) <= 1 || !every(diagonal, isTens)
-	if showsUnits && (!r.Single || largest <= 1<<24) && every(weights, isWhole) && every(diagonal, isWhole) {
+	showsUnits := r.LastPlace(largest) <= 1 || !everyDiagonal(isTens)
+	if showsUnits && (!r.Single || largest <= 1<<24) && everyWeight(isWhole) && everyDiagonal(isWhole) {
 		return found
 	}
 	if r.Digits >= fewestDigits {
 		found.Digits, found.Place = r.Digits, r.Place
-		found.shortWeights = every(weights, func(w float64) bool { return endsInZeros(w, r.LastPlace(w)) })
+		found.shortWeights = everyWeight(func(w float64) bool { return endsInZeros(w, r.LastPlace(w)) })
 	}
 	isSingle := func(a float64) bool { return isPrintedSingle(a, r.LastPlace(a)) }
-	found.Single = r.Single || every(weights, isSingle) && every(diagonal, isSingle)
+	found.Single = r.Single || everyWeight(isSingle) && everyDiagonal(isSingle)
 	found.shortSingles = found.Single && (found.shortWeights || addsUpExactly(24))
 	return found
 }
@@ -94,13 +98,14 @@ func isPrintedSingle(a, lastPlace float64) bool {
 	return off <= 0
 }
 
-// chanceOfRepeat estimates the chance that two values have the same magnitude, from a sample.
-func chanceOfRepeat(values []float64) float64 {
+// chanceOfRepeat estimates the chance that two of g's weights have the same magnitude, from a sample.
+func chanceOfRepeat(g *graph.Graph) float64 {
 	const most = 509
-	samples := min(most, len(values))
+	samples := min(most, g.Edges())
 	seen, pairs := map[float64]int{}, 0
 	for i := range samples {
-		value := math.Abs(values[i*len(values)/samples])
+		_, weight := graph.EdgeAt(g, i*g.Edges()/samples)
+		value := math.Abs(weight)
 		pairs += seen[value]
 		seen[value]++
 	}
@@ -150,9 +155,9 @@ func (d *Draft) printedAllowance(factors []float64, exactWeights bool) []float64
 		add(row, entry)
 	}
 	if !exactWeights {
-		eachEdge(g, func(k, u, v int) {
-			add(u, g.Weight[k])
-			add(v, g.Weight[k])
+		graph.EachEdge(d.on, g, func(u, v int, w float64) {
+			add(u, w)
+			add(v, w)
 		})
 	}
 	return allowance

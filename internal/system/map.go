@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/comm"
 	"github.com/sddkit/sddkit/internal/base/dd"
+	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/system/null"
@@ -164,10 +165,10 @@ func (m *Map) eachCoupling(values []float64, visit func(unknown int, weight, val
 		return
 	}
 	g := m.problem.Boundary.Edges
-	eachEdge(g, func(k, u, v int) {
+	graph.EachEdge(m.on, g, func(u, v int, w float64) {
 		if v < g.Free() {
-			visit(u, g.Weight[k], valueAt(values, m.anchor[v]))
-			visit(v, g.Weight[k], valueAt(values, m.anchor[u]))
+			visit(u, w, valueAt(values, m.anchor[v]))
+			visit(v, w, valueAt(values, m.anchor[u]))
 		}
 	})
 }

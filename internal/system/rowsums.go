@@ -16,15 +16,18 @@ import (
 
 // findExcess is for a matrix that is symmetric as it stands.
 func (d *Draft) findExcess() {
-	g := d.graph
-	sums := lowerSums(d.on, g)
-	d.excess = memory.Raw[float64](d.on, g.N)
-	d.low = memory.Raw[float64](d.on, g.N)
-	parallel.Range(d.on, g.N, func(lo, hi int) {
-		for u := lo; u < hi; u++ {
-			d.setExcess(u, lessUpperRow(g, u, sums[u].Plus(d.diagonal[u])))
-		}
-	})
+	n := d.graph.N
+	sums := memory.Make[dd.Sum](d.on, n)
+	d.excess = memory.Raw[float64](d.on, n)
+	d.low = memory.Raw[float64](d.on, n)
+	for b := range graph.Bands(d.on, d.graph) {
+		subtractLower(d.on, b.Graph, sums)
+		parallel.Range(d.on, b.Hi-b.Lo, func(lo, hi int) {
+			for u := b.Lo + lo; u < b.Lo+hi; u++ {
+				d.setExcess(u, lessUpperRow(b.Graph, u, sums[u].Plus(d.diagonal[u])))
+			}
+		})
+	}
 }
 
 func (d *Draft) setExcess(row int, excess dd.Sum) {
@@ -36,9 +39,8 @@ func (d *Draft) addToExcess(row int, x float64) {
 	d.setExcess(row, dd.Sum{Hi: d.excess[row], Lo: d.low[row]}.Plus(x))
 }
 
-// lowerSums returns minus the sum of the magnitudes of each vertex's edges to lower ones.
-func lowerSums(on *host.Host, g *graph.Graph) []dd.Sum {
-	sums := memory.Make[dd.Sum](on, g.N)
+// subtractLower takes from each vertex's sum the magnitudes of its edges to lower ones.
+func subtractLower(on *host.Host, g *graph.Graph, sums []dd.Sum) {
 	graph.ByHigherEnd(on, g, func(lo, hi int, to []int32, weight []float64) {
 		own := sums[lo:hi]
 		for k, v := range to {
@@ -47,7 +49,6 @@ func lowerSums(on *host.Host, g *graph.Graph) []dd.Sum {
 			}
 		}
 	})
-	return sums
 }
 
 // lessUpperRow subtracts the magnitudes of u's edges to higher vertices.
@@ -59,22 +60,13 @@ func lessUpperRow(g *graph.Graph, u int, sum dd.Sum) dd.Sum {
 	return sum
 }
 
-// eachEdge visits g's edges in order.
+// eachEdge visits, in order and with their places, the edges of a graph in memory.
 func eachEdge(g *graph.Graph, visit func(k, u, v int)) {
 	for u := range g.N {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			visit(k, u, int(g.To[k]))
 		}
 	}
-}
-
-func weightedDegrees(g *graph.Graph) []float64 {
-	degrees := make([]float64, g.N)
-	eachEdge(g, func(k, u, v int) {
-		degrees[u] += math.Abs(g.Weight[k])
-		degrees[v] += math.Abs(g.Weight[k])
-	})
-	return degrees
 }
 
 // laplacianExcess returns the excess with which each row would sum to zero, or nil for zeros. Signs that can be flipped
@@ -149,23 +141,15 @@ func withoutGround(on *host.Host, g *graph.Graph) (*graph.Graph, []float64) {
 		return g, nil
 	}
 	free := g.Free()
-	excess, weight := zeros(on, free), slices.Clone(g.Weight)
-	parallel.Range(on, free, func(lo, hi int) {
-		for u := lo; u < hi; u++ {
-			if last := g.Start[u+1] - 1; last >= g.Start[u] && int(g.To[last]) == free {
-				excess[u], weight[last] = weight[last], 0
-			}
-		}
-	})
-	h := graph.Reweighted(on, g, weight)
+	h := graph.Subgraph(on, g, func(_, v int32, _ float64) bool { return int(v) < free })
 	h.N, h.Ground, h.Start = free, false, h.Start[:free+1]
-	return h, excess
+	return h, graph.GroundWeights(on, g)
 }
 
 // overflows reports whether a weighted degree of g is not finite.
 func overflows(on *host.Host, g *graph.Graph) bool {
 	mayOverflow := graph.Survey(on, g).Most*float64(g.N) >= math.MaxFloat64
-	return mayOverflow && slices.ContainsFunc(weightedDegrees(g), notFinite)
+	return mayOverflow && slices.ContainsFunc(graph.WeightedDegrees(on, g), notFinite)
 }
 
 func zeros(on *host.Host, n int) []float64 { return memory.Make[float64](on, n) }

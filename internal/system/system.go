@@ -83,6 +83,9 @@ type Draft struct {
 // Reduce consumes m. A Search may then scale the draft, and its Chain method ends the work.
 func Reduce(on *host.Host, m *sparse.Matrix, o Options) (*Draft, error) {
 	o.Ranks = cmp.Or[Partition](o.Ranks, Whole{})
+	if m.Graph.Spool != nil && !canStaySpooled(on, m) {
+		m.Graph = graph.Loaded(on, m.Graph)
+	}
 	d := &Draft{on: on, Options: o, problem: m.Problem, graph: m.Graph, diagonal: m.Diagonal}
 	d.problem.Reading.Laplacian = o.Laplacian
 	d.warnsOfFloating = d.anywhere(len(m.Fixed) > 0)
@@ -102,7 +105,25 @@ func Reduce(on *host.Host, m *sparse.Matrix, o Options) (*Draft, error) {
 	d.problem.Flipped = d.parts.Flipped
 	graph.Flip(on, d.graph, d.problem.Flipped)
 	d.keepLowDigits()
+	d.loadIfShort()
 	return d, nil
+}
+
+// loadIfShort brings a spooled matrix into memory if it is not dominant.
+func (d *Draft) loadIfShort() {
+	if !slices.ContainsFunc(d.own(d.excess), negative) {
+		return
+	}
+	d.graph = graph.Loaded(d.on, d.graph)
+	if b := d.problem.Boundary; b != nil {
+		b.Edges = graph.Loaded(d.on, b.Edges)
+	}
+}
+
+// canStaySpooled reports whether a matrix has the signs of a graph's. It must also turn out to be dominant.
+// Any other is scaled or flipped as a whole, in memory.
+func canStaySpooled(on *host.Host, m *sparse.Matrix) bool {
+	return !slices.ContainsFunc(m.Diagonal, negative) && !graph.Survey(on, m.Graph).Signed
 }
 
 func (d *Draft) takeGraph(m *sparse.Matrix) {
@@ -179,7 +200,7 @@ func draftOf(on *host.Host, c *format.Chain, o Options) *Draft {
 	d.graph, d.excess = withoutGround(on, c.Levels[0].Graph)
 	d.digits = func() digits { return digits{} }
 	d.parts = o.Ranks.Components(on, d.graph)
-	d.diagonal = weightedDegrees(d.graph)
+	d.diagonal = graph.WeightedDegrees(on, d.graph)
 	d.excess = d.made(d.excess)
 	for v := range d.excess {
 		d.excess[v] -= at(p.Shortfall, v)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 )
 
@@ -32,7 +33,7 @@ func Unscaled(on *host.Host, c *format.Chain) *format.Chain {
 	}
 	d := draftOf(on, c, Options{})
 	g := scaledGraph(d.graph, reciprocals(z))
-	for v, degree := range weightedDegrees(g) {
+	for v, degree := range graph.WeightedDegrees(on, g) {
 		diagonal := d.diagonal[v] / z[v] / z[v]
 		if d.excess[v] = diagonal - degree; math.Abs(d.excess[v]) <= rounding*diagonal {
 			d.excess[v] = 0

@@ -1,81 +1,129 @@
 package sparsifiers
 
 import (
-	"context"
-	"math"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/analysis"
-	"github.com/sddkit/sddkit/internal/analysis/tall"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
-	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/base/random"
-	"github.com/sddkit/sddkit/internal/solve/refine"
+	"github.com/sddkit/sddkit/internal/base/record"
+	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
-// sketchResistances estimates the resistance across every edge of g, which has no negative ones (Spielman and Srivastava).
-// Drive a current ±√w through each edge, with random signs: the square of the drop across an edge then has its
-// resistance as mean, and a relative variance of at most 2. It averages so many projections, each solved to within eps.
-func sketchResistances(on *host.Host, g *graph.Graph, projections int, eps float64, seed uint64) ([]float64, error) {
-	solver, err := analysis.NewSolver(on, refine.Bare(on, g), seed, true)
+// A sketch is a rough sparsifier of all the edges that it has been given, in any order, with a few dozen for each vertex. It keeps
+// a buffer, and whenever that is full, thins it to half by the resistances in the buffer itself (Kelner and Levin). The errors of
+// the rounds do not add up (Kyng, Pachocki, Peng and Sachdeva). New edges pass the last round's sieve as they come.
+type sketch struct {
+	on *host.Host
+	// budget is the bytes that it may take, and n the number of vertices so far.
+	budget, n int
+	sieve     sieve
+	lists     [][]graph.Edge
+	held      int
+}
+
+func newSketch(on *host.Host, budget int, seed uint64) *sketch {
+	return &sketch{on: on, budget: budget, sieve: sieve{rate: 1, seed: seed}}
+}
+
+// Preconditioner returns a sparsifier of a spooled graph, with its components, that a solver can hold in the same memory.
+func Preconditioner(on *host.Host, g *graph.Graph, seed uint64) (*graph.Graph, error) {
+	s, err := sketchOf(on, g, g.Spool.Budget, seed)
 	if err != nil {
 		return nil, err
 	}
-	estimates := memory.Make[float64](on, g.Edges())
-	width := min(analysis.BlockWidth, projections)
-	potentials := tall.New(on, width, g.N)
-	currents := tall.New(on, width, g.N)
-	for done := 0; done < projections; done += width {
-		width = min(width, projections-done)
-		parallel.For(on, width, func(j int) { driveEdges(currents[j], g, random.NewSource(seed, done+j)) })
-		x := analysis.WithoutGround(potentials[:width], g)
-		b := analysis.WithoutGround(currents[:width], g)
-		reports, err := solver.Solve(context.Background(), x, b, refine.Goal{Eps: eps})
-		if err != nil {
+	h := s.graph()
+	h.Ground = g.Ground
+	return h, nil
+}
+
+// sketchOf takes a spooled graph's blocks at random. The early rounds then see all its parts, so that their sieves drop most of the rest.
+func sketchOf(on *host.Host, g *graph.Graph, budget int, seed uint64) (*sketch, error) {
+	edges := graph.SourceOf(on, g)
+	order := random.New(seed, -1).Perm(edges.Blocks)
+	shuffled := graph.Source{Blocks: edges.Blocks, Read: func(i int, room []graph.Edge) []graph.Edge { return edges.Read(order[i], room) }}
+	s := newSketch(on, budget, seed)
+	for lists := range shuffled.Batches(on, g.Spool.Room, "sampling the edges", false) {
+		if err := s.add(lists, g.N); err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(reports, func(report refine.Report) bool { return report.ErrorBound > eps }) {
-			return nil, analysis.ErrUnresolved
-		}
-		addSquaredDrops(on, estimates, g, potentials[:width], 1/float64(projections))
 	}
-	return estimates, nil
+	return s, nil
 }
 
-// driveEdges sets b to what enters each vertex when a current ±√w is driven through each edge.
-func driveEdges(b []float64, g *graph.Graph, signs random.Source) {
-	const signBit = 1 << 63
-	clear(b)
-	for u := range g.N {
-		to, weight := g.Row(u)
-		out := 0.0
-		for k, v := range to {
-			// Setting the sign by its bit avoids a branch that cannot be predicted.
-			bits := math.Float64bits(math.Sqrt(weight[k])) | signs.Uint64()&signBit
-			current := math.Float64frombits(bits)
-			b[v] -= current
-			out += current
-		}
-		b[u] += out
-	}
+// capacity returns the most edges in the buffer.
+func (s *sketch) capacity() int {
+	affordable := (s.budget - s.n*sketchVertexBytes) / sketchEdgeBytes
+	return max(leastCapacity, leastSketchEdges*s.n, min(affordable, mostSketchEdges*s.n))
 }
 
-// addSquaredDrops adds to each edge's sum a share of the squares of the potentials' drops across it.
-func addSquaredDrops(on *host.Host, sums []float64, g *graph.Graph, potentials [][]float64, share float64) {
-	cuts := graph.Balanced(g.Start)
-	parallel.For(on, len(cuts)-1, func(span int) {
-		for u := cuts[span]; u < cuts[span+1]; u++ {
-			for k := g.Start[u]; k < g.Start[u+1]; k++ {
-				v := g.To[k]
-				sum := 0.0
-				for _, x := range potentials {
-					drop := x[u] - x[v]
-					sum += drop * drop
-				}
-				sums[k] += share * sum
-			}
+// columns returns how many projections are solved for at a time. A block of them is quicker, and takes more memory.
+func (s *sketch) columns() int {
+	if s.budget < s.n*blockVertexBytes {
+		return 1
+	}
+	return analysis.BlockWidth
+}
+
+// add takes edges on the vertices 0 to n-1. It changes the lists, and does not keep them.
+func (s *sketch) add(lists [][]graph.Edge, n int) error {
+	s.n = n
+	var rest [][]graph.Edge
+	for _, list := range lists {
+		rest = slices.AppendSeq(rest, slices.Chunk(list, min(record.BlockValues, s.capacity()/8)))
+	}
+	for len(rest) > 0 {
+		s.sieve.sift(s.on, rest, nil)
+		for ; len(rest) > 0 && s.held+len(rest[0]) <= s.capacity(); rest = rest[1:] {
+			s.lists, s.held = append(s.lists, slices.Clone(rest[0])), s.held+len(rest[0])
 		}
+		if len(rest) == 0 {
+			break
+		}
+		if err := s.thin(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// graph empties the buffer into a graph.
+func (s *sketch) graph() *graph.Graph {
+	lists := s.lists
+	s.lists, s.held = nil, 0
+	return graph.FromEdges(s.on, s.n, false, lists...)
+}
+
+func (s *sketch) refill(edges []graph.Edge) { s.lists, s.held = [][]graph.Edge{edges}, len(edges) }
+
+// thin leaves the buffer half full. A heaviest forest is spared, so that no bottleneck is cut.
+func (s *sketch) thin() (err error) {
+	g := s.graph()
+	s.sieve.gauge = gauge{}
+	if s.sieve.gauge, err = newGauge(s.on, g, sketchProjections, s.columns(), random.Derive(s.sieve.seed, -1)); err != nil {
+		return err
+	}
+	forest := tree.Heaviest(s.on, g).Member
+	lists := slices.Collect(slices.Chunk(graph.EdgesOf(s.on, g), record.BlockValues))
+	total := parallel.Total(s.on, len(lists), func(i int) (sum float64) {
+		for _, e := range lists[i] {
+			sum += s.sieve.leverage(e)
+		}
+		return sum
 	})
+	s.sieve.rate = float64(s.capacity()/2-s.n) / total
+	s.sieve.sift(s.on, lists, func(list, k int) bool { return forest[list*record.BlockValues+k] })
+	s.refill(slices.Concat(lists...))
+	s.sieve.rate = max(1, s.sieve.rate) // A new edge that joins two components must pass.
+	return nil
+}
+
+// gauge returns that of the edges so far, with enough projections for a sparsifier that makes a promise.
+func (s *sketch) gauge() (gauge, error) {
+	g := s.graph()
+	found, err := newGauge(s.on, g, projectionsFor(s.n), s.columns(), random.Derive(s.sieve.seed, -2))
+	s.refill(graph.EdgesOf(s.on, g))
+	return found, err
 }

@@ -2,12 +2,13 @@
 package sparsifiers
 
 import (
-	"errors"
 	"math"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/analysis"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/base/random"
 	"github.com/sddkit/sddkit/internal/stages/sample"
@@ -17,14 +18,18 @@ import (
 // Spectral is Spielman and Srivastava's sparsifier. It samples g, which has no negative edges, by
 // weight times effective resistance. The result is within 1±eps of g, but for a chance of o.Failure.
 func Spectral(on *host.Host, g *graph.Graph, eps float64, o sample.Options) (sample.Sparsifier, error) {
+	claim := format.Sparsification{Lower: 1 - eps, Upper: 1 + eps}
+	if g.Spool != nil {
+		h, err := spectralSpooled(on, g, eps, o)
+		return sample.Sparsifier{Graph: h, Claim: claim}, err
+	}
 	importance, err := leverages(on, g, random.Derive(o.Seed, -1))
 	if err != nil {
 		return sample.Sparsifier{}, err
 	}
 	o.Oversample /= 4 * eps * eps
 	h, err := sample.Sample(on, g, importance, o)
-	h.Claim.Lower = 1 - eps
-	h.Claim.Upper = 1 + eps
+	h.Claim = claim
 	return h, err
 }
 
@@ -49,36 +54,24 @@ func Ultra(on *host.Host, g *graph.Graph, offTreeEdges int, o sample.Options) (s
 
 // leverages estimates each edge's weight times its effective resistance. Sampling suffers from a
 // low estimate and not from a high one. So the edges of a heavy tree, among them every bridge, get
-// the upper bound 1, and no edge gets less than its share of the degree at its lighter end. Where
-// float64 cannot resolve an edge's current, its stretch stands in, which is an upper bound too.
+// the upper bound 1, and no edge gets less than its share of the degree at its lighter end.
 func leverages(on *host.Host, g *graph.Graph, seed uint64) ([]float64, error) {
 	if g.Edges() == 0 {
 		return nil, nil
 	}
-	n := float64(g.N)
-	projections := max(analysis.BlockWidth, int(projectionsPerLog*math.Log(n)))
-	// A solution's energy is about n.
-	resistances, err := sketchResistances(on, g, projections, sketchError/math.Sqrt(n), seed)
-	weights := graph.Survey(on, g)
-	faint := resolution * weights.Most
-	if errors.Is(err, analysis.ErrUnresolved) {
-		faint = math.Inf(1)
-	} else if err != nil {
+	e, err := embed(on, g, projectionsFor(g.N), analysis.BlockWidth, seed)
+	if err != nil {
 		return nil, err
 	}
 	heavy := tree.Heaviest(on, g)
-	degree := analysis.Degrees(on, g)
-	leverage := resistances
-	if weights.Least < faint {
-		leverage = tree.Stretches(on, g, heavy)
-	}
-	parallel.Range(on, g.N, func(lo, hi int) {
-		for u := lo; u < hi; u++ {
+	degree := graph.WeightedDegrees(on, g)
+	leverage := memory.Raw[float64](on, g.Edges())
+	cuts := graph.Balanced(g.Start)
+	parallel.For(on, len(cuts)-1, func(span int) {
+		for u := cuts[span]; u < cuts[span+1]; u++ {
 			for k := g.Start[u]; k < g.Start[u+1]; k++ {
-				w := g.Weight[k]
-				if w >= faint {
-					leverage[k] = max(w*resistances[k], w/min(degree[u], degree[g.To[k]]))
-				}
+				v, w := g.To[k], g.Weight[k]
+				leverage[k] = max(w*e.resistance(graph.Edge{U: int32(u), V: v, W: w}), w/min(degree[u], degree[v]))
 				if heavy.Member[k] || !(leverage[k] < 1) {
 					leverage[k] = 1
 				}
@@ -86,4 +79,8 @@ func leverages(on *host.Host, g *graph.Graph, seed uint64) ([]float64, error) {
 		}
 	})
 	return leverage, nil
+}
+
+func projectionsFor(n int) int {
+	return max(analysis.BlockWidth, int(projectionsPerLog*math.Log(float64(n))))
 }

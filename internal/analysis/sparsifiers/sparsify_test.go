@@ -134,9 +134,10 @@ func BenchmarkSparsify(b *testing.B) {
 func TestFewProjectionsAreUnbiased(t *testing.T) {
 	const n = 60
 	sum := 0.0
-	values := fixtures.Must(sketchResistances(on, gen.Clique(on, n), 11, 0.01, 1))
-	for _, value := range values {
-		sum += value
+	g := gen.Clique(on, n)
+	e := fixtures.Must(embed(on, g, 11, 8, 1))
+	for _, edge := range graph.EdgesOf(on, g) {
+		sum += e.resistance(edge)
 	}
 	if math.Abs(sum-(n-1)) > 4*math.Sqrt(2*n/11.0) {
 		t.Errorf("the resistances add up to %v, want %v", sum, n-1)
@@ -146,6 +147,6 @@ func TestFewProjectionsAreUnbiased(t *testing.T) {
 func BenchmarkEdgeResistances(b *testing.B) {
 	g := gen.New(on, "knn", 100_000, gen.Options{Seed: 1})
 	for b.Loop() {
-		fixtures.Must(sketchResistances(on, g, 16, 0.1, 1))
+		fixtures.Must(embed(on, g, 16, 8, 1))
 	}
 }

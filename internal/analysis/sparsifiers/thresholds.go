@@ -4,6 +4,10 @@ const (
 	// resolution is the least ratio of two weights whose random currents, which are their square
 	// roots, can meet at a vertex in float64 and keep a few digits.
 	resolution = 1e-24
+	// A scale has the edges down to scaleDepth of its heaviest, and the next makes shorts of those down to scaleStep.
+	// So the edges that a scale is asked about are lighter by scaleStep than any that it shorts.
+	scaleDepth = 1e-16
+	scaleStep  = 1e-8
 	// projectionsPerLog times ln n solves estimate the leverages. More would bound each one, and cost in proportion.
 	projectionsPerLog = 2
 	// sketchError is a solve's absolute error in the energy norm. It must stay below 1, or it could hide an edge's whole leverage.
@@ -22,4 +26,29 @@ const (
 	// A solve aims at solveEps, and above worstSolveEps it would spoil the estimate's third digit.
 	solveEps      = 1e-6
 	worstSolveEps = 1e-3
+)
+
+// The thresholds for graphs that are too large for the memory.
+const (
+	// A sketch takes sketchEdgeBytes for each edge of its buffer, and sketchVertexBytes for each vertex, while it solves.
+	// It solves for blocks of columns if it has blockVertexBytes for each vertex.
+	sketchEdgeBytes   = 96
+	sketchVertexBytes = 1024
+	blockVertexBytes  = 3072
+	// Its buffer has from leastSketchEdges to mostSketchEdges for each vertex, and at least leastCapacity in all.
+	// With more, a solve needs fewer passes, and each round takes longer.
+	leastSketchEdges = 12
+	mostSketchEdges  = 32
+	leastCapacity    = 1 << 10
+	// sketchProjections are enough for a preconditioner, to which a few poor estimates add a few iterations.
+	sketchProjections = 8
+	// weightBits is the length of a raised weight's mantissa. To cut it keeps one edge in fifty more.
+	weightBits = 4
+
+	// In one pass, the sketch has one part in streamSketchShare of the memory. The sample is first thinned
+	// when it fills one in firstPileShare, and may fill one in mostPileShare, or leastPile bytes.
+	streamSketchShare = 3
+	firstPileShare    = 8
+	mostPileShare     = 2
+	leastPile         = 1 << 22
 )

@@ -55,6 +55,13 @@ func connect(on *host.Host, g *Graph) (f forest, clashes [][]uint32) {
 			f[v] = uint32(v) << 1
 		}
 	})
+	for b := range Bands(on, g) {
+		clashes = append(clashes, f.joinAll(on, b.Graph)...)
+	}
+	return f, clashes
+}
+
+func (f forest) joinAll(on *host.Host, g *Graph) (clashes [][]uint32) {
 	cuts := Balanced(g.Start)
 	clashes = make([][]uint32, len(cuts)-1)
 	parallel.For(on, len(clashes), func(span int) {
@@ -74,7 +81,7 @@ func connect(on *host.Host, g *Graph) (f forest, clashes [][]uint32) {
 		}
 		clashes[span] = found
 	})
-	return f, clashes
+	return clashes
 }
 
 // find returns the link that v would have if its parent were the root. It halves the path as it goes.

@@ -90,6 +90,7 @@ func Unflipped(on *host.Host, c *format.Chain) *Graph {
 	g := *c.Levels[0].Graph
 	flipped := c.Problem.Flipped
 	if flipped != nil {
+		g = *Loaded(on, &g)
 		g.Weight = slices.Clone(g.Weight)
 		Flip(on, &g, flipped)
 	}

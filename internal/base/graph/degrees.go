@@ -45,6 +45,21 @@ func addCounts(into, from []uint64) {
 
 // WholeDegrees is Degrees without a limit.
 func WholeDegrees(on *host.Host, g *Graph) []int32 {
+	return totalOverBands(on, g, wholeDegrees, func(a, b int32) int32 { return a + b })
+}
+
+// totalOverBands adds up the vectors that g's bands give.
+func totalOverBands[T any](on *host.Host, g *Graph, of func(*host.Host, *Graph) []T, plus func(a, b T) T) (total []T) {
+	for part := range OverBands(on, g, "adding up the degrees", func(on *host.Host, b Band) []T { return of(on, b.Graph) }) {
+		for v := range total {
+			part[v] = plus(total[v], part[v])
+		}
+		total = part
+	}
+	return total
+}
+
+func wholeDegrees(on *host.Host, g *Graph) []int32 {
 	count := func(words []uint64, first, lo, hi int) {
 		c := memory.View[int32](words)
 		for u := lo; u < hi; u++ {
@@ -82,7 +97,7 @@ func ToGround(g *Graph, u int) float64 {
 
 // WithPlainGround returns g with its ground, if it has one, as a vertex like any other. It shares g's arrays.
 func WithPlainGround(g *Graph) *Graph {
-	return &Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight}
+	return &Graph{N: g.N, Start: g.Start, To: g.To, Weight: g.Weight, Spool: g.Spool}
 }
 
 // A SignedDegree has the sums of some weights, with and without their signs.
@@ -94,6 +109,12 @@ func (d SignedDegree) plus(w float64) SignedDegree {
 
 // InnerDegrees adds up each free vertex's weights to the others.
 func InnerDegrees(on *host.Host, g *Graph) []SignedDegree {
+	return totalOverBands(on, g, innerDegrees, func(a, b SignedDegree) SignedDegree {
+		return SignedDegree{a.Signed + b.Signed, a.Magnitude + b.Magnitude}
+	})
+}
+
+func innerDegrees(on *host.Host, g *Graph) []SignedDegree {
 	sums := memory.Make[SignedDegree](on, g.Free())
 	ByHigherEnd(on, g, func(lo, hi int, to []int32, weight []float64) {
 		own := sums[min(lo, len(sums)):min(hi, len(sums))]
@@ -113,4 +134,19 @@ func InnerDegrees(on *host.Host, g *Graph) []SignedDegree {
 		}
 	})
 	return sums
+}
+
+// WeightedDegrees returns the sum of the weights' magnitudes at each vertex, the ground included: the diagonal of g's matrix.
+func WeightedDegrees(on *host.Host, g *Graph) []float64 {
+	degrees := memory.Make[float64](on, g.N)
+	for b := range Bands(on, g) {
+		for u := b.Lo; u < b.Hi; u++ {
+			to, weight := b.Row(u)
+			for k, v := range to {
+				degrees[u] += math.Abs(weight[k])
+				degrees[v] += math.Abs(weight[k])
+			}
+		}
+	}
+	return degrees
 }

@@ -59,23 +59,16 @@ func (w Weights) Unit() float64 {
 
 // Survey describes g's weights.
 func Survey(on *host.Host, g *Graph) Weights {
-	const sign = 1 << 63
-	parts := parallel.Map(on, g.Edges(), func(lo, hi int) Weights {
-		// Magnitudes have the same order as their bits. union has every bit that some weight has.
-		least, most := uint64(math.MaxInt64), uint64(0)
-		union := uint64(0)
-		for _, w := range withoutRepeat(g.Weight[lo:hi]) {
-			bits := math.Float64bits(w)
-			least, most = min(least, bits&^sign), max(most, bits&^sign)
-			union |= bits
-		}
-		return Weights{
-			Least:  math.Float64frombits(least),
-			Most:   math.Float64frombits(most),
-			Signed: union&sign != 0,
-			Short:  union&LowDigits == 0,
-		}
-	})
+	var parts []Weights
+	if g.Spool == nil {
+		parts = parallel.Map(on, g.Edges(), func(lo, hi int) Weights { return survey(g.Weight[lo:hi]) })
+	} else {
+		parts = make([]Weights, g.Spool.Weight.Blocks())
+		parallel.ForWith(on, len(parts), func(weights *[]float64, block int) {
+			*weights = g.Spool.Weight.Block(block, *weights)
+			parts[block] = survey(*weights)
+		})
+	}
 	all := Weights{Least: math.Inf(1), Short: true}
 	for _, part := range parts {
 		all.Least = min(all.Least, part.Least)
@@ -84,6 +77,24 @@ func Survey(on *host.Host, g *Graph) Weights {
 		all.Short = all.Short && part.Short
 	}
 	return all
+}
+
+func survey(weights []float64) Weights {
+	const sign = 1 << 63
+	// Magnitudes have the same order as their bits. union has every bit that some weight has.
+	least, most := uint64(math.MaxInt64), uint64(0)
+	union := uint64(0)
+	for _, w := range withoutRepeat(weights) {
+		bits := math.Float64bits(w)
+		least, most = min(least, bits&^sign), max(most, bits&^sign)
+		union |= bits
+	}
+	return Weights{
+		Least:  math.Float64frombits(least),
+		Most:   math.Float64frombits(most),
+		Signed: union&sign != 0,
+		Short:  union&LowDigits == 0,
+	}
 }
 
 // withoutRepeat returns the first of some weights if all are equal, as an unweighted graph's are, and otherwise all of them.
@@ -147,8 +158,45 @@ func Reweighted(on *host.Host, g *Graph, weight []float64) *Graph {
 	return h
 }
 
+// Subgraph returns g without the edges that keep refuses. Any thread may call that.
+func Subgraph(on *host.Host, g *Graph, keep func(u, v int32, w float64) bool) *Graph {
+	return MapBands(on, g, func(on *host.Host, b Band) *Graph {
+		weight := memory.Make[float64](on, b.Edges())
+		parallel.Range(on, b.N, func(lo, hi int) {
+			for u := lo; u < hi; u++ {
+				for k := b.Start[u]; k < b.Start[u+1]; k++ {
+					if keep(int32(u), b.To[k], b.Weight[k]) {
+						weight[k] = b.Weight[k]
+					}
+				}
+			}
+		})
+		return Reweighted(on, b.Graph, weight)
+	})
+}
+
+// GroundWeights returns that of each free vertex's edge to the ground, or zero.
+func GroundWeights(on *host.Host, g *Graph) []float64 {
+	weights := memory.Make[float64](on, g.Free())
+	if !g.Ground {
+		return weights
+	}
+	for b := range Bands(on, g) {
+		parallel.Range(on, min(b.Hi, g.Free())-b.Lo, func(lo, hi int) {
+			for u := b.Lo + lo; u < b.Lo+hi; u++ {
+				weights[u] = ToGround(b.Graph, u)
+			}
+		})
+	}
+	return weights
+}
+
 // WithGround returns g with a ground, to which each free vertex u is joined by a further excess[u] ≥ 0.
 func WithGround(on *host.Host, g *Graph, excess []float64) *Graph {
+	return MapBands(on, g, func(on *host.Host, b Band) *Graph { return withGround(on, b.Graph, excess) })
+}
+
+func withGround(on *host.Host, g *Graph, excess []float64) *Graph {
 	free := g.Free()
 	needsEdge := func(u int) bool {
 		last := g.Start[u+1] - 1

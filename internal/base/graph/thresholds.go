@@ -1,5 +1,7 @@
 package graph
 
+import "github.com/sddkit/sddkit/internal/base/record"
+
 // The thresholds for cutting work into spans. Smaller spans fit the cache and balance the threads better,
 // and each costs something to start.
 const (
@@ -52,4 +54,22 @@ const (
 	scatteredShare = 0.5
 	// That share is estimated from sampledEdges edges. More would be slower and more exact.
 	sampledEdges = 251
+)
+
+// The thresholds for graphs that are spooled. A share is the part of the memory that some buffers may take: 4 is a quarter.
+const (
+	// A band has idealBand edges, which sort within the last cache, and takes up to bandBytes for each while it is worked on.
+	// In very little memory it has fewer, down to leastBand.
+	idealBand = 1 << 19
+	leastBand = 1 << 12
+	bandBytes = 64
+	bandShare = 4
+	// blockBytes is the size of a block of edges.
+	blockBytes = 16 * record.BlockValues
+	// A batch has up to mostBatchBlocks, which keeps that many threads busy.
+	mostBatchBlocks = 64
+	batchShare      = 32
+	// Edges are dealt into at most mostPiles at a time. With more, the piles' ends would not stay in the cache.
+	mostPiles  = 512
+	pilesShare = 8
 )

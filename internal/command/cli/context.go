@@ -36,6 +36,9 @@ func newContext(cmd *Command) *Context {
 	return &Context{command: cmd, started: time.Now(), console: console{name: cmd.Name}}
 }
 
+// Name returns the command's.
+func (c *Context) Name() string { return c.command.Name }
+
 // Operands returns the operands, or "-" if there is none.
 func (c *Context) Operands() []string {
 	if !c.Args().Present() {

@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/sddkit/sddkit/internal/base/spool"
 	"github.com/sddkit/sddkit/internal/command/heap"
 )
 
@@ -62,6 +63,8 @@ func guarded(work func() error) (err error) {
 		fault := recover()
 		if full, ok := fault.(heap.Exhausted); ok {
 			err = full
+		} else if failure, ok := fault.(spool.Failure); ok {
+			err = failure
 		} else if fault != nil {
 			err = fmt.Errorf("internal error at %s: %v; this is a bug in sddkit %s, please report it", panicSite(), fault, Version())
 		}

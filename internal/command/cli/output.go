@@ -222,3 +222,14 @@ func (c *Context) WriteTemporary(name string, write func(io.Writer) error) (path
 	}
 	return out.name, errors.Join(write(out), out.explain(out.file.Close()))
 }
+
+// CreateScratch returns a new file in TMPDIR that has no name, so that nothing is left of it however the process ends.
+func (c *Context) CreateScratch() (*os.File, error) {
+	c.cleanups.Lock() // A signal waits until the name is gone.
+	defer c.cleanups.Unlock()
+	file, err := os.CreateTemp("", "sddkit-")
+	if err != nil {
+		return nil, err
+	}
+	return file, os.Remove(file.Name())
+}

@@ -44,7 +44,8 @@ func New(threads parallel.Runner) (*Allocator, error) {
 	} else {
 		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, percent)
 	}
-	return &Allocator{pages: pages{threads: threads}, limit: memory.Total(), ballast: make([]byte, 24<<20)}, nil
+	ballast := make([]byte, min(24<<20, memory.Budget()/32))
+	return &Allocator{pages: pages{threads: threads}, limit: memory.Total(), ballast: ballast}, nil
 }
 
 // Allocate implements memory.Allocator. It panics with Exhausted where the system would end the process.

@@ -31,19 +31,24 @@ func Check(on *host.Host, c *format.Chain) error {
 func singularComponents(on *host.Host, p *format.Problem, g *graph.Graph) int {
 	component, count := freeComponents(on, g)
 	regular := make([]bool, count)
-	for u, own := range component {
+	markDefinite := func(u int) {
 		// A deficit can cancel crossed edges, and Validate has seen that it does wherever that is claimed.
 		claimed := p.Singular > 0 && (p.Component == nil || p.Component[u] >= 0)
-		definite := p.Shortfall != nil && p.Shortfall[u] != 0
-		to, weight := g.Row(u)
-		for k, v := range to {
-			definite = definite || weight[k] < 0 || int(v) == g.Free()
-		}
-		if definite && !claimed && !regular[own] {
-			regular[own] = true
+		if !claimed && !regular[component[u]] {
+			regular[component[u]] = true
 			count--
 		}
 	}
+	for u, shortfall := range p.Shortfall {
+		if shortfall != 0 {
+			markDefinite(u)
+		}
+	}
+	graph.EachEdge(on, g, func(u, v int, w float64) {
+		if w < 0 || v == g.Free() {
+			markDefinite(u)
+		}
+	})
 	return count
 }
 
@@ -59,7 +64,7 @@ func keepsEnergy(on *host.Host, g *graph.Graph, step format.Step, next *graph.Gr
 	factor := prolong(x, y)
 	// Rounding x by δ adds about δ² times the weights to its energy, however small that is.
 	unit := max(graph.Survey(on, g).Most, math.SmallestNonzeroFloat64)
-	ours, theirs := factor*energy(g, x, unit), energy(next, y, unit)
+	ours, theirs := factor*energy(on, g, x, unit), energy(on, next, y, unit)
 	return math.Abs(ours-theirs) <= tolerance*ours+1e-20*float64(g.Edges())
 }
 
@@ -73,13 +78,10 @@ func probe(n int) []float64 {
 }
 
 // energy returns xᵀGx, in the given unit of weight.
-func energy(g *graph.Graph, x []float64, unit float64) (sum float64) {
-	for u := range g.Free() {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			drop := x[u] - math.Copysign(1, weight[k])*x[v]
-			sum += math.Abs(weight[k]) / unit * drop * drop
-		}
-	}
+func energy(on *host.Host, g *graph.Graph, x []float64, unit float64) (sum float64) {
+	graph.EachEdge(on, g, func(u, v int, w float64) {
+		drop := x[u] - math.Copysign(1, w)*x[v]
+		sum += math.Abs(w) / unit * drop * drop
+	})
 	return sum
 }

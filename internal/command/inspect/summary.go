@@ -116,7 +116,7 @@ func summarizeLevel(on *host.Host, c *format.Chain, i int) level {
 		MinWeight: finiteOrNull(weights.Least), MaxWeight: finiteOrNull(weights.Most), Tree: t != nil,
 	}
 	_, l.Components = freeComponents(on, g)
-	if t != nil {
+	if t != nil && g.Spool == nil {
 		l.Stretch = finiteOrNull(tree.Average(on, tree.Stretches(on, g, t)))
 	}
 	kind := steps.Of(c.Levels[i].Step)
@@ -147,13 +147,10 @@ func (l *level) addPlan(it format.Iteration) {
 // freeComponents numbers the components that g has without its ground.
 func freeComponents(on *host.Host, g *graph.Graph) (component []int32, count int) {
 	sets := graph.NewSets(on, g.Free())
-	for u := range g.Free() {
-		to, _ := g.Row(u)
-		for _, v := range to {
-			if int(v) < g.Free() {
-				sets.Join(int32(u), v)
-			}
+	graph.EachEdge(on, g, func(u, v int, _ float64) {
+		if v < len(sets) {
+			sets.Join(int32(u), int32(v))
 		}
-	}
+	})
 	return sets.Number()
 }

@@ -9,19 +9,25 @@ import (
 	"github.com/sddkit/sddkit/internal/command/cli"
 	"github.com/sddkit/sddkit/internal/command/external"
 	"github.com/sddkit/sddkit/internal/command/load"
+	"github.com/sddkit/sddkit/internal/solve/policy"
 )
 
 // ReadSystem reads the operand and any --precond, for Prepare. It returns the problem that will be solved.
 func (j *Job) ReadSystem() (*format.Problem, error) {
 	var err error
-	j.system, err = load.Chain(j.Context, j.Operand())
+	room := load.Spooling(j.Context, load.ForSolving)
+	if j.IsSet("currents") {
+		room = load.Whole(j.Context, "--currents")
+	}
+	j.system, err = load.Chain(j.Context, j.Operand(), room)
 	if err != nil {
 		return nil, err
 	}
+	j.cutAtSpool(j.system, j.Operand())
 	j.size = sizeOf(j.system)
 	switch {
 	case j.IsSet("precond"):
-		err = j.readPrecond(j.String("precond"))
+		err = j.readPrecond(j.String("precond"), room)
 	case !external.Swapped(j.Context):
 		// A scaling can make errors provable. But it changes the graph, which --precond and --via rely on.
 		j.system, err = load.ForProofs(j.Context, j.system)
@@ -32,16 +38,23 @@ func (j *Job) ReadSystem() (*format.Problem, error) {
 	return j.system.Problem, nil
 }
 
-func (j *Job) readPrecond(path string) error {
-	precond, err := load.Companion(j.Context, path)
+func (j *Job) readPrecond(path string, room *load.Room) error {
+	precond, err := load.Companion(j.Context, path, room)
 	if err != nil {
 		return err
 	}
 	if err := checkSameVertices(j.system.Problem, precond.Problem); err != nil {
 		return fmt.Errorf("%s: %w; --precond needs a chain built for the same vertices, so run buildchain again", cli.DisplayName(path), err)
 	}
+	j.cutAtSpool(precond, path)
 	j.precond = precond
 	return nil
+}
+
+func (j *Job) cutAtSpool(chain *format.Chain, path string) {
+	if policy.CutAtSpool(chain) {
+		j.Notice("%s: its levels need more memory than there is here, so a sparsifier takes their place", cli.DisplayName(path))
+	}
 }
 
 // checkSameVertices refuses another problem whose levels cannot precondition the system.

@@ -28,6 +28,9 @@ func (j *Job) Prepare() error {
 	levels := cmp.Or(j.precond, j.system)
 	options := j.solverOptions(asked, levels)
 	if external.Swapped(j.Context) {
+		if err := options.Policy.LeaveSpool(j.Host, levels); err != nil {
+			return err
+		}
 		j.server, err = external.StartServer(j.Context, levels)
 		if err != nil {
 			return err

@@ -21,15 +21,19 @@ func Level(c *cli.Context, path string) (*format.Chain, error) {
 	if c.Int("level") < 0 {
 		return nil, cli.Usagef("--level counts from 0, which is the system's own graph")
 	}
-	o := readingOptions(c)
+	room := Whole(c, c.Name())
+	o := room.options()
 	o.WantsGraph = true
-	chain, err := loadWith(c, path, o, wholeStream(c), true)
+	chain, err := loadWith(c, path, o, room.Reader().Read, true)
 	if err != nil {
 		return nil, err
 	}
 	name, level := cli.DisplayName(path), c.Int("level")
 	if err := CheckLevel(chain, level); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if err := room.admit(name, graphsOf(chain, level)...); err != nil {
+		return nil, err
 	}
 	if staged := lastStagedLevel(chain); staged > 0 && !c.IsSet("level") {
 		c.Notice("%s: the results are for level 0, the system itself; --level %d gives them for the graph that the stages made", name, staged)

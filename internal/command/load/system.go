@@ -26,20 +26,22 @@ func openSource(c *cli.Context, path string) (*textio.Source, error) {
 // A StreamReader is given a stream from its start.
 type StreamReader func(io.Reader) (*format.Chain, error)
 
-func wholeStream(c *cli.Context) StreamReader { return format.Reader{Allocator: c.Host}.Read }
-
 // Chain reads a stream, a matrix or a graph, as the reading flags say.
-func Chain(c *cli.Context, path string) (*format.Chain, error) {
-	return loadWith(c, path, readingOptions(c), wholeStream(c), true)
+func Chain(c *cli.Context, path string, room *Room) (*format.Chain, error) {
+	chain, err := loadWith(c, path, room.options(), room.Reader().Read, true)
+	if err != nil {
+		return nil, err
+	}
+	return chain, room.admit(cli.DisplayName(path), graphsOf(chain, 0)...)
 }
 
-// ForStage is Chain for a command that passes a stream on, and so cannot change its fixed
-// values. A stream is read whole if read is nil.
-func ForStage(c *cli.Context, path string, read StreamReader) (*format.Chain, error) {
-	if read == nil {
-		read = wholeStream(c)
+// ForStage is Chain for a command that works on the last graph. It passes a stream on, and so cannot change its fixed values.
+func ForStage(c *cli.Context, path string, room *Room, read StreamReader) (*format.Chain, error) {
+	chain, err := loadWith(c, path, room.options(), read, false)
+	if err != nil {
+		return nil, err
 	}
-	return loadWith(c, path, readingOptions(c), read, false)
+	return chain, room.admit(cli.DisplayName(path), chain.Last().Graph)
 }
 
 func loadWith(c *cli.Context, path string, o *coo.Options, read StreamReader, newValues bool) (*format.Chain, error) {
@@ -112,20 +114,26 @@ func reduceAlone(c *cli.Context, matrix *sparse.Matrix, name string) (*format.Ch
 }
 
 // Sum reads several operands, and adds up their graphs by label. Pick chooses a stream's level.
-func Sum(c *cli.Context, paths []string, pick func(*format.Chain) (level int, err error)) (*format.Chain, error) {
+func Sum(c *cli.Context, paths []string, room *Room, pick func(*format.Chain) (level int, err error)) (*format.Chain, error) {
 	listings := make([]*matio.Listing, len(paths))
+	o, held := room.options(), 0
 	for i, path := range paths {
+		// Each operand has the memory that those before it have left.
+		left := *room.Room
+		left.Budget = max(left.Budget/len(paths), left.Budget-held*left.PerEdge)
+		o.Room, o.KeepsRepeats = &left, i > 0
 		var err error
-		if listings[i], err = readTerm(c, path, pick); err != nil {
+		if listings[i], err = readTerm(c, path, room, o, pick); err != nil {
 			return nil, err
 		}
+		held += listings[i].Held()
 	}
-	return reduceSystem(c, matio.Sum(listings, readingOptions(c)), "the sum of the operands")
+	return reduceSystem(c, matio.Sum(listings, room.options()), "the sum of the operands")
 }
 
-func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)) (*matio.Listing, error) {
+func readTerm(c *cli.Context, path string, room *Room, o *coo.Options, pick func(*format.Chain) (int, error)) (*matio.Listing, error) {
 	name, level := cli.DisplayName(path), 0
-	chain, listing, err := readOperand(c, path, readingOptions(c), wholeStream(c))
+	chain, listing, err := readOperand(c, path, o, format.Reader{Allocator: c.Host, Room: o.Room}.Read)
 	switch {
 	case err != nil || listing != nil && listing.IsGraph():
 		return listing, err
@@ -133,6 +141,9 @@ func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)
 		chain, err = reduceAlone(c, listing.System(readingOptions(c)), name)
 	default:
 		level, err = pick(chain)
+	}
+	if err == nil {
+		err = room.admit(name, chain.Levels[level].Graph)
 	}
 	if err != nil {
 		return nil, err
@@ -142,16 +153,16 @@ func readTerm(c *cli.Context, path string, pick func(*format.Chain) (int, error)
 
 // Companion reads a second system beside the command's own. A stream is taken as it
 // is, whatever the reading flags, and its seed is not adopted; text is read as they say.
-func Companion(c *cli.Context, path string) (*format.Chain, error) {
+func Companion(c *cli.Context, path string, room *Room) (*format.Chain, error) {
 	source, err := openSource(c, path)
 	if err != nil {
 		return nil, err
 	}
 	if stream := source.Stream(); stream != nil {
-		chain, err := wholeStream(c)(stream)
+		chain, err := room.Reader().Read(stream)
 		return chain, streamError(cli.DisplayName(path), err)
 	}
-	listing, err := matio.Read(source, readingOptions(c))
+	listing, err := matio.Read(source, room.options())
 	if err != nil {
 		return nil, err
 	}

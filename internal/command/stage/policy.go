@@ -4,6 +4,7 @@ import (
 	ucli "github.com/urfave/cli/v2"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/analysis/sparsifiers"
 	"github.com/sddkit/sddkit/internal/base/steps"
 	"github.com/sddkit/sddkit/internal/command/cli"
 	"github.com/sddkit/sddkit/internal/solve/policy"
@@ -19,7 +20,7 @@ func PolicyFlags() []ucli.Flag {
 
 // PolicyOf checks and returns the values of PolicyFlags.
 func PolicyOf(c *cli.Context) (policy.Options, error) {
-	asked := policy.Options{Method: c.String("method"), Kappa: c.Float64("kappa")}
+	asked := policy.Options{Method: c.String("method"), Kappa: c.Float64("kappa"), Sparsifier: sparsifiers.Preconditioner}
 	switch {
 	case !c.IsSet("kappa"):
 	case asked.Kappa < 1:

@@ -47,25 +47,25 @@ func InPlace(c *cli.Context) bool {
 // Run is the whole of a stage but its work, which adds to the chain. It passes
 // its input on as that arrives, and then writes what is new; or with --to it prints
 // the result. The work may use only the last level's graph and tree.
-func Run(c *cli.Context, work func(*format.Chain) error) error {
-	return runStage(c, format.KeepLast, func(chain *format.Chain, _ func()) error { return work(chain) })
+func Run(c *cli.Context, room *load.Room, work func(*format.Chain) error) error {
+	return runStage(c, room, format.KeepLast, func(chain *format.Chain, _ func()) error { return work(chain) })
 }
 
 // Work adds to a chain. It may call showLevels to report the levels so far.
 type Work func(chain *format.Chain, showLevels func()) error
 
 // RunChain is Run for work that uses every level.
-func RunChain(c *cli.Context, work Work) error {
-	return runStage(c, format.KeepAll, work)
+func RunChain(c *cli.Context, room *load.Room, work Work) error {
+	return runStage(c, room, format.KeepAll, work)
 }
 
-func runStage(c *cli.Context, keep format.Keep, work Work) error {
+func runStage(c *cli.Context, room *load.Room, keep format.Keep, work Work) error {
 	if form := Form(c, StreamForm); form != StreamForm {
-		return printStage(c, form, work)
+		return printStage(c, room, form, work)
 	}
 	return writeStream(c, nil, func(stream *format.Writer) (*format.Chain, error) {
-		chain, err := load.ForStage(c, c.Operand(), func(r io.Reader) (*format.Chain, error) {
-			return format.Reader{Allocator: c.Host}.Relay(stream, r, keep)
+		chain, err := load.ForStage(c, c.Operand(), room, func(r io.Reader) (*format.Chain, error) {
+			return room.Reader().Relay(stream, r, keep)
 		})
 		if err != nil {
 			return nil, err
@@ -77,8 +77,8 @@ func runStage(c *cli.Context, keep format.Keep, work Work) error {
 	})
 }
 
-func printStage(c *cli.Context, form string, work Work) error {
-	chain, err := load.ForStage(c, c.Operand(), nil)
+func printStage(c *cli.Context, room *load.Room, form string, work Work) error {
+	chain, err := load.ForStage(c, c.Operand(), room, room.Reader().Read)
 	if err != nil {
 		return err
 	}

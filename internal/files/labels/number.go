@@ -22,7 +22,7 @@ import (
 func (t *Interner) Number(on *host.Host, arcs *coo.List) *format.Problem {
 	least, most := arcs.Extremes(on)
 	// A table by number is worth its memory unless the numbers are sparse.
-	dense := int(most) < 8*arcs.Count+1024
+	dense := int(most) < 8*arcs.Held()+1024
 	if least >= 0 && dense {
 		return numberDense(on, arcs, max(0, int(most)+1))
 	}

@@ -22,9 +22,9 @@ type Listing struct {
 	env     textio.Env
 	name    string
 	problem *format.Problem
-	// The edges are those of graph, and the arcs, whose mirrors are not yet settled. Either may be nil.
+	// The edges are those of graph, and the arcs, whose mirrors are not yet settled. Either may be empty.
 	graph    *graph.Graph
-	arcs     [][]coo.Entry
+	arcs     coo.Arcs
 	shorts   []coo.Entry
 	diagonal []float64
 	rounding sparse.Rounding
@@ -77,6 +77,15 @@ type file struct{ *coo.Matrix }
 // IsGraph reports whether l lists a graph's edges, not a matrix's entries.
 func (l *Listing) IsGraph() bool { return l.problem.Reading.Graph }
 
+// Held returns the number of arcs and edges that l has in memory.
+func (l *Listing) Held() int {
+	held := (&coo.List{Lists: l.arcs.Lists}).Held()
+	if l.graph != nil {
+		held += len(l.graph.To)
+	}
+	return held
+}
+
 // System consumes l, and settles its mirrored edges.
 func (l *Listing) System(o *coo.Options) *sparse.Matrix {
 	s := &sparse.Matrix{Problem: l.problem, Graph: l.graph, Diagonal: l.diagonal, Lower: l.lower, Rounding: l.rounding}
@@ -86,7 +95,7 @@ func (l *Listing) System(o *coo.Options) *sparse.Matrix {
 	for _, short := range l.shorts {
 		s.Shorts = append(s.Shorts, short.U, short.V)
 	}
-	l.graph, l.arcs, l.diagonal, l.lower = nil, nil, nil, nil
+	l.graph, l.arcs, l.diagonal, l.lower = nil, coo.Arcs{}, nil, nil
 	return s
 }
 
@@ -117,8 +126,17 @@ func LooksLikeAffinity(on *host.Host, ranks comm.Comm, m *sparse.Matrix) bool {
 	isNotOne := func(d float64) bool { return math.Abs(d-1) > printing }
 	isAboveOne := func(degree float64) bool { return degree > 1+printing }
 	differs := m.Diagonal == nil || m.Lower != nil || slices.ContainsFunc(m.Diagonal, isNotOne) ||
-		slices.ContainsFunc(m.Graph.Weight, positive) || slices.ContainsFunc(coo.Degrees(on, m.Graph), isAboveOne)
+		hasPositiveWeight(on, m.Graph) || slices.ContainsFunc(graph.WeightedDegrees(on, m.Graph), isAboveOne)
 	return !comm.Any(ranks, differs) && comm.Any(ranks, m.Graph.Edges() > 0)
+}
+
+func hasPositiveWeight(on *host.Host, g *graph.Graph) bool {
+	for b := range graph.Bands(on, g) {
+		if slices.ContainsFunc(b.Weight, positive) {
+			return true
+		}
+	}
+	return false
 }
 
 func (c file) asGraph(l *Listing, o *coo.Options) error {
@@ -132,10 +150,18 @@ func (c file) asGraph(l *Listing, o *coo.Options) error {
 			return err
 		}
 	}
-	if l.arcs = c.Arcs.Lists; c.Storage == coo.General {
+	arcs, err := c.Arcs.Take()
+	switch {
+	case err != nil:
+		return err
+	case arcs.Census != nil:
+		l.graph, err = l.mergeSample(arcs)
+		return err
+	case c.Storage == coo.General:
+		l.arcs = arcs
 		return nil
 	}
-	h := coo.NewHalves(c.Source.On, c.Problem.Unknowns, l.arcs, 1)
+	h := arcs.Halves(c.Source.On, c.Problem.Unknowns, 1)
 	if c.Storage == coo.OneTriangle && o.Mirrors == "" {
 		if err := c.refuseBothTriangles(h, ", or say how they count with --mirrors"); err != nil {
 			return err
@@ -144,7 +170,7 @@ func (c file) asGraph(l *Listing, o *coo.Options) error {
 	if c.Storage == coo.Undirected && o.Mirrors == "" {
 		o = &coo.Options{Mirrors: MirrorsSum}
 	}
-	l.graph, l.arcs = l.mergeMirrors(h, o), nil
+	l.graph = l.mergeMirrors(h, o)
 	return nil
 }
 

@@ -1,8 +1,8 @@
 package matio
 
 import (
+	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/files/matio/coo"
@@ -11,10 +11,12 @@ import (
 
 // The values of --mirrors, and how a general matrix's two triangles count.
 const (
-	mirrorsOnce = "once"
+	MirrorsOnce = "once"
 	MirrorsSum  = "sum"
 	MirrorsMean = "mean"
 )
+
+const sumMeaning = "their two weights add up; --mirrors sum confirms that, and --mirrors once takes the mean instead"
 
 func sum(lower, upper float64) float64 { return lower + upper }
 
@@ -34,19 +36,19 @@ func once(lower, upper float64) float64 {
 }
 
 func (l *Listing) settleMirrors(o *coo.Options) *graph.Graph {
-	return l.mergeMirrors(coo.NewHalves(l.env.On, l.problem.Unknowns, l.arcs, 1), o)
+	return l.mergeMirrors(l.arcs.Halves(l.env.On, l.problem.Unknowns, 1), o)
 }
 
 // mergeMirrors applies --mirrors, or its default, and records it if it matters.
-func (l *Listing) mergeMirrors(h *coo.Halves, o *coo.Options) *graph.Graph {
-	mirrored := h.Mirrored()
-	choice := ChooseMirrors(l.env.Log, l.name, o.Mirrors, h.Lower.Edges()+h.Upper.Edges()-mirrored, mirrored, func() string {
-		if u, v, found := unequalMirror(h); found {
-			return pairName(l.problem, u, v)
+func (l *Listing) mergeMirrors(h coo.Mirrors, o *coo.Options) *graph.Graph {
+	counts := h.Count()
+	choice := ChooseMirrors(l.env.Log, l.name, o.Mirrors, counts.Lower+counts.Upper-counts.Mirrored, counts.Mirrored, func() string {
+		if p := h.Find(AreUnequal); p != nil {
+			return pairName(l.problem, p.U, p.V)
 		}
 		return ""
 	})
-	if mirrored > 0 {
+	if counts.Mirrored > 0 {
 		l.problem.Reading.Mirrors = choice
 	}
 	return MergeMirrors(h, choice)
@@ -58,9 +60,9 @@ func ChooseMirrors(log textio.Log, name, choice string, pairs, mirrored int, une
 	if choice != "" {
 		return choice
 	}
-	meaning := "their two weights add up; --mirrors sum confirms that, and --mirrors once takes the mean instead"
+	meaning := sumMeaning
 	if choice = MirrorsSum; 2*mirrored > pairs {
-		choice, meaning = mirrorsOnce, "each counts once, with the mean of its weights; --mirrors once confirms that, and --mirrors sum adds them up instead"
+		choice, meaning = MirrorsOnce, "each counts once, with the mean of its weights; --mirrors once confirms that, and --mirrors sum adds them up instead"
 	}
 	if mirrored > 0 && mirrored < pairs {
 		log.Warn("%s: of %d edges, %d are listed in both directions, and %s", name, pairs, mirrored, meaning)
@@ -73,9 +75,9 @@ func ChooseMirrors(log textio.Log, name, choice string, pairs, mirrored int, une
 }
 
 // MergeMirrors consumes h, and counts its mirrored edges as a value of --mirrors says.
-func MergeMirrors(h *coo.Halves, choice string) *graph.Graph {
+func MergeMirrors(h coo.Mirrors, choice string) *graph.Graph {
 	switch choice {
-	case mirrorsOnce:
+	case MirrorsOnce:
 		return h.Merge(once)
 	case MirrorsMean:
 		return h.Merge(mean)
@@ -86,10 +88,18 @@ func MergeMirrors(h *coo.Halves, choice string) *graph.Graph {
 // AreUnequal reports whether mirrored weights differ by more than printing explains, and so may be two edges.
 func AreUnequal(lower, upper float64) bool { return math.Abs(lower-upper) > 1e-6*max(lower, upper) }
 
-func unequalMirror(h *coo.Halves) (u, v int32, found bool) {
-	if slices.Equal(h.Lower.Weight, h.Upper.Weight) {
-		return 0, 0, false
+// mergeSample is mergeMirrors for a sample of the arcs, which has lost most mirrors. That is no matter if they add up, or if every arc has one.
+func (l *Listing) mergeSample(arcs coo.Arcs) (*graph.Graph, error) {
+	const clearMinority = 0.48
+	combine := sum
+	switch census := arcs.Census; {
+	case census.IsSymmetric():
+		combine = func(lower, upper float64) float64 { return lower/2 + upper/2 }
+	case census.Mirrored() > clearMinority:
+		return nil, fmt.Errorf("%s: about %.0f%% of the edges are listed in both directions, and one pass cannot pair those up; "+
+			"--mirrors sum adds their weights, and --mirrors once takes the mean, by sorting on the disk", l.name, 100*census.Mirrored())
+	case census.Mirrored() > 0:
+		l.env.Log.Warn("%s: about %.2g%% of the edges are listed in both directions, and %s", l.name, 100*census.Mirrored(), sumMeaning)
 	}
-	u, v, _, _, found = h.Find(func(_, _ int32, lower, upper float64) bool { return AreUnequal(lower, upper) })
-	return u, v, found
+	return arcs.Halves(l.env.On, l.problem.Unknowns, 1).Merge(combine), nil
 }

@@ -132,7 +132,7 @@ func TestEdgeLists(t *testing.T) {
 		"mostly mirrored":     {text: "a b 1\nb a 3\nb c 2\nc b 2\nc d 7\n", want: "a b c d: a-b=2 b-c=2 c-d=7", says: "warning: .*--mirrors sum"},
 		"lookalike labels":    {text: "\u00e9 b 1\nb e\u0301 2\n", want: "\u00e9 b e\u0301: \u00e9-b=1 b-e\u0301=2", says: "^in: .*look alike"},
 		"seldom mirrored":     {text: "a b 1\nb c 1\nc b 1\n", want: pathABC, says: "warning: .*--mirrors once"},
-		"mirrors asked":       {text: "a b 1\nb c 1\nc b 3\n", want: pathABC, options: coo.Options{Mirrors: mirrorsOnce}},
+		"mirrors asked":       {text: "a b 1\nb c 1\nc b 3\n", want: pathABC, options: coo.Options{Mirrors: MirrorsOnce}},
 		"resistances":         {text: "a b 2\na b 2\nb c 0.5\nc d 0\nd c 0\n", want: pathABC, options: coo.Options{Resistances: true}},
 	})
 }

@@ -37,7 +37,7 @@ func ReadReply(s *textio.Source, names *labels.Names, weighted bool) (*Reply, er
 	n, o := names.Len()+textio.OneIf(names.Grounded()), &coo.Options{}
 	reply := &Reply{source: s}
 	if mtx.HasBanner(h) {
-		o.Mirrors = mirrorsOnce
+		o.Mirrors = MirrorsOnce
 		reply.listed, err = mtx.ReadReply(s, h, n, weighted)
 	} else {
 		reply.listed, err = edgelist.ReadNamed(s, h, names, weighted)
@@ -48,9 +48,9 @@ func ReadReply(s *textio.Source, names *labels.Names, weighted bool) (*Reply, er
 	if a, line, found := reply.listed.Find(s.On, func(a coo.Entry) bool { return a.W < 0 }); found {
 		return nil, s.Errorf(line, "the edge (%s, %s) has the negative weight %g, and a graph's cannot be", names.Name(int(a.U)), names.Name(int(a.V)), a.W)
 	}
-	l := &Listing{env: s.Env, problem: &format.Problem{Unknowns: n}, arcs: make([][]coo.Entry, len(reply.listed.Lists))}
+	l := &Listing{env: s.Env, problem: &format.Problem{Unknowns: n}, arcs: coo.Arcs{Lists: make([][]coo.Entry, len(reply.listed.Lists))}}
 	var arena memory.Arena
-	parallel.For(s.On, len(l.arcs), func(i int) { l.arcs[i] = memory.Clone(s.On, &arena, reply.listed.Lists[i]) })
+	parallel.For(s.On, len(l.arcs.Lists), func(i int) { l.arcs.Lists[i] = memory.Clone(s.On, &arena, reply.listed.Lists[i]) })
 	reply.Graph = l.settleMirrors(o)
 	if reply.Graph.Ground = names.Grounded(); !textio.IsFinite(graph.Survey(s.On, reply.Graph).Most) {
 		return nil, s.Errorf(0, "the weights of a repeated edge add up to more than a float64 holds")

@@ -53,23 +53,34 @@ func Sum(listings []*Listing, o *coo.Options) *sparse.Matrix {
 	p, vertices := uniteLabels(env.On, listings)
 	p.Reading = format.Reading{Graph: true, Resistances: o.Resistances}
 	total := &Listing{env: env, name: "the operands", problem: p}
-	var settled [][]coo.Entry
+	var settled coo.Arcs
+	hasSettled, isSigned := false, false
 	for i, l := range listings {
 		p.Repaired = p.Repaired || l.problem.Repaired
 		vertex := append(vertices[i], int32(p.Unknowns))
-		var edges [][]coo.Entry
 		if l.graph != nil {
-			edges = [][]coo.Entry{graph.EdgesOf(env.On, l.graph)}
+			edges := arcsOf(env.On, l.graph)
+			edges.Renumber(env.On, vertex)
+			settled = settled.Then(edges)
+			hasSettled, isSigned = true, isSigned || graph.Survey(env.On, l.graph).Signed
 		}
-		(&coo.List{Lists: slices.Concat(l.arcs, edges, [][]coo.Entry{l.shorts})}).Renumber(env.On, vertex)
-		total.arcs, settled, total.shorts = append(total.arcs, l.arcs...), append(settled, edges...), append(total.shorts, l.shorts...)
+		l.arcs.Renumber(env.On, vertex)
+		(&coo.List{Lists: [][]coo.Entry{l.shorts}}).Renumber(env.On, vertex)
+		total.arcs, total.shorts = total.arcs.Then(l.arcs), append(total.shorts, l.shorts...)
 	}
 	total.shorts = slices.DeleteFunc(distinctShorts(total.shorts), func(a coo.Entry) bool { return a.U == a.V })
 	s := total.System(o)
-	if len(settled) > 0 {
-		s.Graph = graph.FromEdges(env.On, p.Unknowns+1, true, append(settled, graph.EdgesOf(env.On, s.Graph))...)
+	if hasSettled {
+		s.Graph = settled.Then(arcsOf(env.On, s.Graph)).Graph(env.On, p.Unknowns+1, isSigned)
 	}
 	return s
+}
+
+func arcsOf(on *host.Host, g *graph.Graph) coo.Arcs {
+	if g.Spool != nil {
+		return coo.Arcs{Spilled: new(graph.SourceOf(on, g)), Room: g.Spool.Room}
+	}
+	return coo.Arcs{Lists: [][]coo.Entry{graph.EdgesOf(on, g)}}
 }
 
 // uniteLabels returns a problem with the labels of all listings, and each one's vertices in it.

@@ -3,31 +3,26 @@ package matio
 import (
 	"fmt"
 
-	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/files/matio/coo"
 )
 
 func (c file) asMatrix(l *Listing) error {
-	l.diagonal = memory.Make[float64](c.Source.On, c.Problem.Unknowns)
-	for _, list := range c.Arcs.Lists {
-		for _, a := range list {
-			if a.U == a.V {
-				l.diagonal[a.U] += a.W
-			}
-		}
+	arcs, err := c.Arcs.Take()
+	if err != nil {
+		return err
 	}
-	h := coo.NewHalves(c.Source.On, c.Problem.Unknowns, c.Arcs.Lists, -1)
+	l.diagonal = arcs.Diagonal(c.Source.On, c.Problem.Unknowns)
+	h := arcs.Halves(c.Source.On, c.Problem.Unknowns, -1)
 	if c.Storage == coo.OneTriangle || c.Storage == coo.Undeclared && h.OneSided() {
 		err := c.refuseBothTriangles(h, "")
 		l.graph = h.Merge(sum)
 		return err
 	}
-	u, v, lower, upper, differ := h.Find(func(_, _ int32, lower, upper float64) bool { return lower != upper })
-	switch {
-	case !differ:
+	switch p := h.Find(func(lower, upper float64) bool { return lower != upper }); {
+	case p == nil:
 		l.graph = h.Merge(mean)
 	case h.OneSided():
-		return c.Source.Errorf(0, "%w", ErrOneTriangle(pairName(c.Problem, v, u), pairName(c.Problem, u, v), lower, upper))
+		return c.Source.Errorf(0, "%w", ErrOneTriangle(pairName(c.Problem, p.V, p.U), pairName(c.Problem, p.U, p.V), p.Lower, p.Upper))
 	default:
 		l.graph, l.lower = h.Aligned()
 	}
@@ -43,11 +38,11 @@ func ErrOneTriangle(below, above string, lower, upper float64) error {
 	return fmt.Errorf("the matrix is not symmetric: entry %s is %g, but %s is %g; %s", below, 0-lower, above, 0-upper, remedy)
 }
 
-func (c file) refuseBothTriangles(h *coo.Halves, otherRemedy string) error {
-	u, v, _, _, found := h.Find(func(_, _ int32, lower, upper float64) bool { return lower != 0 && upper != 0 })
-	if !found {
+func (c file) refuseBothTriangles(h coo.Mirrors, otherRemedy string) error {
+	p := h.Find(func(lower, upper float64) bool { return lower != 0 && upper != 0 })
+	if p == nil {
 		return nil
 	}
 	return c.Source.Errorf(0, "the banner says symmetric, but both triangles are stored: it has %s and its mirror %s; keep one triangle, or change the banner to general%s",
-		pairName(c.Problem, v, u), pairName(c.Problem, u, v), otherRemedy)
+		pairName(c.Problem, p.V, p.U), pairName(c.Problem, p.U, p.V), otherRemedy)
 }

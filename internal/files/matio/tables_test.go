@@ -97,7 +97,7 @@ func TestOnlyAChoiceOfModelGetsAWarning(t *testing.T) {
 	const affinity = symmetricBanner + "2 2 3\n1 1 1\n2 1 0.25\n2 2 1\n"
 	for name, test := range map[string]doubt{
 		"a weight absent": {"a b 1\nb c\n", "no weight.*--from edges", unweightedABC, coo.Options{From: coo.FromEdges}},
-		"unequal mirrors": {"a b 1\nb a 3\n", `\(a, b\).*mirror.*--mirrors once`, "a b: a-b=2", coo.Options{Mirrors: mirrorsOnce}},
+		"unequal mirrors": {"a b 1\nb a 3\n", `\(a, b\).*mirror.*--mirrors once`, "a b: a-b=2", coo.Options{Mirrors: MirrorsOnce}},
 		"affinity":        {affinity, "affinity.*--graph.*--from mtx", "1 2 3: 1-2=-0.25 1-3=0.75 2-3=0.75", coo.Options{From: coo.FromMarket}},
 	} {
 		checkReadings(t, map[string]reading{

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sort"
 )
 
 // A Chunk is a run of whole lines that one thread parses.
@@ -35,15 +36,22 @@ func (c *Chunk) markLine(item int) {
 	c.marks = append(c.marks, mark{item, c.lines + 1})
 }
 
+// PlaceOf returns the place of items that are on the given lines.
+func PlaceOf(lines []int) (p Place) {
+	for item, line := range lines {
+		p.marks = append(p.marks, mark{item, line})
+	}
+	return p
+}
+
 // LineOf returns the number of an item's line.
 func (c Place) LineOf(item int) int {
-	line := item + 1
-	for _, m := range c.marks {
-		if m.item <= item {
-			line = m.line + item - m.item
-		}
+	after := sort.Search(len(c.marks), func(i int) bool { return c.marks[i].item > item })
+	if after == 0 {
+		return c.base + item + 1
 	}
-	return c.base + line
+	m := c.marks[after-1]
+	return c.base + m.line + item - m.item
 }
 
 // A ChunkParser is one thread's part in reading a source.

@@ -109,6 +109,9 @@ func (s *Source) inspect(file *os.File) bool {
 	return s.stream
 }
 
+// IsPipe reports whether the size is unknown, as that of a compressed file is too.
+func (s *Source) IsPipe() bool { return s.size < 0 }
+
 // Stream returns the source from its start if it is a stream, and otherwise nil.
 func (s *Source) Stream() io.Reader {
 	if !s.stream {

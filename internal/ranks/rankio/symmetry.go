@@ -99,12 +99,12 @@ type pair struct {
 
 // find returns a pair on any rank that matches.
 func (h *halves) find(matches func(pair) bool) (pair, bool) {
-	test := func(_, _ int32, lower, upper float64) bool { return matches(pair{lower: lower, upper: upper}) }
+	test := func(lower, upper float64) bool { return matches(pair{lower: lower, upper: upper}) }
 	first, n := h.names.Ranges[h.Rank], h.names.Len()
-	if u, v, lower, upper, found := h.local.Find(test); found {
-		return mpi.FirstOf(h.Comm, pair{first + int64(u), first + int64(v), lower, upper}, true)
-	} else if u, v, lower, upper, found := h.cut.Find(test); found {
-		return mpi.FirstOf(h.Comm, pair{first + int64(u), h.ghosts[int(v)-n], lower, upper}, true)
+	if p := h.local.Find(test); p != nil {
+		return mpi.FirstOf(h.Comm, pair{first + int64(p.U), first + int64(p.V), p.Lower, p.Upper}, true)
+	} else if p := h.cut.Find(test); p != nil {
+		return mpi.FirstOf(h.Comm, pair{first + int64(p.U), h.ghosts[int(p.V)-n], p.Lower, p.Upper}, true)
 	}
 	return mpi.FirstOf(h.Comm, pair{}, false)
 }

@@ -87,7 +87,7 @@ func (s *System) beyondGraph(v int) float64 { return at(s.Remainder, v) - at(s.D
 func (s *System) holdsDeficit(on *host.Host, f *forest) bool {
 	const share, rounding = 0.25, 1e-12
 	sums := memory.Make[dd.Sum](on, f.copies*s.N+1)
-	for v, ground := range groundWeights(s.Graph(on)) {
+	for v, ground := range graph.GroundWeights(on, s.Graph(on)) {
 		for c := range f.copies {
 			sums[c*s.N+v] = dd.Sum{Hi: share * ground}.Plus(at(s.Remainder, v)).Plus(-at(s.Deficit, v))
 		}

@@ -48,18 +48,25 @@ func (s *System) groundsIfHeld(on *host.Host, g *graph.Graph) []ground {
 	if s.Weights.Most <= heldRatio*typical {
 		return nil
 	}
-	grounds := slices.Concat(parallel.Map(on, g.Free(), func(lo, hi int) (grounds []ground) {
-		for u := lo; u < hi; u++ {
-			if weight := graph.ToGround(g, u); weight != 0 {
+	grounds := []ground{} // Not nil, even on a rank that has none.
+	for b := range graph.Bands(on, g) {
+		grounds = append(grounds, groundsOf(on, b, typical)...)
+	}
+	if !comm.Any(s.Ranks, slices.ContainsFunc(grounds, func(g ground) bool { return g.taming < 1 })) {
+		return nil
+	}
+	return grounds
+}
+
+func groundsOf(on *host.Host, b graph.Band, typical float64) []ground {
+	return slices.Concat(parallel.Map(on, min(b.Hi, b.Free())-b.Lo, func(lo, hi int) (grounds []ground) {
+		for u := b.Lo + lo; u < b.Lo+hi; u++ {
+			if weight := graph.ToGround(b.Graph, u); weight != 0 {
 				grounds = append(grounds, ground{u, weight, tamingOf(weight, typical)})
 			}
 		}
 		return grounds
 	})...)
-	if !comm.Any(s.Ranks, slices.ContainsFunc(grounds, func(g ground) bool { return g.taming < 1 })) {
-		return nil
-	}
-	return append([]ground{}, grounds...) // Not nil, even on a rank that has none.
 }
 
 // median consumes some values, and returns the median of the finite ones, or +Inf.
@@ -77,8 +84,8 @@ func typicalWeight(g *graph.Graph) float64 {
 	const samples, golden = 512, 0x9e3779b97f4a7c15
 	var weights []float64
 	for i := range uint64(samples * min(1, g.Edges())) {
-		if k := i * golden >> 8 % uint64(g.Edges()); int(g.To[k]) < g.Free() {
-			weights = append(weights, math.Abs(g.Weight[k]))
+		if to, weight := graph.EdgeAt(g, int(i*golden>>8%uint64(g.Edges()))); int(to) < g.Free() {
+			weights = append(weights, math.Abs(weight))
 		}
 	}
 	return median(weights)

@@ -56,7 +56,7 @@ func placesOf(on *host.Host, forest *tree.Rooted, g *graph.Graph) []int {
 
 // drift returns the greatest ratio of an edge's weights in two graphs over the least, or +Inf if their edges differ.
 func drift(on *host.Host, old, g *graph.Graph) float64 {
-	if old.N != g.N || old.Ground != g.Ground || old.Edges() != g.Edges() {
+	if old.Spool != nil || old.N != g.N || old.Ground != g.Ground || old.Edges() != g.Edges() {
 		return math.Inf(1)
 	}
 	least, most := uint64(math.MaxUint64), uint64(0) // Positive numbers are ordered as their bits are.

@@ -94,6 +94,9 @@ type Options struct {
 func NewSystem(on *host.Host, g *graph.Graph, m Matrix, o Options) *System {
 	s := &System{Matrix: m, Ranks: comm.Alone{}, N: g.Free(), Vertices: g.N, border: o.Border}
 	s.edges = csr{g, m.Deficit != nil}
+	if g.Spool != nil {
+		s.edges = spooled{g}
+	}
 	if o.Border != nil {
 		s.Ranks = o.Border
 	}
@@ -148,6 +151,12 @@ func (s *System) Span() Span {
 	return s.forest.span
 }
 
+// IsSpooled reports whether the graph is.
+func (s *System) IsSpooled() bool {
+	_, is := s.edges.(spooled)
+	return is
+}
+
 // IsShared reports whether other ranks hold some of the rows.
 func (s *System) IsShared() bool { return s.border != nil }
 
@@ -171,16 +180,12 @@ func (s *System) cut() []graph.Edge {
 
 // eachArc visits the edges between free vertices, from each of their ends that is this rank's, with x's value at the far end.
 func (s *System) eachArc(on *host.Host, x []float64, visit func(v int, weight, far float64)) {
-	g := s.Graph(on)
-	for u := range s.N {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			if int(v) < s.N {
-				visit(u, weight[k], x[v])
-				visit(int(v), weight[k], x[u])
-			}
+	graph.EachEdge(on, s.Graph(on), func(u, v int, w float64) {
+		if v < s.N {
+			visit(u, w, x[v])
+			visit(v, w, x[u])
 		}
-	}
+	})
 	if s.border != nil {
 		ghosts := s.border.Ghosts(x)
 		for _, e := range s.border.Cut() {
@@ -195,7 +200,7 @@ type degrees struct{ inner, ground []float64 }
 func (s *System) theDegrees(on *host.Host) degrees {
 	s.weighed.Do(func() {
 		g := s.Graph(on)
-		s.degrees = degrees{inner: memory.Raw[float64](on, s.N), ground: groundWeights(g)}
+		s.degrees = degrees{inner: memory.Raw[float64](on, s.N), ground: graph.GroundWeights(on, g)}
 		for v, degree := range graph.InnerDegrees(on, g) {
 			s.degrees.inner[v] = degree.Magnitude
 		}
@@ -204,14 +209,6 @@ func (s *System) theDegrees(on *host.Host) degrees {
 		}
 	})
 	return s.degrees
-}
-
-func groundWeights(g *graph.Graph) []float64 {
-	weights := make([]float64, g.Free())
-	for u := range weights {
-		weights[u] = graph.ToGround(g, u)
-	}
-	return weights
 }
 
 // total returns the sum over all ranks of what sum gives for spans of this one's vertices.

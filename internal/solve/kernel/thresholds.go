@@ -51,3 +51,11 @@ const (
 	freeFailures = 2
 	pauseSlices  = 4
 )
+
+// A pass over a spooled graph has up to mostLanes, which is the most threads that it can use. Each costs a pass over the vertices, so it
+// has at least laneEdges edges for each, and takes a part of the laneBytes that the budget must have for each.
+const (
+	mostLanes = 16
+	laneEdges = 8
+	laneBytes = 512
+)

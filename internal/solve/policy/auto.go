@@ -21,17 +21,24 @@ type autoPolicy[T graph.Real] struct {
 	chooser Chooser
 	// depth is the number of the level in hand.
 	depth int
+	// isBelowSpool says that the level above it is spooled.
+	isBelowSpool bool
 }
 
-// Rebuild returns the auto policy's levels for g alone.
-func Rebuild(on *host.Host, g *graph.Graph, s System, effort Effort, seed uint64) Hierarchy {
-	given := []format.Level{{Graph: g}}
+// Rebuild returns the auto policy's levels for g alone. Of the options, only the seed and the sparsifier count.
+func Rebuild(on *host.Host, g *graph.Graph, s System, effort Effort, o Options) (Hierarchy, error) {
+	o = Options{Seed: o.Seed + uint64(effort), Sparsifier: o.Sparsifier}
+	c := &format.Chain{Levels: []format.Level{{Graph: g}}}
+	if err := o.LeaveSpool(on, c); err != nil {
+		return Hierarchy{}, err
+	}
+	given := c.Levels
 	if effort == Strongest && s.Deficit != nil && !s.Crossed {
 		// Sampled elimination needs positive weights, so it works on the M-matrix that has only those.
 		first := Level{Graph: g, Deficit: s.Deficit}
 		given = []format.Level{{Graph: g, Step: &format.Sparsification{}}, {Graph: attractive(on, first.DifferenceForm(on))}}
 	}
-	return auto(on, given, s, effort, Options{Seed: seed + uint64(effort)})
+	return auto(on, given, s, effort, o), nil
 }
 
 // auto hands out the given levels, and then the policy's own.
@@ -79,6 +86,9 @@ func (p *autoPolicy[T]) pass(l *Level, next *graph.Graph) {
 	p.advance(p.on, l, next)
 	kind, size := steps.Of(l.Step), l.Graph.N+l.Graph.Edges()
 	switch {
+	case l.Graph.Spool != nil:
+		l.Iteration.Steps = 1
+		p.chooser.Iterating = true
 	case l.Step != nil:
 		l.Iteration.Steps = p.chooser.Descend(kind.Fidelity, size)
 	case IsDirect(l.Graph):
@@ -86,6 +96,10 @@ func (p *autoPolicy[T]) pass(l *Level, next *graph.Graph) {
 	default:
 		l.Iteration.Steps = p.chooser.Smoothing(size)
 	}
+	if p.isBelowSpool && l.Graph.Spool == nil {
+		l.Iteration.Steps = sparsifierSteps
+	}
+	p.isBelowSpool = l.Graph.Spool != nil
 	p.chooser.Renumbered = p.chooser.Renumbered || kind.Order != nil
 	p.depth++
 }

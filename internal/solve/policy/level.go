@@ -30,7 +30,7 @@ type Level struct {
 func take(on *host.Host, given []format.Level, i int) *Level {
 	level := &Level{Graph: given[i].Graph, Step: given[i].Step}
 	order := steps.Of(level.Step).Order
-	if i == 0 && order != nil && graph.IsRenumbered(on, level.Graph, given[1].Graph, order) {
+	if i == 0 && order != nil && level.Graph.Spool == nil && given[1].Graph.Spool == nil && graph.IsRenumbered(on, level.Graph, given[1].Graph, order) {
 		level.Order = order
 	}
 	given[i] = format.Level{}

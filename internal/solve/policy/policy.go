@@ -32,6 +32,8 @@ type Options struct {
 	Closed bool
 	// Coarse says that the first graph is a level of another solver, which visits it often and never falls back for its sake.
 	Coarse bool
+	// Sparsifier is needed only if a graph is spooled.
+	Sparsifier Sparsifier
 	// OnLevel, if not nil, is for showing progress. It hears of each new level: its number, its graph, and the step that led to it.
 	OnLevel func(level int, g *graph.Graph, from format.Step)
 }
@@ -63,6 +65,10 @@ type Hierarchy struct {
 // Of returns c's levels, followed by those that the policy adds if c has no plan. It does not change c.
 // s describes c's first graph.
 func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) {
+	c = &format.Chain{Problem: c.Problem, Levels: slices.Clone(c.Levels), Plan: c.Plan}
+	if err := o.LeaveSpool(on, c); err != nil {
+		return Hierarchy{}, err
+	}
 	if c.Plan == nil && o.isAuto() {
 		return auto(on, c.Levels, s, Quick, o), nil
 	}
@@ -70,7 +76,7 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 		levels, err := direct(on, c.Levels, s, o)
 		return Hierarchy{Method: o.Method, Levels: slices.Values(levels)}, err
 	}
-	own := &format.Chain{Levels: slices.Clone(c.Levels), Plan: c.Plan}
+	own := &format.Chain{Levels: c.Levels, Plan: c.Plan}
 	if own.Plan == nil {
 		if err := Finish(on, own, o); err != nil {
 			return Hierarchy{}, err
@@ -94,6 +100,9 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 
 // Finish appends levels to c until the last graph needs none, and sets its plan.
 func Finish(on *host.Host, c *format.Chain, o Options) error {
+	if err := o.LeaveSpool(on, c); err != nil {
+		return err
+	}
 	switch {
 	case o.isAuto(), o.Method == "direct":
 		return finishByLevels(on, c, o)
@@ -109,7 +118,9 @@ func Finish(on *host.Host, c *format.Chain, o Options) error {
 func finishByLevels(on *host.Host, c *format.Chain, o Options) error {
 	silent := o
 	silent.OnLevel = nil
-	made, err := Of(on, &format.Chain{Levels: c.Levels}, Describe(on, c.Levels[0].Graph, c.Problem), silent)
+	// A stage may have passed a spooled graph on without keeping it, and a sparsifier's weights serve as well.
+	first := slices.IndexFunc(c.Levels, func(l format.Level) bool { return l.Graph.Spool == nil })
+	made, err := Of(on, &format.Chain{Levels: c.Levels}, Describe(on, c.Levels[first].Graph, c.Problem), silent)
 	if err != nil {
 		return err
 	}

@@ -47,6 +47,8 @@ const (
 	workShrink = 0.85
 	// visitCost is what a visit to a level costs however small it is, in edges of a large one.
 	visitCost = 1 << 14
+	// sparsifierSteps is the number of inner iterations on the sparsifier of a spooled graph. They cost far less than the passes that they save.
+	sparsifierSteps = 5
 	// mostSmoothing is the most inner iterations on a last level that has only a smoother.
 	mostSmoothing = 4
 )

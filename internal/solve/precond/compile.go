@@ -84,6 +84,8 @@ func (c *compiler[T]) Add(l *policy.Level) {
 		c.addBare(l)
 	case c.outer != nil: // The level lies below the core.
 		c.inner.addSolver(l)
+	case l.Graph.Spool != nil:
+		c.addSpooledCore(l)
 	case exact && (l.Deficit == nil || l.Factor != nil):
 		c.exact.addStep(l, nil)
 	case l.Step == nil && c.Single && l.Deficit == nil && suitsGaussSeidel(c.on, l.Graph):

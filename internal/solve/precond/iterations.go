@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/random"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
@@ -32,18 +33,38 @@ func (m matrix[T]) Relax(y, x, b kernel.Vectors[T], omega T) {
 	m.backend.Relax(y, m.a.Matrix, x, b, m.a.Inverse, omega)
 }
 
-// A system is a stored graph with a preconditioner in its layout.
+// A system is a graph of n free vertices, and a preconditioner in its layout.
 type system[T kernel.Real] struct {
-	a *kernel.Laplacian[T]
-	m node[T]
+	kernel.Layout
+	n      int
+	matrix func(*Workspace) krylov.Matrix[T]
+	// inverse returns the reciprocals of the diagonal.
+	inverse func() []T
+	m       node[T]
 }
 
 func newSystem[T kernel.Real](on *host.Host, a *kernel.Laplacian[T], m node[T]) system[T] {
-	return system[T]{a, m.inLayout(on, a.Layout)}
+	matrix := func(w *Workspace) krylov.Matrix[T] { return matrixOf(w, a) }
+	return system[T]{a.Layout, a.N, matrix, func() []T { return a.Inverse[:a.N] }, m.inLayout(on, a.Layout)}
+}
+
+// spooledSystem is newSystem for a spooled graph, whose weights are divided by unit.
+func spooledSystem[T kernel.Real](on *host.Host, g *graph.Graph, unit float64, m node[T]) system[T] {
+	matrix := func(w *Workspace) krylov.Matrix[T] { return kernel.NewSpooled(backendOf[T](w), g, unit) }
+	inverse := func() []T {
+		reciprocals := make([]T, g.Free())
+		for v, degree := range graph.WeightedDegrees(on, g)[:g.Free()] {
+			if degree > 0 {
+				reciprocals[v] = T(unit / degree)
+			}
+		}
+		return reciprocals
+	}
+	return system[T]{kernel.Layout{}, g.Free(), matrix, inverse, m.inLayout(on, kernel.Layout{})}
 }
 
 func (s system[T]) bind(w *Workspace) (krylov.Space[T], krylov.System[T]) {
-	return spaceOf[T](w, s.a.N), krylov.System[T]{A: matrixOf(w, s.a), M: s.m.bind(w)}
+	return spaceOf[T](w, s.n), krylov.System[T]{A: s.matrix(w), M: s.m.bind(w)}
 }
 
 // NewInner returns so many steps of conjugate gradients on a level. Two of them round a cycle make a K-cycle.
@@ -96,7 +117,7 @@ func (s system[T]) spectrum(w *Workspace, count int, seed uint64) (lo, hi float6
 	space, form := s.bind(w)
 	x, r := space.Fit(new(kernel.Store[T]), 1), space.Fit(new(kernel.Store[T]), 1)
 	source := random.NewSource(seed)
-	for i, inverse := range s.a.Inverse[:s.a.N] {
+	for i, inverse := range s.inverse() {
 		x.Values[i] = T((source.Float64() - 0.5) * math.Sqrt(float64(inverse)))
 	}
 	form.A.Residual(r, x, kernel.Vectors[T]{})

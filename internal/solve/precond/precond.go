@@ -56,6 +56,8 @@ const (
 	SELL
 	// CSB is a csb.Matrix, on which rounding hides any bottleneck below about 1e-7 of the volume.
 	CSB
+	// Spool is a graph that is read from the disk for each product.
+	Spool
 )
 
 // Storage returns that of the core.

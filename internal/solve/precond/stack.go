@@ -32,7 +32,7 @@ func (s *stack[T]) recorded(a *kernel.Laplacian[T]) *kernel.Laplacian[T] {
 func (s *stack[T]) addSolver(l *policy.Level) {
 	plan := l.Iteration
 	isSolvedExactly := s.isDirect(l) || l.Step == nil && s.Last != nil
-	isAppliedOnce := plan.Steps <= 1 && !plan.Chebyshev
+	isAppliedOnce := plan.Steps <= 1 && !plan.Chebyshev || l.Graph.Spool != nil
 	if isSolvedExactly || isAppliedOnce {
 		s.addStep(l, nil)
 		return

@@ -55,7 +55,7 @@ func newFactorTier(r rebuilder, size int, next *tier, onStart func()) *factorTie
 func (f *factorTier) planWithin(ctx context.Context, on *host.Host, most float64) (*cholesky.Plan, error) {
 	f.planning.Lock()
 	defer f.planning.Unlock()
-	if f.plan == nil && most > f.refused {
+	if f.plan == nil && most > f.refused && !f.system.IsSpooled() {
 		// A limit that creeps up should not bring a new search each time.
 		limit := cholesky.Limit{Time: max(most, 4*f.refused)}
 		plan, err := cholesky.Analyse(ctx, on, ordering.PatternOf(on, f.system.Graph(on)), limit)

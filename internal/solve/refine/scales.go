@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/solve/stop"
 	"github.com/sddkit/sddkit/internal/stages/coarsen"
 	"github.com/sddkit/sddkit/internal/system/null"
@@ -24,7 +25,7 @@ type scale struct {
 	clusters *format.Contraction
 }
 
-func newScales(ctx context.Context, on *host.Host, g *graph.Graph, space *null.Space) (scales []scale, err error) {
+func newScales(ctx context.Context, on *host.Host, g *graph.Graph, space *null.Space, sparsifier policy.Sparsifier) (scales []scale, err error) {
 	for lightest := math.Inf(1); ; {
 		clusters, count := coarsen.Clusters(on, g, lightest)
 		pinLargest(clusters.Group, count, space)
@@ -34,7 +35,7 @@ func newScales(ctx context.Context, on *host.Host, g *graph.Graph, space *null.S
 			return scales, nil
 		}
 		shift := max(heaviest*scaleShift, math.SmallestNonzeroFloat64)
-		solver, err := New(ctx, on, Bare(on, shifted(on, contracted, shift)), Options{Prove: true})
+		solver, err := New(ctx, on, Bare(on, shifted(on, contracted, shift)), Options{Prove: true, Policy: policy.Options{Sparsifier: sparsifier}})
 		if err != nil {
 			return nil, err
 		}
@@ -64,13 +65,8 @@ func pinLargest(cluster []int32, count int, space *null.Space) {
 
 // shifted adds to g's diagonal, and drops the edges that are lost beside that.
 func shifted(on *host.Host, g *graph.Graph, shift float64) *graph.Graph {
-	weight := slices.Clone(g.Weight)
-	for k, w := range weight {
-		if math.Abs(w) < shift*scaleEps {
-			weight[k] = 0
-		}
-	}
-	return graph.WithGround(on, graph.Reweighted(on, g, weight), slices.Repeat([]float64{shift}, g.Free()))
+	kept := graph.Subgraph(on, g, func(_, _ int32, w float64) bool { return !(math.Abs(w) < shift*scaleEps) })
+	return graph.WithGround(on, kept, slices.Repeat([]float64{shift}, g.Free()))
 }
 
 // IsWide reports whether the system's weights differ so much that small norms of the error say little of its entries.
@@ -85,7 +81,9 @@ func (s *Solver) hasScales() bool {
 // finishByScales sweeps for as long as that helps.
 func (c *column) finishByScales(ctx context.Context) error {
 	w := c.w
-	scales, err := w.scales.Get(ctx, func() ([]scale, error) { return newScales(ctx, w.on, w.system.Graph(w.on), w.system.Null) })
+	scales, err := w.scales.Get(ctx, func() ([]scale, error) {
+		return newScales(ctx, w.on, w.system.Graph(w.on), w.system.Null, w.factoring.sparsifier)
+	})
 	if err != nil {
 		return err
 	}

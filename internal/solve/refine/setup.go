@@ -118,7 +118,7 @@ func compile(ctx context.Context, on *host.Host, levels policy.Hierarchy, how pr
 func checksFor(on *host.Host, c compiled, weights graph.Weights, asked Options) certify.Options {
 	o := certify.Options{Tiles: c.Tiles, Prove: asked.Prove, Earlier: asked.Earlier.Span, Keeps: asked.Keeps}
 	checksAreDear := o.Prove || c.Storage() == precond.CSB
-	if o.Tiles == nil && checksAreDear && c.deficit == nil && c.graph.N > tiledSize && weights.FitSingle() && graph.IsScattered(c.graph) {
+	if o.Tiles == nil && checksAreDear && c.deficit == nil && c.graph.Spool == nil && c.graph.N > tiledSize && weights.FitSingle() && graph.IsScattered(c.graph) {
 		o.Tiles = csb.New(on, c.graph, weights, weights.Unit())
 	}
 	return o

@@ -97,7 +97,7 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	matrix.Deficit = own.deficit
 	matrix.Remainder = system.Remainder
 	matrix.Null = system.Null.Basis
-	builder := rebuilder{system, matrix, precond.Options{Weights: how.Weights, Single: how.Single, Outer: how.Outer, Seed: how.Seed}}
+	builder := rebuilder{system, matrix, precond.Options{Weights: how.Weights, Single: how.Single, Outer: how.Outer, Seed: how.Seed}, o.Policy.Sparsifier}
 	isExact := own.Core < 0
 	s := Assemble(system, own.Preconditioner, builder, Fallbacks{
 		Budget:   budgetOf(own.Preconditioner, levels.Method, how, wasStaged),
@@ -108,7 +108,7 @@ func New(ctx context.Context, on *host.Host, c *format.Chain, o Options) (*Solve
 	if own.factor != nil {
 		s.factoring.complete.Set(own.factor)
 	}
-	if !o.NoFallback && !isExact {
+	if !o.NoFallback && !isExact && !system.IsSpooled() {
 		s.exact = s.factoring
 		s.adapts = isOwnChoice && isUsual(levels, last) && o.Outer == ""
 	}

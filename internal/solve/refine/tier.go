@@ -72,6 +72,8 @@ func budgetOf(p *precond.Preconditioner, method string, how precond.Options, was
 		return policy.SwappedBudget
 	case method != "auto":
 		return policy.RequestedBudget
+	case p.Storage() == precond.Spool:
+		return policy.AutoBudget
 	case wasStaged, isSparsified, how.Outer == precond.Chebyshev: // The user expects many cheap iterations.
 		return policy.SwappedBudget
 	case p.Core == len(p.Levels)-1:
@@ -86,13 +88,19 @@ type rebuilder struct {
 	matrix policy.System
 	// first is how the chain's own levels were compiled, without anything that belongs to them.
 	first precond.Options
+	// sparsifier is as in package policy.
+	sparsifier policy.Sparsifier
 }
 
 func (r rebuilder) Rebuild(ctx context.Context, on *host.Host, effort policy.Effort) (*precond.Preconditioner, error) {
 	how := r.first
 	// Rounding may be what defeated a difference form, and the last resort takes no chances.
 	how.Single = r.first.Single && r.matrix.Deficit == nil && effort != policy.Strongest
-	c, err := compile(ctx, on, policy.Rebuild(on, r.system.Graph(on), r.matrix, effort, how.Seed), how, false)
+	levels, err := policy.Rebuild(on, r.system.Graph(on), r.matrix, effort, policy.Options{Seed: how.Seed, Sparsifier: r.sparsifier})
+	if err != nil {
+		return nil, err
+	}
+	c, err := compile(ctx, on, levels, how, false)
 	return c.Preconditioner, err
 }
 

@@ -16,17 +16,14 @@ func Clusters(on *host.Host, g *graph.Graph, lightest float64) (step *format.Con
 	free := int32(g.Free())
 	sets := graph.NewSets(on, 2*g.Free()+2)
 	sets.Join(2*free, 2*free+1)
-	for u := range free {
-		to, weight := g.Row(int(u))
-		for k, v := range to {
-			if math.Abs(weight[k]) >= lightest {
-				negative := int32(math.Float64bits(weight[k]) >> 63)
-				other := 2*v + negative
-				sets.Join(2*u, other)
-				sets.Join(2*u+1, other^1)
-			}
+	graph.EachEdge(on, g, func(u, v int, w float64) {
+		if math.Abs(w) >= lightest {
+			negative := int32(math.Float64bits(w) >> 63)
+			other := int32(2*v) + negative
+			sets.Join(int32(2*u), other)
+			sets.Join(int32(2*u+1), other^1)
 		}
-	}
+	})
 	set, _ := sets.Number()
 	step = &format.Contraction{Group: make([]int32, free), Flipped: make([]bool, free)}
 	number := make([]int32, len(set)) // One more than each set's aggregate, or zero while it has none.

@@ -12,8 +12,13 @@ import (
 
 // Contract returns the graph whose vertices are the groups, which is the Galerkin product PᵀAP for the piecewise constant P.
 // It has a ground if g has one, or if it needs one: for negative edges, or for edges to a vertex that is held at zero.
+// That of a spooled graph always has one.
 func Contract(on *host.Host, g *graph.Graph, c *format.Contraction, groups int) *graph.Graph {
 	zero := int32(groups)
+	if g.Spool != nil { // It has no negative edge, and so nothing is flipped.
+		group := append(slices.Clone(c.Group), zero)
+		return graph.MapEdges(on, g, groups+1, true, func(e graph.Edge) graph.Edge { return graph.Edge{U: group[e.U], V: group[e.V], W: e.W} })
+	}
 	var grounded atomic.Bool
 	h := graph.Rewritten(on, g, groups+1, true, func(edges []graph.Edge, lo, hi int) []graph.Edge {
 		edges = edges[:g.Start[hi]-g.Start[lo]]

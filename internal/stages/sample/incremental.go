@@ -63,7 +63,7 @@ func IncrementalWithin(on *host.Host, g *graph.Graph, t *format.Tree, stretches 
 	}
 	kappa := 1.0
 	if g.Edges()-treeEdges > offTreeEdges {
-		kappa = max(1, o.drawsPerUnit(float64(treeEdges))*offTreeStretch/float64(offTreeEdges+1))
+		kappa = max(1, o.DrawsPerUnit(float64(treeEdges))*offTreeStretch/float64(offTreeEdges+1))
 	}
 	for ; ; kappa *= kappaGrowth {
 		o.Seed = random.Derive(o.Seed)

@@ -34,8 +34,8 @@ func PaperOptions(n int, seed uint64) Options {
 // logOf is the natural logarithm, but at least 1, so that tiny graphs are sampled too.
 func logOf(x float64) float64 { return max(1, math.Log(x)) }
 
-// drawsPerUnit returns the number of draws for each unit of importance, if the importances add up to t.
-func (o Options) drawsPerUnit(t float64) float64 {
+// DrawsPerUnit returns the number of draws for each unit of importance, if the importances add up to t.
+func (o Options) DrawsPerUnit(t float64) float64 {
 	return o.Oversample * logOf(t) * math.Log(1/o.Failure)
 }
 
@@ -63,7 +63,7 @@ var (
 func Sample(on *host.Host, g *graph.Graph, importance []float64, o Options) (Sparsifier, error) {
 	totals := parallel.Map(on, g.Edges(), func(lo, hi int) float64 { return sum(importance[lo:hi]) })
 	t := sum(totals)
-	q := math.Ceil(t * o.drawsPerUnit(t))
+	q := math.Ceil(t * o.DrawsPerUnit(t))
 	if !(q <= mostDraws) {
 		return Sparsifier{}, fmt.Errorf("%w: %.3g, where the limit is %.3g", ErrTooManyDraws, q, float64(mostDraws))
 	}

@@ -19,6 +19,9 @@ import (
 // This is Borůvka's algorithm: in each round, every cluster hooks to another by its best edge. Ties go to the same few
 // clusters, which therefore grow fast. So even weights take few rounds and give shallow trees.
 func Quick(on *host.Host, g *graph.Graph) *Rooted {
+	if g.Spool != nil {
+		g = skeleton(on, g)
+	}
 	f := &boruvka{on: on, g: g, cuts: graph.Balanced(g.Start), up: memory.Make[uint64](on, g.N)}
 	f.merge(f.hookVertices())
 	for {

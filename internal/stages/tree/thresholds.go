@@ -49,3 +49,7 @@ const (
 	// peelWindow is the number of vertices that are scanned for leaves at a time. A shorter window keeps the order more local.
 	peelWindow = 1024
 )
+
+// skeletonEdges is the number of edges for each vertex at which the forests of a spooled graph's bands are pruned together.
+// More give a shallower forest, and take more memory.
+const skeletonEdges = 6

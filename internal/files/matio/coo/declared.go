@@ -22,10 +22,30 @@ func CheckVertices(s *textio.Source, line, n int) error {
 	return nil
 }
 
-// ExpectEntries is expect for n vertices and so many entries, each of at least the given sizes.
+// ExpectEntries is Source.Expect for n vertices and so many entries, each of at least the given sizes.
 func ExpectEntries(s *textio.Source, line, n, entries, leastFile, leastMemory int) error {
-	return s.Expect(line, fmt.Sprintf("%d rows and %d entries", n, entries), float64(entries)*float64(leastFile),
-		float64(n)*BytesPerVertex+float64(entries)*float64(leastMemory))
+	return expect(s, line, n, entries, float64(entries)*float64(leastFile), float64(entries)*float64(leastMemory))
+}
+
+func expect(s *textio.Source, line, n, entries int, inFile, inMemory float64) error {
+	return s.Expect(line, fmt.Sprintf("%d rows and %d entries", n, entries), inFile, float64(n)*BytesPerVertex+inMemory)
+}
+
+// Expect is ExpectEntries for lines of text. Those that the overflow would not hold take no memory, so a pipe need not vouch for them.
+func (o *Overflow) Expect(s *textio.Source, line, n, entries int) error {
+	const leastLine = len("1 1\n")
+	if o.Holds(n, entries) {
+		return ExpectEntries(s, line, n, entries, leastLine, BytesPerEntry)
+	}
+	inFile := float64(entries) * float64(leastLine)
+	if s.IsPipe() {
+		s.Allow(8 * inFile)
+		inFile = float64(o.limit() * leastLine)
+	}
+	if err := expect(s, line, n, entries, inFile, 0); err != nil || o.Room.Refusal == nil {
+		return err
+	}
+	return s.Errorf(line, "%w", o.Room.Refusal)
 }
 
 // ErrNotSquare refuses a matrix of the given shape as a system's.
@@ -33,14 +53,14 @@ func ErrNotSquare(s *textio.Source, line, rows, columns int) error {
 	return s.Errorf(line, "the matrix is %d by %d, and a system's is square; if this is a right-hand side, give it with -b", rows, columns)
 }
 
-// ReadDeclared reads the rest of s, which must have as many arcs as declared.
-func ReadDeclared(s *textio.Source, syntax Syntax, declared int, sorted *Sorted, parseLine func(*textio.Splitter, []byte) (Entry, bool, error)) (*List, error) {
-	arcs, err := (&Reader{Source: s, Syntax: syntax, ParseLine: parseLine, sorted: sorted, Most: declared,
-		TooMany: func(line int) error { return ErrTooMany(s, line, declared) }}).Read()
+// ReadDeclared is Read for a source that must have as many arcs as declared. Any sorted takes them for as long as they come in its order.
+func (r *Reader) ReadDeclared(declared int, sorted *Sorted) (*List, error) {
+	r.sorted, r.isDeclared, r.declared = sorted, true, declared
+	arcs, err := r.Read()
 	if err != nil {
 		return nil, err
 	} else if arcs.Count < declared {
-		return nil, ErrTooFew(s, arcs.Count, declared)
+		return nil, ErrTooFew(r.Source, arcs.Count, declared)
 	}
 	if sorted != nil && sorted.Graph != nil {
 		sorted.close()

@@ -1,6 +1,7 @@
 package coo
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,6 +11,24 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/files/textio"
 )
+
+// Mirrors is a matrix whose two triangles are yet to be merged. Its methods are described at Halves, which is the one in memory.
+type Mirrors interface {
+	OneSided() bool
+	Count() Counts
+	Find(matches func(lower, upper float64) bool) *Pair
+	Merge(combine func(lower, upper float64) float64) *graph.Graph
+	Aligned() (upper *graph.Graph, lower []float64)
+}
+
+// Counts has the number of pairs in each half, and in both.
+type Counts struct{ Lower, Upper, Mirrored int }
+
+// A Pair has the weights that the halves have between U and V > U.
+type Pair struct {
+	U, V         int32
+	Lower, Upper float64
+}
 
 // Halves holds the arcs that run to a lower vertex and those that run to a higher one.
 type Halves struct {
@@ -59,26 +78,20 @@ func (h *Halves) walk(lo, hi int, visit func(u, v int32, lower, upper float64) b
 	}
 }
 
-// Find returns the first pair that matches.
-func (h *Halves) Find(matches func(u, v int32, lower, upper float64) bool) (u, v int32, lower, upper float64, found bool) {
-	type match struct {
-		u, v         int32
-		lower, upper float64
+// Find returns the first pair that matches, or nil. Two equal weights must match whatever they are, or never.
+func (h *Halves) Find(matches func(lower, upper float64) bool) *Pair {
+	if !matches(1, 1) && h.samePairs() && slices.Equal(h.Lower.Weight, h.Upper.Weight) {
+		return nil
 	}
-	for _, m := range parallel.Map(h.on, h.Lower.N, func(lo, hi int) (first *match) {
+	return cmp.Or(parallel.Map(h.on, h.Lower.N, func(lo, hi int) (first *Pair) {
 		h.walk(lo, hi, func(u, v int32, lower, upper float64) bool {
-			if matches(u, v, lower, upper) {
-				first = &match{u, v, lower, upper}
+			if matches(lower, upper) {
+				first = &Pair{u, v, lower, upper}
 			}
 			return first == nil
 		})
 		return first
-	}) {
-		if m != nil {
-			return m.u, m.v, m.lower, m.upper, true
-		}
-	}
-	return 0, 0, 0, 0, false
+	})...)
 }
 
 func (h *Halves) samePairs() bool {
@@ -92,6 +105,9 @@ func (h *Halves) pairsBySpan() []int {
 		return pairs
 	})
 }
+
+// Count counts the pairs.
+func (h *Halves) Count() Counts { return Counts{h.Lower.Edges(), h.Upper.Edges(), h.Mirrored()} }
 
 // Mirrored counts the pairs that both halves have.
 func (h *Halves) Mirrored() int {

@@ -20,7 +20,12 @@ type List struct {
 	places    []textio.Place
 	Count     int
 	Precision textio.Precision
+	// folder, if not nil, has the arcs, and Lists has only their witnesses.
+	folder *folder
 }
+
+// Held returns the number of arcs in the lists.
+func (l *List) Held() int { return countOf(l.Lists) }
 
 // Find returns the first arc that matches and its line, which is 0 if there are no lines.
 func (l *List) Find(on *host.Host, matches func(Entry) bool) (a Entry, line int, found bool) {
@@ -90,9 +95,12 @@ func (l *List) Resolve(on *host.Host, vertex func(id int32) (int32, bool)) (id i
 
 // Renumber replaces each end v by vertex[v].
 func (l *List) Renumber(on *host.Host, vertex []int32) {
-	parallel.For(on, len(l.Lists), func(i int) {
-		for k, a := range l.Lists[i] {
-			l.Lists[i][k] = Entry{U: vertex[a.U], V: vertex[a.V], W: a.W}
-		}
-	})
+	parallel.For(on, len(l.Lists), func(i int) { renumber(l.Lists[i], vertex) })
+}
+
+func renumber(list []Entry, vertex []int32) []Entry {
+	for k, a := range list {
+		list[k] = Entry{U: vertex[a.U], V: vertex[a.V], W: a.W}
+	}
+	return list
 }

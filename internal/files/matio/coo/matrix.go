@@ -4,12 +4,10 @@ package coo
 
 import (
 	"io"
-	"math"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
-	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/sparse"
 	"github.com/sddkit/sddkit/internal/files/textio"
 )
@@ -41,6 +39,7 @@ type Options struct {
 	WantsGraph bool
 	// GroundAs is the flag that says what the weights of --ground are.
 	GroundAs string
+	Overflow
 }
 
 // GroundResists reports whether the weights of --ground are resistances.
@@ -80,8 +79,20 @@ type TreeColumns struct {
 	Member  []bool
 }
 
-// WriteRows writes a title, then what row appends for each row of a graph with the given offsets.
-func WriteRows(on *host.Host, w io.Writer, title string, start []int, row func(dst []byte, u int) []byte) error {
+// WriteRows writes a title, then what row appends for each of g's first rows. It is given a graph in memory that has the row.
+func WriteRows(on *host.Host, w io.Writer, title string, g *graph.Graph, rows int, row func(dst []byte, g *graph.Graph, u int) []byte) error {
+	for b := range graph.Bands(on, g) {
+		first, end := min(b.Lo, rows), min(b.Hi, rows)
+		if err := WriteSpans(on, w, title, b.Start[first:end+1], func(dst []byte, i int) []byte { return row(dst, b.Graph, first+i) }); err != nil {
+			return err
+		}
+		title = ""
+	}
+	return nil
+}
+
+// WriteSpans is WriteRows for any rows with the given offsets.
+func WriteSpans(on *host.Host, w io.Writer, title string, start []int, row func(dst []byte, u int) []byte) error {
 	cuts := graph.Balanced(start)
 	return textio.WriteBlocks(on, w, len(cuts)-1, func(dst []byte, block int) []byte {
 		if block == 0 {
@@ -94,15 +105,15 @@ func WriteRows(on *host.Host, w io.Writer, title string, start []int, row func(d
 	})
 }
 
-// Degrees returns the sum of the weights' magnitudes at each vertex: the diagonal of g's matrix.
-func Degrees(on *host.Host, g *graph.Graph) []float64 {
-	degree := memory.Make[float64](on, g.N)
-	for u := range g.N {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			degree[u] += math.Abs(weight[k])
-			degree[v] += math.Abs(weight[k])
+// EdgesWithin counts g's edges between its first n vertices, which are all, or all but the last.
+func EdgesWithin(on *host.Host, g *graph.Graph, n int) (edges int) {
+	if n == g.N {
+		return g.Edges()
+	}
+	for b := range graph.Bands(on, g) {
+		for _, v := range b.To {
+			edges += textio.OneIf(int(v) < n)
 		}
 	}
-	return degree
+	return edges
 }

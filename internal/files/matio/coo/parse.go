@@ -1,6 +1,8 @@
 package coo
 
 import (
+	"math"
+
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/files/textio"
 )
@@ -33,20 +35,33 @@ type Reader struct {
 	Syntax Syntax
 	// ParseLine reads a line that the syntax does not describe, and reports whether it holds an arc.
 	ParseLine func(s *textio.Splitter, line []byte) (Entry, bool, error)
-	// Most is how many arcs there may be, and tooMany the error for the line of one more.
-	Most    int
-	TooMany func(line int) error
+	// isDeclared says that a header has promised exactly so many arcs.
+	isDeclared bool
+	declared   int
 	// sorted, if not nil, takes the arcs for as long as they come in its order.
 	sorted *Sorted
+	// Overflow applies unless there is a sorted. HasSides says that an arc's two ends are numbered apart,
+	// and GuessesMirrors that nothing has said how mirrors count.
+	Overflow                 Overflow
+	HasSides, GuessesMirrors bool
 
-	arcs  List
-	arena memory.Arena
+	// held counts the arcs in memory. At due of them, it is time to make room.
+	held, due int
+	arcs      List
+	arena     memory.Arena
 }
 
 func (r *Reader) Read() (*List, error) {
 	r.arcs.Precision = textio.NewPrecision()
+	r.due = math.MaxInt
+	if r.Overflow.Room != nil && r.sorted == nil {
+		r.lookAgainAt(firstLook)
+	}
 	err := r.Source.ParseChunks(func() textio.ChunkParser { return &parser{reader: r, Splitter: r.Syntax.NewSplitter()} })
-	return &r.arcs, err
+	if err != nil {
+		return nil, err
+	}
+	return &r.arcs, r.finish()
 }
 
 // A parser is one thread's part in an Reader.
@@ -79,8 +94,8 @@ func (p *parser) Parse(c *textio.Chunk) error {
 
 func (p *parser) Commit(c *textio.Chunk) error {
 	r, l := p.reader, &p.reader.arcs
-	if room := r.Most - l.Count; len(p.arcs) > room {
-		return r.TooMany(c.LineOf(room))
+	if room := r.declared - l.Count; r.isDeclared && len(p.arcs) > room {
+		return ErrTooMany(r.Source, c.LineOf(room), r.declared)
 	}
 	l.Count += len(p.arcs)
 	l.Precision.Add(p.Precision)
@@ -88,7 +103,22 @@ func (p *parser) Commit(c *textio.Chunk) error {
 		l.Lists = append(l.Lists, memory.Clone(r.Source.On, &r.arena, p.arcs))
 		l.places = append(l.places, c.Place)
 	}
-	return nil
+	if r.held += len(p.arcs); r.held >= r.due {
+		if err := r.makeRoom(); err != nil {
+			return err
+		}
+	}
+	return r.refuseExcess()
+}
+
+// refuseExcess refuses a list without a header once the memory cannot hold the arcs that are to stay there.
+func (r *Reader) refuseExcess() error {
+	s, most := r.Source, r.Source.Memory/BytesPerLine
+	isSpilling := r.arcs.folder != nil && r.arcs.folder.sink != nil
+	if r.isDeclared || isSpilling || r.held <= most {
+		return nil
+	}
+	return s.Errorf(s.Line, "there are more than %d edges, which is all that the %s of memory here can hold; use a larger machine", most, textio.ByteCount(float64(s.Memory)))
 }
 
 func (p *parser) Finish() {

@@ -61,7 +61,7 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 	if err := coo.CheckVertices(s, r.Line, n); err != nil {
 		return nil, err
 	}
-	if err := coo.ExpectEntries(s, r.Line, n, m, len("1 1\n"), coo.BytesPerEntry); err != nil {
+	if err := o.Expect(s, r.Line, n, m); err != nil {
 		return nil, err
 	}
 	s.Skip(h, r)
@@ -72,9 +72,11 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 	} else if strings.HasPrefix(kind, "edge") || kind == "col" || kind == "mat" {
 		syntax.Tag = 'e'
 	}
-	arcs, err := coo.ReadDeclared(s, syntax, m, nil, func(s *textio.Splitter, line []byte) (coo.Entry, bool, error) {
+	reader := &coo.Reader{Source: s, Syntax: syntax, Overflow: o.Overflow, GuessesMirrors: o.Mirrors == ""}
+	reader.ParseLine = func(s *textio.Splitter, line []byte) (coo.Entry, bool, error) {
 		return parseLine(s, line, n, kind == "sp")
-	})
+	}
+	arcs, err := reader.ReadDeclared(m, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -23,7 +23,7 @@ func Write(on *host.Host, w io.Writer, g *graph.Graph, names *labels.Names, tree
 		return append(append(append(dst, '"'), escaper.Replace(names.Name(v))...), '"')
 	}
 	unit := layoutUnit(on, g)
-	err := coo.WriteRows(on, w, "graph {\n", g.Start, func(dst []byte, u int) []byte {
+	err := coo.WriteRows(on, w, "graph {\n", g, g.N, func(dst []byte, g *graph.Graph, u int) []byte {
 		dst = append(appendID(append(dst, '\t'), u), ";\n"...)
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			dst = append(appendID(append(dst, '\t'), u), " -- "...)

@@ -16,9 +16,6 @@ import (
 	"github.com/sddkit/sddkit/internal/files/textio"
 )
 
-// bytesPerEdge is the memory that it takes to read an edge and build a graph with it.
-const bytesPerEdge = 64
-
 // A reader reads the records of a table as edges.
 type reader struct {
 	*table.Table
@@ -96,7 +93,7 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 // readWhole is Read, once the reader is open.
 func (r *reader) readWhole(o *coo.Options) (*coo.Matrix, error) {
 	s := r.source
-	arcs, err := r.read()
+	arcs, err := r.read(o)
 	if err != nil {
 		return nil, err
 	}
@@ -128,12 +125,12 @@ func (r *reader) syntax(limit uint64) coo.Syntax {
 }
 
 // read reads the rest of the source, with provisional numbers for the labels.
-func (r *reader) read() (*coo.List, error) {
-	s, syntax := r.source, r.syntax(labels.PlainLimit)
-	most := s.Memory / bytesPerEdge
-	return (&coo.Reader{Source: s, Syntax: syntax, ParseLine: r.parseEdge, Most: most, TooMany: func(line int) error {
-		return s.Errorf(line, "there are more than %d edges, which is all that the %s of memory here can hold; use a larger machine", most, textio.ByteCount(float64(s.Memory)))
-	}}).Read()
+func (r *reader) read(o *coo.Options) (*coo.List, error) {
+	s := r.source
+	lines := &coo.Reader{Source: s, Syntax: r.syntax(labels.PlainLimit), ParseLine: r.parseEdge}
+	lines.Overflow, lines.HasSides = o.Overflow, r.bipartite
+	lines.GuessesMirrors = o.Mirrors == "" && r.storage == coo.General
+	return lines.Read()
 }
 
 func (r *reader) parseEdge(s *textio.Splitter, line []byte) (a coo.Entry, found bool, err error) {

@@ -19,7 +19,7 @@ func ReadNamed(s *textio.Source, h *textio.Head, names *labels.Names, weighted b
 	if err != nil {
 		return nil, err
 	}
-	arcs, err := r.read()
+	arcs, err := r.read(&coo.Options{})
 	if err != nil {
 		return nil, err
 	}

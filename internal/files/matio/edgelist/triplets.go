@@ -20,7 +20,7 @@ func ReadTriplets(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix
 		return nil, s.Errorf(r.Line, `there is neither a banner nor a size line, and the lines are not "row column value"; add the banner, or if this is hypre's IJ format, `+coo.IJRemedy)
 	}
 	r.Infinite = o.Resistances
-	arcs, err := r.read()
+	arcs, err := r.read(&coo.Options{Overflow: o.Exactly()})
 	if err != nil {
 		return nil, err
 	}
@@ -30,7 +30,7 @@ func ReadTriplets(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix
 	}
 	first := min(indices[0], 1)
 	n := int(min(indices[len(indices)-1]-first, math.MaxInt32)) + 1
-	if err := cmp.Or(coo.CheckVertices(s, 0, n), coo.ExpectEntries(s, 0, n, arcs.Count, 0, coo.BytesPerEntry)); err != nil {
+	if err := cmp.Or(coo.CheckVertices(s, 0, n), coo.ExpectEntries(s, 0, n, arcs.Held(), 0, coo.BytesPerEntry)); err != nil {
 		return nil, err
 	}
 	arcs.Update(s.On, func(a *coo.Entry) { a.U, a.V = int32(indices[a.U]-first), int32(indices[a.V]-first) })

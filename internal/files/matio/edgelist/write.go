@@ -18,7 +18,7 @@ func Write(on *host.Host, w io.Writer, g *graph.Graph, names *labels.Names, tree
 	} else if separator == ',' {
 		title = "source,target,weight\n"
 	}
-	return coo.WriteRows(on, w, title, g.Start, func(dst []byte, u int) []byte {
+	return coo.WriteRows(on, w, title, g, g.N, func(dst []byte, g *graph.Graph, u int) []byte {
 		for k := g.Start[u]; k < g.Start[u+1]; k++ {
 			dst = textio.AppendFloat(names.AppendPair(dst, u, int(g.To[k]), separator), g.Weight[k])
 			if tree != nil {

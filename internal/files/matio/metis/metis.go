@@ -125,7 +125,8 @@ func Read(s *textio.Source, h *textio.Head) (*coo.Matrix, error) {
 	kept := slices.DeleteFunc(slices.Clone(arcs), func(a coo.Entry) bool { return a.U >= a.V })
 	c.Arcs = &coo.List{Lists: [][]coo.Entry{kept}, Count: len(kept)}
 	pieces := slices.Collect(slices.Chunk(arcs, 1<<16))
-	if u, v, lower, upper, found := coo.NewHalves(s.On, header.n, pieces, 1).Find(func(_, _ int32, lower, upper float64) bool { return lower != upper }); found {
+	if p := coo.NewHalves(s.On, header.n, pieces, 1).Find(func(lower, upper float64) bool { return lower != upper }); p != nil {
+		u, v, lower, upper := p.U, p.V, p.Lower, p.Upper
 		return nil, s.Errorf(0, "the edge (%d, %d) weighs %g on one end's line and %g on the other's, where 0 means that it is missing; METIS lists each edge alike on both", u+1, v+1, upper, lower)
 	}
 	return c, nil

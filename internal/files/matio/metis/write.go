@@ -16,8 +16,10 @@ import (
 func integerWeights(on *host.Host, g *graph.Graph) func(float64) int64 {
 	const mostSum = math.MaxInt32 / 2
 	most, whole, total := graph.Survey(on, g).Most, true, 0.0
-	for _, w := range g.Weight {
-		whole, total = whole && w == math.Floor(w), total+w/most
+	for b := range graph.Bands(on, g) {
+		for _, w := range b.Weight {
+			whole, total = whole && w == math.Floor(w), total+w/most
+		}
 	}
 	if whole && total*most < mostSum {
 		return func(w float64) int64 { return int64(w) }
@@ -28,13 +30,39 @@ func integerWeights(on *host.Host, g *graph.Graph) func(float64) int64 {
 
 // Write writes g, with its weights scaled to whole numbers.
 func Write(on *host.Host, w io.Writer, g *graph.Graph) error {
-	rows, scaled := graph.Adjacency[float64](on, g, g.N, 1), integerWeights(on, g)
-	title := fmt.Sprintf("%d %d 001\n", g.N, g.Edges())
-	return coo.WriteRows(on, w, title, rows.Start, func(dst []byte, u int) []byte {
+	n, scaled := g.N, integerWeights(on, g)
+	title := fmt.Sprintf("%d %d 001\n", n, g.Edges())
+	appendArc := func(dst []byte, to int, weight float64) []byte {
+		return append(textio.AppendInt(append(textio.AppendInt(dst, int64(to)+1), ' '), scaled(weight)), ' ')
+	}
+	endLine := func(dst []byte, arcs int) []byte { return append(dst[:len(dst)-textio.OneIf(arcs > 0)], '\n') }
+	if g.Spool != nil {
+		return coo.WriteRows(on, w, title, bothWays(on, g), n, func(dst []byte, both *graph.Graph, u int) []byte {
+			to, weight := both.Row(u)
+			for k, v := range to {
+				dst = appendArc(dst, int(v)-n, weight[k])
+			}
+			return endLine(dst, len(to))
+		})
+	}
+	rows := graph.Adjacency[float64](on, g, n, 1)
+	return coo.WriteSpans(on, w, title, rows.Start, func(dst []byte, u int) []byte {
 		for _, a := range rows.Row(u) {
-			dst = append(textio.AppendInt(dst, int64(a.To)+1), ' ')
-			dst = append(textio.AppendInt(dst, scaled(a.W)), ' ')
+			dst = appendArc(dst, int(a.To), a.W)
 		}
-		return append(dst[:len(dst)-textio.OneIf(rows.Degree(u) > 0)], '\n')
+		return endLine(dst, rows.Degree(u))
 	})
+}
+
+// bothWays returns the adjacency of a spooled graph, as one on twice the vertices: row u has g.N+v for each neighbour v.
+func bothWays(on *host.Host, g *graph.Graph) *graph.Graph {
+	shifted := func(u, v int32) graph.Source {
+		return graph.SourceOf(on, g).Mapped(func(edges []graph.Edge) []graph.Edge {
+			for k, e := range edges {
+				edges[k].U, edges[k].V = e.U+u, e.V+v
+			}
+			return edges
+		})
+	}
+	return graph.FromSource(on, g.Spool.Room, 2*g.N, false, shifted(int32(g.N), 0).Then(shifted(0, int32(g.N))))
 }

@@ -17,7 +17,7 @@ type Columns struct {
 
 // ReadColumns reads all of s. It takes no memory for the entries that are not listed.
 func ReadColumns(s *textio.Source, h *textio.Head, decimal string) (*Columns, error) {
-	m, err := readHeader(s, h, decimal)
+	m, err := readHeader(s, h, decimal, coo.Overflow{})
 	if err != nil {
 		return nil, err
 	}

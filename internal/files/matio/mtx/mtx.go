@@ -22,8 +22,9 @@ type header struct {
 	storage                coo.Storage
 	rows, columns, entries int
 	// line is the size line's.
-	line    int
-	dialect textio.Dialect
+	line     int
+	dialect  textio.Dialect
+	overflow coo.Overflow
 }
 
 // findBanner returns the row of h that is a banner, if one is.
@@ -42,10 +43,13 @@ func bannerWords(r textio.Row) []string {
 }
 
 // readHeader is parseHeader for a matrix that one process is to hold.
-func readHeader(s *textio.Source, h *textio.Head, decimal string) (*header, error) {
+func readHeader(s *textio.Source, h *textio.Head, decimal string, overflow coo.Overflow) (*header, error) {
 	m, err := parseHeader(s, h, decimal)
 	if err != nil {
 		return nil, err
+	}
+	if !m.array {
+		m.overflow = overflow.Exactly()
 	}
 	return m, m.check(s)
 }
@@ -122,19 +126,18 @@ func (m *header) check(s *textio.Source) error {
 	if m.storage == coo.OneTriangle && m.rows != m.columns {
 		return s.Errorf(m.line, "the banner says symmetric, but the size is %d by %d; correct one of them", m.rows, m.columns)
 	}
-	leastLine, leastMemory := len("1 1\n"), coo.BytesPerEntry
-	if m.array {
-		leastLine, leastMemory = len("1\n"), 8
-		if m.entries = m.rows * m.columns; m.storage == coo.OneTriangle {
-			m.entries = m.rows * (m.rows + 1) / 2
-		}
+	if !m.array {
+		return m.overflow.Expect(s, m.line, m.rows, m.entries)
 	}
-	return coo.ExpectEntries(s, m.line, m.rows, m.entries, leastLine, leastMemory)
+	if m.entries = m.rows * m.columns; m.storage == coo.OneTriangle {
+		m.entries = m.rows * (m.rows + 1) / 2
+	}
+	return coo.ExpectEntries(s, m.line, m.rows, m.entries, len("1\n"), 8)
 }
 
 // Read reads a square matrix.
 func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error) {
-	m, err := readHeader(s, h, o.Decimal)
+	m, err := readHeader(s, h, o.Decimal, o.Overflow)
 	if err != nil {
 		return nil, err
 	}
@@ -144,7 +147,7 @@ func Read(s *textio.Source, h *textio.Head, o *coo.Options) (*coo.Matrix, error)
 	c := &coo.Matrix{Source: s, Storage: m.storage, Problem: &format.Problem{Unknowns: m.rows, Reading: format.Reading{From: coo.FromMarket, Graph: m.pattern}}}
 	m.dialect.Infinite = o.Resistances
 	// The rows of a sorted matrix take memory at once, so its entries must vouch for them.
-	if m.storage == coo.OneTriangle && !m.array && !o.Graph && !o.Resistances && m.entries >= m.rows/4 {
+	if m.storage == coo.OneTriangle && !m.array && !o.Graph && !o.Resistances && m.entries >= m.rows/4 && m.overflow.Holds(m.rows, m.entries) {
 		c.Sorted = &coo.Sorted{N: m.rows, Entries: m.entries}
 	}
 	if c.Arcs, c.Problem.FromZero, err = m.readEntries(s, c.Sorted); err != nil {
@@ -170,7 +173,8 @@ func (m *header) readEntries(s *textio.Source, sorted *coo.Sorted) (arcs *coo.Li
 	if m.vector {
 		syntax.LimitV = 0
 	}
-	if arcs, err = coo.ReadDeclared(s, syntax, m.entries, sorted, m.parseEntry); err != nil {
+	reader := &coo.Reader{Source: s, Syntax: syntax, ParseLine: m.parseEntry, Overflow: m.overflow}
+	if arcs, err = reader.ReadDeclared(m.entries, sorted); err != nil {
 		return nil, false, err
 	}
 	if fromZero, err = coo.RenumberFromZero(s, arcs, m.rows, m.columns, sorted); err != nil {
@@ -239,7 +243,7 @@ func (m *header) readValues(s *textio.Source, values []float64) (textio.Precisio
 
 // ReadReply returns the entries with the sign that makes those off the diagonal positive.
 func ReadReply(s *textio.Source, h *textio.Head, n int, weighted bool) (*coo.List, error) {
-	m, err := readHeader(s, h, "")
+	m, err := readHeader(s, h, "", coo.Overflow{})
 	if err != nil {
 		return nil, err
 	} else if m.rows != n || m.columns != n {

@@ -11,17 +11,14 @@ import (
 
 // WriteLaplacian writes the lower triangle of the first n rows, by columns.
 func WriteLaplacian(on *host.Host, w io.Writer, g *graph.Graph, n int) error {
-	degree, entries := coo.Degrees(on, g), n
-	for _, v := range g.To {
-		entries += textio.OneIf(int(v) < n)
-	}
+	degree, entries := graph.WeightedDegrees(on, g), n+coo.EdgesWithin(on, g, n)
 	title := "%%MatrixMarket matrix coordinate real symmetric\n" + numbersLine(n, n, entries)
 	entry := func(dst []byte, i, j int, value float64) []byte {
 		dst = append(textio.AppendInt(dst, int64(i+1)), ' ')
 		dst = append(textio.AppendInt(dst, int64(j+1)), ' ')
 		return append(textio.AppendFloat(dst, value), '\n')
 	}
-	return coo.WriteRows(on, w, title, g.Start[:n+1], func(dst []byte, u int) []byte {
+	return coo.WriteRows(on, w, title, g, n, func(dst []byte, g *graph.Graph, u int) []byte {
 		dst = entry(dst, u, u, degree[u])
 		to, weight := g.Row(u)
 		for k, v := range to {

@@ -6,7 +6,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"iter"
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
@@ -63,35 +65,49 @@ func headerFor(kind, shape string) []byte {
 
 // WriteLaplacian writes the first n rows and columns of g's matrix as scipy.sparse.save_npz does one in COO.
 func WriteLaplacian(on *host.Host, w io.Writer, g *graph.Graph, n int) error {
-	most := n + 2*g.Edges()
-	rows, columns, data := memory.Raw[int32](on, most)[:0], memory.Raw[int32](on, most)[:0], memory.Raw[float64](on, most)[:0]
-	for u, degree := range coo.Degrees(on, g)[:n] {
-		rows, columns, data = append(rows, int32(u)), append(columns, int32(u)), append(data, degree)
-		to, weight := g.Row(u)
-		for k, v := range to {
-			if int(v) < n {
-				rows, columns, data = append(rows, int32(u), v), append(columns, v, int32(u)), append(data, -weight[k], -weight[k])
-			}
-		}
-	}
-	file, entries := zip.NewWriter(w), fmt.Sprintf("(%d,)", len(data))
+	degrees := graph.WeightedDegrees(on, g)[:n]
+	file, entries := zip.NewWriter(w), fmt.Sprintf("(%d,)", n+2*coo.EdgesWithin(on, g, n))
+	only := func(values []byte) iter.Seq[[]byte] { return slices.Values([][]byte{values}) }
 	for _, member := range []struct {
 		name, kind, shape string
-		values            []byte
+		parts             iter.Seq[[]byte]
 	}{
-		{"format", "S3", "()", []byte("coo")},
-		{"shape", "i8", "(2,)", memory.View[byte]([]int64{int64(n), int64(n)})},
-		{"row", "i4", entries, memory.View[byte](rows)},
-		{"col", "i4", entries, memory.View[byte](columns)},
-		{"data", "f8", entries, memory.View[byte](data)},
+		{"format", "S3", "()", only([]byte("coo"))},
+		{"shape", "i8", "(2,)", only(memory.View[byte]([]int64{int64(n), int64(n)}))},
+		{"row", "i4", entries, entryColumn(on, g, degrees, func(row, _ int32, _ float64) int32 { return row })},
+		{"col", "i4", entries, entryColumn(on, g, degrees, func(_, column int32, _ float64) int32 { return column })},
+		{"data", "f8", entries, entryColumn(on, g, degrees, func(_, _ int32, value float64) float64 { return value })},
 	} {
 		to, err := file.CreateHeader(&zip.FileHeader{Name: member.name + ".npy", Method: zip.Store})
 		if err != nil {
 			return err
 		}
-		if _, err := io.Copy(to, io.MultiReader(bytes.NewReader(headerFor(member.kind, member.shape)), bytes.NewReader(member.values))); err != nil {
+		if _, err := to.Write(headerFor(member.kind, member.shape)); err != nil {
 			return err
+		}
+		for part := range member.parts {
+			if _, err := to.Write(part); err != nil {
+				return err
+			}
 		}
 	}
 	return file.Close()
+}
+
+// entryColumn yields, a band at a time, one field of each entry of the matrix that has g's weights and the given diagonal.
+func entryColumn[T int32 | float64](on *host.Host, g *graph.Graph, diagonal []float64, field func(row, column int32, value float64) T) iter.Seq[[]byte] {
+	n := int32(len(diagonal))
+	return graph.OverBands(on, g, "writing the graph", func(on *host.Host, b graph.Band) []byte {
+		values := memory.Raw[T](on, b.Hi-b.Lo+2*b.Edges())[:0]
+		for u := int32(b.Lo); u < min(n, int32(b.Hi)); u++ {
+			values = append(values, field(u, u, diagonal[u]))
+			to, weight := b.Row(int(u))
+			for k, v := range to {
+				if v < n {
+					values = append(values, field(u, v, -weight[k]), field(v, u, -weight[k]))
+				}
+			}
+		}
+		return memory.View[byte](values)
+	})
 }

@@ -1,4 +1,4 @@
-package format
+package record
 
 // extractPlane sets plane[i] to byte p of words[i].
 func extractPlane[T word](plane []byte, words []T, p byte) {

@@ -1,4 +1,4 @@
-package format
+package record
 
 import (
 	"bytes"
@@ -10,78 +10,89 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
-// The tags of blocks, which name their codings. All but tagFlat keep an array of small
+// The tags of blocks, which name their codings. All but TagFlat keep an array of small
 // residues as byte planes: the first byte of each, then the second, and so on.
 const (
-	tagFlat       = "flat" // The values as they are.
-	tagXor        = "xors" // Each value xor the first.
-	tagDifference = "diff" // Each value minus the one before, with the sign in the lowest bit.
-	tagTable      = "tabl" // Each value's place in a table.
+	TagFlat       = "flat" // The values as they are.
+	TagXor        = "xors" // Each value xor the first.
+	TagDifference = "diff" // Each value minus the one before, with the sign in the lowest bit.
+	TagTable      = "tabl" // Each value's place in a table.
 )
 
 type word interface{ uint8 | uint32 | uint64 }
 
 // An encoder is one thread's room for coding blocks.
 type encoder struct {
-	residues [blockValues]uint64
+	residues [BlockValues]uint64
 	table    valueTable
 	body     []byte
 	// thorough says that the column is so short that any saving repays the time.
 	thorough bool
 	// dense is the number of planes, at the end of body, that are worth compressing.
 	dense  int
-	planes [8][blockValues]byte
+	planes [8][BlockValues]byte
 	zstd   *zstd.Encoder
 }
 
 var encoders = sync.Pool{New: func() any { return new(encoder) }}
 
-// encode makes r the record of a block of values. Its data is either values or in room.
-func (e *encoder) encode(r *record, room *[]byte, c entry, values []byte, how Packing) {
-	tag := e.code(c, values, how)
-	if tag == tagFlat {
-		r.seal(tag, values)
+// A Column describes the values of some blocks.
+type Column struct {
+	// Width is the bytes in a value, and Count the values in all the blocks.
+	Width, Count int
+	IsFloat      bool
+	// IsFlat leaves all but constant blocks as they are in memory.
+	IsFlat bool
+}
+
+// Encode makes r the record of a block of values. Its data is either values or in room.
+func (r *Record) Encode(room *[]byte, c Column, values []byte) {
+	e := encoders.Get().(*encoder)
+	defer encoders.Put(e)
+	tag := e.code(c, values)
+	if tag == TagFlat {
+		r.Seal(tag, values)
 		return
 	}
-	r.seal(tag, e.body)
-	n := len(values) / c.width
-	r.stored -= e.dense * n
-	r.data = append((*room)[:0], e.body[:r.stored]...)
-	for rest := e.body[r.stored:]; len(rest) > 0; rest = rest[n:] {
-		r.data = e.compressor().EncodeAll(rest[:n], r.data)
+	r.Seal(tag, e.body)
+	n := len(values) / c.Width
+	r.Stored -= e.dense * n
+	r.Data = append((*room)[:0], e.body[:r.Stored]...)
+	for rest := e.body[r.Stored:]; len(rest) > 0; rest = rest[n:] {
+		r.Data = e.compressor().EncodeAll(rest[:n], r.Data)
 	}
-	if r.packed = len(r.data) - r.stored; len(r.data) >= r.size {
-		r.data, r.stored, r.packed = append(r.data[:0], e.body...), r.size, 0
+	if r.Packed = len(r.Data) - r.Stored; len(r.Data) >= r.Size {
+		r.Data, r.Stored, r.Packed = append(r.Data[:0], e.body...), r.Size, 0
 	}
-	*room = r.data
+	*room = r.Data
 }
 
 // code chooses a coding and, unless that is flat, leaves the block's body in e.body.
-func (e *encoder) code(c entry, values []byte, how Packing) (tag string) {
+func (e *encoder) code(c Column, values []byte) (tag string) {
 	const leastWorthCoding, shortColumn = 32, 1 << 17
-	n := len(values) / c.width
-	e.body, e.dense, e.thorough = append(e.body[:0], values[:c.width]...), 0, c.count <= shortColumn
+	n := len(values) / c.Width
+	e.body, e.dense, e.thorough = append(e.body[:0], values[:c.Width]...), 0, c.Count <= shortColumn
 	switch {
 	case len(values) < leastWorthCoding:
-		return tagFlat
-	case bytes.Equal(values[c.width:], values[:len(values)-c.width]):
+		return TagFlat
+	case bytes.Equal(values[c.Width:], values[:len(values)-c.Width]):
 		e.body = append(e.body, 0)
-		return tagXor
-	case how == Stored:
-		return tagFlat
-	case c.width == 1:
+		return TagXor
+	case c.IsFlat:
+		return TagFlat
+	case c.Width == 1:
 		residues := memory.View[uint8](e.residues[:])[:n]
 		appendPlanes(e, residues, xorWithFirst(residues, values))
 		e.dense = 1
-		return tagXor
-	case c.width == 4:
+		return TagXor
+	case c.Width == 4:
 		residues := memory.View[uint32](e.residues[:])[:n]
 		appendPlanes(e, residues, differences(residues, memory.View[uint32](values)))
-		return tagDifference
-	case c.kind == kindFloat:
+		return TagDifference
+	case c.IsFloat:
 		return e.codeFloats(memory.View[uint64](values))
 	}
-	return e.planesOrFlat(tagDifference, n, differences(e.residues[:n], memory.View[uint64](values)))
+	return e.planesOrFlat(TagDifference, n, differences(e.residues[:n], memory.View[uint64](values)))
 }
 
 func (e *encoder) codeFloats(values []uint64) (tag string) {
@@ -89,19 +100,19 @@ func (e *encoder) codeFloats(values []uint64) (tag string) {
 	if distinct := e.table.index(places, values); distinct != nil {
 		e.body = append(little.AppendUint16(e.body[:0], uint16(len(distinct))), memory.View[byte](distinct)...)
 		appendPlanes(e, places, 1<<bits.Len(uint(len(distinct)-1))-1)
-		return tagTable
+		return TagTable
 	}
 	const sample = 64
 	if !e.thorough && tooManyPlanes(xorWithFirst(e.residues[:], values[:min(sample, len(values))])) {
-		return tagFlat
+		return TagFlat
 	}
-	return e.planesOrFlat(tagXor, len(values), xorWithFirst(e.residues[:], values))
+	return e.planesOrFlat(TagXor, len(values), xorWithFirst(e.residues[:], values))
 }
 
 func (e *encoder) planesOrFlat(tag string, n int, used uint64) string {
 	const base, order = 8, 1 + 8
-	if allFit := base+order+8*n <= maxBody; tooManyPlanes(used) && (!e.thorough || !allFit) {
-		return tagFlat
+	if allFit := base+order+8*n <= MaxBody; tooManyPlanes(used) && (!e.thorough || !allFit) {
+		return TagFlat
 	}
 	appendPlanes(e, e.residues[:n], used)
 	return tag
@@ -188,7 +199,7 @@ func (e *encoder) compressor() *zstd.Encoder {
 	if e.zstd == nil {
 		e.zstd, _ = zstd.NewWriter(nil, // The options are valid.
 			zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false),
-			zstd.WithWindowSize(2*blockValues), zstd.WithAllLitEntropyCompression(true))
+			zstd.WithWindowSize(2*BlockValues), zstd.WithAllLitEntropyCompression(true))
 	}
 	return e.zstd
 }
@@ -197,7 +208,7 @@ func (e *encoder) compressor() *zstd.Encoder {
 type valueTable struct {
 	// slots is a hash table of places in distinct, plus one.
 	slots    [1 << tableBits]uint16
-	distinct [blockValues/2 + 1]uint64
+	distinct [BlockValues/2 + 1]uint64
 }
 
 const tableBits = 15

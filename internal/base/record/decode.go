@@ -1,6 +1,9 @@
-package format
+package record
 
 import (
+	"cmp"
+	"errors"
+	"io"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -10,54 +13,78 @@ import (
 
 // A decoder is one thread's room for reading records.
 type decoder struct {
-	body, packed [maxBody]byte
+	body, packed [MaxBody]byte
 	zstd         *zstd.Decoder
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
 
+// The ways in which a record is damaged.
+var (
+	ErrChecksum = errors.New("fails its checksum")
+	ErrCoding   = errors.New("is no block of its column")
+)
+
+// Body returns r's, and verifies it. file has the data, unless it is nil.
+func (r *Record) Body(file io.ReaderAt) ([]byte, error) {
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+	return d.load(file, r, make([]byte, r.Size))
+}
+
 // load puts r's body in room, which must hold it, and verifies the checksum.
-func (d *decoder) load(s *source, r *record, room []byte) (body []byte, err error) {
-	body, packed := room[:r.stored], d.packed[:r.packed]
-	if err := firstError(s.fetch(body, r, 0), s.fetch(packed, r, r.stored)); err != nil {
+func (d *decoder) load(file io.ReaderAt, r *Record, room []byte) (body []byte, err error) {
+	body, packed := room[:r.Stored], d.packed[:r.Packed]
+	if err := cmp.Or(r.fetch(file, body, 0), r.fetch(file, packed, r.Stored)); err != nil {
 		return nil, err
 	}
-	if r.packed > 0 {
+	if r.Packed > 0 {
 		body, err = d.decompressor().DecodeAll(packed, body)
 	}
-	if err != nil || len(body) != r.size || r.checksum(body) != r.sum {
-		return nil, corruptf("record %d fails its checksum", r.ordinal)
+	if err != nil || len(body) != r.Size || r.checksum(body) != r.Sum {
+		return nil, ErrChecksum
 	}
 	return body, nil
+}
+
+// fetch fills dst from r's data, starting at an offset.
+func (r *Record) fetch(file io.ReaderAt, dst []byte, offset int) error {
+	if file == nil || len(dst) == 0 {
+		copy(dst, r.Data[min(offset, len(r.Data)):])
+		return nil
+	}
+	if n, err := file.ReadAt(dst, r.Offset+int64(offset)); n < len(dst) {
+		return err
+	}
+	return nil
 }
 
 func (d *decoder) decompressor() *zstd.Decoder {
 	if d.zstd == nil {
 		d.zstd, _ = zstd.NewReader(nil, // The options are valid.
-			zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(maxBody), zstd.WithDecodeAllCapLimit(true))
+			zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(MaxBody), zstd.WithDecodeAllCapLimit(true))
 	}
 	return d.zstd
 }
 
-// decode fills values from the block r of a column.
-func (d *decoder) decode(s *source, r *record, c entry, values []byte) error {
-	room, inPlace := d.body[:], r.tag == tagFlat && r.stored == len(values) && r.packed == 0
+// Decode fills values, each of some width, from a block. It may run on any thread.
+func (r *Record) Decode(file io.ReaderAt, width int, values []byte) error {
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+	room, inPlace := d.body[:], r.Tag == TagFlat && r.Stored == len(values) && r.Packed == 0
 	if inPlace {
 		room = values
 	}
-	body, err := d.load(s, r, room)
-	if err != nil {
-		return err
+	body, err := d.load(file, r, room)
+	if err == nil && !inPlace && !expandBlock(r.Tag, width, values, body) {
+		return ErrCoding
 	}
-	if ok := inPlace || expandBlock(r.tag, c.width, values, body); !ok || c.kind == kindBool && !areBools(values) {
-		return corruptf("record %d is no block of the column %q", r.ordinal, c.name)
-	}
-	return nil
+	return err
 }
 
 func expandBlock(tag string, width int, values, body []byte) bool {
 	switch {
-	case tag == tagFlat:
+	case tag == TagFlat:
 		copy(values, body)
 		return len(body) == len(values)
 	case width == 1:
@@ -71,12 +98,12 @@ func expandBlock(tag string, width int, values, body []byte) bool {
 // expand undoes a coding by planes. The body starts with the first value, or the table.
 func expand[T word](tag string, values []T, body []byte) bool {
 	known := 1
-	if tag == tagTable && len(body) >= 2 {
+	if tag == TagTable && len(body) >= 2 {
 		known, body = int(little.Uint16(body)), body[2:]
 	}
 	table := make([]T, known)
 	body = body[copy(memory.View[byte](table), body):]
-	if len(body) == 1 && body[0] == 0 && tag == tagXor {
+	if len(body) == 1 && body[0] == 0 && tag == TagXor {
 		fill(values, table[0])
 		return true
 	}
@@ -84,13 +111,13 @@ func expand[T word](tag string, values []T, body []byte) bool {
 		return false
 	}
 	switch tag {
-	case tagXor:
+	case TagXor:
 		for i := range values {
 			values[i] ^= table[0]
 		}
-	case tagDifference:
+	case TagDifference:
 		addUp(values, table[0])
-	case tagTable:
+	case TagTable:
 		return lookUp(values, table)
 	default:
 		return false
@@ -137,15 +164,4 @@ func lookUp[T word](places, table []T) bool {
 		places[i] = table[place]
 	}
 	return true
-}
-
-func areBools(values []byte) bool {
-	var used uint64
-	for ; len(values) >= 8; values = values[8:] {
-		used |= little.Uint64(values)
-	}
-	for _, v := range values {
-		used |= uint64(v)
-	}
-	return used&^0x0101010101010101 == 0
 }
