@@ -28,31 +28,6 @@ func newSketch(on *host.Host, budget int, seed uint64) *sketch {
 	return &sketch{on: on, budget: budget, sieve: sieve{rate: 1, seed: seed}}
 }
 
-// Preconditioner returns a sparsifier of a spooled graph, with its components, that a solver can hold in the same memory.
-func Preconditioner(on *host.Host, g *graph.Graph, seed uint64) (*graph.Graph, error) {
-	s, err := sketchOf(on, g, g.Spool.Budget, seed)
-	if err != nil {
-		return nil, err
-	}
-	h := s.graph()
-	h.Ground = g.Ground
-	return h, nil
-}
-
-// sketchOf takes a spooled graph's blocks at random. The early rounds then see all its parts, so that their sieves drop most of the rest.
-func sketchOf(on *host.Host, g *graph.Graph, budget int, seed uint64) (*sketch, error) {
-	edges := graph.SourceOf(on, g)
-	order := random.New(seed, -1).Perm(edges.Blocks)
-	shuffled := graph.Source{Blocks: edges.Blocks, Read: func(i int, room []graph.Edge) []graph.Edge { return edges.Read(order[i], room) }}
-	s := newSketch(on, budget, seed)
-	for lists := range shuffled.Batches(on, g.Spool.Room, "sampling the edges", false) {
-		if err := s.add(lists, g.N); err != nil {
-			return nil, err
-		}
-	}
-	return s, nil
-}
-
 // capacity returns the most edges in the buffer.
 func (s *sketch) capacity() int {
 	affordable := (s.budget - s.n*sketchVertexBytes) / sketchEdgeBytes
@@ -82,7 +57,7 @@ func (s *sketch) add(lists [][]graph.Edge, n int) error {
 		if len(rest) == 0 {
 			break
 		}
-		if err := s.thin(); err != nil {
+		if err := s.thin(float64(s.capacity()/2 - n)); err != nil {
 			return err
 		}
 	}
@@ -98,8 +73,8 @@ func (s *sketch) graph() *graph.Graph {
 
 func (s *sketch) refill(edges []graph.Edge) { s.lists, s.held = [][]graph.Edge{edges}, len(edges) }
 
-// thin leaves the buffer half full. A heaviest forest is spared, so that no bottleneck is cut.
-func (s *sketch) thin() (err error) {
+// thin leaves about so many edges, beside a heaviest forest, which is spared so that no bottleneck is cut.
+func (s *sketch) thin(edges float64) (err error) {
 	g := s.graph()
 	s.sieve.gauge = gauge{}
 	if s.sieve.gauge, err = newGauge(s.on, g, sketchProjections, s.columns(), random.Derive(s.sieve.seed, -1)); err != nil {
@@ -113,10 +88,12 @@ func (s *sketch) thin() (err error) {
 		}
 		return sum
 	})
-	s.sieve.rate = float64(s.capacity()/2-s.n) / total
+	s.sieve.rate = edges / total
 	s.sieve.sift(s.on, lists, func(list, k int) bool { return forest[list*record.BlockValues+k] })
 	s.refill(slices.Concat(lists...))
-	s.sieve.rate = max(1, s.sieve.rate) // A new edge that joins two components must pass.
+	if 4*s.held > 3*s.capacity() { // The solves have failed, and so no edge is known to be of little use.
+		return analysis.ErrUnresolved
+	}
 	return nil
 }
 

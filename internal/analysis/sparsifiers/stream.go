@@ -6,7 +6,6 @@ import (
 
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
-	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/base/random"
 	"github.com/sddkit/sddkit/internal/base/spool"
 	"github.com/sddkit/sddkit/internal/stages/sample"
@@ -17,64 +16,11 @@ import (
 
 var errTooLarge = errors.New("the sparsifier itself is too large for the memory here; raise --spectral, or print it through the disk, with sparsify | lapcat")
 
-// A spanningSieve is a sieve that spares each edge that joins two components of those before it.
-type spanningSieve struct {
-	sieve
-	// sets has the least vertex of each one's component.
-	sets graph.Sets
-}
-
-func (s *spanningSieve) sift(on *host.Host, lists [][]graph.Edge, n int) {
-	for v := len(s.sets); v < n; v++ {
-		s.sets = append(s.sets, int32(v))
-	}
-	joining := make([][]int, len(lists))
-	parallel.For(on, len(lists), func(i int) {
-		for k, e := range lists[i] {
-			if s.sets[e.U] != s.sets[e.V] && e.W != 0 {
-				joining[i] = append(joining[i], k)
-			}
-		}
-	})
-	for i, list := range lists {
-		joining[i] = slices.DeleteFunc(joining[i], func(k int) bool { return !s.sets.Join(list[k].U, list[k].V) })
-	}
-	for v, parent := range s.sets {
-		s.sets[v] = s.sets[parent]
-	}
-	s.sieve.sift(on, lists, func(list, k int) bool {
-		isNext := len(joining[list]) > 0 && joining[list][0] == k
-		if isNext {
-			joining[list] = joining[list][1:]
-		}
-		return isNext
-	})
-}
-
 // rateFor returns the number of edges for each unit of leverage that keeps a graph of n vertices within 1±eps.
 func rateFor(n int, eps, oversample float64) float64 {
 	options := sample.PaperOptions(n, 0)
 	options.Oversample = oversample / (4 * eps * eps)
 	return options.DrawsPerUnit(float64(n))
-}
-
-// spectralSpooled is Spectral in two passes. Its result is spooled too, unless the room holds it.
-func spectralSpooled(on *host.Host, g *graph.Graph, eps float64, o sample.Options) (*graph.Graph, error) {
-	sketch, err := sketchOf(on, g, g.Spool.Budget, o.Seed)
-	if err != nil {
-		return nil, err
-	}
-	fine := spanningSieve{sieve: sieve{rate: rateFor(g.N, eps, o.Oversample), seed: random.Derive(o.Seed, -3)}}
-	if fine.gauge, err = sketch.gauge(); err != nil {
-		return nil, err
-	}
-	// The rows stay in order, so the sample needs no sorting.
-	spooler := graph.NewSpooler(on, g.Spool.Room, g.N, g.Ground)
-	for lists := range graph.SourceOf(on, g).Batches(on, g.Spool.Room, "drawing the sparsifier", false) {
-		fine.sift(on, lists, g.N)
-		spooler.AddEdges(lists)
-	}
-	return graph.Settled(on, spooler.Graph()), nil
 }
 
 // A Stream is Spectral in one pass and without a disk, for edges in any order. It keeps its sample compressed, and thins it whenever it has grown.

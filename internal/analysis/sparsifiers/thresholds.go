@@ -38,8 +38,16 @@ const (
 	// Its buffer has from leastSketchEdges to mostSketchEdges for each vertex, and at least leastCapacity in all.
 	// With more, a solve needs fewer passes, and each round takes longer.
 	leastSketchEdges = 12
-	mostSketchEdges  = 32
+	mostSketchEdges  = 24
 	leastCapacity    = 1 << 10
+	// Each pass over a spool takes at most mostGrowth times the edges of those before, and aims to fill fullShare of the buffer.
+	// With more growth there are fewer rounds, and their gauges see less of the graph's sparser parts.
+	mostGrowth = 24
+	fullShare  = 0.85
+	// Degrees are matched in degreeRounds, each of which takes the square root of the factor by which one misses.
+	degreeRounds = 7
+	// A sieve reads warmedEdges ahead.
+	warmedEdges = 64
 	// sketchProjections are enough for a preconditioner, to which a few poor estimates add a few iterations.
 	sketchProjections = 8
 	// weightBits is the length of a raised weight's mantissa. To cut it keeps one edge in fifty more.

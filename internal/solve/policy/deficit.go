@@ -26,6 +26,8 @@ type System struct {
 	Null      null.Basis
 	// deficitShare is the total deficit over the total weight. It is zero across ranks, which have no complete factor.
 	deficitShare float64
+	// isSpooled says that the graph is.
+	isSpooled bool
 	// lent is the deficit of the second level, if that and those below it are another system's.
 	lent []float64
 }
@@ -36,6 +38,7 @@ func Describe(on *host.Host, g *graph.Graph, p *format.Problem) System {
 	s := SystemOf(graph.Survey(on, g), p.Shortfall, func() float64 { return Crossing(on, g, p.Shortfall) })
 	s.deficitShare = deficitShare(on, g, p.Shortfall)
 	s.Remainder = p.Remainder
+	s.isSpooled = g.Spool != nil
 	s.Null = null.Basis{Count: p.Singular, Component: p.Component}
 	return s
 }
@@ -56,9 +59,10 @@ func (s *System) Matrix(g *graph.Graph) cholesky.Matrix {
 
 // FitsSingle reports whether float32 can precondition the system. The terms of a crossed graph's difference form cancel.
 // A stiffness matrix's least entries are what rounding left of zeros, so it is tried wherever float32 has the range.
+// Beside passes over a spool it saves nothing, and its rounding at hubs would cost more of them.
 func (s *System) FitsSingle() bool {
 	if s.Deficit == nil {
-		return s.Weights.FitSingle()
+		return s.Weights.FitSingle() && !s.isSpooled
 	}
 	return !s.Crossed && s.Weights.Most <= s.Weights.Least*1e25
 }
