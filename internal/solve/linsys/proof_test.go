@@ -11,9 +11,11 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/format"
+	"github.com/sddkit/sddkit/internal/analysis/sparsifiers"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/sparse"
+	"github.com/sddkit/sddkit/internal/base/spool"
 	"github.com/sddkit/sddkit/internal/solve/policy"
 	"github.com/sddkit/sddkit/internal/solve/refine"
 	"github.com/sddkit/sddkit/internal/system"
@@ -40,6 +42,8 @@ type trial struct {
 	// diagonal, summed in float64, is nil if the system is given as a graph.
 	diagonal, b []float64
 	fixed       map[int]float64
+	// room, if not nil, is where the graph is spooled.
+	room *spool.Room
 }
 
 func (s *dice) has(trait string, chance float64) bool {
@@ -156,17 +160,24 @@ func newTrial(seed int) *trial {
 		}
 	}
 	if s.has("matrix", 0.4) {
-		s.diagonal = slices.Clone(s.ground)
-		for _, e := range s.edges {
-			s.diagonal[e.U] += math.Abs(e.W)
-			s.diagonal[e.V] += math.Abs(e.W)
-		}
+		s.addDiagonal()
 	}
 	return s
 }
 
+func (s *trial) addDiagonal() {
+	s.diagonal = slices.Clone(s.ground)
+	for _, e := range s.edges {
+		s.diagonal[e.U] += math.Abs(e.W)
+		s.diagonal[e.V] += math.Abs(e.W)
+	}
+}
+
 func (s *trial) system(on *host.Host) *sparse.Matrix {
 	system := &sparse.Matrix{Problem: &format.Problem{Unknowns: s.n}, Graph: graph.FromEdges(on, s.n, false, slices.Clone(s.edges)), Diagonal: slices.Clone(s.diagonal)}
+	if s.room != nil {
+		system.Graph = graph.FromSource(on, s.room, s.n, false, graph.ListSource(s.edges))
+	}
 	if s.diagonal == nil {
 		system.Ground = slices.Clone(s.ground)
 	}
@@ -282,8 +293,9 @@ func (s *trial) run(t *testing.T, on *host.Host) (outcome string) {
 	if c.Problem.Repaired || c.Problem.Singular > 0 && !s.isGroundLost() {
 		t.Fatalf("%v: its ground is dropped: %v", s.traits, *said)
 	}
-	network := circuit.Of(on, c)
-	solver, err := New(t.Context(), on, c, Options{Goal: goal})
+	isSpooled, options := c.Levels[0].Graph.Spool != nil, Options{Goal: goal}
+	options.Policy.Sparsifier = sparsifiers.Preconditioner
+	solver, err := New(t.Context(), on, c, options)
 	if err != nil {
 		return s.excuse(t, err)
 	}
@@ -318,7 +330,10 @@ func (s *trial) run(t *testing.T, on *host.Host) (outcome string) {
 		return "settled for less, and said so"
 	case goal.Eps < 1e-2 && goal.Tol == 0 && entry > max(1e-5, 1e5*goal.Eps):
 		t.Errorf("%v, %+v: the entries are off by %g, and nothing is said", s.traits, goal, entry)
+	case isSpooled:
+		return "right, from a spool"
 	case goal.Eps+goal.Tol == 0 && s.diagonal == nil && !slices.Contains(s.traits, "signs"):
+		network := circuit.Of(on, c)
 		return s.checkCurrents(t, network, must(w.Currents(t.Context(), network, columns[0], s.b)), exact)
 	}
 	return "right"
