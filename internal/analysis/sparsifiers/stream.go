@@ -30,9 +30,12 @@ type Stream struct {
 	eps, oversample float64
 	sketch          *sketch
 	fine            spanningSieve
-	pile            *graph.Pile
-	// due is the size of the pile, in bytes, at which it is next thinned.
-	due int
+	// The sample is in pile, but for the newest edges, which wait in lists.
+	pile    *graph.Pile
+	lists   [][]graph.Edge
+	waiting int
+	// due is the size of the pile, in bytes, at which it is next thinned, and most is the size that it may have.
+	due, most int
 	// Edges counts those that have been added.
 	Edges int
 	// OnStart, if not nil, is called before the first are.
@@ -41,9 +44,11 @@ type Stream struct {
 
 // NewStream returns a stream that has had no edges.
 func NewStream(on *host.Host, room *spool.Room, eps, oversample float64, seed uint64) *Stream {
+	budget := room.Budget
 	room = room.InMemory()
-	s := &Stream{on: on, room: room, eps: eps, oversample: oversample, pile: graph.NewPile(room), due: room.Budget / firstPileShare}
-	s.sketch = newSketch(on, room.Budget/streamSketchShare, seed)
+	s := &Stream{on: on, room: room, eps: eps, oversample: oversample, pile: graph.NewPile(room), due: budget / firstPileShare}
+	s.most = max(leastPile, budget/mostPileShare)
+	s.sketch = newSketch(on, budget/streamSketchShare, seed)
 	s.fine.sieve = sieve{rate: 1, seed: random.Derive(seed, -3)}
 	return s
 }
@@ -62,7 +67,7 @@ func (s *Stream) Add(lists [][]graph.Edge, n int) error {
 			return err
 		}
 		s.fine.sift(s.on, batch, n)
-		if s.pile.Add(s.on, batch); s.pile.Size() < s.due {
+		if s.keep(batch); s.pile.Size() < s.due {
 			continue
 		}
 		if err := s.thin(); err != nil {
@@ -72,9 +77,26 @@ func (s *Stream) Add(lists [][]graph.Edge, n int) error {
 	return nil
 }
 
+// keep adds edges to the sample. They are sorted a few for each vertex at a time, which lets them compress by a third.
+func (s *Stream) keep(lists [][]graph.Edge) {
+	for _, list := range lists {
+		s.lists, s.waiting = append(s.lists, slices.Clone(list)), s.waiting+len(list)
+	}
+	if s.waiting >= sortedEdges*s.sketch.n {
+		s.flush()
+	}
+}
+
+func (s *Stream) flush() {
+	g := graph.FromEdges(s.on, s.sketch.n, false, s.lists...)
+	s.lists, s.waiting = nil, 0
+	s.pile.Add(s.on, [][]graph.Edge{graph.EdgesOf(s.on, g)})
+}
+
 // thin draws the sample again, by the resistances of all the edges so far.
 func (s *Stream) thin() (err error) {
 	n := s.sketch.n
+	s.flush()
 	s.fine.gauge, s.fine.sets = gauge{}, nil
 	if s.fine.gauge, err = s.sketch.gauge(); err != nil {
 		return err
@@ -84,13 +106,13 @@ func (s *Stream) thin() (err error) {
 	s.pile = graph.NewPile(s.room)
 	for lists := range old.Source().Batches(s.on, s.room, "thinning the sparsifier", true) {
 		s.fine.sift(s.on, lists, n)
-		s.pile.Add(s.on, [][]graph.Edge{slices.Concat(lists...)})
+		s.keep(lists)
 	}
-	most := max(leastPile, s.room.Budget/mostPileShare)
-	if s.pile.Size() > most-most/8 {
+	s.flush()
+	if s.pile.Size() > s.most-s.most/8 {
 		return errTooLarge
 	}
-	s.due = min(most, max(s.due, 2*s.pile.Size()))
+	s.due = min(s.most, max(s.due, 2*s.pile.Size()))
 	return nil
 }
 

@@ -57,6 +57,8 @@ const (
 	// when it fills one in firstPileShare, and may fill one in mostPileShare, or leastPile bytes.
 	streamSketchShare = 3
 	firstPileShare    = 8
-	mostPileShare     = 2
+	mostPileShare     = 3
 	leastPile         = 1 << 22
+	// It is sorted sortedEdges for each vertex at a time.
+	sortedEdges = 2
 )

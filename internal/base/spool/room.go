@@ -26,9 +26,9 @@ func (r *Room) Holds(vertices, edges int) bool {
 // IsSparse reports whether a graph has too few edges to gain from a spool.
 func IsSparse(vertices, edges int) bool { return edges <= sparseEdges*vertices }
 
-// InMemory returns the same room without a disk.
+// InMemory returns the same room without a disk. The blocks then take much of its budget.
 func (r *Room) InMemory() *Room {
-	return &Room{Budget: r.Budget, PerEdge: r.PerEdge, Meter: r.Meter}
+	return &Room{Budget: r.Budget / 3, PerEdge: r.PerEdge, Meter: r.Meter}
 }
 
 // Show calls any Meter.

@@ -50,7 +50,8 @@ func (a *Allocator) fits(size int) bool {
 	if canMap(size+slack, syscall.PROT_READ|syscall.PROT_WRITE) && canReserve(size+slack) {
 		return true
 	}
-	return idle+released > holesPerArray*size+slack
+	// The runtime's own books are not in the heap, and it dies if they cannot grow.
+	return idle+released > holesPerArray*size+slack && canMap(slack/2, syscall.PROT_READ|syscall.PROT_WRITE)
 }
 
 // canReserve reports whether ulimit -v lets the heap grow by so many bytes.

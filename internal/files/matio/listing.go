@@ -154,7 +154,7 @@ func (c file) asGraph(l *Listing, o *coo.Options) error {
 	switch {
 	case err != nil:
 		return err
-	case arcs.Census != nil:
+	case arcs.IsSample:
 		l.graph, err = l.mergeSample(arcs)
 		return err
 	case c.Storage == coo.General:

@@ -91,15 +91,23 @@ func AreUnequal(lower, upper float64) bool { return math.Abs(lower-upper) > 1e-6
 // mergeSample is mergeMirrors for a sample of the arcs, which has lost most mirrors. That is no matter if they add up, or if every arc has one.
 func (l *Listing) mergeSample(arcs coo.Arcs) (*graph.Graph, error) {
 	const clearMinority = 0.48
-	combine := sum
+	edges := arcs.Source()
 	switch census := arcs.Census; {
+	case census == nil:
 	case census.IsSymmetric():
-		combine = func(lower, upper float64) float64 { return lower/2 + upper/2 }
+		edges = edges.Mapped(halved)
 	case census.Mirrored() > clearMinority:
 		return nil, fmt.Errorf("%s: about %.0f%% of the edges are listed in both directions, and one pass cannot pair those up; "+
 			"--mirrors sum adds their weights, and --mirrors once takes the mean, by sorting on the disk", l.name, 100*census.Mirrored())
 	case census.Mirrored() > 0:
 		l.env.Log.Warn("%s: about %.2g%% of the edges are listed in both directions, and %s", l.name, 100*census.Mirrored(), sumMeaning)
 	}
-	return arcs.Halves(l.env.On, l.problem.Unknowns, 1).Merge(combine), nil
+	return graph.Settled(l.env.On, graph.FromSource(l.env.On, arcs.Room, l.problem.Unknowns, false, edges)), nil
+}
+
+func halved(edges []graph.Edge) []graph.Edge {
+	for k := range edges {
+		edges[k].W /= 2
+	}
+	return edges
 }

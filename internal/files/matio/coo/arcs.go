@@ -13,8 +13,9 @@ type Arcs struct {
 	// Spilled, if not nil, has them in place of the lists, and Room is where they are sorted.
 	Spilled *graph.Source
 	Room    *spool.Room
-	// Census is not nil if they are only a sample, and it is still to be decided how mirrors count.
-	Census *Census
+	// IsSample says that they are only a sample, and have lost their directions. Census is then nil if mirrors add up.
+	IsSample bool
+	Census   *Census
 }
 
 // Take consumes l, whose ends must have their final numbers, and any lengths be inverted.

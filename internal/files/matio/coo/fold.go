@@ -52,9 +52,10 @@ type folder struct {
 	shorts    map[[2]int32]bool
 
 	// The arcs are in lists, of which there are held in all, until there is a sink.
-	lists [][]Entry
-	held  int
-	sink  Sink
+	lists     [][]Entry
+	held      int
+	sink      Sink
+	isSampled bool
 	// census is nil unless the sink will keep only a sample, and --mirrors is not given.
 	census *Census
 }
@@ -189,7 +190,7 @@ func (f *folder) arcs(witnesses []Entry) (Arcs, error) {
 		if err != nil {
 			return arcs, err
 		}
-		arcs = Arcs{Spilled: &source, Room: f.room, Census: f.census}
+		arcs = Arcs{Spilled: &source, Room: f.room, IsSample: f.isSampled, Census: f.census}
 	}
 	arcs.Renumber(f.on, vertex)
 	return arcs, nil

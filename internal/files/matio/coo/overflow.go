@@ -123,7 +123,7 @@ func (r *Reader) spill() error {
 	if sink == nil {
 		sink = pileSink{r.Source.On, graph.NewPile(room)}
 	} else {
-		f.room = room.InMemory()
+		f.room, f.isSampled = room.InMemory(), true
 	}
 	r.due = graph.BatchBlocks(room) * record.BlockValues
 	if err := f.spill(sink); err != nil {
