@@ -33,6 +33,9 @@ with an exact factor if one is cheap, or says how many entries have no digit.
 A matrix that no scaling makes diagonally dominant has no proof. Its default is
 --tol 1e-8, and an estimated error of 1e-5 in the entries.
 
+A graph with more edges than the memory holds is spooled to TMPDIR. A sparsifier
+then preconditions it, and the proofs are the same.
+
 With --each, another program keeps the solver open. It sends a line with one
 number for each unknown, in vertex order, and gets back a line with the solution,
 or "error: " and the cause. With --via, rpcheb is that other program: CMD solves

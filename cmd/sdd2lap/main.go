@@ -25,6 +25,9 @@ Positive entries off the diagonal are removed by changing the signs of unknowns.
 Those that no signs remove stay as crossed edges, and a stage that needs a plain
 Laplacian first unfolds them into the double cover, as --to does.
 
+A graph with more edges than the memory holds is sorted through TMPDIR, and gives
+the same bytes.
+
 Any program that writes a matrix or an edge list can stand in for this stage.`
 
 func main() {

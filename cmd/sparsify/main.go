@@ -43,9 +43,12 @@ each vertex, with replacement, so a graph that is sparse already keeps its edges
 under --spectral, and under a --kappa below some hundreds. A sample that cuts a
 component is drawn again.
 
+Only --spectral takes a graph with more edges than the memory holds. With --to it
+reads an edge list in one pass, in any order, and needs no disk.
+
 With --stats, lambda_min and lambda_max are the extremes of x'Hx / x'Gx. They
 are estimated from within, at the cost of some dozens of solves, and are null if
-the weights range too widely for those.
+the weights range too widely for those, or the graph is not in memory.
 
 With --via or --use, the reply is H. It must have G's components, and may have
 any edges and weights otherwise.`

@@ -71,5 +71,5 @@ const (
 	batchShare      = 32
 	// Edges are dealt into at most mostPiles at a time. With more, the piles' ends would not stay in the cache.
 	mostPiles  = 512
-	pilesShare = 8
+	pilesShare = 16
 )

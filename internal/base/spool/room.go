@@ -11,7 +11,7 @@ type Room struct {
 	Refusal error
 	// Create returns a new file that has no name. If it is nil, the blocks stay in memory.
 	Create func() (*os.File, error)
-	// Meter, if not nil, hears how far a pass has come. Any thread may call it.
+	// Meter, if not nil, hears how far a pass has come, of a total that is 0 if it is unknown. Any thread may call it.
 	Meter func(what string, done, total int)
 }
 

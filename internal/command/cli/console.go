@@ -40,13 +40,16 @@ func (c *Context) Progress(format string, args ...any) {
 	c.console.track(func() string { return fmt.Sprintf(format, args...) })
 }
 
-// Meter is Progress for work of a known size.
+// Meter is Progress for work of some size. If that is unknown, total is 0.
 func (c *Context) Meter(what string, done, total int) {
 	c.console.track(func() string { return meter(what, done, total) })
 }
 
 func meter(what string, done, total int) string {
 	const width = 20
+	if total == 0 {
+		return fmt.Sprintf("%s: %d", what, done)
+	}
 	share := min(1, float64(done)/float64(max(1, total)))
 	return fmt.Sprintf("%s [%-*s] %.0f%%", what, width, strings.Repeat("=", int(share*width)), 100*share)
 }

@@ -51,6 +51,9 @@ func (o *Overflow) Holds(vertices, lines int) bool {
 // makeRoom is called when the lines in hand have come to r.due. It folds them if that is worth it, or must be.
 func (r *Reader) makeRoom() error {
 	on, f := r.Source.On, r.arcs.folder
+	if f != nil && r.Source.IsPipe() {
+		r.Overflow.Room.Show("lines read", r.arcs.Count, 0)
+	}
 	if f != nil && f.sink != nil {
 		return r.fold()
 	}
