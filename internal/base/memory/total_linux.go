@@ -21,6 +21,13 @@ var total = sync.OnceValue(func() int {
 	return min(machineLimit(), groupLimit(), ownLimit(unix.RLIMIT_DATA), addressLimit())
 })
 
+// heapLimit is Total without the data that Go's runtime maps for itself, which ulimit counts though little of it is ever touched.
+func heapLimit() int {
+	const runtimeData = 80 << 20
+	own := min(ownLimit(unix.RLIMIT_DATA), addressLimit())
+	return min(Total(), max(own/8, own-runtimeData))
+}
+
 // SharedLimits returns the limits of the machine and of the cgroup.
 func SharedLimits() [2]Limit {
 	// Containers on one machine have different host names, but the same boot.

@@ -7,3 +7,5 @@ func Total() int { return 1 << 40 }
 
 // SharedLimits returns the limits of the machine and of the cgroup. Neither is known here.
 func SharedLimits() [2]Limit { return [2]Limit{{Bytes: Total()}, {Bytes: Total()}} }
+
+func heapLimit() int { return Total() }

@@ -8,12 +8,17 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+	"syscall"
 
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-const hugePage = 2 << 20
+const (
+	hugePage = 2 << 20
+	// leastHeap is the room below which the runtime may die before any check of ours.
+	leastHeap = 26 << 20
+)
 
 // An Allocator implements memory.Allocator for a process that has nothing else to do.
 type Allocator struct {
@@ -37,6 +42,9 @@ func New(threads parallel.Runner) (*Allocator, error) {
 	if !canReserve(arena) {
 		return nil, errors.New("ulimit -v leaves no room for data, since Go's runtime reserves up to 1.3 GB of addresses; raise it, or limit memory with ulimit -d")
 	}
+	if !canMap(leastHeap, syscall.PROT_READ|syscall.PROT_WRITE) {
+		return nil, errors.New("ulimit -d leaves too little memory, since Go's runtime takes 84 MB of it; raise it to 120000 or more")
+	}
 	// Until the first collection has found the ballast, only the percentage can put that off.
 	const firstPercent = 1800
 	if percent := debug.SetGCPercent(firstPercent); percent < 0 {
@@ -44,6 +52,7 @@ func New(threads parallel.Runner) (*Allocator, error) {
 	} else {
 		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, percent)
 	}
+	limitCollector(memory.Budget())
 	ballast := make([]byte, min(24<<20, memory.Budget()/32))
 	return &Allocator{pages: pages{threads: threads}, limit: memory.Total(), ballast: ballast}, nil
 }
@@ -67,7 +76,8 @@ func (a *Allocator) Allocate(size int, zeroed bool) []byte {
 // By itself the collector would wait until the heap had doubled.
 func (a *Allocator) collectBefore(size int) {
 	// A first collection costs as much as the pages of a small heap.
-	const worthCollecting, leastReusing, smallHeap = 12 << 20, 256 << 10, 40 << 20
+	const leastReusing = 256 << 10
+	worthCollecting, smallHeap := min(12<<20, max(2<<20, memory.Budget()/16)), min(40<<20, memory.Budget()/4)
 	a.counting.Lock()
 	defer a.counting.Unlock()
 	// A large array is worth a collection after less, since it has more to gain.

@@ -18,16 +18,22 @@ func (e Exhausted) Error() string {
 }
 
 // Restrict lowers the most bytes that the process may hold. No other thread may be allocating.
-func (a *Allocator) Restrict(bytes int) { a.limit = min(a.limit, bytes) }
+func (a *Allocator) Restrict(bytes int) {
+	a.limit = min(a.limit, bytes)
+	limitCollector(bytes)
+}
 
-// refuseExcess panics if an array cannot fit beside the objects that are still in use. Near
-// the limit, it also has the collector run before smaller objects pass it.
+// limitCollector has the collector run before small objects, which nothing checks, pass a limit.
+func limitCollector(bytes int) {
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(bytes/8*7)))
+}
+
+// refuseExcess panics if an array cannot fit beside the objects that are still in use.
 func (a *Allocator) refuseExcess(size int) {
 	used, _, _ := heapBytes()
 	if used+size+arena < a.limit/4 {
 		return
 	}
-	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), int64(a.limit/8*7)))
 	_, idle, _ := heapBytes()
 	if a.fits(size + idle) {
 		return
@@ -41,7 +47,8 @@ func (a *Allocator) refuseExcess(size int) {
 // fits asks the system too, since ulimit also counts the runtime's own memory and the heap's holes.
 func (a *Allocator) fits(size int) bool {
 	// The heap grows in steps, and a hole may be of no use to a large array.
-	const slack, holesPerArray = 16 << 20, 4
+	const holesPerArray = 4
+	slack := min(16<<20, a.limit/24)
 	used, idle, released := heapBytes()
 	// A cgroup also counts the program, its stacks and its page tables, and kills without warning.
 	if used-len(a.ballast)+size+slack > a.limit-a.limit/64 {
