@@ -3,6 +3,8 @@ package graph
 import (
 	"math"
 	"unsafe"
+
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // Real is a precision in which weights and vectors are kept.
@@ -18,6 +20,43 @@ type Arc[T Real] struct {
 type Rows[T Real] struct {
 	Start []int
 	Arcs  []Arc[T]
+}
+
+// Neighbours gives the rows of an Adjacency of free vertices, however those are held.
+type Neighbours[T Real] interface {
+	// Len is the number of rows, and so the ground's number. Size is about that of the arcs.
+	Len() int
+	Size() int
+	// Span returns the rows lo to hi-1, counted from zero. It may write them to room.
+	Span(on memory.Allocator, lo, hi int, room *Rows[T]) Rows[T]
+	// LowerDegree returns how many of v's neighbours are below it. It may stop counting at most.
+	LowerDegree(v, most int) int
+}
+
+// RowOf returns one vertex's row, perhaps in room.
+func RowOf[T Real](on memory.Allocator, rows Neighbours[T], v int, room *Rows[T]) []Arc[T] {
+	span := rows.Span(on, v, v+1, room)
+	return span.Row(0)
+}
+
+// Size implements Neighbours.
+func (r *Rows[T]) Size() int { return len(r.Arcs) }
+
+// Span implements Neighbours.
+func (r *Rows[T]) Span(_ memory.Allocator, lo, hi int, _ *Rows[T]) Rows[T] {
+	return Rows[T]{r.Start[lo : hi+1], r.Arcs}
+}
+
+// LowerDegree implements Neighbours.
+func (r *Rows[T]) LowerDegree(v, most int) (count int) {
+	row := r.Row(v)
+	if 0 < most && most <= len(row) && int(row[most-1].To) < v {
+		return most
+	}
+	for count < len(row) && int(row[count].To) < v {
+		count++
+	}
+	return count
 }
 
 // Len returns the number of rows.
@@ -81,3 +120,9 @@ func Pick[V, Single, Double any](single Single, double Double) V {
 
 // IsSingle reports whether T is float32.
 func IsSingle[T Real]() bool { return unsafe.Sizeof(T(0)) == 4 }
+
+// IsZero returns 1 if x is zero, and otherwise 0. It has no branch, since one could not be predicted.
+func IsZero[T Real](x T) int {
+	_, bits := Magnitude(x)
+	return int((bits - 1) >> 63)
+}

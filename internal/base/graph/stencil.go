@@ -1,7 +1,9 @@
 package graph
 
 import (
+	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
@@ -29,67 +31,137 @@ func SampleStencil(g *Graph) (s Stencil) {
 	return s
 }
 
-// RowOn returns the row that an Adjacency has for a free vertex, without the lower neighbours that are off a stencil.
-func RowOn[T Real](g *Graph, s Stencil, v int32, scale float64) (row []Arc[T]) {
-	for _, distance := range slices.Backward(s) {
-		if distance > v {
-			continue
-		}
-		to, weight := g.Row(int(v - distance))
-		if k, found := slices.BinarySearch(to, v); found {
-			row = append(row, Arc[T]{v - distance, T(weight[k] * scale)})
-		}
-	}
-	return appendOwnRow(row, g, v, scale)
-}
-
-// Diagonals holds a graph by the diagonals of its matrix's upper triangle.
+// Diagonals holds a graph by the diagonals of its matrix's upper triangle. It implements Neighbours.
 type Diagonals[T Real] struct {
 	Stencil
-	// Weight[k][u] is that of the edge from u to u+Stencil[k], and Ground[u] that of u's edge to the ground.
-	// Either is zero if there is no such edge. Ground is nil if there is no ground.
-	Weight [][]T
-	Ground []T
-	// N is the number of free vertices, and Arcs the number that an Adjacency would have.
-	N, Arcs int
+	// N is the number of free vertices.
+	N int
+	// Weights[Offset(k)+u] is that of the edge from u to u+Stencil[k], or zero if there is none.
+	// If HasGround, the edges to the ground follow as one more diagonal. Each ends with at least diagonalMargin zeros.
+	Weights   []T
+	HasGround bool
+	// Signed says that some weight is negative.
+	Signed       bool
+	stride, arcs int
 }
 
-// NewDiagonals returns g with its weights times scale, in arrays of at least some length. It returns nil if an edge is off the stencil.
-func NewDiagonals[T Real](on *host.Host, g *Graph, s Stencil, scale float64, length int) *Diagonals[T] {
-	d := &Diagonals[T]{Stencil: s, N: g.Free(), Arcs: 2 * g.Edges()}
-	// An odd number of cache lines from one array to the next keeps them from competing for the same places in the cache.
-	const line = 16
-	stride := (parallel.Blocks(length, line) | 1) * line
-	d.Weight = slices.Collect(slices.Chunk(memory.Make[T](on, len(s)*stride), stride))
-	if g.Ground {
-		d.Ground = memory.Make[T](on, length)
+// diagonalMargin lets a kernel read whole runs of a diagonal. It is a cache line in float32.
+const diagonalMargin = 16
+
+// Offset returns where a diagonal starts.
+func (d *Diagonals[T]) Offset(k int) int { return k * d.stride }
+
+// NewDiagonals returns g with its weights times scale, and with any excess added to its edges to the ground.
+// It returns nil if an edge is off the stencil, or if the offsets would not fit 32 bits.
+func NewDiagonals[T Real](on *host.Host, g *Graph, s Stencil, excess []float64, scale float64) *Diagonals[T] {
+	d := &Diagonals[T]{Stencil: s, N: g.Free(), HasGround: g.Ground || excess != nil, arcs: 2 * g.Edges()}
+	// An odd number of cache lines from one diagonal to the next keeps them from competing for the same places in the cache.
+	d.stride = (parallel.Blocks(d.N, diagonalMargin) + 1 | 1) * diagonalMargin
+	size := d.Offset(len(s))
+	if d.HasGround {
+		size += d.stride
 	}
+	if size > math.MaxInt32 {
+		return nil
+	}
+	d.Weights = memory.Make[T](on, size)
+
 	// A search of the stencil would be mispredicted, so a table has each distance's place in it, counted from 1.
 	places := make([]uint8, s[len(s)-1]+1)
 	for k, distance := range s {
 		places[distance] = uint8(k + 1)
 	}
-	if slices.Contains(parallel.Map(on, d.N, func(lo, hi int) bool { return d.fill(g, places, lo, hi, scale) }), false) {
+	var isOff, isSigned atomic.Bool
+	parallel.Range(on, d.N, func(lo, hi int) {
+		if isOff.Load() {
+			return
+		}
+		signs, fits := d.fill(g, places, lo, hi, scale)
+		if !fits {
+			isOff.Store(true)
+		}
+		if signs>>63 != 0 {
+			isSigned.Store(true)
+		}
+		for u := lo; excess != nil && u < hi; u++ {
+			d.Weights[d.Offset(len(s))+u] = T((ToGround(g, u) + excess[u]) * scale)
+		}
+	})
+	if isOff.Load() {
 		return nil
 	}
+	d.Signed = isSigned.Load()
 	return d
 }
 
-// fill stores the rows lo to hi-1, and reports whether they keep to the stencil.
-func (d *Diagonals[T]) fill(g *Graph, places []uint8, lo, hi int, scale float64) bool {
-	diagonals := d.Weight
-	for u := lo; u < hi; u++ {
-		to, weight := g.Row(u)
-		for k, v := range to {
-			switch distance := int(v) - u; {
-			case int(v) == d.N:
-				d.Ground[u] = T(weight[k] * scale)
-			case distance < len(places) && places[distance] != 0:
-				diagonals[places[distance]-1][u] = T(weight[k] * scale)
-			default:
-				return false
+// fill stores the rows lo to hi-1, and reports whether they keep to the stencil. signs has every bit that one of their weights has.
+func (d *Diagonals[T]) fill(g *Graph, places []uint8, lo, hi int, scale float64) (signs uint64, fits bool) {
+	weights, stride, ground := d.Weights, d.stride, d.N
+	to, k := g.To, g.Start[lo]
+	weight := g.Weight[:len(to)]
+	for i, end := range g.Start[lo+1 : hi+1] {
+		u := lo + i
+		for ; k < end; k++ {
+			place := len(d.Stencil) + 1
+			if v := int(to[k]); v != ground {
+				if v-u >= len(places) || places[v-u] == 0 {
+					return 0, false
+				}
+				place = int(places[v-u])
 			}
+			signs |= math.Float64bits(weight[k])
+			weights[(place-1)*stride+u] = T(weight[k] * scale)
 		}
 	}
-	return true
+	return signs, true
+}
+
+// Len implements Neighbours.
+func (d *Diagonals[T]) Len() int { return d.N }
+
+// Size implements Neighbours. It counts the edges to the ground twice.
+func (d *Diagonals[T]) Size() int { return d.arcs }
+
+// LowerDegree implements Neighbours.
+func (d *Diagonals[T]) LowerDegree(v, _ int) (count int) {
+	for k, distance := range d.Stencil {
+		if int(distance) <= v && d.Weights[d.Offset(k)+v-int(distance)] != 0 {
+			count++
+		}
+	}
+	return count
+}
+
+// Span implements Neighbours.
+func (d *Diagonals[T]) Span(on memory.Allocator, lo, hi int, room *Rows[T]) Rows[T] {
+	// An arc leads from u to shift + u&moves, and has the weight at offset+u.
+	type term struct{ shift, moves, offset int }
+	var table [2*mostDistances + 1]term
+	terms := table[:0]
+	for k, distance := range slices.Backward(d.Stencil) {
+		terms = append(terms, term{-int(distance), -1, d.Offset(k) - int(distance)})
+	}
+	for k, distance := range d.Stencil {
+		terms = append(terms, term{int(distance), -1, d.Offset(k)})
+	}
+	if d.HasGround {
+		terms = append(terms, term{d.N, 0, d.Offset(len(d.Stencil))})
+	}
+	room.Start = memory.Resize(on, room.Start, hi-lo+1)
+	room.Arcs = memory.Resize(on, room.Arcs, (hi-lo)*len(terms))
+	weights, arcs, size := d.Weights, room.Arcs, 0
+	for u := lo; u < hi; u++ {
+		room.Start[u-lo] = size
+		own := terms
+		for own[0].shift+u < 0 {
+			own = own[1:]
+		}
+		for _, t := range own {
+			w := weights[t.offset+u]
+			arcs[size] = Arc[T]{int32(t.shift + u&t.moves), w}
+			size += 1 - IsZero(w)
+		}
+	}
+	room.Start[hi-lo] = size
+	return *room
 }

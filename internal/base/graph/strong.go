@@ -8,10 +8,9 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 )
 
-// Floor returns a share of the mean magnitude of u's weights to the other free vertices.
-func (r *Rows[T]) Floor(u int, share T) T {
-	row := r.Row(u)
-	if len(row) > 0 && int(row[len(row)-1].To) == r.Len() {
+// Floor returns a share of the mean magnitude of a row's weights, but for any to the ground.
+func Floor[T Real](row []Arc[T], ground int, share T) T {
+	if len(row) > 0 && int(row[len(row)-1].To) == ground {
 		row = row[:len(row)-1]
 	}
 	volume, _ := Weigh(row)
@@ -24,7 +23,7 @@ func (r *Rows[T]) Floors(on *host.Host, share T) []T {
 	floors[r.Len()] = 0
 	parallel.Range(on, r.Len(), func(lo, hi int) {
 		for u := lo; u < hi; u++ {
-			floors[u] = r.Floor(u, share)
+			floors[u] = Floor(r.Row(u), r.Len(), share)
 		}
 	})
 	return floors

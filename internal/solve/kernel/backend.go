@@ -23,7 +23,7 @@ type Backend[T Real] struct {
 	// stores lists the vectors that Fit has allocated, for Scrub.
 	stores []*Store[T]
 	// widened has each thread's block for WideResidual.
-	widened parallel.Scratch[[1]block[T]]
+	widened parallel.Scratch[widenedBlock]
 }
 
 // An op is a kind of operation.

@@ -18,9 +18,10 @@ import (
 //
 //   - A far slice has Lanes indices of 32 bits for each column.
 //   - A near slice has Lanes indices of 16 bits, counted from the base in its header.
-//   - A DIA slice, whose columns are diagonals of the matrix, has only the first index of each.
+//   - A DIA slice, whose columns are diagonals of the matrix, has only the first index of each, and then the offset of its weights
+//     from the slice's own. So columns can share their weights. Its base is the offset of the ground's column.
 //
-// A uniform column, whose weights are all equal, stores one weight, and a varying column stores Lanes.
+// In a far or a near slice, a uniform column, whose weights are all equal, stores one weight. Any other column is varying, and has Lanes.
 // The edges to the ground make a last varying column, which has no indices. If a row is much longer
 // than the others of its slice, its further entries go to an overflow in CSR storage.
 type Matrix[T Real] struct {
@@ -57,6 +58,8 @@ type block[T Real] struct {
 	weight   []T
 	overflow []overflowRow
 	arcs     []graph.Arc[T]
+	// shared says that weight is a whole matrix's diagonals, and that all slices are DIA.
+	shared bool
 	// signed says that some edge is crossed.
 	signed bool
 	// band is the furthest that the first or the last index of a row is from the start of its slice.
@@ -68,9 +71,7 @@ type overflowRow struct{ row, count int32 }
 
 // A Source describes a matrix to lay out.
 type Source[T Real] struct {
-	// It has either Rows or Diagonals, which rule out Order.
-	Rows      *graph.Rows[T]
-	Diagonals *graph.Diagonals[T]
+	Rows *graph.Rows[T]
 	// Columns is also the index of the ground, whose entry must come last in its row.
 	Columns int
 	// Order, if not nil, lists the rows in the order wanted, and Position then replaces each index.
@@ -84,29 +85,24 @@ type Source[T Real] struct {
 	OneEach bool
 }
 
-// size returns the numbers of rows and of entries.
-func (s *Source[T]) size() (rows, entries int) {
-	if s.Diagonals != nil {
-		return s.Diagonals.N, s.Diagonals.Arcs
-	}
-	return s.Rows.Len(), len(s.Rows.Arcs)
-}
-
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be DIA.
 func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
-	m := &Matrix[T]{}
-	size := rowsPerBlock(s)
-	rows, _ := s.size()
-	for lo := 0; lo < rows; lo += size {
-		m.blocks = append(m.blocks, block[T]{lo: lo, hi: padded(min(lo+size, rows))})
-	}
+	m := &Matrix[T]{blocks: cutBlocks[T](s.Rows.Len(), len(s.Rows.Arcs))}
 	m.layOut(on, s, func(int) style { return anySlices })
 	return m
 }
 
+// cutBlocks returns empty blocks for so many rows and entries.
+func cutBlocks[T Real](rows, entries int) (blocks []block[T]) {
+	size := rowsPerBlock(rows, entries)
+	for lo := 0; lo < rows; lo += size {
+		blocks = append(blocks, block[T]{lo: lo, hi: padded(min(lo+size, rows))})
+	}
+	return blocks
+}
+
 // rowsPerBlock returns how many rows make a thread's unit of work. It is a multiple of Lanes.
-func rowsPerBlock[T Real](s Source[T]) int {
-	rows, entries := s.size()
+func rowsPerBlock(rows, entries int) int {
 	entriesPerBlock := parallel.Portion(entries, blockEntries)
 	return padded(max(1, min(vectorBlock, entriesPerBlock*rows/(entries+1))))
 }
@@ -122,7 +118,7 @@ const (
 
 // layOut fills m's blocks, whose ranges of rows are already set.
 func (m *Matrix[T]) layOut(on *host.Host, s Source[T], styleOf func(block int) style) {
-	rows, entries := s.size()
+	rows, entries := s.Rows.Len(), len(s.Rows.Arcs)
 	m.rows = padded(rows)
 	m.columns = Length(s.Columns)
 	m.Entries = entries

@@ -11,8 +11,9 @@
 //	FORESEE               may prefetch the values of a later column of a far slice
 
 // A column's values of x go to V1 by BAND, NEAR, FAR or GROUND, and its weights to V2 by UNIFORM or VARYING.
-// SI walks the code, DI the weights; R14 is the walk's first lane.
-#define STARTBAND MOVL (SI), CX; ADDQ R14, CX; TOVALUES(CX)
+// SI walks the code, DI the weights; R14 is the walk's first lane. SEEK sets DI from an offset in the code.
+#define SEEK(offset) MOVLQSX offset, DI; LEAQ (R13)(DI*SIZE), DI
+#define STARTBAND MOVL (SI), CX; ADDQ R14, CX; TOVALUES(CX); SEEK(4(SI))
 #define BAND(r) VMOVUPS (r*WIDTH)(DX)(CX*SIZE), V1
 #define NEARINDEX(lane) MOVWLZX (2*(lane))(SI)(R14*2), CX
 #define FARINDEX(lane) MOVL (4*(lane))(SI)(R14*4), CX
@@ -55,8 +56,8 @@ done:
 	MOVQ R13, DI; \
 	CMPW (R12), $1; \
 	JGE indexed; \
-	COLUMNS(2, STARTBAND, BAND, 4, UNIFORM, 1, term, loop1, done1); \
-	COLUMNS(4, STARTBAND, BAND, 4, VARYING, 16, term, loop2, done2); \
+	COLUMNS(4, STARTBAND, BAND, 8, VARYING, 0, term, loop2, done2); \
+	SEEK(8(R12)); \
 	JMP grounded; \
 indexed: \
 	MOVQ DX, R15; \

@@ -29,8 +29,8 @@
 #endif
 
 // R0 is the slice's header and R1 its weights; R8 is the walk's first lane. R9 walks the indices, which count from R12,
-// and R10 the weights. A column's values of x come by BAND, NEAR, FAR or GROUND.
-#define BAND MOVWU.P 4(R9), R13; ADD R13<<LOGROW, R12, R13; VLD1 (R13), GROUP8
+// and R10 the weights. A column's values of x come by BAND, NEAR, FAR or GROUND. BAND also finds its weights.
+#define BAND MOVWU.P 4(R9), R13; ADD R13<<LOGROW, R12, R13; VLD1 (R13), GROUP8; MOVW.P 4(R9), R13; ADD R13<<LOGSIZE, R1, R10
 #define NEARINDEX(row) MOVHU (2*(row))(R14), R13
 #define FARINDEX(row) MOVWU (4*(row))(R14), R13
 #define NEAR ADD R8<<1, R9, R14; FETCH(NEARINDEX); ADD $32, R9
@@ -68,9 +68,10 @@ done:
 	CMP $1, R13; \
 	BEQ near; \
 	BGT far; \
-	ADD R8<<LOGROW, R12; \
-	COLUMNS(2, BAND, UNIFORM, term, loop1, done1); \
+	ADD R8<<LOGROW, R2, R12; \
 	COLUMNS(4, BAND, VARYING, term, loop2, done2); \
+	MOVWU 8(R0), R13; \
+	ADD R13<<LOGSIZE, R1, R10; \
 	B grounded; \
 near: \
 	COLUMNS(2, NEAR, UNIFORM, term, loop3, done3); \

@@ -25,29 +25,53 @@ func lattice(n int, distances []int32, weight func() float64) *graph.Graph {
 }
 
 func TestStencilGivesTheMatrixThatAnAdjacencyDoes(t *testing.T) {
-	r, be := rand.New(rand.NewPCG(1, 2)), NewBackend[float64](on)
+	eachSet(t, testStencil[float32], testStencil[float64])
+}
+
+func testStencil[T Real](t *testing.T, be *Backend[T]) {
+	r := rand.New(rand.NewPCG(1, 2))
 	for _, weight := range []func() float64{func() float64 { return 3 }, r.NormFloat64} {
 		for _, n := range []int{45, 1003, 40000} {
 			g := lattice(n, []int32{1, 5, 16, 21}, weight)
-			stencil, rows := graph.SampleStencil(g), graph.Adjacency[float64](on, g, n, 0.25)
-			a, listed := NewStencilLaplacian[float64](on, g, stencil, 0.25), NewLaplacianIn(on, rows, Layout{}, false)
-			x, got, want := guarded[float64](t, n, 1, 1), guarded[float64](t, n, 1, 2), guarded[float64](t, n, 1, 3)
-			be.Relax(got, a.Matrix, x, x, a.Inverse, 1)
-			be.Relax(want, listed.Matrix, x, x, listed.Inverse, 1)
-			expect(t, "a sweep", got.Values[:n], func(i int) float64 { return want.Values[i] })
-			for v := range n {
-				if row := graph.RowOn[float64](g, stencil, int32(v), 0.25); !slices.Equal(row, rows.Row(v)) {
-					t.Fatalf("row %d is %v, not %v", v, row, rows.Row(v))
+			excess := make([]float64, n)
+			excess[0], excess[n-1] = 1, -0.125
+			for _, excess := range [][]float64{nil, excess} {
+				rows := graph.AdjacencyWithGround[T](on, g, excess, 0.25)
+				diagonals := graph.NewDiagonals[T](on, g, graph.SampleStencil(g), excess, 0.25)
+				compareProducts(t, be, NewStencilLaplacian(on, diagonals, excess != nil), NewLaplacianIn(on, rows, Layout{}, excess != nil))
+				span := diagonals.Span(on, 3, n, new(graph.Rows[T]))
+				for v := 3; v < n; v++ {
+					if !slices.Equal(span.Row(v-3), rows.Row(v)) || diagonals.LowerDegree(v, 9) != rows.LowerDegree(v, 9) {
+						t.Fatalf("row %d is %v, not %v", v, span.Row(v-3), rows.Row(v))
+					}
 				}
 			}
 		}
 	}
 }
 
+func compareProducts[T Real](t *testing.T, be *Backend[T], a, listed *Laplacian[T]) {
+	n := a.N
+	for _, width := range []int{1, Width} {
+		x, got, want := guarded[T](t, n, width, 1), guarded[T](t, n, width, 2), guarded[T](t, n, width, 3)
+		be.Residual(got, a.Matrix, x, x)
+		be.Residual(want, listed.Matrix, x, x)
+		expect(t, "a residual", got.Values[:n*width], func(i int) float64 { return float64(want.Values[i]) })
+	}
+	diagonal := func(inverse T) T { return min(1/inverse, 100) }
+	for v := range n {
+		expect(t, "the diagonal", []T{diagonal(a.Inverse[v])}, func(int) float64 { return float64(diagonal(listed.Inverse[v])) })
+	}
+	x, got, want := guarded[float64](t, n, 1, 1), guarded[float64](t, n, 1, 2), guarded[float64](t, n, 1, 3)
+	a.WideResidual(NewBackend[float64](on), 8, got, x, x)
+	listed.WideResidual(NewBackend[float64](on), 8, want, x, x)
+	expect(t, "a wide residual", got.Values[:n], func(i int) float64 { return want.Values[i] })
+}
+
 func TestOneEdgeOffTheStencilIsNotLost(t *testing.T) {
 	g := lattice(40000, []int32{1, 200}, func() float64 { return 1 })
 	g = graph.FromEdges(on, g.N, true, graph.EdgesOf(on, g), []graph.Edge{{U: 1, V: 777, W: 1}})
-	if stencil := graph.SampleStencil(g); len(stencil) != 2 || NewStencilLaplacian[float32](on, g, stencil, 1) != nil {
+	if stencil := graph.SampleStencil(g); len(stencil) != 2 || graph.NewDiagonals[float32](on, g, stencil, nil, 1) != nil {
 		t.Errorf("the stencil %v was taken to hold every edge", stencil)
 	}
 }

@@ -19,7 +19,7 @@ type Triangle[T Real] struct {
 // those make a block for one thread, which has all its entries in the overflow and takes them row by row.
 func NewTriangle[T Real](on *host.Host, s Source[T], stages []int, upper bool) *Triangle[T] {
 	var levelSets [][]block[T]
-	size := rowsPerBlock(s)
+	size := rowsPerBlock(s.Rows.Len(), len(s.Rows.Arcs))
 	done := 0
 	serial := make(map[int]bool)
 	addSerial := func(hi int) {

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
@@ -159,14 +160,17 @@ func (p *autoPolicy[T]) aggregate(l *Level, move Move) (format.Step, *graph.Grap
 	if p.depth > 0 && l.Deficit == nil { // An outside stage may have given any level negative edges.
 		crossed = graph.Survey(p.on, g).Signed
 	}
-	rows := strongOf[T](p.on, l, unit)
+	strong := strongOf[T](p.on, l, unit)
 	var step *format.Contraction
 	var aggregates int
-	if move == AggregateByDistance {
+	switch {
+	case move == AggregateByDistance:
 		vectors := TestVectors(p.on, Filtered[T](p.on, l, unit), p.seed(), nil)
-		step, aggregates = coarsen.GroupByDistance(p.on, rows, vectors, crossed)
-	} else {
-		step, aggregates = coarsen.Group(p.on, rows, crossed)
+		step, aggregates = coarsen.GroupByDistance(p.on, cmp.Or(strong, adjacencyOf[T](p.on, l, unit)), vectors, crossed)
+	case strong != nil:
+		step, aggregates = coarsen.Group(p.on, strong, crossed)
+	default:
+		step, aggregates = coarsen.Group(p.on, neighboursOf[T](p.on, l, unit), crossed)
 	}
 	switch instead := Review(move, g.Free(), aggregates); instead {
 	case move:

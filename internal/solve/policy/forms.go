@@ -9,12 +9,16 @@ import (
 
 // forms has a level's matrix in one precision, with the weights over unit. Each is nil until it is first needed.
 type forms[T graph.Real] struct {
-	// strong is what the smoother of an aggregated level has of the adjacency, and filtered is that in SELL.
-	// If no edge is left out, they are adjacency and stored themselves.
-	adjacency, strong *graph.Rows[T]
-	stored, filtered  *kernel.Laplacian[T]
-	layout            *kernel.Layout
-	unit              float64
+	adjacency *graph.Rows[T]
+	// neighbours is the level's diagonals if it has a stencil, and otherwise its adjacency.
+	neighbours graph.Neighbours[T]
+	// strong is what the smoother of an aggregated level has of the adjacency, or nil if that is all of it. sifted says that this is settled.
+	strong *graph.Rows[T]
+	sifted bool
+	// stored and filtered are the matrix and its strong part in SELL.
+	stored, filtered *kernel.Laplacian[T]
+	layout           *kernel.Layout
+	unit             float64
 }
 
 // formsOf returns those that a level has in T and for a unit.
@@ -42,24 +46,42 @@ func adjacencyOf[T graph.Real](on *host.Host, l *Level, unit float64) *graph.Row
 	return f.adjacency
 }
 
-// strongOf returns the part of that which aggregation and its smoother work on.
+// neighboursOf returns the same rows. A level that has a stencil is held by its diagonals, which take a quarter of the memory.
+func neighboursOf[T graph.Real](on *host.Host, l *Level, unit float64) graph.Neighbours[T] {
+	f := formsOf[T](l, unit)
+	if f.neighbours != nil {
+		return f.neighbours
+	}
+	if stencil := graph.SampleStencil(l.Graph); stencil != nil {
+		var shift []float64
+		if l.Deficit != nil {
+			shift = l.groundShift(on)
+		}
+		if diagonals := graph.NewDiagonals[T](on, l.Graph, stencil, shift, 1/unit); diagonals != nil {
+			f.neighbours = diagonals
+			return diagonals
+		}
+	}
+	f.neighbours = adjacencyOf[T](on, l, unit)
+	return f.neighbours
+}
+
+// strongOf returns the part of the adjacency that aggregation and its smoother work on, or nil if that is all of it.
 func strongOf[T graph.Real](on *host.Host, l *Level, unit float64) *graph.Rows[T] {
 	f := formsOf[T](l, unit)
-	if f.strong == nil {
+	if !f.sifted && mayRepayFiltering(on, neighboursOf[T](on, l, unit)) {
 		f.strong = filter(on, adjacencyOf[T](on, l, unit))
 	}
+	f.sifted = true
 	return f.strong
 }
 
-// layoutOf returns an order of the rows that suits both a level's matrix and any filtered one.
+// layoutOf returns an order of the rows that suits both a level's adjacency and any strong part.
 func layoutOf[T graph.Real](on *host.Host, l *Level, unit float64) kernel.Layout {
 	f := formsOf[T](l, unit)
 	if f.layout == nil {
-		if _, isAggregated := l.Step.(*format.Contraction); isAggregated {
-			strongOf[T](on, l, unit)
-		}
 		starts := [][]int{adjacencyOf[T](on, l, unit).Start}
-		if f.strong != nil && f.strong != f.adjacency {
+		if f.strong != nil {
 			starts = [][]int{f.strong.Start, f.adjacency.Start}
 		}
 		f.layout = new(kernel.NewLayout(on, kernel.SliceOrder(on, starts...)))
@@ -67,23 +89,18 @@ func layoutOf[T graph.Real](on *host.Host, l *Level, unit float64) kernel.Layout
 	return *f.layout
 }
 
-// stencil returns the one that a level's matrix seems to have, or nil.
-func (l *Level) stencil() graph.Stencil {
-	if l.Deficit != nil {
-		return nil
-	}
-	return graph.SampleStencil(l.Graph)
-}
-
-// Stored returns a level's matrix in SELL, with the weights over unit. A last level that has a stencil needs no adjacency for that.
+// Stored returns a level's matrix in SELL, with the weights over unit.
 func Stored[T graph.Real](on *host.Host, l *Level, unit float64) *kernel.Laplacian[T] {
 	f := formsOf[T](l, unit)
-	if f.stored == nil && l.Step == nil && f.strong == nil {
-		if stencil := l.stencil(); stencil != nil {
-			f.stored = kernel.NewStencilLaplacian[T](on, l.Graph, stencil, 1/unit)
-		}
+	if f.stored != nil {
+		return f.stored
 	}
-	if f.stored == nil {
+	if _, isAggregated := l.Step.(*format.Contraction); isAggregated {
+		strongOf[T](on, l, unit) // That has a say in the layout.
+	}
+	if diagonals, has := neighboursOf[T](on, l, unit).(*graph.Diagonals[T]); has && f.strong == nil {
+		f.stored = kernel.NewStencilLaplacian(on, diagonals, l.Deficit != nil)
+	} else {
 		f.stored = kernel.NewLaplacianIn(on, adjacencyOf[T](on, l, unit), layoutOf[T](on, l, unit), l.Deficit != nil)
 	}
 	return f.stored
@@ -91,12 +108,11 @@ func Stored[T graph.Real](on *host.Host, l *Level, unit float64) *kernel.Laplaci
 
 // Filtered returns the matrix that smooths an aggregated level, in the same layout.
 func Filtered[T graph.Real](on *host.Host, l *Level, unit float64) *kernel.Laplacian[T] {
+	if strongOf[T](on, l, unit) == nil {
+		return Stored[T](on, l, unit)
+	}
 	f := formsOf[T](l, unit)
-	switch {
-	case f.filtered != nil:
-	case strongOf[T](on, l, unit) == adjacencyOf[T](on, l, unit):
-		f.filtered = Stored[T](on, l, unit)
-	default:
+	if f.filtered == nil {
 		f.filtered = kernel.NewLaplacianIn(on, f.strong, layoutOf[T](on, l, unit), l.Deficit != nil)
 	}
 	return f.filtered

@@ -2,7 +2,7 @@ package policy
 
 import (
 	"math"
-	"slices"
+	"sync/atomic"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
@@ -86,42 +86,30 @@ func CountLowDegrees(degrees graph.Counts) (count int) {
 }
 
 func (s *signs[T]) IsGroundedBy(share float64) bool {
-	if s.stencil() == nil {
-		return IsGroundedBy(s.on, adjacencyOf[T](s.on, s.Level, s.unit), share)
-	}
-	// The edges in a vertex's own row are only some of its edges, but they rule most graphs out.
-	g := s.Graph
-	areAllGrounded := func(inner func(u int) float64) bool {
-		return holdsForAll(s.on, g.Free(), func(u int) bool { return graph.ToGround(g, u)*(1-share) >= share*inner(u) })
-	}
-	if !areAllGrounded(func(u int) float64 { return ownRowWeight(g, u) }) {
-		return false
-	}
-	degrees := graph.InnerDegrees(s.on, g)
-	return areAllGrounded(func(u int) float64 { return degrees[u].Magnitude })
+	return IsGroundedBy(s.on, neighboursOf[T](s.on, s.Level, s.unit), share)
 }
 
-// holdsForAll reports whether something is true of every number below n.
-func holdsForAll(on *host.Host, n int, holds func(i int) bool) bool {
-	spans := parallel.Map(on, n, func(lo, hi int) bool {
-		for i := lo; i < hi; i++ {
-			if !holds(i) {
-				return false
-			}
-		}
-		return true
-	})
-	return !slices.Contains(spans, false)
-}
-
-// IsGroundedBy is the sign of that name for an adjacency, whose rows end with any edge to the ground.
-func IsGroundedBy[T graph.Real](on *host.Host, arcs *graph.Rows[T], share float64) bool {
+// IsGroundedBy is the sign of that name for some rows, which end with any edge to the ground.
+func IsGroundedBy[T graph.Real](on *host.Host, rows graph.Neighbours[T], share float64) bool {
+	const size = 256
 	isGrounded := func(row []graph.Arc[T]) bool {
 		volume, _ := graph.Weigh(row)
 		last := row[len(row)-1]
-		return int(last.To) == arcs.Len() && last.W >= T(share)*volume
+		return int(last.To) == rows.Len() && last.W >= T(share)*volume
 	}
-	return holdsForAll(on, arcs.Len(), func(v int) bool { return arcs.Degree(v) == 0 || isGrounded(arcs.Row(v)) })
+	var isRefuted atomic.Bool
+	parallel.ForWith(on, parallel.Blocks(rows.Len(), parallel.Grain), func(room *graph.Rows[T], block int) {
+		lo, hi := parallel.Span(rows.Len(), parallel.Grain, block)
+		for ; lo < hi && !isRefuted.Load(); lo += size {
+			span := rows.Span(on, lo, min(hi, lo+size), room)
+			for i := range span.Len() {
+				if span.Degree(i) > 0 && !isGrounded(span.Row(i)) {
+					isRefuted.Store(true)
+				}
+			}
+		}
+	})
+	return !isRefuted.Load()
 }
 
 // IsExpanding needs the rows of the balls' vertices. Where a yes would mean that the adjacency is
@@ -134,21 +122,15 @@ func (s *signs[T]) IsExpanding(want Expansion) bool {
 		parallel.For(s.on, len(balls), func(i int) { balls[i].growBy(rows) })
 	}
 	if isOpen(balls) {
-		rowOf := s.rowFinder()
-		grow := func(i int) { balls[i].grow(math.MaxInt, rowOf) }
+		rows := neighboursOf[T](s.on, s.Level, s.unit)
+		grow := func(i int) {
+			var room graph.Rows[T]
+			balls[i].grow(math.MaxInt, func(v int32) []graph.Arc[T] { return graph.RowOf(s.on, rows, int(v), &room) })
+		}
 		grow(0) // One ball is enough to rule a mesh out.
 		if !balls[0].bottleneck {
 			parallel.For(s.on, len(balls), grow)
 		}
 	}
 	return want.isMetBy(leaving(balls))
-}
-
-// rowFinder returns what gives a vertex's row. That takes the adjacency, unless the level has a stencil.
-func (s *signs[T]) rowFinder() func(v int32) []graph.Arc[T] {
-	if stencil := s.stencil(); stencil != nil {
-		return func(v int32) []graph.Arc[T] { return graph.RowOn[T](s.Graph, stencil, v, 1/s.unit) }
-	}
-	arcs := adjacencyOf[T](s.on, s.Level, s.unit)
-	return func(v int32) []graph.Arc[T] { return arcs.Row(int(v)) }
 }

@@ -35,10 +35,11 @@ type member[T graph.Real] struct {
 
 // A block aggregates the vertices lo to lo+len(members)-1 among themselves. Its indices count from lo.
 type block[T graph.Real] struct {
-	on      *host.Host
-	arcs    *graph.Rows[T]
-	lo      int
-	members []member[T]
+	on *host.Host
+	// arcs has the block's own rows, perhaps in room. ground is the number of the graph's.
+	arcs, room graph.Rows[T]
+	lo, ground int
+	members    []member[T]
 	// leader has the leader of each vertex's group, or len(members) for a vertex that is held at zero.
 	leader []int32
 	// flipped marks the vertices that take the negative of their group's value. It is nil without crossed edges.
@@ -59,9 +60,9 @@ type block[T graph.Real] struct {
 
 // group aggregates the vertices lo to hi-1: first the diffuse ones, in large groups, and then all by pairwise matching.
 // It sets c.Group[lo:hi] to numbers from zero, or to none for a vertex that is held at zero.
-func (b *block[T]) group(arcs *graph.Rows[T], c *format.Contraction, lo, hi int) (groups int, boundary []boundaryEdge) {
-	b.arcs = arcs
-	b.lo = lo
+func (b *block[T]) group(arcs graph.Neighbours[T], c *format.Contraction, lo, hi int) (groups int, boundary []boundaryEdge) {
+	b.arcs = arcs.Span(b.on, lo, hi, &b.room)
+	b.lo, b.ground = lo, arcs.Len()
 	b.leader = c.Group[lo:hi]
 	b.flipped = nil
 	if c.Flipped != nil {
@@ -112,10 +113,10 @@ func (b *block[T]) start() {
 // startSome does that for the vertices lo to hi-1, and appends the diffuse ones to list.
 func (b *block[T]) startSome(list []int32, lo, hi int) []int32 {
 	for i := int32(lo); i < int32(hi); i++ {
-		row := b.arcs.Row(b.lo + int(i))
+		row := b.arcs.Row(int(i))
 		var ground T
 		volume, heaviest := b.weigh(row)
-		if len(row) > 0 && int(row[len(row)-1].To) == b.arcs.Len() {
+		if len(row) > 0 && int(row[len(row)-1].To) == b.ground {
 			ground = row[len(row)-1].W
 			row = row[:len(row)-1]
 		}

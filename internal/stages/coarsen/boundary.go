@@ -34,8 +34,8 @@ func (b *block[T]) heaviestLeaving(group int32) boundaryEdge {
 	best := boundaryEdge{u: none}
 	toBeat := b.members[group].volume / qualityLimit
 	for j := group; j != none; j = b.members[j].next {
-		for _, a := range b.arcs.Row(b.lo + int(j)) {
-			inOtherBlock := uint(int(a.To)-b.lo) >= uint(len(b.members)) && int(a.To) < b.arcs.Len()
+		for _, a := range b.arcs.Row(int(j)) {
+			inOtherBlock := uint(int(a.To)-b.lo) >= uint(len(b.members)) && int(a.To) < b.ground
 			if inOtherBlock && abs(a.W) > toBeat && b.attracts(a.W) {
 				best = boundaryEdge{int32(b.lo) + j, a.To, a.W < 0}
 				toBeat = abs(a.W)

@@ -34,13 +34,13 @@ func Coarsen(on *host.Host, g *graph.Graph) (*format.Contraction, *graph.Graph) 
 //
 // If crossed is set, a negative edge draws its ends together with opposite signs.
 // Otherwise it is a term w(x_u - x_v)² like any other, and keeps its ends apart.
-func Group[T graph.Real](on *host.Host, arcs *graph.Rows[T], crossed bool) (c *format.Contraction, groups int) {
+func Group[T graph.Real](on *host.Host, arcs graph.Neighbours[T], crossed bool) (c *format.Contraction, groups int) {
 	c = newContraction(on, arcs.Len(), crossed)
 	cuts := blockCuts(on, arcs)
 	blocks := len(cuts) - 1
 	offsets := make([]int, blocks)
 	boundary := make([][]boundaryEdge, blocks)
-	if blocks == 1 && len(arcs.Arcs) >= leastBatchedArcs {
+	if blocks == 1 && arcs.Size() >= leastBatchedArcs {
 		whole := &block[T]{on: on, workers: new(parallel.Scratch[block[T]])}
 		offsets[0], _ = whole.group(arcs, c, 0, arcs.Len())
 	} else {

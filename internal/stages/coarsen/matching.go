@@ -80,7 +80,7 @@ func (b *block[T]) gatherLinks(group int32) {
 	link[group] = T(math.Inf(1))
 	link[len(leader)] = T(math.Inf(1))
 	for i := group; i != none; i = b.members[i].next {
-		row := b.arcs.Row(b.lo + int(i))
+		row := b.arcs.Row(int(i))
 		if count+len(row) > len(linked) {
 			linked = append(linked[:count], make([]int32, 2*len(row)+count)...)
 		}
@@ -96,18 +96,12 @@ func (b *block[T]) gatherLinks(group int32) {
 			before := link[other]
 			linked[count] = other
 			link[other] = before + a.W
-			count += isZero(before)
+			count += graph.IsZero(before)
 		}
 	}
 	b.linked = linked[:count]
 	link[group] = 0
 	link[len(leader)] = 0
-}
-
-// isZero returns 1 if x is zero, and otherwise 0. It has no branch, since one could not be predicted.
-func isZero[T graph.Real](x T) int {
-	_, bits := graph.Magnitude(x)
-	return int((bits - 1) >> 63)
 }
 
 // choose returns the linked group that gives the merge of best quality, or none if no merge is within its limit.

@@ -22,7 +22,7 @@ func (b *block[T]) takeNeighbourhood(root int32) {
 	b.linked = b.linked[:0]
 	b.link[root] = 1
 	var within T
-	for _, a := range b.arcs.Row(b.lo + int(root)) {
+	for _, a := range b.arcs.Row(int(root)) {
 		i, single := b.single(a.To)
 		if single && b.isStrong(root, i, a.W, neighbourhoodWeakness) {
 			b.linked = append(b.linked, i)
@@ -76,7 +76,7 @@ func (b *block[T]) isCohesive(i int32) bool {
 		return false
 	}
 	var within T
-	for _, a := range b.arcs.Row(b.lo + int(i)) {
+	for _, a := range b.arcs.Row(int(i)) {
 		j := int(a.To) - b.lo
 		if uint(j) < uint(len(b.leader)) {
 			within += a.W * b.link[j]
@@ -101,7 +101,7 @@ func (b *block[T]) takeBall(root int32) {
 			break
 		}
 		i := b.linked[next]
-		for _, a := range b.arcs.Row(b.lo + int(i)) {
+		for _, a := range b.arcs.Row(int(i)) {
 			j, single := b.single(a.To)
 			if uint(j) < uint(len(b.leader)) && b.leader[j] == root {
 				inside += abs(a.W)
@@ -125,4 +125,4 @@ func (b *block[T]) isStrong(i, j int32, w, times T) bool {
 }
 
 // average returns the volume of i's group for each of i's own edges. For a group of one, that is their mean weight.
-func (b *block[T]) average(i int32) T { return b.members[i].volume / T(b.arcs.Degree(b.lo+int(i))) }
+func (b *block[T]) average(i int32) T { return b.members[i].volume / T(b.arcs.Degree(int(i))) }
