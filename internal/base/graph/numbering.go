@@ -74,18 +74,29 @@ func IsScattered(g *Graph) bool { return FarShare(g) > scatteredShare }
 
 // FarShare estimates the share of the edges between free vertices whose ends are far apart in g's numbering.
 func FarShare(g *Graph) float64 {
-	far := 0
-	inner := 0
+	return sampledMean(g, func(u, v int) float64 {
+		if v-u > g.N/farParts || g.Start[v]-g.Start[u] > g.Edges()/farParts {
+			return 1
+		}
+		return 0
+	})
+}
+
+// CutShare estimates the share of those edges that would join two runs of so many vertices.
+func CutShare(g *Graph, size int) float64 {
+	return sampledMean(g, func(u, v int) float64 { return min(1, float64(v-u+1)/float64(size)) })
+}
+
+// sampledMean returns that of a function of some edges between free vertices, given the vertex after each one's lower end, and its higher end.
+func sampledMean(g *Graph, of func(u, v int) float64) float64 {
+	sum, inner := 0.0, 0
 	for i := 0; i < sampledEdges && g.Edges() > 0; i++ {
 		k := i * g.Edges() / sampledEdges
 		u, _ := slices.BinarySearch(g.Start, k+1)
-		v := int(g.To[k])
-		if v < g.Free() {
+		if v := int(g.To[k]); v < g.Free() {
+			sum += of(u, v)
 			inner++
-			if v-u > g.N/farParts || g.Start[v]-g.Start[u] > g.Edges()/farParts {
-				far++
-			}
 		}
 	}
-	return float64(far) / float64(max(1, inner))
+	return sum / float64(max(1, inner))
 }

@@ -92,15 +92,14 @@ func (s *solved) candidates(seed uint64) map[string][]float64 {
 func (s *solved) checkBounds(t *testing.T, seed uint64) {
 	t.Helper()
 	s.checkProof(t, seed, s.prove)
-	if s.checker.CanProveQuickly(s.rhs) {
-		s.checkProof(t, seed, s.proveQuickly)
+	if s.checker.CanProvePlainly() {
+		s.checkProof(t, seed, s.provePlainly)
 	}
 }
 
-func (s *solved) proveQuickly(x []float64) certify.Bounds {
+func (s *solved) provePlainly(x []float64) certify.Bounds {
 	r := kernel.NewVector[float64](on, len(x))
-	size := s.checker.Size(s.rhs, r, &certify.Method{})
-	_, bounds, _ := s.checker.ProveQuickly(s.rhs, size.Left, x, r, &certify.Method{})
+	_, bounds, _ := s.checker.ProvePlainly(s.rhs, x, r, &certify.Method{})
 	return bounds
 }
 
@@ -156,11 +155,14 @@ func TestBoundsAreNeverBelowTheTrueError(t *testing.T) {
 
 func TestAForestThatIsKeptForNewWeightsGivesTrueBounds(t *testing.T) {
 	for seed := range uint64(10) {
-		draw := func(decades float64) *problem {
-			return problemOf(gen.New(on, "grid2", 16, gen.Options{Seed: seed, Grounded: 0.1, Decades: decades}))
+		// Only wide weights need such a forest.
+		wide := gen.New(on, "grid2", 16, gen.Options{Seed: seed, Grounded: 0.1, Decades: 30})
+		earlier := problemOf(wide).checker(certify.Options{Prove: true, Keeps: true}).Span()
+		weights := slices.Clone(wide.Weight)
+		for k := range weights {
+			weights[k] *= 1 + 99*random.New(seed+uint64(k)).Float64()
 		}
-		earlier := draw(0).checker(certify.Options{Prove: true, Keeps: true}).Span()
-		p := draw(2)
+		p := problemOf(graph.Reweighted(on, wide, weights))
 		c := p.checker(certify.Options{Prove: true, Keeps: true, Earlier: earlier})
 		if !c.Span().Is(earlier) {
 			t.Fatalf("seed %d: the forest was not kept", seed)

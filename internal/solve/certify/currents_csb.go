@@ -1,6 +1,8 @@
 package certify
 
 import (
+	"math"
+
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
@@ -29,7 +31,7 @@ type tileAdder struct {
 	currents parallel.Scratch[[]float64]
 }
 
-func (a *tileAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Energy) {
+func (a *tileAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Energy, _ float64) {
 	energies := make([]Energy, a.tiles.BlockRows())
 	parallel.ForUsing(a.on, &a.currents, len(energies), func(scratch *[]float64, blockRow int) {
 		energies[blockRow] = addToBlockRow(a.on, a.tiles, blockRow, x, exact, sums, scratch)
@@ -37,11 +39,11 @@ func (a *tileAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Ene
 	for _, part := range energies {
 		energy = energy.Plus(part)
 	}
-	return energy
+	return energy, math.Inf(1)
 }
 
-func (*tileAdder) complete([]float64, int)       {}
-func (*tileAdder) completeExactly([]dd.Sum, int) {}
+func (*tileAdder) complete([]float64, int) float64 { return 0 }
+func (*tileAdder) completeExactly([]dd.Sum, int)   {}
 
 // addToBlockRow gives the sums of a block row's vertices the currents that x drives into them, in exact
 // unless that is nil. Only then does it return the block row's half of its edges' energy.

@@ -27,27 +27,30 @@ type spanAdder struct {
 	spans []span
 }
 
-func (a *spanAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Energy) {
-	energies := make([]Energy, len(a.spans))
+func (a *spanAdder) add(x []float64, exact []dd.Sum, sums []float64) (energy Energy, slack float64) {
+	energies, slacks := make([]Energy, len(a.spans)), make([]float64, len(a.spans))
 	parallel.For(a.on, len(a.spans), func(i int) {
 		if exact == nil {
-			energies[i] = a.spans[i].add(a.on, sums, a.g, x)
+			energies[i], slacks[i] = a.spans[i].add(a.on, sums, a.g, x)
 		} else {
 			energies[i] = a.spans[i].addExactly(a.on, exact, a.g, x, a.unrounded)
 		}
 	})
-	for _, part := range energies {
+	for i, part := range energies {
 		energy = energy.Plus(part)
+		slack += slacks[i]
 	}
-	return energy
+	return energy, slack
 }
 
-func (a *spanAdder) complete(sums []float64, first int) {
+func (a *spanAdder) complete(sums []float64, first int) (slack float64) {
 	for _, s := range a.spans {
 		for v := max(first, s.hi); v < min(first+len(sums), s.reach); v++ {
 			sums[v-first] += s.beyond[v-s.hi]
+			slack += math.Abs(sums[v-first])
 		}
 	}
+	return slack
 }
 
 func (a *spanAdder) completeExactly(sums []dd.Sum, first int) {
@@ -131,8 +134,8 @@ func roundingOfCurrent(size, xu, xv, out, drop float64) float64 {
 	return math.FMA(size, drop, -out) + size*((xu-(drop-taken))-(xv+taken))
 }
 
-// add gives sums, and the span's own, the currents that x drives into each vertex. It returns the edges' energy.
-func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) (energy Energy) {
+// add gives sums, and the span's own, the currents that x drives into each vertex. It returns the edges' energy, and the slack of the sums.
+func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) (energy Energy, slack float64) {
 	s.beyond = memory.Resize(on, s.beyond, s.reach-s.hi)
 	clear(s.beyond)
 	to, beyond, k := g.To, s.beyond, g.Start[s.lo]
@@ -144,6 +147,7 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) (
 			if v >= len(x) {
 				out := float64(weight[k] * xu)
 				own -= out
+				slack += math.Abs(own)
 				energy.Grounded += out * xu
 				continue
 			}
@@ -151,14 +155,17 @@ func (s *span) add(on *host.Host, sums []float64, g *graph.Graph, x []float64) (
 			own -= out
 			energy.Inner += out * drop
 			if v < len(sums) {
-				sums[v] += in
+				in += sums[v]
+				sums[v] = in
 			} else {
-				beyond[v-len(sums)] += in
+				in += beyond[v-len(sums)]
+				beyond[v-len(sums)] = in
 			}
+			slack += math.Abs(own) + math.Abs(in)
 		}
 		sums[s.lo+i] = own
 	}
-	return energy
+	return energy, slack
 }
 
 // addExactly is add in double-double. If unrounded, it also adds what rounding takes from each current.

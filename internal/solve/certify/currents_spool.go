@@ -1,6 +1,8 @@
 package certify
 
 import (
+	"math"
+
 	"github.com/sddkit/sddkit/internal/base/dd"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
@@ -22,7 +24,7 @@ type laneAdder struct {
 	*kernel.Scatter[dd.Sum]
 }
 
-func (a laneAdder) add(x []float64, _ []dd.Sum, _ []float64) (energy Energy) {
+func (a laneAdder) add(x []float64, _ []dd.Sum, _ []float64) (energy Energy, _ float64) {
 	energies := make([]struct {
 		Energy
 		_ [112]byte // Each lane has cache lines of its own.
@@ -33,7 +35,7 @@ func (a laneAdder) add(x []float64, _ []dd.Sum, _ []float64) (energy Energy) {
 	for _, part := range energies {
 		energy = energy.Plus(part.Energy)
 	}
-	return energy
+	return energy, math.Inf(1)
 }
 
 func addRowExactly(sums []dd.Sum, x []float64, u int, to []int32, weight []float64) (energy Energy) {
@@ -60,10 +62,11 @@ func (a laneAdder) plusLanes(sum dd.Sum, v int) dd.Sum {
 	return sum
 }
 
-func (a laneAdder) complete(sums []float64, first int) {
+func (a laneAdder) complete(sums []float64, first int) float64 {
 	for i, sum := range sums {
 		sums[i] = a.plusLanes(dd.Sum{Hi: sum}, first+i).Value()
 	}
+	return 0
 }
 
 func (a laneAdder) completeExactly(sums []dd.Sum, first int) {

@@ -22,7 +22,9 @@ type Forest interface {
 
 // A forest is a system's, with what it proves.
 type forest struct {
+	// It is either basins, for plain sums, or else a Forest.
 	Forest
+	basins *tree.Basins
 	// copies is 2 if it spans the double cover, and otherwise 1.
 	copies   int
 	provable bool
@@ -32,12 +34,31 @@ type forest struct {
 	span        Span
 }
 
+// newForest takes basins, which are quicker to find and to route through, unless the system needs more digits or a closer look at its deficit.
 func (s *System) newForest(on *host.Host, earlier Span) *forest {
-	f, unit := &forest{copies: 1}, s.Weights.Unit()
+	if s.Weights.FitSingle() && !s.Weights.Signed && !s.IsShared() && !s.IsSpooled() {
+		basins, resistances := tree.NewBasins(on, s.Graph(on), s.Weights)
+		f := &forest{basins: basins, copies: 1}
+		if s.assess(on, f, resistances); f.provable && f.deficit+f.skew < slightDoubt && s.areSingular(basins.Roots) {
+			return f
+		}
+	}
+	f := &forest{copies: 1}
 	if s.Weights.Signed {
 		f.copies = 2
 	}
-	resistances := s.plant(on, f, earlier, unit)
+	s.assess(on, f, s.plant(on, f, earlier, s.Weights.Unit()))
+	return f
+}
+
+// areSingular reports whether some roots are one for each singular component. A stream may have left a component out.
+func (s *System) areSingular(roots []int32) bool {
+	return len(roots) == s.Null.Count && !slices.ContainsFunc(roots, func(v int32) bool { return s.Null.Of(int(v)) < 0 })
+}
+
+// assess works out what a forest proves, given each vertex's resistance to its root, times the unit.
+func (s *System) assess(on *host.Host, f *forest, resistances []float64) {
+	unit := s.Weights.Unit()
 	f.reach = math.Sqrt(s.Largest(on, resistances)) / s.Root()
 
 	second := (f.copies - 1) * s.N
@@ -46,35 +67,38 @@ func (s *System) newForest(on *host.Host, earlier Span) *forest {
 	}
 	f.scaledReach = s.Ranks.Max(f.scaledReach)
 
-	// weigh returns Σd·R^power, for a d that is not negative.
-	weigh := func(d func(v int) float64, power func(float64) float64) float64 {
-		return margin * s.total(on, func(lo, hi int) (sum float64) {
+	if s.Deficit != nil || s.Remainder != nil {
+		f.deficit = margin / unit * s.total(on, func(lo, hi int) (sum float64) {
 			for v := lo; v < hi; v++ {
-				if value := d(v); value != 0 {
-					sum += value * power((resistances[v]+resistances[second+v])/2/unit)
-				}
+				lacking := -s.beyondGraph(v)
+				sum += (lacking + math.Abs(lacking)) / 4 * (resistances[v] + resistances[second+v]) // Its sign could not be predicted.
 			}
 			return sum
 		})
 	}
-	linear := func(r float64) float64 { return r }
-	if s.Deficit != nil || s.Remainder != nil {
-		f.deficit = weigh(func(v int) float64 { return max(0, -s.beyondGraph(v)) }, linear)
-	}
-	if !(f.deficit < mostDeficit) && s.holdsDeficit(on, f) {
+	if !(f.deficit < mostDeficit) && f.Forest != nil && s.holdsDeficit(on, f) {
 		f.deficit, f.onlyInEnergy = mostDeficit, true
 	}
 	if s.Skew != nil {
 		drop := 2 * max(1, s.Largest(on, s.Columns))
-		skew := func(v int) float64 { return s.Skew[v] }
-		f.skewEnergy = drop * weigh(skew, math.Sqrt)
+		// weigh returns ΣR^power over the vertices, each times its skew.
+		weigh := func(power func(float64) float64) float64 {
+			return margin * s.total(on, func(lo, hi int) (sum float64) {
+				for v := lo; v < hi; v++ {
+					if s.Skew[v] != 0 {
+						sum += s.Skew[v] * power((resistances[v]+resistances[second+v])/2/unit)
+					}
+				}
+				return sum
+			})
+		}
+		f.skewEnergy = drop * weigh(math.Sqrt)
 		f.skew = f.reach * f.skewEnergy
 		if !f.onlyInEnergy {
-			f.skew = min(f.skew, drop*float64(f.copies)*weigh(skew, linear))
+			f.skew = min(f.skew, drop*float64(f.copies)*weigh(func(r float64) float64 { return r }))
 		}
 	}
 	f.provable = f.deficit <= mostDeficit && f.deficit+f.skew < mostDoubt
-	return f
 }
 
 // beyondGraph returns what a diagonal entry has beyond the graph's.

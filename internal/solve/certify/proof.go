@@ -21,37 +21,42 @@ func NoBounds() Bounds { return Bounds{Unbounded(), Unbounded(), Unbounded()} }
 // Prove is Residual, in double-double, for a system that is Provable. It also bounds the error of x.
 func (c *Checker) Prove(b *RHS, x, r []float64, how *Method) (Norms, Bounds) {
 	f := c.theForest(c.on)
+	if f.basins != nil {
+		norms, bounds, _ := c.proveByBasins(b, x, r, &how.Layout, c.exactSums(c.N))
+		return norms, bounds
+	}
 	sums := c.exactSums(f.copies*c.N + 1)
 	sums[len(sums)-1] = dd.Sum{}
-	norms, energy := c.residual(b, x, r, &how.Layout, sums[:c.N])
+	found := c.residual(b, x, r, &how.Layout, sums[:c.N])
 	for v, doubt := range c.skewDoubts(x) {
 		sums[v].Slack += doubt / dd.Roundoff
 	}
-	e := c.evidenceOf(b, x, c.Largest(c.on, x), c.route(f, sums), energy)
+	flows := c.route(f, sums)
 	if c.hasLeftovers(sums[:f.copies*c.N]) {
-		return norms, NoBounds()
+		return found.Norms, NoBounds()
 	}
-	if c.grounds != nil {
-		e.forgiven = lastDigit
-	}
-	tamed := tamedEnergy(energy.Inner, c.tamedGrounded(x, energy), b.Fixed > 0)
-	return norms, Bounds{e.inEnergy(), c.inUsersEntries(e, f, b, x), e.against(tamed)}
+	return found.Norms, c.boundsOf(b, x, flows, found.energy)
 }
 
-// evidenceOf takes max|x|, and the flows and the energy that a proof has found.
-func (c *Checker) evidenceOf(b *RHS, x []float64, largest float64, flows Flows, energy Energy) evidence {
+// boundsOf takes the flows and the energy that a proof has found.
+func (c *Checker) boundsOf(b *RHS, x []float64, flows Flows, energy Energy) Bounds {
 	f := c.theForest(c.on)
-	return evidence{
+	e := evidence{
 		stiffness: f.stiffness,
 		flows:     flows,
 		energy:    energy,
-		largest:   max(largest, b.Fixed*b.Scale),
+		largest:   max(c.Largest(c.on, x), b.Fixed*b.Scale),
 		mean:      c.largestMean(x),
 		vertices:  float64(f.copies) * c.allVertices,
 		edges:     float64(f.copies) * c.allEdges,
 		singular:  c.Null.IsAny(),
 		rounding:  c.roundingOnReturn(b, x),
 	}
+	if c.grounds != nil {
+		e.forgiven = lastDigit
+	}
+	tamed := tamedEnergy(energy.Inner, c.tamedGrounded(x, energy), b.Fixed > 0)
+	return Bounds{e.inEnergy(), c.inUsersEntries(e, f, b, x), e.against(tamed)}
 }
 
 // route consumes the residual, and sends it to the roots.
@@ -134,21 +139,4 @@ func (c *Checker) inUsersEntries(e evidence, f *forest, b *RHS, x []float64) Bou
 	entries.Error = most * min(entries.Error, e.inEntries().Error+feedback)
 	entries.Size = max(c.Largest(c.on, c.InUnknowns(x)), b.Fixed*b.Scale)
 	return entries
-}
-
-// EntryFactor predicts, from an x that is roughly right, how much larger a proof's bound on the entries will be than that on the energy.
-func (c *Checker) EntryFactor(b *RHS, x []float64) float64 {
-	// Beyond this, the other bound on the entries is usually the less.
-	const most = 1e4
-	energy := b.Scale * c.total(c.on, func(lo, hi int) (sum float64) {
-		for i, value := range b.b[lo:hi] {
-			sum += value * x[lo+i]
-		}
-		return sum
-	})
-	e := evidence{stiffness: c.theForest(c.on).stiffness, singular: c.Null.IsAny()}
-	if factor := e.entryReach() * math.Sqrt(energy) / c.Largest(c.on, x); factor < most {
-		return factor
-	}
-	return most
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/solve/kernel"
+	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
 // A Checker computes true residuals, for one solve at a time. Each edge's current is
@@ -25,6 +26,7 @@ type Checker struct {
 	spare     []float64
 	exact     []dd.Sum
 	backend   *kernel.Backend[float64]
+	router    *tree.Router
 	projected parallel.Scratch[[parallel.Grain]float64]
 	// left and tamed have the residuals of the grounded rows, if any is held.
 	left, tamed []float64
@@ -55,8 +57,7 @@ func (c *Checker) Residual(b *RHS, x, r []float64, how *Method) Norms {
 	case how.Matrix != nil && c.Remainder == nil:
 		return c.measure(c.residualBySpMV(b, x, r, how), b, x, r, &how.Layout, nil)
 	}
-	norms, _ := c.residual(b, x, r, &how.Layout, exact)
-	return norms
+	return c.residual(b, x, r, &how.Layout, exact).Norms
 }
 
 // Restrict sets sums to the totals of x's residual over the aggregates of a step, and uses r as Prove does.
@@ -75,8 +76,16 @@ func (c *Checker) Restrict(b *RHS, x, r []float64, how *Method, step *format.Con
 	}
 }
 
+// A summary is what a pass has found beside the residual.
+type summary struct {
+	Norms
+	energy Energy
+	// slack is the most roundoffs by which the entries, times Root, are wrong in all. Of plain sums it leaves out what they lose of b.
+	slack float64
+}
+
 // residual also leaves r in exact, unless that is nil.
-func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact []dd.Sum) (_ Norms, energy Energy) {
+func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact []dd.Sum) (found summary) {
 	spare := r
 	if !layout.IsOwn() {
 		spare = c.spareVector()
@@ -89,35 +98,46 @@ func (c *Checker) residual(b *RHS, x, r []float64, layout *kernel.Layout, exact 
 		}
 	})
 	if x != nil {
-		energy = c.addCurrents(x, exact, spare)
+		found.energy, found.slack = c.addCurrents(x, exact, spare)
 	}
+	slacks := make([]float64, parallel.Blocks(c.N, parallel.Grain))
 	squares := c.total(c.on, func(lo, hi int) (squares float64) {
+		slack := 0.0
 		sums, scale := spare[lo:hi], 1/c.root
 		if exact != nil {
 			c.completeExactly(exact[lo:hi], lo, x)
 			for i, sum := range exact[lo:hi] {
 				sums[i] = sum.Value()
+				slack += sum.Slack + math.Abs(sums[i])
 			}
 		} else {
-			c.complete(sums, lo, x)
+			slack = c.complete(sums, lo, x)
 		}
+		slacks[lo/parallel.Grain] = slack
 		for _, sum := range sums {
 			squares += (sum * scale) * (sum * scale)
 		}
 		layout.Scatter(r, lo, sums, scale)
 		return squares
 	})
-	return c.measure(math.Sqrt(squares), b, x, r, layout, exact), energy
+	if exact != nil {
+		found.slack = 0
+	}
+	for _, slack := range slacks {
+		found.slack += slack
+	}
+	found.Norms = c.measure(math.Sqrt(squares), b, x, r, layout, exact)
+	return found
 }
 
 // addCurrents is an adder's add, with the edges to other ranks. Both ends of such an edge find the same current, to the last bit.
-func (c *Checker) addCurrents(x []float64, exact []dd.Sum, sums []float64) Energy {
+func (c *Checker) addCurrents(x []float64, exact []dd.Sum, sums []float64) (_ Energy, slack float64) {
 	if c.adder == nil {
 		c.adder = c.edges.newAdder(c.on)
 	}
-	energy := c.adder.add(x, exact, sums)
+	energy, slack := c.adder.add(x, exact, sums)
 	if c.border == nil {
-		return energy
+		return energy, slack
 	}
 	ghosts := c.border.Ghosts(x)
 	for _, e := range c.border.Cut() {
@@ -134,9 +154,9 @@ func (c *Checker) addCurrents(x []float64, exact []dd.Sum, sums []float64) Energ
 		}
 	}
 	if exact == nil {
-		return energy
+		return energy, math.Inf(1)
 	}
-	return Energy{c.Ranks.Sum(energy.Inner), c.Ranks.Sum(energy.Grounded)}
+	return Energy{c.Ranks.Sum(energy.Inner), c.Ranks.Sum(energy.Grounded)}, 0
 }
 
 func (c *Checker) spareVector() []float64 {
@@ -155,16 +175,19 @@ func (c *Checker) exactSums(n int) []dd.Sum {
 }
 
 // complete adds to the sums of the vertices from first on the adder's remaining currents, and the remainder's.
-func (c *Checker) complete(sums []float64, first int, x []float64) {
+func (c *Checker) complete(sums []float64, first int, x []float64) (slack float64) {
 	if x == nil {
-		return
+		return 0
 	}
-	c.adder.complete(sums, first)
+	slack = c.adder.complete(sums, first)
 	if c.Remainder != nil {
 		for i, remainder := range c.Remainder[first:][:len(sums)] {
-			sums[i] -= remainder * x[first+i]
+			current := float64(remainder * x[first+i])
+			sums[i] -= current
+			slack += math.Abs(current) + math.Abs(sums[i])
 		}
 	}
+	return slack
 }
 
 // completeExactly adds the deficit's currents too.

@@ -18,6 +18,8 @@ type RHS struct {
 	b []float64
 	// means has b's on each singular component.
 	means []dd.Sum
+	// slack is zero until slackOf has found it.
+	slack float64
 }
 
 // NewRHS prepares b, which it keeps.

@@ -44,10 +44,9 @@ type System struct {
 	grounds []ground
 
 	// The forest is chosen when a proof first needs it, and the degrees are added up when they are first needed.
-	planted, measured, weighed sync.Once
-	forest                     *forest
-	extent                     extent
-	degrees                    degrees
+	planted, weighed sync.Once
+	forest           *forest
+	degrees          degrees
 }
 
 // A Border joins one rank's rows to those of the others.
@@ -71,9 +70,10 @@ type storage interface {
 // An adder adds up the currents that x drives into each vertex. It belongs to one checker.
 type adder interface {
 	// add adds most of them to exact, or if that is nil to sums. It returns x's energy, which CSB finds only with exact.
-	add(x []float64, exact []dd.Sum, sums []float64) Energy
+	// A slack is the most roundoffs that all the plain sums together have lost. Only CSR finds that.
+	add(x []float64, exact []dd.Sum, sums []float64) (_ Energy, slack float64)
 	// complete and completeExactly add the rest, to the sums of the vertices from first on.
-	complete(sums []float64, first int)
+	complete(sums []float64, first int) (slack float64)
 	completeExactly(sums []dd.Sum, first int)
 }
 

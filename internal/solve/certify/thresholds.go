@@ -15,6 +15,11 @@ const (
 	// mostDoubt is the most for the deficit and the skew together.
 	mostDoubt = 0.75
 
+	// slightDoubt is the most for them under basins, whose resistances are only bounds. With more, a forest that has the true ones is worth its time.
+	slightDoubt = 0.1
+	// A proof from plain sums is sharp if their rounding is at most sharpShare of its bounds. A higher share spares more proofs in double-double, and may cost an iteration.
+	sharpShare = 0.25
+
 	// heldRatio is the least by which a held row's edge to the ground outweighs a typical edge.
 	// With less, ordinary rough weights would be tamed, which costs a pass in every check.
 	heldRatio = 256

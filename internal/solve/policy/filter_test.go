@@ -35,7 +35,7 @@ func TestFilteringDropsLittleOfAnyRowAndKeepsSymmetry(t *testing.T) {
 func TestARoughMeshIsNotFiltered(t *testing.T) {
 	on := host.New(2)
 	g := gen.New(on, "grid2", 40000, gen.Options{Decades: 4})
-	if rows := graph.Adjacency[float32](on, g, g.Free(), 1); filter(on, rows) != rows {
+	if rows := graph.Adjacency[float32](on, g, g.Free(), 1); filter(on, rows) != nil {
 		t.Error("it is")
 	}
 }

@@ -118,36 +118,31 @@ func (c *column) begin(e *engine) {
 
 // check leaves x's residual in the slot, and returns its quality.
 func (c *column) check(x []float64, prove bool) stop.Quality {
-	q := stop.Quality{Bounds: certify.NoBounds(), Proved: prove && c.w.Provable(c.w.on)}
-	var norms certify.Norms
-	if q.Proved {
-		norms, q.Bounds = c.w.checker.Prove(c.rhs, x, c.residual, &c.engine.check)
-	} else {
-		norms = c.w.checker.Residual(c.rhs, x, c.residual, &c.engine.check)
+	checker, how := c.w.checker, &c.engine.check
+	if !prove || !c.w.Provable(c.w.on) {
+		return stop.Quality{Residual: c.relative(checker.Residual(c.rhs, x, c.residual, how)), Bounds: certify.NoBounds()}
 	}
-	q.Residual = c.relative(norms)
-	return q
+	if !c.engine.tier.Polishes && checker.CanProvePlainly() {
+		norms, bounds, doubt := checker.ProvePlainly(c.rhs, x, c.residual, how)
+		if q := (stop.Quality{Residual: c.relative(norms), Bounds: bounds, Proved: true}); doubt.IsSlight || c.isReachedDespite(q, doubt) {
+			return q
+		}
+	}
+	norms, bounds := checker.Prove(c.rhs, x, c.residual, how)
+	return stop.Quality{Residual: c.relative(norms), Bounds: bounds, Proved: true}
+}
+
+// isReachedDespite reports whether a proof is enough although it is mostly rounding, as that of an exact factor's solution is.
+func (c *column) isReachedDespite(q stop.Quality, doubt certify.Doubt) bool {
+	more := c.relative(certify.Norms{Given: doubt.Residual, Left: doubt.Residual, Tamed: doubt.Residual})
+	q.Residual = certify.Norms{Given: q.Residual.Given + more.Given, Left: q.Residual.Left + more.Left, Tamed: q.Residual.Tamed + more.Tamed}
+	return c.rhs.Rows == nil && c.stop.IsReached(q) && q.WorstEnergy() <= max(c.goal.Eps, quickEnergy)
 }
 
 // relative divides a residual's norms by b's.
 func (c *column) relative(norms certify.Norms) certify.Norms {
 	size := c.stop.Size
 	return certify.Norms{Given: norms.Given / size.Given, Left: norms.Left / size.Left, Tamed: norms.Tamed / size.Tamed}
-}
-
-// checkQuickly tries the quick proof on an exact factor's first solution. It reports whether that reaches the goal.
-func (c *column) checkQuickly() (q stop.Quality, isEnough bool) {
-	w := c.w
-	isFirstExactStep := c.engine.isDirect() && !c.engine.tier.Polishes && c.run.Iterations == 1
-	wantsProof := c.goal.NeedsProof() || c.goal.Prove
-	if !isFirstExactStep || !wantsProof || c.rhs.Rows != nil || w.IsWide() || !w.Provable(w.on) || !w.checker.CanProveQuickly(c.rhs) {
-		return q, false
-	}
-	norms, bounds, doubt := w.checker.ProveQuickly(c.rhs, c.stop.Size.Left, w.trial, c.residual, &c.engine.check)
-	q = stop.Quality{Residual: c.relative(norms), Bounds: bounds, Proved: true}
-	worst := q
-	worst.Residual = c.relative(certify.Norms{Given: norms.Given + doubt, Left: norms.Left + doubt, Tamed: norms.Tamed + doubt})
-	return q, c.stop.IsReached(worst) && q.WorstEnergy() <= max(c.goal.Eps, quickEnergy)
 }
 
 // judge checks a step's correction, keeps it if it helps, and finds out what comes next.
@@ -195,21 +190,9 @@ func (c *column) setTrial(correction []float64) {
 
 func (c *column) keepTrial() { c.x, c.w.trial = c.w.trial, c.x }
 
-// checkTrial returns the trial solution's quality. Where a proof can wait, it guesses what one would give.
+// checkTrial returns the trial solution's quality. Even a proof that is far from the goal pays, since it shows how far to go.
 func (c *column) checkTrial() stop.Quality {
-	if q, isEnough := c.checkQuickly(); isEnough {
-		c.run.OnIteration(c.run.Iterations, q.Residual.Left*c.stop.Size.Left)
-		return q
-	}
-	skipsProof := !c.engine.isDirect() && c.stop.CanSkipProof(c.run.Outcome, c.run.Reduced)
-	q := c.check(c.w.trial, c.goal.NeedsProof() && !skipsProof)
-	if !q.Proved && c.goal.Eps > 0 && q.Residual.Left < math.MaxFloat64 {
-		entryFactor := 0.0
-		if c.stop.Entries() > 0 && c.w.Provable(c.w.on) {
-			entryFactor = c.w.checker.EntryFactor(c.rhs, c.w.trial)
-		}
-		q.Bounds = stop.Guessed(c.stop.Expected(c.run.Reduced), entryFactor)
-	}
+	q := c.check(c.w.trial, c.goal.NeedsProof() || c.goal.Prove && c.engine.isDirect())
 	if c.engine.isDirect() {
 		c.run.OnIteration(c.run.Iterations, q.Residual.Left*c.stop.Size.Left)
 	}

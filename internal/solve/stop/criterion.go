@@ -73,7 +73,7 @@ func New(goal Goal) Criterion { return Criterion{Goal: goal, leastLeft: 1} }
 func (c *Criterion) Enter(tier Tier) Action {
 	c.tier, c.stalls = tier, 0
 	if c.Size.Left == 0 { // Zero is exact.
-		c.Best = Quality{Bounds: Guessed(0, 0), Proved: true}
+		c.Best = exact()
 		return Finish
 	}
 	if c.isReached() {
@@ -166,26 +166,15 @@ func (c *Criterion) Aim() (residual, reduction float64) {
 	if !isWithin(best.bound(best.WorstEnergy()), c.Eps) {
 		reduction = min(least, proofMargin*c.Eps/min(best.WorstEnergy(), overstatement))
 	}
-	// Entries that are only an aim wait for the norms, unless a first proof is still to come and can meet both.
-	awaitsFirstProof := c.HasX && !best.Proved
-	if !c.AreEntriesReached(best) && (c.EntryEps > 0 || c.AreNormsReached(best) || awaitsFirstProof) {
-		reduction = min(reduction, least, proofMargin*c.Entries()/min(best.Entries.Ratio(), overstatement*entryFactor))
+	if c.AreEntriesReached(best) {
+		return residual, reduction
+	}
+	// Entries that are only an aim wait for the norms, unless those would nearly meet it.
+	forEntries := min(least, proofMargin*c.Entries()/min(best.Entries.Ratio(), overstatement*entryFactor))
+	if c.EntryEps > 0 || c.AreNormsReached(best) || best.Proved && forEntries*nearlyMet > reduction {
+		reduction = min(reduction, forEntries)
 	}
 	return residual, reduction
-}
-
-// Expected returns the relative error in energy that a proof is expected to give, after a step that shrank the error by a factor.
-func (c *Criterion) Expected(reduction float64) float64 {
-	if c.HasX {
-		return c.Best.WorstEnergy() * reduction
-	}
-	return overstatement * reduction
-}
-
-// CanSkipProof reports whether a step went well, and is still so far from Eps that its proof would be wasted.
-func (c *Criterion) CanSkipProof(outcome krylov.Outcome, reduction float64) bool {
-	wentWell := outcome == krylov.Reached && reduction < 0.1
-	return wentWell && !c.Best.Proved && c.Eps > 0 && c.Expected(reduction) > 2*c.Eps
 }
 
 // Figures are what is reported of the x that a solve ends with.

@@ -24,15 +24,9 @@ func residual(relative float64) Quality { return Unchecked(relative) }
 // proved is that of an x with these bounds on its relative errors, and a residual like the first.
 func proved(energy, entries float64) Quality {
 	q := residual(energy)
-	q.Bounds = Guessed(energy, entries/energy)
+	bound := certify.Bound{Error: energy, Size: 1}
+	q.Bounds = certify.Bounds{Energy: bound, Tamed: bound, Entries: certify.Bound{Error: entries, Size: 1}}
 	q.Proved = true
-	return q
-}
-
-// guessed is that of an x whose proof was skipped, and was expected to give this bound.
-func guessed(energy float64) Quality {
-	q := proved(energy, energy)
-	q.Proved = false
 	return q
 }
 
@@ -219,10 +213,10 @@ func TestJudge(t *testing.T) {
 			{x: residual(0.36), want: keepAndGoOn},
 			{x: residual(0.22), want: keepAndGoOn},
 		}},
-		{rule: "a first proof replaces a guess that looked better", goal: eps, from: guessed(1e-7), steps: []trial{
+		{rule: "a first proof replaces an x whose residual looked better", goal: eps, from: residual(1e-7), steps: []trial{
 			{x: proved(1e-3, 1), want: keepAndGoOn},
 		}},
-		{rule: "a first proof that bounds nothing does not", goal: eps, from: guessed(1e-7), steps: []trial{
+		{rule: "a first proof that bounds nothing does not", goal: eps, from: residual(1e-7), steps: []trial{
 			{x: Quality{Bounds: certify.NoBounds(), Proved: true}, want: dropAndGoOn},
 		}},
 		{rule: "an x that shrinks with its error gains", goal: eps, from: sized(proved(2, 2), 1e6), steps: []trial{
@@ -350,6 +344,7 @@ func TestAim(t *testing.T) {
 		{rule: "a proof says how far there is to go", goal: eps, from: proved(1e-5, 1), residual: inf, reduction: 1e-3 * proofMargin},
 		{rule: "a limit on the entries counts from the start", goal: entries, residual: inf, reduction: 1e-5 * proofMargin / overstatement / entryFactor},
 		{rule: "an aim for them waits for the norms", goal: usual, from: proved(1e-7, 1), residual: inf, reduction: 1e-1 * proofMargin},
+		{rule: "unless those would nearly meet it", goal: usual, from: proved(1e-7, 1e-3), residual: inf, reduction: 1e-2 * proofMargin},
 		{rule: "then it counts", goal: usual, from: proved(1e-9, 1), residual: inf, reduction: 1e-5 * proofMargin},
 	} {
 		c := start(row.goal, row.from)
@@ -363,28 +358,6 @@ func TestAim(t *testing.T) {
 	}
 }
 
-func TestCanSkipProof(t *testing.T) {
-	for _, row := range []struct {
-		rule      string
-		goal      Goal
-		from      Quality
-		outcome   krylov.Outcome
-		reduction float64
-		want      bool
-	}{
-		{"a good step far from Eps needs none", eps, Quality{}, krylov.Reached, 1e-4, true},
-		{"one that may have reached Eps does", eps, guessed(1e-4), krylov.Reached, 1e-4, false},
-		{"so does a short step", eps, Quality{}, krylov.Reached, 0.5, false},
-		{"so does a slow one", eps, Quality{}, krylov.Slow, 1e-4, false},
-		{"so does any step after a proof", eps, proved(1, 1), krylov.Reached, 1e-4, false},
-		{"so does any step without Eps", entries, Quality{}, krylov.Reached, 1e-4, false},
-	} {
-		if got := start(row.goal, row.from).CanSkipProof(row.outcome, row.reduction); got != row.want {
-			t.Errorf("%s: got %t", row.rule, got)
-		}
-	}
-}
-
 func TestFigures(t *testing.T) {
 	for _, row := range []struct {
 		rule    string
@@ -394,7 +367,7 @@ func TestFigures(t *testing.T) {
 		want    Figures
 	}{
 		{rule: "without a proof there are no bounds", goal: tol, x: residual(1e-9), want: Figures{1e-9, inf, inf, true}},
-		{rule: "a guess is no bound", goal: eps, x: guessed(1e-9), want: Figures{1e-9, inf, inf, false}},
+		{rule: "a small residual is no bound", goal: eps, x: residual(1e-9), want: Figures{1e-9, inf, inf, false}},
 		{rule: "the energy bound is relative to the solution", goal: eps, x: proved(0.5, 0.1), want: Figures{0.5, 1, 0.1, false}},
 		{rule: "an error as large as x bounds nothing", goal: eps, x: proved(2, 3), want: Figures{2, inf, 3, false}},
 		{rule: "an aim is no promise", goal: usual, x: proved(1e-9, 1e-2), want: Figures{1e-9, 1e-9, 1e-2, true}},

@@ -62,7 +62,7 @@ func (g Goal) NormGap(q Quality) (gap float64) {
 func (g Goal) gain(best, q Quality) float64 {
 	isFirstProof := q.Proved && !best.Proved && q.WorstEnergy() < math.MaxFloat64
 	switch {
-	case isFirstProof: // It cannot be held against a guess.
+	case isFirstProof: // There is no bound to hold it against.
 		return math.Inf(1)
 	case g.Entries() == 0 || !g.AreNormsReached(best):
 		return g.NormGap(best.Beside(q)) / g.NormGap(q)

@@ -11,7 +11,7 @@ type Quality struct {
 	// Residual's norms are relative to b's.
 	Residual certify.Norms
 	certify.Bounds
-	// Proved says that those are bounds. Otherwise they are guesses of what a proof would give.
+	// Proved says that those are bounds. Otherwise they say nothing.
 	Proved bool
 }
 
@@ -20,11 +20,10 @@ func Unchecked(residual float64) Quality {
 	return Quality{Residual: certify.Norms{Given: residual, Left: residual, Tamed: residual}, Bounds: certify.NoBounds()}
 }
 
-// Guessed returns the bounds that are expected of a proof, given its relative error in energy,
-// and how much larger than that the entries' would be.
-func Guessed(ratio, entryFactor float64) certify.Bounds {
-	energy := certify.Bound{Error: ratio, Size: 1}
-	return certify.Bounds{Energy: energy, Tamed: energy, Entries: certify.Bound{Error: ratio * entryFactor, Size: 1}}
+// exact is the quality of an x without an error.
+func exact() Quality {
+	none := certify.Bound{Size: 1}
+	return Quality{Bounds: certify.Bounds{Energy: none, Tamed: none, Entries: none}, Proved: true}
 }
 
 // WorstEnergy is the error relative to x, by whichever of its sizes is less.

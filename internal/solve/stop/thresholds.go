@@ -19,11 +19,14 @@ const (
 	stepAfterStall = 0.02
 	// A step aims below a limit by these factors, since to miss it costs another check. Residuals are known well, and proofs only roughly.
 	residualMargin = 0.95
-	proofMargin    = 0.6
+	proofMargin    = 0.75
 	// overstatement is how far a proof is expected to overstate the error, until there has been one. It is typical of meshes.
 	overstatement = 12
 	// entryFactor is how much larger than that the entries' bound is expected to be, until there is an x.
 	entryFactor = 100
+
+	// nearlyMet is the most by which a step goes further than the norms need, for the entries' sake. With more, they are on faint edges, where it would not help.
+	nearlyMet = 30
 
 	// swamped is the factor by which the tamed norms must miss the goal for a report to give them in place of the plain ones.
 	swamped = 100

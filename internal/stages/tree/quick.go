@@ -22,38 +22,49 @@ func Quick(on *host.Host, g *graph.Graph) *Rooted {
 	if g.Spool != nil {
 		g = skeleton(on, g)
 	}
-	f := &boruvka{on: on, g: g, cuts: graph.Balanced(g.Start), up: memory.Make[uint64](on, g.N)}
-	f.merge(f.hookVertices())
+	f := &boruvka{on: on, grounded: g.Ground, up: memory.Make[uint64](on, g.N)}
+	cuts := graph.Balanced(g.Start)
+	f.merge(f.hookVertices(g, cuts))
+	f.links = make([][]link, len(cuts)-1)
+	parallel.ForWith(on, len(f.links), func(scratch *[]link, span int) {
+		f.links[span] = slices.Clone(f.crossing(g, scratch, cuts[span], cuts[span+1]))
+	})
+	return f.finish()
+}
+
+// finish takes the rounds that are left, given the clusters so far and the links between them.
+func (f *boruvka) finish() *Rooted {
 	for {
-		f.findBestLinks()
-		anyLeft := slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 })
-		if !anyLeft {
-			break
+		parallel.For(f.on, len(f.links), f.offer)
+		if anyLeft := slices.ContainsFunc(f.links, func(l []link) bool { return len(l) > 0 }); !anyLeft {
+			return peel(f.on, f.up, f.cluster)
 		}
 		f.merge(f.hookClusters())
+		parallel.For(f.on, len(f.links), func(span int) { f.links[span] = f.stillCrossing(f.links[span]) })
 	}
-	return peel(on, f.up, f.cluster)
 }
 
 // boruvka is the state of Quick.
 type boruvka struct {
-	on   *host.Host
-	g    *graph.Graph
-	cuts []int
+	on *host.Host
+	// grounded says that the last vertex is the ground.
+	grounded bool
 	// up is each vertex's packed arc to its parent, or 0 at the root of a cluster.
 	up []uint64
+	// taken, if not nil, has the link that each arc came from: its span, and then its origin.
+	taken []uint64
 	// cluster numbers each vertex's cluster. The ground's is 0, and never hooks.
 	cluster []int32
-	// links holds, for each span of cuts, the edges that may still join two clusters.
+	// links holds, for each span of rows, the edges that may still join two clusters.
 	links [][]link
 	// best has the key of each cluster's best link.
 	best []uint64
 }
 
-// A link is an edge with the upper half of its weight's bits.
+// A link is an edge with the upper half of its weight's bits, and a number by which its maker may know it.
 type link struct {
-	u, v   int32
-	weight uint32
+	u, v           int32
+	weight, origin uint32
 }
 
 // An arc is packed into 64 bits so that the greatest is the best, and an atomic maximum can choose it. From the top, it has:
@@ -91,15 +102,14 @@ func raise(best *uint64, key uint64) {
 }
 
 // hookVertices is the first round, and returns the vertex that each one hooks to.
-func (f *boruvka) hookVertices() (next []int32) {
-	g := f.g
+func (f *boruvka) hookVertices(g *graph.Graph, cuts []int) (next []int32) {
 	up := f.up
 	free := g.Free()
-	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.chooseWithin(f.cuts[span], f.cuts[span+1]) })
+	parallel.For(f.on, len(cuts)-1, func(span int) { f.chooseWithin(g, cuts[span], cuts[span+1]) })
 	if g.Ground {
 		up[free] = math.MaxUint64 // No offer beats this, so the threads only read the ground's entry.
 	}
-	parallel.For(f.on, len(f.cuts)-1, func(span int) { f.offerBeyond(f.cuts[span], f.cuts[span+1]) })
+	parallel.For(f.on, len(cuts)-1, func(span int) { f.offerBeyond(g, cuts[span], cuts[span+1]) })
 	clear(up[free:])
 	next = memory.Make[int32](f.on, g.N)
 	parallel.Range(f.on, g.N, func(lo, hi int) {
@@ -129,11 +139,11 @@ func (f *boruvka) hookVertices() (next []int32) {
 
 // chooseWithin gives each vertex of a span its best edge to a higher one, or from a lower one in the span. Breaking
 // ties by a hash of the head makes neighbouring paths on a mesh meet, where they would otherwise run side by side.
-func (f *boruvka) chooseWithin(lo, hi int) {
-	ground := int32(f.g.Free())
+func (f *boruvka) chooseWithin(g *graph.Graph, lo, hi int) {
+	ground := int32(g.Free())
 	up := f.up[:hi]
 	for u := lo; u < hi; u++ {
-		to, weight := f.g.Row(u)
+		to, weight := g.Row(u)
 		if len(to) == 0 {
 			continue
 		}
@@ -156,8 +166,7 @@ func rankOf(x int32) uint64 {
 }
 
 // offerBeyond offers a span's edges to their ends in later spans, which other threads may be doing too.
-func (f *boruvka) offerBeyond(lo, hi int) {
-	g := f.g
+func (f *boruvka) offerBeyond(g *graph.Graph, lo, hi int) {
 	u := lo
 	for k := g.Start[lo]; k < g.Start[hi]; k++ {
 		v := g.To[k]
@@ -176,14 +185,14 @@ func (f *boruvka) merge(next []int32) {
 	if f.cluster == nil {
 		grounded = len(next) - 1
 	}
-	if !f.g.Ground {
+	if !f.grounded {
 		grounded = -1
 	}
 	number, count := numberRoots(f.on, next, grounded)
 	if f.cluster == nil {
 		f.cluster = number
 	} else {
-		parallel.Range(f.on, f.g.N, func(lo, hi int) {
+		parallel.Range(f.on, len(f.up), func(lo, hi int) {
 			cluster := f.cluster[lo:hi]
 			for v, c := range cluster {
 				cluster[v] = number[c]
@@ -202,33 +211,19 @@ const (
 	rankBits  = classShift - placeBits - spanBits
 )
 
-// findBestLinks drops the links inside clusters, and offers the others to the clusters at both their ends.
-func (f *boruvka) findBestLinks() {
-	first := f.links == nil
-	if first {
-		f.links = make([][]link, len(f.cuts)-1)
-	}
-	parallel.ForWith(f.on, len(f.links), func(scratch *[]link, span int) {
-		if first {
-			f.links[span] = slices.Clone(f.crossing(scratch, f.cuts[span], f.cuts[span+1]))
-		} else {
-			f.links[span] = f.stillCrossing(f.links[span])
-		}
-		f.offer(span)
-	})
-}
+func spanOf(key uint64) uint64 { return ^key >> placeBits & (1<<spanBits - 1) }
 
 // crossing lists, in scratch, the edges of the rows lo to hi-1 that join two clusters.
-func (f *boruvka) crossing(scratch *[]link, lo, hi int) []link {
-	*scratch = memory.Resize(f.on, *scratch, f.g.Start[hi]-f.g.Start[lo])
+func (f *boruvka) crossing(g *graph.Graph, scratch *[]link, lo, hi int) []link {
+	*scratch = memory.Resize(f.on, *scratch, g.Start[hi]-g.Start[lo])
 	links := *scratch
 	cluster := f.cluster
 	kept := 0
 	for u := lo; u < hi; u++ {
-		to, weight := f.g.Row(u)
+		to, weight := g.Row(u)
 		own := cluster[u]
 		for k, v := range to {
-			links[kept] = link{int32(u), v, upperHalf(weight[k])}
+			links[kept] = link{u: int32(u), v: v, weight: upperHalf(weight[k])}
 			kept += differ(own, cluster[v])
 		}
 	}
@@ -272,7 +267,7 @@ func (f *boruvka) hookClusters() (next []int32) {
 		f.choose(chosen[:hi-lo], next, int32(lo))
 		for i, l := range chosen[:hi-lo] {
 			if int(next[lo+i]) != lo+i {
-				f.hang(l)
+				f.hang(l, spanOf(f.best[lo+i]))
 			}
 		}
 	})
@@ -286,9 +281,8 @@ func (f *boruvka) choose(chosen []link, next []int32, first int32) {
 	cluster := f.cluster
 	for i, key := range keys {
 		if key != 0 {
-			span := ^key >> placeBits & (1<<spanBits - 1)
 			place := ^key & (1<<placeBits - 1)
-			chosen[i] = f.links[span][place]
+			chosen[i] = f.links[spanOf(key)][place]
 		}
 	}
 	for i, l := range chosen {
@@ -308,12 +302,15 @@ func (f *boruvka) choose(chosen []link, next []int32, first int32) {
 }
 
 // hang makes l.u the root of its cluster, by reversing the arcs on its path to the old root, and makes l.v its parent.
-func (f *boruvka) hang(l link) {
-	v := l.u
+func (f *boruvka) hang(l link, span uint64) {
+	v, taken := l.u, span<<32|uint64(l.origin)
 	arc := pack(l.v, l.weight) | upward
 	for {
 		old := f.up[v]
 		f.up[v] = arc
+		if f.taken != nil {
+			f.taken[v], taken = taken, f.taken[v]
+		}
 		if old == 0 {
 			return
 		}

@@ -53,3 +53,16 @@ const (
 // skeletonEdges is the number of edges for each vertex at which the forests of a spooled graph's bands are pruned together.
 // More give a shallower forest, and take more memory.
 const skeletonEdges = 6
+
+// The thresholds of Basins.
+const (
+	// A vertex's way down may be faintClasses powers of two below its heaviest edge. More make fewer basins, and looser bounds.
+	faintClasses = 3
+	// A span has at least 1<<leastDrainShift vertices. It doubles while over mostUndrained of the edges leave it, since those make more basins,
+	// but not beyond 1<<mostDrainShift, which an offer has room for.
+	leastDrainShift = 14
+	mostDrainShift  = 20
+	mostUndrained   = 0.2
+	// recentBits gives the size of the table in which edges between the same basins meet. A larger one finds more of them, but crowds the cache.
+	recentBits = 10
+)

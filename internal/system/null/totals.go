@@ -34,7 +34,15 @@ func (s *Space) products(on *host.Host, x []float64, scale float64) []dd.Sum {
 	})
 }
 
+// scaledSum keeps two sums, since each addition must wait for the last.
 func scaledSum(x []float64, scale float64) (sum dd.Sum) {
+	if len(x) > 8 {
+		var odd dd.Sum
+		for ; len(x) >= 2; x = x[2:] {
+			sum, odd = sum.Plus(float64(x[0]*scale)), odd.Plus(float64(x[1]*scale))
+		}
+		sum = sum.Add(odd)
+	}
 	for _, value := range x {
 		sum = sum.Plus(float64(value * scale))
 	}
