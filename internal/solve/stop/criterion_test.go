@@ -147,7 +147,7 @@ func TestJudge(t *testing.T) {
 			{x: residual(1e-8), want: keepAndFinish},
 		}},
 		{rule: "only a proof reaches Eps", goal: eps, steps: []trial{
-			{x: guessed(1e-12), want: keepAndGoOn},
+			{x: residual(1e-12), want: dropAndGoOn},
 			{x: proved(9e-9, 1), want: keepAndFinish},
 		}},
 		{rule: "Eps is relative to the solution, which may be smaller than x", goal: Goal{Eps: 0.5}, steps: []trial{
