@@ -37,12 +37,12 @@ type Diagonals[T Real] struct {
 	// N is the number of free vertices.
 	N int
 	// Weights[Offset(k)+u] is that of the edge from u to u+Stencil[k], or zero if there is none.
-	// If HasGround, the edges to the ground follow as one more diagonal. Each ends with at least diagonalMargin zeros.
-	Weights   []T
-	HasGround bool
+	// Any edges to the ground follow as one more diagonal. Each ends with at least diagonalMargin zeros.
+	Weights []T
 	// Signed says that some weight is negative.
 	Signed       bool
 	stride, arcs int
+	terms        []Term
 }
 
 // diagonalMargin lets a kernel read whole runs of a diagonal. It is a cache line in float32.
@@ -54,13 +54,11 @@ func (d *Diagonals[T]) Offset(k int) int { return k * d.stride }
 // NewDiagonals returns g with its weights times scale, and with any excess added to its edges to the ground.
 // It returns nil if an edge is off the stencil, or if the offsets would not fit 32 bits.
 func NewDiagonals[T Real](on *host.Host, g *Graph, s Stencil, excess []float64, scale float64) *Diagonals[T] {
-	d := &Diagonals[T]{Stencil: s, N: g.Free(), HasGround: g.Ground || excess != nil, arcs: 2 * g.Edges()}
+	d := &Diagonals[T]{Stencil: s, N: g.Free(), arcs: 2 * g.Edges()}
 	// An odd number of cache lines from one diagonal to the next keeps them from competing for the same places in the cache.
 	d.stride = (parallel.Blocks(d.N, diagonalMargin) + 1 | 1) * diagonalMargin
-	size := d.Offset(len(s))
-	if d.HasGround {
-		size += d.stride
-	}
+	d.listTerms(g.Ground || excess != nil)
+	size := d.Offset(len(d.terms) - len(s))
 	if size > math.MaxInt32 {
 		return nil
 	}
@@ -132,33 +130,46 @@ func (d *Diagonals[T]) LowerDegree(v, _ int) (count int) {
 	return count
 }
 
-// Span implements Neighbours.
-func (d *Diagonals[T]) Span(on memory.Allocator, lo, hi int, room *Rows[T]) Rows[T] {
-	// An arc leads from u to shift + u&moves, and has the weight at offset+u.
-	type term struct{ shift, moves, offset int }
-	var table [2*mostDistances + 1]term
-	terms := table[:0]
+// A Term is a diagonal of the whole matrix, or the edges to the ground. Its arc from u has the weight Weights[Offset+u].
+type Term struct {
+	Offset int
+	// Moves is all ones, or zero for the ground.
+	Shift, Moves int
+}
+
+// Head returns where the arc from u leads. It is negative before a lower diagonal has begun.
+func (t Term) Head(u int) int { return t.Shift + u&t.Moves }
+
+// Terms returns them all, in the order of their heads.
+func (d *Diagonals[T]) Terms() []Term { return d.terms }
+
+func (d *Diagonals[T]) listTerms(hasGround bool) {
 	for k, distance := range slices.Backward(d.Stencil) {
-		terms = append(terms, term{-int(distance), -1, d.Offset(k) - int(distance)})
+		d.terms = append(d.terms, Term{d.Offset(k) - int(distance), -int(distance), -1})
 	}
 	for k, distance := range d.Stencil {
-		terms = append(terms, term{int(distance), -1, d.Offset(k)})
+		d.terms = append(d.terms, Term{d.Offset(k), int(distance), -1})
 	}
-	if d.HasGround {
-		terms = append(terms, term{d.N, 0, d.Offset(len(d.Stencil))})
+	if hasGround {
+		d.terms = append(d.terms, Term{d.Offset(len(d.Stencil)), d.N, 0})
 	}
+}
+
+// Span implements Neighbours.
+func (d *Diagonals[T]) Span(on memory.Allocator, lo, hi int, room *Rows[T]) Rows[T] {
+	terms := d.terms
 	room.Start = memory.Resize(on, room.Start, hi-lo+1)
 	room.Arcs = memory.Resize(on, room.Arcs, (hi-lo)*len(terms))
 	weights, arcs, size := d.Weights, room.Arcs, 0
 	for u := lo; u < hi; u++ {
 		room.Start[u-lo] = size
 		own := terms
-		for own[0].shift+u < 0 {
+		for own[0].Head(u) < 0 {
 			own = own[1:]
 		}
 		for _, t := range own {
-			w := weights[t.offset+u]
-			arcs[size] = Arc[T]{int32(t.shift + u&t.moves), w}
+			w := weights[t.Offset+u]
+			arcs[size] = Arc[T]{int32(t.Head(u)), w}
 			size += 1 - IsZero(w)
 		}
 	}

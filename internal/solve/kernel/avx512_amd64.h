@@ -11,7 +11,9 @@
 
 #define ROWS (WIDTH/SIZE)
 #define REGISTERS(step, a, b, c) step(0, Z0, Z4, a, b, c)
+#define TALLROWS (4*ROWS)
+#define TALL(step, a, b, c) step(0, Z0, Z4, a, b, c); step(1, Z8, Z11, a, b, c); step(2, Z9, Z12, a, b, c); step(3, Z10, Z13, a, b, c)
 #define TOVALUES(rows)
 #define FORESEE(r)
-#define PERROW(r, numbers, row, v) VMOVUPS (numbers)(row*SIZE), v
+#define PERROW(r, numbers, row, v) VMOVUPS (r*WIDTH)(numbers)(row*SIZE), v
 #define FETCH(index, indices, r) GATHERED(indices, 0, Y1); GATHERED(indices, ROWS/2, Y12); VINSERTF64X4 $1, Y12, Z1, Z1

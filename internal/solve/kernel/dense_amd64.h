@@ -12,6 +12,9 @@ check: \
 	CMPQ AX, CX; \
 	JLT loop
 
+// The processor's own prefetcher stops at the end of each small page. ONWARD reads most of a page ahead in an array.
+#define ONWARD(array, size) PREFETCHT0 3072(array)(AX*size)
+
 #define OPERANDS MOVQ y_base+0(FP), DI; MOVQ y_len+8(FP), CX; MOVQ u_base+24(FP), SI
 
 // FACTORS loads a register of factors from BX, and a mask of those that differ from Y5, which holds zero.
@@ -23,7 +26,7 @@ check: \
 	MUL a, Y0, Y0; \
 	MULADD c, Y1, Y0; \
 	VMOVUPS Y0, offset(DI)(AX*SIZE)
-#define AXPBYSTEP AXPBYD(0, Y6, Y7, Y8, Y9); AXPBYD(32, Y10, Y11, Y12, Y13)
+#define AXPBYSTEP ONWARD(SI, SIZE); ONWARD(DX, SIZE); ONWARD(DI, SIZE); AXPBYD(0, Y6, Y7, Y8, Y9); AXPBYD(32, Y10, Y11, Y12, Y13)
 
 // SECOND is the offset in bytes of the second register's factors. It is 0 in float32, where one register holds all eight.
 #define SECOND (8*SIZE-32)
@@ -47,7 +50,7 @@ check: \
 	VANDPS keep, Y0, Y0; \
 	VFMADD213PD (value*8)(DI)(AX*8), a, Y0; \
 	VMOVUPD Y0, (value*8)(DI)(AX*8)
-#define ACCUMULATESTEP ACCUMULATED(0, Y6, Y7); ACCUMULATED(4, Y8, Y9)
+#define ACCUMULATESTEP ONWARD(SI, SIZE); ONWARD(DI, 8); ACCUMULATED(0, Y6, Y7); ACCUMULATED(4, Y8, Y9)
 
 #define ACCUMULATE \
 	OPERANDS; \
@@ -94,7 +97,7 @@ add: \
 #endif
 #define CLEARLANES(offset, sum) VXORPS sum, sum, sum
 #define STORELANES(offset, sum) VMOVUPS sum, offset(SP)
-#define DOT DOTOPERANDS; LANES(CLEARLANES); STEPS(16, LANES(DOTTERM)); LANES(STORELANES); FOLD(SIZE)
+#define DOT DOTOPERANDS; LANES(CLEARLANES); STEPS(16, ONWARD(SI, SIZE); ONWARD(DX, SIZE); LANES(DOTTERM)); LANES(STORELANES); FOLD(SIZE)
 
 // A block's sums do not fit the registers, so they stay in the stack frame, and BX cycles through them.
 #define WIDEDOTSTEP VMOVUPS (SP)(BX*1), Y0; DOTTERM(0, Y0); VMOVUPS Y0, (SP)(BX*1); ADDQ $32, BX; ANDQ $(128*SIZE-1), BX

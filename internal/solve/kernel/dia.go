@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"bytes"
 	"math"
 	"slices"
 
@@ -136,38 +135,23 @@ func (w *sliceWriter[T]) fillDiagonals() bool {
 	return true
 }
 
-// writeDiagonals appends the slice as DIA. Where weights are even or periodic, most columns repeat one that is stored already.
-func (w *sliceWriter[T]) writeDiagonals() {
-	header, own := len(w.code), len(w.weight)
-	w.code = append(w.code, pack(diaSlice, 0), 0, 0)
-	for k, diagonal := range w.diagonals {
-		w.code = append(w.code, diagonal, int32(w.placeColumn(k)-own))
+// sortDiagonals moves the uniform columns to the front, and returns the diagonals in their new order.
+func (w *sliceWriter[T]) sortDiagonals() []int32 {
+	w.indices = append(w.indices[:0], w.diagonals...)
+	diagonals := w.indices
+	weights := w.weights
+	front := 0
+	for k := range weights {
+		if isUniform(&weights[k]) {
+			if k != front {
+				diagonals[k], diagonals[front] = diagonals[front], diagonals[k]
+				weights[k], weights[front] = weights[front], weights[k]
+			}
+			front++
+		}
 	}
-	w.code[header+2] = int32(len(w.weight) - own)
-	w.code[header+1] = pack(len(w.diagonals), w.writeGround())
-}
-
-// placeColumn returns where the weights of the slice's column k are. It stores them unless they are those of the last slice's, or of the column before.
-func (w *sliceWriter[T]) placeColumn(k int) int {
-	isAt := func(place int) bool { return areEqual(&w.weights[k], (*[Lanes]T)(w.weight[place:])) }
-	if k < len(w.recent) && isAt(w.recent[k]) {
-		return w.recent[k]
-	}
-	if k == len(w.recent) {
-		w.recent = append(w.recent, 0)
-	}
-	if k > 0 && isAt(w.recent[k-1]) {
-		w.recent[k] = w.recent[k-1]
-	} else {
-		w.recent[k] = len(w.weight)
-		w.weight = append(w.weight, w.weights[k][:]...)
-	}
-	return w.recent[k]
-}
-
-// areEqual reports whether two columns have the same bits.
-func areEqual[T Real](a, b *[Lanes]T) bool {
-	return a[0] == b[0] && bytes.Equal(memory.View[byte](a[:]), memory.View[byte](b[:]))
+	w.uniform = front
+	return diagonals
 }
 
 // SliceCost models the time of a product with one slice, in indexed entries, given the diagonal that each of its entries is on. It sorts those.

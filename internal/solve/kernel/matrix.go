@@ -18,10 +18,9 @@ import (
 //
 //   - A far slice has Lanes indices of 32 bits for each column.
 //   - A near slice has Lanes indices of 16 bits, counted from the base in its header.
-//   - A DIA slice, whose columns are diagonals of the matrix, has only the first index of each, and then the offset of its weights
-//     from the slice's own. So columns can share their weights. Its base is the offset of the ground's column.
+//   - A DIA slice, whose columns are diagonals of the matrix, has only the first index of each.
 //
-// In a far or a near slice, a uniform column, whose weights are all equal, stores one weight. Any other column is varying, and has Lanes.
+// A uniform column, whose weights are all equal, stores one weight, and a varying column stores Lanes.
 // The edges to the ground make a last varying column, which has no indices. If a row is much longer
 // than the others of its slice, its further entries go to an overflow in CSR storage.
 type Matrix[T Real] struct {
@@ -58,8 +57,8 @@ type block[T Real] struct {
 	weight   []T
 	overflow []overflowRow
 	arcs     []graph.Arc[T]
-	// shared says that weight is a whole matrix's diagonals, and that all slices are DIA.
-	shared bool
+	// isStencil says that the block has no slices. stencil.go describes its code.
+	isStencil bool
 	// signed says that some edge is crossed.
 	signed bool
 	// band is the furthest that the first or the last index of a row is from the start of its slice.
@@ -72,6 +71,8 @@ type overflowRow struct{ row, count int32 }
 // A Source describes a matrix to lay out.
 type Source[T Real] struct {
 	Rows *graph.Rows[T]
+	// First is the number of the first of those rows, if they are only some of the matrix's. That rules out Order and OneEach.
+	First int
 	// Columns is also the index of the ground, whose entry must come last in its row.
 	Columns int
 	// Order, if not nil, lists the rows in the order wanted, and Position then replaces each index.
@@ -87,14 +88,13 @@ type Source[T Real] struct {
 
 // NewMatrix lays out a matrix. Only rows in ascending order of index can be found to be DIA.
 func NewMatrix[T Real](on *host.Host, s Source[T]) *Matrix[T] {
-	m := &Matrix[T]{blocks: cutBlocks[T](s.Rows.Len(), len(s.Rows.Arcs))}
+	m := &Matrix[T]{blocks: cutBlocks[T](s.Rows.Len(), rowsPerBlock(s.Rows.Len(), len(s.Rows.Arcs)))}
 	m.layOut(on, s, func(int) style { return anySlices })
 	return m
 }
 
-// cutBlocks returns empty blocks for so many rows and entries.
-func cutBlocks[T Real](rows, entries int) (blocks []block[T]) {
-	size := rowsPerBlock(rows, entries)
+// cutBlocks returns empty blocks of some size.
+func cutBlocks[T Real](rows, size int) (blocks []block[T]) {
 	for lo := 0; lo < rows; lo += size {
 		blocks = append(blocks, block[T]{lo: lo, hi: padded(min(lo+size, rows))})
 	}

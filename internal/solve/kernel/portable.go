@@ -20,11 +20,11 @@ func portable[T Real]() routines[T] {
 
 func portableRows[Wide flag, T Real](signs *signs[T]) rowRoutines[T] {
 	return rowRoutines[T]{
-		laplacian:       laplacianGo[no, Wide](signs),
-		signedLaplacian: laplacianGo[yes, Wide](signs),
-		spmv:            spmvGo[Wide, T],
-		multiply:        multiplyGo[Wide, T],
-		dot:             dotGo[Wide, T],
+		slices:   products[T]{laplacianGo[no, Wide](signs), laplacianGo[yes, Wide](signs)},
+		stencil:  products[T]{stencilGo[no, Wide](signs), stencilGo[yes, Wide](signs)},
+		spmv:     spmvGo[Wide, T],
+		multiply: multiplyGo[Wide, T],
+		dot:      dotGo[Wide, T],
 	}
 }
 

@@ -44,34 +44,28 @@ type slice[T Real] struct {
 	weight, x, y, own, b, scale *T
 	omega                       T
 	signs                       *signs[T]
-	// first is where the slice's own weights start, among the block's.
-	first int
 }
 
-// run computes the slice at the start of code, moves on to the next one's weights, and returns its code.
-func run[Signed, Wide flag, T Real](s *slice[T], code []int32, x []T) []int32 {
+// run computes the slice at the start of code and weight, and returns what follows it in each.
+func run[Signed, Wide flag, T Real](s *slice[T], code []int32, weight, x []T) ([]int32, []T) {
 	s.header = (*[headerLen]int32)(code)
+	s.weight = unsafe.SliceData(weight)
+	s.x = &x[int(s.header[2])*widthOf[Wide]()]
 	uniform := high(s.header[0])
 	varying := low(s.header[1])
 	grounded := high(s.header[1])
 	codes := uniform + varying
-	stored := uniform + varying*Lanes
-	s.x = &x[0]
 	switch low(s.header[0]) {
 	case diaSlice:
 		walk[int32, yes, Signed, Wide](s)
-		codes *= 2
-		stored = int(s.header[2])
 	case nearSlice:
-		s.x = &x[int(s.header[2])*widthOf[Wide]()]
 		walk[uint16, no, Signed, Wide](s)
 		codes *= Lanes / 2
 	default:
 		walk[int32, no, Signed, Wide](s)
 		codes *= Lanes
 	}
-	s.first += stored + grounded*Lanes
-	return code[headerLen+codes:]
+	return code[headerLen+codes:], weight[uniform+(varying+grounded)*Lanes:]
 }
 
 // walk goes through a slice's uniform, varying and ground columns, for four values of y at a time.
@@ -79,7 +73,7 @@ func run[Signed, Wide flag, T Real](s *slice[T], code []int32, x []T) []int32 {
 // It calls nothing that is not inlined, so that the sums stay in registers.
 func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]) {
 	width := widthOf[Wide]()
-	weight, first := s.weight, s.first
+	weight := s.weight
 	signs := s.signs
 	uniform := high(s.header[0])
 	varying := low(s.header[1])
@@ -96,13 +90,13 @@ func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]
 		if is[Diagonal]() {
 			x = at(s.x, v)
 			k = headerLen
-			step = 2
+			step = 1
 		}
-		for place := first; !is[Diagonal]() && place < first+uniform; place, k = place+1, k+step {
+		for place := 0; place < uniform; place, k = place+1, k+step {
 			w := at(weight, place)
 			own := own // This copy takes the weight's sign.
 			var values quad[T]
-			if is[Wide]() {
+			if is[Diagonal]() || is[Wide]() {
 				values = *quadAt(x, int(*at(indices, k))*width)
 			} else {
 				values = quad[T]{
@@ -115,13 +109,9 @@ func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]
 			}
 			sum = sum.plus(own.minus(values).times(repeat(*w)))
 		}
-		place := first + uniform + lane
+		place := uniform + lane
 		for end := place + varying*Lanes; place < end; place, k = place+Lanes, k+step {
-			offset := place
-			if is[Diagonal]() {
-				offset = first + int(*at(indices, k+1)) + lane
-			}
-			w := at(weight, offset)
+			w := at(weight, place)
 			own := own // This copy takes the weights' signs.
 			var values quad[T]
 			if is[Diagonal]() || is[Wide]() {
@@ -138,9 +128,6 @@ func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]
 				own = own.times(quad[T]{signs.of(w), signs.of(at(w, 1)), signs.of(at(w, 2)), signs.of(at(w, 3))})
 			}
 			sum = sum.plus(own.minus(values).times(perRow[Wide](w, 0)))
-		}
-		if is[Diagonal]() {
-			place = first + int(s.header[2]) + lane
 		}
 		for end := place + grounded*Lanes; place < end; place += Lanes {
 			w := perRow[Wide](at(weight, place), 0)
@@ -161,7 +148,7 @@ func walk[Index uint16 | int32, Diagonal, Signed, Wide flag, T Real](s *slice[T]
 
 func laplacianGo[Signed, Wide flag, T Real](signs *signs[T]) func(code []int32, weight, x, y, own, b, scale []T, omega T) {
 	return func(code []int32, weight, x, y, own, b, scale []T, omega T) {
-		s := slice[T]{weight: unsafe.SliceData(weight), omega: omega, signs: signs}
+		s := slice[T]{omega: omega, signs: signs}
 		for row, first := 0, 0; first < len(y); row, first = row+Lanes, first+Lanes*widthOf[Wide]() {
 			s.y, s.own = &y[first], &own[first]
 			if len(b) > 0 {
@@ -170,7 +157,7 @@ func laplacianGo[Signed, Wide flag, T Real](signs *signs[T]) func(code []int32, 
 			if len(b) > 0 && len(scale) > 0 {
 				s.scale = &scale[row]
 			}
-			code = run[Signed, Wide](&s, code, x)
+			code, weight = run[Signed, Wide](&s, code, weight, x)
 		}
 	}
 }
@@ -178,12 +165,12 @@ func laplacianGo[Signed, Wide flag, T Real](signs *signs[T]) func(code []int32, 
 // spmvGo reuses the Laplacian's code. With own set to zero, that code's b - t is b + Wx.
 func spmvGo[Wide flag, T Real](code []int32, weight, x, y, b []T) {
 	var zeros [Lanes * Width]T
-	s := slice[T]{weight: unsafe.SliceData(weight), own: &zeros[0], b: &zeros[0]}
+	s := slice[T]{own: &zeros[0], b: &zeros[0]}
 	for first := 0; first < len(y); first += Lanes * widthOf[Wide]() {
 		s.y = &y[first]
 		if len(b) > 0 {
 			s.b = &b[first]
 		}
-		code = run[no, Wide](&s, code, x)
+		code, weight = run[no, Wide](&s, code, weight, x)
 	}
 }

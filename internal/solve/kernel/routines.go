@@ -22,16 +22,21 @@ type routines[T Real] struct {
 	accumulate func(y []float64, u []T, a [Width]float64)
 }
 
+// products are those with the Laplacian of one kind of block. signed computes t = Σ|w|·(own ∓ x) over each row, with + where w < 0. It then sets
+//
+//	y = t                          if b is empty,
+//	y = b - t                      if only scale is empty,
+//	y = own + omega·scale·(b - t)  otherwise.
+//
+// plain is the same for weights that are not negative.
+type products[T Real] struct {
+	plain, signed func(code []int32, weight, x, y, own, b, scale []T, omega T)
+}
+
 // rowRoutines are the routines that differ between one vector and a block. A scale has one value for each row.
 type rowRoutines[T Real] struct {
-	// signedLaplacian computes t = Σ|w|·(own ∓ x) over each row, with + where w < 0. It then sets
-	//
-	//	y = t                          if b is empty,
-	//	y = b - t                      if only scale is empty,
-	//	y = own + omega·scale·(b - t)  otherwise.
-	//
-	// laplacian is the same for weights that are not negative.
-	laplacian, signedLaplacian func(code []int32, weight, x, y, own, b, scale []T, omega T)
+	// A stencil has a multiple of stencilRows rows.
+	slices, stencil products[T]
 	// spmv sets y = b + Σ w·x over each row. An empty b is zero.
 	spmv func(code []int32, weight, x, y, b []T)
 	// multiply sets y = a·scale·u.

@@ -12,13 +12,25 @@ func assembly() []instructionSet {
 	avx2 := instructionSet{
 		"avx2",
 		routines[float32]{
-			rowRoutines[float32]{laplacianAVX2Single, signedLaplacianAVX2Single, spmvAVX2Single, multiplyAVX2Single, dotSingle},
-			rowRoutines[float32]{laplacianWideSingle, signedLaplacianWideSingle, spmvWideSingle, multiplyWideSingle, dotWideSingle},
+			rowRoutines[float32]{
+				products[float32]{laplacianAVX2Single, signedLaplacianAVX2Single}, products[float32]{stencilAVX2Single, signedStencilAVX2Single},
+				spmvAVX2Single, multiplyAVX2Single, dotSingle,
+			},
+			rowRoutines[float32]{
+				products[float32]{laplacianWideSingle, signedLaplacianWideSingle}, products[float32]{stencilWideSingle, signedStencilWideSingle},
+				spmvWideSingle, multiplyWideSingle, dotWideSingle,
+			},
 			axpbySingle, accumulateSingle,
 		},
 		routines[float64]{
-			rowRoutines[float64]{laplacianAVX2Double, signedLaplacianAVX2Double, spmvAVX2Double, multiplyAVX2Double, dotDouble},
-			rowRoutines[float64]{laplacianWideDouble, signedLaplacianWideDouble, spmvWideDouble, multiplyWideDouble, dotWideDouble},
+			rowRoutines[float64]{
+				products[float64]{laplacianAVX2Double, signedLaplacianAVX2Double}, products[float64]{stencilAVX2Double, signedStencilAVX2Double},
+				spmvAVX2Double, multiplyAVX2Double, dotDouble,
+			},
+			rowRoutines[float64]{
+				products[float64]{laplacianWideDouble, signedLaplacianWideDouble}, products[float64]{stencilWideDouble, signedStencilWideDouble},
+				spmvWideDouble, multiplyWideDouble, dotWideDouble,
+			},
 			axpbyDouble, accumulateDouble,
 		},
 		tileRoutines{spreadNarrow, divideNarrow}, tileRoutines{spreadWide, divideWide}, listCurrentsAVX2, subtractCurrentsAVX2,
@@ -28,23 +40,35 @@ func assembly() []instructionSet {
 	}
 	avx512 := avx2
 	avx512.name = "avx512"
-	avx512.single.narrow = rowRoutines[float32]{laplacianAVX512Single, signedLaplacianAVX512Single, spmvAVX512Single, multiplyAVX512Single, dotSingle}
-	avx512.double.narrow = rowRoutines[float64]{laplacianAVX512Double, signedLaplacianAVX512Double, spmvAVX512Double, multiplyAVX512Double, dotDouble}
+	avx512.single.narrow = rowRoutines[float32]{
+		products[float32]{laplacianAVX512Single, signedLaplacianAVX512Single}, products[float32]{stencilAVX512Single, signedStencilAVX512Single},
+		spmvAVX512Single, multiplyAVX512Single, dotSingle,
+	}
+	avx512.double.narrow = rowRoutines[float64]{
+		products[float64]{laplacianAVX512Double, signedLaplacianAVX512Double}, products[float64]{stencilAVX512Double, signedStencilAVX512Double},
+		spmvAVX512Double, multiplyAVX512Double, dotDouble,
+	}
 	return []instructionSet{avx512, avx2}
 }
 
 func laplacianAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func signedLaplacianAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func stencilAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedStencilAVX512Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func spmvAVX512Single(code []int32, weight, x, y, b []float32)
 func multiplyAVX512Single(y, u, scale []float32, a float32)
 
 func laplacianAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func signedLaplacianAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func stencilAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedStencilAVX2Single(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func spmvAVX2Single(code []int32, weight, x, y, b []float32)
 func multiplyAVX2Single(y, u, scale []float32, a float32)
 
 func laplacianWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func signedLaplacianWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func stencilWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedStencilWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func spmvWideSingle(code []int32, weight, x, y, b []float32)
 func multiplyWideSingle(y, u, scale []float32, a float32)
 
@@ -55,16 +79,22 @@ func dotWideSingle(u, v []float32) (sums [Width]float32)
 
 func laplacianAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func signedLaplacianAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func stencilAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedStencilAVX512Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func spmvAVX512Double(code []int32, weight, x, y, b []float64)
 func multiplyAVX512Double(y, u, scale []float64, a float64)
 
 func laplacianAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func signedLaplacianAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func stencilAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedStencilAVX2Double(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func spmvAVX2Double(code []int32, weight, x, y, b []float64)
 func multiplyAVX2Double(y, u, scale []float64, a float64)
 
 func laplacianWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func signedLaplacianWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func stencilWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedStencilWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func spmvWideDouble(code []int32, weight, x, y, b []float64)
 func multiplyWideDouble(y, u, scale []float64, a float64)
 

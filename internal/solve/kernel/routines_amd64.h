@@ -5,16 +5,16 @@
 //
 //	ROWS                  the number of rows in one walk
 //	REGISTERS(step, ...)  expands step(r, sum, own, ...) for each register r
-//	TOVALUES              turns a number of rows into a number of values
+//	TALLROWS, TALL        the same for a stencil, which needs no registers to fetch with
+//	TOVALUES  turns a number of rows into a number of values
 //	PERROW                loads one number for each row
 //	FETCH                 loads the values of x at a column's indices
 //	FORESEE               may prefetch the values of a later column of a far slice
 
 // A column's values of x go to V1 by BAND, NEAR, FAR or GROUND, and its weights to V2 by UNIFORM or VARYING.
-// SI walks the code, DI the weights; R14 is the walk's first lane. SEEK sets DI from an offset in the code.
-#define SEEK(offset) MOVLQSX offset, DI; LEAQ (R13)(DI*SIZE), DI
-#define STARTBAND MOVL (SI), CX; ADDQ R14, CX; TOVALUES(CX); SEEK(4(SI))
-#define BAND(r) VMOVUPS (r*WIDTH)(DX)(CX*SIZE), V1
+// SI walks the code, DI the weights; R14 is the walk's first lane.
+#define STARTBAND MOVL (SI), CX; ADDQ R14, CX; TOVALUES(CX)
+#define BAND(r) ONWARD(r, DX, CX); VMOVUPS (r*WIDTH)(DX)(CX*SIZE), V1
 #define NEARINDEX(lane) MOVWLZX (2*(lane))(SI)(R14*2), CX
 #define FARINDEX(lane) MOVL (4*(lane))(SI)(R14*4), CX
 #define NEAR(r) AHEAD(r, 1536, SI); FETCH(NEARINDEX, NEARINDICES, r)
@@ -30,6 +30,9 @@
 
 // A column takes so many instructions that the processor sees few loads of the weights and the code ahead. AHEAD prefetches them.
 #define AHEAD(r, bytes, stream) PREFETCHT0 (bytes+r*WIDTH)(stream)
+
+// The processor's own prefetcher stops at the end of each small page. ONWARD reads most of a page ahead in an array.
+#define ONWARD(r, array, index) PREFETCHT0 (3072+r*WIDTH)(array)(index*SIZE)
 
 // The cache misses of a far slice keep the processor from reading ahead in the slice's code, so STARTFAR prefetches that.
 #define STARTFAR PREFETCHNTA 2048(SI)
@@ -56,8 +59,8 @@ done:
 	MOVQ R13, DI; \
 	CMPW (R12), $1; \
 	JGE indexed; \
-	COLUMNS(4, STARTBAND, BAND, 8, VARYING, 0, term, loop2, done2); \
-	SEEK(8(R12)); \
+	COLUMNS(2, STARTBAND, BAND, 4, UNIFORM, 1, term, loop1, done1); \
+	COLUMNS(4, STARTBAND, BAND, 4, VARYING, 16, term, loop2, done2); \
 	JMP grounded; \
 indexed: \
 	MOVQ DX, R15; \
@@ -74,12 +77,29 @@ far: \
 grounded: \
 	COLUMNS(6, NOTHING, GROUND, 0, VARYING, 16, term, loop7, done7)
 
+// STENCIL adds to the sums the terms of the stencil whose code is at R12, for the rows from AX on.
+#define STARTTERM MOVL (SI), CX; ADDL AX, CX; TOVALUES(CX); MOVL 8(SI), DI; ANDL AX, DI; ADDL 4(SI), DI
+#define DIAGONAL(r) ONWARD(r, R13, DI); PERROW(r, R13, DI, V2)
+#define TERMS(count, values, term, loop, done) \
+	MOVL count(R12), BX; \
+	TESTL BX, BX; \
+	JZ done; \
+loop: \
+	STARTTERM; \
+	TALL(ENTRY, values, DIAGONAL, term); \
+	ADDQ $12, SI; \
+	DECL BX; \
+	JNZ loop; \
+done:
+#define STENCIL(term) LEAQ 8(R12), SI; TERMS(0, BAND, term, loop1, done1); TERMS(4, GROUND, term, loop2, done2)
+
 // AX counts the rows. HERE sets CX to the offset of their values in a vector, which AT then uses.
 #define HERE MOVQ AX, CX; TOVALUES(CX)
 #define AT(r, vector) (r*WIDTH)(vector)(CX*SIZE)
 #define EACH(step) REGISTERS(step, 0, 0, 0)
+#define EACHTALL(step) TALL(step, 0, 0, 0)
 #define CLEAR(r, sum, own, a, b, c) VXORPS sum, sum, sum
-#define STORE(r, sum, own, a, b, c) VMOVUPS sum, AT(r, R8)
+#define STORE(r, sum, own, a, b, c) ONWARD(r, R8, CX); VMOVUPS sum, AT(r, R8)
 
 // ENTER and ADVANCE surround the loop over rows.
 #define ENTER \
@@ -91,10 +111,9 @@ grounded: \
 	XORQ R14, R14; \
 	JMP check
 
-#define ADVANCE \
-	EACH(STORE); \
-	ADDQ $ROWS, AX; \
-	NEXTWALK; \
+#define ADVANCE(each, next) \
+	each(STORE); \
+	next; \
 check: \
 	HERE; \
 	CMPQ CX, y_len+80(FP); \
@@ -103,10 +122,12 @@ check: \
 	RET
 
 #ifdef ONEWALK
-#define NEXTWALK MOVQ SI, R12; MOVQ DI, R13
+#define NEXTWALK ADDQ $ROWS, AX; MOVQ SI, R12; MOVQ DI, R13
 #else
-#define NEXTWALK ADDQ $ROWS, R14; ANDQ $15, R14; CMOVQEQ SI, R12; CMOVQEQ DI, R13
+#define NEXTWALK ADDQ $ROWS, AX; ADDQ $ROWS, R14; ANDQ $15, R14; CMOVQEQ SI, R12; CMOVQEQ DI, R13
 #endif
+
+#define NEXTTALL ADDQ $TALLROWS, AX
 
 #define GATHERTERM(sum, own) MULADD V2, V1, sum
 #define LAPLACIANTERM(sum, own) SUB V1, own, V1; MULADD V2, V1, sum
@@ -114,11 +135,11 @@ check: \
 // The weight's sign bit (V7) moves to the neighbour's value.
 #define SIGNEDTERM(sum, own) VANDPS V7, V2, V3; VXORPS V3, V1, V1; VXORPS V3, V2, V2; LAPLACIANTERM(sum, own)
 
-#define LOADOWN(r, sum, own, a, b, c) VMOVUPS AT(r, R9), own
-#define SUBTRACT(r, sum, own, a, b, c) VMOVUPS AT(r, R10), V1; SUB sum, V1, sum
-#define RELAX(r, sum, own, a, b, c) PERROW(r, R11, AX, V1); MUL V1, sum, V1; VMOVUPS own, sum; MULADD V6, V1, sum
+#define LOADOWN(r, sum, own, a, b, c) ONWARD(r, R9, CX); VMOVUPS AT(r, R9), own
+#define SUBTRACT(r, sum, own, a, b, c) ONWARD(r, R10, CX); VMOVUPS AT(r, R10), V1; SUB sum, V1, sum
+#define RELAX(r, sum, own, a, b, c) ONWARD(r, R11, AX); PERROW(r, R11, AX, V1); MUL V1, sum, V1; VMOVUPS own, sum; MULADD V6, V1, sum
 
-#define LAPLACIAN(term) \
+#define PRODUCT(each, columns, next, term) \
 	MOVQ SIGNBITS, AX; \
 	VMOVQ AX, X7; \
 	VBROADCASTSD X7, V7; \
@@ -127,21 +148,24 @@ check: \
 	MOVQ b_base+120(FP), R10; \
 	ENTER; \
 rows: \
-	EACH(LOADOWN); \
-	EACH(CLEAR); \
-	SLICE(term); \
+	each(LOADOWN); \
+	each(CLEAR); \
+	columns(term); \
 	HERE; \
 	CMPQ b_len+128(FP), $0; \
 	JEQ store; \
-	EACH(SUBTRACT); \
+	each(SUBTRACT); \
 	CMPQ scale_len+152(FP), $0; \
 	JEQ store; \
 	MOVQ scale_base+144(FP), R11; \
-	EACH(RELAX); \
+	each(RELAX); \
 store: \
-	ADVANCE
+	ADVANCE(each, next)
 
-#define LOADSUM(r, sum, own, a, b, c) VMOVUPS AT(r, R10), sum
+#define LAPLACIAN(term) PRODUCT(EACH, SLICE, NEXTWALK, term)
+#define STENCILLAPLACIAN(term) PRODUCT(EACHTALL, STENCIL, NEXTTALL, term)
+
+#define LOADSUM(r, sum, own, a, b, c) ONWARD(r, R10, CX); VMOVUPS AT(r, R10), sum
 
 #define GATHER \
 	MOVQ b_base+96(FP), R10; \
@@ -154,9 +178,9 @@ rows: \
 started: \
 	SLICE(GATHERTERM); \
 	HERE; \
-	ADVANCE
+	ADVANCE(EACH, NEXTWALK)
 
-#define SCALE(r, sum, own, a, b, c) PERROW(r, R11, AX, V1); MUL V1, V6, V1; MUL AT(r, R9), V1, sum
+#define SCALE(r, sum, own, a, b, c) ONWARD(r, R9, CX); ONWARD(r, R11, AX); PERROW(r, R11, AX, V1); MUL V1, V6, V1; MUL AT(r, R9), V1, sum
 
 #define MULTIPLY \
 	MOVQ y_base+0(FP), R8; \

@@ -9,13 +9,25 @@ func assembly() []instructionSet {
 	neon := goSet
 	neon.name = "neon"
 	neon.single = routines[float32]{
-		rowRoutines[float32]{laplacianNEONSingle, signedLaplacianNEONSingle, spmvNEONSingle, multiplyNEONSingle, dotNEON[no, float32]},
-		rowRoutines[float32]{laplacianWideSingle, signedLaplacianWideSingle, spmvWideSingle, multiplyWideSingle, dotNEON[yes, float32]},
+		rowRoutines[float32]{
+			products[float32]{laplacianNEONSingle, signedLaplacianNEONSingle}, products[float32]{stencilNEONSingle, signedStencilNEONSingle},
+			spmvNEONSingle, multiplyNEONSingle, dotNEON[no, float32],
+		},
+		rowRoutines[float32]{
+			products[float32]{laplacianWideSingle, signedLaplacianWideSingle}, products[float32]{stencilWideSingle, signedStencilWideSingle},
+			spmvWideSingle, multiplyWideSingle, dotNEON[yes, float32],
+		},
 		axpbySingle, accumulateSingle,
 	}
 	neon.double = routines[float64]{
-		rowRoutines[float64]{laplacianNEONDouble, signedLaplacianNEONDouble, spmvNEONDouble, multiplyNEONDouble, dotNEON[no, float64]},
-		rowRoutines[float64]{laplacianWideDouble, signedLaplacianWideDouble, spmvWideDouble, multiplyWideDouble, dotNEON[yes, float64]},
+		rowRoutines[float64]{
+			products[float64]{laplacianNEONDouble, signedLaplacianNEONDouble}, products[float64]{stencilNEONDouble, signedStencilNEONDouble},
+			spmvNEONDouble, multiplyNEONDouble, dotNEON[no, float64],
+		},
+		rowRoutines[float64]{
+			products[float64]{laplacianWideDouble, signedLaplacianWideDouble}, products[float64]{stencilWideDouble, signedStencilWideDouble},
+			spmvWideDouble, multiplyWideDouble, dotNEON[yes, float64],
+		},
 		axpbyDouble, accumulateDouble,
 	}
 	return []instructionSet{neon}
@@ -48,6 +60,8 @@ func dotLanesDouble(sums, u, v unsafe.Pointer, count, stride int)
 
 func laplacianNEONSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func signedLaplacianNEONSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func stencilNEONSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedStencilNEONSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func spmvNEONSingle(code []int32, weight, x, y, b []float32)
 func multiplyNEONSingle(y, u, scale []float32, a float32)
 func axpbySingle(y, u, v []float32, a, c [Width]float32)
@@ -55,11 +69,15 @@ func accumulateSingle(y []float64, u []float32, a [Width]float64)
 
 func laplacianWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func signedLaplacianWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func stencilWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
+func signedStencilWideSingle(code []int32, weight, x, y, own, b, scale []float32, omega float32)
 func spmvWideSingle(code []int32, weight, x, y, b []float32)
 func multiplyWideSingle(y, u, scale []float32, a float32)
 
 func laplacianNEONDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func signedLaplacianNEONDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func stencilNEONDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedStencilNEONDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func spmvNEONDouble(code []int32, weight, x, y, b []float64)
 func multiplyNEONDouble(y, u, scale []float64, a float64)
 func axpbyDouble(y, u, v []float64, a, c [Width]float64)
@@ -67,5 +85,7 @@ func accumulateDouble(y []float64, u []float64, a [Width]float64)
 
 func laplacianWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func signedLaplacianWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func stencilWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
+func signedStencilWideDouble(code []int32, weight, x, y, own, b, scale []float64, omega float64)
 func spmvWideDouble(code []int32, weight, x, y, b []float64)
 func multiplyWideDouble(y, u, scale []float64, a float64)

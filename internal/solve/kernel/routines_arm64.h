@@ -29,8 +29,8 @@
 #endif
 
 // R0 is the slice's header and R1 its weights; R8 is the walk's first lane. R9 walks the indices, which count from R12,
-// and R10 the weights. A column's values of x come by BAND, NEAR, FAR or GROUND. BAND also finds its weights.
-#define BAND MOVWU.P 4(R9), R13; ADD R13<<LOGROW, R12, R13; VLD1 (R13), GROUP8; MOVW.P 4(R9), R13; ADD R13<<LOGSIZE, R1, R10
+// and R10 the weights. A column's values of x come by BAND, NEAR, FAR or GROUND.
+#define BAND MOVWU.P 4(R9), R13; ADD R13<<LOGROW, R12, R13; VLD1 (R13), GROUP8
 #define NEARINDEX(row) MOVHU (2*(row))(R14), R13
 #define FARINDEX(row) MOVWU (4*(row))(R14), R13
 #define NEAR ADD R8<<1, R9, R14; FETCH(NEARINDEX); ADD $32, R9
@@ -68,10 +68,9 @@ done:
 	CMP $1, R13; \
 	BEQ near; \
 	BGT far; \
-	ADD R8<<LOGROW, R2, R12; \
+	ADD R8<<LOGROW, R12; \
+	COLUMNS(2, BAND, UNIFORM, term, loop1, done1); \
 	COLUMNS(4, BAND, VARYING, term, loop2, done2); \
-	MOVWU 8(R0), R13; \
-	ADD R13<<LOGSIZE, R1, R10; \
 	B grounded; \
 near: \
 	COLUMNS(2, NEAR, UNIFORM, term, loop3, done3); \
@@ -82,6 +81,15 @@ far: \
 	COLUMNS(4, FAR, VARYING, term, loop6, done6); \
 grounded: \
 	COLUMNS(6, GROUND, VARYING, term, loop7, done7)
+
+// STENCIL is SLICE for a stencil, whose code is at R0. R8 counts its rows.
+#define TERMBAND MOVWU (R9), R13; ADD R8, R13; ADD R13<<LOGROW, R2, R13; VLD1 (R13), GROUP8
+#define DIAGONAL(term) MOVWU 4(R9), R14; MOVWU 8(R9), R15; AND R8, R15; ADD R15, R14; ADD R14<<LOGSIZE, R1, R15; PERROW(R15); ADD $12, R9; term(FOUR)
+#define STENCIL(term) \
+	CLEAR(0); \
+	ADD $8, R0, R9; \
+	COLUMNS(0, TERMBAND, DIAGONAL, term, loop1, done1); \
+	COLUMNS(4, GROUND, DIAGONAL, term, loop2, done2)
 
 // ENTER and ADVANCE surround a walk. R3 moves along y, and R7 counts its values down.
 #define ENTER \
@@ -94,18 +102,18 @@ grounded: \
 	CBZ R7, finished; \
 rows:
 
-#define ADVANCE \
+#define NEXTSLICE ANDS $15, R8; CSEL EQ, R9, R0, R0; CSEL EQ, R10, R1, R1
+#define NOTHING
+#define ADVANCE(next) \
 	VST1.P GROUP0, 64(R3); \
 	ADD $ROWS, R8; \
-	ANDS $15, R8; \
-	CSEL EQ, R9, R0, R0; \
-	CSEL EQ, R10, R1, R1; \
+	next; \
 	SUB $(64/SIZE), R7; \
 	CBNZ R7, rows; \
 finished: \
 	RET
 
-#define LAPLACIAN(term) \
+#define PRODUCT(columns, next, term) \
 	MOVD SIGNBITS, R13; \
 	VDUP R13, V20.D2; \
 	MOVD $omega+168(FP), R13; \
@@ -117,7 +125,7 @@ finished: \
 	MOVD scale_len+152(FP), R20; \
 	ENTER; \
 	VLD1.P 64(R4), GROUP4; \
-	SLICE(term); \
+	columns(term); \
 	CBZ R19, store; \
 	VLD1.P 64(R5), GROUP8; \
 	FOUR(VFSUB, 0, 8, 0); \
@@ -128,7 +136,10 @@ finished: \
 	FOURBY(VFMUL, 21, 0, 0); \
 	FOUR(VFADD, 4, 0, 0); \
 store: \
-	ADVANCE
+	ADVANCE(next)
+
+#define LAPLACIAN(term) PRODUCT(SLICE, NEXTSLICE, term)
+#define STENCILLAPLACIAN(term) PRODUCT(STENCIL, NOTHING, term)
 
 // Like spmvGo, SPMV reuses the Laplacian's terms, with own set to zero.
 #define SPMV \
@@ -142,7 +153,7 @@ store: \
 	VLD1.P 64(R5), GROUP16; \
 subtract: \
 	FOUR(VFSUB, 0, 16, 0); \
-	ADVANCE
+	ADVANCE(NEXTSLICE)
 
 #define MULTIPLY \
 	MOVD y_base+0(FP), R3; \

@@ -29,8 +29,6 @@ type sliceWriter[T Real] struct {
 
 	// diagonals holds each diagonal's index in lane 0.
 	diagonals []int32
-	// recent has the places in weight of the columns of the block's last DIA slice.
-	recent []int
 	// pause is the number of slices to write before diagonals are sought again, and failures counts the failed searches in a row.
 	pause, failures int
 	// far says that the last indexed slice needed indices of 32 bits.
@@ -41,8 +39,6 @@ type sliceWriter[T Real] struct {
 	uniform int
 
 	summer rowSummer[T]
-	// asGround is the code of a slice whose columns are all the ground's.
-	asGround [headerLen]int32
 }
 
 // reset starts a run of blocks with about so many entries.
@@ -60,7 +56,6 @@ func (w *sliceWriter[T]) reset(on *host.Host, s Source[T], entries int) {
 // writeBlock appends a block's slices. Until store is called, only the lengths of the block's arrays are of use.
 func (w *sliceWriter[T]) writeBlock(b *block[T], style style) {
 	w.diagonals = w.diagonals[:0]
-	w.recent = w.recent[:0]
 	w.pause = 0
 	w.failures = 0
 	w.far = false
@@ -98,13 +93,13 @@ func (w *sliceWriter[T]) row(lane int) []graph.Arc[T] { return w.from[w.runs[lan
 // read finds the rows of the slice that starts at row first, and sets their entries for the ground aside.
 func (w *sliceWriter[T]) read(first int) {
 	s := &w.source
-	runs := w.runs[:min(Lanes, s.Rows.Len()-first)]
+	runs := w.runs[:min(Lanes, s.First+s.Rows.Len()-first)]
 	clear(w.runs[len(runs):])
 	if s.Order != nil {
 		w.from = w.renumber(s.Order[first:][:len(runs)])
 	} else {
 		w.from = s.Rows.Arcs
-		start := s.Rows.Start[first:][:len(runs)+1]
+		start := s.Rows.Start[first-s.First:][:len(runs)+1]
 		for lane := range runs {
 			runs[lane].lo, runs[lane].hi = start[lane], start[lane+1]
 		}
@@ -160,7 +155,7 @@ func (w *sliceWriter[T]) write(style style) {
 	case style == overflowOnly:
 		w.writeOverflow(0)
 	case style == anySlices && w.tryDiagonals():
-		w.writeDiagonals()
+		w.writeColumns(diaSlice, 0, w.sortDiagonals())
 	default:
 		width, longest := w.width()
 		w.writeIndexed(width)
@@ -177,10 +172,7 @@ func (w *sliceWriter[T]) invertRows(overflow, arcs int) {
 		if w.grounded {
 			w.weights = append(w.weights, w.ground)
 		}
-		w.asGround = [headerLen]int32{pack(nearSlice, 0), pack(0, len(w.weights))}
-		w.summer.start(w.asGround[:], memory.View[T](w.weights), w.source.Plain)
-		w.summer.addOverflow(w.first, w.overflow[overflow:], w.arcs[arcs:])
-		w.summer.invert(w.source.Inverse[w.first:])
+		w.summer.invert(w.source.Inverse, w.first, w.weights, w.overflow[overflow:], w.arcs[arcs:], w.source.Plain)
 	}
 }
 
@@ -285,18 +277,14 @@ func (w *sliceWriter[T]) writeColumns(kind int, base int32, indices []int32) {
 		w.weight = append(w.weight, w.weights[k][0])
 	}
 	w.weight = append(w.weight, memory.View[T](w.weights[w.uniform:])...)
-	varying := len(w.weights) - w.uniform
-	w.code = append(w.code, pack(kind, w.uniform), pack(varying, w.writeGround()), base)
-	w.code = append(w.code, indices...)
-}
-
-// writeGround appends the slice's column for the ground, if it has one, and returns their number.
-func (w *sliceWriter[T]) writeGround() int {
-	if !w.grounded {
-		return 0
+	grounded := 0
+	if w.grounded {
+		w.weight = append(w.weight, w.ground[:]...)
+		grounded = 1
 	}
-	w.weight = append(w.weight, w.ground[:]...)
-	return 1
+	varying := len(w.weights) - w.uniform
+	w.code = append(w.code, pack(kind, w.uniform), pack(varying, grounded), base)
+	w.code = append(w.code, indices...)
 }
 
 // isUniform reports whether all the weights have the same bits, by comparing the column with itself moved on by one.

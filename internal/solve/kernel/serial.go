@@ -13,8 +13,10 @@ func Dot(u, v []float64) float64 {
 }
 
 // AddScaled adds a·u to y.
-func AddScaled(y []float64, a float64, u []float64) {
+func AddScaled(y []float64, a float64, u []float64) { addScaled(y, a, u) }
+
+func addScaled[T Real](y []float64, a float64, u []T) {
 	whole := len(y) &^ (Lanes - 1)
-	available[0].double.accumulate(y[:whole], u[:whole], Same(a))
+	fastest[T]().accumulate(y[:whole], u[:whole], Same(a))
 	accumulateGo(y[whole:], u[whole:], Same(a))
 }

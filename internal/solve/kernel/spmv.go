@@ -37,13 +37,17 @@ func (be *Backend[T]) Relax(y Vectors[T], a *Matrix[T], x, b Vectors[T], scale [
 
 func (o *operation[T]) laplacianBlock(i int) {
 	b := &o.blocks[i]
-	laplacian := o.shaped.laplacian
+	products := &o.shaped.slices
+	if b.isStencil {
+		products = &o.shaped.stencil
+	}
+	laplacian := products.plain
 	var scale []T
 	if o.scale != nil {
 		scale = o.scale[b.lo:b.hi]
 	}
 	if b.signed {
-		laplacian = o.shaped.signedLaplacian
+		laplacian = products.signed
 	}
 	y := o.y.rows(b.lo, b.hi)
 	own := o.x.rows(b.lo, b.hi)
@@ -83,7 +87,7 @@ func (o *operation[T]) laplacianOverflow(b *block[T], y, x []T) {
 	}
 }
 
-// SpMV sets y = b + Wx. b may be absent, or y.
+// SpMV sets y = b + Wx, for a matrix from NewMatrix. b may be absent, or y.
 func (be *Backend[T]) SpMV(y Vectors[T], w *Matrix[T], x, b Vectors[T]) {
 	be.current = operation[T]{op: spmv, y: y, x: x, b: b}
 	be.runSparse(w)

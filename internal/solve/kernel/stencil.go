@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"bytes"
+	"math/bits"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/graph"
@@ -10,103 +12,97 @@ import (
 )
 
 // A graph that keeps to a stencil needs no copy of its weights, since a lower diagonal of its matrix is an upper one moved down.
-// Its slices are DIA, and point into the graph's own diagonals. So a pass reads each weight from memory once, for both its ends.
+// All the rows of a block then have the same terms, which point into the graph's own diagonals. So there is no code
+// for each slice, and a pass reads each weight from memory once, for both its ends.
+//
+// Such a block's code has its number of terms between free vertices, the number for the ground, which is 0 or 1, and then the terms.
+
+const stencilHeaderLen = 2
+
+// stencilRows is the most that a routine takes at once.
+const stencilRows = 4 * Lanes
+
+// A stencilTerm gives row i of its block the value at index+i, and the weight at offset + i&mask.
+// If the weights repeat every stencilRows rows, as even ones do, the mask keeps them to the first of those.
+type stencilTerm struct{ index, offset, mask int32 }
 
 // NewStencilLaplacian is NewLaplacianIn, in the graph's own layout, for a graph that is held by its diagonals. It keeps those.
 func NewStencilLaplacian[T Real](on *host.Host, d *graph.Diagonals[T], plain bool) *Laplacian[T] {
-	m := &Matrix[T]{blocks: cutBlocks[T](d.N, d.Size()), rows: padded(d.N), columns: Length(d.N), Entries: d.Size()}
+	size := max(stencilRows, 1<<bits.Len(uint(rowsPerBlock(d.N, d.Size())))/2)
+	m := &Matrix[T]{blocks: cutBlocks[T](d.N, size), rows: padded(d.N), columns: Length(d.N), Entries: d.Size()}
 	a := &Laplacian[T]{N: d.N, Matrix: m, Inverse: NewVector[T](on, d.N)}
 	var arena memory.Arena
 	parallel.ForWith(on, len(m.blocks), func(w *stencilWriter[T], i int) {
 		b := &m.blocks[i]
-		b.weight, b.shared = d.Weights, true
-		b.signed = d.Signed && !plain
-		b.band = int(d.Stencil[len(d.Stencil)-1]) + Lanes
-		w.findColumns(d, b)
-		w.write(b, a.Inverse, plain)
-		b.code = memory.Clone(on, &arena, append(w.code, make([]int32, codeMargin)...))[:len(w.code)]
+		if code, fits := stencilCode(d, b.lo, b.hi); fits {
+			b.code, b.weight, b.isStencil = code, d.Weights, true
+			b.signed = d.Signed && !plain
+			b.band = int(d.Stencil[len(d.Stencil)-1]) + Lanes
+			w.invert(b, a.Inverse, plain)
+			return
+		}
+		rows := d.Span(on, b.lo, min(b.hi, d.N), &w.room)
+		w.slices.reset(on, Source[T]{Rows: &rows, First: b.lo, Columns: d.N, Inverse: a.Inverse, Plain: plain}, len(rows.Arcs))
+		w.slices.writeBlock(b, anySlices)
+		w.slices.store(m.blocks[i:i+1], &arena)
 	})
 	return a
 }
 
-// A stencilWriter is one thread's scratch space for writing blocks.
+// A stencilWriter is one thread's scratch space.
 type stencilWriter[T Real] struct {
-	// columns has each slice's code without its header, in most words for each, of which it uses so many.
-	columns    []int32
-	most       int
-	used       []int
-	code, sums []int32
-	summer     rowSummer[T]
+	// A block in which a diagonal begins or ends is laid out in slices, from rows in room.
+	slices sliceWriter[T]
+	room   graph.Rows[T]
+
+	code                          []int32
+	zeros, ones, magnitudes, sums [vectorBlock]T
 }
 
-// findColumns goes through a block diagonal by diagonal, which reads the weights in order.
-func (w *stencilWriter[T]) findColumns(d *graph.Diagonals[T], b *block[T]) {
-	count := (b.hi - b.lo) / Lanes
-	w.most = 2 * (2*len(d.Stencil) + 1)
-	w.columns = slices.Grow(w.columns[:0], count*w.most)[:count*w.most]
-	w.used = append(w.used[:0], make([]int, count)...)
-	for k, distance := range slices.Backward(d.Stencil) {
-		w.addDiagonal(b, -int(distance), d.Offset(k)-int(distance), 1)
-		overflowStart(b, int(distance), d.Weights[d.Offset(k):])
+// stencilCode returns that of the rows lo to hi-1, and reports whether all its terms stay within the vectors.
+func stencilCode[T Real](d *graph.Diagonals[T], lo, hi int) (code []int32, fits bool) {
+	if (hi-lo)%stencilRows != 0 {
+		return nil, false
 	}
-	for k, distance := range d.Stencil {
-		w.addDiagonal(b, int(distance), d.Offset(k), 1)
-	}
-	if d.HasGround { // The ground's values are those of a vector's padding.
-		w.addDiagonal(b, padded(d.N), d.Offset(len(d.Stencil)), 0)
-	}
-}
-
-// addDiagonal gives each slice of a block its column of a diagonal, unless that is empty or begins before the vector does.
-// Row r has the weight at offset+r, and the index shift+slope·r. A column that repeats the last takes that one's weights, which are in the cache.
-func (w *stencilWriter[T]) addDiagonal(b *block[T], shift, offset, slope int) {
-	var empty [Lanes]T
-	last, lastAt := &empty, 0
-	for i := range w.used {
-		first := b.lo + i*Lanes
-		if shift+slope*first < 0 {
+	code = make([]int32, stencilHeaderLen, stencilHeaderLen+3*len(d.Terms()))
+	for _, term := range d.Terms() {
+		if term.Head(hi-1) < 0 {
 			continue
 		}
-		weights := (*[Lanes]T)(b.weight[offset+first:])
-		if areEqual(weights, &empty) {
-			continue
+		if term.Head(lo) < 0 {
+			return nil, false
 		}
-		if !areEqual(weights, last) {
-			last, lastAt = weights, offset+first
-		}
-		column := w.columns[i*w.most+w.used[i]:]
-		column[0], column[1] = int32(shift+slope*first), int32(lastAt)
-		w.used[i] += 2
-	}
-}
-
-// overflowStart stores the rows of a lower diagonal that share a slice with its start, if they are in the block.
-func overflowStart[T Real](b *block[T], distance int, weights []T) {
-	for row := max(b.lo, distance); row < min(b.hi, padded(distance)); row++ {
-		if weight := weights[row-distance]; weight != 0 {
-			b.overflow = append(b.overflow, overflowRow{int32(row), 1})
-			b.arcs = append(b.arcs, graph.Arc[T]{To: int32(row - distance), W: weight})
-		}
-	}
-}
-
-// write makes the block's code, and fills in its rows of a Source's Inverse.
-func (w *stencilWriter[T]) write(b *block[T], inverse []T, plain bool) {
-	w.code = w.code[:0]
-	for i, used := range w.used {
-		header, first := len(w.code), b.lo+i*Lanes
-		w.code = append(w.code, pack(diaSlice, 0), pack(used/2, 0), 0)
-		w.code = append(w.code, w.columns[i*w.most:][:used]...)
-		w.sums = append(w.sums[:0], w.code[header:]...)
-		for k := headerLen; k < len(w.sums); k += 2 {
-			w.sums[k] = 0
-		}
-		w.summer.start(w.sums, b.weight, plain)
-		for k, t := range b.overflow {
-			if int(t.row)/Lanes == first/Lanes {
-				w.summer.addOverflow(first, b.overflow[k:k+1], b.arcs[k:])
+		weights := d.Weights[term.Offset+lo : term.Offset+hi]
+		mask := int32(-1)
+		if bytes.Equal(memory.View[byte](weights[stencilRows:]), memory.View[byte](weights[:len(weights)-stencilRows])) {
+			if isEmpty := !slices.ContainsFunc(weights[:stencilRows], func(w T) bool { return w != 0 }); isEmpty {
+				continue
 			}
+			mask = stencilRows - 1
 		}
-		w.summer.invert(inverse[first:])
+		if term.Head(hi-1) >= Length(d.N) {
+			return nil, false
+		}
+		code = append(code, int32(term.Head(lo)), int32(term.Offset+lo), mask)
+		code[1+term.Moves]++
 	}
+	return code, true
+}
+
+// invert fills in a block's rows of a Source's Inverse. If a row's own value is 1 and all the others are 0, the product is its sum.
+func (w *stencilWriter[T]) invert(b *block[T], inverse []T, plain bool) {
+	for i := 0; i < vectorBlock && w.ones[i] == 0; i++ {
+		w.ones[i] = 1
+	}
+	w.code = append(w.code[:0], b.code...)
+	terms := memory.View[stencilTerm](w.code[stencilHeaderLen:])
+	for k := range terms {
+		terms[k].index = 0
+	}
+	routines, rows := &fastest[T]().narrow.stencil, b.hi-b.lo
+	routines.signed(w.code, b.weight, w.zeros[:], w.magnitudes[:rows], w.ones[:], nil, nil, 0)
+	if plain {
+		routines.plain(w.code, b.weight, w.zeros[:], w.sums[:rows], w.ones[:], nil, nil, 0)
+	}
+	invertSums(inverse[b.lo:], w.magnitudes[:rows], w.sums[:], plain)
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/command/gen"
 )
 
 // lattice joins each vertex to those at some distances, with a few edges missing, and some to the ground.
@@ -31,8 +32,11 @@ func TestStencilGivesTheMatrixThatAnAdjacencyDoes(t *testing.T) {
 func testStencil[T Real](t *testing.T, be *Backend[T]) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for _, weight := range []func() float64{func() float64 { return 3 }, r.NormFloat64} {
-		for _, n := range []int{45, 1003, 40000} {
-			g := lattice(n, []int32{1, 5, 16, 21}, weight)
+		for _, g := range []*graph.Graph{
+			lattice(45, []int32{1, 5, 16, 21}, weight), lattice(1003, []int32{1, 5, 16, 21}, weight),
+			lattice(40000, []int32{1, 5, 16, 21, 5000}, weight), gen.New(on, "grid2", 128*128, gen.Options{}),
+		} {
+			n := g.Free()
 			excess := make([]float64, n)
 			excess[0], excess[n-1] = 1, -0.125
 			for _, excess := range [][]float64{nil, excess} {
@@ -73,5 +77,27 @@ func TestOneEdgeOffTheStencilIsNotLost(t *testing.T) {
 	g = graph.FromEdges(on, g.N, true, graph.EdgesOf(on, g), []graph.Edge{{U: 1, V: 777, W: 1}})
 	if stencil := graph.SampleStencil(g); len(stencil) != 2 || graph.NewDiagonals[float32](on, g, stencil, nil, 1) != nil {
 		t.Errorf("the stencil %v was taken to hold every edge", stencil)
+	}
+}
+
+func TestStencilBlocksHaveTheBitsOfSingleVectors(t *testing.T) {
+	eachSet(t, testStencilBlocks[float32], testStencilBlocks[float64])
+}
+
+func testStencilBlocks[T Real](t *testing.T, be *Backend[T]) {
+	const n = 9000
+	g := lattice(n, []int32{1, 90}, rand.New(rand.NewPCG(1, 2)).NormFloat64)
+	a := NewStencilLaplacian(on, graph.NewDiagonals[T](on, g, graph.SampleStencil(g), nil, 1), false)
+	if !a.blocks[1].isStencil {
+		t.Fatal("the second block is in slices")
+	}
+	x, y := guarded[T](t, n, Width, 1), guarded[T](t, n, Width, 2)
+	be.Relax(y, a.Matrix, x, x, a.Inverse, 0.7)
+	for j, values := range separated(x) {
+		alone := guarded[T](t, n, 1, 3)
+		be.Relax(alone, a.Matrix, Single(values), Single(values), a.Inverse, 0.7)
+		if !slices.Equal(alone.Values, separated(y)[j]) {
+			t.Errorf("vector %d differs in a block", j)
+		}
 	}
 }

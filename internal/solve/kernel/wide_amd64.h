@@ -5,7 +5,8 @@
 #define ROWBYTES (8*SIZE)
 #define ROWS (4*WIDTH/ROWBYTES)
 #define ROWOF(r) (r*WIDTH/ROWBYTES)
-#define REGISTERS(step, a, b, c) step(0, Y0, Y4, a, b, c); step(1, Y8, Y11, a, b, c); step(2, Y9, Y12, a, b, c); step(3, Y10, Y13, a, b, c)
+#define TALLROWS ROWS
+#define REGISTERS(step, a, b, c) TALL(step, a, b, c)
 #define TOVALUES(rows) SHLQ $3, rows
 #define PERROW(r, numbers, row, v) BROADCAST (ROWOF(r)*SIZE)(numbers)(row*SIZE), v
 #define FETCH(index, indices, r) index(ROWOF(r)); TOVALUES(CX); VMOVUPS (r*WIDTH%ROWBYTES)(R15)(CX*SIZE), V1

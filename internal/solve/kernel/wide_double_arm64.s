@@ -11,6 +11,12 @@ TEXT ·laplacianWideDouble(SB), NOSPLIT, $0-176
 TEXT ·signedLaplacianWideDouble(SB), NOSPLIT, $0-176
 	LAPLACIAN(SIGNEDTERM)
 
+TEXT ·stencilWideDouble(SB), NOSPLIT, $0-176
+	STENCILLAPLACIAN(PLAINTERM)
+
+TEXT ·signedStencilWideDouble(SB), NOSPLIT, $0-176
+	STENCILLAPLACIAN(SIGNEDTERM)
+
 TEXT ·spmvWideDouble(SB), NOSPLIT, $0-120
 	SPMV
 

@@ -12,6 +12,12 @@ TEXT ·laplacianWideSingle(SB), NOSPLIT, $0-172
 TEXT ·signedLaplacianWideSingle(SB), NOSPLIT, $0-172
 	LAPLACIAN(SIGNEDTERM)
 
+TEXT ·stencilWideSingle(SB), NOSPLIT, $0-172
+	STENCILLAPLACIAN(PLAINTERM)
+
+TEXT ·signedStencilWideSingle(SB), NOSPLIT, $0-172
+	STENCILLAPLACIAN(SIGNEDTERM)
+
 TEXT ·spmvWideSingle(SB), NOSPLIT, $0-120
 	SPMV
 
