@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/host"
@@ -71,88 +72,90 @@ func Build(on *host.Host, n int, ground bool, expected, pieces int, emit func(ed
 
 // A merger is one thread's scratch space for sorting spans.
 type merger struct {
-	end           []int
-	edges, sorted []Edge
+	places       []int
+	edges, spare []Edge
 }
 
 // merge sorts the edges, whose lower ends are in [lo, hi), and adds up parallel ones in
 // place. It returns how many remain, and the weight that cancelled between each pair.
 func (m *merger) merge(on *host.Host, edges []Edge, lo, hi int) (kept int, cancelled []Edge) {
-	m.groupByRow(on, edges, lo, hi)
-	begin := 0
-	for _, end := range m.end {
-		row := m.sorted[begin:end]
-		begin = end
-		sortRow(row, edges[kept:])
-		for i := 0; i < len(row); {
-			e := row[i]
-			for i++; i < len(row) && row[i].V == e.V; i++ {
-				w := row[i].W
-				cancels := (w < 0) != (e.W < 0) && e.U != e.V
-				if cancels {
-					cancelled = append(cancelled, Edge{e.U, e.V, min(math.Abs(w), math.Abs(e.W))})
-				}
-				e.W += w
+	sorted := m.sort(on, edges, lo, hi)
+	for i := 0; i < len(sorted); {
+		e := sorted[i]
+		for i++; i < len(sorted) && (sorted[i].U^e.U)|(sorted[i].V^e.V) == 0; i++ {
+			w := sorted[i].W
+			cancels := (w < 0) != (e.W < 0) && e.U != e.V
+			if cancels {
+				cancelled = append(cancelled, Edge{e.U, e.V, min(math.Abs(w), math.Abs(e.W))})
 			}
-			if e.W != 0 && e.U != e.V {
-				edges[kept] = e
-				kept++
-			}
+			e.W += w
+		}
+		if e.W != 0 && e.U != e.V {
+			edges[kept] = e
+			kept++
 		}
 	}
 	return kept, cancelled
 }
 
-// groupByRow is a counting sort by lower end. It leaves the edges in m.sorted, and the end of each row in m.end.
-func (m *merger) groupByRow(on *host.Host, edges []Edge, lo, hi int) {
-	m.end = memory.Resize(on, m.end, hi-lo)
-	m.sorted = memory.Resize(on, m.sorted, len(edges))
-	at := m.end
-	sorted := m.sorted
-	clear(at)
-	for _, e := range edges {
-		at[int(e.U)-lo]++
+// sort is a stable radix sort, by the digits of V and then by U. Sorting each row by itself would mispredict a branch for most edges.
+// It returns either edges or m.spare.
+func (m *merger) sort(on *host.Host, edges []Edge, lo, hi int) []Edge {
+	if isSorted(edges) {
+		return edges
 	}
-	parallel.Offsets(at)
+	m.spare = memory.Resize(on, m.spare, len(edges))
+	spare := m.spare
+	least, most := edges[0].V, edges[0].V
 	for _, e := range edges {
-		sorted[at[int(e.U)-lo]] = e
-		at[int(e.U)-lo]++
+		least, most = min(least, e.V), max(most, e.V)
 	}
+	width := bits.Len32(uint32(most - least))
+	digits := parallel.Blocks(width, min(mostDigitBits, bits.Len(uint(len(edges)))+1))
+	for k := range digits {
+		size := parallel.Blocks(width, digits)
+		m.places = memory.Resize(on, m.places, 1<<size)
+		distribute(spare, edges, m.places, digit{32 + uint(k*size), uint64(least) << 32, 1<<size - 1})
+		edges, spare = spare, edges
+	}
+	m.places = memory.Resize(on, m.places, hi-lo)
+	distribute(spare, edges, m.places, digit{0, uint64(lo), math.MaxUint32})
+	return spare
 }
 
-// sortRow is a stable merge sort by V. spare is scratch space of at least the same length.
-// Long rows are often nearly in order, so it skips the merge of two halves that already are.
-func sortRow(row, spare []Edge) {
-	if len(row) <= mostInserted {
-		insertionSort(row)
-		return
-	}
-	half := len(row) / 2
-	sortRow(row[:half], spare)
-	sortRow(row[half:], spare)
-	if row[half-1].V <= row[half].V {
-		return
-	}
-	left, right := append(spare[:0], row[:half]...), row[half:]
-	for k := 0; len(left) > 0; k++ {
-		if len(right) > 0 && right[0].V < left[0].V {
-			row[k] = right[0]
-			right = right[1:]
-		} else {
-			row[k] = left[0]
-			left = left[1:]
+func isSorted(edges []Edge) bool {
+	before := uint64(0)
+	for _, e := range edges {
+		ends := uint64(e.U)<<32 | uint64(e.V)
+		if ends < before {
+			return false
 		}
+		before = ends
 	}
+	return true
 }
 
-func insertionSort(row []Edge) {
-	for i := 1; i < len(row); i++ {
-		e := row[i]
-		j := i
-		for ; j > 0 && row[j-1].V > e.V; j-- {
-			row[j] = row[j-1]
-		}
-		row[j] = e
+// A digit picks some bits of an edge's ends, which are taken as one number with V above U, less a base.
+type digit struct {
+	shift      uint
+	base, mask uint64
+}
+
+func (d digit) of(e Edge) uint64 {
+	return (uint64(uint32(e.V))<<32 | uint64(uint32(e.U)) - d.base) >> (d.shift & 63) & d.mask
+}
+
+// distribute is a counting sort, by a key that is below the length of places.
+func distribute(to, from []Edge, places []int, key digit) {
+	clear(places)
+	for _, e := range from {
+		places[key.of(e)]++
+	}
+	parallel.Offsets(places)
+	for _, e := range from {
+		place := &places[key.of(e)]
+		to[*place] = e
+		*place++
 	}
 }
 

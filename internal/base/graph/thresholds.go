@@ -27,8 +27,8 @@ const (
 
 // The thresholds that choose between two methods.
 const (
-	// mostInserted is the longest row that insertion sorts more quickly than merging does.
-	mostInserted = 24
+	// A radix sort's digit has up to mostDigitBits. More save passes, and each pass then misses the cache more.
+	mostDigitBits = 13
 	// Transposed uses an exchange if there are over cachedColumns columns, and the spans of rows reach a column over mostOverlap
 	// times on average. An exchange copies every entry, whereas scans read a span once for each thread whose columns it reaches.
 	cachedColumns = 1 << 16

@@ -21,9 +21,9 @@
 // The weight's sign bit (Y6) moves to the other end's value.
 #define FOURS(loop, own, other, use) \
 loop: \
-	PREFETCHNTA 1024(R8); \
-	PREFETCHNTA 1024(DI); \
-	PREFETCHNTA 1024(R12); \
+	PREFETCHT0 3072(R8); \
+	PREFETCHT0 3072(DI); \
+	PREFETCHT0 3072(R12); \
 	PREFETCHT1 (R15); \
 	PREFETCHT1 64(R15); \
 	POTENTIALS(other, DX, X2, Y2); \

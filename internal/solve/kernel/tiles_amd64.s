@@ -18,8 +18,8 @@
 // FOURS adds to y, at SI, in the rows a to d, the terms from x, at DX, in the rows e to h.
 #define FOURS(loop, weights, add, a, b, c, d, e, f, g, h) \
 loop: \
-	PREFETCHNTA 1024(R8); \
-	PREFETCHNTA 1024(DI); \
+	PREFETCHT0 3072(R8); \
+	PREFETCHT0 3072(DI); \
 	PAIR(0, R12, AX, R13, BX); \
 	PAIR(8, R14, R9, R15, R11); \
 	weights; \
@@ -89,6 +89,10 @@ done: \
 	XORQ AX, AX; \
 	JMP check; \
 loop: \
+	PREFETCHT0 3072(BX); \
+	PREFETCHT0 3072(SI)(AX*4); \
+	PREFETCHT0 3072(DX)(AX*4); \
+	PREFETCHT0 3072(DI)(AX*4); \
 	load (BX), Y1; \
 	VMOVUPS (SI)(AX*4), Y0; \
 	VDIVPS Y1, Y0, Y0; \

@@ -19,7 +19,7 @@ func (b *block[T]) pairInBatches(pass int32) {
 		if worker.link == nil {
 			*worker = *b
 			worker.link = memory.Make[T](b.on, n+1)
-			worker.linked = nil
+			worker.linked, worker.flippedRow = nil, nil
 		}
 		lo, hi := parallel.Span(size, chunkSize, chunk)
 		for k := lo; k < hi; k++ {

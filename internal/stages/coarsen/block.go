@@ -21,7 +21,7 @@ type member[T graph.Real] struct {
 	// last is the group's last member.
 	last   int32
 	volume T
-	// limit is the worst quality that the group accepts in a pairing.
+	// limit is the worst quality that the group accepts in a pairing, but within qualityLimit and worstQuality.
 	limit T
 	// heaviest is the vertex's own heaviest edge.
 	heaviest T
@@ -48,6 +48,8 @@ type block[T graph.Real] struct {
 	// link holds the weight from the group in hand to each of those in linked, and is otherwise zero.
 	link   []T
 	linked []int32
+	// flippedRow is scratch space for withFlips.
+	flippedRow []graph.Arc[T]
 	// diffuse lists the vertices that have no edge heavy enough for a good pair.
 	diffuse []int32
 	// joins lists the merges that wait for the end of the pass.
@@ -89,14 +91,6 @@ func abs[T graph.Real](x T) T {
 	return x
 }
 
-// weigh returns a row's diagonal entry, and its heaviest edge that can join a group.
-func (b *block[T]) weigh(row []graph.Arc[T]) (volume, heaviest T) {
-	if b.flipped != nil {
-		return graph.Weigh(row)
-	}
-	return graph.WeighPlain(row)
-}
-
 // start makes each vertex a group of its own.
 func (b *block[T]) start() {
 	b.members = memory.Resize(b.on, b.members, len(b.leader))
@@ -112,28 +106,31 @@ func (b *block[T]) start() {
 
 // startSome does that for the vertices lo to hi-1, and appends the diffuse ones to list.
 func (b *block[T]) startSome(list []int32, lo, hi int) []int32 {
-	for i := int32(lo); i < int32(hi); i++ {
-		row := b.arcs.Row(int(i))
-		var ground T
-		volume, heaviest := b.weigh(row)
-		if len(row) > 0 && int(row[len(row)-1].To) == b.ground {
-			ground = row[len(row)-1].W
+	members, leader := b.members[lo:hi], b.leader[lo:hi]
+	first, end, ground := int32(b.lo), int32(b.lo+len(b.leader)), int32(b.ground)
+	for k := range members {
+		i, row := int32(lo+k), b.arcs.Row(lo+k)
+		var volume, heaviest, toGround T
+		if b.flipped != nil {
+			volume, heaviest = graph.Weigh(row)
+		} else {
+			volume, heaviest = graph.WeighPlain(row)
+		}
+		if len(row) > 0 && row[len(row)-1].To == ground {
+			toGround = row[len(row)-1].W
 			row = row[:len(row)-1]
 		}
-		b.leader[i] = i
-		m := &b.members[i] // A composite literal would go through the stack, at twice the cost.
+		leader[k] = i
+		m := &members[k] // A composite literal would go through the stack, at twice the cost.
 		m.next, m.last = none, i
 		m.volume, m.heaviest = volume, heaviest
-		m.limit = qualityLimit
+		m.limit = qualitySlack * volume / heaviest
 		m.expanding, m.merged = false, 0
-		m.onBoundary = len(row) > 0 && (int(row[0].To) < b.lo || int(row[len(row)-1].To) >= b.lo+len(b.leader))
-		if ground >= groundShare*volume {
-			b.leader[i] = int32(len(b.leader))
+		m.onBoundary = len(row) > 0 && (row[0].To < first || row[len(row)-1].To >= end)
+		if toGround >= groundShare*volume {
+			leader[k] = end - first
 		} else if volume > diffuseRatio*heaviest {
 			list = append(list, i)
-			m.limit = worstQuality
-		} else if qualitySlack*volume > qualityLimit*heaviest {
-			m.limit = min(worstQuality, qualitySlack*volume/heaviest)
 		}
 	}
 	return list

@@ -2,8 +2,10 @@ package coarsen
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sddkit/sddkit/internal/base/graph"
+	"github.com/sddkit/sddkit/internal/base/memory"
 )
 
 // A match is the neighbouring group with which a group would best merge.
@@ -72,36 +74,53 @@ func (b *block[T]) apply(i int32, m match, pass int32) {
 // gatherLinks lists a group's neighbouring groups in linked, and adds up its weight to each in link.
 // With crossed edges, a negative link means that the two groups should take opposite signs.
 func (b *block[T]) gatherLinks(group int32) {
-	leader := b.leader
-	link := b.link
-	linked := b.linked[:cap(b.linked)]
 	count := 0
 	// A group is listed when its link leaves zero. So these two never are: the group itself, and the vertices held at zero.
-	link[group] = T(math.Inf(1))
-	link[len(leader)] = T(math.Inf(1))
+	b.link[group] = T(math.Inf(1))
+	b.link[len(b.leader)] = T(math.Inf(1))
 	for i := group; i != none; i = b.members[i].next {
 		row := b.arcs.Row(int(i))
-		if count+len(row) > len(linked) {
-			linked = append(linked[:count], make([]int32, 2*len(row)+count)...)
+		if b.flipped != nil {
+			row = b.withFlips(i, row)
 		}
-		for _, a := range row {
-			j := int(a.To) - b.lo
-			if uint(j) >= uint(len(leader)) {
-				continue
-			}
-			if b.flipped != nil && b.flipped[i] != b.flipped[j] {
-				a.W = -a.W
-			}
+		if count+len(row) > cap(b.linked) {
+			b.linked = slices.Grow(b.linked[:count], 2*len(row)+count)
+		}
+		count = b.addLinks(row, count)
+	}
+	b.linked = b.linked[:count]
+	b.link[group] = 0
+	b.link[len(b.leader)] = 0
+}
+
+// addLinks is gatherLinks for one row, given how many groups are listed so far. Inlined, it would run short of registers.
+//
+//go:noinline
+func (b *block[T]) addLinks(row []graph.Arc[T], count int) int {
+	leader, link, linked, lo := b.leader, b.link, b.linked[:cap(b.linked)], b.lo
+	for k := range row {
+		if j := int(row[k].To) - lo; uint(j) < uint(len(leader)) {
 			other := leader[j]
 			before := link[other]
 			linked[count] = other
-			link[other] = before + a.W
-			count += graph.IsZero(before)
+			link[other] = before + row[k].W
+			_, bits := graph.Magnitude(before)
+			count += int((bits - 1) >> 63) // This adds 1 for zero, without a branch.
 		}
 	}
-	b.linked = linked[:count]
-	link[group] = 0
-	link[len(leader)] = 0
+	return count
+}
+
+// withFlips returns a copy of i's row, in which the edges with exactly one flipped end are negated.
+func (b *block[T]) withFlips(i int32, row []graph.Arc[T]) []graph.Arc[T] {
+	b.flippedRow = append(b.flippedRow[:0], row...)
+	flipped, signs := memory.View[uint8](b.flipped), [2]T{1, -1}
+	for k, a := range row {
+		if j := int(a.To) - b.lo; uint(j) < uint(len(flipped)) {
+			b.flippedRow[k].W = a.W * signs[(flipped[i]^flipped[j])&1]
+		}
+	}
+	return b.flippedRow
 }
 
 // choose returns the linked group that gives the merge of best quality, or none if no merge is within its limit.
@@ -111,24 +130,23 @@ func (b *block[T]) gatherLinks(group int32) {
 // bits, which needs no branches. The bits of a negative quality, or of NaN, are above those of any limit.
 func (b *block[T]) choose(self *member[T], pass int32) (other int32, grown bool) {
 	const exponentUnit = 1 << 52 // Taking this from the bits of a float64 halves it.
-	partner := int32(none)
-	target := int32(none)
-	volume := float64(self.volume)
-	pairLimit := math.Float64bits(float64(self.limit))
+	volume := self.volume
 	joinLimit := math.Float64bits(qualityLimit)
-	links := b.link
+	pairLimit := min(math.Float64bits(worstQuality), max(joinLimit, math.Float64bits(float64(self.limit))))
+	partner, target := int32(none), int32(none)
 	members := b.members
-	ignoredSign := uint64(0)
+	links := b.link[:len(members)]
+	kept := ^uint64(0) // It drops the sign if negative links attract too.
 	if b.flipped != nil {
-		ignoredSign = 1 << 63
+		kept >>= 1
 	}
 	for _, j := range b.linked {
-		link := math.Float64frombits(math.Float64bits(float64(links[j])) &^ ignoredSign)
-		quality := volume / link
-		joinQuality := math.Float64bits(quality)
-		pairQuality := math.Float64bits(quality * float64(members[j].volume/(self.volume+members[j].volume)))
+		m := &members[j]
+		quality := volume / links[j]
+		joinQuality := math.Float64bits(float64(quality)) & kept
+		pairQuality := math.Float64bits(float64(quality*(m.volume/(volume+m.volume)))) & kept
 		// unmatched is all ones if j has not grown. It rules out the kind of merge that j cannot take.
-		unmatched := uint64(int64(members[j].merged-pass) >> 63)
+		unmatched := uint64(int64(m.merged-pass) >> 63)
 		joinQuality |= unmatched
 		pairQuality |= ^unmatched
 		// A later candidate must be twice as good as the best so far, which keeps the aggregates of a mesh regular.
