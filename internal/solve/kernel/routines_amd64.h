@@ -14,7 +14,8 @@
 // A column's values of x go to V1 by BAND, NEAR, FAR or GROUND, and its weights to V2 by UNIFORM or VARYING.
 // SI walks the code, DI the weights; R14 is the walk's first lane.
 #define STARTBAND MOVL (SI), CX; ADDQ R14, CX; TOVALUES(CX)
-#define BAND(r) ONWARD(r, DX, CX); VMOVUPS (r*WIDTH)(DX)(CX*SIZE), V1
+#define BAND(r) ONWARD(r, DX, CX); RUN(r)
+#define RUN(r) VMOVUPS (r*WIDTH)(DX)(CX*SIZE), V1
 #define NEARINDEX(lane) MOVWLZX (2*(lane))(SI)(R14*2), CX
 #define FARINDEX(lane) MOVL (4*(lane))(SI)(R14*4), CX
 #define NEAR(r) AHEAD(r, 1536, SI); FETCH(NEARINDEX, NEARINDICES, r)
@@ -79,19 +80,30 @@ grounded: \
 
 // STENCIL adds to the sums the terms of the stencil whose code is at R12, for the rows from AX on.
 #define STARTTERM MOVL (SI), CX; ADDL AX, CX; TOVALUES(CX); MOVL 8(SI), DI; ANDL AX, DI; ADDL 4(SI), DI
-#define DIAGONAL(r) ONWARD(r, R13, DI); PERROW(r, R13, DI, V2)
-#define TERMS(count, values, term, loop, done) \
+#define DIAGONAL(r) PERROW(r, R13, DI, V2)
+#define FETCHON(r, sum, own, array, index, c) ONWARD(r, array, index)
+#define TERMS(count, values, term, loop, cached, done) \
 	MOVL count(R12), BX; \
 	TESTL BX, BX; \
 	JZ done; \
 loop: \
 	STARTTERM; \
+	CMPL 8(SI), $0; \
+	JGE cached; \
+	TALL(FETCHON, R13, DI, 0); \
+cached: \
 	TALL(ENTRY, values, DIAGONAL, term); \
 	ADDQ $12, SI; \
 	DECL BX; \
 	JNZ loop; \
 done:
-#define STENCIL(term) LEAQ 8(R12), SI; TERMS(0, BAND, term, loop1, done1); TERMS(4, GROUND, term, loop2, done2)
+
+// The last free term is the first to come to each value of x.
+#define STENCIL(term) \
+	LEAQ 8(R12), SI; \
+	TERMS(0, RUN, term, loop1, cached1, done1); \
+	TALL(FETCHON, DX, CX, 0); \
+	TERMS(4, GROUND, term, loop2, cached2, done2)
 
 // AX counts the rows. HERE sets CX to the offset of their values in a vector, which AT then uses.
 #define HERE MOVQ AX, CX; TOVALUES(CX)
@@ -135,9 +147,9 @@ check: \
 // The weight's sign bit (V7) moves to the neighbour's value.
 #define SIGNEDTERM(sum, own) VANDPS V7, V2, V3; VXORPS V3, V1, V1; VXORPS V3, V2, V2; LAPLACIANTERM(sum, own)
 
-#define LOADOWN(r, sum, own, a, b, c) ONWARD(r, R9, CX); VMOVUPS AT(r, R9), own
+#define LOADOWN(r, sum, own, a, b, c) VMOVUPS AT(r, R9), own
 #define SUBTRACT(r, sum, own, a, b, c) ONWARD(r, R10, CX); VMOVUPS AT(r, R10), V1; SUB sum, V1, sum
-#define RELAX(r, sum, own, a, b, c) ONWARD(r, R11, AX); PERROW(r, R11, AX, V1); MUL V1, sum, V1; VMOVUPS own, sum; MULADD V6, V1, sum
+#define RELAX(r, sum, own, a, b, c) PERROW(r, R11, AX, V1); MUL V1, sum, V1; VMOVUPS own, sum; MULADD V6, V1, sum
 
 #define PRODUCT(each, columns, next, term) \
 	MOVQ SIGNBITS, AX; \

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"bytes"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -24,6 +25,7 @@ const stencilRows = 4 * Lanes
 
 // A stencilTerm gives row i of its block the value at index+i, and the weight at offset + i&mask.
 // If the weights repeat every stencilRows rows, as even ones do, the mask keeps them to the first of those.
+// A negative mask says that no other term has brought them into the cache.
 type stencilTerm struct{ index, offset, mask int32 }
 
 // NewStencilLaplacian is NewLaplacianIn, in the graph's own layout, for a graph that is held by its diagonals. It keeps those.
@@ -74,6 +76,9 @@ func stencilCode[T Real](d *graph.Diagonals[T], lo, hi int) (code []int32, fits 
 		}
 		weights := d.Weights[term.Offset+lo : term.Offset+hi]
 		mask := int32(-1)
+		if term.Shift < 0 {
+			mask = math.MaxInt32
+		}
 		if bytes.Equal(memory.View[byte](weights[stencilRows:]), memory.View[byte](weights[:len(weights)-stencilRows])) {
 			if isEmpty := !slices.ContainsFunc(weights[:stencilRows], func(w T) bool { return w != 0 }); isEmpty {
 				continue
