@@ -85,6 +85,7 @@ func (c *Chooser) Choose(l Signs) Move {
 	vertices, edges := l.Size()
 	isSmall := vertices <= DirectSize || edges == 0
 	maySmooth := c.Effort == Quick && !c.Iterating
+	triesSmoother := maySmooth && !c.Renumbered
 	mayRenumber := !c.Iterating && !c.Renumbered
 	isRestricted := c.restricted
 	c.restricted = false
@@ -101,9 +102,11 @@ func (c *Chooser) Choose(l Signs) Move {
 		return Restrict
 	case (maySmooth || isRestricted) && l.HasCheapFactor(isRestricted):
 		return Factor
+	case triesSmoother && isNetwork(l) && suitsSmoother(l):
+		return End
 	case c.mayEliminate(l) && repaysPruning(l):
 		return Prune
-	case maySmooth && !c.Renumbered && suitsSmoother(l):
+	case triesSmoother && !isNetwork(l) && suitsSmoother(l):
 		return End
 	case mayRenumber && vertices > CachedSize && l.IsScattered():
 		if l.HasBetterOrder() {
@@ -125,6 +128,12 @@ func repaysPruning(l Signs) bool {
 	vertices, edges := l.Size()
 	share := l.LowDegreeShare()
 	return share > lowDegreeShare && prunedEdges*share*float64(vertices) > float64(edges)
+}
+
+// isNetwork reports whether a graph is scattered, and far from a tree. If a smoother suits it, pruning would cost more than the iterations that it saved.
+func isNetwork(l Signs) bool {
+	vertices, edges := l.Size()
+	return float64(edges) >= networkEdges*float64(vertices) && l.IsScattered()
 }
 
 // suitsSmoother reports whether a smoother alone is worth a try. It is cheapest where neighbours are scattered, and levels dearest.

@@ -13,6 +13,8 @@ const (
 	// There must also be one of them for every prunedEdges edges.
 	lowDegreeShare = 0.25
 	prunedEdges    = 40
+	// A scattered graph with networkEdges for each vertex is offered to a smoother before it is pruned. One with fewer may be mostly trees, which expand too.
+	networkEdges = 2.5
 	// prunedShare is the most of the vertices that such an elimination may leave. Beyond it, the policy turns to sampling.
 	prunedShare = 0.95
 	// aggregatedShare is the most aggregates for each vertex. With more, the levels would shrink too slowly for a K-cycle.
