@@ -85,7 +85,7 @@ func TestStencilBlocksHaveTheBitsOfSingleVectors(t *testing.T) {
 }
 
 func testStencilBlocks[T Real](t *testing.T, be *Backend[T]) {
-	const n = 9000
+	const n = 20000
 	g := lattice(n, []int32{1, 90}, rand.New(rand.NewPCG(1, 2)).NormFloat64)
 	a := NewStencilLaplacian(on, graph.NewDiagonals[T](on, g, graph.SampleStencil(g), nil, 1), false)
 	if !a.blocks[1].isStencil {

@@ -4,10 +4,10 @@ import "time"
 
 // The thresholds for sharing work among threads. Smaller blocks balance better, and each costs something to hand out.
 const (
-	// vectorBlock is the number of rows in a block of a vector. A few such blocks fit the first cache together.
-	vectorBlock = 2048
+	// vectorBlock is the number of rows in a block of a vector. A few such blocks fit the first cache together, in float32.
+	vectorBlock = 4096
 	// blockEntries is the number of entries that a block of a matrix aims at.
-	blockEntries = 1 << 14
+	blockEntries = 1 << 15
 	// Runs of up to storedRun blocks are stored end to end, where that leaves leastRuns of them for the threads to lay out.
 	storedRun = 4
 	leastRuns = 16
@@ -15,8 +15,8 @@ const (
 	leastParallel = 4
 	// Passes over a matrix of leastFused entries or more are fused, in up to chunksPerThread chunks for each thread.
 	// A smaller matrix stays in the cache anyway. More chunks balance better, and leave more wedges.
-	leastFused      = 1 << 20
-	chunksPerThread = 4
+	leastFused      = 1 << 21
+	chunksPerThread = 2
 	// sweptEntryTime is a generous model of what a Gauss-Seidel sweep takes for each entry. It only says when a wait has been too long.
 	sweptEntryTime = 2 * time.Nanosecond
 )

@@ -22,7 +22,7 @@ func withGaps(g *graph.Graph) *graph.Graph {
 
 func TestFusedPassesHaveTheBitsOfSeparateOnes(t *testing.T) {
 	const passes = 4
-	mesh := gen.New(on, "grid2", 350000, gen.Options{Decades: 1})
+	mesh := gen.New(on, "grid2", 700000, gen.Options{Decades: 1})
 	for name, g := range map[string]*graph.Graph{"mesh": mesh, "gaps": withGaps(mesh)} {
 		n := g.Free()
 		a := NewLaplacian(on, graph.Adjacency[float32](on, g, n, 1))
@@ -51,7 +51,7 @@ func TestFusedPassesHaveTheBitsOfSeparateOnes(t *testing.T) {
 }
 
 func TestPassesOverScatteredRowsAreNotFused(t *testing.T) {
-	g := gen.New(on, "expander", 200000, gen.Options{})
+	g := gen.New(on, "expander", 400000, gen.Options{})
 	if NewBackend[float32](on).NewWavefront(NewLaplacian(on, graph.Adjacency[float32](on, g, g.Free(), 1)), 2) != nil {
 		t.Error("an expander has a wavefront")
 	}

@@ -57,6 +57,7 @@ func neighboursOf[T graph.Real](on *host.Host, l *Level, unit float64) graph.Nei
 		if l.Deficit != nil {
 			shift = l.groundShift(on)
 		}
+		f.adjacency = nil // A sign may have needed it.
 		if diagonals := graph.NewDiagonals[T](on, l.Graph, stencil, shift, 1/unit); diagonals != nil {
 			f.neighbours = diagonals
 			return diagonals
