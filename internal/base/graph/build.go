@@ -65,37 +65,42 @@ func Build(on *host.Host, n int, ground bool, expected, pieces int, emit func(ed
 	g := Allocate(on, n, ground, parallel.Offsets(offsets))
 	parallel.For(on, len(kept), func(span int) { fillRows(g, x, span, offsets[span], kept[span]) })
 	if ground {
-		return groundCancelled(on, g, slices.Concat(cancelled...))
+		return groundCancelled(on, g, cancelled)
 	}
 	return g
 }
 
 // A merger is one thread's scratch space for sorting spans.
 type merger struct {
-	places       []int
-	edges, spare []Edge
+	places                  []int
+	edges, spare, cancelled []Edge
 }
 
 // merge sorts the edges, whose lower ends are in [lo, hi), and adds up parallel ones in
 // place. It returns how many remain, and the weight that cancelled between each pair.
-func (m *merger) merge(on *host.Host, edges []Edge, lo, hi int) (kept int, cancelled []Edge) {
+func (m *merger) merge(on *host.Host, edges []Edge, lo, hi int) (kept int, _ []Edge) {
+	cancelled := m.cancelled[:0]
 	sorted := m.sort(on, edges, lo, hi)
 	for i := 0; i < len(sorted); {
-		e := sorted[i]
+		e, lost := sorted[i], 0.0
 		for i++; i < len(sorted) && (sorted[i].U^e.U)|(sorted[i].V^e.V) == 0; i++ {
 			w := sorted[i].W
 			cancels := (w < 0) != (e.W < 0) && e.U != e.V
 			if cancels {
-				cancelled = append(cancelled, Edge{e.U, e.V, min(math.Abs(w), math.Abs(e.W))})
+				lost += min(math.Abs(w), math.Abs(e.W))
 			}
 			e.W += w
+		}
+		if lost != 0 {
+			cancelled = append(cancelled, Edge{e.U, e.V, lost})
 		}
 		if e.W != 0 && e.U != e.V {
 			edges[kept] = e
 			kept++
 		}
 	}
-	return kept, cancelled
+	m.cancelled = cancelled
+	return kept, slices.Clone(cancelled)
 }
 
 // sort is a stable radix sort, by the digits of V and then by U. Sorting each row by itself would mispredict a branch for most edges.
@@ -182,14 +187,16 @@ func fillRows(g *Graph, x *Exchange[float64], span, at, count int) {
 
 // groundCancelled adds the edges to the ground that stand for the cancelled pairs of a positive and a negative edge.
 // Such a pair has the energy w(x-y)² + w(x+y)² = 2w·x² + 2w·y².
-func groundCancelled(on *host.Host, g *Graph, cancelled []Edge) *Graph {
-	if len(cancelled) == 0 {
+func groundCancelled(on *host.Host, g *Graph, cancelled [][]Edge) *Graph {
+	if !slices.ContainsFunc(cancelled, func(list []Edge) bool { return len(list) > 0 }) {
 		return g
 	}
 	excess := memory.Make[float64](on, g.N)
-	for _, e := range cancelled {
-		excess[e.U] += 2 * e.W
-		excess[e.V] += 2 * e.W
+	for _, list := range cancelled {
+		for _, e := range list {
+			excess[e.U] += 2 * e.W
+			excess[e.V] += 2 * e.W
+		}
 	}
 	return WithGround(on, g, excess)
 }
