@@ -7,7 +7,7 @@ const (
 	// sideBySideSize is the most vertices for which each thread takes whole blocks. That
 	// saves the threads' meetings, and costs each some hundred bytes for every vertex.
 	sideBySideSize = 1 << 17
-	// quickEnergy is the worst bound on the error that a quick proof may report, where the goal sets none.
+	// quickEnergy is the worst bound on the error that a proof from plain sums may report, where the goal sets none.
 	quickEnergy = 1e-8
 	// wildGuess is the relative residual beyond which a first guess would take more steps than it saves.
 	wildGuess = 1e4
