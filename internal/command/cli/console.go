@@ -50,7 +50,7 @@ func meter(what string, done, total int) string {
 	if total == 0 {
 		return fmt.Sprintf("%s: %d", what, done)
 	}
-	share := min(1, float64(done)/float64(max(1, total)))
+	share := min(1, float64(done)/float64(total))
 	return fmt.Sprintf("%s [%-*s] %.0f%%", what, width, strings.Repeat("=", int(share*width)), 100*share)
 }
 
