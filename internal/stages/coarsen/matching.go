@@ -105,7 +105,7 @@ func (b *block[T]) addLinks(row []graph.Arc[T], count int) int {
 			linked[count] = other
 			link[other] = before + row[k].W
 			_, bits := graph.Magnitude(before)
-			count += int((bits - 1) >> 63) // This adds 1 for zero, without a branch.
+			count += int((bits - 1) >> 63) // This is graph.IsZero, whose generic call would add loads to the loop.
 		}
 	}
 	return count
