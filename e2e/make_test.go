@@ -28,6 +28,47 @@ func TestMakeFollowsFlagsAndTheirFiles(t *testing.T) { withEachMake(t, checkFlag
 
 func TestMakeTakesNamesAsText(t *testing.T) { withEachMake(t, checkNamesAreText) }
 
+func TestMakeRunsEachStage(t *testing.T) { withEachMake(t, checkStagesAreRun) }
+
+// remade runs a line, and returns the files that it gave to -o. The clock may be coarser than a test's steps, so all files are first made old.
+func (s *shell) remade(line string) string {
+	var made []string
+	log := s.run("touch -t 200001010000 *; " + line)
+	for _, output := range regexp.MustCompile(`(?m) -o (\S+)$`).FindAllStringSubmatch(log, -1) {
+		made = append(made, output[1])
+	}
+	return strings.Join(made, " ")
+}
+
+func checkStagesAreRun(t *testing.T, s *shell) {
+	s.write("Makefile", `include $(ROOT)/scripts/sddkit.mk
+SDDKIT_STAGES = lstree sparsify greedyelim
+.PRECIOUS: %.mine
+%.mine: %.lstree; sparsify $< --via cat -o $@
+`)
+	s.makeSystem("grid2 900")
+	s.run("cp b.txt A.b; lstree A.mtx --method heaviest --to edges > tree.txt")
+	const all = "A.lstree A.sparsify A.greedyelim A.chain A.x"
+	for _, step := range []struct{ line, made, level string }{
+		{"make A.x", "A.lap " + all, "sparsification"},
+		{"make A.x; make -q A.x", "", "sparsification"},
+		{"make A.x GREEDYELIM_FLAGS='--degree 3'", "A.greedyelim A.chain A.x", "sparsification"},
+		{"make A.x LSTREE_FLAGS='--use tree.txt'", all, "sparsification"},
+		{"touch tree.txt; make A.x LSTREE_FLAGS='--use tree.txt'", all, "sparsification"},
+		{"make A.x SDDKIT_STAGES='coarsen greedyelim'", "A.coarsen A.greedyelim A.chain A.x", "contraction"},
+		{"make A.x SDDKIT_STAGES=greedyelim", "A.greedyelim A.chain A.x", "elimination"},
+		{"make A.x SDDKIT_STAGES='lstree mine'", "A.lstree A.mine A.chain A.x", "sparsification"},
+		{"make A.x SDDKIT_STAGES=", "A.chain A.x", "contraction"},
+	} {
+		if got := s.remade(step.line); got != step.made {
+			t.Fatalf("%s made %q, want %q", step.line, got, step.made)
+		}
+		s.run("lapinfo A.chain | grep '^ *0 .* " + step.level + "$'")
+		s.solves("cat A.x")
+	}
+	s.fails("make A.x SDDKIT_STAGES='coarsen greedyelim coarsen'", 2, "names a stage twice")
+}
+
 func checkNamesAreText(t *testing.T, s *shell) {
 	s.write("Makefile", "include $(ROOT)/scripts/sddkit.mk\nSDD2LAP_FLAGS = --fix $*.fix\nRPCHEB_FLAGS = --stats $@.json\n")
 	s.run("mkdir d.1; echo a b 9 > g.edges; echo a 9 > g.fix") // No solution is to come from these.
@@ -69,14 +110,8 @@ guess: draft; cp draft $@
 		{`make BUILDCHAIN_FLAGS='--seed 2'`, "g.chain g.one.x g.two.x", "2"},
 		{`rm g.lap g.chain; make SDD2LAP_FLAGS='--fix g.fix'`, all, "6"},
 	} {
-		var made []string
-		// The clock may be coarser than these steps.
-		log := s.run("touch -t 200001010000 *; " + step.line)
-		for _, output := range regexp.MustCompile(`(?m) -o (\S+)$`).FindAllStringSubmatch(log, -1) {
-			made = append(made, output[1])
-		}
-		if got := strings.Join(made, " "); got != step.made {
-			t.Fatalf("%s made %q, want %q:\n%s", step.line, got, step.made, log)
+		if got := s.remade(step.line); got != step.made {
+			t.Fatalf("%s made %q, want %q", step.line, got, step.made)
 		}
 		if err := near(1e-7, s.run("grep ^b g.two.x"), "b "+step.b); err != nil {
 			t.Errorf("%s: %v", step.line, err)

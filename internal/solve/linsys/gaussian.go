@@ -11,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/files/labels"
 	"github.com/sddkit/sddkit/internal/solve/policy"
+	"github.com/sddkit/sddkit/internal/solve/precond"
 	"github.com/sddkit/sddkit/internal/solve/refine"
 	"github.com/sddkit/sddkit/internal/stages/cholesky"
 	"github.com/sddkit/sddkit/internal/system"
@@ -104,5 +105,6 @@ func withRow(p *format.Problem, err error) error {
 
 // Finish is policy.Finish, with errors in the user's terms.
 func Finish(on *host.Host, c *format.Chain, o policy.Options) error {
+	o.Gauge = precond.SpectralRadius
 	return withRow(c.Problem, policy.Finish(on, c, o))
 }

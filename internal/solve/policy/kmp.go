@@ -9,24 +9,27 @@ import (
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/random"
 	"github.com/sddkit/sddkit/internal/base/steps"
+	"github.com/sddkit/sddkit/internal/stages/elim"
 	"github.com/sddkit/sddkit/internal/stages/sample"
 	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
 const (
 	// kmpShare is the most edges off the tree that a round keeps, as a share of all edges.
-	kmpShare = 0.05
+	kmpShare = 0.07
 	// kmpDegree is the highest degree that is eliminated.
-	kmpDegree = 5
+	kmpDegree = 7
 	// kmpWork is what all the steps on a graph may cost, as a share of one step on the graph above.
 	kmpWork = 0.8
-	// kmpMostSteps is where more steps no longer help.
-	kmpMostSteps = 12
+	// kmpMostSteps is where more steps no longer help a smoothed level, and kmpScaledSteps one with a scaled tree, which has no smoother.
+	kmpMostSteps   = 4
+	kmpScaledSteps = 12
 )
 
-// finishKMP builds the paper's kind of chain with working constants. Each sparsifier is a subgraph,
-// the step counts follow from how far the graphs shrink, and the solver measures the bounds.
+// finishKMP builds the paper's kind of chain with working constants. Each sparsifier is a subgraph, with a smoother round it;
+// the step counts follow from how far the graphs shrink; and the solver measures the bounds.
 func finishKMP(on *host.Host, c *format.Chain, o Options) error {
+	pruneFirst(on, c, o)
 	for c.Last().Graph.N > DirectSize {
 		graph.Unfold(on, c)
 		level := c.Last()
@@ -41,6 +44,17 @@ func finishKMP(on *host.Host, c *format.Chain, o Options) error {
 	}
 	c.Plan = kmpPlan(c)
 	return nil
+}
+
+// pruneFirst eliminates the last graph's vertices of low degree if they are many, unless the graph has been given a tree.
+func pruneFirst(on *host.Host, c *format.Chain, o Options) {
+	level := c.Last()
+	signs := &signs[float64]{on: on, Level: &Level{Graph: level.Graph}}
+	if level.Graph.N <= DirectSize || level.Tree != nil || !repaysPruning(signs) {
+		return
+	}
+	factor, rest := elim.Eliminate(on, level.Graph, elim.Options{MaxDegree: 2, Hasty: true, Degrees: signs.degrees})
+	o.extend(c, factor, rest)
 }
 
 // kmpSparsifier scales the tree up if kappa is not 0, and then keeps no more edges than the
@@ -72,12 +86,25 @@ func kmpPlan(c *format.Chain) *format.Plan {
 	size := func(level int) float64 { return float64(c.Levels[level].Graph.N + c.Levels[level].Graph.Edges()) }
 	above := firstSparsified(c)
 	for i := above + 1; i < len(c.Levels); i++ {
-		if steps.Of(c.Levels[i].Step).Claim == nil {
+		claim := steps.Of(c.Levels[i].Step).Claim
+		if claim == nil {
 			continue
 		}
-		if count := int(min(kmpMostSteps, kmpWork*size(above)/size(i))); count > 1 {
-			plan.Levels[i], above = format.Iteration{Steps: count, Chebyshev: true}, i
+		most := kmpMostSteps
+		if claim.Kappa != 0 {
+			most = kmpScaledSteps
+		}
+		if count := min(most, int(kmpWork*size(above)/size(i))); count > 1 {
+			plan.Levels[i] = format.Iteration{Steps: count, Chebyshev: true}
+			above = i
 		}
 	}
 	return plan
+}
+
+// kmpSmooths reports whether a level in memory is followed by a subgraph. Any bounds in a plan are for that alone.
+func kmpSmooths(l *Level) bool {
+	claim := steps.Of(l.Step).Claim
+	isSubgraph := claim != nil && *claim == sample.SubgraphClaim()
+	return isSubgraph && l.Graph.Spool == nil && l.Iteration.Upper == 0
 }

@@ -16,6 +16,8 @@ type Level struct {
 	// Step is nil on the last level.
 	Step      format.Step
 	Iteration format.Iteration
+	// Smoothed says that the next graph is a subgraph, and that a smoother goes round it.
+	Smoothed bool
 	// Factor, if not nil, is the complete factor of the level's matrix, deficit and all. Step is then an elimination without its columns.
 	Factor *cholesky.Factor
 	// Order is set on a first level whose next graph is known to be its own, in that order.

@@ -2,7 +2,6 @@ package policy
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/steps"
@@ -24,9 +23,9 @@ func Goodness(c *format.Chain) (good bool, reason string) {
 		if !isGreedyElimination(levels[i+1].Step) {
 			return false, fmt.Sprintf("level %d is not followed by exact elimination of degrees 1 and 2", i+1)
 		}
-		if g, next := levels[i].Graph, levels[i+2].Graph; !shrinksEnough(g, next, condition) {
+		if factor := shrink(levels[i].Graph, levels[i+2].Graph); factor < shrinkNeeded(condition) {
 			return false, fmt.Sprintf("the edges shrink %.3g times from level %d to level %d, and K = %.6g needs %.3g",
-				float64(g.Edges())/float64(next.Edges()), i, i+2, condition, paperShrink*math.Sqrt(condition))
+				factor, i, i+2, condition, shrinkNeeded(condition))
 		}
 	}
 	if n := levels[i].Graph.N; n > paperLastSize {

@@ -11,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
 	"github.com/sddkit/sddkit/internal/base/host"
+	"github.com/sddkit/sddkit/internal/base/steps"
 	"github.com/sddkit/sddkit/internal/stages/cholesky"
 )
 
@@ -34,6 +35,8 @@ type Options struct {
 	Coarse bool
 	// Sparsifier is needed only if a graph is spooled.
 	Sparsifier Sparsifier
+	// Gauge is needed only by the paper's method.
+	Gauge Gauge
 	// OnLevel, if not nil, is for showing progress. It hears of each new level: its number, its graph, and the step that led to it.
 	OnLevel func(level int, g *graph.Graph, from format.Step)
 }
@@ -59,7 +62,9 @@ type Hierarchy struct {
 	Method string
 	// Chebyshev says that the plan wants the Chebyshev iteration outermost.
 	Chebyshev bool
-	Levels    iter.Seq[*Level]
+	// Scaled says that a tree was scaled up, so that the first graph does not tell the range of the weights.
+	Scaled bool
+	Levels iter.Seq[*Level]
 }
 
 // Of returns c's levels, followed by those that the policy adds if c has no plan. It does not change c.
@@ -82,7 +87,11 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 			return Hierarchy{}, err
 		}
 	}
-	return Hierarchy{own.Plan.Method, own.Plan.Levels[0].Chebyshev, func(yield func(*Level) bool) {
+	isScaled := slices.ContainsFunc(own.Levels, func(l format.Level) bool {
+		claim := steps.Of(l.Step).Claim
+		return claim != nil && claim.Kappa != 0
+	})
+	return Hierarchy{own.Plan.Method, own.Plan.Levels[0].Chebyshev, isScaled, func(yield func(*Level) bool) {
 		for i := range own.Levels {
 			var next *graph.Graph
 			if i+1 < len(own.Levels) {
@@ -91,6 +100,7 @@ func Of(on *host.Host, c *format.Chain, s System, o Options) (Hierarchy, error) 
 			level := take(on, own.Levels, i)
 			s.advance(on, level, next)
 			level.Iteration = own.Plan.Levels[i]
+			level.Smoothed = own.Plan.Method == "kmp" && kmpSmooths(level)
 			if !yield(level) {
 				return
 			}

@@ -19,6 +19,8 @@ import (
 	"github.com/sddkit/sddkit/internal/solve/precond"
 	"github.com/sddkit/sddkit/internal/stages/coarsen"
 	"github.com/sddkit/sddkit/internal/stages/elim"
+	sampling "github.com/sddkit/sddkit/internal/stages/sample"
+	"github.com/sddkit/sddkit/internal/stages/tree"
 )
 
 var on = host.New(2)
@@ -61,6 +63,13 @@ func shuffle(c *format.Chain) {
 		order = append(order, int32(v))
 	}
 	c.Append(&format.Renumbering{Order: order}, graph.Renumbered(on, g, order))
+}
+
+func thin(c *format.Chain) {
+	g := c.Last().Graph
+	forest := tree.Cluster(on, g)
+	claim := sampling.SubgraphClaim()
+	c.Append(&claim, sampling.Subgraph(on, g, forest, tree.Stretches(on, g, forest), g.Edges()/20, 1))
 }
 
 func cover(c *format.Chain) { graph.Unfold(on, c) }

@@ -34,7 +34,8 @@ func (c *compiler[T]) setOuter(l *policy.Level, systemOf func(inner node[T]) sys
 	c.outer = func(inner node[T]) node[float64] {
 		s := systemOf(inner)
 		if double, ok := any(s).(system[float64]); ok && c.Outer == Chebyshev && dominant {
-			return outerChebyshev(double, bounds(s))
+			c.made.interval = bounds(s)
+			return outerChebyshev(double, c.made.interval)
 		}
 		return outerCG(s)
 	}

@@ -32,7 +32,9 @@ type Preconditioner struct {
 	// Structure is empty unless the options asked to keep it.
 	Structure Structure
 
-	bind func(*Workspace) krylov.Operator[float64]
+	// interval is that of an outer Chebyshev iteration.
+	interval krylov.Interval
+	bind     func(*Workspace) krylov.Operator[float64]
 }
 
 // A Record says what was made of one level.

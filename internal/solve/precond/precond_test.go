@@ -154,9 +154,19 @@ func TestTheSpectrumOfASmootherIsChebyshevs(t *testing.T) {
 // A subgraph H ⪯ A that is solved exactly gives MA ⪰ 1, and the two agree on some vector.
 func TestTheSpectrumUnderASubgraphStartsAtOne(t *testing.T) {
 	t.Parallel()
-	c := recipe{kind: "road", size: policy.DirectSize + 20, options: grounded, policy: kmp}.compile(t, bare)
+	c := recipe{kind: "grid2", size: 196, options: grounded, stages: []stage{thin}}.compile(t, bare)
 	if least, most := c.spectrum(t); !(math.Abs(least-1) < 1e-8 && most > 1.1) {
 		t.Errorf("the spectrum is [%g, %g], want it to start at 1 and to reach beyond", least, most)
+	}
+}
+
+func TestSmoothingNarrowsTheSpectrumUnderASubgraph(t *testing.T) {
+	t.Parallel()
+	r := recipe{kind: "grid2", size: 196, stages: []stage{thin}}
+	plainLeast, plainMost := r.compile(t, bare).spectrum(t)
+	r.policy = kmp
+	if least, most := r.compile(t, bare).spectrum(t); !(least > 0 && 4*most/least < plainMost/plainLeast) {
+		t.Errorf("the spectrum is [%g, %g], and [%g, %g] without a smoother", least, most, plainLeast, plainMost)
 	}
 }
 
@@ -166,10 +176,10 @@ func TestTheSpectrumOfThePapersChainIsWithinItsClaim(t *testing.T) {
 	for _, row := range []struct {
 		kappa  float64
 		rounds int
-	}{{5000, 1}, {500, 2}} {
+	}{{100, 1}, {10, 2}} {
 		t.Run(fmt.Sprint("κ ", row.kappa), func(t *testing.T) {
 			t.Parallel()
-			c := recipe{kind: "grid2", size: 196, policy: policy.Options{Method: "paper", Kappa: row.kappa}}.compile(t, bare)
+			c := recipe{kind: "grid2", size: 196, policy: policy.Options{Method: "paper", Kappa: row.kappa, Gauge: precond.SpectralRadius}}.compile(t, bare)
 			if rounds := len(c.steps) / 2; rounds != row.rounds {
 				t.Fatalf("the chain has %d rounds, want %d", rounds, row.rounds)
 			}

@@ -13,8 +13,8 @@ type stack[T kernel.Real] struct {
 	links []link[T]
 	// linear rules out inner conjugate gradients from here down.
 	linear bool
-	// aggregated says that an aggregation lies above the level in hand.
-	aggregated bool
+	// aggregated says that an aggregation lies above the level in hand, and smoothed that a cycle round a subgraph does.
+	aggregated, smoothed bool
 }
 
 // store puts a level's graph in SELL.
@@ -59,7 +59,7 @@ func (s *stack[T]) addStep(l *policy.Level, a *kernel.Laplacian[T]) {
 	var made link[T]
 	switch step := l.Step.(type) {
 	case *format.Sparsification:
-		made = func(next node[T]) node[T] { return next }
+		made = s.sparsification(l)
 	case *format.Elimination:
 		if l.Factor != nil {
 			made = supernodal[T](on, l.Factor, scale, wanted)
@@ -77,6 +77,18 @@ func (s *stack[T]) addStep(l *policy.Level, a *kernel.Laplacian[T]) {
 		made = s.last(l, wanted, a)
 	}
 	s.links = append(s.links, made)
+}
+
+func (s *stack[T]) sparsification(l *policy.Level) link[T] {
+	if !l.Smoothed {
+		return func(next node[T]) node[T] { return next }
+	}
+	sweeps := subgraphSweeps
+	if s.smoothed {
+		sweeps = 1
+	}
+	s.smoothed = true
+	return subgraphCycle(s.on, s.store(l), sweeps)
 }
 
 func (s *stack[T]) last(l *policy.Level, wanted kernel.Layout, a *kernel.Laplacian[T]) link[T] {

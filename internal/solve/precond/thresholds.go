@@ -5,6 +5,10 @@ const (
 	// firstSweeps smooth the first aggregated level, and stiffSweeps do if it has a deficit. Each costs two products, and saves outer iterations.
 	firstSweeps = 2
 	stiffSweeps = 3
+	// subgraphSweeps smooth the first level whose sparsifier is a subgraph, and subgraphShare of that one's solution is added.
+	// Any share from 0.15 to 0.6 does about as well.
+	subgraphSweeps = 3
+	subgraphShare  = 0.25
 	// A smoother alone takes loneSweeps, which damp the spectrum from loneLower up. An expander has little below that.
 	loneSweeps = 2
 	loneLower  = 0.1

@@ -11,6 +11,7 @@ import (
 	"github.com/sddkit/sddkit/internal/base/dense"
 	"github.com/sddkit/sddkit/internal/command/gen"
 	"github.com/sddkit/sddkit/internal/solve/policy"
+	"github.com/sddkit/sddkit/internal/solve/precond"
 	"github.com/sddkit/sddkit/internal/stages/sample"
 	"github.com/sddkit/sddkit/internal/stages/tree"
 )
@@ -18,6 +19,7 @@ import (
 // solveThrough finishes c, and checks a solve against a known solution.
 func solveThrough(t *testing.T, c *format.Chain, o Options, eps float64) Report {
 	t.Helper()
+	o.Policy.Gauge = precond.SpectralRadius
 	if err := policy.Finish(on, c, o.Policy); err != nil {
 		t.Fatal(err)
 	}
@@ -62,15 +64,46 @@ func TestPaperChainsAreGoodAndSolve(t *testing.T) {
 	}
 }
 
-func TestPaperRecursesUnderAFixedKappa(t *testing.T) {
-	const kappa = 600
+func TestPaperRecursesInAGoodChain(t *testing.T) {
+	c := Bare(on, gen.New(on, "rough2", 20000, gen.Options{Seed: 1}))
+	solveThrough(t, c, Options{Policy: policy.Options{Method: "paper"}}, 1e-8)
+	if good, reason := policy.Goodness(c); !good || len(c.Levels) < 5 {
+		t.Errorf("the chain has %d levels, want two rounds or more; %s", len(c.Levels), reason)
+	}
+}
+
+// Each claim holds, and its lower bound is within 15% of the truth.
+func TestPaperMeasuresItsSparsifiers(t *testing.T) {
+	for i, family := range gen.Families() {
+		c := Bare(on, gen.New(on, family, 250, gen.Options{Seed: 1, Decades: float64(i % 3)}))
+		o := policy.Options{Method: "paper", Kappa: float64(i % 2 * 8), Seed: uint64(i), Gauge: precond.SpectralRadius}
+		if err := policy.Finish(on, c, o); err != nil {
+			t.Fatal(err)
+		}
+		for k, level := range c.Levels {
+			claim, isSparsified := level.Step.(*format.Sparsification)
+			if !isSparsified {
+				continue
+			}
+			values := dense.Generalized(c.Levels[k+1].Graph, level.Graph)
+			least, most := values[0], values[len(values)-1]
+			if !(0.85*least < claim.Lower && claim.Lower <= least*(1+1e-9) && most <= claim.Upper*(1+1e-9)) {
+				t.Errorf("%s, level %d: the spectrum is [%g, %g], and the claim %+v", family, k, least, most, *claim)
+			}
+		}
+	}
+}
+
+func TestPaperFollowsAFixedKappa(t *testing.T) {
+	const kappa = 8
 	c := Bare(on, gen.New(on, "rough2", 2500, gen.Options{Seed: 1}))
 	solveThrough(t, c, Options{Policy: policy.Options{Method: "paper", Kappa: kappa}}, 1e-6)
 	if len(c.Levels) < 5 {
 		t.Fatalf("the chain has %d levels, want two rounds or more", len(c.Levels))
 	}
-	want := format.Iteration{Steps: 57, Chebyshev: true, Lower: (1 - 2*math.Exp(-2)) / (3 * kappa), Upper: 1 + 2*math.Exp(-2)}
 	for i := 0; i < len(c.Levels)-1; i += 2 {
+		lower := c.Levels[i].Step.(*format.Sparsification).Lower
+		want := format.Iteration{Steps: int(math.Ceil(1.33 * math.Sqrt(kappa/lower))), Lower: (1 - 2*math.Exp(-2)) / kappa, Upper: (1 + 2*math.Exp(-2)) / lower}
 		got := c.Plan.Levels[i]
 		if got.Steps != want.Steps || !got.Chebyshev || math.Abs(got.Lower/want.Lower-1)+math.Abs(got.Upper/want.Upper-1) > 1e-12 {
 			t.Errorf("level %d iterates by %+v, want %+v", i, got, want)

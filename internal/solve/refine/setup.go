@@ -21,6 +21,7 @@ type lastSolver = func(on *host.Host, x, b []float64) error
 func hierarchyOf(on *host.Host, c *format.Chain, s policy.System, o Options) (levels policy.Hierarchy, last lastSolver, err error) {
 	asked := o.Policy
 	asked.Earlier = o.Earlier.Outline.Factor
+	asked.Gauge = precond.SpectralRadius
 	asked.Closed = o.Last != nil
 	if o.Precond != nil {
 		if c, err = policy.Borrow(on, c.Levels[0].Graph, &s, o.Precond, asked); err != nil {
@@ -39,9 +40,10 @@ func hierarchyOf(on *host.Host, c *format.Chain, s policy.System, o Options) (le
 	return levels, last, err
 }
 
-// isUsual reports whether levels are the auto policy's own, which alone may work in float32 or put the system in a new order.
+// isUsual reports whether levels are a tuned policy's own, which alone may work in float32 or put the system in a new order.
 func isUsual(levels policy.Hierarchy, last lastSolver) bool {
-	return levels.Method == "auto" && !levels.Chebyshev && last == nil
+	isTuned := levels.Method == "auto" || levels.Method == "kmp" && !levels.Scaled
+	return isTuned && !levels.Chebyshev && last == nil
 }
 
 // compilingOf says what to make of the levels.

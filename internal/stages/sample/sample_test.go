@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sddkit/sddkit/internal/base/dense"
@@ -117,6 +118,32 @@ func TestIncrementalSparsifierTheorem(t *testing.T) {
 	}
 }
 
+// On average, the sample is the graph with its tree scaled up.
+func TestOffTreeIsUnbiased(t *testing.T) {
+	const kappa, seeds = 12, 2000
+	g := gen.New(on, "grid2", 64, gen.Options{Decades: 2})
+	forest := tree.Cluster(on, g)
+	stretches := tree.Stretches(on, g, forest)
+	want, _ := ScaleTree(on, g, forest, kappa, 1)
+	mean, offTree := mat.NewDense(g.N, g.N, nil), 0.0
+	for seed := range uint64(seeds) {
+		h, err := OffTree(on, g, forest, stretches, kappa, seed)
+		if err != nil {
+			t.Fatal(err)
+		}
+		mean.Add(mean, dense.Laplacian(h.Graph))
+		offTree += float64(h.Graph.Edges()-tree.Size(forest)) / seeds
+	}
+	graph.EachEdge(host.New(1), want, func(u, v int, w float64) {
+		if got := -mean.At(u, v) / seeds; math.Abs(got/w-1) > 4*math.Sqrt(kappa/float64(seeds)) {
+			t.Errorf("the edge %d-%d has the mean weight %g, want %g", u, v, got, w)
+		}
+	})
+	if expected := ExpectedOffTree(on, forest, stretches, kappa); math.Abs(offTree/expected-1) > 0.02 || expected > 0.8*49 {
+		t.Errorf("%g of 49 edges off the tree are kept, and %g expected", offTree, expected)
+	}
+}
+
 func TestIncrementalWithinKeepsToItsBudget(t *testing.T) {
 	g := gen.New(on, "grid2", 900, gen.Options{})
 	forest := tree.Cluster(on, g)
@@ -211,7 +238,8 @@ func TestSameSampleAtAnyThreadCount(t *testing.T) {
 	run := func(threads int) []*graph.Graph {
 		on = host.New(threads)
 		h, _ := Incremental(on, g, forest, stretches, 100, PaperOptions(g.N, 1))
-		return []*graph.Graph{h.Graph, Subgraph(on, g, forest, stretches, 1000, 1), Local(on, g, 1)}
+		revised, _ := OffTree(on, g, forest, stretches, 100, 1)
+		return []*graph.Graph{h.Graph, revised.Graph, Subgraph(on, g, forest, stretches, 1000, 1), Local(on, g, 1)}
 	}
 	if !reflect.DeepEqual(run(1), run(5)) {
 		t.Error("the samples depend on the threads")
