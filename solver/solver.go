@@ -34,7 +34,7 @@ var (
 // Options says how to solve. The zero value, or nil, suits most systems.
 type Options struct {
 	// Method is "auto", which is the default, or "direct": an exact factor, which is dear to make and
-	// quick to use on flat meshes and circuits. "kmp" and "paper" are for study.
+	// quick to use on flat meshes and circuits. "kmp" uses trees and sparsifiers alone, and "paper" is for study.
 	Method string
 
 	// Eps, EntryEps and Tol are the most that a report's ErrorBound, EntryBound and Residual may be. Each that is not zero must hold.

@@ -31,8 +31,9 @@ circuit. A factor that would not fit the memory is refused before any arithmetic
 and an indefinite matrix with the row where its factor fails.
 
 The policy kmp uses only the paper's kinds of level, a tree, a sample and an
-elimination, with tuned constants. The policy paper follows the paper to the
-letter, and is for study.
+elimination, with tuned constants and a smoother. The policy paper is the paper's
+BuildChain. It draws two edges for each unit of stretch, measures how near each
+sample is, and raises kappa until the chain is good. It is for study.
 
 With --level, a shell pipeline of stages makes the levels. It is given the chain
 so far, again and again, until the last graph is small enough to solve directly.
