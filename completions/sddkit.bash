@@ -69,7 +69,7 @@ _sddkit() {
 	'fiedler -j' | 'fiedler --threads') words='' ;;
 	'fiedler '*)
 		[[ $word == -* ]] || return 0
-		words='-k --count --values --cut --clusters --normalized --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
+		words='-k --count --values --cut --clusters --normalized --mass --largest --eps --max-iter --level --from --columns --mirrors --decimal --graph --resistances --ground --ground-as --fix --compensate --laplacian --strict -o --output --seed -j --threads -u --uncompressed --stats -q --quiet -v --verbose -h --help --version'
 		;;
 	'greedyelim --degree') words='' ;;
 	'greedyelim --to') words='mtx edges metis dot' ;;

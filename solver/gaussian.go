@@ -15,14 +15,16 @@ import (
 func (s *Solver) LogDet(ctx context.Context) (float64, error) {
 	on := new(host.Host)
 	defer s.startThreads(on)()
-	return s.system.LogDet(ctx, on)
+	logDet, err := s.system.LogDet(ctx, on)
+	return logDet, respell(err)
 }
 
 // InverseDiagonal returns the diagonal of A's inverse, or of its pseudoinverse. It takes about as long as the factor.
 func (s *Solver) InverseDiagonal(ctx context.Context) ([]float64, error) {
 	on := new(host.Host)
 	defer s.startThreads(on)()
-	return s.system.InverseDiagonal(ctx, on)
+	diagonal, err := s.system.InverseDiagonal(ctx, on)
+	return diagonal, respell(err)
 }
 
 // Sample returns so many independent draws from the normal distribution whose mean is zero, and whose covariance
@@ -41,5 +43,6 @@ func (s *Solver) Sample(ctx context.Context, count int, source rand.Source) ([][
 	}
 	on := new(host.Host)
 	defer s.startThreads(on)()
-	return s.system.Draw(ctx, on, noise)
+	draws, err := s.system.Draw(ctx, on, noise)
+	return draws, respell(err)
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/graph"
@@ -22,17 +21,31 @@ type reducer func(on *host.Host, values []float64, log *linsys.Notices) (*format
 
 // FromCSR sets up a matrix in compressed sparse rows, with both its triangles. Row i has values[k] in column
 // index[k], for k from start[i] to start[i+1]-1, in any order. Repeated entries add up. No argument is kept.
+// If start[0] is 1, both arrays count from 1, and so do the rows in messages.
 func FromCSR(ctx context.Context, start, index []int, values []float64, o *Options) (*Solver, error) {
+	return fromCSR(ctx, start, index, values, o)
+}
+
+// FromCSR32 is [FromCSR] for indices of 32 bits.
+func FromCSR32(ctx context.Context, start, index []int32, values []float64, o *Options) (*Solver, error) {
+	return fromCSR(ctx, start, index, values, o)
+}
+
+func fromCSR[I int | int32](ctx context.Context, start, index []I, values []float64, o *Options) (*Solver, error) {
 	s, err := configured(o)
 	if err != nil {
 		return nil, err
 	}
-	columns := make([]int32, len(index))
+	offsets := memory.Raw[int](memory.ForSolver, len(start))
+	for i, offset := range start {
+		offsets[i] = int(offset)
+	}
+	columns := memory.Raw[int32](memory.ForSolver, len(index))
 	for k, column := range index {
 		columns[k] = int32(max(-1, min(column, math.MaxInt32))) // What is out of range stays so.
 	}
 	matrix := linsys.Matrix{Compensate: s.options.Compensate, Laplacian: s.options.Laplacian, Proves: linsys.MayProve(s.goal())}
-	if matrix.Pattern, err = matio.NewPattern(host.New(s.options.Threads), slices.Clone(start), columns); err != nil {
+	if matrix.Pattern, err = matio.NewPattern(host.New(s.options.Threads), offsets, columns); err != nil {
 		return nil, err
 	}
 	s.reduce = func(on *host.Host, values []float64, log *linsys.Notices) (*format.Chain, error) {

@@ -1,8 +1,7 @@
 // Package solver solves symmetric diagonally dominant (SDD) and graph Laplacian systems, and proves a bound
 // on the error of each solution. It is the solver of the command rpcheb.
 //
-// Nothing here changes its arguments, prints, exits or leaves a goroutine behind. Vertices and
-// rows count from 0. An error's text may name one of rpcheb's flags, whose field in [Options] has the same name.
+// Nothing here changes its arguments, prints, exits or leaves a goroutine behind. Vertices and rows count from 0.
 package solver
 
 import (
@@ -97,14 +96,14 @@ func configured(asked *Options) (*Solver, error) {
 	o := *cmp.Or(asked, &Options{})
 	for _, bound := range []float64{o.Eps, o.EntryEps, o.Tol} {
 		if !(bound >= 0 && bound < 1) {
-			return nil, fmt.Errorf("the options Eps, EntryEps and Tol must lie between 0 and 1, not at %g", bound)
+			return nil, fmt.Errorf("Options.Eps, Options.EntryEps and Options.Tol must lie between 0 and 1, not at %g", bound)
 		}
 	}
 	if o.Laplacian != "" && o.Laplacian != system.Yes && o.Laplacian != system.No {
-		return nil, fmt.Errorf("the option Laplacian is %q, and must be yes, no or empty", o.Laplacian)
+		return nil, fmt.Errorf("Options.Laplacian is %q, and must be yes, no or empty", o.Laplacian)
 	}
 	if o.MaxIter < 0 || o.Threads < 0 {
-		return nil, errors.New("the options MaxIter and Threads cannot be negative")
+		return nil, errors.New("Options.MaxIter and Options.Threads cannot be negative")
 	}
 	o.Threads, o.Seed = min(cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0)), cmp.Or(o.Seed, 1)
 	return &Solver{options: o}, nil
@@ -118,7 +117,7 @@ func (s *Solver) goal() refine.Goal {
 // startThreads gives a host its threads, and returns the function that ends them.
 func (s *Solver) startThreads(on *host.Host) (stop func()) {
 	pool := parallel.NewPool(s.options.Threads)
-	on.Runner, on.Allocator = pool, memory.Plain{}
+	on.Runner, on.Allocator = pool, memory.ForSolver
 	return func() {
 		pool.Close()
 		on.Runner = parallel.Goroutines(s.options.Threads)
@@ -135,7 +134,7 @@ func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.No
 	defer s.startThreads(on)()
 	chain, err := describe(on, &next.notices)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
-		return nil, err
+		return nil, respell(err)
 	}
 	if s.system != nil {
 		next.system, err = s.system.Update(ctx, on, chain)
@@ -147,7 +146,7 @@ func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.No
 		})
 	}
 	if err != nil {
-		return nil, err
+		return nil, respell(err)
 	}
 	if notice := next.system.Accuracy.Notice; notice != "" {
 		next.notices = append(next.notices, notice)
@@ -159,7 +158,12 @@ func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.No
 func (s *Solver) Len() int { return s.system.Problem.Unknowns }
 
 // Notices returns what rpcheb would say about how it understood the matrix. The wording may change.
-func (s *Solver) Notices() []string { return slices.Clone(s.notices) }
+func (s *Solver) Notices() (notices []string) {
+	for _, notice := range s.notices {
+		notices = append(notices, spelling.Replace(notice))
+	}
+	return notices
+}
 
 // Update returns a solver for new values of the entries that [FromCSR] was given, or new weights of the edges that
 // [FromEdges] was, in the same order. It reuses the aggregates and orders of s, which stays as it is. Once they
@@ -187,7 +191,7 @@ func (s *Solver) Solve(ctx context.Context, b, guess []float64) ([]float64, Repo
 // SolveColumns is Solve for several right-hand sides, which is quicker than one at a time. guesses is nil, or has one for each.
 func (s *Solver) SolveColumns(ctx context.Context, b, guesses [][]float64) ([][]float64, []Report, error) {
 	x, found, err := s.answer(ctx, func(m *linsys.Map) (*linsys.Request, error) {
-		return m.Solving(cloneColumns(b), cloneColumns(guesses), s.options.Project)
+		return m.Solving(linsys.CloneColumns(memory.ForSolver, b), linsys.CloneColumns(memory.ForSolver, guesses), s.options.Project)
 	})
 	if err != nil {
 		return nil, nil, err
@@ -201,7 +205,7 @@ func (s *Solver) SolveColumns(ctx context.Context, b, guesses [][]float64) ([][]
 	}
 	var tally linsys.Tally
 	if tally.Add(s.system.Accuracy, found...); tally.Shortcoming() != "" {
-		err = inaccurate(tally.Shortcoming())
+		err = inaccurate(spelling.Replace(tally.Shortcoming()))
 	}
 	return x, reports, err
 }
@@ -231,19 +235,16 @@ func (s *Solver) answer(ctx context.Context, ask func(*linsys.Map) (*linsys.Requ
 		on := host.New(s.options.Threads)
 		w = &workspace{s.system.NewWorkspace(on), on, linsys.NewMap(on, s.system.Problem)}
 	}
-	defer s.idle.Put(w)
+	x, reports, err := s.answerIn(ctx, w, ask)
+	s.idle.Put(w) // One that has panicked, for want of memory, is not used again.
+	return x, reports, respell(err)
+}
+
+func (s *Solver) answerIn(ctx context.Context, w *workspace, ask func(*linsys.Map) (*linsys.Request, error)) ([][]float64, []refine.Report, error) {
 	defer s.startThreads(w.on)()
 	request, err := ask(w.mapping)
 	if err != nil {
 		return nil, nil, err
 	}
 	return w.Answer(ctx, request)
-}
-
-func cloneColumns(columns [][]float64) [][]float64 {
-	columns = slices.Clone(columns)
-	for j, column := range columns {
-		columns[j] = slices.Clone(column)
-	}
-	return columns
 }

@@ -29,6 +29,8 @@ func main() {
 			`With --normalized the matrix is D^(-1/2) A D^(-1/2), where D is the diagonal of A. ` +
 			`A matrix with scaled rows, such as a random walk's Laplacian, gets its right eigenvectors, and the unknowns of Dirichlet rows are held at zero.
 
+With --mass, such as the areas round the vertices of a mesh, each vector has xᵀMx = 1 instead.
+
 --cut orders the vertices by each eigenvector in turn (over the root of the degree, with --normalized), and prints the split of least conductance ` +
 			`as "label 0" or "label 1". Conductance is the weight cut, over the sum of the degrees on the side where that is less. ` +
 			`A disconnected graph is cut round its largest component.
@@ -65,6 +67,7 @@ The error of a value λ and its vector x is |x − λA⁺x| / |x| in the norm of
 			&ucli.BoolFlag{Name: "cut", Usage: "print only the best sweep cut"},
 			&ucli.IntFlag{Name: "clusters", Usage: "print only each vertex's cluster, out of `K`", DefaultText: "none"},
 			&ucli.BoolFlag{Name: "normalized", Usage: "scale the matrix to a unit diagonal"},
+			&ucli.StringFlag{Name: "mass", Usage: "solve Ax = λMx, for the diagonal M that the vector in `FILE` gives"},
 			&ucli.BoolFlag{Name: "largest", Usage: "keep only the component with the most vertices"},
 			&ucli.Float64Flag{Name: "eps", Value: 1e-8, DefaultText: "1e-8", Usage: "allow each eigenpair a relative error of `E`"},
 			&ucli.IntFlag{Name: "max-iter", Value: 20000, Usage: "stop after `N` iterations"},
@@ -84,7 +87,7 @@ func checkFlags(c *cli.Context) error {
 	if !(eps > 0 && eps < 1) {
 		return cli.Usagef("--eps must be above 0 and below 1, not %v", eps)
 	}
-	return cmp.Or(c.Exclusive("values", "cut", "clusters"), c.Exclusive("count", "clusters"))
+	return cmp.Or(c.Exclusive("values", "cut", "clusters"), c.Exclusive("count", "clusters"), c.Excludes("mass", "normalized", "cut", "clusters"))
 }
 
 func run(c *cli.Context) error {
@@ -101,6 +104,11 @@ func run(c *cli.Context) error {
 			"give --laplacian yes to take it for a Laplacian and skip that vector, or --laplacian no to keep it", cli.DisplayName(c.Operand()), row)
 	}
 	part := choosePart(c, chain)
+	if c.IsSet("mass") {
+		if err := readMass(c, part); err != nil {
+			return err
+		}
+	}
 	c.Stat("read_s", time.Since(started).Seconds())
 	switch {
 	case c.Bool("cut"):
@@ -136,6 +144,25 @@ func choosePart(c *cli.Context, chain *format.Chain) *eigen.Part {
 		c.Warn("the graph has %d components, and the results may concern a small one; --largest keeps only the one of %d vertices", len(part.Sizes), slices.Max(part.Sizes))
 	}
 	return part
+}
+
+func readMass(c *cli.Context, part *eigen.Part) error {
+	file, err := load.Vectors(c, c.String("mass"))
+	if err != nil {
+		return err
+	}
+	names := labels.OfUnknowns(part.Problem)
+	columns, err := file.Bind(names)
+	if err != nil {
+		return err
+	}
+	if len(columns) != 1 {
+		return fmt.Errorf("%s: it has %d columns, and --mass takes one: the diagonal of a lumped mass", file.Name(), len(columns))
+	}
+	if err := part.SetMass(columns[0], names); err != nil {
+		return fmt.Errorf("%s: %w", file.Name(), err)
+	}
+	return nil
 }
 
 func findPairs(c *cli.Context, part *eigen.Part, count int) (*eigen.Spectrum, error) {

@@ -47,11 +47,10 @@ no FILE. A request is an array of one number, and the arrays for that number: 1,
 solve for b; 2, solve for b from a guess; 3, apply the preconditioner to a vector;
 4, take a matrix as CSR offsets, indices and values; 5, take new values for it;
 6, give the log-determinant; 7, give the inverse's diagonal; 8, turn standard
-normal numbers into draws whose covariance is the inverse.
-Each reply is four arrays: a status and the seconds taken; a message in UTF-8; a
-row for each column of b, with its iterations, residual, error bound, entry bound,
-entry estimate, and 1 if the matrix was repaired; and x. The status is 0, or 1 for a refusal, which changes nothing, or 3 if
-the accuracy was not reached. docs/library.md has the details.`
+normal numbers into draws whose covariance is the inverse; 9, solve to an accuracy
+of its own; 10, take a matrix with some unknowns fixed. Each reply is four arrays:
+a status and the seconds taken; a message; the bounds for each column of b; and x.
+docs/library.md has the details.`
 
 func flags() []ucli.Flag {
 	return slices.Concat(load.SolveFlags(), []ucli.Flag{

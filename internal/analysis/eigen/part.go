@@ -27,6 +27,8 @@ type Part struct {
 	on *host.Host
 	// vertices lists the user's free vertices that the part has. It is nil if that is all of them.
 	vertices []int32
+	// mass is each of the part's vertices', or nil.
+	mass []float64
 	similarity
 }
 
@@ -92,6 +94,9 @@ func (p *Part) Vectors(s *Spectrum) [][]float64 {
 	for j, pair := range s.Pairs {
 		if p.toUser != nil {
 			s.scaleVector(j, p.toUser)
+		}
+		if p.mass != nil {
+			p.normalizeByMass(pair.Vector)
 		}
 		columns[j] = Orient(system.FromFree(p.on, p.Problem, Extend(p, pair.Vector)))
 	}

@@ -15,6 +15,9 @@ type Plain struct{}
 // Allocate implements Allocator. Go's heap gives only zeroed memory.
 func (Plain) Allocate(size int, _ bool) []byte { return make([]byte, size) }
 
+// ForSolver is the allocator of the package solver. Only the C library, which has Go's heap to itself, sets another, before its first call.
+var ForSolver Allocator = Plain{}
+
 // leastLarge is large enough for an allocation to start on a page.
 const leastLarge = 64 << 10
 

@@ -3,14 +3,12 @@ package dialogue
 import (
 	"errors"
 	"fmt"
-	"strings"
+	"slices"
 	"time"
 
-	"github.com/sddkit/sddkit/format"
-	"github.com/sddkit/sddkit/internal/command/load"
-	"github.com/sddkit/sddkit/internal/files/matio"
 	"github.com/sddkit/sddkit/internal/files/matio/npy"
 	"github.com/sddkit/sddkit/internal/solve/linsys"
+	"github.com/sddkit/sddkit/internal/solve/refine"
 )
 
 // A verb is a kind of request in records.
@@ -24,18 +22,20 @@ type verb struct {
 var errNoMatrix = errors.New("there is no matrix yet; send one with request 4, or name a FILE")
 
 // mostArrays is the most that any verb takes.
-const mostArrays = 3
+const mostArrays = 5
 
 // verbs has the requests under their numbers, which never change.
 var verbs = map[float64]verb{
-	1: {[]string{"b"}, (*recordDialogue).solveFromZero},
-	2: {[]string{"b", "the guess"}, (*recordDialogue).solveFromGuess},
-	3: {[]string{"the vector"}, (*recordDialogue).applyPreconditioner},
-	4: {[]string{"the offsets", "the indices", "the values"}, (*recordDialogue).newMatrix},
-	5: {[]string{"the values"}, (*recordDialogue).newValues},
-	6: {nil, (*recordDialogue).logDet},
-	7: {nil, (*recordDialogue).inverseDiagonal},
-	8: {[]string{"the noise"}, (*recordDialogue).draw},
+	1:  {[]string{"b"}, (*recordDialogue).solveFromZero},
+	2:  {[]string{"b", "the guess"}, (*recordDialogue).solveFromGuess},
+	3:  {[]string{"the vector"}, (*recordDialogue).applyPreconditioner},
+	4:  {[]string{"the offsets", "the indices", "the values"}, (*recordDialogue).newMatrix},
+	5:  {[]string{"the values"}, (*recordDialogue).newValues},
+	6:  {nil, (*recordDialogue).logDet},
+	7:  {nil, (*recordDialogue).inverseDiagonal},
+	8:  {[]string{"the noise"}, (*recordDialogue).draw},
+	9:  {[]string{"b", "the guess", "the accuracy"}, (*recordDialogue).solveToAccuracy},
+	10: {[]string{"the offsets", "the indices", "the values", "the fixed rows", "the fixed values"}, (*recordDialogue).newFixedMatrix},
 }
 
 func (d *recordDialogue) solveFromZero() (*reply, error) { return d.solveFrom(nil) }
@@ -46,6 +46,31 @@ func (d *recordDialogue) solveFromGuess() (*reply, error) {
 		return nil, err
 	}
 	return d.solveFrom(guess)
+}
+
+// solveToAccuracy holds one solve to another goal than the flags'. Its guess may be empty.
+func (d *recordDialogue) solveToAccuracy() (*reply, error) {
+	if d.Solver == nil {
+		return nil, errNoMatrix
+	}
+	bounds, err := array(d, 2, (*npy.Record).Vector)
+	if err != nil {
+		return nil, err
+	}
+	if len(bounds) != 3 || !(slices.Min(bounds) >= 0 && slices.Max(bounds) < 1) {
+		return nil, fmt.Errorf("the accuracy is %g, and must be the values of --eps, --entry-eps and --tol, each from 0 to below 1", bounds)
+	}
+	usual := d.Solver.Accuracy
+	asked, err := d.Solver.AccuracyFor(d.Host, refine.Goal{Eps: bounds[0], EntryEps: bounds[1], Tol: bounds[2], MaxIter: usual.MaxIter, Prove: true})
+	if err != nil {
+		return nil, err
+	}
+	d.Solver.Accuracy = asked
+	defer func() { d.Solver.Accuracy = usual }()
+	if d.arrays[1].IsEmpty() {
+		return d.solveFromZero()
+	}
+	return d.solveFromGuess()
 }
 
 func (d *recordDialogue) solveFrom(guess [][]float64) (*reply, error) {
@@ -115,79 +140,4 @@ func (d *recordDialogue) answer(request *linsys.Request) (*reply, error) {
 		x:        x,
 		flat:     d.arrays[0].IsFlat(),
 	}, nil
-}
-
-func (d *recordDialogue) newMatrix() (*reply, error) {
-	for _, flag := range []string{"via", "precond", "fix", "ground", "graph", "resistances"} {
-		if d.IsSet(flag) {
-			return nil, fmt.Errorf("--%s belongs to the system in FILE; drop it to send a matrix", flag)
-		}
-	}
-	offsets, err := array(d, 0, npy.Integers[int])
-	if err != nil {
-		return nil, err
-	}
-	indices, err := array(d, 1, npy.Integers[int32])
-	if err != nil {
-		return nil, err
-	}
-	countFromZero(offsets, indices)
-	pattern, err := matio.NewPattern(d.Host, offsets, indices)
-	if err != nil {
-		return nil, err
-	}
-	matrix := &linsys.Matrix{
-		Pattern:    pattern,
-		Compensate: d.Bool("compensate"),
-		Laplacian:  d.String("laplacian"),
-		Proves:     linsys.MayProve(load.Goal(d.Context)),
-	}
-	return d.changeSystem(matrix, d.Replace)
-}
-
-// countFromZero converts arrays that count from 1, as those of Julia and MATLAB do.
-func countFromZero(offsets []int, indices []int32) {
-	if len(offsets) == 0 || offsets[0] != 1 {
-		return
-	}
-	for i := range offsets {
-		offsets[i]--
-	}
-	for k := range indices {
-		indices[k]--
-	}
-}
-
-func (d *recordDialogue) newValues() (*reply, error) {
-	if d.matrix == nil {
-		return nil, errors.New("new values need the order of a matrix's entries; send one with request 4 first")
-	}
-	return d.changeSystem(d.matrix, d.Update)
-}
-
-// changeSystem fills a matrix with the values in the request's last array, and has setUp make its solver.
-func (d *recordDialogue) changeSystem(matrix *linsys.Matrix, setUp func(*format.Chain) error) (*reply, error) {
-	began := time.Now()
-	last := len(d.verb.arrays) - 1
-	values, err := array(d, last, (*npy.Record).Vector)
-	if err != nil {
-		return nil, err
-	}
-	var notices linsys.Notices
-	system, err := matrix.Chain(d.Host, values, d.arrays[last].Rounding(), &notices)
-	if err != nil {
-		return nil, err
-	}
-	if system.Problem.Repaired && d.Bool("strict") {
-		return nil, fmt.Errorf("%s (an error under --strict)", strings.Join(notices, "; "))
-	}
-	if err := setUp(system); err != nil {
-		return nil, err
-	}
-	d.matrix = matrix
-	d.mapping = linsys.NewMap(d.Host, d.Solver.Problem)
-	if d.Solver.Accuracy.Notice != "" {
-		notices = append(notices, d.Solver.Accuracy.Notice)
-	}
-	return &reply{spent: time.Since(began), message: notices}, nil
 }

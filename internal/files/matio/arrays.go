@@ -22,9 +22,11 @@ import (
 type Pattern struct {
 	start []int
 	index []int32
+	// base is the number of the first row in messages, as it was in the arrays.
+	base int
 }
 
-// NewPattern checks arrays that count from 0, and keeps them.
+// NewPattern checks the arrays, and keeps them. If the first offset is 1, both count from 1, and it converts them.
 func NewPattern(on *host.Host, start []int, index []int32) (*Pattern, error) {
 	n := len(start) - 1
 	switch {
@@ -32,15 +34,42 @@ func NewPattern(on *host.Host, start []int, index []int32) (*Pattern, error) {
 		return nil, errors.New("the matrix has no rows")
 	case n >= format.MaxVertices:
 		return nil, fmt.Errorf("the matrix has %d rows, and the limit is %d", n, format.MaxVertices-1)
-	case start[0] != 0 || start[n] != len(index) || !slices.IsSorted(start):
-		return nil, fmt.Errorf("the rows' offsets must rise from 0 to the number of column indices, %d; they go from %d to %d", len(index), start[0], start[n])
+	}
+	base := textio.OneIf(start[0] == 1)
+	if start[0] != base || start[n] != len(index)+base || !slices.IsSorted(start) {
+		return nil, fmt.Errorf("the rows' offsets must rise from %d by the number of column indices, %d; they go from %d to %d", base, len(index), start[0], start[n])
+	}
+	if base == 1 {
+		decrement(start)
+		decrement(index)
 	}
 	if slices.Contains(parallel.Map(on, len(index), func(lo, hi int) bool {
 		return slices.ContainsFunc(index[lo:hi], func(v int32) bool { return uint(v) >= uint(n) })
 	}), true) {
-		return nil, fmt.Errorf("a column index is not from 0 to %d; the matrix must be square, and indices count from 0", n-1)
+		return nil, fmt.Errorf("a column index is not from %d to %d; the matrix must be square, and indices count from %d", base, n-1+base, base)
 	}
-	return &Pattern{start, index}, nil
+	return &Pattern{start, index, base}, nil
+}
+
+func decrement[I int | int32](numbers []I) {
+	for i := range numbers {
+		numbers[i]--
+	}
+}
+
+// Rows converts some that count as the arrays did. They must rise.
+func (p *Pattern) Rows(given []int32) ([]int32, error) {
+	rows := make([]int32, len(given))
+	for i, row := range given {
+		if last := len(p.start) - 2 + p.base; int(row) < p.base || int(row) > last {
+			return nil, fmt.Errorf("there is no row %d: they go from %d to %d", row, p.base, last)
+		}
+		if i > 0 && row <= given[i-1] {
+			return nil, fmt.Errorf("row %d follows row %d; list each once, in rising order", row, given[i-1])
+		}
+		rows[i] = row - int32(p.base)
+	}
+	return rows, nil
 }
 
 // System returns the matrix that has the given values, which it neither changes nor keeps. Messages call it name.
@@ -49,11 +78,11 @@ func (p *Pattern) System(env textio.Env, name string, values []float64, rounding
 	if len(values) != len(p.index) {
 		return nil, source.Errorf(0, "there are %d values, and the pattern has %d entries", len(values), len(p.index))
 	}
-	l := &Listing{env: env, name: name, problem: &format.Problem{Unknowns: len(p.start) - 1, FromZero: true}, rounding: rounding}
+	l := &Listing{env: env, name: name, problem: &format.Problem{Unknowns: len(p.start) - 1, FromZero: p.base == 0}, rounding: rounding}
 	if l.graph, l.diagonal = p.upperHalf(env.On, values); l.graph == nil {
 		c := file{&coo.Matrix{Source: source, Problem: l.problem, Arcs: p.entries(env.On, values), Rounding: rounding}}
 		if a, _, found := c.Arcs.Find(env.On, func(a coo.Entry) bool { return !textio.IsFinite(a.W) }); found {
-			return nil, source.Errorf(0, "entry (%d, %d) is %g, which is not a finite number; correct it", a.U, a.V, a.W)
+			return nil, source.Errorf(0, "entry %s is %g, which is not a finite number; correct it", pairName(l.problem, a.U, a.V), a.W)
 		}
 		if err := c.asMatrix(l); err != nil {
 			return nil, err

@@ -62,6 +62,11 @@ func (s *Solver) start(ctx context.Context, on *host.Host, c *format.Chain, earl
 	return err
 }
 
+// AccuracyFor returns what solutions would be held to under another goal.
+func (s *Solver) AccuracyFor(on *host.Host, asked refine.Goal) (Accuracy, error) {
+	return AccuracyOf(on, s.current().Solver, asked)
+}
+
 // Update returns a solver of c, which has one level: new values on the pattern of s, which is reusable and stays as it is.
 // The aggregates, the orders and the proof's forest are kept for as long as that pays.
 func (s *Solver) Update(ctx context.Context, on *host.Host, c *format.Chain) (*Solver, error) {

@@ -37,7 +37,7 @@ func ReadDense(s *textio.Source, o *coo.Options) (*coo.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newMatrix(s, o, coo.FromNPY, n, arcs, h)
+	return newMatrix(s, o, &format.Problem{Unknowns: n, Reading: format.Reading{From: coo.FromNPY}}, arcs, h)
 }
 
 // orient returns the entry at a place in a matrix that is stored by rows, or by columns.
@@ -49,11 +49,12 @@ func orient(major, minor int, value float64, byColumns bool) coo.Entry {
 }
 
 // newMatrix describes a matrix whose values had the given header.
-func newMatrix(s *textio.Source, o *coo.Options, from string, n int, arcs *coo.List, values *header) (*coo.Matrix, error) {
-	p := &format.Problem{Unknowns: n, Reading: format.Reading{From: from, Graph: values.kind == 'b'}}
+func newMatrix(s *textio.Source, o *coo.Options, p *format.Problem, arcs *coo.List, values *header) (*coo.Matrix, error) {
+	p.Reading.Graph = values.kind == 'b'
 	c := &coo.Matrix{Source: s, Problem: p, Arcs: arcs, Rounding: values.rounding()}
 	if a, _, found := arcs.Find(s.On, func(a coo.Entry) bool { return !isValue(a.W, o) }); found {
-		return nil, s.Errorf(0, "entry (%d, %d), counting from 1, is %g, which is not a finite number; correct it", a.U+1, a.V+1, a.W)
+		base := int32(textio.OneIf(!p.FromZero))
+		return nil, s.Errorf(0, "entry (%d, %d), counting from %d, is %g, which is not a finite number; correct it", a.U+base, a.V+base, base, a.W)
 	}
 	return c, nil
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sddkit/sddkit/format"
 	"github.com/sddkit/sddkit/internal/base/host"
 	"github.com/sddkit/sddkit/internal/base/memory"
 	"github.com/sddkit/sddkit/internal/files/matio/coo"
@@ -60,7 +61,23 @@ func ReadSparse(s *textio.Source, o *coo.Options) (*coo.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newMatrix(s, o, coo.FromNPZ, n, &coo.List{Lists: slices.Collect(slices.Chunk(arcs, blockSize)), Count: len(arcs)}, header)
+	problem := &format.Problem{Unknowns: n, FromZero: f.countsFromZero(), Reading: format.Reading{From: coo.FromNPZ}}
+	if f.err != nil {
+		return nil, f.err
+	}
+	return newMatrix(s, o, problem, &coo.List{Lists: slices.Collect(slices.Chunk(arcs, blockSize)), Count: len(arcs)}, header)
+}
+
+// countsFromZero reads the array base, which SciPy does not write. It is the number by which the user knows the first row.
+func (f *archive) countsFromZero() bool {
+	if !f.has("base") {
+		return false
+	}
+	base, _ := f.numbers("base")
+	if f.err == nil && !(len(base) == 1 && areIndices(base, 2)) {
+		f.err = f.source.Errorf(0, "its base.npy is the number of the first row, and must be 0 or 1")
+	}
+	return f.err == nil && base[0] == 0
 }
 
 func (f *archive) entries(layout string, n int, data []float64, shape []int) ([]coo.Entry, error) {

@@ -69,6 +69,9 @@ func (r *Record) isNative(kind byte, size uintptr) bool {
 // Rounding is that of the array's type.
 func (r *Record) Rounding() sparse.Rounding { return r.rounding() }
 
+// IsEmpty reports whether the array has no entries.
+func (r *Record) IsEmpty() bool { return r.count == 0 }
+
 // IsFlat reports whether the array has fewer than two dimensions.
 func (r *Record) IsFlat() bool { return len(r.shape) < 2 }
 
