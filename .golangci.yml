@@ -76,7 +76,7 @@ linters:
             - pkg: github.com/sddkit/sddkit/internal/analysis/
             - pkg: github.com/sddkit/sddkit/internal/command/
         process:
-          files: ["!**/internal/command/cli/**", "!**/internal/command/heap/**"]
+          files: ["!**/internal/command/cli/**", "!**/internal/command/heap/**", "!**/capi/**"]
           deny:
             - pkg: github.com/sddkit/sddkit/internal/command/heap
               desc: it changes the whole process, so take the host that is handed in

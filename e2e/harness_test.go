@@ -139,7 +139,7 @@ func newShell(t testing.TB) *shell {
 }
 
 // needs skips the test, and says why, unless all the tools are there. Each is a
-// program, "python:MODULE", or "shared" for the reference files.
+// program, "python:MODULE", "pkg-config:LIBRARY", or "shared" for the reference files.
 func (s *shell) needs(tools ...string) {
 	s.t.Helper()
 	for _, tool := range tools {
@@ -147,6 +147,8 @@ func (s *shell) needs(tools ...string) {
 		present := err == nil
 		if module, ok := strings.CutPrefix(tool, "python:"); ok {
 			present = hasPythonModule(module)
+		} else if library, ok := strings.CutPrefix(tool, "pkg-config:"); ok {
+			present = exec.Command("pkg-config", library).Run() == nil
 		} else if tool == "shared" {
 			present = hasShared()
 		}

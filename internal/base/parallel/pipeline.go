@@ -57,9 +57,7 @@ func (p *Pipeline) Await(turn int) {
 	}
 	began := time.Now()
 	for polls := 1; p.published.Load() <= int64(turn); polls++ {
-		if polls%pollsPerYield == 0 {
-			yield()
-		}
+		pause(polls)
 	}
 	if time.Since(began) > p.patience {
 		p.stalled.Store(true)

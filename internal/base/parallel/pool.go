@@ -89,9 +89,7 @@ func (p *Pool) run(first, blocks int, task Task) {
 	p.work(0)
 	p.loop.Add(1) // Close it, and wait for the workers that are still inside.
 	for polls := 1; p.inside.Load() != 0; polls++ {
-		if polls%pollsPerYield == 0 {
-			yield()
-		}
+		pause(polls)
 	}
 	p.task = nil
 	p.panicked.raise()

@@ -19,6 +19,8 @@ const (
 	pollsBeforeSleep = 1 << 21
 	// pollsPerYield is how often it polls before it offers its processor to others. Fewer are fairer, and notice a loop later.
 	pollsPerYield = 1 << 16
+	// pollsPerSchedule outlasts most blocks. A wait that is longer may be for a goroutine that has no processor.
+	pollsPerSchedule = 1 << 20
 )
 
 // leastPatience is how long a pipeline waits for a turn, beyond the turn's own time, before it takes a thread to have lost its processor.

@@ -1,12 +1,6 @@
 package parallel
 
-import (
-	"runtime"
-	"syscall"
-)
+import "syscall"
 
-// yield offers the processor to other goroutines, and then to other programs, such as a pipeline's other stages.
-func yield() {
-	runtime.Gosched()
-	_, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_YIELD, 0, 0, 0)
-}
+// yieldToSystem offers the processor to other programs, such as a pipeline's other stages.
+func yieldToSystem() { _, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_YIELD, 0, 0, 0) }

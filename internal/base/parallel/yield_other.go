@@ -2,6 +2,4 @@
 
 package parallel
 
-import "runtime"
-
-func yield() { runtime.Gosched() }
+func yieldToSystem() {}

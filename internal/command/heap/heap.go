@@ -1,5 +1,5 @@
 // Package heap is the commands' allocator. It asks for huge pages and times the collections,
-// which affects the whole process, so only a command's own plumbing may import it.
+// which affects the whole process, so only a command's own plumbing and the C library may import it.
 package heap
 
 import (
@@ -25,6 +25,8 @@ type Allocator struct {
 	pages pages
 	// limit is the most bytes that the process may hold.
 	limit int
+	// spare is room that the heap leaves to the rest of the process.
+	spare int
 
 	counting sync.Mutex
 	// live is the heap's size after the last collection, and uncollected what has been allocated
@@ -59,9 +61,26 @@ func New(threads parallel.Runner) (*Allocator, error) {
 
 // Allocate implements memory.Allocator. It panics with Exhausted where the system would end the process.
 func (a *Allocator) Allocate(size int, zeroed bool) []byte {
+	a.collectBefore(size)
+	return Resident{a}.Allocate(size, zeroed)
+}
+
+// A Resident allocator leaves the collections to the runtime. That suits a process that solves again and again, whose pages are soon in place.
+type Resident struct{ *Allocator }
+
+// NewResident returns the allocator of a library in a C program. That needs room too, and gives each thread a large stack.
+func NewResident() (Resident, error) {
+	a, err := New(parallel.Goroutines(1))
+	if err == nil {
+		a.spare = min(128<<20, a.limit/8)
+	}
+	return Resident{a}, err
+}
+
+// Allocate implements memory.Allocator, and panics as Allocator's does.
+func (a Resident) Allocate(size int, zeroed bool) []byte {
 	// Smaller arrays are not worth a system call.
 	const leastAdvised, leastChecked = 128 << 10, 1 << 20
-	a.collectBefore(size)
 	if size >= leastChecked {
 		a.refuseExcess(size)
 	}

@@ -30,8 +30,7 @@ func limitCollector(bytes int) {
 
 // refuseExcess panics if an array cannot fit beside the objects that are still in use.
 func (a *Allocator) refuseExcess(size int) {
-	used, _, _ := heapBytes()
-	if used+size+arena < a.limit/4 {
+	if a.isFarFromFull(size) {
 		return
 	}
 	_, idle, _ := heapBytes()
@@ -39,16 +38,21 @@ func (a *Allocator) refuseExcess(size int) {
 		return
 	}
 	debug.FreeOSMemory()
-	if !a.fits(size) {
+	if !a.isFarFromFull(size) && !a.fits(size) {
 		panic(Exhausted(a.limit))
 	}
+}
+
+func (a *Allocator) isFarFromFull(size int) bool {
+	used, _, _ := heapBytes()
+	return used+size+arena < a.limit/4
 }
 
 // fits asks the system too, since ulimit also counts the runtime's own memory and the heap's holes.
 func (a *Allocator) fits(size int) bool {
 	// The heap grows in steps, and a hole may be of no use to a large array.
 	const holesPerArray = 4
-	slack := min(16<<20, a.limit/24)
+	slack := min(16<<20, a.limit/24) + a.spare
 	used, idle, released := heapBytes()
 	// A cgroup also counts the program, its stacks and its page tables, and kills without warning.
 	if used-len(a.ballast)+size+slack > a.limit-a.limit/64 {
