@@ -36,21 +36,43 @@ func (s *shell) printsItsComments(line, example string) {
 	}
 }
 
-// TestWheel installs the wheel away from the source, and runs the manual's Python and the package's tests with no command of ours on the path.
-func TestWheel(t *testing.T) {
+// TestPythonPackage builds the source distribution, and a wheel from that. It installs the wheel away from the source,
+// and uses it with neither Go nor a command of ours on the path.
+func TestPythonPackage(t *testing.T) {
 	t.Parallel()
-	s := newShell(t)
-	s.needs("python:scipy", "python:pip", "python:wheel", "python:setuptools", "ps")
-	s.run(`python3 -m pip -q wheel --no-index --no-deps --no-build-isolation "$ROOT/python"
+	built := newShell(t)
+	built.needs("python:scipy", "python:build", "python:pip", "python:wheel", "python:setuptools", "ps")
+	built.run(`python3 -m build --no-isolation --outdir . "$ROOT/python"
 		python3 -m pip -q install --no-index --no-deps --target site sddkit-*.whl
 		mkdir bare && ln -s "$(command -v ps)" bare`)
-	python := `PATH=$PWD/bare PYTHONPATH=$PWD/site ` + strings.TrimSpace(s.run(`python3 -c 'import sys; print(sys.executable)'`))
-	for _, page := range []string{"README.md", "docs/library.md"} {
-		example := strings.Join(programExamples(t, page, "python"), "")
-		s.write("example.py", example)
-		s.printsItsComments(python+" -W error example.py", example)
+	python := strings.TrimSpace(built.run(`echo "PATH=$PWD/bare PYTHONPATH=$PWD/site $(python3 -c 'import sys; print(sys.executable)')"`))
+	subtest := func(name string, check func(*testing.T, *shell)) {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			check(t, newShell(t))
+		})
 	}
-	s.run(python + ` -m unittest discover -s "$ROOT/python/tests"`)
+	subtest("manual", func(t *testing.T, s *shell) {
+		for _, page := range []string{"README.md", "docs/library.md"} {
+			example := strings.Join(programExamples(t, page, "python"), "")
+			s.write("example.py", example)
+			s.printsItsComments(python+" -W error example.py", example)
+		}
+	})
+	subtest("tests", func(_ *testing.T, s *shell) { s.run(python + ` -m unittest discover -s "$ROOT/python/tests"`) })
+	// Each example fails unless its two answers agree.
+	subtest("examples", func(_ *testing.T, s *shell) {
+		s.run(python + ` "$ROOT/examples/python/fixed_effects.py" 20000`)
+		s.run(python + ` "$ROOT/examples/python/min_cost_flow.py" 25`)
+		s.needs("python:skimage")
+		s.run(python + ` "$ROOT/examples/python/random_walker.py" 8`)
+	})
+	subtest("editable", func(_ *testing.T, s *shell) {
+		s.run(`tar -xzf ` + built.dir + `/sddkit-*.tar.gz; mv sddkit-* source; python3 -m venv --system-site-packages --without-pip venv
+			venv/bin/python -m pip -q install --no-index --no-deps --no-build-isolation -e source
+			echo 'edited = True' >> source/sddkit/__init__.py
+			PATH= venv/bin/python -c 'import sddkit; assert sddkit.edited and abs(sddkit.solve([[2]], [6])[0] - 3) < 1e-8'`)
+	})
 }
 
 // TestOutsideModule runs the README's Go in a module of its own, which gets this one from a git repository of the working tree.

@@ -9,7 +9,8 @@ description: |
   solver for SDD and graph Laplacian systems
   Small commands that solve symmetric diagonally dominant systems on a chain of
   ever smaller graphs, alone, as a pipeline or under MPI, and prove each answer's
-  error. They also compute effective resistances and Fiedler vectors.
+  error. They also compute effective resistances and Fiedler vectors. The package
+  includes the C library libsddkit, with its header.
 suggests:
   - openmpi-bin
   - zstd
@@ -17,3 +18,7 @@ contents:
   - src: dist/work/deb/usr
     dst: /usr
     type: tree
+deb:
+  triggers:
+    activate_noawait:
+      - ldconfig

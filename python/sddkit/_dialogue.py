@@ -1,13 +1,15 @@
 """A process of rpcheb --each, and the .npy records that it takes and gives."""
 
 import enum
+import fcntl
 import functools
 import io
 import mmap
 import os
-import shutil
 import subprocess
+import sys
 import tempfile
+import termios
 import weakref
 from collections.abc import Callable, Sequence
 from typing import IO, Any, NamedTuple, cast
@@ -16,9 +18,14 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from . import _programs
 from ._errors import Error, InputError
 
 USAGE_ERROR = 2
+
+
+class DiedIdle(Error):
+    """The process ended before it read any of a request, which is therefore not to blame."""
 
 
 class Request(enum.IntEnum):
@@ -30,10 +37,12 @@ class Request(enum.IntEnum):
     LOGDET = 6
     INVERSE_DIAGONAL = 7
     DRAW = 8
+    SOLVE_WITHIN = 9
+    FIXED_MATRIX = 10
 
 
 # These requests are answered with an array like their first.
-LIKE_FOR_LIKE = (Request.SOLVE, Request.SOLVE_FROM, Request.APPLY, Request.DRAW)
+LIKE_FOR_LIKE = (Request.SOLVE, Request.SOLVE_FROM, Request.SOLVE_WITHIN, Request.APPLY, Request.DRAW)
 
 
 class Status(enum.IntEnum):
@@ -75,6 +84,11 @@ def _touched(shape: tuple[int, ...]) -> NDArray[np.float64]:
     return array
 
 
+def _respell(message: str) -> str:
+    """A Solver has no option graph. Most replies have no message, and are spared the search."""
+    return message and _programs.respell(message.replace("give --graph", "give its Laplacian instead"))
+
+
 def _end(process: "subprocess.Popen[bytes]", files: Sequence[IO[bytes]]) -> None:
     for file in files:
         file.close()
@@ -89,9 +103,8 @@ class Dialogue:
     """One process, which ends when this is closed or collected, or with Python. It serves one thread at a time."""
 
     def __init__(self, flags: Sequence[str]) -> None:
-        program = shutil.which("rpcheb", path=os.pathsep.join([os.path.dirname(__file__), *os.get_exec_path()]))
-        if program is None:
-            raise Error("rpcheb is neither in this package nor on the PATH; install the package with pip")
+        program = _programs.find("rpcheb")
+        self._sent = 0  # The bytes of the last request.
         self._complaints = tempfile.TemporaryFile(buffering=0)
         # In a session of its own, an idle solver outlives a Ctrl-C that was meant for something else.
         self._process = subprocess.Popen([program, "--each", "--quiet", *flags], bufsize=0, start_new_session=True,
@@ -106,6 +119,7 @@ class Dialogue:
 
     def ask(self, request: Request, *arrays: NDArray[Any], meanwhile: Callable[[], None] = lambda: None) -> Reply:
         """Makes one exchange. Any exception leaves it half done, and so ends the process."""
+        self._sent = 0
         try:
             try:
                 for array in (np.array([request], np.int32), *arrays):
@@ -115,7 +129,7 @@ class Dialogue:
             meanwhile()
             room = _touched(arrays[0].shape) if request in LIKE_FOR_LIKE else None
             (status, seconds), message, bounds, x = self._record(), self._record(), self._record(), self._record(room)
-            return Reply(int(status), float(seconds), message.tobytes().decode(errors="replace"), bounds, x)
+            return Reply(int(status), float(seconds), _respell(message.tobytes().decode(errors="replace")), bounds, x)
         except BaseException:
             self._process.kill()
             self.close()
@@ -127,7 +141,9 @@ class Dialogue:
 
     def _write(self, data: memoryview) -> None:
         while data:
-            data = data[self._requests.write(data):]
+            count = self._requests.write(data)
+            self._sent += count
+            data = data[count:]
 
     def _fill(self, space: memoryview) -> None:
         while space:
@@ -155,9 +171,10 @@ class Dialogue:
         self._complaints.seek(0)
         complaint = self._complaints.read().decode(errors="replace").strip()
         if status == USAGE_ERROR and complaint.startswith("rpcheb: "):
-            return InputError(complaint)
-        how = f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"
-        return Error(f"rpcheb {how}" + (f": {complaint}" if complaint else ""))
+            return InputError(_respell(complaint))
+        unread = int.from_bytes(fcntl.ioctl(self._requests, termios.FIONREAD, bytes(4)), sys.byteorder)
+        kind = DiedIdle if unread == self._sent else Error
+        return kind(_programs.cause_of_death("rpcheb", status, complaint))
 
     def disown(self) -> None:
         """Lets go of a process that belongs to this one's parent."""

@@ -1,7 +1,6 @@
 """What the package raises."""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 
 class Error(Exception):
@@ -13,9 +12,9 @@ class InputError(Error, ValueError):
 
 
 class AccuracyError(Error, ArithmeticError):
-    """The accuracy was not reached. x is the best solution, and the solver's bounds describe it."""
+    """The accuracy was not reached. x is the best result, which a solver's bounds describe."""
 
-    x: NDArray[np.float64]
+    x: Any
 
 
 class Notice(UserWarning):

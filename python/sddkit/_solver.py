@@ -1,5 +1,6 @@
 """The solver, in NumPy's and SciPy's types."""
 
+import numbers
 import os
 import threading
 import warnings
@@ -11,11 +12,10 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
-from ._dialogue import Dialogue, Reply, Request, Status
+from . import _programs
+from ._arrays import CSR, Matrix, csr, fixed_rows, real
+from ._dialogue import Dialogue, DiedIdle, Reply, Request, Status
 from ._errors import AccuracyError, Error, InputError, Notice
-
-Matrix = Any
-"""A SciPy sparse matrix or array of any format, or a dense array."""
 
 
 class _Figures(NamedTuple):
@@ -40,35 +40,6 @@ class Bounds(_Figures):
     """Whether x* and the figures belong to a matrix within rounding of A, whose mirrors agree or rows sum to zero."""
 
 
-class _CSR(NamedTuple):
-    indptr: NDArray[Any]
-    indices: NDArray[Any]
-    data: NDArray[Any]
-
-
-def _real(values: Any, name: str) -> NDArray[Any]:
-    """Converts to float64. float32 stays, so that the solver knows how the values were rounded."""
-    try:
-        array = np.asarray(values.toarray() if scipy.sparse.issparse(values) else values)
-        if array.dtype.kind not in "biufO" or np.ma.is_masked(values):  # type: ignore[no-untyped-call]
-            raise TypeError(f"it has {'masked entries' if array.dtype.kind in 'biuf' else array.dtype}")
-        return array if array.dtype == np.float32 else array.astype(np.float64, copy=False)
-    except (TypeError, ValueError) as cause:
-        raise InputError(f"{name} is not an array of real numbers: {cause}") from None
-
-
-def _csr(A: Matrix) -> _CSR:
-    """Returns arrays that may be A's own."""
-    if not scipy.sparse.issparse(A):
-        A = _real(A, "A")
-    if len(A.shape) != 2 or A.shape[0] != A.shape[1]:
-        raise InputError(f"A has the shape {A.shape}, and must be square")
-    if getattr(A, "format", "") == "coo":  # Its repeated entries must not add up in a narrow integer.
-        A = scipy.sparse.coo_matrix((_real(A.data, "A"), (A.row, A.col)), A.shape)
-    A = A.tocsr() if scipy.sparse.issparse(A) else scipy.sparse.csr_matrix(A)
-    return _CSR(A.indptr, A.indices[:A.nnz], _real(A.data[:A.nnz], "A"))
-
-
 def _pass_on(reply: Reply) -> None:
     if reply.message:
         warnings.warn(reply.message, Notice, stacklevel=3)
@@ -77,13 +48,14 @@ def _pass_on(reply: Reply) -> None:
 class Solver:
     """Solves Ax = b for a symmetric diagonally dominant A. A singular A gets the solution of least norm.
 
-    The options are rpcheb's flags. method="direct" makes an exact factor, for very many solves. eps and entry_eps
-    are bounds to prove, and tol a residual to reach; without any, the aim is eps=1e-8 and entry_eps=1e-5.
+    method="direct" makes an exact factor, for very many solves. eps and entry_eps are bounds to prove,
+    and tol a residual to reach; without any, the aim is eps=1e-8 and entry_eps=1e-5.
+    fixed=(rows, values) holds those unknowns at one value, a value each, or a column of values for each problem.
     project accepts a b outside the range, and compensate a positive definite A that no scaling makes dominant.
     laplacian says whether an A whose rows nearly sum to zero is meant for a singular Laplacian.
 
-    No argument is changed. Threads may share a solver, and take turns. After a fork, a Ctrl-C during a call or the
-    death of its process, the next call starts another process and sets the matrix up again.
+    No argument is changed. Threads may share a solver, and take turns. A copy, a pickled solver, one in the child of
+    a fork and one whose process has ended each start a process at their next call, and set the matrix up again.
     """
 
     bounds: Bounds | None = None
@@ -94,34 +66,55 @@ class Solver:
     def __init__(self, A: Matrix, *, method: Literal["auto", "direct", "kmp", "paper"] = "auto",
                  eps: float | None = None, entry_eps: float | None = None, tol: float | None = None,
                  max_iter: int | None = None, project: bool = False, compensate: bool = False,
-                 threads: int | None = None, seed: int | None = None, laplacian: bool | None = None) -> None:
-        values = {"method": method, "eps": eps, "entry-eps": entry_eps, "tol": tol, "max-iter": max_iter,
-                  "threads": threads, "seed": seed, "laplacian": {True: "yes", False: "no", None: None}[laplacian]}
-        self._flags = [f"--{name}={value}" for name, value in values.items() if value is not None]
-        self._flags += ["--project"] * bool(project) + ["--compensate"] * bool(compensate)
-        self._lock = threading.RLock()
-        self._matrix: _CSR | None = None
-        _solvers.add(self)
-        matrix = _csr(A)
-        self._dialogue = Dialogue(self._flags)
+                 threads: int | None = None, seed: int | None = None, laplacian: bool | None = None,
+                 fixed: tuple[ArrayLike, ArrayLike] | None = None) -> None:
+        self._flags = _programs.flags(method=method, eps=eps, entry_eps=entry_eps, tol=tol, max_iter=max_iter,
+                                      threads=threads, seed=seed, laplacian=_programs.yes_or_no(laplacian))
+        self._flags += _programs.switches(project=project, compensate=compensate)
+        matrix = csr(A)
+        self._fixed = () if fixed is None else fixed_rows(fixed, matrix.shape[0])
+        self._matrix: CSR | None = None
+        self._stand_alone()
+        self._dialogue: Dialogue | None = Dialogue(self._flags)
         try:
-            _pass_on(self._change(Request.MATRIX, *matrix))
+            _pass_on(self._change(matrix))
         except BaseException:
             self.close()
             raise
 
+    def _stand_alone(self) -> None:
+        """Gives a solver that is new, copied or forked a lock of its own, and no process."""
+        self._lock = threading.RLock()
+        self._dialogue = None
+        _solvers.add(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            return {name: value for name, value in vars(self).items() if name not in ("_lock", "_dialogue")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._stand_alone()
+
     @property
     def shape(self) -> tuple[int, int]:
         """That of A."""
-        size = len(self._current().indptr) - 1
-        return size, size
+        return self._current().shape
 
-    def solve(self, b: ArrayLike, x0: ArrayLike | None = None) -> NDArray[np.float64]:
-        """Returns x, in the shape of b: a vector, or a right-hand side in each column. x0 is a first guess."""
-        arrays = [_real(b, "b")] if x0 is None else [_real(b, "b"), _real(x0, "x0")]
+    def solve(self, b: ArrayLike | None = None, x0: ArrayLike | None = None, *, eps: float | None = None,
+              entry_eps: float | None = None, tol: float | None = None) -> NDArray[np.float64]:
+        """Returns x, in the shape of b: a vector, or a right-hand side in each column. x0 is a first guess.
+
+        With fixed values, b is zero unless given. eps, entry_eps and tol replace all three of the solver's, this once.
+        """
+        arrays = [self._right_side(b)] + ([] if x0 is None else [real(x0, "x0")])
+        request = Request.SOLVE if x0 is None else Request.SOLVE_FROM
+        if any(bound is not None for bound in (eps, entry_eps, tol)):
+            request = Request.SOLVE_WITHIN
+            arrays += [np.empty(0)] * (x0 is None) + [_accuracy(eps=eps, entry_eps=entry_eps, tol=tol)]
         with self._lock:
             self.bounds = None
-            reply = self._ask(Request.SOLVE if x0 is None else Request.SOLVE_FROM, *arrays)
+            reply = self._ask(request, *arrays)
             iterations, residual, error, entry, estimate, repaired = reply.bounds.max(axis=0)[:6].tolist()
             self.bounds = Bounds(error, entry, residual, int(iterations))
             self.bounds.entry_estimate = estimate
@@ -151,13 +144,11 @@ class Solver:
 
     def update(self, A: Matrix) -> None:
         """Changes the matrix, which is cheap if its pattern is the same. One that is refused changes nothing."""
-        new = _csr(A)
+        new = csr(A)
         with self._lock:
             old = self._current()
-            if np.array_equal(new.indptr, old.indptr) and np.array_equal(new.indices, old.indices):
-                reply = self._change(Request.VALUES, new.data)
-            else:
-                reply = self._change(Request.MATRIX, *new)
+            has_same_entries = np.array_equal(new.indptr, old.indptr) and np.array_equal(new.indices, old.indices)
+            reply = self._change(new, old if has_same_entries else None)
         _pass_on(reply)
 
     @property
@@ -166,7 +157,7 @@ class Solver:
         from scipy.sparse.linalg import LinearOperator  # It takes longer to import than most solves do.
 
         def apply(r: ArrayLike) -> NDArray[np.float64]:
-            return self._ask(Request.APPLY, _real(r, "the vector")).x
+            return self._ask(Request.APPLY, real(r, "the vector")).x
 
         return LinearOperator(self.shape, matvec=apply, rmatvec=apply, matmat=apply, rmatmat=apply, dtype=np.float64)
 
@@ -174,7 +165,7 @@ class Solver:
         """Ends the process. That also happens when the solver is collected, and when Python ends."""
         with self._lock:
             self._matrix = None
-            self._dialogue.close()
+            self._end_process()
 
     def __enter__(self) -> "Solver":
         return self
@@ -182,43 +173,79 @@ class Solver:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _current(self) -> _CSR:
+    def _current(self) -> CSR:
         if self._matrix is None:
             raise Error("the solver is closed")
         return self._matrix
 
-    def _change(self, request: Request, *arrays: NDArray[Any]) -> Reply:
-        """Has the process take a matrix's last arrays, and keeps copies for any process that must follow."""
-        kept = list(self._matrix or ())[:3 - len(arrays)]
+    def _right_side(self, b: ArrayLike | None) -> NDArray[Any]:
+        """One column serves every column of fixed values."""
+        if b is None and not self._fixed:
+            raise InputError("b is needed, since no values are fixed")
+        b = np.zeros(self.shape[0]) if b is None else real(b, "b")
+        if self._fixed and self._fixed[1].ndim == 2 and b.ndim > 0 and b.size == len(b):
+            return np.repeat(b.reshape(-1, 1), self._fixed[1].shape[1], axis=1)
+        return b
+
+    def _set_up_request(self, matrix: CSR) -> tuple[Any, ...]:
+        return (Request.FIXED_MATRIX if self._fixed else Request.MATRIX, *matrix, *self._fixed)
+
+    def _change(self, matrix: CSR, same_entries: CSR | None = None) -> Reply:
+        """Has the process take a matrix, and keeps a copy for any process that must follow."""
+        copies: list[CSR] = []
+
+        def copy() -> None:
+            indptr, indices = same_entries[:2] if same_entries else (matrix.indptr.copy(), matrix.indices.copy())
+            copies.append(CSR(indptr, indices, matrix.data.copy()))
+
+        request = (Request.VALUES, matrix.data) if same_entries else self._set_up_request(matrix)
         try:
-            reply = self._ask(request, *arrays, meanwhile=lambda: kept.extend(map(np.copy, arrays)))
-            self._matrix = _CSR(*kept)
+            reply = self._ask(*request, meanwhile=copy)
+            self._matrix = copies[-1]
             return reply
         except KeyboardInterrupt:  # The two may now differ.
-            self._dialogue.close()
+            self._end_process()
             raise
 
     def _ask(self, request: Request, *arrays: NDArray[Any], meanwhile: Callable[[], None] = lambda: None) -> Reply:
         with self._lock:
-            if not self._dialogue.is_open:
-                self._restart()
-            reply = self._dialogue.ask(request, *arrays, meanwhile=meanwhile)
+            try:
+                reply = self._running().ask(request, *arrays, meanwhile=meanwhile)
+            except DiedIdle:
+                if self._matrix is None:
+                    raise
+                reply = self._running().ask(request, *arrays, meanwhile=meanwhile)
             self.seconds = reply.seconds
         if reply.status == Status.REFUSED:
             raise InputError(reply.message)
         return reply
 
-    def _restart(self) -> None:
-        matrix = self._current()
+    def _running(self) -> Dialogue:
+        """Returns the dialogue, after starting a process for it if need be."""
+        if self._dialogue and self._dialogue.is_open:
+            return self._dialogue
+        request = self._set_up_request(self._current())
         dialogue = Dialogue(self._flags)
-        reply = dialogue.ask(Request.MATRIX, *matrix)
+        reply = dialogue.ask(*request)
         if reply.status != Status.DONE:
             dialogue.close()
             raise Error(reply.message)
         self._dialogue = dialogue
+        return dialogue
+
+    def _end_process(self) -> None:
+        if self._dialogue:
+            self._dialogue.close()
 
 
-def solve(A: Matrix, b: ArrayLike, x0: ArrayLike | None = None, **options: Any) -> NDArray[np.float64]:
+def _accuracy(**bounds: float | None) -> NDArray[np.float64]:
+    for name, bound in bounds.items():
+        if bound is not None and not (isinstance(bound, numbers.Real) and 0 < bound < 1):
+            raise InputError(f"{name} must lie between 0 and 1, as 1e-8 does, not at {bound!r}")
+    return np.array([bound or 0 for bound in bounds.values()], np.float64)
+
+
+def solve(A: Matrix, b: ArrayLike | None = None, x0: ArrayLike | None = None, **options: Any) -> NDArray[np.float64]:
     """Returns the x of Ax = b. The options are Solver's."""
     with Solver(A, **options) as solver:
         return solver.solve(b, x0)
@@ -228,8 +255,8 @@ _solvers: "weakref.WeakSet[Solver]" = weakref.WeakSet()
 
 
 def _after_fork() -> None:
-    for solver in _solvers:
-        solver._lock = threading.RLock()  # The thread that held it is gone.
+    for solver in list(_solvers):
+        solver._stand_alone()  # The thread that held its lock is gone.
 
 
 os.register_at_fork(after_in_child=_after_fork)

@@ -1,7 +1,9 @@
 """Tests of the installed package. e2e/library_test.go builds the wheel, and runs them."""
 
+import copy
 import gc
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -85,6 +87,38 @@ class Solving(Case):
         assert_array_equal(b, noise(1600))
         self.assertEqual((A != mesh(40)).nnz, 0)
 
+    def test_an_accuracy_for_one_solve(self):
+        A, b = mesh(40), noise(1600)
+        with sddkit.Solver(A, tol=1e-6) as solver:
+            rough = solver.solve(b, eps=0.01)
+            self.assertTrue(1e-6 < solver.bounds.error <= 0.01)
+            solver.solve(b, rough, entry_eps=1e-10)
+            self.assertLessEqual(solver.bounds.entry, 1e-10)
+            solver.solve(b)
+            self.assertTrue(1e-9 < solver.bounds.residual <= 1e-6)
+            self.assertRaisesRegex(sddkit.InputError, "^tol must", solver.solve, b, tol=0)
+
+    def test_fixed_values(self):
+        A, b, rows = mesh(12), noise(144), [100, 3, 50, 3]
+        values = np.array([[1, 4], [2, 5], [3, 6], [2, 5]])
+
+        def held(A, b, values):
+            dense, b = A.toarray(), b.copy()
+            dense[rows], b[rows] = np.eye(144)[rows], values
+            return np.linalg.solve(dense, b)
+
+        assert_allclose(sddkit.solve(A, b, fixed=(rows, 7)), held(A, b, 7), atol=1e-6)
+        assert_allclose(sddkit.solve(A, fixed=(rows, values)), held(A, np.zeros((144, 2)), values), atol=1e-6)
+        assert_allclose(sddkit.solve(A, b, fixed=(rows, values)), held(A, np.c_[b, b], values), atol=1e-6)
+        with sddkit.Solver(A, fixed=(rows, values)) as solver:
+            assert_allclose(solver.preconditioner @ b, held(A, b, 0), atol=1e-3)
+        assert_allclose(sddkit.solve(A, b, fixed=([], [])), sddkit.solve(A, b), atol=1e-6)
+        with sddkit.Solver(A, fixed=(rows, values[:, 0])) as solver:
+            for A in (mesh(12, 1), mesh(12) + sp.eye(144, k=2) + sp.eye(144, k=-2) + 2 * sp.eye(144)):
+                solver.update(A)
+                assert_allclose(solver.solve(b), held(A, b, values[:, 0]), atol=1e-6)
+                assert_allclose(copy.copy(solver).solve(b), held(A, b, values[:, 0]), atol=1e-6)
+
     def test_update(self):
         for method in ("auto", "direct"):
             A = mesh(40)
@@ -154,10 +188,16 @@ class Failing(Case):
             (np.ones((2, 3)), {}, "square"), (np.eye(2) * 1j, {}, "real numbers"), ("A", {}, "real numbers"),
             (np.zeros((0, 0)), {}, "no rows"), ([[1, -2], [-2, 1]], {}, "dominant"), ([[np.nan]], {}, "finite"),
             ([[9, -1, -2], [-2, 9, -1], [-1, -2, 9]], {}, "not symmetric"),
-            (np.eye(2), {"method": "lu"}, "direct"), (np.eye(2), {"eps": 2}, "between 0 and 1"),
+            (np.eye(2), {"method": "lu"}, "direct"), (np.eye(2), {"eps": 2}, "^eps must .* at 2$"),
+            (np.eye(2), {"threads": -1}, "^threads takes"), (np.eye(2), {"max_iter": 0}, "^max_iter must"),
+            ([[2, -1], [0, 2]], {}, "both are needed"), (1 - np.eye(2), {}, "its Laplacian"),
+            (np.eye(3) + 2, {}, "compensate=True"), (np.eye(2), {"fixed": ([2], [0])}, "from 0 to 1"),
+            (np.eye(2), {"fixed": ([True, False], 0)}, "mask"), (np.eye(2), {"fixed": ([0, 0], [1, 2])}, "twice"),
+            (np.eye(2), {"fixed": ([0], [1, 2])}, "shape"), (np.eye(2), {"fixed": {0: 1, 1: 2}}, "a pair"),
         ]:
-            with self.subTest(message), self.assertRaisesRegex(sddkit.InputError, message):
+            with self.subTest(message), self.assertRaisesRegex(sddkit.InputError, message) as caught:
                 sddkit.Solver(A, **options)
+            self.assertNotRegex(str(caught.exception), "--|rpcheb|banner|file")
 
     def test_a_refusal_changes_nothing(self):
         A = mesh(5)
@@ -207,12 +247,37 @@ class Processes(Case):
         gc.collect()
         self.assertFalse(is_running(pid))
 
-    def test_a_dead_process_is_an_error_and_is_replaced(self):
+    def test_a_process_that_died_idle_is_replaced_at_once(self):
         with sddkit.Solver(mesh(5)) as solver:
             solver.update(mesh(5, 1))
             os.kill(pid_of(solver), signal.SIGKILL)
-            self.assertRaisesRegex(sddkit.Error, "signal 9", solver.solve, np.ones(25))
             self.assert_solves(solver, mesh(5, 1))
+            os.kill(pid_of(solver), signal.SIGKILL)
+            self.assert_ends(pid_of(solver))
+            solver.update(mesh(5, 2))
+            self.assert_solves(solver, mesh(5, 2))
+
+    def test_a_death_during_a_call_is_an_error(self):
+        with sddkit.Solver(mesh(5)) as solver:
+            def die():
+                os.kill(pid_of(solver), signal.SIGKILL)
+
+            # A request that is cut short is never answered, and is too long to be all in the pipe unread.
+            request = sddkit._dialogue.Request.SOLVE_FROM
+            self.assertRaisesRegex(sddkit.Error, "signal 9", solver._ask, request, np.ones(10**6), meanwhile=die)
+            self.assert_solves(solver, mesh(5))
+
+    def test_copies_are_independent(self):
+        for duplicate in (copy.copy, copy.deepcopy, lambda solver: pickle.loads(pickle.dumps(solver))):
+            with sddkit.Solver(mesh(5), eps=1e-11) as solver:
+                solver.update(mesh(5, 1))
+                with duplicate(solver) as other:
+                    self.assert_solves(other, mesh(5, 1))
+                    self.assertLessEqual(other.bounds.error, 1e-11)
+                    other.update(mesh(5, 2))
+                    self.assert_solves(other, mesh(5, 2))
+                self.assert_solves(solver, mesh(5, 1))
+            self.assertRaisesRegex(sddkit.Error, "closed", duplicate(solver).solve, np.ones(25))
 
     def test_ctrl_c_ends_a_call_and_its_process(self):
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))

@@ -105,7 +105,7 @@ func FixedValues(p *format.Problem, columns int) ([][]float64, error) {
 	case len(p.Boundary.Values) == 1:
 		return slices.Repeat(p.Boundary.Values, columns), nil
 	case len(p.Boundary.Values) != columns:
-		return nil, fmt.Errorf("it has %d columns, and the fixed values have %d; give them as many, or one of them a single column", columns, len(p.Boundary.Values))
+		return nil, fmt.Errorf("b has %s, and the fixed values have %d; give them as many, or the fixed values a single one", Count(columns, "column"), len(p.Boundary.Values))
 	}
 	return p.Boundary.Values, nil
 }
