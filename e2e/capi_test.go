@@ -32,6 +32,11 @@ func TestCLibrary(t *testing.T) {
 		return s
 	}
 	t.Run("checks", func(t *testing.T) { checkFromC(using(t)) })
+	t.Run("manual", func(t *testing.T) {
+		s, example := using(t), programExamples(t, "docs/library.md", "c")[0]
+		s.write("main.c", "#include <stdio.h>\n#include <sddkit.h>\nint main(void) {\n"+example+"}\n")
+		s.printsItsComments("cc -Wall -Werror main.c $(pkg-config --cflags --libs sddkit) && ./a.out", example)
+	})
 	if runtime.GOOS == "linux" {
 		t.Run("loading", func(t *testing.T) { checkLoading(using(t), installed.dir+"/lib/libsddkit.so") })
 	}

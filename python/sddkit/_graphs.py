@@ -68,7 +68,7 @@ def eigenpairs(A: Matrix, k: int, *, mass: ArrayLike | None = None, normalized: 
         values = np.array(json.loads(path.with_name("stats.json").read_text())["values"], np.float64)
         return values, np.load(path).reshape(-1, len(values))
 
-    flags = _programs.flags(count=k, eps=eps, max_iter=max_iter, stats="stats.json")
+    flags = _programs.flags(count=str(k), eps=eps, max_iter=max_iter, stats="stats.json")
     flags += _programs.switches(normalized=normalized, largest=largest_component)
     return _run("fiedler", csr(A), flags + _shared_flags(**options), read, "result.npy", mass=_lumped(mass))
 
@@ -88,7 +88,7 @@ def _lumped(mass: Any) -> NDArray[Any] | None:
 def clusters(A: Matrix, k: int, *, normalized: bool = False, largest_component: bool = False,
              eps: float | None = None, max_iter: int | None = None, **options: Any) -> NDArray[np.int64]:
     """Returns each vertex's spectral cluster, from 0 to k - 1. largest_component gives the others' vertices -1."""
-    flags = _programs.flags(clusters=k, eps=eps, max_iter=max_iter)
+    flags = _programs.flags(clusters=str(k), eps=eps, max_iter=max_iter)
     flags += _programs.switches(normalized=normalized, largest=largest_component)
     return _run("fiedler", csr(A), flags + _shared_flags(**options), _read_labels)
 
@@ -126,10 +126,10 @@ def sparsify(A: Matrix, eps: float = 0.5, *, graph: bool | None = None, **option
     if graph is None:
         graph = not given.diagonal().any() and not (given.data < 0).any()
     weights, excess = (given, None) if graph else _edges_and_excess(given, matrix.data.dtype)
-    flags = _programs.flags(spectral=eps) + _shared_flags(graph=True, **options)
+    flags = _programs.flags(spectral=str(eps)) + _shared_flags(graph=True, **options)
     thin = _run("sparsify", csr(weights), flags, scipy.sparse.load_npz, "result.npz")
     thin = _weights_of(thin) if excess is None else thin + scipy.sparse.diags(excess)
-    return scipy.sparse.csr_matrix(thin) if isinstance(A, scipy.sparse.spmatrix) else scipy.sparse.csr_array(thin)
+    return scipy.sparse.csr_matrix(thin) if type(A).__name__.endswith("_matrix") else scipy.sparse.csr_array(thin)
 
 
 def _weights_of(matrix: Matrix) -> Matrix:

@@ -56,7 +56,7 @@ def switches(**options: object) -> list[str]:
 
 
 def yes_or_no(value: bool | None) -> str | None:
-    return None if value is None else "yes" if value else "no"
+    return {None: None, True: "yes", False: "no"}.get(value, str(value))
 
 
 def cause_of_death(name: str, status: int, complaint: str) -> str:

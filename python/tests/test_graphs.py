@@ -92,6 +92,7 @@ class Messages(unittest.TestCase):
         W = weights(5)
         for call, message in [
             (lambda: sddkit.eigenpairs(W, 0), "^k must"), (lambda: sddkit.eigenpairs(W, 5), "^A: .* not 5"),
+            (lambda: sddkit.clusters(W, None), "^k takes"), (lambda: sddkit.clusters(W, 2, laplacian=2), "^laplacian"),
             (lambda: sddkit.eigenpairs(W, 1, mass=[1, 1, 0, 1, 1]), "^mass: .*2.* is 0"),
             (lambda: sddkit.eigenpairs(W, 1, mass=W), "lump"), (lambda: sddkit.eigenpairs(W, 1, mass=[1]), "^mass"),
             (lambda: sddkit.eigenpairs(W, 1, mass=np.ones(5), normalized=True), "normalized"),
