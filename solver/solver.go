@@ -158,7 +158,8 @@ func (s *Solver) setUp(ctx context.Context, describe func(*host.Host, *linsys.No
 func (s *Solver) Len() int { return s.system.Problem.Unknowns }
 
 // Notices returns what rpcheb would say about how it understood the matrix. The wording may change.
-func (s *Solver) Notices() (notices []string) {
+func (s *Solver) Notices() []string {
+	var notices []string
 	for _, notice := range s.notices {
 		notices = append(notices, spelling.Replace(notice))
 	}
