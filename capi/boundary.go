@@ -95,6 +95,20 @@ func callOn(handle C.uintptr_t, do func(*held) error) C.int {
 	})
 }
 
+// untied runs a set-up on a goroutine of its own. The caller's is tied to its thread, so each of a set-up's many waits
+// would put that to sleep. A solve has few, and may be too short to repay the handing over.
+func untied(setUp func() (*solver.Solver, error)) (s *solver.Solver, err error) {
+	panicked := make(chan any)
+	go func() {
+		defer func() { panicked <- recover() }()
+		s, err = setUp()
+	}()
+	if fault := <-panicked; fault != nil {
+		panic(fault)
+	}
+	return s, err
+}
+
 func setMessage(text string) { C.keep_message(C.CString(spelling.Replace(text))) }
 
 // array returns a view of the caller's memory. It refuses one so long that the solver's copies of it could not fit.

@@ -60,7 +60,7 @@ func create[I int | int32](from constructor[I], n int, start, index unsafe.Point
 	if err := cmp.Or(indexErr, valuesErr); err != nil {
 		return nil, err
 	}
-	s, err := from(context.Background(), offsets, columns, entries, o)
+	s, err := untied(func() (*solver.Solver, error) { return from(context.Background(), offsets, columns, entries, o) })
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +97,7 @@ func goUpdate(handle C.uintptr_t, values *C.double) C.int {
 		if err != nil {
 			return err
 		}
-		next, err := h.current.Load().Update(context.Background(), entries)
+		next, err := untied(func() (*solver.Solver, error) { return h.current.Load().Update(context.Background(), entries) })
 		if err == nil {
 			h.set(next)
 		}
