@@ -17,7 +17,9 @@ func main() {
 	side, err := strconv.Atoi(os.Args[1])
 	check(err)
 	n := side * side
-	start, index, values, b := []int32{0}, []int32{}, []float64{}, []float64{}
+	// The arrays have their sizes at once, as in C. Growing them would leave the solver pages that are already in place.
+	start, index := make([]int32, 1, n+1), make([]int32, 0, 5*n)
+	values, b := make([]float64, 0, 5*n), make([]float64, 0, n)
 	for i := range n {
 		for k, j := range []int{i - side, i - 1, i, i + 1, i + side} {
 			if j >= 0 && j < n {
