@@ -14,6 +14,7 @@ import (
 	"unsafe"
 
 	"github.com/sddkit/sddkit/internal/base/memory"
+	"github.com/sddkit/sddkit/internal/base/parallel"
 	"github.com/sddkit/sddkit/internal/command/heap"
 	"github.com/sddkit/sddkit/solver"
 )
@@ -98,14 +99,7 @@ func callOn(handle C.uintptr_t, do func(*held) error) C.int {
 // untied runs a set-up on a goroutine of its own. The caller's is tied to its thread, so each of a set-up's many waits
 // would put that to sleep. A solve has few, and may be too short to repay the handing over.
 func untied(setUp func() (*solver.Solver, error)) (s *solver.Solver, err error) {
-	panicked := make(chan any)
-	go func() {
-		defer func() { panicked <- recover() }()
-		s, err = setUp()
-	}()
-	if fault := <-panicked; fault != nil {
-		panic(fault)
-	}
+	parallel.Apart(func() { s, err = setUp() })
 	return s, err
 }
 

@@ -70,7 +70,7 @@ def eigenpairs(A: Matrix, k: int, *, mass: ArrayLike | None = None, normalized: 
 
     flags = _programs.flags(count=str(k), eps=eps, max_iter=max_iter, stats="stats.json")
     flags += _programs.switches(normalized=normalized, largest=largest_component)
-    return _run("fiedler", csr(A), flags + _shared_flags(**options), read, "result.npy", mass=_lumped(mass))
+    return _run("fiedler", csr(A), flags + _shared_flags(**options), read, mass=_lumped(mass))
 
 
 def _lumped(mass: Any) -> NDArray[Any] | None:
@@ -113,7 +113,7 @@ def resistances(A: Matrix, pairs: ArrayLike, *, eps: float | None = None, **opti
         return np.array(np.load(path)[:, 2], np.float64).reshape(ends.shape[:-1])
 
     flags = _programs.flags(eps=eps) + _shared_flags(**options)
-    return _run("effres", matrix, flags, read, "result.npy", pairs=ends.reshape(-1, 2))
+    return _run("effres", matrix, flags, read, pairs=ends.reshape(-1, 2))
 
 
 def sparsify(A: Matrix, eps: float = 0.5, *, graph: bool | None = None, **options: Any) -> Matrix:

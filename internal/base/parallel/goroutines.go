@@ -42,6 +42,18 @@ func (g Goroutines) Run(blocks int, task Task) {
 	panicked.raise()
 }
 
+// Apart runs work on a goroutine of its own, and waits for it. Any panic is raised again in the caller.
+func Apart(work func()) {
+	var panicked savedPanic
+	var worker sync.WaitGroup
+	worker.Go(func() {
+		defer panicked.save()
+		work()
+	})
+	worker.Wait()
+	panicked.raise()
+}
+
 // A savedPanic carries a panic from a worker to the loop's caller, whose deferred clean-ups must run.
 type savedPanic struct{ value atomic.Pointer[any] }
 
